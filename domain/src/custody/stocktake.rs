@@ -1,0 +1,150 @@
+//! Stocktakes (盘点): count a place, compare with the register, and have a second person sign.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::moves::{checked_place, lineage, spelled};
+use crate::{Change, Day, Decision, Error, Event, ObjectId, Register, Result, form, number, refuse, vocabulary};
+
+vocabulary! {
+    Stage {
+        Open = "open", "Counting", "盘点中";
+        Closed = "closed", "Awaiting sign-off", "待签核";
+        Signed = "signed", "Signed off", "已签核";
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Tally {
+    pub found: u64,
+    /// Seen, but not where the register has them.
+    pub misplaced: Vec<ObjectId>,
+    pub missing: Vec<ObjectId>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Stocktake {
+    pub id: String,
+    pub place: String,
+    pub stage: Stage,
+    pub opened: Option<Day>,
+    /// Everyone who opened, counted or closed it. None of them may sign it.
+    pub taken_by: Vec<String>,
+    pub signed_by: String,
+    /// Fixed when it is closed.
+    pub tally: Option<Tally>,
+}
+
+impl Stocktake {
+    pub fn new(id: &str, place: &str, opened: Option<Day>) -> Self {
+        Self { id: id.into(), place: place.into(), stage: Stage::Open, opened, taken_by: Vec::new(), signed_by: String::new(), tally: None }
+    }
+
+    pub fn evolve(&mut self, event: &Event) {
+        match &event.change {
+            Change::StocktakeSigned { .. } => return (self.stage, self.signed_by) = (Stage::Signed, event.actor.clone()),
+            Change::StocktakeClosed { found, misplaced, missing, .. } => {
+                (self.stage, self.tally) = (Stage::Closed, Some(Tally { found: *found, misplaced: misplaced.clone(), missing: missing.clone() }));
+            }
+            _ => {}
+        }
+        if !self.taken_by.contains(&event.actor) {
+            self.taken_by.push(event.actor.clone());
+        }
+    }
+
+    /// Its result, or what that would be if it were closed now. What is out on loan is not expected.
+    pub fn result(&self, register: &dyn Register) -> Result<Tally> {
+        if let Some(tally) = &self.tally {
+            return Ok(tally.clone());
+        }
+        let (seen, mut tally): (BTreeMap<_, _>, _) = (register.counted(&self.id)?.into_iter().collect(), Tally::default());
+        for (id, place) in &seen {
+            match lineage(register.object(*id)?.place_text()).any(|held| held == place) {
+                true => tally.found += 1,
+                false => tally.misplaced.push(*id),
+            }
+        }
+        for id in register.objects_in(&self.place)?.into_iter().filter(|id| !seen.contains_key(id)) {
+            let object = register.object(id)?;
+            let set_is_out = object.set.map(|set| register.object(set)).transpose()?.is_some_and(|set| set.out_on.is_some());
+            if object.out_on.is_none() && !set_is_out {
+                tally.missing.push(id);
+            }
+        }
+        Ok(tally)
+    }
+}
+
+form! {
+    OpenStocktake "Open a stocktake", "开始盘点" {
+        need id: Text => "Stocktake id", "盘点编号";
+        need place: Text => "Place", "库位";
+    }
+    CountObjects "Record objects as seen", "登记盘点到的藏品" {
+        need id: Text => "Stocktake id", "盘点编号";
+        may place: Text => "Where they were seen (default: the stocktake's place)", "实际所在库位（默认为盘点的库位）";
+        need numbers: List => "Registration numbers", "总登记号";
+    }
+    CloseStocktake "Close a stocktake", "结束盘点" {
+        need id: Text => "Stocktake id", "盘点编号";
+    }
+    SignStocktake "Sign off a stocktake", "签核盘点" {
+        need id: Text => "Stocktake id", "盘点编号";
+    }
+}
+
+fn at_stage(decision: &Decision<'_>, id: &str, stage: Stage) -> Result<Stocktake> {
+    let stocktake = decision.register.stocktake(id)?;
+    if stocktake.stage != stage {
+        let (en, zh) = (stocktake.stage.code(), stocktake.stage.label().1);
+        refuse!(WrongState, "that cannot be done while the stocktake {id} is {en}", "盘点 {id} 处于“{zh}”状态，不能执行此操作");
+    }
+    Ok(stocktake)
+}
+
+impl OpenStocktake {
+    pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+        let (id, typed) = (number::checked(&self.id)?, checked_place(&self.place)?);
+        if decision.register.find_stocktake(id)?.is_some() {
+            refuse!(AlreadyExists, "there is a stocktake “{id}” already", "已有盘点“{id}”");
+        }
+        let Some(place) = decision.register.find_place(&typed)? else {
+            refuse!(NotFound, "there is no place “{typed}”; see `shiqu place list`", "没有库位“{typed}”，请查看 `shiqu place list`");
+        };
+        decision.emit(Change::StocktakeOpened { id: id.into(), place });
+        Ok(())
+    }
+}
+
+impl CountObjects {
+    pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+        let Stocktake { id, place, .. } = at_stage(decision, &self.id, Stage::Open)?;
+        let place = if self.place.trim().is_empty() { place } else { spelled(decision.register, &checked_place(&self.place)?)? };
+        let (objects, problems) = decision.all_known(&self.numbers);
+        Error::unless_empty(problems)?;
+        decision.emit(Change::ObjectsCounted { id, place, objects: objects.iter().map(|object| object.id).collect() });
+        Ok(())
+    }
+}
+
+impl CloseStocktake {
+    pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+        let stocktake = at_stage(decision, &self.id, Stage::Open)?;
+        let Tally { found, misplaced, missing } = stocktake.result(decision.register)?;
+        decision.emit(Change::StocktakeClosed { id: stocktake.id, found, misplaced, missing });
+        Ok(())
+    }
+}
+
+impl SignStocktake {
+    pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+        let Stocktake { id, taken_by, .. } = at_stage(decision, &self.id, Stage::Closed)?;
+        if taken_by.iter().any(|name| name == decision.actor) {
+            refuse!(SelfApproval, "you took part in the stocktake {id}; another user must sign it", "您参与了盘点 {id}，须由另一位用户签核");
+        }
+        decision.emit(Change::StocktakeSigned { id });
+        Ok(())
+    }
+}

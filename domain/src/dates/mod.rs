@@ -1,0 +1,250 @@
+//! Reads dates as cataloguers write them. The text is always kept; this derives the span beside it.
+//! Text that cannot be read has no span: the reader never guesses.
+
+mod chinese;
+pub mod eras;
+mod numerals;
+mod western;
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use crate::{Day, fold::fold};
+
+/// Longer text is prose, not a date.
+const LONGEST_BYTES: usize = 300;
+const RANGE_MARKS: [&str; 7] = ["-", "至", "到", " to ", " until ", " through ", "/"];
+const LIST_MARKS: [&str; 7] = ["、", ";", " or ", " and ", "或", "及", ","];
+const MINORITY_SCHEME: &str = "中国少数民族纪年";
+
+fn pattern(source: &str) -> Regex {
+    Regex::new(source).expect("the patterns are constants")
+}
+
+/// One end of a span. A negative year is BCE and there is no year zero; a zero month or day is not stated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Point {
+    pub year: i64,
+    pub month: u32,
+    pub day: u32,
+}
+
+impl Point {
+    fn year(year: i64) -> Self {
+        Self { year, month: 0, day: 0 }
+    }
+
+    fn edtf(self, circa: bool) -> String {
+        // EDTF counts astronomically: 1 BCE is the year 0.
+        let year = if self.year < 0 { self.year + 1 } else { self.year };
+        let mut text = match year {
+            0..=9999 => format!("{year:04}"),
+            -9999..0 => format!("{year:05}"),
+            _ => format!("Y{year}"),
+        };
+        for part in [self.month, self.day].into_iter().filter(|part| *part > 0) {
+            text += &format!("-{part:02}");
+        }
+        text + if circa { "~" } else { "" }
+    }
+}
+
+/// What a date's text means. A missing end is open or unknown.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    pub earliest: Option<Point>,
+    pub latest: Option<Point>,
+    pub circa: bool,
+    /// The encoding scheme that the text opened with, such as 帝王纪年.
+    pub scheme: Option<String>,
+    /// The readings of a name that several regimes used, where the text does not settle it.
+    pub candidates: Vec<String>,
+}
+
+impl Span {
+    fn years(first: i64, last: i64) -> Self {
+        Self { earliest: Some(Point::year(first)), latest: Some(Point::year(last)), ..Self::default() }
+    }
+
+    fn at(point: Point) -> Self {
+        Self { earliest: Some(point), latest: Some(point), ..Self::default() }
+    }
+
+    pub fn earliest_year(&self) -> Option<i64> {
+        self.earliest.map(|point| point.year)
+    }
+
+    pub fn latest_year(&self) -> Option<i64> {
+        self.latest.map(|point| point.year)
+    }
+
+    pub fn is_known(&self) -> bool {
+        self.earliest.is_some() || self.latest.is_some()
+    }
+
+    pub fn first_day(&self) -> Option<Day> {
+        self.earliest.and_then(|point| Day::new(point.year, point.month, point.day))
+    }
+
+    pub fn last_day(&self) -> Option<Day> {
+        self.latest.and_then(|point| Day::new(point.year, point.month, point.day))
+    }
+
+    /// The day, if the text names exactly one.
+    pub fn exact_day(&self) -> Option<Day> {
+        self.first_day().filter(|day| day.is_exact() && self.earliest == self.latest && !self.circa)
+    }
+
+    /// The span in the Extended Date/Time Format (ISO 8601-2).
+    pub fn edtf(&self) -> Option<String> {
+        let end = |point: Option<Point>| point.map_or("..".to_owned(), |point| point.edtf(self.circa));
+        match (self.earliest, self.latest) {
+            (None, None) => None,
+            (first, last) if first == last => Some(end(first)),
+            (first, last) => Some(format!("{}/{}", end(first), end(last))),
+        }
+    }
+
+    /// From the start of `self` to the end of `later`, if they are in that order.
+    fn through(&self, later: &Self) -> Option<Self> {
+        let (first, last) = (self.earliest?, later.latest?);
+        let in_order = first <= last || (first.year == last.year && last.month == 0);
+        in_order.then(|| Self {
+            earliest: Some(first),
+            latest: Some(last),
+            circa: self.circa || later.circa,
+            ..Self::default()
+        })
+    }
+}
+
+/// Reads a creation date, or any date in which `868` is a year.
+pub fn read(text: &str) -> Span {
+    static SCHEME: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r"^(\p{Han}{0,8}(?:纪年|年代|时期|[藏傣彝回佛]历))\s*:\s*(.*)$"));
+    static SECOND_SCHEME: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(.+?)\s*公历纪年\s*:\s*(.+)$"));
+    if text.len() > LONGEST_BYTES {
+        return Span::default();
+    }
+    if let Some(point) = western::iso(text.trim()) {
+        return Span::at(point);
+    }
+    let text = normalise(text);
+    let (scheme, rest) = match SCHEME.captures(&text) {
+        Some(found) => (Some(found[1].to_owned()), found[2].to_owned()),
+        None => (None, text),
+    };
+    let other_calendar = scheme.as_deref().is_some_and(|name| name.contains("少数民族") || name.ends_with('历'));
+    let span = match SECOND_SCHEME.captures(&rest) {
+        Some(found) => whole(&found[2]),
+        None if other_calendar => None,
+        None => whole(&rest),
+    };
+    let named_calendar = ["藏历", "傣历", "彝历", "回历", "佛历"].iter().any(|name| rest.starts_with(name));
+    Span { scheme: scheme.or(named_calendar.then(|| MINORITY_SCHEME.to_owned())), ..span.unwrap_or_default() }
+}
+
+/// Reads a 入藏日期 or 入馆日期, in which `19` is a century and `195` a decade.
+pub fn read_accession(text: &str) -> Span {
+    let digits = fold(text.trim());
+    match (digits.len(), digits.parse::<u16>().map(i64::from)) {
+        (2, Ok(century @ 10..)) => Span::years(century * 100, century * 100 + 99),
+        (3, Ok(decade @ 100..)) => Span::years(decade * 10, decade * 10 + 9),
+        _ => read(text),
+    }
+}
+
+/// Whether the text says, in so many words, that the date is not known.
+pub fn says_unknown(text: &str) -> bool {
+    let words = ["不详", "未知", "不明", "年代不详", "待考", "unknown", "undated", "nodate", "nd", "nda"];
+    words.contains(&crate::fold::key(text).as_str())
+}
+
+fn normalise(text: &str) -> String {
+    let plain = |c| match c {
+        '‐'..='―' | '−' | '~' | '〜' | '─' => '-',
+        '[' | '【' | '〔' => '(',
+        ']' | '】' | '〕' => ')',
+        '○' => '〇',
+        other => other,
+    };
+    let text: String = fold(text).chars().map(plain).collect();
+    text.split_whitespace().collect::<Vec<_>>().join(" ").replace("--", "-").trim_end_matches('。').to_owned()
+}
+
+/// A date with whatever stands in brackets. Western years stated there win over a dynasty or a reign.
+fn whole(text: &str) -> Option<Span> {
+    static BRACKETS: LazyLock<Regex> = LazyLock::new(|| pattern(r"\(([^()]*)\)"));
+    let outside = BRACKETS.replace_all(text, "");
+    let outside = outside.trim();
+    let inside: Vec<_> = BRACKETS.captures_iter(text).map(|found| found[1].trim().to_owned()).collect();
+    let stated = || outer_bounds(inside.iter().map(|text| range(text, western::read).filter(Span::is_known)));
+    if outside.is_empty() {
+        return inside.first().and_then(|text| list(text));
+    }
+    if let Some(span) = range(outside, western::read) {
+        return Some(span);
+    }
+    let named = list(outside);
+    let is_reign = named.is_some() || outside.contains('历');
+    // Each end of 光绪十九年(1893)至二十一年 may or may not have its year stated.
+    let covers = inside.len() > 1 || text.ends_with(')') || named.as_ref().is_none_or(|span| span.earliest == span.latest);
+    let stated = stated().filter(|span| is_reign && covers && span.earliest_year().is_some_and(|year| year.abs() > 20));
+    stated.or(named).or_else(|| range(western::before_remark(outside)?, western::read))
+}
+
+fn outer_bounds(mut spans: impl Iterator<Item = Option<Span>>) -> Option<Span> {
+    let first = spans.next()??;
+    spans.try_fold(first, |all, next| {
+        let next = next?;
+        let (earliest, latest) = (all.earliest?.min(next.earliest?), all.latest?.max(next.latest?));
+        Some(Span { earliest: Some(earliest), latest: Some(latest), circa: all.circa || next.circa, ..Span::default() })
+    })
+}
+
+/// One date or range, or several, whose outer bounds are the span.
+fn list(text: &str) -> Option<Span> {
+    let any = |text: &str| range(text, western::read).or_else(|| range(text, chinese::read)).or_else(|| range(text, either));
+    any(text).or_else(|| {
+        let mark = LIST_MARKS.iter().find(|mark| text.contains(**mark))?;
+        // In "1,200" or "May 5, 1850" a short number is no year of its own.
+        let part = |part: &str| any(part.trim()).filter(|_| part.trim().len() > 3 || !part.is_ascii());
+        outer_bounds(text.split(mark).map(part))
+    })
+}
+
+fn either(text: &str, other_end: Option<End<'_>>) -> Option<Span> {
+    western::read(text, None).or_else(|| chinese::read(text, other_end))
+}
+
+/// The other end of a range, from which one end may borrow its century, era or reign.
+#[derive(Clone, Copy)]
+enum End<'a> {
+    Before(&'a str),
+    After(&'a str),
+}
+
+/// One date, or two around a range mark. Every mark is tried, since `-` also joins a date's own parts
+/// and 至 begins several era names.
+fn range(text: &str, read: impl Fn(&str, Option<End<'_>>) -> Option<Span>) -> Option<Span> {
+    static CIRCA: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(r"^(?:circa|ca\.?|c\.?|about|around|approx\.?|approximately|probably|大约|约)\s*|\s*(?:\?|左右|前后)$")
+    });
+    let one = |text: &str, other: Option<End<'_>>| {
+        let bare = CIRCA.replace_all(text.trim(), "");
+        let span = read(&bare, other)?;
+        Some(Span { circa: span.is_known() && (span.circa || bare.len() != text.trim().len()), ..span })
+    };
+    one(text, None).or_else(|| {
+        let mut splits = RANGE_MARKS.iter().flat_map(|mark| text.match_indices(mark));
+        splits.find_map(|(at, mark)| {
+            let (left, right) = (text[..at].trim(), text[at + mark.len()..].trim());
+            let bare_left = CIRCA.replace_all(left, "");
+            one(left, Some(End::After(right)))?.through(&one(right, Some(End::Before(&bare_left)))?)
+        })
+    })
+}
+
+#[cfg(test)]
+mod tests;

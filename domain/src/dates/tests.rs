@@ -1,0 +1,112 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+
+#[track_caller]
+fn check(text: &str, edtf: &str) {
+    assert_eq!(read(text).edtf().unwrap_or_default(), edtf, "{text}");
+}
+
+#[test]
+fn gregorian_forms() {
+    for text in ["1962-03-09", "1962/3/9", "１９６２．３．９", "一九六二年三月九日", "19620309", "9 March 1962", "Mar 9, 1962"] {
+        check(text, "1962-03-09");
+    }
+    check("25/12/1998", "1998-12-25");
+    check("3/4/1998", "1998");
+    check("1962-03", "1962-03");
+    check("1632-47", "1632/1647");
+    check("1841/1842", "1841/1842");
+    check("c. 1730 - 1735", "1730~/1735~");
+    check("May 3 - June 5, 1990", "1990-05-03/1990-06-05");
+    check("1990年5月3日至6月5日", "1990-05-03/1990-06-05");
+    check("after 1700", "1700/..");
+    check("1700年以前", "../1700");
+    check("1931 (printed 1970)", "1931");
+    check("1950 cast after 1890 original", "1950");
+}
+
+#[test]
+fn decades_centuries_and_bce() {
+    check("1870s", "1870/1879");
+    check("二十世纪八十年代", "1980/1989");
+    check("late 17th-early 18th century", "1665/1735");
+    check("17-18世纪", "1600/1799");
+    check("mid-8th century BCE", "-0764/-0734");
+    check("公元前3世纪", "-0298/-0199");
+    check("1st century", "0001/0099");
+    check("15000-10000 BCE", "Y-14999/-9999");
+    check("50 BC - AD 50", "-0049/0050");
+    check("-123456789012", "Y-123456789011");
+}
+
+#[test]
+fn dynasties_and_reigns() {
+    check("南宋", "1127/1279");
+    check("三國魏", "0220/0265");
+    check("清早期", "1644/1733");
+    check("明末清初", "1552/1733");
+    check("清代 雍正", "1723/1735");
+    check("唐太宗贞观十年", "0636");
+    check("嘉靖廿三年甲辰", "1544");
+    check("道光庚子", "1840");
+    check("清光绪三至五年", "1877/1879");
+    check("清道光二十年至咸丰二年", "1840/1852");
+    check("明嘉靖至萬曆", "1522/1620");
+    check("元至正五年至七年", "1345/1347");
+    check("蒙古憲宗六年", "1256");
+    check("大理盛德五年", "1180");
+    check("明崇祯十八年", "1645");
+    check("西漢元壽二年", "0000");
+    check("民國七十年", "1981");
+    check("清康熙九年內府刻本", "1670");
+    check("历史事件时期：抗日战争时期", "1931/1945");
+}
+
+#[test]
+fn an_era_of_several_regimes_lists_its_candidates() {
+    let span = read("贞观二年");
+    assert!(!span.is_known());
+    assert_eq!(span.candidates, ["唐贞观 628", "西夏贞观 1102"]);
+    check("西夏贞观二年", "1102");
+    assert_eq!(read("康熙壬寅").candidates, ["清康熙 1662", "清康熙 1722"]);
+}
+
+#[test]
+fn unreadable_text_has_no_span() {
+    for text in ["", "不详", "甲子", "乾隆九十年", "明康熙三年", "2023-02-30", "28 Jan 39", "45000", "0", "2000 years ago", "12"] {
+        check(text, "");
+    }
+    let tibetan = read("中国少数民族纪年：藏历1200年");
+    assert_eq!((tibetan.is_known(), tibetan.scheme.as_deref()), (false, Some("中国少数民族纪年")));
+}
+
+#[test]
+fn accession_dates_shorten_to_centuries_and_decades() {
+    assert_eq!(read_accession("19").edtf().unwrap(), "1900/1999");
+    assert_eq!(read_accession("195").edtf().unwrap(), "1950/1959");
+    check("195", "0195");
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn any_spelling_of_a_day_reads_as_that_day(year in 1000..2100_i64, month in 1..=12_u32, day in 1..=28_u32) {
+        for text in [format!("{year}/{month}/{day}"), format!("{year}年{month}月{day}日"), format!("{year}{month:02}{day:02}")] {
+            prop_assert_eq!(read(&text).exact_day(), Day::new(year, month, day));
+        }
+    }
+
+    #[test]
+    fn a_span_is_ordered_and_has_no_year_zero(
+        text in "(清|明|宋|乾隆|元|至|年|初|末|十|三|甲子|前|世纪|公元|-|[0-9]{1,4}| |c\\.|bc|th century|s|\\(|\\)|、|\\PC){0,8}"
+    ) {
+        let span = read(&text);
+        prop_assert!(span.earliest_year() != Some(0) && span.latest_year() != Some(0));
+        if let (Some(first), Some(last)) = (span.earliest_year(), span.latest_year()) {
+            prop_assert!(first <= last);
+        }
+    }
+}

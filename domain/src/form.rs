@@ -1,0 +1,155 @@
+//! What a person is asked for each command and query.
+//!
+//! [`form!`](crate::form!) declares a request once. The struct, its checks, its command-line flags and
+//! its form in the console all come from that declaration. A request holds text as it was typed;
+//! reading it is part of deciding, so every door gives the same errors.
+
+use crate::vocabulary::Choice;
+use crate::{Code, Error, Field, Label, Result, Text, field, limits, refuse};
+
+/// The kind of value that a parameter takes.
+#[derive(Clone, Copy, Debug)]
+pub enum Input {
+    Text,
+    /// Text of several lines.
+    Long,
+    Date,
+    Choice(&'static [Choice]),
+    /// Several texts, such as registration numbers.
+    List,
+    Flag,
+    Count,
+    /// `TERM=VALUE` pairs.
+    Fields,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Parameter {
+    pub name: &'static str,
+    pub input: Input,
+    pub required: bool,
+    pub label: Label,
+}
+
+/// The description of a request. Its name is also the name of its RPC.
+#[derive(Clone, Copy, Debug)]
+pub struct Form {
+    pub name: &'static str,
+    pub title: Label,
+    pub parameters: &'static [Parameter],
+}
+
+/// A request declared with [`form!`](crate::form!).
+pub trait Request {
+    const FORM: Form;
+
+    /// Checks that required parameters are there and that none passes a limit.
+    fn validate(&self) -> Result<()>;
+}
+
+#[doc(hidden)]
+pub trait Value {
+    fn is_blank(&self) -> bool;
+
+    fn within_limits(&self, _name: &str) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl Value for String {
+    fn is_blank(&self) -> bool {
+        self.trim().is_empty()
+    }
+
+    fn within_limits(&self, name: &str) -> Result<()> {
+        field::check_text(name, self)
+    }
+}
+
+impl Value for Vec<String> {
+    fn is_blank(&self) -> bool {
+        self.is_empty()
+    }
+
+    fn within_limits(&self, name: &str) -> Result<()> {
+        let (count, most) = (self.len(), limits::COMMAND_OBJECTS);
+        if count > most {
+            refuse!(LimitExceeded, "{name}: {count} items; the limit is {most}", "{name}：共 {count} 项，上限为 {most}");
+        }
+        self.iter().try_for_each(|text| text.within_limits(name))
+    }
+}
+
+impl Value for Vec<Field> {
+    fn is_blank(&self) -> bool {
+        self.is_empty()
+    }
+
+    fn within_limits(&self, _name: &str) -> Result<()> {
+        field::check_limits(self)
+    }
+}
+
+impl Value for bool {
+    fn is_blank(&self) -> bool {
+        !self
+    }
+}
+
+impl Value for u64 {
+    fn is_blank(&self) -> bool {
+        *self == 0
+    }
+}
+
+impl Parameter {
+    #[doc(hidden)]
+    pub fn check(&self, value: &impl Value) -> Result<()> {
+        if self.required && value.is_blank() {
+            let (name, Label(en, zh)) = (self.name, self.label);
+            let message = Text { en: format!("{name} is required ({en})"), zh: format!("请填写{zh}（{name}）") };
+            return Err(Error::new(Code::InvalidInput, message));
+        }
+        value.within_limits(self.name)
+    }
+}
+
+/// Declares requests: `Name "English title", "中文标题" { need|may parameter: Input => "English", "中文"; … }`.
+#[macro_export]
+macro_rules! form {
+    ($($(#[$doc:meta])* $name:ident $en:literal, $zh:literal {
+        $($need:ident $field:ident: $input:ident $(<$words:ty>)? => $field_en:literal, $field_zh:literal;)*
+    })+) => {$(
+        #[doc = concat!($en, ".\n")]
+        $(#[$doc])*
+        #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        pub struct $name { $(#[doc = $field_en] pub $field: $crate::form!(@type $input),)* }
+
+        impl $crate::form::Request for $name {
+            const FORM: $crate::form::Form = $crate::form::Form {
+                name: stringify!($name),
+                title: $crate::Label($en, $zh),
+                parameters: &[$($crate::form::Parameter {
+                    name: stringify!($field),
+                    input: $crate::form::Input::$input $((<$words>::CHOICES))?,
+                    required: $crate::form!(@required $need),
+                    label: $crate::Label($field_en, $field_zh),
+                }),*],
+            };
+
+            fn validate(&self) -> $crate::Result<()> {
+                let mut _parameters = Self::FORM.parameters.iter();
+                $(_parameters.next().map_or(Ok(()), |parameter| parameter.check(&self.$field))?;)*
+                Ok(())
+            }
+        }
+    )+};
+    (@required need) => { true };
+    (@required may) => { false };
+    (@type List) => { Vec<String> };
+    (@type Flag) => { bool };
+    (@type Count) => { u64 };
+    (@type Fields) => { Vec<$crate::Field> };
+    (@type $text:ident) => { String };
+}

@@ -1,0 +1,230 @@
+//! Profiles: a standard's terms as data. The built-in ones are the files in `profiles/`, and a museum's
+//! own is a file of the same form, stored in the log.
+
+mod file;
+
+use std::collections::HashMap;
+use std::sync::{Arc, LazyLock};
+
+use serde::{Deserialize, Serialize};
+
+use crate::language::excerpt;
+use crate::{Change, Decision, Lang, Result, error, field, fold, form, refuse};
+
+pub const DEFAULT: &str = "relic";
+pub const VRA3: &str = "vra3";
+pub const VRA4: &str = "vra4";
+/// The term of the registration number.
+pub const NUMBER: &str = "generalRegistrationNumber";
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Obligation {
+    /// 必备.
+    Mandatory,
+    /// 有则必备: required where it applies.
+    Conditional,
+    #[default]
+    Optional,
+}
+
+/// The shape of a term's values, which picks the check and the input box.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Shape {
+    #[default]
+    Text,
+    Prose,
+    Date,
+    /// One exact day.
+    Day,
+    /// GB/T 7408, where `YY` is a century and `YYY` a decade.
+    AccessionDate,
+    VraDate,
+    Language,
+    DigitalIdentifier,
+    Link,
+}
+
+impl Shape {
+    pub fn is_date(self) -> bool {
+        matches!(self, Self::Date | Self::Day | Self::AccessionDate)
+    }
+}
+
+/// What other standards call a term.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Crosswalk {
+    pub vra2: String,
+    pub vra3: String,
+    pub cdwa: String,
+    pub dc: String,
+    pub cco: String,
+}
+
+/// Simplified Chinese, traditional Chinese, English.
+pub type Labels = [String; 3];
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Term {
+    pub name: String,
+    pub labels: Labels,
+    pub parent: String,
+    pub obligation: Obligation,
+    pub repeatable: bool,
+    /// Advice, not a rule: another value is kept, with a warning.
+    pub values: Vec<String>,
+    pub schemes: Vec<String>,
+    pub uri: String,
+    pub aliases: Vec<String>,
+    pub clause: String,
+    pub form: Shape,
+    /// The core term that it stands for in lists and search.
+    pub means: String,
+    /// Where it goes in a VRA Core 4 record, through which every crosswalk passes.
+    pub vra4: String,
+    /// Hidden from viewers.
+    pub restricted: bool,
+    /// False for the terms that the register adds to every profile.
+    pub standard: bool,
+    pub crosswalk: Crosswalk,
+}
+
+impl Term {
+    pub fn label(&self, lang: Lang) -> &str {
+        lang.pick(&self.labels[2], &self.labels[0])
+    }
+
+    pub fn is_attribute(&self) -> bool {
+        self.name.contains('@')
+    }
+
+    /// The value without the vocabulary that it may open with, as in `中国文物分类主题词表:纸`.
+    pub fn without_scheme<'a>(&self, value: &'a str) -> &'a str {
+        match value.split_once([':', '：']) {
+            Some((scheme, rest)) if self.schemes.iter().any(|known| known == scheme.trim()) => rest.trim(),
+            _ => value,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Profile {
+    pub name: String,
+    pub labels: Labels,
+    /// The standard whose clauses the terms cite.
+    pub standard: String,
+    /// In the order of the standard, each qualifier after its element.
+    pub terms: Vec<Term>,
+    by_name: HashMap<String, usize>,
+    by_spelling: HashMap<String, usize>,
+}
+
+static BUILT_IN: LazyLock<Vec<Arc<Profile>>> = LazyLock::new(|| {
+    let sources = [
+        include_str!("../../profiles/painting.toml"),
+        include_str!("../../profiles/ancient-book.toml"),
+        file::RELIC,
+        include_str!("../../profiles/vra4.toml"),
+        include_str!("../../profiles/vra3.toml"),
+    ];
+    let relic = |_: &str| Ok(file::core());
+    sources.iter().map(|source| Arc::new(Profile::parse(source, relic).expect("a built-in profile is valid"))).collect()
+});
+
+pub fn built_in() -> &'static [Arc<Profile>] {
+    &BUILT_IN
+}
+
+pub fn built_in_named(name: &str) -> Option<&'static Arc<Profile>> {
+    BUILT_IN.iter().find(|profile| profile.name == name)
+}
+
+impl Profile {
+    /// Reads a museum's own profile, which may extend one of the Chinese built-in ones.
+    pub fn parse_custom(source: &str) -> Result<Self> {
+        Self::parse(source, |name| match built_in_named(name).filter(|base| !base.is_vra()) {
+            Some(base) => Ok(base.clone()),
+            None => Err(error!(
+                InvalidInput,
+                "extends: “{name}” is not one of relic, painting, ancient-book",
+                "extends：“{name}”不是 relic、painting、ancient-book 之一"
+            )),
+        })
+    }
+
+    pub fn label(&self, lang: Lang) -> &str {
+        lang.pick(&self.labels[2], &self.labels[0])
+    }
+
+    pub fn is_vra(&self) -> bool {
+        self.name == VRA3 || self.name == VRA4
+    }
+
+    /// The term stored under exactly this name.
+    pub fn term(&self, name: &str) -> Option<&Term> {
+        self.by_name.get(name).map(|index| &self.terms[*index])
+    }
+
+    /// The term that a person means by a name, a label or an alias, in either script and any case.
+    pub fn resolve(&self, spelling: &str) -> Option<&Term> {
+        let named = self.term(spelling).filter(|term| !term.is_attribute());
+        named.or_else(|| self.by_spelling.get(&fold::key(spelling)).map(|index| &self.terms[*index]))
+    }
+
+    /// The stored name for a TERM given by a person; `local:…` passes as it is.
+    pub fn stored_name(&self, spelling: &str) -> Result<String> {
+        if spelling.strip_prefix(field::LOCAL).is_some_and(|name| !name.trim().is_empty()) {
+            return Ok(spelling.to_owned());
+        }
+        let (typed, profile) = (excerpt(spelling), &self.name);
+        self.resolve(spelling).map(|term| term.name.clone()).ok_or_else(|| {
+            error!(
+                UnknownTerm,
+                "the profile {profile} has no term “{typed}”; see `shiqu profile show {profile}`, or write local:{typed} for a field of your own",
+                "著录规范 {profile} 中没有“{typed}”；请查看 `shiqu profile show {profile}`，或写作 local:{typed} 作为本地字段"
+            )
+        })
+    }
+
+    /// What to call a stored term.
+    pub fn label_of<'a>(&'a self, name: &'a str, lang: Lang) -> &'a str {
+        self.term(name).map_or(name.strip_prefix(field::LOCAL).unwrap_or(name), |term| term.label(lang))
+    }
+
+    /// The standard's elements, without their qualifiers.
+    pub fn elements(&self) -> impl Iterator<Item = &Term> {
+        self.terms.iter().filter(|term| term.standard && term.parent.is_empty() && !term.is_attribute())
+    }
+
+    /// Where a stored term stands in the standard's order. Local fields come last.
+    pub fn rank(&self, name: &str) -> usize {
+        self.by_name.get(name).copied().unwrap_or(usize::MAX)
+    }
+}
+
+form! {
+    AddProfile "Add a profile of your own", "添加本馆的著录规范" {
+        need source: Long => "Profile file (TOML)", "著录规范文件（TOML）";
+    }
+}
+
+impl AddProfile {
+    pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+        let name = Profile::parse_custom(&self.source)?.name;
+        if built_in_named(&name).is_some() {
+            refuse!(AlreadyExists, "{name} is a built-in profile; choose another name", "{name} 是内置的著录规范，请换一个名称");
+        }
+        match decision.register.profile_source(&name)? {
+            None => decision.emit(Change::ProfileAdded { name, source: self.source.clone() }),
+            Some(source) if source == self.source => {}
+            Some(_) => refuse!(
+                AlreadyExists,
+                "the profile {name} exists and records depend on it; add the new version under another name",
+                "著录规范 {name} 已存在，且有记录依赖它；请以另一个名称添加新版本"
+            ),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,159 @@
+//! What a decision may read, and what it produces.
+
+use std::sync::Arc;
+
+use crate::access::{Token, User};
+use crate::catalogue::Standing;
+use crate::custody::stocktake::Stocktake;
+use crate::entry::{Entry, Kind};
+use crate::event::{Digest, Origin};
+use crate::exhibition::Exhibition;
+use crate::language::excerpt;
+use crate::loan::Loan;
+use crate::policy::Policy;
+use crate::profile::{self, Profile};
+use crate::{Change, Day, Error, Field, Moment, Object, ObjectId, Position, Problem, Result, error, problem};
+
+/// The register as it stands, with the effects of every earlier command. Numbers, ids and names are
+/// passed as typed; the register folds them.
+pub trait Register {
+    fn find_object(&self, id: ObjectId) -> Result<Option<Object>>;
+    /// The object that has, or once had, this number.
+    fn object_id(&self, number: &str) -> Result<Option<ObjectId>>;
+    /// The object that this row of this file was given a number for.
+    fn numbered_row(&self, origin: &Origin) -> Result<Option<ObjectId>>;
+    /// The highest serial number in use after this prefix.
+    fn highest_serial(&self, prefix: &str) -> Result<u64>;
+    fn fields(&self, id: ObjectId) -> Result<Vec<Field>>;
+    /// In the order in which they were recorded.
+    fn entries(&self, id: ObjectId, kind: Kind) -> Result<Vec<Entry>>;
+    fn entry(&self, id: ObjectId, kind: Kind, position: Position) -> Result<Option<Entry>>;
+    /// The loans and showings whose [`Entry::booked_until`] is this day or later.
+    fn booked_since(&self, id: ObjectId, day: Day) -> Result<Vec<Entry>>;
+    fn find_loan(&self, id: &str) -> Result<Option<Loan>>;
+    fn find_exhibition(&self, id: &str) -> Result<Option<Exhibition>>;
+    /// The objects that have a showing in the exhibition.
+    fn exhibited(&self, id: &str) -> Result<Vec<ObjectId>>;
+    /// The place as it was first spelled.
+    fn find_place(&self, place: &str) -> Result<Option<String>>;
+    /// The objects whose place is this one or inside it.
+    fn objects_in(&self, place: &str) -> Result<Vec<ObjectId>>;
+    fn find_stocktake(&self, id: &str) -> Result<Option<Stocktake>>;
+    /// Each object that the stocktake has seen, and where.
+    fn counted(&self, id: &str) -> Result<Vec<(ObjectId, String)>>;
+    fn users(&self) -> Result<Vec<User>>;
+    fn find_user(&self, name: &str) -> Result<Option<User>>;
+    fn find_token(&self, hash: &Digest<32>) -> Result<Option<Token>>;
+    fn policy(&self) -> Result<Policy>;
+    fn profile_source(&self, name: &str) -> Result<Option<String>>;
+    fn custom_profile(&self, name: &str) -> Result<Option<Arc<Profile>>>;
+
+    fn profile(&self, name: &str) -> Result<Arc<Profile>> {
+        let name = if name.is_empty() { profile::DEFAULT } else { name };
+        if let Some(profile) = profile::built_in_named(name) {
+            return Ok(profile.clone());
+        }
+        self.custom_profile(name)?.ok_or_else(|| {
+            let name = excerpt(name);
+            error!(NotFound, "there is no profile “{name}”; see `shiqu profile list`", "没有著录规范“{name}”，请查看 `shiqu profile list`")
+        })
+    }
+
+    /// An object that an event or an index names, and that therefore exists.
+    fn object(&self, id: ObjectId) -> Result<Object> {
+        self.find_object(id)?.ok_or_else(|| Error::storage(format!("object {id} is missing from the projections")))
+    }
+
+    /// The object with this number, unless its import was reverted.
+    fn numbered(&self, number: &str) -> Result<Object> {
+        let object = self.object_id(number)?.map(|id| self.object(id)).transpose()?;
+        let missing = || problem!(excerpt(number), NotFound, "no object has this number", "没有这个总登记号的藏品").into();
+        object.filter(|object| object.standing != Standing::Withdrawn).ok_or_else(missing)
+    }
+
+    fn loan(&self, id: &str) -> Result<Loan> {
+        self.find_loan(id)?.ok_or_else(|| error!(NotFound, "there is no loan “{id}”", "没有借展“{id}”"))
+    }
+
+    fn exhibition(&self, id: &str) -> Result<Exhibition> {
+        self.find_exhibition(id)?.ok_or_else(|| error!(NotFound, "there is no exhibition “{id}”", "没有展览“{id}”"))
+    }
+
+    fn stocktake(&self, id: &str) -> Result<Stocktake> {
+        self.find_stocktake(id)?.ok_or_else(|| error!(NotFound, "there is no stocktake “{id}”", "没有盘点“{id}”"))
+    }
+
+    fn user(&self, name: &str) -> Result<User> {
+        self.find_user(name)?.ok_or_else(|| error!(NotFound, "there is no user “{name}”", "没有用户“{name}”"))
+    }
+}
+
+/// A change, with the day on which it happened.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fact {
+    pub on: Option<Day>,
+    pub change: Change,
+}
+
+/// One command being decided: who asks, when, and the facts so far. The register does not yet show
+/// those facts.
+pub struct Decision<'a> {
+    pub register: &'a dyn Register,
+    pub actor: &'a str,
+    pub now: Moment,
+    pub today: Day,
+    /// The day on which the caller says it happened.
+    pub on: Day,
+    /// The event that the command corrects.
+    pub corrects: Option<Position>,
+    /// The position that the first fact will have.
+    pub first_position: Position,
+    pub facts: Vec<Fact>,
+    pub warnings: Vec<Problem>,
+}
+
+impl<'a> Decision<'a> {
+    pub fn new(register: &'a dyn Register, actor: &'a str, now: Moment, today: Day, first_position: Position) -> Self {
+        Self { register, actor, now, today, on: today, corrects: None, first_position, facts: Vec::new(), warnings: Vec::new() }
+    }
+
+    pub fn emit(&mut self, change: Change) {
+        self.facts.push(Fact { on: Some(self.on), change });
+    }
+
+    pub fn next_position(&self) -> Position {
+        self.first_position + self.facts.len() as u64
+    }
+
+    /// An object that is in the museum's care, and so can be worked on.
+    pub fn held(&self, number: &str) -> Result<Object> {
+        let object = self.register.numbered(number)?;
+        match object.standing {
+            Standing::Deaccessioned => Err(problem!(object.number, WrongState, "it was deaccessioned", "该藏品已注销").into()),
+            Standing::GivenBack => Err(problem!(object.number, WrongState, "it went back to its owner", "该藏品已归还出借方").into()),
+            _ => Ok(object),
+        }
+    }
+
+    /// The objects, each once, and a problem for every number that names none in the museum's care.
+    pub fn all_held(&self, numbers: &[String]) -> (Vec<Object>, Vec<Problem>) {
+        Self::all(numbers, |number| self.held(number))
+    }
+
+    /// As [`Decision::all_held`], for history, which may concern objects that have since left.
+    pub fn all_known(&self, numbers: &[String]) -> (Vec<Object>, Vec<Problem>) {
+        Self::all(numbers, |number| self.register.numbered(number))
+    }
+
+    fn all(numbers: &[String], find: impl Fn(&str) -> Result<Object>) -> (Vec<Object>, Vec<Problem>) {
+        let (mut objects, mut problems, mut seen) = (Vec::new(), Vec::new(), std::collections::BTreeSet::new());
+        for number in numbers {
+            match find(number) {
+                Ok(object) if seen.insert(object.id) => objects.push(object),
+                Ok(_) => {}
+                Err(error) => problems.extend_from_slice(error.problems()),
+            }
+        }
+        (objects, problems)
+    }
+}

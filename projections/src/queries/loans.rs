@@ -1,0 +1,178 @@
+//! Loans: the lists, one in full, and the what-if check.
+
+use shiqu_domain::command::Meta;
+use shiqu_domain::loan::{Authority, BorrowerKind, Loan, RequestLoan, Ruling, Status};
+use shiqu_domain::{Command, Day, Decision, Lang, Moment, Problem, Register, Result, form, policy};
+
+use super::record::AttachmentRow;
+use super::{Context, Page, Query};
+use crate::loans::{LOANS, OPEN_LOANS};
+use crate::view;
+
+form! {
+    ListLoans "List loans", "列出借展" {
+        may active: Flag => "Only those that are planned or running", "仅列出计划中或进行中的";
+        may due_soon: Flag => "Only those due soon", "仅列出即将到期的";
+        may overdue: Flag => "Only those overdue", "仅列出已逾期的";
+        may status: Choice<Status> => "Only this status", "仅此状态";
+    }
+    GetLoan "Show a loan", "查看借展" {
+        need id: Text => "Loan id", "借展编号";
+    }
+    /// It writes nothing.
+    CheckLoan "Ask whether a loan could be requested", "预检能否借出" {
+        may borrower: Text => "Borrower", "借用单位";
+        need borrower_kind: Choice<BorrowerKind> => "Kind of borrower", "借用单位类别";
+        need from: Date => "First day", "开始日期";
+        may to: Date => "Last day", "结束日期";
+        need numbers: List => "Registration numbers", "总登记号";
+    }
+}
+
+view! {
+    /// A loan out or in.
+    LoanRow {
+        id: String => "Loan", "借展编号";
+        status: Option<Status> => "Status", "状态" in Status::CHOICES;
+        /// The lender, for a loan in.
+        borrower: String => "Other party", "对方单位";
+        from: Option<Day> => "From", "开始";
+        to: Option<Day> => "To", "结束";
+        /// The dates of a past loan as typed, where from and to do not say it all.
+        dates: String => "Dates as typed", "原始日期";
+        object_count: u64 => "Objects", "件数";
+        overdue: bool => "Overdue", "已逾期";
+        /// Days until it is due, negative once overdue; absent unless it is running.
+        days_left: Option<i64> => "Days left", "剩余天数";
+        inward: bool;
+        history: bool;
+        /// Left out of lists, like the objects and attachments.
+        details: Option<LoanDetails>;
+        objects: Vec<LoanItem>;
+        attachments: Vec<AttachmentRow>;
+    }
+    /// The terms and papers of a loan.
+    LoanDetails {
+        borrower_kind: Option<BorrowerKind> => "Kind of borrower", "借用单位类别" in BorrowerKind::CHOICES;
+        purpose: String => "Purpose", "借用目的";
+        insurance_value: String => "Insurance value", "保险金额";
+        currency: String => "Currency", "币种";
+        courier: String => "Courier", "押运人";
+        display_conditions: String => "Display conditions", "展示条件";
+        requested_by: Vec<String> => "Requested by", "申请人";
+        approved_by: String => "Approved by", "批准人";
+        agreement: String => "Agreement", "协议编号";
+        decision: Option<Ruling> => "Filed or approved", "备案或批准" in Ruling::CHOICES;
+        authority: Option<Authority> => "Authority", "机关" in Authority::CHOICES;
+        document: String => "Document", "文号";
+        dispatched: Option<Day> => "Handed over", "点交日期";
+        condition_at_dispatch: String => "Condition at dispatch", "出库时的状况";
+    }
+    /// One object of a loan.
+    LoanItem {
+        number: String => "Number", "总登记号";
+        title: String => "Title", "名称";
+        returned: Option<Day> => "Returned", "归还日期";
+        condition_at_return: String => "Condition at return", "归还时的状况";
+    }
+    /// Whether a request would be accepted, and why not.
+    LoanCheck {
+        ok: bool;
+        problems: Vec<Note>;
+        warnings: Vec<Note>;
+    }
+    /// A refusal or a warning.
+    Note {
+        code: String => "Code", "代码";
+        /// The object that it concerns, or empty.
+        number: String;
+        message: String => "Message", "说明";
+    }
+}
+
+impl Note {
+    pub fn all(problems: &[Problem], lang: Lang) -> Vec<Self> {
+        let note = |problem: &Problem| Self { code: problem.code.as_str().into(), number: problem.object.clone(), message: problem.message.get(lang).into() };
+        problems.iter().map(note).collect()
+    }
+}
+
+fn loan_row(loan: &Loan, today: Day) -> LoanRow {
+    LoanRow {
+        id: loan.id.clone(),
+        status: Some(loan.status),
+        borrower: loan.terms.party.clone(),
+        from: loan.terms.period.from,
+        to: loan.terms.period.to,
+        dates: loan.terms.period.text.clone(),
+        object_count: loan.items.len() as u64,
+        overdue: loan.days_left(today).is_some_and(|days| days < 0),
+        days_left: loan.days_left(today).map(Into::into),
+        inward: loan.inward,
+        history: loan.history,
+        ..LoanRow::default()
+    }
+}
+
+impl Query for ListLoans {
+    type Answer = Page<LoanRow>;
+
+    fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
+        let (state, status) = (context.state, Status::parse_optional(&self.status, "status")?);
+        let soon = 0..=i64::from(state.policy()?.get(policy::DUE_SOON_DAYS));
+        let row = |loan: Loan| {
+            let row = loan_row(&loan, context.today);
+            let due = (self.overdue && row.overdue) || (self.due_soon && row.days_left.is_some_and(|days| soon.contains(&days)));
+            Ok(Some(row).filter(|row| (due || !(self.overdue || self.due_soon)) && (status.is_none() || row.status == status)))
+        };
+        match self.active || self.due_soon || self.overdue {
+            true => context.scan(OPEN_LOANS.key(), |_, id| row(state.loan(&id)?)),
+            false => context.scan(LOANS.key(), |_, loan| row(loan)),
+        }
+    }
+}
+
+impl Query for GetLoan {
+    type Answer = LoanRow;
+
+    fn answer(&self, context: &Context<'_>) -> Result<LoanRow> {
+        let loan = context.state.loan(&self.id)?;
+        let mut row = loan_row(&loan, context.today);
+        let (terms, approval) = (loan.terms, loan.approval.unwrap_or_default());
+        for item in loan.items {
+            let object = context.state.object(item.object)?;
+            row.objects.push(LoanItem { number: object.number, title: object.title, returned: item.returned, condition_at_return: item.condition_at_return });
+        }
+        row.attachments = loan.attachments.into_iter().map(|file| AttachmentRow::new(0, file)).collect();
+        row.details = Some(LoanDetails {
+            borrower_kind: terms.kind,
+            purpose: terms.purpose,
+            insurance_value: terms.insurance_value,
+            currency: terms.currency,
+            courier: terms.courier,
+            display_conditions: terms.display_conditions,
+            requested_by: loan.requested_by,
+            approved_by: loan.approved_by,
+            agreement: approval.agreement,
+            decision: approval.decision,
+            authority: approval.authority,
+            document: approval.document,
+            dispatched: loan.dispatched,
+            condition_at_dispatch: loan.condition_at_dispatch,
+        });
+        Ok(row)
+    }
+}
+
+impl Query for CheckLoan {
+    type Answer = LoanCheck;
+
+    fn answer(&self, context: &Context<'_>) -> Result<LoanCheck> {
+        let Self { borrower, borrower_kind, from, to, numbers } = self.clone();
+        let (id, borrower) = (format!("what-if-{}", context.state.position()), if borrower.trim().is_empty() { "?".into() } else { borrower });
+        let request = Command::from(RequestLoan { id, borrower, borrower_kind, from, to, numbers, ..RequestLoan::default() });
+        let mut decision = Decision::new(context.state, "", Moment::default(), context.today, 0);
+        let problems = request.decide(&Meta::default(), &mut decision).err().map(|error| Note::all(error.problems(), context.lang));
+        Ok(LoanCheck { ok: problems.is_none(), problems: problems.unwrap_or_default(), warnings: Note::all(&decision.warnings, context.lang) })
+    }
+}

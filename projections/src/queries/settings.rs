@@ -1,0 +1,149 @@
+//! Profiles, policy and users.
+
+use std::sync::Arc;
+
+use shiqu_domain::access::{Role, token_id};
+use shiqu_domain::policy::SETTINGS;
+use shiqu_domain::profile::{self, Obligation, Profile};
+use shiqu_domain::vocabulary::Choice;
+use shiqu_domain::{Label, Register, Result, form};
+
+use super::{Context, Page, Query};
+use crate::{State, settings, view};
+
+const OBLIGATIONS: &[Choice] = &[
+    Choice { code: "mandatory", label: Label("Mandatory", "必备") },
+    Choice { code: "conditional", label: Label("If applicable", "有则必备") },
+    Choice { code: "optional", label: Label("Optional", "可选") },
+];
+
+form! {
+    ListProfiles "List profiles", "列出著录规范" {}
+    ListTerms "Show a profile's terms", "查看著录规范的术语" {
+        need name: Text => "Profile", "著录规范";
+        may all: Flag => "Also the terms that the register adds to every profile", "同时列出登记簿为各规范补充的术语";
+    }
+    ListPolicy "Show the policy", "查看规则设置" {}
+    ListUsers "List users", "列出用户" {}
+}
+
+view! {
+    /// A profile: one standard's terms.
+    ProfileRow {
+        name: String => "Profile", "名称";
+        label: String => "Label", "著录规范";
+        standard: String => "Standard", "依据标准";
+        elements: u64 => "Elements", "元素数";
+        built_in: bool => "Built in", "内置";
+    }
+    /// An element, qualifier or attribute of a profile.
+    TermRow {
+        clause: String => "Clause", "条款";
+        name: String => "Term", "术语";
+        simplified: String => "Chinese", "中文";
+        traditional: String;
+        english: String => "English", "英文";
+        /// The element that it qualifies, or empty.
+        parent: String;
+        obligation: Obligation => "Obligation", "必备性" in OBLIGATIONS;
+        repeatable: bool => "Repeatable", "可重复";
+        /// Advice: another value is kept, with a warning.
+        values: Vec<String> => "Values", "取值";
+        schemes: Vec<String> => "Schemes", "编码体系";
+        uri: String;
+        aliases: Vec<String>;
+        /// What VRA Core 2, 3 and 4, CDWA, Dublin Core and CCO call it, each as "standard: name".
+        crosswalk: Vec<String> => "Crosswalk", "映射";
+    }
+    /// One setting of the policy.
+    SettingRow {
+        name: String => "Setting", "设置项";
+        value: u64 => "Value", "当前值";
+        default: u64 => "Default", "默认值";
+        meaning: String => "Meaning", "含义";
+    }
+    /// A user.
+    UserRow {
+        name: String => "User", "用户";
+        role: Option<Role> => "Role", "角色" in Role::CHOICES;
+        disabled: bool => "Disabled", "已停用";
+        /// The id of each token that is not revoked, with the day on which it expires.
+        tokens: Vec<String> => "Tokens", "令牌";
+    }
+}
+
+impl State<'_> {
+    /// The built-in profiles, then the museum's own.
+    pub fn profiles(&self) -> Result<Vec<Arc<Profile>>> {
+        profile::built_in().iter().cloned().map(Ok).chain(self.values(settings::PROFILES.key())?.into_iter().map(settings::parsed)).collect()
+    }
+}
+
+impl Query for ListProfiles {
+    type Answer = Page<ProfileRow>;
+
+    fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
+        context.list(context.state.profiles()?.iter().map(|profile| ProfileRow {
+            name: profile.name.clone(),
+            label: profile.label(context.lang).into(),
+            standard: profile.standard.clone(),
+            elements: profile.elements().count() as u64,
+            built_in: profile::built_in_named(&profile.name).is_some(),
+        }))
+    }
+}
+
+impl Query for ListTerms {
+    type Answer = Page<TermRow>;
+
+    fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
+        context.list(context.state.profile(self.name.trim())?.terms.iter().filter(|term| term.standard || self.all).cloned().map(|term| {
+            let ([simplified, traditional, english], to) = (term.labels, term.crosswalk);
+            let names = [("VRA 2", to.vra2), ("VRA 3", to.vra3), ("VRA 4", term.vra4), ("CDWA", to.cdwa), ("DC", to.dc), ("CCO", to.cco)];
+            TermRow {
+                clause: term.clause,
+                name: term.name,
+                simplified,
+                traditional,
+                english,
+                parent: term.parent,
+                obligation: term.obligation,
+                repeatable: term.repeatable,
+                values: term.values,
+                schemes: term.schemes,
+                uri: term.uri,
+                aliases: term.aliases,
+                crosswalk: names.iter().filter(|(_, name)| !name.is_empty()).map(|(standard, name)| format!("{standard}: {name}")).collect(),
+            }
+        }))
+    }
+}
+
+impl Query for ListPolicy {
+    type Answer = Page<SettingRow>;
+
+    fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
+        let policy = context.state.policy()?;
+        context.list(SETTINGS.iter().map(|setting| SettingRow {
+            name: setting.name.into(),
+            value: policy.get(*setting).into(),
+            default: setting.default.into(),
+            meaning: setting.label.get(context.lang).into(),
+        }))
+    }
+}
+
+impl Query for ListUsers {
+    type Answer = Page<UserRow>;
+
+    fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
+        context.scan(crate::access::USERS.key(), |_, user| {
+            let mut tokens = Vec::new();
+            for hash in &user.tokens {
+                let expires = context.state.find_token(hash)?.and_then(|token| token.expires);
+                tokens.push(token_id(hash) + &expires.map(|moment| format!(" → {}", moment.day(context.zone))).unwrap_or_default());
+            }
+            Ok([UserRow { name: user.name, role: Some(user.role), disabled: user.disabled, tokens }])
+        })
+    }
+}

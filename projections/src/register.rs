@@ -1,0 +1,115 @@
+//! What the domain's decisions read.
+
+use std::sync::Arc;
+
+use shiqu_domain::access::{Token, User};
+use shiqu_domain::custody::stocktake::Stocktake;
+use shiqu_domain::entry::{Entry, Kind};
+use shiqu_domain::event::{Digest, Origin};
+use shiqu_domain::exhibition::Exhibition;
+use shiqu_domain::loan::Loan;
+use shiqu_domain::policy::Policy;
+use shiqu_domain::profile::Profile;
+use shiqu_domain::{Day, Field, Object, ObjectId, Position, Register, Result, number};
+
+use crate::table::last_id;
+use crate::{State, access, custody, entries, exhibitions, loans, objects, settings};
+
+impl Register for State<'_> {
+    fn find_object(&self, id: ObjectId) -> Result<Option<Object>> {
+        self.get(objects::OBJECTS.key().id(id))
+    }
+
+    fn object_id(&self, number: &str) -> Result<Option<ObjectId>> {
+        self.get(objects::NUMBERS.key().name(number))
+    }
+
+    fn numbered_row(&self, origin: &Origin) -> Result<Option<ObjectId>> {
+        self.get(objects::numbered_row(origin))
+    }
+
+    fn highest_serial(&self, prefix: &str) -> Result<u64> {
+        Ok(self.get(objects::SERIALS.key().text(&number::key(prefix)))?.unwrap_or(0))
+    }
+
+    fn fields(&self, id: ObjectId) -> Result<Vec<Field>> {
+        Ok(self.get(objects::FIELDS.key().id(id))?.unwrap_or_default())
+    }
+
+    fn entries(&self, id: ObjectId, kind: Kind) -> Result<Vec<Entry>> {
+        self.values(entries::of_kind(id, kind))
+    }
+
+    fn entry(&self, id: ObjectId, kind: Kind, position: Position) -> Result<Option<Entry>> {
+        self.get(entries::of_kind(id, kind).id(position))
+    }
+
+    fn booked_since(&self, id: ObjectId, day: Day) -> Result<Vec<Entry>> {
+        let mut found = Vec::new();
+        self.scan(entries::BOOKED.key().id(id), &Day::sort_key(Some(day)), |key, kind| {
+            found.extend(self.entry(id, kind, last_id(key))?);
+            Ok(true)
+        })?;
+        Ok(found)
+    }
+
+    fn find_loan(&self, id: &str) -> Result<Option<Loan>> {
+        self.get(loans::LOANS.key().sorted(id))
+    }
+
+    fn find_exhibition(&self, id: &str) -> Result<Option<Exhibition>> {
+        self.get(exhibitions::EXHIBITIONS.key().sorted(id))
+    }
+
+    fn exhibited(&self, id: &str) -> Result<Vec<ObjectId>> {
+        let mut objects = self.ids(entries::EXHIBITS.key().name(id), &[])?;
+        objects.sort_unstable();
+        objects.dedup();
+        Ok(objects)
+    }
+
+    fn find_place(&self, place: &str) -> Result<Option<String>> {
+        self.get(custody::path(&custody::PLACES, place))
+    }
+
+    fn objects_in(&self, place: &str) -> Result<Vec<ObjectId>> {
+        self.ids(custody::path(&custody::CONTENTS, place), &[])
+    }
+
+    fn find_stocktake(&self, id: &str) -> Result<Option<Stocktake>> {
+        self.get(custody::STOCKTAKES.key().sorted(id))
+    }
+
+    fn counted(&self, id: &str) -> Result<Vec<(ObjectId, String)>> {
+        let mut seen = Vec::new();
+        self.scan(custody::COUNTED.key().name(id), &[], |key, place| {
+            seen.push((last_id(key), place));
+            Ok(true)
+        })?;
+        Ok(seen)
+    }
+
+    fn users(&self) -> Result<Vec<User>> {
+        self.values(access::USERS.key())
+    }
+
+    fn find_user(&self, name: &str) -> Result<Option<User>> {
+        self.get(access::USERS.key().name(name))
+    }
+
+    fn find_token(&self, hash: &Digest<32>) -> Result<Option<Token>> {
+        self.get(access::TOKENS.key().bytes(&hash.0))
+    }
+
+    fn policy(&self) -> Result<Policy> {
+        Ok(self.get(settings::POLICY.key())?.unwrap_or_default())
+    }
+
+    fn profile_source(&self, name: &str) -> Result<Option<String>> {
+        self.get(settings::PROFILES.key().text(name))
+    }
+
+    fn custom_profile(&self, name: &str) -> Result<Option<Arc<Profile>>> {
+        self.profile_source(name)?.map(settings::parsed).transpose()
+    }
+}
