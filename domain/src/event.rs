@@ -238,13 +238,15 @@ impl Event {
         Err(error!(ChainBroken, "the bytes are not an event of this format ({cause})", "这些字节不是本格式的事件（{cause}）"))
     }
 
-    /// The event as an auditor reads it: the envelope, the change's `type`, and its `data`.
-    pub fn readable(&self) -> serde_json::Value {
-        let mut json = serde_json::to_value(self).expect("an event holds nothing that JSON refuses");
-        if let Some(map) = json.as_object_mut() {
-            let mut change = map.shift_remove("change").unwrap_or_default();
-            map.insert("type".into(), self.change.kind().into());
-            map.insert("data".into(), change[self.change.kind()].take());
+    /// The event as an auditor reads it, in JSON: the envelope, the change's `type`, and its `data`.
+    pub fn readable(&self) -> String {
+        let mut json = serde_json::to_string(self).expect("an event holds nothing that JSON refuses");
+        let kind = self.change.kind();
+        // Inside a string a quote is escaped, so this can only be the key itself.
+        let wrapper = format!(r#""change":{{"{kind}":"#);
+        if let Some(at) = json.find(&wrapper) {
+            json.replace_range(at..at + wrapper.len(), &format!(r#""type":"{kind}","data":"#));
+            json.pop();
         }
         json
     }

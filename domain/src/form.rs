@@ -29,6 +29,8 @@ pub struct Parameter {
     pub input: Input,
     pub required: bool,
     pub label: Label,
+    /// Whether a text is one of its choices, in any known spelling. Without choices, any text is.
+    pub accepts: fn(&str) -> bool,
 }
 
 /// The description of a request. Its name is also the name of its RPC.
@@ -135,6 +137,7 @@ macro_rules! form {
                     input: $crate::form::Input::$input $((<$words>::CHOICES))?,
                     required: $crate::form!(@required $need),
                     label: $crate::Label($field_en, $field_zh),
+                    accepts: |_text| true $(&& <$words>::read(_text).is_some())?,
                 }),*],
             };
 

@@ -6,7 +6,7 @@ use jiff::tz::TimeZone;
 use shiqu_domain::catalogue::relations;
 use shiqu_domain::event::Subject;
 use shiqu_domain::language::excerpt;
-use shiqu_domain::{Change, Day, Moment, ObjectId, Position, Register, Result, dates, refuse};
+use shiqu_domain::{Change, Day, Moment, ObjectId, Position, Register, Result, dates, error, refuse};
 
 use crate::history::of_subject;
 use crate::{Log, State};
@@ -28,28 +28,41 @@ pub fn position_at(log: &dyn Log, head: Position, moment: Moment) -> Result<Posi
     Ok(known)
 }
 
-/// Reads a position, an RFC 3339 time or a date, which means its end. `name` is the input's, for errors.
-pub fn resolve(text: &str, name: &str, log: &dyn Log, head: Position, zone: &TimeZone) -> Result<Then> {
-    let text = text.trim();
-    if let Ok(position) = text.parse::<Position>() {
-        if position > head {
-            refuse!(InvalidInput, "{name}: there is no position {position}; the log ends at {head}", "{name}：没有序号 {position}，日志止于 {head}");
+/// How far to read: a position, or a recorded time.
+#[derive(Clone, Copy, Debug)]
+pub enum Limit {
+    Position(Position),
+    Moment(Moment),
+}
+
+impl Limit {
+    /// Reads a position, an RFC 3339 time or a date, which means its end; blank is `head`. `name` is the
+    /// input's, for errors.
+    pub fn read(text: &str, name: &str, head: Position, zone: &TimeZone) -> Result<Self> {
+        let text = text.trim();
+        match (text.parse::<Position>(), text.parse::<jiff::Timestamp>()) {
+            _ if text.is_empty() => Ok(Self::Position(head)),
+            (Ok(position), _) if position <= head => Ok(Self::Position(position)),
+            (Ok(position), _) => refuse!(InvalidInput, "{name}: there is no position {position}; the log ends at {head}", "{name}：没有序号 {position}，日志止于 {head}"),
+            (_, Ok(time)) => Ok(Self::Moment(Moment(time.as_microsecond()))),
+            _ => dates::read(text).exact_day().filter(|_| !text.contains(':')).map(|day| Self::Moment(day.end(zone))).ok_or_else(|| {
+                let text = excerpt(text);
+                error!(
+                    InvalidInput,
+                    "{name}: “{text}” is not a position, a date such as 2024-03-31, or a time such as 2024-03-31T08:00:00+08:00",
+                    "{name}：“{text}”不是序号、日期（如 2024-03-31）或时间（如 2024-03-31T08:00:00+08:00）"
+                )
+            }),
         }
-        return Ok(Then { position, day: log.event(position.max(1))?.recorded_at.day(zone) });
     }
-    let moment = match (text.parse::<jiff::Timestamp>(), dates::read(text).exact_day()) {
-        (Ok(time), _) => Moment(time.as_microsecond()),
-        (_, Some(day)) if !text.contains(':') => day.end(zone),
-        _ => {
-            let text = excerpt(text);
-            refuse!(
-                InvalidInput,
-                "{name}: “{text}” is not a position, a date such as 2024-03-31, or a time such as 2024-03-31T08:00:00+08:00",
-                "{name}：“{text}”不是序号、日期（如 2024-03-31）或时间（如 2024-03-31T08:00:00+08:00）"
-            );
-        }
-    };
-    Ok(Then { position: position_at(log, head, moment)?, day: moment.day(zone) })
+}
+
+/// The point in the log that a [`Limit`]'s text means.
+pub fn resolve(text: &str, name: &str, log: &dyn Log, head: Position, zone: &TimeZone) -> Result<Then> {
+    Ok(match Limit::read(text, name, head, zone)? {
+        Limit::Position(position) => Then { position, day: log.event(position.max(1))?.recorded_at.day(zone) },
+        Limit::Moment(moment) => Then { position: position_at(log, head, moment)?, day: moment.day(zone) },
+    })
 }
 
 /// The last position before a period that starts at this position, time or date.

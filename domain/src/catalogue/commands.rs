@@ -37,7 +37,7 @@ fn resolved(profile: &Profile, fields: &[Field]) -> Result<Vec<Field>> {
         if !field.children.is_empty() && term != super::typed::EXHIBITION {
             refuse!(InvalidInput, "{term} takes text, and no fields inside it", "{term} 只能填写文字，不能包含下级字段");
         }
-        Ok(Field { term, text: field.text.trim().to_owned(), ..field.clone() })
+        Ok(Field { term, text: field.text.trim().replace("\r\n", "\n").replace('\r', "\n"), ..field.clone() })
     };
     fields.iter().map(one).collect()
 }

@@ -141,6 +141,11 @@ pub fn write(root: &mut Field, term: &str, texts: &[&str]) {
         });
         add(&mut parent.children[at], rest, text);
     }
+    let mut held = Vec::new();
+    visit(root, &mut |name, field, _| held.extend(Some(field.text.trim()).filter(|text| name == term && !text.is_empty())));
+    if held == texts {
+        return;
+    }
     let path: Vec<_> = term.split('.').collect();
     let set = set_of(root, path[0]);
     let path = if matches!(path[..], [_, "display" | "notes"]) { &path[1..] } else { &path[..] };

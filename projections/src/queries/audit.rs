@@ -88,7 +88,7 @@ impl HistoryRow {
             batch: event.batch.clone(),
             command_id: event.command_id.clone(),
             changes,
-            data_json: serde_json::to_string(&event.readable()["data"]).map_err(Error::storage)?,
+            data_json: serde_json::to_value(&event.change).map_err(Error::storage)?[event.change.kind()].to_string(),
         })
     }
 }
@@ -136,8 +136,7 @@ impl Filter {
 
 impl Context<'_> {
     fn until(&self, text: &str, name: &str) -> Result<Position> {
-        let head = self.state.position();
-        if text.trim().is_empty() { Ok(head) } else { past::resolve(text, name, self.log, head, self.zone).map(|then| then.position) }
+        Ok(past::resolve(text, name, self.log, self.state.position(), self.zone)?.position)
     }
 
     /// The first and last position of a period whose ends may be left open.

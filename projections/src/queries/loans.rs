@@ -77,7 +77,7 @@ view! {
     }
     /// Whether a request would be accepted, and why not.
     LoanCheck {
-        ok: bool;
+        ok: bool => "Can be requested", "可以申请";
         problems: Vec<Note>;
         warnings: Vec<Note>;
     }

@@ -8,6 +8,7 @@ pub mod describe;
 pub mod exhibitions;
 pub mod loans;
 pub mod record;
+pub mod sections;
 pub mod settings;
 
 use jiff::tz::TimeZone;

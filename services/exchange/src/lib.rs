@@ -1,0 +1,11 @@
+//! Files in and out: tables, VRA Core 3 and 4, Dublin Core, and the crosswalks between them. It knows
+//! nothing of storage or the network.
+
+pub mod calendar;
+pub mod crosswalk;
+pub mod read;
+pub mod table;
+mod text;
+pub mod vra3;
+pub mod vra4;
+pub mod write;

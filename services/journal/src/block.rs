@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::keys::{SigningKey, VerifierKey};
-use crate::tree::{Frontier, Node};
+use crate::tree::{Frontier, Node, record_hash};
 use crate::{Error, Result};
 
 /// The format of blocks and of the events in them.
@@ -44,7 +44,7 @@ pub struct Growth {
 
 fn grow(frontier: &Frontier, leaves: &[Leaf]) -> Growth {
     let (mut frontier, mut nodes) = (frontier.clone(), Vec::new());
-    leaves.iter().for_each(|leaf| frontier.push(&leaf.0, |node| nodes.push(node)));
+    leaves.iter().for_each(|leaf| frontier.push(record_hash(&leaf.0), |node| nodes.push(node)));
     Growth { frontier, nodes }
 }
 
@@ -65,6 +65,10 @@ impl Block {
         (block, growth)
     }
 
+    pub fn is_signed_by(&self, key: &VerifierKey) -> bool {
+        key.verifies(&self.signed_bytes(), self.header.signature.as_flattened())
+    }
+
     /// Checks that it continues the tree, that its leaves give its root, and that `key` signed it.
     pub fn check(&self, frontier: &Frontier, key: &VerifierKey) -> Result<Growth> {
         let (header, expected, growth) = (&self.header, frontier.size() + 1, grow(frontier, &self.leaves));
@@ -73,7 +77,7 @@ impl Block {
             () if header.before != frontier.root().0 => "it follows another history than the one before it".into(),
             () if header.after != growth.frontier.root().0 => "its events do not give its root".into(),
             () if header.key_id != key.id => format!("it names the key {:08x}, not the current key {:08x}", header.key_id, key.id),
-            () if !key.verifies(&self.signed_bytes(), header.signature.as_flattened()) => "its signature is wrong".into(),
+            () if !self.is_signed_by(key) => "its signature is wrong".into(),
             () => return Ok(growth),
         };
         Err(Error::Broken(fault))

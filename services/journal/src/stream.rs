@@ -125,6 +125,11 @@ impl Stream {
         self.client.connection_state() == connection::State::Connected
     }
 
+    /// How often the client has connected. A server that was away may have come back with less.
+    pub fn connections(&self) -> u64 {
+        self.client.statistics().connects.load(std::sync::atomic::Ordering::Relaxed)
+    }
+
     /// Without this, the client would keep a request until it reconnects, long after its caller gave up.
     pub(crate) fn connected(&self) -> Result<()> {
         self.is_connected().then_some(()).ok_or_else(|| unavailable("the connection is down"))

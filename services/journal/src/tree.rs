@@ -1,7 +1,7 @@
 //! The RFC 6962 Merkle tree over the leaves.
 
-pub use tlog_tiles::Hash;
-use tlog_tiles::{node_hash, record_hash};
+use tlog_tiles::node_hash;
+pub use tlog_tiles::{Hash, record_hash};
 
 use crate::{Error, Result};
 
@@ -31,9 +31,8 @@ impl Frontier {
         self.size
     }
 
-    /// Adds a leaf, and tells `completed` of each subtree that this fills.
-    pub fn push(&mut self, leaf: &[u8], mut completed: impl FnMut(Node)) {
-        let mut hash = record_hash(leaf);
+    /// Adds a leaf's [`record_hash`], and tells `completed` of each subtree that this fills.
+    pub fn push(&mut self, mut hash: Hash, mut completed: impl FnMut(Node)) {
         for level in 1..=self.size.trailing_ones() as u8 {
             hash = self.peaks.pop().map_or(hash, |left| node_hash(left, hash));
             completed(Node { level, index: self.size >> level, hash });
@@ -78,7 +77,7 @@ mod tests {
     fn the_frontier_has_the_root_of_the_whole_tree() {
         let (leaves, mut frontier): (Vec<_>, _) = ((0..70).map(|byte| [byte]).collect(), Frontier::default());
         for (index, leaf) in leaves.iter().enumerate() {
-            frontier.push(leaf, |node| assert_eq!(node.hash, by_definition(&leaves[(node.index << node.level) as usize..=index])));
+            frontier.push(record_hash(leaf), |node| assert_eq!(node.hash, by_definition(&leaves[(node.index << node.level) as usize..=index])));
             assert_eq!(frontier.root(), by_definition(&leaves[..=index]));
         }
     }
