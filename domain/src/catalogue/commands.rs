@@ -137,7 +137,9 @@ impl AccessionObject {
         let (has_place, set) = (typed.place.is_some(), set.map(|set| set.id));
         let record = NewRecord { number: number.into(), profile: &profile, fields, has_place, strict: self.strict, origin: None, set };
         let object = record.emit(decision, holder.map(|holder| holder.id))?;
-        typed.emit(decision, object, Some(decision.on), Some(decision.on))
+        // Nobody has said since when it stands there, so any move that is entered later comes after it.
+        let placed_on = Some(decision.on).filter(|on| *on < decision.today);
+        typed.emit(decision, object, Some(decision.on), placed_on)
     }
 }
 

@@ -73,6 +73,10 @@ impl MoveObjects {
                 problems.extend(immovable(&decision.register.object(set)?));
             }
             let there = object.place.as_ref().is_some_and(|held| held.value == place && held.on <= Some(decision.on));
+            let counting = object.place.as_ref().filter(|held| Some(held.position) != decision.corrects);
+            if let Some(later) = counting.and_then(|held| held.on).filter(|later| *later > decision.on) {
+                decision.warnings.push(problem!(object.number, Superseded, "the later move of {later} still says where it is", "当前位置仍以 {later} 的较新移动为准"));
+            }
             if !there || decision.corrects.is_some() {
                 correction::void_corrected(decision, &object, Kind::Move)?;
                 decision.emit(Change::ObjectMoved { object: object.id, place: place.clone(), handler: self.handler.trim().into() });

@@ -18,6 +18,7 @@ use tokio::net::TcpListener;
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use tokio_rustls::rustls::{ServerConfig, crypto};
 use tower::ServiceExt;
 
 use crate::failure::{Failure, Outcome};
@@ -37,7 +38,9 @@ pub struct Doors {
 pub fn acceptor(certificate: &Path, key: &Path) -> Outcome<TlsAcceptor> {
     let chain = CertificateDer::pem_file_iter(certificate).and_then(Iterator::collect).map_err(|cause| Failure::file(certificate, cause))?;
     let private = PrivateKeyDer::from_pem_file(key).map_err(|_| Failure::file(key, "it holds no private key in PEM"))?;
-    let mut config = tokio_rustls::rustls::ServerConfig::builder().with_no_client_auth().with_single_cert(chain, private).map_err(|cause| Failure::file(certificate, cause))?;
+    #[expect(deprecated, reason = "ring lacks post-quantum key exchange, but builds without cmake")]
+    let versions = ServerConfig::builder_with_provider(crypto::ring::default_provider().into()).with_safe_default_protocol_versions();
+    let mut config = versions.and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, private)).map_err(|cause| Failure::file(certificate, cause))?;
     config.alpn_protocols = vec![b"h2".to_vec(), b"http/1.1".to_vec()];
     Ok(Arc::new(config).into())
 }

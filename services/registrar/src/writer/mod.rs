@@ -213,7 +213,9 @@ impl Writer {
             return Ok(None);
         }
         let span = tracing::debug_span!("block", sequence = sequence + 1, events = draft.leaves.len());
-        self.queue.iter().take(draft.jobs()).for_each(|job| drop(span.follows_from(&job.span)));
+        for job in self.queue.iter().take(draft.jobs()) {
+            span.follows_from(&job.span);
+        }
         let (block, growth) = Block::seal(&self.chain.frontier, std::mem::take(&mut draft.leaves), &key);
         match self.append(block.encode().into()).instrument(tracing::debug_span!(parent: &span, "append")).await {
             Fate::Committed => {
