@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::ArgMatches;
-use serde_json::{Value, json};
+use serde_json::json;
 use shiqu_domain::t;
 use shiqu_projections::queries::audit::HistoryRow;
 use shiqu_projections::view::View;
@@ -58,34 +58,29 @@ fn trust(matches: &ArgMatches) -> Outcome<Trust> {
 }
 
 /// The server checks itself; then its checkpoint is held, here, against what the auditor brought.
-async fn verify_server(matches: &ArgMatches, trust: &Trust, output: &Output) -> Outcome<Value> {
+async fn verify_server(matches: &ArgMatches, trust: &Trust, output: &Output) -> Outcome<Verdict> {
     let (mut client, mut proof) = (Client::connect(matches, output.lang).await?, Vec::new());
-    let mut verdict = client.call("Verify", &json!({})).await?;
+    let found = client.open("Verify", &json!({})).await?.typed().await?.unwrap_or_default();
+    let v1::Verdict { ok, size, root, first_bad_position, problems, notes } = found;
     receive(client.open("Prove", &json!({ "since_size": trust.since.as_deref().map(receipt::size_of) })).await?, &mut proof).await?;
-    let own = serde_json::to_value(receipt::verify(&proof, trust, output.lang))?;
-    verdict["ok"] = json!(verdict["ok"] == true && own["ok"] == true);
-    verdict["firstBadPosition"] = json!([&verdict, &own].iter().filter_map(|found| found["firstBadPosition"].as_u64()).min());
-    for key in ["problems", "notes"] {
-        verdict[key] = [&verdict, &own].iter().flat_map(|found| found[key].as_array().cloned().unwrap_or_default()).collect();
-    }
-    Ok(verdict)
+    Ok(Verdict { ok, size, root, first_bad_position, problems, notes }.and(receipt::verify(&proof, trust, output.lang)))
 }
 
-fn announce(verdict: &Value, output: &Output) -> Outcome {
-    let is_sound = verdict["ok"] == true;
+fn announce(verdict: &Verdict, output: &Output) -> Outcome {
+    let is_sound = verdict.ok;
     if !output.json {
         output.line(if is_sound { output.lang.pick("Verified.", "校验通过。") } else { output.lang.pick("VERIFICATION FAILED.", "校验未通过。") })?;
     }
-    output.one::<Verdict>(verdict)?;
-    output.lines(verdict["notes"].as_array().into_iter().flatten().filter_map(Value::as_str).filter(|_| !output.json).map(|note| format!("- {note}")))?;
+    output.one::<Verdict>(&json!(verdict))?;
+    output.lines(verdict.notes.iter().filter(|_| !output.json).map(|note| format!("- {note}")))?;
     if is_sound { Ok(()) } else { Err(Failure::Quiet(REFUSED)) }
 }
 
 pub async fn verify(matches: &ArgMatches, output: &Output) -> Outcome {
     let trust = trust(matches)?;
     let verdict = match (given::<PathBuf>(matches, "bundle"), read_text(matches, "receipt")?) {
-        (Some(folder), _) => serde_json::to_value(bundle::verify(&folder, &trust, output.lang))?,
-        (_, Some(text)) => serde_json::to_value(receipt::verify(text.as_bytes(), &trust, output.lang))?,
+        (Some(folder), _) => bundle::verify(&folder, &trust, output.lang),
+        (_, Some(text)) => receipt::verify(text.as_bytes(), &trust, output.lang),
         _ => verify_server(matches, &trust, output).await?,
     };
     announce(&verdict, output)
@@ -95,7 +90,7 @@ pub fn replay(matches: &ArgMatches, output: &Output) -> Outcome {
     let (folder, text) = (given::<PathBuf>(matches, "bundle").unwrap_or_default(), |name| given::<String>(matches, name).unwrap_or_default());
     let verdict = bundle::verify(&folder, &trust(matches)?, output.lang);
     if !verdict.ok {
-        return announce(&serde_json::to_value(verdict)?, output);
+        return announce(&verdict, output);
     }
     verdict.notes.iter().for_each(|note| output.remark(note));
     let mut out = std::io::BufWriter::new(std::io::stdout().lock());

@@ -38,8 +38,11 @@ fn split(line: &str) -> Option<(&str, &str)> {
 pub(crate) fn is_notation(sample: &str) -> bool {
     let Some(profile) = profile::built_in_named(profile::VRA3) else { return false };
     let is_labelled = |line: &&str| split(line).is_some_and(|(label, _)| !label.contains(['\t', '"', ';']) && !label.ends_with([',', '\'']) && term_of(profile, label).is_some());
+    // The records may stand among prose, which has no separators on its first line as a table has.
+    let is_prose = sample.lines().next().is_some_and(|line| !line.contains([',', ';', '\t', '|']));
+    let opens_record = |line: &str| is_prose && split(line).is_some_and(|(label, _)| term_of(profile, label).as_deref() == Some("recordType"));
     let lines: Vec<_> = sample.lines().filter(|line| !line.trim().is_empty() && !line.starts_with(INDENT)).take(200).collect();
-    lines.iter().copied().filter(is_labelled).count() * 2 >= lines.len() || lines.first().is_some_and(is_labelled)
+    lines.iter().copied().filter(is_labelled).count() * 2 >= lines.len() || lines.first().is_some_and(is_labelled) || sample.lines().any(opens_record)
 }
 
 /// Turns lines into records.

@@ -1,9 +1,11 @@
 //! Answers questions, about the present or about any earlier position.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::Value;
 use shiqu_domain::access::{Operation, Role};
+use shiqu_domain::profile::Profile;
 use shiqu_domain::{Day, Lang, Position, Register, Result, form, refuse};
 use shiqu_projections::queries::audit::{Filter, HistoryRow, ListHistory};
 use shiqu_projections::queries::{self, Context, Query, Scope};
@@ -147,8 +149,11 @@ impl Registrar {
         self.within(caller, scope, query.object().filter(|number| !number.trim().is_empty()), |context| query.answer(context))
     }
 
-    /// Every profile, for building forms.
-    pub fn profiles(&self) -> Result<Vec<std::sync::Arc<shiqu_domain::profile::Profile>>> {
+    pub fn profile(&self, name: &str) -> Result<Arc<Profile>> {
+        self.node.read(|state| state.profile(name))
+    }
+
+    pub fn profiles(&self) -> Result<Vec<Arc<Profile>>> {
         self.node.read(|state| state.profiles())
     }
 
@@ -167,7 +172,7 @@ impl Registrar {
         self.authorise(&caller, Operation::ReadRegister)?;
         let Watch { mut after, number, actor, kind, batch } = request;
         let query = ListHistory { number, actor, kind, batch, ..ListHistory::default() };
-        let filter = std::sync::Arc::new(self.node.read(|state| Filter::new(&query, state))?);
+        let filter = Arc::new(self.node.read(|state| Filter::new(&query, state))?);
         let ((rows, received), registrar, mut position) = (mpsc::channel(WATCH_BUFFER + 1), self.clone(), self.node.position.subscribe());
         tokio::spawn(async move {
             // One place is kept for the last word, which a stalled reader must not hold up.

@@ -50,6 +50,17 @@ impl Verdict {
         self.problems.push(fault.message.get(lang).into());
     }
 
+    /// This verdict on the server, together with that on its receipt.
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            ok: self.ok && other.ok,
+            first_bad_position: self.first_bad_position.into_iter().chain(other.first_bad_position).min(),
+            problems: [self.problems, other.problems].concat(),
+            notes: [self.notes, other.notes].concat(),
+            ..self
+        }
+    }
+
     fn note(&mut self, note: Text, lang: Lang) {
         self.notes.push(note.get(lang).into());
     }
