@@ -40,3 +40,9 @@ python_environment() {
   "$folder/bin/pip" install --quiet --requirement "$2" >&2
   cp "$2" "$folder/requirements.txt"
 }
+
+# What the fault runs use to fill a disk and to set a clock back.
+ensure_fault_tools() {
+  have prlimit || install_packages prlimit util-linux
+  have faketime || install_packages libfaketime faketime
+}

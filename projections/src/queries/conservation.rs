@@ -141,10 +141,10 @@ fn work_row(context: &Context<'_>, object: Object) -> Result<WorkRow> {
     let (lang, ranking, completeness) = (context.lang, object.condition.ranking.as_ref(), object.condition.completeness_text());
     let wait = match ranking.map(|ranking| ranking.on) {
         None => t!("never assessed", "从未评估"),
-        Some(None) => t!("assessed before records began", "评估日期不详"),
+        Some(None) => t!("assessment undated", "评估日期不详"),
         Some(Some(day)) => {
             let days = day.days_until(context.today);
-            t!("waiting {days} d, since {day}", "自 {day} 起已等待 {days} 天")
+            t!("waiting {days} day(s)", "已等待 {days} 天")
         }
     };
     let reasons = [

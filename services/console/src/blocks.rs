@@ -11,8 +11,8 @@ use crate::visit::{Visit, status_of, url};
 
 /// A table's cell shows so many characters; the object's page has the rest.
 const CELL_CHARS: usize = 240;
-/// Text up to this long is kept on one line.
-const SHORT_BYTES: usize = 20;
+/// Text up to this long is kept on one line, and up to three times as long in a narrow column.
+const SHORT_BYTES: usize = 12;
 
 /// Rendered markup.
 pub struct Block(pub(crate) String);
@@ -84,7 +84,8 @@ pub struct Cell {
 impl Cell {
     pub fn new(text: impl Into<String>) -> Self {
         let text = text.into();
-        Self { class: if text.len() <= SHORT_BYTES { "short" } else { "long" }.into(), text, href: String::new() }
+        let class = ["short", "middling", "middling"].get(text.len().saturating_sub(1) / SHORT_BYTES).unwrap_or(&"long");
+        Self { class: (*class).into(), text, href: String::new() }
     }
 
     pub fn to(self, href: impl Into<String>) -> Self {
@@ -195,7 +196,6 @@ impl Visit {
             }
             "overdue" | "lost" | "over_limit" => cell.class("badge overdue"),
             "priority" | "status" | "stage" | "treatment" => cell.class(format!("badge {raw}")),
-            _ if !column.choices.is_empty() => cell.class("short"),
             _ => cell,
         }
     }

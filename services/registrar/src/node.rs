@@ -73,6 +73,11 @@ pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Whether stored bytes failed their checksum. RocksDB tells only by its message.
+pub fn is_damage(error: &Error) -> bool {
+    error.code() == Code::StorageFailed && error.to_string().contains("Corruption")
+}
+
 pub fn now() -> Moment {
     Moment(jiff::Timestamp::now().as_microsecond())
 }
@@ -84,7 +89,22 @@ impl Node {
 
     /// Reads the register as it stands.
     pub fn read<T>(&self, read: impl FnOnce(&State<'_>) -> Result<T>) -> Result<T> {
-        read(&self.projected().parts.store.state()?)
+        self.projected().parts.store.state().and_then(|state| read(&state)).inspect_err(|error| self.notice(error))
+    }
+
+    /// Stops the node if RocksDB found its projections damaged. The next start builds them again.
+    pub fn notice(&self, error: &Error) {
+        if is_damage(error) && error.to_string().contains("projection") {
+            self.halt(error);
+        }
+    }
+
+    /// Stops the node. Unless the disk is merely full, its projections are thrown away, in case they were the cause.
+    pub fn halt(&self, error: &Error) {
+        if !["No space left", "too large", "quota"].iter().any(|full| error.to_string().contains(full)) {
+            self.projected().retire();
+        }
+        self.set_health(Health::Failed(error.clone()));
     }
 
     pub fn events(&self) -> Events<'_> {

@@ -112,7 +112,7 @@ impl Registrar {
         let (parts, log, today) = (&projected.parts, node.events(), self.today());
         let live = parts.store.state()?;
         let answer = |state: &State<'_>, search, today| {
-            read(&Context { state, log: &log, search, scope, today, zone: &zone, lang: caller.lang, privileged: caller.is_privileged() })
+            read(&Context { state, log: &log, search, scope, today, zone: &zone, lang: caller.lang, privileged: caller.is_privileged() }).inspect_err(|error| node.notice(error))
         };
         if scope.as_of.trim().is_empty() {
             return answer(&live, Some((&parts.search, &parts.store)), today);

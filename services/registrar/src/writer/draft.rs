@@ -82,6 +82,10 @@ impl Job {
         self.finish();
     }
 
+    pub(super) fn is_awaited(&self) -> bool {
+        self.reply.as_ref().is_none_or(|reply| !reply.is_closed())
+    }
+
     fn finish(self) {
         self.reply.map(|reply| reply.send(self.outcomes));
     }
@@ -140,6 +144,7 @@ pub fn draft(mut state: State<'_>, queue: &VecDeque<Job>, succession: &Successio
         for index in job.outcomes.len()..job.steps {
             let (events, done) = match job.decide(index, &state, now, today) {
                 Ok(decided) => decided,
+                Err(error) if crate::node::is_damage(&error) => return Err(error),
                 Err(error) if matches!(error.code(), shiqu_domain::Code::Unauthenticated | shiqu_domain::Code::PermissionDenied) => {
                     outcomes.resize(job.steps - job.outcomes.len(), Err(error));
                     break;

@@ -1,7 +1,7 @@
 //! Keeps the node level with the stream, and notices when the stream is not the history that it knows.
 
 use futures::StreamExt;
-use shiqu_domain::{Error, Result};
+use shiqu_domain::Result;
 use shiqu_journal::Error::Unavailable;
 use shiqu_projections::Changes;
 use tokio::time::Instant;
@@ -28,14 +28,6 @@ impl From<shiqu_journal::Error> for Health {
 }
 
 impl Writer {
-    /// Stops the node. Its projections are thrown away, in case they were the cause.
-    pub(super) fn halt(&self, error: &Error) {
-        if !["No space left", "too large", "quota"].iter().any(|full| error.to_string().contains(full)) {
-            self.node.projected().retire();
-        }
-        self.node.set_health(Health::Failed(error.clone()));
-    }
-
     /// Stores a committed block and applies it. `changes` are its effects, if they are known already.
     pub(super) fn keep(&mut self, accepted: Accepted, changes: Option<Changes>) -> Result<()> {
         let (_entered, projected) = (tracing::debug_span!("apply").entered(), self.node.projected());
@@ -47,7 +39,7 @@ impl Writer {
             };
             projected.commit(changes.map_or_else(applied, Ok)?)
         };
-        store().inspect_err(|error| self.halt(error))?;
+        store().inspect_err(|error| self.node.halt(error))?;
         self.chain = accepted.chain;
         self.node.position.send_replace(self.chain.frontier.size());
         Ok(())

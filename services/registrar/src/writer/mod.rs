@@ -198,11 +198,13 @@ impl Writer {
     }
 
     async fn try_write(&mut self) -> Result<Option<u64>> {
+        // A caller who has given up may have been answered by another node since.
+        self.queue.retain(Job::is_awaited);
         self.obstacle().map_or(Ok(()), Err)?;
         self.stream.is_connected().then_some(()).ok_or_else(|| from_journal(shiqu_journal::Error::Unavailable("the connection is down".into())))?;
         let (projected, key, sequence) = (self.node.projected(), self.signing_key()?.clone(), self.chain.sequence);
         let draft = draft::draft(projected.parts.store.state()?, &self.queue, &self.chain.succession, &self.node.zone());
-        let mut draft = draft.inspect_err(|error| self.halt(error))?;
+        let mut draft = draft.inspect_err(|error| self.node.halt(error))?;
         if draft.leaves.is_empty() {
             // A refusal is an answer about the log too, so it waits until the head is known to be ours.
             self.inspect().await;
