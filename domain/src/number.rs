@@ -7,6 +7,10 @@ use crate::{Result, limits, refuse};
 
 /// The identity of a number or an id: width, case and spaces do not count, and nothing else is folded.
 pub fn key(number: &str) -> String {
+    // Nearly every number is of these characters, which normalising leaves as they are.
+    if number.chars().all(|c| c.is_ascii_graphic() || ('\u{4E00}'..='\u{9FFF}').contains(&c)) {
+        return number.to_ascii_lowercase();
+    }
     let counts = |c: &char| !c.is_whitespace() && !matches!(c, '\u{200B}'..='\u{200F}' | '\u{FEFF}');
     number.nfkc().filter(counts).flat_map(char::to_lowercase).collect()
 }

@@ -25,6 +25,7 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
         _ => {}
     }
     user.evolve(event);
+    state.totals.access_changed = event.position;
     state.put(USERS.key().name(&user.name), &user);
     Ok(())
 }

@@ -17,6 +17,8 @@ pub struct Totals {
     /// The last event that was applied.
     pub position: Position,
     pub recorded_at: Moment,
+    /// The last event that changed a user or a token.
+    pub access_changed: Position,
     /// Accessioned objects, the deaccessioned among them.
     pub objects: u64,
     /// Objects in care that are urgent, need repair, are stable, and were never ranked.
@@ -87,7 +89,8 @@ impl<'a> State<'a> {
     }
 
     pub(crate) fn put<V: Serialize>(&mut self, key: Key<V>, value: &V) {
-        let bytes = postcard::to_extend(value, Vec::new()).expect("a projection holds nothing that postcard refuses");
+        let bytes = postcard::experimental::serialized_size(value).and_then(|size| postcard::to_extend(value, Vec::with_capacity(size)));
+        let bytes = bytes.expect("a projection holds nothing that postcard refuses");
         self.writes.insert(key.bytes, Some(bytes));
     }
 

@@ -13,6 +13,7 @@ use crate::{Changes, State};
 pub const VERSION: u32 = 1;
 const STORED_VERSION: Table<u32> = Table::new(b'!');
 const WRITE_BUFFER_BYTES: usize = 32 << 20;
+const HINTED_WRITES: usize = 2_000;
 const BLOCK_CACHE_BYTES: usize = 96 << 20;
 
 pub struct Store {
@@ -73,7 +74,8 @@ impl Store {
         }
         let mut options = WriteOptions::default();
         options.disable_wal(true);
-        options.set_memtable_insert_hint_per_batch(true);
+        // A hint speeds up runs of neighbouring keys, as an import has, and slows down scattered ones.
+        options.set_memtable_insert_hint_per_batch(changes.writes.len() > HINTED_WRITES);
         self.db.write_opt(batch, &options).map_err(Error::storage)
     }
 

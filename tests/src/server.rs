@@ -236,3 +236,9 @@ pub fn copy_folder(from: &Path, to: &Path) {
     std::fs::remove_dir_all(to).ok();
     assert!(Command::new("cp").arg("-a").args([from, to]).status().is_ok_and(|status| status.success()));
 }
+
+/// A prelude that sets a server's clock off by so much, such as `-2h`.
+pub fn shifted_clock(offset: &str) -> String {
+    let library = "$(ls /usr/lib/*/faketime/libfaketimeMT.so.1 /usr/lib*/faketime/libfaketimeMT.so.1 2>/dev/null | head -n 1)";
+    format!("export LD_PRELOAD={library} FAKETIME={offset} FAKETIME_DONT_FAKE_MONOTONIC=1; [ -n \"$LD_PRELOAD\" ] || exit")
+}

@@ -18,6 +18,8 @@ pub use self::find::Criteria;
 use crate::{Log, Store};
 
 const WRITER_BYTES: usize = 160 << 20;
+/// A merge maps all of its segments into memory at once.
+const LARGEST_MERGED_DOCUMENTS: usize = 100_000;
 
 pub struct Search {
     fields: document::Fields,
@@ -64,6 +66,9 @@ impl Search {
             objects.extend(log.event(position)?.change.objects());
         }
         let writer = index.writer_with_num_threads(1, WRITER_BYTES).map_err(Error::storage)?;
+        let mut merging = tantivy::indexer::LogMergePolicy::default();
+        merging.set_max_docs_before_merge(LARGEST_MERGED_DOCUMENTS);
+        writer.set_merge_policy(Box::new(merging));
         let documents = document::Writer { fields, dates: HashMap::new() };
         Ok(Self {
             fields,

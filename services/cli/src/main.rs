@@ -60,6 +60,8 @@ fn main() -> ExitCode {
     let Some((entry, matches)) = arguments::chosen(&matches) else { return ExitCode::from(failure::USAGE) };
     let output = Output { lang, json: matches.get_flag("json") };
     let mut runtime = if entry.action == Action::Serve { tokio::runtime::Builder::new_multi_thread() } else { tokio::runtime::Builder::new_current_thread() };
+    // The writer has a thread of its own and wants a core; more workers would only wake each other.
+    runtime.worker_threads(std::thread::available_parallelism().map_or(1, |cores| cores.get() - 1).max(1));
     let outcome = runtime.enable_all().build().map_err(Failure::from).and_then(|runtime| {
         let outcome = runtime.block_on(run(entry, matches, &output));
         runtime.shutdown_background();

@@ -31,7 +31,7 @@ fn term_of(profile: &Profile, label: &str) -> Option<String> {
 
 fn split(line: &str) -> Option<(&str, &str)> {
     let (label, value) = line.split_once(['=', '＝'])?;
-    (!label.trim().is_empty() && label.chars().count() <= LONGEST_LABEL_CHARS).then(|| (label.trim(), value.trim()))
+    (!label.trim().is_empty() && label.chars().count() <= LONGEST_LABEL_CHARS).then(|| (label.trim(), value.trim_start()))
 }
 
 /// Whether a sample of a file is in this notation rather than a table.

@@ -4,7 +4,6 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use shiqu_domain::command::Meta;
-use shiqu_domain::form::Request as Form;
 use shiqu_domain::{Command, Error, Lang, Result};
 use shiqu_projections::queries::Scope;
 use shiqu_registrar::{Caller, Registrar, blocking};
@@ -36,9 +35,8 @@ impl Parts {
         Ok(Self { meta: take(&mut parameters, "meta")?, scope: take(&mut parameters, "scope")?, parameters })
     }
 
-    pub fn form<F: Form + DeserializeOwned>(&self) -> Result<F> {
-        let form = F::deserialize(&self.parameters).map_err(Error::storage)?;
-        form.validate().map(|()| form)
+    pub fn form<F: DeserializeOwned>(&self) -> Result<F> {
+        F::deserialize(&self.parameters).map_err(Error::storage)
     }
 }
 

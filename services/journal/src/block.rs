@@ -88,15 +88,20 @@ impl Block {
         postcard::to_extend(self, Vec::with_capacity(bytes)).expect("a block holds nothing that postcard refuses")
     }
 
+    /// The format of a message, if this release reads it.
+    pub fn format_of(bytes: &[u8]) -> Result<u32> {
+        match postcard::take_from_bytes::<u32>(bytes) {
+            Ok((FORMAT, _)) => Ok(FORMAT),
+            // Text starts with a higher byte than any format will have.
+            Ok((newer @ 2..9, _)) => Err(Error::NewerFormat(newer)),
+            _ => Err(Error::Broken("it is not a block".into())),
+        }
+    }
+
     /// Reads a message. Only the one encoding that [`Block::encode`] gives is accepted.
     pub fn decode(bytes: &[u8]) -> Result<Self> {
+        Self::format_of(bytes)?;
         let broken = |cause: &str| Error::Broken(format!("it is not a block ({cause})"));
-        match postcard::take_from_bytes::<u32>(bytes) {
-            Ok((FORMAT, _)) => {}
-            // Text starts with a higher byte than any format will have.
-            Ok((newer @ 2..9, _)) => return Err(Error::NewerFormat(newer)),
-            _ => return Err(broken("it has no format number")),
-        }
         match postcard::from_bytes::<Self>(bytes) {
             Err(cause) => Err(broken(&cause.to_string())),
             Ok(block) if block.leaves.is_empty() => Err(broken("it is empty")),

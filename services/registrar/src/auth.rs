@@ -1,5 +1,9 @@
 //! Who is calling, and whether they may.
 
+use std::collections::HashMap;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use shiqu_domain::access::{self, Operation, Role, User};
@@ -7,7 +11,7 @@ use shiqu_domain::event::Digest;
 use shiqu_domain::{Error, Lang, Moment, Position, Register, Result, error};
 use shiqu_projections::State;
 
-use crate::node::now;
+use crate::node::{locked, now};
 use crate::{Registrar, sha256};
 
 /// What a caller was let in with. It is held against the register again at every step.
@@ -27,6 +31,15 @@ pub struct Caller {
     /// The language in which to answer.
     pub lang: Lang,
     pub(crate) credential: Credential,
+    /// Until another event changes a user or a token, and until it expires, `role` needs no looking up.
+    checked: Option<(Position, Option<Moment>)>,
+}
+
+/// The callers that were let in since the last change to a user or a token, by their tokens' hashes.
+#[derive(Default)]
+pub(crate) struct Admitted {
+    pub access_changed: AtomicU64,
+    callers: Mutex<HashMap<Digest<32>, Caller>>,
 }
 
 pub(crate) fn new_secret(prefix: &str) -> (String, Digest<32>) {
@@ -56,12 +69,16 @@ impl Credential {
 
 impl Caller {
     pub(crate) fn system() -> Self {
-        Self { name: access::SYSTEM.into(), role: Role::Admin, lang: Lang::En, credential: Credential::System }
+        Self { name: access::SYSTEM.into(), role: Role::Admin, lang: Lang::En, credential: Credential::System, checked: None }
+    }
+
+    fn is_current(&self, access_changed: Position) -> bool {
+        self.checked.is_some_and(|(at, expires)| at == access_changed && expires.is_none_or(|expires| now() < expires))
     }
 
     /// Whether the caller may do this in the register as `state` has it.
     pub(crate) fn check(&self, state: &State<'_>, operation: Operation) -> Result<()> {
-        let role = self.credential.user(&self.name, state)?.role;
+        let role = if self.is_current(state.totals().access_changed) { self.role } else { self.credential.user(&self.name, state)?.role };
         if role.may(operation) { Ok(()) } else { Err(access::denied(role, operation)) }
     }
 
@@ -73,22 +90,34 @@ impl Caller {
 
 impl Registrar {
     pub(crate) fn admit(&self, name: &str, credential: Credential, lang: Lang) -> Result<Caller> {
-        let user = self.node.read(|state| credential.user(name, state)).inspect_err(|error| self.log_denial(name, error))?;
-        Ok(Caller { name: user.name, role: user.role, lang, credential })
+        let admit = |state: &State<'_>| {
+            let User { name, role, .. } = credential.user(name, state)?;
+            let token = if let Credential::Token(hash) = &credential { state.find_token(hash)? } else { None };
+            let checked = token.map(|token| (state.totals().access_changed, token.expires));
+            Ok(Caller { name, role, lang, credential: credential.clone(), checked })
+        };
+        self.node.read(admit).inspect_err(|error| self.log_denial(name, error))
     }
 
     /// The holder of an API token.
     pub async fn authenticate(&self, token: &str, lang: Lang) -> Result<Caller> {
         let hash = Digest(sha256(token.trim()));
+        let Admitted { access_changed, callers } = &self.node.admitted;
+        if let Some(known) = locked(callers).get(&hash).filter(|known| known.is_current(access_changed.load(SeqCst))) {
+            return Ok(Caller { lang, ..known.clone() });
+        }
         // Another node may have issued it a moment ago.
         if self.node.has_peers && !token.is_empty() && self.node.read(|state| state.find_token(&hash))?.is_none() {
             self.refresh().await;
         }
-        self.admit("", Credential::Token(hash), lang)
+        self.admit("", Credential::Token(hash), lang).inspect(|caller| drop(locked(callers).insert(hash, caller.clone())))
     }
 
     /// Checks the caller's right as it is now. A long stream calls this again as it goes.
     pub fn authorise(&self, caller: &Caller, operation: Operation) -> Result<()> {
+        if caller.is_current(self.node.admitted.access_changed.load(SeqCst)) && caller.role.may(operation) {
+            return Ok(());
+        }
         self.node.read(|state| caller.check(state, operation)).inspect_err(|error| self.log_denial(&caller.name, error))
     }
 

@@ -14,6 +14,7 @@ use shiqu_projections::State;
 use tokio::sync::watch;
 
 use crate::Journalled;
+use crate::auth::Admitted;
 use crate::metrics::Metrics;
 use crate::projected::{Events, Projected, Scratch};
 use crate::sessions::Sessions;
@@ -22,7 +23,7 @@ use crate::sessions::Sessions;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Health {
     Ready,
-    /// NATS does not answer. The node recovers by itself.
+    /// NATS does not answer, and the node recovers by itself; or the stream has a newer format.
     Away(Error),
     /// The stream is not the history that this node knows. A person must look.
     Alarm(Text),
@@ -65,6 +66,7 @@ pub struct Node {
     pub zone: OnceLock<TimeZone>,
     /// The register at the last past position that was asked about.
     pub past: Mutex<Option<Scratch>>,
+    pub admitted: Admitted,
     pub sessions: Sessions,
     pub metrics: Metrics,
 }

@@ -207,9 +207,11 @@ impl Running {
             position: watch::Sender::new(chain.frontier.size()),
             zone: OnceLock::new(),
             past: Mutex::default(),
+            admitted: Default::default(),
             sessions: Default::default(),
             metrics: Default::default(),
         });
+        node.admitted.access_changed.store(node.read(|state| Ok(state.totals().access_changed))?, std::sync::atomic::Ordering::SeqCst);
         let ((handle, inbox), (started, has_started)) = (Handle::new(), oneshot::channel());
         let (shared, nats) = (node.clone(), site.nats.clone());
         let begin = async move |node: Arc<Node>| {

@@ -6,7 +6,7 @@ use std::process::Command;
 use super::clients::{CLIENTS, Clients};
 use crate::nats::Nats;
 use crate::proxy::{Mode, Proxy};
-use crate::server::{Server, copy_folder};
+use crate::server::{Server, copy_folder, shifted_clock};
 use crate::{Random, Signal, signal};
 
 #[derive(Clone, Copy, Debug)]
@@ -72,7 +72,11 @@ impl World {
     pub fn until<T>(&mut self, what: &str, mut check: impl FnMut(&Self) -> Option<T>) -> T {
         let waited = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
             crate::until(what, || {
-                self.nodes.iter_mut().for_each(|node| drop(node.is_running() || node.try_restart()));
+                for node in &mut self.nodes {
+                    if !node.is_running() {
+                        node.try_restart();
+                    }
+                }
                 check(self)
             })
         }));
@@ -163,8 +167,7 @@ impl World {
             }
             Kind::ClockStepsBack => {
                 // The node's clock stays behind until its next restart.
-                let library = "$(ls /usr/lib/*/faketime/libfaketimeMT.so.1 /usr/lib*/faketime/libfaketimeMT.so.1 2>/dev/null | head -n 1)";
-                self.nodes[node].prelude = format!("export LD_PRELOAD={library} FAKETIME=-2h FAKETIME_DONT_FAKE_MONOTONIC=1; [ -n \"$LD_PRELOAD\" ] || exit");
+                self.nodes[node].prelude = shifted_clock("-2h");
                 self.nodes[node].restart();
                 self.nodes[node].prelude.clear();
             }

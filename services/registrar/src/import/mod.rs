@@ -73,6 +73,8 @@ struct Importer<'a> {
     chunk: Vec<(Row, Vec<String>)>,
     chunk_bytes: usize,
     in_flight: Option<InFlight>,
+    /// Refused rows wait here until the rows before them are decided, so that they are told in order.
+    refused: Vec<(u64, Vec<String>, Problem)>,
     rows: u64,
     /// What stopped the import as a whole, as against one file.
     fatal: Option<Error>,
@@ -95,16 +97,24 @@ impl Importer<'_> {
                 Ok(())
             }
             Err(error) if matches!(error.code().class(), Class::Invalid | Class::NotFound | Class::Exists | Class::Rule | Class::Exhausted) && error.code() != Code::CommandIdReused => {
-                self.refuse(row, cells, error.problems()[0].clone())
+                self.refused.push((row, cells, error.problems()[0].clone()));
+                Ok(())
             }
             Err(error) => Err(error),
         }
     }
 
     fn land(&mut self) -> Result<()> {
-        let Some(InFlight { rows, outcomes }) = self.in_flight.take() else { return Ok(()) };
-        for ((row, cells), outcome) in rows.into_iter().zip(futures::executor::block_on(outcomes)) {
-            self.tally(row, cells, outcome.map(|done| (done.outcome, done.warnings)))?;
+        if let Some(InFlight { rows, outcomes }) = self.in_flight.take() {
+            for ((row, cells), outcome) in rows.into_iter().zip(futures::executor::block_on(outcomes)) {
+                self.tally(row, cells, outcome.map(|done| (done.outcome, done.warnings)))?;
+            }
+        }
+        let (undecided, name) = (self.chunk.first().map_or(u64::MAX, |(row, _)| row.origin.row), self.name());
+        self.refused.sort_by_key(|(row, ..)| *row);
+        for (row, cells, problem) in self.refused.extract_if(.., |(row, ..)| *row < undecided) {
+            self.report.refused += 1;
+            self.observer.refused(RowNote::new(&name, row, &problem, self.caller.lang), &self.headers, cells)?;
         }
         Ok(())
     }
@@ -201,9 +211,9 @@ impl Sink for Importer<'_> {
     }
 
     fn refuse(&mut self, row: u64, cells: Vec<String>, problem: Problem) -> Result<()> {
-        self.report.refused += 1;
-        let note = RowNote::new(&self.name(), row, &problem, self.caller.lang);
-        self.observer.refused(note, &self.headers, cells).inspect_err(|error| self.fatal = Some(error.clone()))
+        self.chunk_bytes += cells.iter().map(String::len).sum::<usize>() + EVENT_OVERHEAD_BYTES;
+        self.refused.push((row, cells, problem));
+        if self.chunk_bytes > CHUNK_BYTES { self.flush().inspect_err(|error| self.fatal = Some(error.clone())) } else { Ok(()) }
     }
 
     fn warn(&mut self, file: &str, row: u64, problem: Problem) {
@@ -242,6 +252,7 @@ impl Registrar {
             chunk: Vec::new(),
             chunk_bytes: 0,
             in_flight: None,
+            refused: Vec::new(),
             rows: 0,
             fatal: None,
         };
@@ -251,13 +262,13 @@ impl Registrar {
             (importer.file, importer.headers) = (index, Vec::new());
             let outcome = read::read(file, &options, &|name| self.node.read(|state| state.profile(name)), &mut importer);
             importer.fatal.take().map_or(Ok(()), Err)?;
-            importer.flush().and_then(|()| importer.land())?;
             match outcome {
                 // These are mistakes in the command, not in the file.
                 Err(error) if index == 0 && matches!(error.code(), Code::UnknownTerm | Code::InvalidInput) => return Err(error),
                 Err(error) => importer.refuse(0, Vec::new(), error.problems()[0].clone())?,
                 Ok(()) => {}
             }
+            importer.flush().and_then(|()| importer.land())?;
         }
         importer.observer.progress(1.0, importer.rows)?;
         let (position, recorded) = self.node.read(|state| Ok((state.position(), state.batch(&batch)?.filter(|_| !request.dry_run))))?;

@@ -60,7 +60,7 @@ impl Job {
     /// `body` is whatever tells this command from another under the same id.
     pub fn new(caller: &Caller, operation: Operation, meta: &Meta, body: &impl serde::Serialize, decide: impl Fn(&mut Step<'_, '_>) -> Result<()> + Send + 'static) -> Result<Self> {
         meta.validate()?;
-        let said = postcard::to_extend(&(&caller.name, meta.reason.trim(), &meta.on, meta.corrects, body), Vec::new()).map_err(Error::storage)?;
+        let said = postcard::to_extend(&(&caller.name, meta.reason.trim(), &meta.on, meta.corrects, body), Vec::with_capacity(1_024)).map_err(Error::storage)?;
         let command_id = if meta.command_id.is_empty() { crate::new_command_id() } else { meta.command_id.clone() };
         Ok(Self {
             caller: caller.clone(),

@@ -3,6 +3,7 @@
 use futures::StreamExt;
 use shiqu_domain::Result;
 use shiqu_journal::Error::Unavailable;
+use shiqu_journal::block::Block;
 use shiqu_projections::Changes;
 use tokio::time::Instant;
 
@@ -20,7 +21,7 @@ impl From<Fault> for Health {
 impl From<shiqu_journal::Error> for Health {
     fn from(error: shiqu_journal::Error) -> Self {
         match error {
-            Unavailable(_) => Self::Away(from_journal(error)),
+            Unavailable(_) | shiqu_journal::Error::NewerFormat(_) => Self::Away(from_journal(error)),
             shiqu_journal::Error::Storage(_) => Self::Failed(from_journal(error)),
             _ => Self::Alarm(from_journal(error).problems()[0].message.clone()),
         }
@@ -37,7 +38,9 @@ impl Writer {
                 let mut state = projected.parts.store.state()?;
                 accepted.events.iter().try_for_each(|event| state.apply(event)).map(|()| state.into_changes())
             };
-            projected.commit(changes.map_or_else(applied, Ok)?)
+            let changes = changes.map_or_else(applied, Ok)?;
+            self.node.admitted.access_changed.store(changes.totals.access_changed, std::sync::atomic::Ordering::SeqCst);
+            projected.commit(changes)
         };
         store().inspect_err(|error| self.node.halt(error))?;
         self.chain = accepted.chain;
@@ -49,6 +52,9 @@ impl Writer {
         let stream = self.stream.clone();
         let mut messages = stream.read_range(self.chain.sequence + 1, last);
         while let Some((_, message)) = messages.next().await.transpose()? {
+            if let Some(Err(newer @ shiqu_journal::Error::NewerFormat(_))) = message.as_deref().map(Block::format_of) {
+                return Err(newer.into());
+            }
             self.keep(self.chain.accept(message.as_deref())?, None).map_err(Health::Failed)?;
         }
         Ok(())

@@ -9,6 +9,9 @@ use std::time::Instant;
 
 use shiqu_tests::faults::{self, Plan};
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const USAGE: &str = "usage: trials faults [SEED [FAULTS [COMMANDS]]] | appends [ROUNDS] | cluster [ROUNDS] | scale [ROUNDS [SMALL [LARGE]]]";
 
 pub fn median(mut values: Vec<f64>) -> f64 {

@@ -36,9 +36,16 @@ fn copy_into_postgres(file: &Path) -> f64 {
     timed(|| postgres.sql(&format!("\\copy objects FROM '{}' CSV HEADER", file.display())))
 }
 
-fn peak_mib(pid: u32) -> f64 {
-    let status = std::fs::read_to_string(format!("/proc/{pid}/status")).expect("Linux");
-    status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().trim_end_matches(" kB").parse::<f64>().ok()).expect("a peak") / 1024.0
+/// One figure of a process's memory, for as long as the process lives.
+fn mib(pid: u32, figure: &str) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
+    status.lines().find_map(|line| line.strip_prefix(figure)?.trim().trim_end_matches(" kB").parse::<f64>().ok()).map(|kib| kib / 1024.0)
+}
+
+/// The most memory that the process has held of its own, without mapped files, sampled until it ends.
+fn own_peak(pid: u32) -> std::thread::JoinHandle<f64> {
+    let sample = move || mib(pid, "RssAnon:").inspect(|_| std::thread::sleep(std::time::Duration::from_millis(50)));
+    std::thread::spawn(move || std::iter::from_fn(sample).fold(0.0, f64::max))
 }
 
 fn disk_bytes(folder: &Path) -> f64 {
@@ -86,6 +93,7 @@ fn round(count: u64, file: &Path, figures: &mut Figures) {
         figures.entry(name).or_default().push(value);
     };
     let mut server = Server::start();
+    let peak = own_peak(server.pid());
     let import = timed(|| {
         assert_eq!(server.ok(&format!("import {}", file.display()))["created"], count);
         assert!(!server.list(&format!("search {}", records::title(count - 1))).is_empty());
@@ -97,14 +105,15 @@ fn round(count: u64, file: &Path, figures: &mut Figures) {
     note("s: verify a bundle", timed(|| server.ok("audit verify --bundle bundle")));
     std::fs::remove_dir_all(server.folder.join("bundle")).expect("removed");
     note("s: verify the server", timed(|| server.ok("audit verify")));
-    note("MiB: server's peak", peak_mib(server.pid()));
-    note("MiB: NATS's peak", peak_mib(server.nats_pid()));
+    note("MiB: server with mapped files", mib(server.pid(), "VmHWM:").expect("it runs"));
+    note("MiB: NATS", mib(server.nats_pid(), "VmHWM:").expect("it runs"));
     let events = server.ok("status")["position"].as_f64().expect("a position");
     let restart = |_| {
         server.stop();
         timed(|| server.restart())
     };
     note("s: restart", median((0..3).map(restart).collect()));
+    note("MiB: server's own", peak.join().expect("no panic"));
     for (name, folder) in [("bytes an event: stream", "nats"), ("bytes an event: node's copy", "blocks"), ("bytes an event: projections", "projections")] {
         note(name, disk_bytes(&server.data().join(folder)) / events);
     }

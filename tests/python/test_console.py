@@ -1,0 +1,251 @@
+"""The three people's jobs in the console, and what the console must never do."""
+
+import base64
+import re
+import zipfile
+from urllib.parse import parse_qsl, urlsplit
+
+from conftest import PASSWORD
+from playwright.sync_api import expect
+
+PIXEL = base64.b64decode("R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7")
+SCRIPT = "<script>alert(1)</script>"
+HAN = re.compile("[一-鿿]")
+
+
+def click(page, text):
+    page.locator("main").locator("a, button").get_by_text(text, exact=True).first.click()
+
+
+def send(page, button="Record it", **values):
+    for name, value in values.items():
+        control = page.locator(f'main [name="{name}"]:not([type=hidden])').first
+        if control.evaluate("control => control.tagName") == "SELECT":
+            control.select_option(value)
+        else:
+            control.fill(value)
+    click(page, button)
+
+
+def upload(page, name, file_name, content):
+    page.set_input_files(f"[name={name}]", {"name": file_name, "mimeType": "text/html", "buffer": content})
+
+
+def download(page, text):
+    with page.expect_download() as started:
+        click(page, text)
+    return started.value.path()
+
+
+def says(page, text):
+    expect(page.locator("main")).to_contain_text(text, timeout=30_000)
+
+
+def crawl(page):
+    """Visits one page of each kind that links lead to."""
+    waiting, seen = ["/"], set()
+    while waiting:
+        address = urlsplit(waiting.pop(0))
+        kind = (address.path, *sorted(name for name, _ in parse_qsl(address.query)))
+        if kind in seen or len(kind) > 3 or re.match("/download|/file|/language", address.path):
+            continue
+        seen.add(kind)
+        assert page.goto(address.geturl()).status == 200, address
+        waiting += page.eval_on_selector_all("a[href^='/']", "links => links.map(a => a.getAttribute('href'))")
+        yield address.geturl()
+
+
+def test_a_manager_imports_a_messy_sheet(server, sign_in):
+    page = sign_in("manager")
+    page.goto("/import")
+    upload(page, "files", "清单.csv", "藏品清单\n馆号;品名;保存状态\n甲1;山水;需要修复\n甲2;花鸟;尚可\n".encode("gb18030"))
+    click(page, "Upload and try it")
+    says(page, "Some rows have no number")
+    page.get_by_label("馆号").select_option("generalRegistrationNumber")
+    click(page, "Try again")
+    expect(page.locator(".cards a").first).to_have_text("1New")
+    assert server.json("status")["objects"] == 36
+    click(page, "Import now")
+    says(page, "The import is finished")
+    assert "甲2" in download(page, "Download the refused rows").read_text()
+    assert server.json("object", "show", "甲1")["condition"]["priority"] == "repair"
+
+
+def test_a_manager_takes_a_loan_from_request_to_return(server, sign_in):
+    page, colleague = sign_in("manager"), sign_in("admin")
+    page.goto("/loans")
+    click(page, "Request a loan out")
+    terms = {"id": "L1", "borrower": "丁馆", "borrower_kind": "state", "from": "2090-01-01", "to": "2090-03-01"}
+    send(page, numbers="演画2\n演画20", **terms)
+    expect(page.locator("tr", has_text="游春图卷")).to_contain_text("it needs urgent repair")
+    expect(page.locator("[name=borrower]")).to_have_value("丁馆")
+    send(page, numbers="演画20")
+    approval = {"agreement": "协1", "decision": "filed", "authority": "supervising", "document": "文1"}
+    click(page, "Approve a loan")
+    send(page, **approval)
+    says(page, "another user must approve it")
+    colleague.goto(page.url)
+    send(colleague, **approval)
+    says(colleague, "Approved")
+    page.goto("/loan?id=L1")
+    for step in ["Dispatch a loan", "Record a return"]:
+        click(page, step)
+        send(page, condition="完好")
+    click(page, "Handover list")
+    says(page, "Received by")
+    assert server.json("loan", "show", "L1")["status"] == "returned"
+
+
+def test_a_manager_catalogues_moves_and_counts(server, sign_in):
+    page = sign_in("manager")
+    page.goto("/accession?profile=painting")
+    send(page, "Save", number="演画1", **{"term:title": "新图", "term:workType": "国画", "term:currentLocation": "新库"})
+    says(page, "this number is taken")
+    send(page, "Save", number="新1")
+    expect(page.locator("h1")).to_have_text("新图")
+    click(page, "Edit")
+    says(page, "Edit the record")
+    server.json("object", "amend", "新1", "作者=佚名")
+    send(page, "Save", **{"term:title": "新图卷"})
+    says(page, "Changed by admin")
+    click(page, "Save")
+    expect(page.locator("h1")).to_have_text("新图卷")
+    says(page, "佚名")
+    click(page, "Move objects")
+    send(page, to="善本库/1柜")
+    page.goto("/custody")
+    click(page, "Open a stocktake")
+    send(page, id="S1", place="善本库/1柜")
+    click(page, "Record objects as seen")
+    send(page, numbers="新1")
+    says(page, "Not seen yet")
+    assert server.json("stocktake", "show", "S1")["found"] == 1
+
+
+def test_a_conservator_assesses_and_treats(server, sign_in):
+    page, manager = sign_in("conservator"), sign_in("manager")
+    page.goto("/worklist")
+    expect(page.locator("tbody tr").first).to_contain_text(re.compile("演书4.*Urgent.*Grade one", re.S))
+    expect(page.locator("svg.backlog")).to_be_visible()
+    page.locator("tr", has_text="演画21").get_by_text("Assess").click()
+    upload(page, "photographs", "损.gif", PIXEL)
+    send(page, priority="urgent", note="霉斑扩大")
+    click(page, "Condition report")
+    says(page, "霉斑扩大")
+    page.locator(".gallery img").scroll_into_view_if_needed()
+    expect(page.locator(".gallery img")).to_have_js_property("naturalWidth", 1)
+    page.goto("/do/ProposeTreatment?number=演画21")
+    send(page, plan="除霉")
+    says(page, "Proposed")
+    manager.goto("/treatments")
+    manager.locator("tr", has_text="演画21").get_by_text("Approve a treatment").click()
+    send(manager, authority="provincial", document="文2")
+    says(manager, "Approved")
+    page.reload()
+    click(page, "Start a treatment")
+    send(page)
+    click(page, "Complete a treatment")
+    send(page, priority="stable", report="已除霉")
+    says(page, "Completed")
+    assert "演画21" not in server.text("worklist")
+
+
+def test_an_auditor_replays_and_proves(server, sign_in):
+    page = sign_in("auditor")
+    page.goto("/audit/verify")
+    kept = download(page, "Download the checkpoint").read_bytes()
+    position = server.json("object", "amend", "演画1", "级别=二级文物")["position"]
+    page.goto("/audit")
+    send(page, "Filter", number="演画1", kind="ObjectAmended")
+    click(page, str(position))
+    expect(page.locator("tbody tr")).to_have_text(re.compile("Grade.*一级文物.*二级文物", re.S))
+    assert server.json("audit", "verify", "--receipt", str(download(page, "Download a receipt")))["ok"]
+    click(page, "The record after this event")
+    send(page, "Show", as_of=str(position - 1))
+    says(page, "一级文物")
+    page.goto("/audit/verify")
+    for checkpoint, result in [(kept, "extends the earlier checkpoint"), (b"forged", "Verification failed")]:
+        upload(page, "since", "kept", checkpoint)
+        click(page, "Verify")
+        says(page, result)
+    zipfile.ZipFile(download(page, "Download the whole log")).extractall(server.folder / "bundle")
+    assert server.json("audit", "verify", "--bundle", "bundle")["size"] == position
+
+
+def test_a_role_cannot_reach_anothers_pages_or_posts(server, sign_in):
+    server.json("user", "add", "viewer", "--role", "viewer")
+    owners = {
+        "manager": ["/import", "/accession", "/edit?number=演画1", "/do/RequestLoan", "/do/MoveObjects"],
+        "conservator": ["/do/RecordCondition", "/do/StartTreatment"],
+        "auditor": ["/audit", "/audit/verify", "/audit/event?position=1", "/download/bundle", "/users"],
+        "admin": ["/do/AddUser", "/do/SetPolicy"],
+    }
+    pages = {role: sign_in(role) for role in ["manager", "conservator", "auditor", "viewer"]}
+    position = server.json("status")["position"]
+    for role, page in pages.items():
+        form = {"csrf": page.input_value("[name=csrf]"), "number": "演画1", "priority": "urgent"}
+        for owner, addresses in owners.items():
+            for address in addresses:
+                assert page.request.get(address).status == (200 if role == owner else 403), (role, address)
+                if role != owner:
+                    assert page.request.post(address, form=form).status in (403, 405), (role, address)
+        assert {page.request.post(address, form=form).status for address in ["/users", "/policy"]} == {403}
+    for address in ["/loans", "/worklist", "/custody", "/object/history?number=演画1", "/object/condition?number=演画1"]:
+        assert pages["viewer"].request.get(address).status == 403
+    assert "书画库" not in "".join(pages["viewer"].content() for _ in crawl(pages["viewer"]))
+    # The right role, without the form's token or from another site.
+    post = pages["conservator"].request.post
+    assert post("/do/RecordCondition", form=form).status == 403
+    form["csrf"] = pages["conservator"].input_value("[name=csrf]")
+    assert post("/do/RecordCondition", form=form, headers={"Sec-Fetch-Site": "cross-site"}).status == 403
+    assert server.json("status")["position"] == position
+    assert post("/do/RecordCondition", form=form).status == 200
+
+
+def test_links_work_once_sessions_end_and_guessing_is_throttled(server, sign_in):
+    link = server.json("user", "invite", "manager")["url"]
+    page = sign_in("manager")
+    assert page.request.get(link).status == 401
+    server.json("user", "revoke", "manager")
+    page.goto("/loans")
+    send(page, "Continue", name="manager", password=PASSWORD)
+    expect(page.locator("h1")).to_have_text("Loans")
+    guesses = [page.request.post("/login", form={"name": "manager", "password": "wrong"}).status for _ in range(6)]
+    assert guesses == [401] * 5 + [429]
+
+
+def test_a_users_text_stays_text_on_every_page(server, sign_in):
+    fields = [f"{term}={SCRIPT}" for term in ["名称", "作者", "文物类型", "所在位置", f"local:{SCRIPT}"]]
+    server.json("object", "accession", "0", *fields, "数字对象链接=javascript:alert(1)", "--reason", SCRIPT)
+    server.json("condition", "record", "0", "--priority", "repair", "--note", SCRIPT, "--assignee", SCRIPT)
+    today = server.json("status")["today"]
+    days = ["--from", today, "--to", today, "0"]
+    server.json("loan", "request", "0", "--borrower", SCRIPT, "--borrower-kind", "state", *days)
+    server.json("exhibition", "create", "0", "--title", SCRIPT, "--loan", "0", *days)
+    (server.folder / "page.gif").write_text(SCRIPT)
+    server.json("attachment", "add", "page.gif", "--number", "0")
+    page, showing = sign_in("admin"), set()
+    own = ["/object?number=0", "/edit?number=0", "/object/sheet?number=0", "/loan/handover?id=0", "/exhibition?id=0"]
+    for address in [*crawl(page), *own]:
+        page.goto(address)
+        assert page.locator("script, [href^='javascript']").count() == 0, address
+        showing |= {urlsplit(address).path} if "&lt;script&gt;" in page.content() else set()
+    assert showing >= {"/", "/objects", "/object", "/edit", "/worklist", "/calendar", "/audit", "/loans"}
+    page.goto("/object?number=0")
+    says(page, "javascript:alert(1)")
+    served = page.request.get("/file?number=0&name=page.gif").headers
+    assert served["content-type"] == "application/octet-stream" and "attachment" in served["content-disposition"]
+
+
+def test_every_word_of_the_console_is_translated(sign_in):
+    words = "nav a, h2, h3, th, dt, button, summary, label > span, .actions a, .badge, .hint, .empty"
+    for locale, is_foreign in [("zh-CN", lambda text: not HAN.search(text)), ("en", HAN.search)]:
+        page = sign_in("admin", locale)
+        pages = [(address, page.locator(words).all_inner_texts()) for address in crawl(page)]
+        names = re.compile(r"VRA Core \d|总登记账|捐赠|^$")
+        wrong = {(address, text) for address, texts in pages for text in texts if is_foreign(text)}
+        assert len(pages) > 50
+        assert not {(address, text) for address, text in wrong if not names.search(text)}
+    page = sign_in("admin", "zh-CN")
+    page.goto("/object?number=X")
+    says(page, "没有这个总登记号的藏品")

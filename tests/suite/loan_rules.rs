@@ -1,0 +1,202 @@
+//! Each rule on loans and treatment, on both sides of its limit.
+
+use crate::scene::Scene;
+
+const FILED: &str = "by=other agreement=协1 decision=filed authority=supervising document=文1";
+const SHOWN_AT_HOME: &str = "CreateExhibition id=E0 title=旧展 from=2020-01-01 to=2020-02-01 numbers=A,B,C";
+
+fn request(id: &str, kind: &str, from: &str, to: &str, numbers: &str) -> String {
+    format!("RequestLoan id={id} borrower=甲馆 borrower_kind={kind} from={from} to={to} numbers={numbers}")
+}
+
+fn spring(id: &str, kind: &str, numbers: &str) -> String {
+    request(id, kind, "2025-03-01", "2025-05-31", numbers)
+}
+
+fn out(numbers: &str) -> Scene {
+    Scene::new().given(&format!("{}; ApproveLoan id=L {FILED}; DispatchLoan id=L", request("L", "state", "2025-01-15", "2025-05-31", numbers)))
+}
+
+#[test]
+fn an_object_is_in_one_place_at_a_time() {
+    Scene::new()
+        .given(&spring("L", "state", "A,B"))
+        .then(&request("M", "state", "2025-05-31", "2025-07-01", "A,B,C,X"), "NOT_FOUND:X BOOKING_OVERLAP:A BOOKING_OVERLAP:B")
+        .then("CreateExhibition id=E title=展 from=2025-02-01 to=2025-03-01 numbers=A", "BOOKING_OVERLAP:A")
+        .then("CreateExhibition id=E title=展 from=2025-02-01 to=2025-02-28 numbers=A", "ok")
+        .then(&request("M", "state", "2025-06-01", "2025-07-01", "A,B,C"), "ok")
+        .then("CancelLoan id=L", "ok")
+        .then(&spring("N", "state", "B"), "ok");
+}
+
+#[test]
+fn the_borrowers_own_exhibition_is_no_clash_within_the_loan() {
+    Scene::new()
+        .given(&spring("L", "state", "A"))
+        .then("CreateExhibition id=E title=展 venue=乙馆 from=2025-03-10 to=2025-04-10 numbers=A", "BOOKING_OVERLAP:A")
+        .then("CreateExhibition id=E title=展 venue=甲馆 from=2025-05-10 to=2025-06-01 numbers=A", "BOOKING_OVERLAP:A")
+        .then("CreateExhibition id=E title=展 venue=甲馆 from=2025-05-10 to=2025-05-31 numbers=A", "ok");
+}
+
+#[test]
+fn a_return_frees_that_object_from_that_day() {
+    out("A,B")
+        .later("2025-02-10")
+        .given("ReturnLoan id=L numbers=A")
+        .then(&request("M", "state", "2025-02-09", "2025-03-01", "A"), "BOOKING_OVERLAP:A")
+        .then(&request("M", "state", "2025-02-10", "2025-03-01", "A,B"), "BOOKING_OVERLAP:B")
+        .then(&request("M", "state", "2025-02-10", "2025-03-01", "A"), "ok")
+        .then("ReturnLoan id=L numbers=A", "WRONG_STATE:A")
+        .then("MoveObjects numbers=A,B to=别处", "BOOKING_OVERLAP:B");
+}
+
+#[test]
+fn a_loan_is_overdue_from_the_day_after_its_end_until_it_is_back() {
+    out("A")
+        .given(&format!("{}; ApproveLoan id=M {FILED}", request("M", "state", "2025-06-01", "2025-07-01", "A")))
+        .later("2025-05-31")
+        .lists("ListLoans overdue=", "id", "")
+        .lists("ListLoans due_soon=", "id", "L")
+        .later("2025-06-01")
+        .lists("ListLoans overdue=", "id", "L")
+        .then("DispatchLoan id=M", "BOOKING_OVERLAP:A")
+        .given("ReturnLoan id=L; DispatchLoan id=M")
+        .lists("ListLoans overdue=", "id", "");
+}
+
+#[test]
+fn history_books_nothing_and_is_never_overdue() {
+    Scene::new()
+        .then("RecordPastLoan id=P borrower=甲馆 from=2009 numbers=A", "ok")
+        .then("RecordPastLoan id=Q borrower=甲馆 from=2005-01-01 to=2009-12-31 numbers=A", "ok LOAN_TERM_EXCEEDED")
+        .then(&request("L", "state", "2009-03-01", "2009-04-01", "A"), "ok")
+        .lists("ListLoans overdue=", "id", "");
+}
+
+#[test]
+fn an_unfit_object_does_not_go_out_or_on_show() {
+    Scene::new()
+        .given("RecordCondition number=A priority=urgent; RecordCondition number=B priority=repair")
+        .given("ProposeTreatment number=C plan=补; ApproveTreatment number=C; StartTreatment number=C")
+        .then(&spring("L", "state", "A,B,C"), "CONDITION_UNFIT:A CONDITION_UNFIT:C")
+        .then("CreateExhibition id=E title=展 from=2025-02-01 to=2025-02-20 numbers=A,B", "CONDITION_UNFIT:A")
+        .given(&format!("CompleteTreatment number=C priority=stable; {}; ApproveLoan id=L {FILED}", spring("L", "state", "B,C")))
+        .given("RecordCondition number=B priority=urgent")
+        .lists("ListWork list=promised", "number", "B")
+        .then("DispatchLoan id=L", "CONDITION_UNFIT:B")
+        .given("RecordCondition number=B priority=repair; DispatchLoan id=L");
+}
+
+#[test]
+fn nobody_approves_their_own_work() {
+    Scene::new()
+        .given(&spring("L", "state", "A"))
+        .then(&format!("ApproveLoan id=L {FILED} by=manager"), "SELF_APPROVAL")
+        .given("AmendLoan id=L to=2025-06-30 by=other")
+        .then(&format!("ApproveLoan id=L {FILED}"), "SELF_APPROVAL")
+        .given("ProposeDeaccession number=B disposal=transfer grounds=调出 by=other; OpenStocktake id=S place=库房; CloseStocktake id=S")
+        .then("ApproveDeaccession number=B by=other", "SELF_APPROVAL:B")
+        .then("ApproveDeaccession number=B", "ok")
+        .then("SignStocktake id=S", "SELF_APPROVAL")
+        .then("SignStocktake id=S by=other", "ok");
+}
+
+#[test]
+fn a_loan_lasts_three_years_at_most_with_its_extensions() {
+    Scene::new()
+        .then("RequestLoan id=L borrower=甲馆 borrower_kind=state from=2025-03-01 numbers=A", "LOAN_TERM_EXCEEDED")
+        .then(&request("L", "state", "2025-03-01", "2028-03-02", "A"), "LOAN_TERM_EXCEEDED")
+        .then(&request("L", "state", "2025-03-01", "2028-03-01", "A"), "ok")
+        .then(&request("M", "state", "2028-02-29", "2031-03-01", "B"), "LOAN_TERM_EXCEEDED")
+        .then(&request("M", "state", "2028-02-29", "2031-02-28", "B"), "ok")
+        .given(&format!("{}; ApproveLoan id=N {FILED}", spring("N", "state", "C")))
+        .then("ExtendLoan id=N to=2028-03-02", "LOAN_TERM_EXCEEDED")
+        .then("ExtendLoan id=N to=2028-03-01", "ok")
+        .given("SetPolicy loan-years=5; ExtendLoan id=N to=2030-03-01");
+}
+
+#[test]
+fn a_loan_abroad_lasts_a_year_and_one_more_by_extension() {
+    Scene::new()
+        .given(SHOWN_AT_HOME)
+        .then(&request("L", "abroad", "2025-03-01", "2026-03-02", "A"), "LOAN_TERM_EXCEEDED")
+        .then(&request("L", "abroad", "2025-03-01", "2026-03-01", "A"), "ok")
+        .given(&format!("ApproveLoan id=L {FILED} decision=approved authority=national; ExtendLoan id=L to=2026-09-01"))
+        .then("ExtendLoan id=L to=2027-03-02", "LOAN_TERM_EXCEEDED")
+        .then("ExtendLoan id=L to=2027-03-01", "ok");
+}
+
+#[test]
+fn each_kind_of_loan_needs_its_approval() {
+    let check = |kind: &str, grade: &str, approval: &str, expected: &str| {
+        let scene = Scene::new().given(&format!("{SHOWN_AT_HOME}; AmendObject number=A 级别={grade}; {}", spring("L", kind, "A")));
+        scene.then("DispatchLoan id=L", "APPROVAL_REQUIRED").then(&format!("ApproveLoan id=L {FILED} {approval}"), expected);
+    };
+    check("state", "二级", "", "ok");
+    check("state", "二级", "agreement=", "APPROVAL_REQUIRED");
+    check("state", "二级", "decision=", "APPROVAL_REQUIRED");
+    check("state", "二级", "document=", "APPROVAL_REQUIRED");
+    check("other", "二级", "", "APPROVAL_REQUIRED");
+    check("other", "二级", "decision=approved", "ok");
+    check("state", "一级", "authority=provincial", "APPROVAL_REQUIRED:A");
+    check("state", "一级文物", "authority=national", "ok");
+    check("abroad", "二级", "decision=approved authority=provincial", "APPROVAL_REQUIRED");
+    check("abroad", "二级", "authority=national", "APPROVAL_REQUIRED");
+    check("abroad", "二级", "decision=approved authority=national", "ok");
+}
+
+#[test]
+fn repair_needs_approval_by_grade() {
+    let check = |grade: &str, authority: &str, expected: &str| {
+        let scene = Scene::new().given(&format!("AmendObject number=A 级别={grade}; ProposeTreatment number=A plan=补"));
+        scene.then("StartTreatment number=A", "APPROVAL_REQUIRED:A").then(&format!("ApproveTreatment number=A authority={authority} document=文1"), expected);
+    };
+    check("一级", "provincial", "APPROVAL_REQUIRED:A");
+    check("一级", "national", "ok");
+    check("二级", "provincial", "ok");
+    check("三级", "supervising", "APPROVAL_REQUIRED:A");
+    check("一般", "", "ok");
+}
+
+#[test]
+fn an_incomplete_record_is_kept_and_not_lent() {
+    Scene::new()
+        .then("AccessionObject number=D 名称=残片 strict=", "RECORD_INCOMPLETE:D")
+        .then("AccessionObject number=D 名称=残片 文物类型=国画", "ok RECORD_INCOMPLETE:D")
+        .then(&spring("L", "state", "D"), "RECORD_INCOMPLETE:D")
+        .given("MoveObjects numbers=D to=库房")
+        .then(&spring("L", "state", "D"), "ok");
+}
+
+#[test]
+fn export_bans_hold_until_the_legal_rules_are_turned_off() {
+    Scene::new()
+        .given("CreateExhibition id=E0 title=旧展 from=2020-01-01 to=2020-02-01 numbers=A,B; AmendObject number=B 禁止出境=是")
+        .given("CreateExhibition id=E1 title=外展 abroad= from=2021-01-01 to=2021-02-01 numbers=C")
+        .then(&spring("L", "abroad", "A,B,C"), "EXPORT_BANNED:C EXPORT_BANNED:B")
+        .then(&spring("L", "abroad", "A"), "ok")
+        .given("SetPolicy legal-rules=off")
+        .then(&spring("M", "abroad", "B,C"), "ok")
+        .then(&spring("N", "state", "B"), "BOOKING_OVERLAP:B");
+}
+
+#[test]
+fn many_grade_one_objects_abroad_give_a_warning() {
+    let check = |finest: usize, total: usize, expected: &str| {
+        let accession = |index| format!("AccessionObject number={index} {} 展览史=旧展 级别={}", crate::COMPLETE, if index < finest { "一级" } else { "二级" });
+        let numbers = (0..total).map(|index| index.to_string()).collect::<Vec<_>>().join(",");
+        Scene::new().given(&(0..total).map(accession).collect::<Vec<_>>().join(";")).then(&spring("L", "abroad", &numbers), expected);
+    };
+    check(2, 10, "ok");
+    check(2, 9, "ok STATE_COUNCIL_APPROVAL");
+    check(120, 700, "ok");
+    check(121, 700, "ok STATE_COUNCIL_APPROVAL");
+}
+
+#[test]
+fn back_to_back_loans_of_a_grade_one_object_give_a_warning() {
+    let scene = || Scene::new().given(&format!("AmendObject number=A 级别=一级; {}", request("L", "state", "2025-03-01", "2027-02-28", "A,B")));
+    scene().then(&request("M", "state", "2027-03-01", "2028-03-01", "A,B"), "ok");
+    scene().then(&request("M", "state", "2027-03-01", "2028-03-02", "A,B"), "ok BACK_TO_BACK_LOANS:A");
+    scene().then(&request("M", "state", "2027-09-01", "2029-03-02", "A,B"), "ok");
+}

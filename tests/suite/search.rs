@@ -1,0 +1,48 @@
+//! Finding things.
+
+use shiqu_tests::server::Server;
+
+#[test]
+fn words_filters_and_counts() {
+    let server = Server::start();
+    server.write(
+        "a.csv",
+        "编号,名称,作者,年代,级别,所在位置,描述\n书10,溪山秋色圖,趙佶,北宋,一级,东库/甲,\n书2,花卉,Paul Cézanne,1620,二级,东库/乙,有秋色\n\
+         书10-2,秋色,文徵明,明嘉靖,二级,西库,\n石1,岩画,,12000 BCE,,,色秋\n",
+    );
+    server.ok("import a.csv");
+    let check = |line: &str, numbers: &str| assert_eq!(server.column(line, "number").join(" "), numbers, "{line}");
+    check("object list", "书2 书10 书10-2 石1");
+    check("search 秋色", "书10-2 书10 书2");
+    check("search 秋色 --limit 2", "书10-2 书10");
+    check("search 溪", "书10");
+    check("search 图", "书10");
+    check("search 秋色图", "书10");
+    check("search 山色", "");
+    check("search 赵佶 秋", "书10");
+    check("search ＣＥＺＡＮＮＥ", "书2");
+    check("search 书10-2", "书10-2");
+    check("search --made 明", "书2 书10-2");
+    check("search --made 1600..1650", "书2");
+    check("search --made '15000–10000 BCE'", "石1");
+    check("search --made -15000..-10000", "石1");
+    check("search 秋色 --grade 二级 --location 东库", "书2");
+    check("object list --creator 文徵明", "书10-2");
+    let counts: Vec<_> = server.list("count 秋色").iter().filter(|row| row["facet"] == "grade").map(|row| row["count"].clone()).collect();
+    assert_eq!(counts, [1, 2]);
+
+    server.ok("object amend 书10 名称=寒林图");
+    server.ok("condition record 书2 --priority urgent");
+    check("search 溪", "");
+    check("search 寒林", "书10");
+    check("search --priority urgent", "书2");
+}
+
+#[test]
+fn a_long_list_comes_whole_and_in_order_page_after_page() {
+    let server = Server::start();
+    server.write("a.csv", (1..=5_200).rev().fold("编号,名称\n".to_owned(), |rows, index| rows + &format!("书{index},残卷\n")));
+    server.ok("import a.csv");
+    let expected: Vec<_> = (1..=5_200).map(|index| format!("书{index}")).collect();
+    assert!(server.column("object list", "number") == expected && server.column("search 残", "number") == expected);
+}
