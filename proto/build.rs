@@ -6,7 +6,8 @@ use prost::Message;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo:rerun-if-changed=shiqu");
-    let mut files = std::fs::read_dir("shiqu/v1")?.map(|entry| entry.map(|entry| entry.path())).collect::<Result<Vec<_>, _>>()?;
+    let mut files =
+        std::fs::read_dir("shiqu/v1")?.map(|entry| entry.map(|entry| entry.path())).collect::<Result<Vec<_>, _>>()?;
     files.sort();
     let descriptors = protox::compile(files, ["."])?;
     std::fs::write(PathBuf::from(std::env::var("OUT_DIR")?).join("descriptor.bin"), descriptors.encode_to_vec())?;

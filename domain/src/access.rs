@@ -48,7 +48,19 @@ impl Role {
     pub fn may(self, operation: Operation) -> bool {
         use Operation::*;
         let allowed: &[Operation] = match self {
-            Self::Admin => &[ReadCatalogue, ReadRegister, Audit, Catalogue, Import, Keep, Lend, Exhibit, Conserve, Annotate, Administer],
+            Self::Admin => &[
+                ReadCatalogue,
+                ReadRegister,
+                Audit,
+                Catalogue,
+                Import,
+                Keep,
+                Lend,
+                Exhibit,
+                Conserve,
+                Annotate,
+                Administer,
+            ],
             Self::Manager => &[ReadCatalogue, ReadRegister, Catalogue, Import, Keep, Lend, Exhibit, Annotate],
             Self::Conservator => &[ReadCatalogue, ReadRegister, Conserve, Annotate],
             Self::Auditor => &[ReadCatalogue, ReadRegister, Audit],
@@ -92,7 +104,9 @@ impl User {
             Change::UserEnabled { .. } => self.disabled = false,
             Change::TokenIssued { hash, .. } => self.tokens.push(*hash),
             Change::TokensRevoked { hashes: Some(hashes), .. } => self.tokens.retain(|hash| !hashes.contains(hash)),
-            Change::TokensRevoked { hashes: None, .. } => (self.tokens, self.sessions_from) = (Vec::new(), event.position),
+            Change::TokensRevoked { hashes: None, .. } => {
+                (self.tokens, self.sessions_from) = (Vec::new(), event.position)
+            }
             Change::PasswordChanged { .. } => self.sessions_from = event.position,
             _ => {}
         }
@@ -143,7 +157,11 @@ fn keep_an_admin(decision: &Decision<'_>, leaving: &User) -> Result<()> {
     let another = |user: &User| user.role == Role::Admin && !user.disabled && user.name != leaving.name;
     if leaving.role == Role::Admin && !decision.register.users()?.iter().any(another) {
         let name = &leaving.name;
-        refuse!(WrongState, "{name} is the last administrator; add another first", "{name} 是最后一位管理员，请先添加另一位");
+        refuse!(
+            WrongState,
+            "{name} is the last administrator; add another first",
+            "{name} 是最后一位管理员，请先添加另一位"
+        );
     }
     Ok(())
 }
@@ -215,7 +233,18 @@ impl RevokeTokens {
 
 /// The refusal of an operation to a role.
 pub fn denied(role: Role, operation: Operation) -> crate::Error {
-    let who = |lang| Role::ALL.iter().filter(|role| role.may(operation)).map(|role| crate::Lang::pick(lang, role.code(), role.label().1)).collect::<Vec<_>>().join(", ");
+    let who = |lang| {
+        Role::ALL
+            .iter()
+            .filter(|role| role.may(operation))
+            .map(|role| crate::Lang::pick(lang, role.code(), role.label().1))
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
     let (crate::Text { en, zh }, code, name) = (crate::Text::each(who), role.code(), role.label().1);
-    crate::error!(PermissionDenied, "the role {code} may not do this; it is for: {en}", "{name}无权执行此操作；有权的角色：{zh}")
+    crate::error!(
+        PermissionDenied,
+        "the role {code} may not do this; it is for: {en}",
+        "{name}无权执行此操作；有权的角色：{zh}"
+    )
 }

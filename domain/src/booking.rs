@@ -20,10 +20,19 @@ fn contains(outer: Days, inner: Days) -> bool {
 /// Who wants the object.
 #[derive(Clone, Copy)]
 pub enum Claim<'a> {
-    Loan { id: &'a str, borrower: &'a str },
-    Exhibition { id: &'a str, details: &'a Details },
+    Loan {
+        id: &'a str,
+        borrower: &'a str,
+    },
+    Exhibition {
+        id: &'a str,
+        details: &'a Details,
+    },
     /// An exhibition that is moving its own showings.
-    Reschedule { id: &'a str, details: &'a Details },
+    Reschedule {
+        id: &'a str,
+        details: &'a Details,
+    },
     /// A treatment or a deaccession, which needs it at hand.
     InHouse,
 }
@@ -44,7 +53,9 @@ pub fn clashes(decision: &Decision<'_>, object: &Object, claim: Claim<'_>, days:
                     let Some(held) = booking.days(decision.today) else { continue };
                     let shared = match claim {
                         Claim::Loan { id, .. } => id == booking.loan,
-                        Claim::Exhibition { details, .. } | Claim::Reschedule { details, .. } => details.is_held_by(&booking.loan, &booking.party) && contains(held, days),
+                        Claim::Exhibition { details, .. } | Claim::Reschedule { details, .. } => {
+                            details.is_held_by(&booking.loan, &booking.party) && contains(held, days)
+                        }
                         Claim::InHouse => false,
                     };
                     if shared {
@@ -96,18 +107,29 @@ pub fn unfit(object: &Object) -> Option<Problem> {
     } else if object.treatment.as_ref().is_some_and(|open| open.stage == Stage::Started) {
         Some(problem!(number, ConditionUnfit, "it is under treatment; complete that first", "正在修复；完成后方可安排"))
     } else if object.condition.priority() == Some(Priority::Urgent) {
-        Some(problem!(number, ConditionUnfit, "it needs urgent repair; treat it and assess it again", "急需修复；须修复并重新评估后方可安排"))
+        Some(problem!(
+            number,
+            ConditionUnfit,
+            "it needs urgent repair; treat it and assess it again",
+            "急需修复；须修复并重新评估后方可安排"
+        ))
     } else {
         None
     }
 }
 
 /// Everything that stops the object, and each of its parts, from being booked for these days.
-pub(crate) fn obstacles(decision: &Decision<'_>, object: &Object, claim: Claim<'_>, days: Days) -> Result<Vec<Problem>> {
+pub(crate) fn obstacles(
+    decision: &Decision<'_>,
+    object: &Object,
+    claim: Claim<'_>,
+    days: Days,
+) -> Result<Vec<Problem>> {
     let mut problems = clashes(decision, object, claim, days)?;
     problems.extend(unfit(object));
     for part in &object.parts {
-        problems.extend(Some(decision.register.object(*part)?).filter(Object::is_in_care).and_then(|part| unfit(&part)));
+        problems
+            .extend(Some(decision.register.object(*part)?).filter(Object::is_in_care).and_then(|part| unfit(&part)));
     }
     Ok(problems)
 }
@@ -136,7 +158,8 @@ pub(crate) fn too_much_light(decision: &Decision<'_>, object: &Object, days: Day
     let (most, window) = (policy.get(policy::DISPLAY_DAYS), policy.get(policy::DISPLAY_WINDOW_DAYS).max(1) as i32);
     let entries = decision.register.booked_since(object.id, days.0.plus_days(1 - window))?;
     let within = |window: Days| {
-        let added = overlap(days, window).map_or(0, |added| added.0.days_until(added.1) as u32 + 1 - days_on_show(&entries, added, decision.today));
+        let added = overlap(days, window)
+            .map_or(0, |added| added.0.days_until(added.1) as u32 + 1 - days_on_show(&entries, added, decision.today));
         days_on_show(&entries, window, decision.today) + added
     };
     let total = within((days.1.plus_days(1 - window), days.1)).max(within((days.0, days.0.plus_days(window - 1))));

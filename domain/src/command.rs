@@ -4,7 +4,10 @@ use crate::access::{self, Operation};
 use crate::catalogue::commands as catalogue;
 use crate::custody::{deaccession, moves, stocktake};
 use crate::form::{Form, Request};
-use crate::{Day, Decision, Position, Result, condition, correction, error, exhibition, limits, loan, policy, profile, provenance, refuse, treatment};
+use crate::{
+    Day, Decision, Position, Result, condition, correction, error, exhibition, limits, loan, policy, profile,
+    provenance, refuse, treatment,
+};
 
 macro_rules! commands {
     ($($operation:ident: $($module:ident::$name:ident),+;)+) => {
@@ -91,7 +94,11 @@ impl Meta {
     pub fn apply(&self, decision: &mut Decision<'_>) -> Result<()> {
         let (on, today) = (Day::parse_optional(&self.on, "on")?.unwrap_or(decision.today), decision.today);
         if on > today {
-            refuse!(InvalidInput, "on: {on} is in the future; today is {today}", "on：{on} 是未来的日期，今天是 {today}");
+            refuse!(
+                InvalidInput,
+                "on: {on} is in the future; today is {today}",
+                "on：{on} 是未来的日期，今天是 {today}"
+            );
         }
         decision.on = on;
         decision.corrects = Some(self.corrects).filter(|position| *position > 0);
@@ -121,8 +128,16 @@ impl Command {
         use Command::*;
         matches!(
             self,
-            AmendObject(_) | RenumberObject(_) | RecordAcquisition(_) | AddProvenance(_) | VoidEntry(_) | RecordCondition(_)
-                | FileReport(_) | MoveObjects(_) | AmendLoan(_) | AmendExhibition(_)
+            AmendObject(_)
+                | RenumberObject(_)
+                | RecordAcquisition(_)
+                | AddProvenance(_)
+                | VoidEntry(_)
+                | RecordCondition(_)
+                | FileReport(_)
+                | MoveObjects(_)
+                | AmendLoan(_)
+                | AmendExhibition(_)
         )
     }
 }

@@ -18,8 +18,17 @@ vocabulary! {
 impl Priority {
     /// Reads any of the standards' wordings: each of its clauses must name the same priority.
     pub fn rank(text: &str) -> Result<Self> {
-        const PHRASES: [&str; 9] =
-            ["状态稳定", "日常维护", "不需修复", "部分损腐", "需要保护修复", "需要修复", "腐蚀损毁严重", "急需保护修复", "急需修复"];
+        const PHRASES: [&str; 9] = [
+            "状态稳定",
+            "日常维护",
+            "不需修复",
+            "部分损腐",
+            "需要保护修复",
+            "需要修复",
+            "腐蚀损毁严重",
+            "急需保护修复",
+            "急需修复",
+        ];
         let by_clause = || {
             let (key, mut found) = (fold::key(text), None);
             let mut rest = key.trim_start_matches(|c: char| c.is_ascii_digit());
@@ -118,7 +127,8 @@ impl Condition {
     pub fn evolve(&mut self, entry: &Entry, assessment: &Assessment) {
         Latest::offer(&mut self.assessed, entry, ());
         if let Some(priority) = assessment.priority {
-            let ranking = Ranking { priority, next_check: assessment.next_check, assignee: assessment.assignee.clone() };
+            let ranking =
+                Ranking { priority, next_check: assessment.next_check, assignee: assessment.assignee.clone() };
             Latest::offer(&mut self.ranking, entry, ranking);
         }
         if !assessment.completeness.is_empty() {
@@ -180,7 +190,12 @@ impl RecordCondition {
         }
         let counting = object.condition.ranking.as_ref().filter(|held| Some(held.position) != decision.corrects);
         if let Some(newer) = counting.and_then(|held| held.on).filter(|newer| *newer > decision.on) {
-            decision.warnings.push(problem!(object.number, Superseded, "the later assessment of {newer} still counts", "仍以 {newer} 的较新评估为准"));
+            decision.warnings.push(problem!(
+                object.number,
+                Superseded,
+                "the later assessment of {newer} still counts",
+                "仍以 {newer} 的较新评估为准"
+            ));
         }
         correction::void_corrected(decision, &object, Kind::Assessment)?;
         let assessment = Assessment {

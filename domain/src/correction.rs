@@ -19,7 +19,13 @@ pub(crate) fn void_corrected(decision: &mut Decision<'_>, object: &Object, kind:
     let Some(entry) = decision.corrects else { return Ok(()) };
     if decision.register.entry(object.id, kind, entry)?.is_none() {
         let (en, zh) = (kind.code(), kind.label().1);
-        return Err(problem!(object.number, NotFound, "event {entry} is no standing {en} of this object", "事件 {entry} 不是该藏品现有的{zh}条目").into());
+        return Err(problem!(
+            object.number,
+            NotFound,
+            "event {entry} is no standing {en} of this object",
+            "事件 {entry} 不是该藏品现有的{zh}条目"
+        )
+        .into());
     }
     decision.emit(Change::EntryVoided { object: object.id, kind, entry });
     Ok(())
@@ -29,7 +35,13 @@ pub(crate) fn void_corrected(decision: &mut Decision<'_>, object: &Object, kind:
 pub(crate) fn check_corrects_record(decision: &Decision<'_>, object: &Object) -> Result<()> {
     match decision.corrects {
         Some(event) if event != object.id && decision.register.entry(object.id, Kind::Amendment, event)?.is_none() => {
-            Err(problem!(object.number, NotFound, "event {event} did not write this record", "事件 {event} 没有写入这条记录").into())
+            Err(problem!(
+                object.number,
+                NotFound,
+                "event {event} did not write this record",
+                "事件 {event} 没有写入这条记录"
+            )
+            .into())
         }
         _ => Ok(()),
     }
@@ -46,7 +58,11 @@ impl VoidEntry {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let object = decision.register.numbered(&self.number)?;
         let Some(event) = decision.corrects else {
-            refuse!(InvalidInput, "name the mistaken event with --corrects POSITION", "请用 --corrects 指明有误事件的序号");
+            refuse!(
+                InvalidInput,
+                "name the mistaken event with --corrects POSITION",
+                "请用 --corrects 指明有误事件的序号"
+            );
         };
         for (kind, operation) in VOIDABLE {
             if decision.register.entry(object.id, kind, event)?.is_none() {
@@ -54,7 +70,11 @@ impl VoidEntry {
             }
             if !decision.register.user(decision.actor)?.role.may(operation) {
                 let (en, zh) = (kind.code(), kind.label().1);
-                refuse!(PermissionDenied, "your role cannot correct an entry of the kind {en}", "您的角色不能更正{zh}条目");
+                refuse!(
+                    PermissionDenied,
+                    "your role cannot correct an entry of the kind {en}",
+                    "您的角色不能更正{zh}条目"
+                );
             }
             return void_corrected(decision, &object, kind);
         }

@@ -189,34 +189,82 @@ impl Change {
         use Change::*;
         match self {
             ObjectAccessioned { object, set, .. } => [*object].into_iter().chain(*set).collect(),
-            ObjectAmended { object, .. } | ObjectRenumbered { object, .. } | ObjectWithdrawn { object }
-            | ObjectReinstated { object, .. } | EntryVoided { object, .. } | ConditionAssessed { object, .. }
-            | ReportFiled { object, .. } | TreatmentProposed { object, .. } | TreatmentApproved { object, .. }
-            | TreatmentStarted { object, .. } | TreatmentCompleted { object, .. } | TreatmentCancelled { object }
-            | ProvenanceAdded { object, .. } | ObjectMoved { object, .. } | DeaccessionProposed { object, .. }
-            | DeaccessionApproved { object, .. } | DeaccessionDeclined { object } | ObjectExhibited { object, .. }
-            | ObjectTakenOffShow { object, .. } | ObjectBorrowed { object, .. } | FileAttached { object, .. } => vec![*object],
-            ObjectsCounted { objects, .. } | LoanRequested { objects, .. } | LoanAmended { objects, .. }
-            | LoanApproved { objects, .. } | LoanDeclined { objects, .. } | LoanCancelled { objects, .. }
-            | LoanDispatched { objects, .. } | LoanExtended { objects, .. } | LoanReturned { objects, .. }
-            | PastLoanRecorded { objects, .. } | LoanReceived { objects, .. } => objects.clone(),
+            ObjectAmended { object, .. }
+            | ObjectRenumbered { object, .. }
+            | ObjectWithdrawn { object }
+            | ObjectReinstated { object, .. }
+            | EntryVoided { object, .. }
+            | ConditionAssessed { object, .. }
+            | ReportFiled { object, .. }
+            | TreatmentProposed { object, .. }
+            | TreatmentApproved { object, .. }
+            | TreatmentStarted { object, .. }
+            | TreatmentCompleted { object, .. }
+            | TreatmentCancelled { object }
+            | ProvenanceAdded { object, .. }
+            | ObjectMoved { object, .. }
+            | DeaccessionProposed { object, .. }
+            | DeaccessionApproved { object, .. }
+            | DeaccessionDeclined { object }
+            | ObjectExhibited { object, .. }
+            | ObjectTakenOffShow { object, .. }
+            | ObjectBorrowed { object, .. }
+            | FileAttached { object, .. } => vec![*object],
+            ObjectsCounted { objects, .. }
+            | LoanRequested { objects, .. }
+            | LoanAmended { objects, .. }
+            | LoanApproved { objects, .. }
+            | LoanDeclined { objects, .. }
+            | LoanCancelled { objects, .. }
+            | LoanDispatched { objects, .. }
+            | LoanExtended { objects, .. }
+            | LoanReturned { objects, .. }
+            | PastLoanRecorded { objects, .. }
+            | LoanReceived { objects, .. } => objects.clone(),
             StocktakeClosed { misplaced, missing, .. } => [&misplaced[..], missing].concat(),
-            CollectionOpened { .. } | KeyRotated { .. } | StreamRepaired { .. } | PolicySet { .. } | ProfileAdded { .. }
-            | UserAdded { .. } | RoleChanged { .. } | UserDisabled { .. } | UserEnabled { .. } | TokenIssued { .. }
-            | TokensRevoked { .. } | PasswordChanged { .. } | ImportStarted { .. } | PlaceAdded { .. }
-            | StocktakeOpened { .. } | StocktakeSigned { .. } | ExhibitionCreated { .. } | ExhibitionAmended { .. }
-            | ExhibitionCancelled { .. } | FileAttachedToLoan { .. } => Vec::new(),
+            CollectionOpened { .. }
+            | KeyRotated { .. }
+            | StreamRepaired { .. }
+            | PolicySet { .. }
+            | ProfileAdded { .. }
+            | UserAdded { .. }
+            | RoleChanged { .. }
+            | UserDisabled { .. }
+            | UserEnabled { .. }
+            | TokenIssued { .. }
+            | TokensRevoked { .. }
+            | PasswordChanged { .. }
+            | ImportStarted { .. }
+            | PlaceAdded { .. }
+            | StocktakeOpened { .. }
+            | StocktakeSigned { .. }
+            | ExhibitionCreated { .. }
+            | ExhibitionAmended { .. }
+            | ExhibitionCancelled { .. }
+            | FileAttachedToLoan { .. } => Vec::new(),
         }
     }
 
     pub fn subject(&self) -> Option<Subject<'_>> {
         use Change::*;
         match self {
-            CollectionOpened { .. } | KeyRotated { .. } | PolicySet { .. } | ProfileAdded { .. } => Some(Subject::Settings),
-            ExhibitionCreated { id, .. } | ExhibitionAmended { id, .. } | ExhibitionCancelled { id } => Some(Subject::Exhibition(id)),
-            LoanRequested { id, .. } | LoanAmended { id, .. } | LoanApproved { id, .. } | LoanDeclined { id, .. }
-            | LoanCancelled { id, .. } | LoanDispatched { id, .. } | LoanExtended { id, .. } | LoanReturned { id, .. }
-            | PastLoanRecorded { id, .. } | LoanReceived { id, .. } | FileAttachedToLoan { id, .. } => Some(Subject::Loan(id)),
+            CollectionOpened { .. } | KeyRotated { .. } | PolicySet { .. } | ProfileAdded { .. } => {
+                Some(Subject::Settings)
+            }
+            ExhibitionCreated { id, .. } | ExhibitionAmended { id, .. } | ExhibitionCancelled { id } => {
+                Some(Subject::Exhibition(id))
+            }
+            LoanRequested { id, .. }
+            | LoanAmended { id, .. }
+            | LoanApproved { id, .. }
+            | LoanDeclined { id, .. }
+            | LoanCancelled { id, .. }
+            | LoanDispatched { id, .. }
+            | LoanExtended { id, .. }
+            | LoanReturned { id, .. }
+            | PastLoanRecorded { id, .. }
+            | LoanReceived { id, .. }
+            | FileAttachedToLoan { id, .. } => Some(Subject::Loan(id)),
             _ => None,
         }
     }
@@ -235,7 +283,10 @@ impl Event {
             Ok((_, rest)) => format!("{} trailing bytes", rest.len()),
             Err(cause) => cause.to_string(),
         };
-        Err(error!(ChainBroken, "the bytes are not an event of this format ({cause})", "这些字节不是本格式的事件（{cause}）"))
+        Err(error!(
+            ChainBroken,
+            "the bytes are not an event of this format ({cause})", "这些字节不是本格式的事件（{cause}）"
+        ))
     }
 
     /// The event as an auditor reads it, in JSON: the envelope, the change's `type`, and its `data`.

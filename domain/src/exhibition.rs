@@ -35,7 +35,8 @@ impl Details {
     pub fn is_held_by(&self, loan: &str, borrower: &str) -> bool {
         let borrower = fold::key(borrower);
         let mut hosts = self.venues.iter().map(|venue| &venue.name).chain([&self.organiser]);
-        number::key(&self.loan) == number::key(loan) || (!borrower.is_empty() && hosts.any(|host| fold::key(host).starts_with(&borrower)))
+        number::key(&self.loan) == number::key(loan)
+            || (!borrower.is_empty() && hosts.any(|host| fold::key(host).starts_with(&borrower)))
     }
 }
 
@@ -157,12 +158,20 @@ fn show(decision: &mut Decision<'_>, exhibition: &Exhibition, numbers: &[String]
 /// The part of the exhibition's period that `from` and `to` pick.
 fn part_of(exhibition: &Exhibition, from: Option<Day>, to: Option<Day>) -> Result<Period> {
     let whole = &exhibition.details.period;
-    let (Some(first), Some(last)) = (from.or(whole.from), to.or(whole.to)) else { return Ok(Period { from, to, ..whole.clone() }) };
+    let (Some(first), Some(last)) = (from.or(whole.from), to.or(whole.to)) else {
+        return Ok(Period { from, to, ..whole.clone() });
+    };
     if from.is_none() && to.is_none() {
         return Ok(whole.clone());
     }
-    if let Some((opens, closes)) = whole.days().filter(|(opens, closes)| first < *opens || last > *closes || first > *closes) {
-        refuse!(InvalidInput, "the exhibition runs from {opens} to {closes}; the dates must lie within that", "展期为 {opens} 至 {closes}，日期须在此范围内");
+    if let Some((opens, closes)) =
+        whole.days().filter(|(opens, closes)| first < *opens || last > *closes || first > *closes)
+    {
+        refuse!(
+            InvalidInput,
+            "the exhibition runs from {opens} to {closes}; the dates must lie within that",
+            "展期为 {opens} 至 {closes}，日期须在此范围内"
+        );
     }
     Period::exact(first, last)
 }
@@ -174,7 +183,9 @@ impl CreateExhibition {
             refuse!(AlreadyExists, "there is an exhibition “{id}” already", "已有展览“{id}”");
         }
         let vague = Period::vague(&self.from, &self.to);
-        let ended = vague.to.is_some_and(|to| if to.is_exact() { to < decision.today } else { to.year() < decision.today.year() });
+        let ended = vague
+            .to
+            .is_some_and(|to| if to.is_exact() { to < decision.today } else { to.year() < decision.today.year() });
         let history = self.history || ended;
         let period = match vague.from.zip(vague.to) {
             _ if !history => Period::exact(Day::parse(&self.from, "from")?, Day::parse(&self.to, "to")?)?,
@@ -182,7 +193,8 @@ impl CreateExhibition {
             _ => vague,
         };
         let loan = (!self.loan.trim().is_empty()).then(|| decision.register.loan(&self.loan)).transpose()?;
-        let venues = crate::field::values(&self.venue).map(|name| Venue { name: name.into(), period: Period::default() });
+        let venues =
+            crate::field::values(&self.venue).map(|name| Venue { name: name.into(), period: Period::default() });
         let details = Details {
             title: self.title.trim().into(),
             curator: self.curator.trim().into(),
@@ -201,7 +213,11 @@ impl AmendExhibition {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let Exhibition { id, details: old, history, .. } = open(decision, &self.id)?;
         let mut details = old.clone();
-        for (text, part) in [(&self.title, &mut details.title), (&self.curator, &mut details.curator), (&self.organiser, &mut details.organiser)] {
+        for (text, part) in [
+            (&self.title, &mut details.title),
+            (&self.curator, &mut details.curator),
+            (&self.organiser, &mut details.organiser),
+        ] {
             if !text.trim().is_empty() {
                 *part = text.trim().to_owned();
             }
@@ -209,7 +225,9 @@ impl AmendExhibition {
         let (from, to) = (Day::parse_optional(&self.from, "from")?, Day::parse_optional(&self.to, "to")?);
         if from.is_some() || to.is_some() {
             let (from, to) = (from.or(old.period.from), to.or(old.period.to));
-            details.period = from.zip(to).map_or(Ok(Period { from, to, text: String::new() }), |(from, to)| Period::exact(from, to))?;
+            details.period = from
+                .zip(to)
+                .map_or(Ok(Period { from, to, text: String::new() }), |(from, to)| Period::exact(from, to))?;
         }
         if details == old {
             return Ok(());
@@ -220,14 +238,24 @@ impl AmendExhibition {
             let object = decision.register.object(object)?;
             for (entry, showing) in showings(decision, &object, &id)? {
                 // An end that was the exhibition's follows it; any other is only cut to fit.
-                let from = if showing.period.from == old.period.from { new.from } else { showing.period.from.max(new.from) };
-                let to = if showing.period.to == old.period.to { new.to } else { showing.period.to.min(new.to.or(showing.period.to)) };
+                let from =
+                    if showing.period.from == old.period.from { new.from } else { showing.period.from.max(new.from) };
+                let to = if showing.period.to == old.period.to {
+                    new.to
+                } else {
+                    showing.period.to.min(new.to.or(showing.period.to))
+                };
                 let moved = Showing { period: Period { from, to, text: new.text.clone() }, ..showing.clone() };
                 if let Some(days) = moved.days().filter(|_| !history && !showing.history) {
                     problems.extend(stretched(decision, &object, &id, &details, showing.days(), days)?);
                 }
                 if moved != showing {
-                    decision.emit(Change::ObjectTakenOffShow { object: object.id, id: id.clone(), entry, last_day: None });
+                    decision.emit(Change::ObjectTakenOffShow {
+                        object: object.id,
+                        id: id.clone(),
+                        entry,
+                        last_day: None,
+                    });
                     if from.zip(to).is_none_or(|(from, to)| from <= to) {
                         decision.emit(Change::ObjectExhibited { object: object.id, showing: moved });
                     }
@@ -239,7 +267,14 @@ impl AmendExhibition {
 }
 
 /// What stands in the way of a showing that moves from `old` to `new`, or whose organiser changes.
-fn stretched(decision: &Decision<'_>, object: &Object, id: &str, details: &Details, old: Option<Days>, new: Days) -> Result<Vec<Problem>> {
+fn stretched(
+    decision: &Decision<'_>,
+    object: &Object,
+    id: &str,
+    details: &Details,
+    old: Option<Days>,
+    new: Days,
+) -> Result<Vec<Problem>> {
     let mut problems = booking::clashes(decision, object, Claim::Reschedule { id, details }, new)?;
     if old.is_none_or(|old| new.0 < old.0 || new.1 > old.1) {
         problems.extend(booking::unfit(object));
@@ -261,7 +296,13 @@ impl CancelExhibition {
 }
 
 /// Ends a showing so that `off` is its first day off show; without `off` it never happened.
-fn take_off(decision: &mut Decision<'_>, object: crate::ObjectId, entry: Position, showing: &Showing, off: Option<Day>) -> bool {
+fn take_off(
+    decision: &mut Decision<'_>,
+    object: crate::ObjectId,
+    entry: Position,
+    showing: &Showing,
+    off: Option<Day>,
+) -> bool {
     let ends = off.is_none() || showing.period.to.is_none() || showing.period.to >= off;
     if ends {
         let last_day = off.filter(|off| showing.period.from < Some(*off)).map(|off| off.plus_days(-1));
@@ -279,7 +320,12 @@ fn withdraw(decision: &mut Decision<'_>, id: &str, numbers: &[String], off: Day)
             until = until.max(showing.period.to);
         }
         if !ended {
-            problems.push(problem!(object.number, WrongState, "it is not on show in {id} on or after {off}", "{off} 及之后未在展览 {id} 中展出"));
+            problems.push(problem!(
+                object.number,
+                WrongState,
+                "it is not on show in {id} on or after {off}",
+                "{off} 及之后未在展览 {id} 中展出"
+            ));
         }
     }
     Error::unless_empty(problems).map(|()| until)
@@ -302,7 +348,8 @@ impl AddVenue {
 impl AddExhibits {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let exhibition = open(decision, &self.id)?;
-        let period = part_of(&exhibition, Day::parse_optional(&self.from, "from")?, Day::parse_optional(&self.to, "to")?)?;
+        let period =
+            part_of(&exhibition, Day::parse_optional(&self.from, "from")?, Day::parse_optional(&self.to, "to")?)?;
         show(decision, &exhibition, &self.numbers, &period)
     }
 }
@@ -329,7 +376,12 @@ impl RotateExhibit {
 
 /// Takes the object off show, from the decision's day, in the exhibitions that `ends` picks among those
 /// that begin by `until`.
-pub(crate) fn end_showings(decision: &mut Decision<'_>, object: crate::ObjectId, until: Option<Day>, ends: impl Fn(&Details) -> bool) -> Result<()> {
+pub(crate) fn end_showings(
+    decision: &mut Decision<'_>,
+    object: crate::ObjectId,
+    until: Option<Day>,
+    ends: impl Fn(&Details) -> bool,
+) -> Result<()> {
     for entry in decision.register.booked_since(object, decision.on)? {
         if let Body::Showing(showing @ Showing { history: false, .. }) = &entry.body
             && until.is_none_or(|until| showing.period.from <= Some(until))

@@ -8,7 +8,8 @@ use ferrous_opencc::{OpenCC, config::BuiltinConfig};
 use unicode_normalization::char::{decompose_compatible, is_combining_mark};
 
 /// Pairs of a variant and its usual form that OpenCC's table leaves apart.
-const VARIANTS: &str = "啓启畵画峯峰羣群昇升祐佑寳宝暦历厯历歴历甯宁寜宁徳德眞真淸清靑青巻卷図图啟启缐线煕熙凞熙𤋮熙竜龙亀龟圀国囯国";
+const VARIANTS: &str =
+    "啓启畵画峯峰羣群昇升祐佑寳宝暦历厯历歴历甯宁寜宁徳德眞真淸清靑青巻卷図图啟启缐线煕熙凞熙𤋮熙竜龙亀龟圀国囯国";
 const FIRST_CACHED: usize = 0x3400;
 const CACHED_CHARS: usize = 0xA000 - FIRST_CACHED;
 

@@ -76,7 +76,11 @@ impl Value for Vec<String> {
     fn within_limits(&self, name: &str) -> Result<()> {
         let (count, most) = (self.len(), limits::COMMAND_OBJECTS);
         if count > most {
-            refuse!(LimitExceeded, "{name}: {count} items; the limit is {most}", "{name}：共 {count} 项，上限为 {most}");
+            refuse!(
+                LimitExceeded,
+                "{name}: {count} items; the limit is {most}",
+                "{name}：共 {count} 项，上限为 {most}"
+            );
         }
         self.iter().try_for_each(|text| text.within_limits(name))
     }

@@ -34,8 +34,13 @@ impl Ownership {
         if self.holder.is_empty() {
             return self.text.clone();
         }
-        let years = if self.from.is_empty() && self.to.is_empty() { String::new() } else { format!("{}–{}", self.from, self.to) };
-        let certainty = self.certainty.filter(|certainty| *certainty != Certainty::Certain).map_or("", |word| word.label().1);
+        let years = if self.from.is_empty() && self.to.is_empty() {
+            String::new()
+        } else {
+            format!("{}–{}", self.from, self.to)
+        };
+        let certainty =
+            self.certainty.filter(|certainty| *certainty != Certainty::Certain).map_or("", |word| word.label().1);
         let parts = [&self.holder, &years, &self.transfer, certainty, &self.source, &self.text];
         parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("，")
     }
@@ -68,7 +73,10 @@ pub fn chain<T>(links: Vec<T>, ownership: impl Fn(&T) -> &Ownership) -> Vec<(T, 
     dated.sort_by_key(|(year, ..)| *year);
     let mut covered_until: Option<i64> = None;
     let with_gap = |(_, from, to, link): (i64, Option<i64>, Option<i64>, T)| {
-        let gap = covered_until.zip(from).filter(|(after, before)| before - after > 1).map(|(after, before)| Gap { after, before });
+        let gap = covered_until
+            .zip(from)
+            .filter(|(after, before)| before - after > 1)
+            .map(|(after, before)| Gap { after, before });
         // An open end may reach the next holder, so it shows no gap.
         covered_until = to.map(|to| covered_until.map_or(to, |until| until.max(to)));
         (link, gap)
@@ -115,11 +123,20 @@ impl AddProvenance {
         if let (Some(from), Some(to)) = ownership.years()
             && to < from
         {
-            refuse!(InvalidInput, "the holding ends ({to}) before it begins ({from})", "终止时间（{to}）早于起始时间（{from}）");
+            refuse!(
+                InvalidInput,
+                "the holding ends ({to}) before it begins ({from})",
+                "终止时间（{to}）早于起始时间（{from}）"
+            );
         }
         for text in [&ownership.from, &ownership.to] {
             if !text.is_empty() && !dates::says_unknown(text) && !dates::read(text).is_known() {
-                decision.warnings.push(problem!(object.number, DateForm, "“{text}” is kept, but cannot be read as a date", "“{text}”已保留，但无法解析为日期"));
+                decision.warnings.push(problem!(
+                    object.number,
+                    DateForm,
+                    "“{text}” is kept, but cannot be read as a date",
+                    "“{text}”已保留，但无法解析为日期"
+                ));
             }
         }
         correction::void_corrected(decision, &object, Kind::Provenance)?;
@@ -130,10 +147,23 @@ impl AddProvenance {
 
 impl RecordAcquisition {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let stated = [("ownerOrAgent", &self.from), ("transferMode", &self.mode), ("entryDate", &self.date), ("source", &self.note)];
-        let fields: Vec<_> = stated.iter().filter(|(_, text)| !text.trim().is_empty()).map(|(term, text)| Field::new(*term, *text)).collect();
+        let stated = [
+            ("ownerOrAgent", &self.from),
+            ("transferMode", &self.mode),
+            ("entryDate", &self.date),
+            ("source", &self.note),
+        ];
+        let fields: Vec<_> = stated
+            .iter()
+            .filter(|(_, text)| !text.trim().is_empty())
+            .map(|(term, text)| Field::new(*term, *text))
+            .collect();
         if fields.is_empty() {
-            refuse!(InvalidInput, "say from whom, how or when it was acquired", "请至少填写来源单位/个人、来源方式或入馆日期中的一项");
+            refuse!(
+                InvalidInput,
+                "say from whom, how or when it was acquired",
+                "请至少填写来源单位/个人、来源方式或入馆日期中的一项"
+            );
         }
         AmendObject { number: self.number.clone(), fields, expected_version: 0 }.decide(decision)
     }

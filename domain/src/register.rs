@@ -55,7 +55,11 @@ pub trait Register {
         }
         self.custom_profile(name)?.ok_or_else(|| {
             let name = excerpt(name);
-            error!(NotFound, "there is no profile “{name}”; see `shiqu profile list`", "没有著录规范“{name}”，请查看 `shiqu profile list`")
+            error!(
+                NotFound,
+                "there is no profile “{name}”; see `shiqu profile list`",
+                "没有著录规范“{name}”，请查看 `shiqu profile list`"
+            )
         })
     }
 
@@ -67,7 +71,8 @@ pub trait Register {
     /// The object with this number, unless its import was reverted.
     fn numbered(&self, number: &str) -> Result<Object> {
         let object = self.object_id(number)?.map(|id| self.object(id)).transpose()?;
-        let missing = || problem!(excerpt(number), NotFound, "no object has this number", "没有这个总登记号的藏品").into();
+        let missing =
+            || problem!(excerpt(number), NotFound, "no object has this number", "没有这个总登记号的藏品").into();
         object.filter(|object| object.standing != Standing::Withdrawn).ok_or_else(missing)
     }
 
@@ -114,7 +119,17 @@ pub struct Decision<'a> {
 
 impl<'a> Decision<'a> {
     pub fn new(register: &'a dyn Register, actor: &'a str, now: Moment, today: Day, first_position: Position) -> Self {
-        Self { register, actor, now, today, on: today, corrects: None, first_position, facts: Vec::new(), warnings: Vec::new() }
+        Self {
+            register,
+            actor,
+            now,
+            today,
+            on: today,
+            corrects: None,
+            first_position,
+            facts: Vec::new(),
+            warnings: Vec::new(),
+        }
     }
 
     pub fn emit(&mut self, change: Change) {
@@ -129,8 +144,12 @@ impl<'a> Decision<'a> {
     pub fn held(&self, number: &str) -> Result<Object> {
         let object = self.register.numbered(number)?;
         match object.standing {
-            Standing::Deaccessioned => Err(problem!(object.number, WrongState, "it was deaccessioned", "该藏品已注销").into()),
-            Standing::GivenBack => Err(problem!(object.number, WrongState, "it went back to its owner", "该藏品已归还出借方").into()),
+            Standing::Deaccessioned => {
+                Err(problem!(object.number, WrongState, "it was deaccessioned", "该藏品已注销").into())
+            }
+            Standing::GivenBack => {
+                Err(problem!(object.number, WrongState, "it went back to its owner", "该藏品已归还出借方").into())
+            }
             _ => Ok(object),
         }
     }

@@ -152,7 +152,10 @@ impl Period {
     /// Two exact days in order.
     pub fn exact(from: Day, to: Day) -> Result<Self> {
         if to < from {
-            return Err(error!(InvalidInput, "the end, {to}, is before the start, {from}", "结束日期 {to} 早于开始日期 {from}"));
+            return Err(error!(
+                InvalidInput,
+                "the end, {to}, is before the start, {from}", "结束日期 {to} 早于开始日期 {from}"
+            ));
         }
         Ok(Self { from: Some(from), to: Some(to), text: String::new() })
     }

@@ -41,12 +41,22 @@ pub struct OpenTreatment {
 impl Treatment {
     pub fn proposed(plan: &str, assignee: &str) -> Self {
         let (plan, assignee) = (plan.to_owned(), assignee.to_owned());
-        Self { stage: Stage::Proposed, plan, assignee, approval: None, started: None, ended: None, report: String::new() }
+        Self {
+            stage: Stage::Proposed,
+            plan,
+            assignee,
+            approval: None,
+            started: None,
+            ended: None,
+            report: String::new(),
+        }
     }
 
     pub fn evolve(&mut self, event: &Event) {
         match &event.change {
-            Change::TreatmentApproved { approval, .. } => (self.stage, self.approval) = (Stage::Approved, Some(approval.clone())),
+            Change::TreatmentApproved { approval, .. } => {
+                (self.stage, self.approval) = (Stage::Approved, Some(approval.clone()))
+            }
             Change::TreatmentStarted { assignee, .. } => {
                 (self.stage, self.started, self.assignee) = (Stage::Started, event.on, assignee.clone());
             }
@@ -59,7 +69,11 @@ impl Treatment {
     }
 
     pub fn open(&self, entry: Position) -> Option<OpenTreatment> {
-        (self.stage < Stage::Completed).then(|| OpenTreatment { entry, stage: self.stage, assignee: self.assignee.clone() })
+        (self.stage < Stage::Completed).then(|| OpenTreatment {
+            entry,
+            stage: self.stage,
+            assignee: self.assignee.clone(),
+        })
     }
 }
 
@@ -100,9 +114,19 @@ fn at_stage(decision: &Decision<'_>, number: &str, stages: &[Stage]) -> Result<(
         }
         Some(open) => {
             let (en, zh) = (open.stage.code(), open.stage.label().1);
-            problem!(object.number, WrongState, "that cannot be done while the treatment is {en}", "修复处于“{zh}”阶段，不能执行此操作")
+            problem!(
+                object.number,
+                WrongState,
+                "that cannot be done while the treatment is {en}",
+                "修复处于“{zh}”阶段，不能执行此操作"
+            )
         }
-        None => problem!(object.number, WrongState, "it has no open treatment; propose one first", "没有进行中的修复，请先提出方案"),
+        None => problem!(
+            object.number,
+            WrongState,
+            "it has no open treatment; propose one first",
+            "没有进行中的修复，请先提出方案"
+        ),
     };
     Err(problem.into())
 }
@@ -131,7 +155,13 @@ impl ProposeTreatment {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let object = decision.held(&self.number)?;
         if object.treatment.is_some() {
-            return Err(problem!(object.number, WrongState, "a treatment is open; complete or cancel it first", "已有进行中的修复，请先完成或取消").into());
+            return Err(problem!(
+                object.number,
+                WrongState,
+                "a treatment is open; complete or cancel it first",
+                "已有进行中的修复，请先完成或取消"
+            )
+            .into());
         }
         let (plan, assignee) = (self.plan.trim().to_owned(), self.assignee.trim().to_owned());
         decision.emit(Change::TreatmentProposed { object: object.id, plan, assignee });
@@ -166,7 +196,8 @@ impl StartTreatment {
         }
         Error::unless_empty(booking::elsewhere(decision, &object)?)?;
         let assignee = [self.assignee.trim(), &open.assignee, decision.actor].into_iter().find(|name| !name.is_empty());
-        decision.emit(Change::TreatmentStarted { object: object.id, assignee: assignee.unwrap_or_default().to_owned() });
+        decision
+            .emit(Change::TreatmentStarted { object: object.id, assignee: assignee.unwrap_or_default().to_owned() });
         Ok(())
     }
 }

@@ -20,8 +20,10 @@ pub fn not_a_choice(name: &str, text: &str, choices: &[Choice]) -> Error {
     let text = excerpt(text);
     let list = |each: fn(&Choice) -> String| choices.iter().map(each).collect::<Vec<_>>().join(", ");
     let (en, zh) = (list(|choice| choice.code.into()), list(|choice| format!("{}（{}）", choice.code, choice.label.1)));
-    let message =
-        Text { en: format!("{name}: “{text}” is not one of {en}"), zh: format!("{name}：“{text}”不在可选值之中：{zh}") };
+    let message = Text {
+        en: format!("{name}: “{text}” is not one of {en}"),
+        zh: format!("{name}：“{text}”不在可选值之中：{zh}"),
+    };
     Error::new(Code::InvalidInput, message)
 }
 

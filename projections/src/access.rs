@@ -14,13 +14,21 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     use Change::*;
     let mut user = match &event.change {
         UserAdded { name, role } => User::new(name, *role),
-        RoleChanged { name, .. } | UserDisabled { name } | UserEnabled { name } | TokenIssued { name, .. }
-        | TokensRevoked { name, .. } | PasswordChanged { name } => state.user(name)?,
+        RoleChanged { name, .. }
+        | UserDisabled { name }
+        | UserEnabled { name }
+        | TokenIssued { name, .. }
+        | TokensRevoked { name, .. }
+        | PasswordChanged { name } => state.user(name)?,
         _ => return Ok(()),
     };
     match &event.change {
-        TokenIssued { hash, expires, .. } => state.put(TOKENS.key().bytes(&hash.0), &Token { user: user.name.clone(), expires: *expires }),
-        TokensRevoked { hashes, .. } => hashes.as_ref().unwrap_or(&user.tokens).iter().for_each(|hash| state.delete(TOKENS.key().bytes(&hash.0))),
+        TokenIssued { hash, expires, .. } => {
+            state.put(TOKENS.key().bytes(&hash.0), &Token { user: user.name.clone(), expires: *expires })
+        }
+        TokensRevoked { hashes, .. } => {
+            hashes.as_ref().unwrap_or(&user.tokens).iter().for_each(|hash| state.delete(TOKENS.key().bytes(&hash.0)))
+        }
         RoleChanged { .. } => state.remember(event, vec![Field::new("role", user.role.code())], None),
         _ => {}
     }

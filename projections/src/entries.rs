@@ -91,7 +91,8 @@ fn revise(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
             object.forget_notes();
         }
         ObjectTakenOffShow { entry, last_day, .. } => {
-            if let Some(mut entry) = state.remove_entry(object.id, Kind::Showing, *entry)?.filter(|_| last_day.is_some())
+            if let Some(mut entry) =
+                state.remove_entry(object.id, Kind::Showing, *entry)?.filter(|_| last_day.is_some())
                 && let Body::Showing(showing) = &mut entry.body
             {
                 showing.period.to = *last_day;

@@ -13,7 +13,11 @@ pub(crate) const EXHIBITIONS: Table<Exhibition> = Table::new(b'X');
 pub(crate) fn as_fields(details: &Details) -> Vec<Field> {
     let Details { title, curator, organiser, period, .. } = details.clone();
     let parts = [("title", title), ("curator", curator), ("organiser", organiser), ("venue", details.venue_text())];
-    parts.into_iter().chain([("from", day_text(period.from)), ("to", day_text(period.to))]).map(|(term, text)| Field::new(term, text)).collect()
+    parts
+        .into_iter()
+        .chain([("from", day_text(period.from)), ("to", day_text(period.to))])
+        .map(|(term, text)| Field::new(term, text))
+        .collect()
 }
 
 pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {

@@ -67,7 +67,12 @@ impl State<'_> {
     }
 
     /// Visits the positions of an object's events, from `from` on, for as long as `visit` says true.
-    pub fn each_event_of(&self, object: ObjectId, from: Position, mut visit: impl FnMut(Position) -> Result<bool>) -> Result<()> {
+    pub fn each_event_of(
+        &self,
+        object: ObjectId,
+        from: Position,
+        mut visit: impl FnMut(Position) -> Result<bool>,
+    ) -> Result<()> {
         if from <= object && !visit(object)? {
             return Ok(());
         }
@@ -93,7 +98,17 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     let batch = match &event.change {
         Change::ImportStarted { files } => {
             let (id, actor, files) = (id.to_owned(), event.actor.clone(), files.clone());
-            Some(Batch { id, actor, recorded_at: event.recorded_at, files, first: position, last: 0, created: 0, updated: 0, reverted: 0 })
+            Some(Batch {
+                id,
+                actor,
+                recorded_at: event.recorded_at,
+                files,
+                first: position,
+                last: 0,
+                created: 0,
+                updated: 0,
+                reverted: 0,
+            })
         }
         _ => state.batch(id)?,
     };

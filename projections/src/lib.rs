@@ -34,7 +34,10 @@ impl State<'_> {
     /// Folds the next event into every read model. It runs no rule.
     pub fn apply(&mut self, event: &Event) -> Result<()> {
         if !self.partial && event.position != self.totals.position + 1 {
-            return Err(Error::storage(format!("event {} cannot follow event {}", event.position, self.totals.position)));
+            return Err(Error::storage(format!(
+                "event {} cannot follow event {}",
+                event.position, self.totals.position
+            )));
         }
         (self.totals.position, self.totals.recorded_at) = (event.position, event.recorded_at);
         settings::fold(self, event)?;

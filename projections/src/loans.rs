@@ -37,12 +37,15 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     let mut loan = Loan::opened(event).map_or_else(|| state.loan(id), Ok)?;
     match &event.change {
         Change::LoanAmended { .. } => state.remember(event, as_fields(&loan.terms), None),
-        Change::LoanExtended { .. } => state.remember(event, vec![Field::new("to", day_text(loan.terms.period.to))], None),
+        Change::LoanExtended { .. } => {
+            state.remember(event, vec![Field::new("to", day_text(loan.terms.period.to))], None)
+        }
         _ => {}
     }
     let before = loan.objects();
     loan.evolve(event);
-    let (named, kept): (BTreeSet<_>, BTreeSet<_>) = (event.change.objects().into_iter().collect(), loan.objects().into_iter().collect());
+    let (named, kept): (BTreeSet<_>, BTreeSet<_>) =
+        (event.change.objects().into_iter().collect(), loan.objects().into_iter().collect());
     for dropped in before.into_iter().filter(|object| !kept.contains(object)) {
         state.remove_entry(dropped, Kind::Booking, loan.position)?;
     }

@@ -43,7 +43,9 @@ fn index(object: &Object) -> Vec<Key<()>> {
 
 impl State<'_> {
     pub(crate) fn save_object(&mut self, old: Option<&Object>, new: &Object, event: &Event) -> Result<()> {
-        let searched = |object: &Object| (object.version, object.standing, object.condition.priority(), object.place.as_ref().map(|at| at.position));
+        let searched = |object: &Object| {
+            (object.version, object.standing, object.condition.priority(), object.place.as_ref().map(|at| at.position))
+        };
         let provenance = matches!(event.change, Change::ProvenanceAdded { .. } | Change::EntryVoided { .. });
         if provenance || old.map(searched) != Some(searched(new)) {
             self.stale.insert(new.id);
@@ -69,7 +71,9 @@ impl State<'_> {
         let profile = self.profile(&object.profile)?;
         object.describe(&profile, fields);
         object.version = event.position;
-        for anchor in relations::anchors(object, fields).iter().filter(|anchor| relations::anchor_number(anchor).is_none()) {
+        for anchor in
+            relations::anchors(object, fields).iter().filter(|anchor| relations::anchor_number(anchor).is_none())
+        {
             self.put(ANCHORS.key().text(anchor).id(object.id), &());
         }
         for anchor in relations::stated(&profile, object, fields).iter().flat_map(|stated| &stated.anchors) {
@@ -127,13 +131,21 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     if let Some((mut object, fields)) = created(&event.change) {
         state.name_object(&object)?;
         state.write_record(&mut object, &fields, event)?;
-        object.origin.iter().filter(|origin| origin.numbered).for_each(|origin| state.put(numbered_row(origin), &object.id));
+        object
+            .origin
+            .iter()
+            .filter(|origin| origin.numbered)
+            .for_each(|origin| state.put(numbered_row(origin), &object.id));
         state.save_object(None, &object, event)?;
         touched.retain(|id| *id != object.id);
     }
     for id in touched {
         // A replay of one object's past does not know the others in its loans.
-        let Some(old) = state.find_object(id)?.map(Ok).or_else(|| (!state.partial).then(|| state.object(id))).transpose()? else { continue };
+        let Some(old) =
+            state.find_object(id)?.map(Ok).or_else(|| (!state.partial).then(|| state.object(id))).transpose()?
+        else {
+            continue;
+        };
         let mut object = old.clone();
         object.changed = event.position;
         evolve(state, event, &mut object)?;
@@ -149,7 +161,11 @@ fn evolve(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
         ObjectAccessioned { object: part, .. } => object.parts.push(*part),
         ObjectAmended { terms, fields, origin, .. } => {
             let mut record = state.fields(object.id)?;
-            state.remember(event, record.iter().filter(|field| terms.contains(&field.term)).cloned().collect(), object.origin.clone());
+            state.remember(
+                event,
+                record.iter().filter(|field| terms.contains(&field.term)).cloned().collect(),
+                object.origin.clone(),
+            );
             catalogue::amend(&*state.profile(&object.profile)?, &mut record, terms, fields);
             // The revert of an import gives back whatever origin there was before it, or none.
             if origin.is_some() || !event.batch.is_empty() {
@@ -166,17 +182,24 @@ fn evolve(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
         }
         ObjectWithdrawn { .. } => object.standing = Standing::Withdrawn,
         ObjectReinstated { number, profile, fields, origin, .. } => {
-            (object.standing, object.number, object.profile, object.origin) = (Standing::Held, number.clone(), profile.clone(), origin.clone());
+            (object.standing, object.number, object.profile, object.origin) =
+                (Standing::Held, number.clone(), profile.clone(), origin.clone());
             state.write_record(object, fields, event)?;
         }
-        ObjectMoved { .. } if object.place.is_some() => state.remember(event, vec![Field::new(LOCATION, object.place_text())], None),
+        ObjectMoved { .. } if object.place.is_some() => {
+            state.remember(event, vec![Field::new(LOCATION, object.place_text())], None)
+        }
         ConditionAssessed { .. } if object.condition.assessed.is_some() => {
             let priority = object.condition.priority().map_or("", |priority| priority.code());
-            let before = vec![Field::new("priority", priority), Field::new("levelOfCompleteness", object.condition.completeness_text())];
+            let before = vec![
+                Field::new("priority", priority),
+                Field::new("levelOfCompleteness", object.condition.completeness_text()),
+            ];
             state.remember(event, before, None);
         }
         DeaccessionProposed { disposal, grounds, .. } => {
-            object.deaccession = Some(Proposal { disposal: *disposal, grounds: grounds.clone(), by: event.actor.clone() });
+            object.deaccession =
+                Some(Proposal { disposal: *disposal, grounds: grounds.clone(), by: event.actor.clone() });
         }
         DeaccessionApproved { .. } => (object.standing, object.deaccession) = (Standing::Deaccessioned, None),
         DeaccessionDeclined { .. } => object.deaccession = None,

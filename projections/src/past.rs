@@ -83,7 +83,10 @@ impl State<'_> {
         let Some(object) = alone.find_object(id)? else { return Ok(alone) };
         let fields = alone.fields(id)?;
         let mut kin = self.mentioning(&relations::anchors(&object, &fields))?;
-        for anchor in relations::stated(&*alone.profile(&object.profile)?, &object, &fields).iter().flat_map(|stated| &stated.anchors) {
+        for anchor in relations::stated(&*alone.profile(&object.profile)?, &object, &fields)
+            .iter()
+            .flat_map(|stated| &stated.anchors)
+        {
             kin.extend(self.anchored(anchor)?);
         }
         kin.extend(object.set.iter().chain(&object.parts));

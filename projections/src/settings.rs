@@ -54,7 +54,10 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     match &event.change {
         Change::CollectionOpened { name, origin, time_zone, key } => {
             let keys = vec![(event.position, key.clone())];
-            state.put(COLLECTION.key(), &Collection { name: name.clone(), origin: origin.clone(), time_zone: time_zone.clone(), keys });
+            state.put(
+                COLLECTION.key(),
+                &Collection { name: name.clone(), origin: origin.clone(), time_zone: time_zone.clone(), keys },
+            );
         }
         Change::KeyRotated { key, .. } => {
             let mut collection = state.collection()?;
@@ -64,7 +67,11 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
         Change::PolicySet { settings } => {
             let mut policy = state.policy()?;
             let changed = SETTINGS.iter().filter(|setting| settings.iter().any(|(name, _)| name == setting.name));
-            state.remember(event, changed.map(|setting| Field::new(setting.name, policy.get(*setting).to_string())).collect(), None);
+            state.remember(
+                event,
+                changed.map(|setting| Field::new(setting.name, policy.get(*setting).to_string())).collect(),
+                None,
+            );
             policy.evolve(settings);
             state.put(POLICY.key(), &policy);
         }

@@ -44,7 +44,8 @@ pub struct State<'a> {
 }
 
 pub(crate) fn decode<V: DeserializeOwned>(bytes: &[u8]) -> Result<V> {
-    postcard::from_bytes(bytes).map_err(|cause| Error::storage(format!("a projection is damaged ({cause}); run `shiqu admin rebuild`")))
+    postcard::from_bytes(bytes)
+        .map_err(|cause| Error::storage(format!("a projection is damaged ({cause}); run `shiqu admin rebuild`")))
 }
 
 /// The first key that does not start with `prefix`.
@@ -83,13 +84,16 @@ impl<'a> State<'a> {
     pub(crate) fn get<V: DeserializeOwned>(&self, key: Key<V>) -> Result<Option<V>> {
         match (self.writes.get(&key.bytes), &self.base) {
             (Some(written), _) => written.as_deref().map(decode).transpose(),
-            (None, Some(base)) => base.get_pinned(&key.bytes).map_err(Error::storage)?.as_deref().map(decode).transpose(),
+            (None, Some(base)) => {
+                base.get_pinned(&key.bytes).map_err(Error::storage)?.as_deref().map(decode).transpose()
+            }
             (None, None) => Ok(None),
         }
     }
 
     pub(crate) fn put<V: Serialize>(&mut self, key: Key<V>, value: &V) {
-        let bytes = postcard::experimental::serialized_size(value).and_then(|size| postcard::to_extend(value, Vec::with_capacity(size)));
+        let bytes = postcard::experimental::serialized_size(value)
+            .and_then(|size| postcard::to_extend(value, Vec::with_capacity(size)));
         let bytes = bytes.expect("a projection holds nothing that postcard refuses");
         self.writes.insert(key.bytes, Some(bytes));
     }
@@ -108,7 +112,12 @@ impl<'a> State<'a> {
 
     /// Visits, in order, the keys that start with `prefix` and are not before `prefix + from`, for as
     /// long as `visit` says true.
-    pub(crate) fn scan_bytes(&self, prefix: &[u8], from: &[u8], visit: &mut dyn FnMut(&[u8], &[u8]) -> Result<bool>) -> Result<()> {
+    pub(crate) fn scan_bytes(
+        &self,
+        prefix: &[u8],
+        from: &[u8],
+        visit: &mut dyn FnMut(&[u8], &[u8]) -> Result<bool>,
+    ) -> Result<()> {
         let (start, end) = ([prefix, from].concat(), end_of(prefix));
         let mut own = self.writes.range::<[u8], _>((Bound::Included(&start[..]), Bound::Excluded(&end[..]))).peekable();
         let mut stored = self.base.as_ref().map(|base| {
@@ -120,10 +129,12 @@ impl<'a> State<'a> {
         });
         loop {
             let item = stored.as_ref().and_then(|stored| stored.item());
-            let (goes_on, passed) = match (own.next_if(|(key, _)| item.is_none_or(|(next, _)| &key[..] <= next)), item) {
-                (Some((key, value)), _) => {
-                    (value.as_ref().map_or(Ok(true), |value| visit(key, value))?, item.is_some_and(|(next, _)| next == &key[..]))
-                }
+            let (goes_on, passed) = match (own.next_if(|(key, _)| item.is_none_or(|(next, _)| &key[..] <= next)), item)
+            {
+                (Some((key, value)), _) => (
+                    value.as_ref().map_or(Ok(true), |value| visit(key, value))?,
+                    item.is_some_and(|(next, _)| next == &key[..]),
+                ),
                 (None, Some((key, value))) => (visit(key, value)?, true),
                 (None, None) => return stored.map_or(Ok(()), |stored| stored.status().map_err(Error::storage)),
             };
@@ -137,7 +148,12 @@ impl<'a> State<'a> {
     }
 
     /// As `scan_bytes`, with the rest of each key after the prefix, and its value.
-    pub(crate) fn scan<V: DeserializeOwned>(&self, prefix: Key<V>, from: &[u8], mut visit: impl FnMut(&[u8], V) -> Result<bool>) -> Result<()> {
+    pub(crate) fn scan<V: DeserializeOwned>(
+        &self,
+        prefix: Key<V>,
+        from: &[u8],
+        mut visit: impl FnMut(&[u8], V) -> Result<bool>,
+    ) -> Result<()> {
         self.scan_bytes(&prefix.bytes, from, &mut |key, value| visit(&key[prefix.bytes.len()..], decode(value)?))
     }
 

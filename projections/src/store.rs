@@ -51,7 +51,12 @@ impl Store {
                 state.put(STORED_VERSION.key(), &VERSION);
                 store.commit(&state.into_changes())?;
             }
-            other => return Err(Error::storage(format!("the projections are of version {}, not {VERSION}", other.unwrap_or(0)))),
+            other => {
+                return Err(Error::storage(format!(
+                    "the projections are of version {}, not {VERSION}",
+                    other.unwrap_or(0)
+                )));
+            }
         }
         Ok(store)
     }

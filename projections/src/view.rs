@@ -39,7 +39,9 @@ impl Column {
             Value::Null | Value::Bool(false) => String::new(),
             Value::Bool(true) => lang.pick("yes", "是").into(),
             Value::String(text) => label_of(self.choices, text, lang).to_owned(),
-            Value::Array(items) => items.iter().map(|item| self.words(item, lang)).collect::<Vec<_>>().join(lang.pick("; ", "；")),
+            Value::Array(items) => {
+                items.iter().map(|item| self.words(item, lang)).collect::<Vec<_>>().join(lang.pick("; ", "；"))
+            }
             other => other.to_string(),
         }
     }

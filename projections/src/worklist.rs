@@ -34,11 +34,18 @@ pub(crate) fn index(object: &Object, order: &[u8], keys: &mut Vec<Key<()>>) {
     let Some(list) = list_of(object) else { return };
     let ranking = object.condition.ranking.as_ref();
     let completeness = object.condition.completeness.as_ref().and_then(|latest| Completeness::read(&latest.value));
-    let rank = [list, object.grade.unwrap_or(Grade::Ungraded) as u8, completeness.map_or(u8::MAX - 1, |known| known as u8)];
-    let placed = |key: Key<()>| key.bytes(&rank).bytes(&Day::sort_key(ranking.and_then(|ranking| ranking.on))).bytes(order).id(object.id);
+    let rank =
+        [list, object.grade.unwrap_or(Grade::Ungraded) as u8, completeness.map_or(u8::MAX - 1, |known| known as u8)];
+    let placed = |key: Key<()>| {
+        key.bytes(&rank).bytes(&Day::sort_key(ranking.and_then(|ranking| ranking.on))).bytes(order).id(object.id)
+    };
     keys.push(placed(WORK.key()));
     keys.extend(Some(assignee(object)).filter(|name| !name.is_empty()).map(|name| placed(ASSIGNED.key().name(name))));
-    keys.extend(ranking.and_then(|ranking| ranking.value.next_check).map(|day| CHECKS.key().bytes(&Day::sort_key(Some(day))).id(object.id)));
+    keys.extend(
+        ranking
+            .and_then(|ranking| ranking.value.next_check)
+            .map(|day| CHECKS.key().bytes(&Day::sort_key(Some(day))).id(object.id)),
+    );
     keys.extend(object.treatment.as_ref().map(|_| TREATED.key().id(object.id)));
 }
 

@@ -27,7 +27,11 @@ pub fn shared(path: &str) -> Option<PathBuf> {
     let folder = repository().join("../shared");
     if !folder.is_dir() {
         // Written directly, since the test harness hides what a passing test prints.
-        std::io::Write::write_all(&mut std::io::stderr(), format!("SKIPPED: ../shared/{path} is not there\n").as_bytes()).ok();
+        std::io::Write::write_all(
+            &mut std::io::stderr(),
+            format!("SKIPPED: ../shared/{path} is not there\n").as_bytes(),
+        )
+        .ok();
     }
     folder.is_dir().then(|| folder.join(path))
 }
@@ -46,8 +50,9 @@ pub fn until<T>(what: &str, mut check: impl FnMut() -> Option<T>) -> T {
 
 /// The runtime that every client shares.
 pub fn runtime() -> &'static tokio::runtime::Runtime {
-    static RUNTIME: std::sync::LazyLock<tokio::runtime::Runtime> =
-        std::sync::LazyLock::new(|| tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build().expect("a runtime"));
+    static RUNTIME: std::sync::LazyLock<tokio::runtime::Runtime> = std::sync::LazyLock::new(|| {
+        tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build().expect("a runtime")
+    });
     &RUNTIME
 }
 
@@ -59,7 +64,9 @@ pub fn run<T>(future: impl Future<Output = T>) -> T {
 pub fn free_port() -> u16 {
     static NEXT: AtomicU32 = AtomicU32::new(0);
     let candidate = || (12_000 + (std::process::id() * 503 + NEXT.fetch_add(1, Ordering::Relaxed)) % 20_000) as u16;
-    std::iter::repeat_with(candidate).find(|port| std::net::TcpListener::bind(("127.0.0.1", *port)).is_ok()).expect("a free port")
+    std::iter::repeat_with(candidate)
+        .find(|port| std::net::TcpListener::bind(("127.0.0.1", *port)).is_ok())
+        .expect("a free port")
 }
 
 pub fn signal(pid: u32, signal: Signal) {

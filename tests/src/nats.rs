@@ -24,7 +24,10 @@ impl Nats {
     /// `more` is added to its configuration.
     pub fn with(more: &str) -> Self {
         let mut nats = Self { process: None, port: free_port(), folder: tempfile::tempdir().expect("a folder") };
-        let config = format!("listen: 127.0.0.1:{0}\nserver_name: n{0}\njetstream {{ store_dir: \".\", sync_interval: always }}\n{more}", nats.port);
+        let config = format!(
+            "listen: 127.0.0.1:{0}\nserver_name: n{0}\njetstream {{ store_dir: \".\", sync_interval: always }}\n{more}",
+            nats.port
+        );
         std::fs::write(nats.folder.path().join("nats.conf"), config).expect("a file");
         nats.restart();
         nats
@@ -34,14 +37,22 @@ impl Nats {
         let ports = [(); 3].map(|()| free_port());
         let routes = ports.map(|port| format!("\"nats://127.0.0.1:{port}\"")).join(", ");
         // Servers that told of each other would lead clients around the proxies.
-        ports.iter().map(|port| Self::with(&format!("cluster {{ name: test, listen: 127.0.0.1:{port}, no_advertise: true, routes: [{routes}] }}"))).collect()
+        ports
+            .iter()
+            .map(|port| {
+                Self::with(&format!(
+                    "cluster {{ name: test, listen: 127.0.0.1:{port}, no_advertise: true, routes: [{routes}] }}"
+                ))
+            })
+            .collect()
     }
 
     /// Kills it if it runs, and starts it on the same port and data.
     pub fn restart(&mut self) {
         self.process = None;
         let mut command = Command::new(shiqu_journal::private::find_server().expect("ops/setup installs nats-server"));
-        let child = command.args(["--config", "nats.conf"]).current_dir(self.folder.path()).stderr(Stdio::null()).spawn();
+        let child =
+            command.args(["--config", "nats.conf"]).current_dir(self.folder.path()).stderr(Stdio::null()).spawn();
         self.process = Some(Process(child.expect("nats-server starts")));
         until("NATS listens", || std::net::TcpStream::connect(("127.0.0.1", self.port)).ok());
     }
@@ -60,14 +71,20 @@ impl Nats {
 
     pub fn info(&self) -> stream::Info {
         let admin = self.admin();
-        let is_led = |info: &stream::Info| info.config.num_replicas == 1 || info.cluster.as_ref().is_some_and(|cluster| cluster.leader.is_some());
-        until("the stream has a leader", || Some(run(admin.get_stream(STREAM)).ok()?.cached_info().clone()).filter(is_led))
+        let is_led = |info: &stream::Info| {
+            info.config.num_replicas == 1 || info.cluster.as_ref().is_some_and(|cluster| cluster.leader.is_some())
+        };
+        until("the stream has a leader", || {
+            Some(run(admin.get_stream(STREAM)).ok()?.cached_info().clone()).filter(is_led)
+        })
     }
 
     pub fn messages(&self) -> Vec<Bytes> {
         let (last, admin) = (self.info().state.last_sequence, self.admin());
         let stream = run(admin.get_stream_no_info(STREAM)).expect("a stream");
-        (1..=last).map(|sequence| until("the message is read", || run(stream.get_raw_message(sequence)).ok()).payload).collect()
+        (1..=last)
+            .map(|sequence| until("the message is read", || run(stream.get_raw_message(sequence)).ok()).payload)
+            .collect()
     }
 
     pub fn publish(&self, message: Bytes) {
@@ -78,12 +95,19 @@ impl Nats {
     /// Replaces the stream with one that holds these messages, as its administrator can.
     pub fn rewrite(&self, messages: Vec<Bytes>) {
         let (config, admin) = (self.info().config, self.admin());
-        until("the stream is gone", || run(admin.delete_stream(STREAM)).map(drop).or_else(|cause| cause.to_string().contains("not found").then_some(()).ok_or(())).ok());
+        until("the stream is gone", || {
+            run(admin.delete_stream(STREAM))
+                .map(drop)
+                .or_else(|cause| cause.to_string().contains("not found").then_some(()).ok_or(()))
+                .ok()
+        });
         until("the stream is made", || run(admin.create_stream(config.clone())).ok());
         self.info();
         run(async {
             for messages in messages.chunks(256) {
-                let sent = futures::future::join_all(messages.iter().map(|message| admin.publish(SUBJECT, message.clone()))).await;
+                let sent =
+                    futures::future::join_all(messages.iter().map(|message| admin.publish(SUBJECT, message.clone())))
+                        .await;
                 for acknowledgement in sent {
                     acknowledgement.expect("sent").await.expect("stored");
                 }

@@ -20,7 +20,8 @@ pub struct Proxy {
 async fn relay(mut client: TcpStream, port: u16, mut mode: watch::Receiver<Mode>) -> std::io::Result<()> {
     let mut server = TcpStream::connect(("127.0.0.1", port)).await?;
     client.set_nodelay(true).and(server.set_nodelay(true))?;
-    let (((mut from_client, mut to_client), (mut from_server, mut to_server)), now) = ((client.split(), server.split()), mode.clone());
+    let (((mut from_client, mut to_client), (mut from_server, mut to_server)), now) =
+        ((client.split(), server.split()), mode.clone());
     let answers = async {
         let (mut buffer, mut has_lost) = (vec![0; 64 << 10], false);
         while let length @ 1.. = from_server.read(&mut buffer).await? {
@@ -43,7 +44,8 @@ async fn relay(mut client: TcpStream, port: u16, mut mode: watch::Receiver<Mode>
 
 impl Proxy {
     pub fn to(port: u16) -> Self {
-        let (listener, (mode, modes)) = (crate::run(TcpListener::bind("127.0.0.1:0")).expect("a port"), watch::channel(Mode::Open));
+        let (listener, (mode, modes)) =
+            (crate::run(TcpListener::bind("127.0.0.1:0")).expect("a port"), watch::channel(Mode::Open));
         let own = listener.local_addr().expect("an address").port();
         crate::runtime().spawn(async move {
             while let Ok((client, _)) = listener.accept().await {

@@ -28,13 +28,23 @@ impl User {
     pub fn channel(&self) -> Channel {
         let (_runtime, token) = (crate::runtime().enter(), Some(&self.token).filter(|token| !token.is_empty()));
         let channel = Endpoint::from_shared(self.url.clone()).expect("a URL").connect_lazy();
-        InterceptedService::new(channel, Bearer(token.map(|token| format!("Bearer {token}").parse().expect("a header"))))
+        InterceptedService::new(
+            channel,
+            Bearer(token.map(|token| format!("Bearer {token}").parse().expect("a header"))),
+        )
     }
 
     /// The whole log.
     pub fn events(&self) -> Vec<Event> {
         crate::run(async {
-            let (mut parts, mut events) = (AuditServiceClient::new(self.channel()).export_log(v1::ExportLogRequest {}).await.expect("the log").into_inner(), Vec::new());
+            let (mut parts, mut events) = (
+                AuditServiceClient::new(self.channel())
+                    .export_log(v1::ExportLogRequest {})
+                    .await
+                    .expect("the log")
+                    .into_inner(),
+                Vec::new(),
+            );
             while let Some(part) = parts.message().await.expect("a part") {
                 events.extend(part.leaves.iter().map(|leaf| Event::decode(leaf).expect("an event")));
             }
@@ -48,7 +58,19 @@ pub fn meta(command_id: &str) -> Option<Meta> {
 }
 
 /// Records an assessment, and returns its position.
-pub async fn assess(channel: Channel, number: &str, priority: &str, note: &str, command_id: &str) -> Result<u64, Status> {
-    let request = v1::RecordConditionRequest { meta: meta(command_id), number: number.into(), priority: priority.into(), note: note.into(), ..Default::default() };
+pub async fn assess(
+    channel: Channel,
+    number: &str,
+    priority: &str,
+    note: &str,
+    command_id: &str,
+) -> Result<u64, Status> {
+    let request = v1::RecordConditionRequest {
+        meta: meta(command_id),
+        number: number.into(),
+        priority: priority.into(),
+        note: note.into(),
+        ..Default::default()
+    };
     Ok(ConditionServiceClient::new(channel).record_condition(request).await?.into_inner().position)
 }

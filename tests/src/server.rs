@@ -11,7 +11,10 @@ use crate::{Process, Signal, free_port, signal, until};
 /// The binary of the same profile as the running test.
 pub fn binary() -> PathBuf {
     let own = std::env::current_exe().expect("a path");
-    own.ancestors().map(|folder| folder.join("shiqu")).find(|path| path.is_file()).expect("`cargo build --workspace` makes it")
+    own.ancestors()
+        .map(|folder| folder.join("shiqu"))
+        .find(|path| path.is_file())
+        .expect("`cargo build --workspace` makes it")
 }
 
 /// What a command printed, and its exit status.
@@ -31,7 +34,11 @@ impl Ran {
 
     #[track_caller]
     pub fn lines(&self) -> Vec<Value> {
-        self.out.lines().map(serde_json::from_str).collect::<Result<_, _>>().unwrap_or_else(|cause| panic!("{cause}: {self:?}"))
+        self.out
+            .lines()
+            .map(serde_json::from_str)
+            .collect::<Result<_, _>>()
+            .unwrap_or_else(|cause| panic!("{cause}: {self:?}"))
     }
 
     #[track_caller]
@@ -42,7 +49,10 @@ impl Ran {
 
 /// Splits at spaces, except inside single quotes.
 pub fn words(line: &str) -> Vec<String> {
-    let pieces = line.split('\'').enumerate().map(|(index, piece)| if index % 2 == 0 { piece.replace([' ', '\n'], "\0") } else { piece.to_owned() });
+    let pieces = line
+        .split('\'')
+        .enumerate()
+        .map(|(index, piece)| if index % 2 == 0 { piece.replace([' ', '\n'], "\0") } else { piece.to_owned() });
     pieces.collect::<String>().split('\0').filter(|word| !word.is_empty()).map(Into::into).collect()
 }
 
@@ -58,7 +68,11 @@ impl User {
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(binary());
         command.args(words(line)).current_dir(&self.folder).stdin(Stdio::null());
-        command.env("SHIQU_URL", &self.url).env("SHIQU_TOKEN", &self.token).env("SHIQU_LANG", "en").env_remove("SHIQU_DATA");
+        command
+            .env("SHIQU_URL", &self.url)
+            .env("SHIQU_TOKEN", &self.token)
+            .env("SHIQU_LANG", "en")
+            .env_remove("SHIQU_DATA");
         command
     }
 
@@ -106,7 +120,10 @@ impl User {
     }
 
     pub fn add(&self, name: &str, role: &str) -> Self {
-        Self { token: self.ok(&format!("user add {name} --role {role}"))["token"].as_str().expect("a token").into(), ..self.clone() }
+        Self {
+            token: self.ok(&format!("user add {name} --role {role}"))["token"].as_str().expect("a token").into(),
+            ..self.clone()
+        }
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
@@ -141,7 +158,8 @@ impl Server {
     /// A server that has not been started.
     pub fn new(arguments: &str) -> Self {
         let (folder, port) = (tempfile::tempdir().expect("a folder"), free_port());
-        let admin = User { url: format!("http://127.0.0.1:{port}"), token: String::new(), folder: folder.path().into() };
+        let admin =
+            User { url: format!("http://127.0.0.1:{port}"), token: String::new(), folder: folder.path().into() };
         Self { process: None, admin, arguments: arguments.into(), prelude: String::new(), port, _folder: folder }
     }
 
@@ -157,7 +175,8 @@ impl Server {
 
     /// Another node of the same collection.
     pub fn peer(&self, nats: &str) -> Self {
-        let mut peer = Self::with(&format!("--nats {nats} --signing-key {}", self.data().join("signing.key").display()));
+        let mut peer =
+            Self::with(&format!("--nats {nats} --signing-key {}", self.data().join("signing.key").display()));
         peer.admin.token.clone_from(&self.token);
         peer
     }
@@ -173,8 +192,12 @@ impl Server {
         // With the signal ignored, a write past the file size limit fails as it does on a full disk.
         let mut command = Command::new("bash");
         command.args(["-c", &format!("trap '' XFSZ\n{}\nexec \"$@\"", self.prelude), "bash"]).arg(binary());
-        command.args(words(&format!("serve --json --data data --time-zone Asia/Shanghai --listen 127.0.0.1:{} {}", self.port, self.arguments)));
-        let mut child = command.current_dir(&self.folder).stdout(Stdio::piped()).stderr(log).spawn().expect("it starts");
+        command.args(words(&format!(
+            "serve --json --data data --time-zone Asia/Shanghai --listen 127.0.0.1:{} {}",
+            self.port, self.arguments
+        )));
+        let mut child =
+            command.current_dir(&self.folder).stdout(Stdio::piped()).stderr(log).spawn().expect("it starts");
         let (out, mut line) = (child.stdout.take().expect("a pipe"), String::new());
         self.process = Some(Process(child));
         BufReader::new(out).read_line(&mut line).ok();
@@ -182,7 +205,13 @@ impl Server {
             self.admin.token = token.trim().into();
         }
         let url = serde_json::from_str::<Value>(&line).ok().and_then(|said| Some(said["url"].as_str()?.to_owned()));
-        url.map(|url| self.admin.url = url).or_else(|| writeln!(std::fs::File::options().append(true).open(self.folder.join("log")).ok()?, "{line}").ok().and(None)).is_some()
+        url.map(|url| self.admin.url = url)
+            .or_else(|| {
+                writeln!(std::fs::File::options().append(true).open(self.folder.join("log")).ok()?, "{line}")
+                    .ok()
+                    .and(None)
+            })
+            .is_some()
     }
 
     /// Sends SIGTERM, and returns the exit status.
@@ -216,7 +245,9 @@ impl Server {
     pub fn get(&self, path: &str) -> String {
         let mut response = String::new();
         if let Ok(mut connection) = std::net::TcpStream::connect(("127.0.0.1", self.port)) {
-            write!(connection, "GET {path} HTTP/1.0\r\n\r\n").and_then(|()| connection.read_to_string(&mut response)).ok();
+            write!(connection, "GET {path} HTTP/1.0\r\n\r\n")
+                .and_then(|()| connection.read_to_string(&mut response))
+                .ok();
         }
         response
     }
@@ -239,6 +270,9 @@ pub fn copy_folder(from: &Path, to: &Path) {
 
 /// A prelude that sets a server's clock off by so much, such as `-2h`.
 pub fn shifted_clock(offset: &str) -> String {
-    let library = "$(ls /usr/lib/*/faketime/libfaketimeMT.so.1 /usr/lib*/faketime/libfaketimeMT.so.1 2>/dev/null | head -n 1)";
-    format!("export LD_PRELOAD={library} FAKETIME={offset} FAKETIME_DONT_FAKE_MONOTONIC=1; [ -n \"$LD_PRELOAD\" ] || exit")
+    let library =
+        "$(ls /usr/lib/*/faketime/libfaketimeMT.so.1 /usr/lib*/faketime/libfaketimeMT.so.1 2>/dev/null | head -n 1)";
+    format!(
+        "export LD_PRELOAD={library} FAKETIME={offset} FAKETIME_DONT_FAKE_MONOTONIC=1; [ -n \"$LD_PRELOAD\" ] || exit"
+    )
 }

@@ -22,8 +22,12 @@ fn text(name: &str) -> String {
 /// Whether `new` says all that `old` said. It may have more keys.
 fn keeps(old: &serde_json::Value, new: &serde_json::Value) -> bool {
     match (old, new) {
-        (serde_json::Value::Object(old), serde_json::Value::Object(new)) => old.iter().all(|(key, old)| new.get(key).is_some_and(|new| keeps(old, new))),
-        (serde_json::Value::Array(old), serde_json::Value::Array(new)) => old.len() == new.len() && old.iter().zip(new).all(|(old, new)| keeps(old, new)),
+        (serde_json::Value::Object(old), serde_json::Value::Object(new)) => {
+            old.iter().all(|(key, old)| new.get(key).is_some_and(|new| keeps(old, new)))
+        }
+        (serde_json::Value::Array(old), serde_json::Value::Array(new)) => {
+            old.len() == new.len() && old.iter().zip(new).all(|(old, new)| keeps(old, new))
+        }
         _ => old == new,
     }
 }
@@ -41,7 +45,10 @@ fn assert_holds_format_1(server: &mut Server) {
 
 fn unpacked() -> Server {
     let server = Server::new("");
-    assert_eq!(Ran::of(Command::new("tar").arg("-xzf").arg(format_1("data.tar.gz")).current_dir(&server.folder)).status, 0);
+    assert_eq!(
+        Ran::of(Command::new("tar").arg("-xzf").arg(format_1("data.tar.gz")).current_dir(&server.folder)).status,
+        0
+    );
     server
 }
 
@@ -93,17 +100,32 @@ fn promises(descriptor: &[u8]) -> BTreeSet<String> {
     let (pool, mut promises) = (DescriptorPool::decode(descriptor).unwrap(), BTreeSet::new());
     for method in pool.services().flat_map(|service| service.methods().collect::<Vec<_>>()) {
         let streams = (method.is_client_streaming(), method.is_server_streaming());
-        promises.insert(format!("{}({}) -> {} {streams:?}", method.full_name(), method.input().full_name(), method.output().full_name()));
+        promises.insert(format!(
+            "{}({}) -> {} {streams:?}",
+            method.full_name(),
+            method.input().full_name(),
+            method.output().full_name()
+        ));
     }
     for field in pool.all_messages().flat_map(|message| message.fields().collect::<Vec<_>>()) {
-        promises.insert(format!("{} = {}: {:?} {:?} {}", field.full_name(), field.number(), field.kind(), field.cardinality(), field.supports_presence()));
+        promises.insert(format!(
+            "{} = {}: {:?} {:?} {}",
+            field.full_name(),
+            field.number(),
+            field.kind(),
+            field.cardinality(),
+            field.supports_presence()
+        ));
     }
     promises
 }
 
 #[test]
 fn the_released_interface_is_still_there() {
-    let (released, current) = (promises(&std::fs::read(repository().join("proto/released.binpb")).unwrap()), promises(shiqu_proto::DESCRIPTOR));
+    let (released, current) = (
+        promises(&std::fs::read(repository().join("proto/released.binpb")).unwrap()),
+        promises(shiqu_proto::DESCRIPTOR),
+    );
     assert!(released.len() > 500);
     assert_eq!(released.difference(&current).collect::<Vec<_>>(), [""; 0]);
 }

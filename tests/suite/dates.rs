@@ -7,16 +7,30 @@ use shiqu_tests::shared;
 
 fn rows(path: &str) -> Option<Vec<HashMap<String, String>>> {
     let is_tsv = path.ends_with(".tsv");
-    let mut reader = csv::ReaderBuilder::new().delimiter(if is_tsv { b'\t' } else { b',' }).quoting(!is_tsv).flexible(true).from_path(shared(path)?).unwrap();
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(if is_tsv { b'\t' } else { b',' })
+        .quoting(!is_tsv)
+        .flexible(true)
+        .from_path(shared(path)?)
+        .unwrap();
     let headers = reader.headers().unwrap().clone();
-    Some(reader.records().map(|row| headers.iter().map(Into::into).zip(row.unwrap().iter().map(Into::into)).collect()).collect())
+    Some(
+        reader
+            .records()
+            .map(|row| headers.iter().map(Into::into).zip(row.unwrap().iter().map(Into::into)).collect())
+            .collect(),
+    )
 }
 
 #[test]
 fn every_spelling_is_read_rightly() {
     for row in rows("data/dates/spellings.tsv").unwrap_or_default() {
         let span = read(&row["text"]);
-        assert_eq!((span.earliest_year(), span.latest_year(), span.circa), (row["earliest"].parse().ok(), row["latest"].parse().ok(), row["circa"] == "yes"), "{row:?}");
+        assert_eq!(
+            (span.earliest_year(), span.latest_year(), span.circa),
+            (row["earliest"].parse().ok(), row["latest"].parse().ok(), row["circa"] == "yes"),
+            "{row:?}"
+        );
     }
 }
 
@@ -52,7 +66,9 @@ fn western_dates_overlap_the_years_that_their_museum_gave_them() {
     rows.retain(|row| row["Dated"].as_bytes().windows(4).any(|four| four.iter().all(u8::is_ascii_digit)));
     let overlaps = |row: &&HashMap<String, String>| {
         let span = read(&row["Dated"]);
-        span.is_known() && span.earliest_year() <= row["DateEnd"].parse().ok() && span.latest_year().or(Some(i64::MAX)) >= row["DateBegin"].parse().ok()
+        span.is_known()
+            && span.earliest_year() <= row["DateEnd"].parse().ok()
+            && span.latest_year().or(Some(i64::MAX)) >= row["DateBegin"].parse().ok()
     };
     assert!(rows.iter().filter(overlaps).count() * 100 >= rows.len() * 98);
 }

@@ -13,7 +13,13 @@ fn follow(guide: &str, role: &str, demo: &str) -> String {
     let script: String = text.split("```sh\n").skip(1).filter_map(|block| block.split("```").next()).collect();
     assert!(script.matches("shiqu ").count() > 8);
     let path = format!("{}:{}", binary().parent().unwrap().display(), std::env::var("PATH").unwrap());
-    let variables = [("PATH", path.as_str()), ("SHIQU_URL", &user.url), ("SHIQU_TOKEN", &user.token), ("COLLEAGUE", &colleague.token), ("SHIQU_LANG", "en")];
+    let variables = [
+        ("PATH", path.as_str()),
+        ("SHIQU_URL", &user.url),
+        ("SHIQU_TOKEN", &user.token),
+        ("COLLEAGUE", &colleague.token),
+        ("SHIQU_LANG", "en"),
+    ];
     let ran = Ran::of(Command::new("bash").args(["-eux", "-c", &script]).envs(variables).current_dir(&server.folder));
     assert_eq!(ran.status, 0, "{}", ran.err);
     ran.out

@@ -14,14 +14,20 @@ fn spring(id: &str, kind: &str, numbers: &str) -> String {
 }
 
 fn out(numbers: &str) -> Scene {
-    Scene::new().given(&format!("{}; ApproveLoan id=L {FILED}; DispatchLoan id=L", request("L", "state", "2025-01-15", "2025-05-31", numbers)))
+    Scene::new().given(&format!(
+        "{}; ApproveLoan id=L {FILED}; DispatchLoan id=L",
+        request("L", "state", "2025-01-15", "2025-05-31", numbers)
+    ))
 }
 
 #[test]
 fn an_object_is_in_one_place_at_a_time() {
     Scene::new()
         .given(&spring("L", "state", "A,B"))
-        .then(&request("M", "state", "2025-05-31", "2025-07-01", "A,B,C,X"), "NOT_FOUND:X BOOKING_OVERLAP:A BOOKING_OVERLAP:B")
+        .then(
+            &request("M", "state", "2025-05-31", "2025-07-01", "A,B,C,X"),
+            "NOT_FOUND:X BOOKING_OVERLAP:A BOOKING_OVERLAP:B",
+        )
         .then("CreateExhibition id=E title=展 from=2025-02-01 to=2025-03-01 numbers=A", "BOOKING_OVERLAP:A")
         .then("CreateExhibition id=E title=展 from=2025-02-01 to=2025-02-28 numbers=A", "ok")
         .then(&request("M", "state", "2025-06-01", "2025-07-01", "A,B,C"), "ok")
@@ -80,7 +86,10 @@ fn an_unfit_object_does_not_go_out_or_on_show() {
         .given("ProposeTreatment number=C plan=补; ApproveTreatment number=C; StartTreatment number=C")
         .then(&spring("L", "state", "A,B,C"), "CONDITION_UNFIT:A CONDITION_UNFIT:C")
         .then("CreateExhibition id=E title=展 from=2025-02-01 to=2025-02-20 numbers=A,B", "CONDITION_UNFIT:A")
-        .given(&format!("CompleteTreatment number=C priority=stable; {}; ApproveLoan id=L {FILED}", spring("L", "state", "B,C")))
+        .given(&format!(
+            "CompleteTreatment number=C priority=stable; {}; ApproveLoan id=L {FILED}",
+            spring("L", "state", "B,C")
+        ))
         .given("RecordCondition number=B priority=urgent")
         .lists("ListWork list=promised", "number", "B")
         .then("DispatchLoan id=L", "CONDITION_UNFIT:B")
@@ -129,8 +138,11 @@ fn a_loan_abroad_lasts_a_year_and_one_more_by_extension() {
 #[test]
 fn each_kind_of_loan_needs_its_approval() {
     let check = |kind: &str, grade: &str, approval: &str, expected: &str| {
-        let scene = Scene::new().given(&format!("{SHOWN_AT_HOME}; AmendObject number=A 级别={grade}; {}", spring("L", kind, "A")));
-        scene.then("DispatchLoan id=L", "APPROVAL_REQUIRED").then(&format!("ApproveLoan id=L {FILED} {approval}"), expected);
+        let scene = Scene::new()
+            .given(&format!("{SHOWN_AT_HOME}; AmendObject number=A 级别={grade}; {}", spring("L", kind, "A")));
+        scene
+            .then("DispatchLoan id=L", "APPROVAL_REQUIRED")
+            .then(&format!("ApproveLoan id=L {FILED} {approval}"), expected);
     };
     check("state", "二级", "", "ok");
     check("state", "二级", "agreement=", "APPROVAL_REQUIRED");
@@ -148,8 +160,11 @@ fn each_kind_of_loan_needs_its_approval() {
 #[test]
 fn repair_needs_approval_by_grade() {
     let check = |grade: &str, authority: &str, expected: &str| {
-        let scene = Scene::new().given(&format!("AmendObject number=A 级别={grade}; ProposeTreatment number=A plan=补"));
-        scene.then("StartTreatment number=A", "APPROVAL_REQUIRED:A").then(&format!("ApproveTreatment number=A authority={authority} document=文1"), expected);
+        let scene =
+            Scene::new().given(&format!("AmendObject number=A 级别={grade}; ProposeTreatment number=A plan=补"));
+        scene
+            .then("StartTreatment number=A", "APPROVAL_REQUIRED:A")
+            .then(&format!("ApproveTreatment number=A authority={authority} document=文1"), expected);
     };
     check("一级", "provincial", "APPROVAL_REQUIRED:A");
     check("一级", "national", "ok");
@@ -183,9 +198,17 @@ fn export_bans_hold_until_the_legal_rules_are_turned_off() {
 #[test]
 fn many_grade_one_objects_abroad_give_a_warning() {
     let check = |finest: usize, total: usize, expected: &str| {
-        let accession = |index| format!("AccessionObject number={index} {} 展览史=旧展 级别={}", crate::COMPLETE, if index < finest { "一级" } else { "二级" });
+        let accession = |index| {
+            format!(
+                "AccessionObject number={index} {} 展览史=旧展 级别={}",
+                crate::COMPLETE,
+                if index < finest { "一级" } else { "二级" }
+            )
+        };
         let numbers = (0..total).map(|index| index.to_string()).collect::<Vec<_>>().join(",");
-        Scene::new().given(&(0..total).map(accession).collect::<Vec<_>>().join(";")).then(&spring("L", "abroad", &numbers), expected);
+        Scene::new()
+            .given(&(0..total).map(accession).collect::<Vec<_>>().join(";"))
+            .then(&spring("L", "abroad", &numbers), expected);
     };
     check(2, 10, "ok");
     check(2, 9, "ok STATE_COUNCIL_APPROVAL");
@@ -195,7 +218,12 @@ fn many_grade_one_objects_abroad_give_a_warning() {
 
 #[test]
 fn back_to_back_loans_of_a_grade_one_object_give_a_warning() {
-    let scene = || Scene::new().given(&format!("AmendObject number=A 级别=一级; {}", request("L", "state", "2025-03-01", "2027-02-28", "A,B")));
+    let scene = || {
+        Scene::new().given(&format!(
+            "AmendObject number=A 级别=一级; {}",
+            request("L", "state", "2025-03-01", "2027-02-28", "A,B")
+        ))
+    };
     scene().then(&request("M", "state", "2027-03-01", "2028-03-01", "A,B"), "ok");
     scene().then(&request("M", "state", "2027-03-01", "2028-03-02", "A,B"), "ok BACK_TO_BACK_LOANS:A");
     scene().then(&request("M", "state", "2027-09-01", "2029-03-02", "A,B"), "ok");

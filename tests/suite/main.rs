@@ -39,7 +39,9 @@ fn comparable(user: &shiqu_tests::server::User) -> Vec<serde_json::Value> {
     fn strip(value: &mut serde_json::Value) {
         match value {
             serde_json::Value::Object(map) => {
-                map.retain(|key, value| !(["position", "version", "actor"].contains(&key.as_str()) || (key == "id" && value.is_number())));
+                map.retain(|key, value| {
+                    !(["position", "version", "actor"].contains(&key.as_str()) || (key == "id" && value.is_number()))
+                });
                 map.values_mut().for_each(strip);
             }
             serde_json::Value::Array(items) => items.iter_mut().for_each(strip),

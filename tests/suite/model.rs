@@ -12,7 +12,8 @@ const NUMBERS: [&str; 4] = ["A", "B", "C", "A-1"];
 const STEPS: u64 = 150;
 
 fn random_command(random: &mut Random, scene: &Scene) -> String {
-    let (one, other, id) = (*random.pick(&NUMBERS), *random.pick(&NUMBERS), scene.state.position() / 40 * 3 + random.below(3));
+    let (one, other, id) =
+        (*random.pick(&NUMBERS), *random.pick(&NUMBERS), scene.state.position() / 40 * 3 + random.below(3));
     let from = scene.today.plus_days(random.below(40) as i32 - 5);
     let (to, on) = (from.plus_days(random.below(20) as i32), scene.today.plus_days(-(random.below(3) as i32)));
     let commands = [
@@ -28,7 +29,10 @@ fn random_command(random: &mut Random, scene: &Scene) -> String {
         format!("AmendExhibition id=E{id} to={to}"),
         format!("RotateExhibit id=E{id} out={one} replacement={other} from={from}"),
         format!("AddExhibits id=E{id} numbers={other}"),
-        format!("RecordCondition number={one} priority={} on={on}", random.pick(&["urgent", "repair", "stable", "stable"])),
+        format!(
+            "RecordCondition number={one} priority={} on={on}",
+            random.pick(&["urgent", "repair", "stable", "stable"])
+        ),
         format!("MoveObjects numbers={one} to=库{id}/架 on={on}"),
         format!("AmendObject number={one} 级别={} 相关文物识别号={other}", random.pick(&["二级", "三级", ""])),
         format!("RenumberObject number={one} to={one}改{id}"),
@@ -38,7 +42,8 @@ fn random_command(random: &mut Random, scene: &Scene) -> String {
 }
 
 fn play(seed: u64, mut after_each: impl FnMut(&Scene)) -> Scene {
-    let (mut scene, mut random) = (Scene::new().given("SetPolicy legal-rules=off; AccessionObject number=A-1 part_of=A"), Random(seed));
+    let (mut scene, mut random) =
+        (Scene::new().given("SetPolicy legal-rules=off; AccessionObject number=A-1 part_of=A"), Random(seed));
     for _ in 0..STEPS {
         scene.today = scene.today.plus_days(random.below(2) as i32);
         if scene.when(&random_command(&mut random, &scene)).is_ok() {
@@ -52,10 +57,15 @@ fn play(seed: u64, mut after_each: impl FnMut(&Scene)) -> Scene {
 /// and, while it is only planned, for its planned days.
 fn claims(scene: &Scene, number: &str) -> Vec<(String, (Day, Day))> {
     let object = scene.state.numbered(number).unwrap();
-    let entries = [object.id].into_iter().chain(object.set).flat_map(|id| [Kind::Booking, Kind::Showing].map(|kind| scene.state.entries(id, kind).unwrap()));
+    let entries = [object.id]
+        .into_iter()
+        .chain(object.set)
+        .flat_map(|id| [Kind::Booking, Kind::Showing].map(|kind| scene.state.entries(id, kind).unwrap()));
     let claim = |body| match body {
         // Being late is nobody's decision, so the days past the end are left out.
-        Body::Booking(loan) => Some((loan.loan.clone(), shiqu_domain::booking::overlap(loan.days(scene.today)?, loan.period.days()?)?)),
+        Body::Booking(loan) => {
+            Some((loan.loan.clone(), shiqu_domain::booking::overlap(loan.days(scene.today)?, loan.period.days()?)?))
+        }
         Body::Showing(showing) if !showing.history => Some((showing.id.clone(), showing.days()?)),
         _ => None,
     };

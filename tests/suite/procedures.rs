@@ -44,7 +44,8 @@ fn the_latest_assessment_by_date_counts() {
 
 #[test]
 fn a_correction_names_the_mistake_and_needs_a_reason() {
-    let scene = Scene::new().given("RecordCondition number=A priority=repair on=2024-01-01; RecordCondition number=A priority=urgent");
+    let scene = Scene::new()
+        .given("RecordCondition number=A priority=repair on=2024-01-01; RecordCondition number=A priority=urgent");
     let wrong = scene.state.position();
     scene
         .then(&format!("VoidEntry number=A corrects={wrong} by=conservator"), "REASON_REQUIRED")
@@ -59,8 +60,12 @@ fn a_correction_names_the_mistake_and_needs_a_reason() {
 fn an_edit_of_a_stale_version_says_who_changed_what() {
     let version = Scene::new().ask("GetObject number=A")["version"].clone();
     let mut scene = Scene::new().given(&format!("AmendObject number=A 作者=佚名 expected_version={version} by=other"));
-    let message = scene.when(&format!("AmendObject number=A 名称=花鸟 expected_version={version}")).unwrap_err().to_string();
-    assert!(message.starts_with("STALE_VERSION") && message.contains("other") && message.contains("Creator"), "{message}");
+    let message =
+        scene.when(&format!("AmendObject number=A 名称=花鸟 expected_version={version}")).unwrap_err().to_string();
+    assert!(
+        message.starts_with("STALE_VERSION") && message.contains("other") && message.contains("Creator"),
+        "{message}"
+    );
 }
 
 #[test]
@@ -68,7 +73,9 @@ fn objects_are_rotated_withdrawn_and_counted_in_the_light() {
     let scene = Scene::new()
         .then("CreateExhibition id=E title=展 from=2025-02-01 to=2025-05-01 numbers=A", "ok")
         .then("CreateExhibition id=F title=展 from=2025-02-01 to=2025-05-02 numbers=C", "ok LIGHT_EXPOSURE:C")
-        .given("RotateExhibit id=E out=A replacement=B from=2025-03-01; WithdrawExhibits id=E numbers=B from=2025-04-01")
+        .given(
+            "RotateExhibit id=E out=A replacement=B from=2025-03-01; WithdrawExhibits id=E numbers=B from=2025-04-01",
+        )
         .lists("ListShowings number=A", "to", "2025-02-28")
         .lists("ListExposure from=2025-01-01 to=2025-12-31", "days", "28 31 91")
         .then("AmendExhibition id=F to=2025-03-01", "ok")
@@ -91,11 +98,16 @@ fn the_chain_of_holders_is_ordered_and_shows_its_gaps() {
 
 #[test]
 fn the_register_knows_where_a_thing_was_on_any_day() {
-    let scene = Scene::new().given("MoveObjects numbers=A to=二库/乙 on=2024-06-01; MoveObjects numbers=A to=展厅 on=2024-09-01");
+    let scene = Scene::new()
+        .given("MoveObjects numbers=A to=二库/乙 on=2024-06-01; MoveObjects numbers=A to=展厅 on=2024-09-01");
     for (on, place) in [("2024-05-31", "库房/甲"), ("2024-06-01", "二库/乙"), ("2025-01-01", "展厅")] {
         assert_eq!(scene.ask(&format!("LocateObject number=A on={on}"))["location"], place);
     }
-    scene.lists("ListContents place=库房", "number", "B C").lists("ListPlaces", "place", "二库 二库/乙 展厅 库房 库房/甲");
+    scene.lists("ListContents place=库房", "number", "B C").lists(
+        "ListPlaces",
+        "place",
+        "二库 二库/乙 展厅 库房 库房/甲",
+    );
 }
 
 #[test]
@@ -109,7 +121,10 @@ fn a_set_and_its_parts_move_and_are_booked_together() {
 
 #[test]
 fn an_old_number_is_still_found_and_never_used_again() {
-    let scene = Scene::new().given("RenumberObject number=A to=新1").then("AccessionObject number=ａ", "NUMBER_TAKEN:ａ").then("RenumberObject number=B to=A", "NUMBER_TAKEN:A");
+    let scene = Scene::new()
+        .given("RenumberObject number=A to=新1")
+        .then("AccessionObject number=ａ", "NUMBER_TAKEN:ａ")
+        .then("RenumberObject number=B to=A", "NUMBER_TAKEN:A");
     assert_eq!(scene.ask("GetObject number=a")["number"], "新1");
 }
 
@@ -117,7 +132,10 @@ fn an_old_number_is_still_found_and_never_used_again() {
 fn a_stocktake_tells_found_from_misplaced_from_missing() {
     let scene = Scene::new().given("MoveObjects numbers=B to=二库; OpenStocktake id=S place=库房; CountObjects id=S numbers=A,B; CloseStocktake id=S");
     let result = scene.ask("GetStocktake id=S");
-    assert_eq!(json!([result["found"], result["misplaced"][0]["number"], result["missing"][0]["number"]]), json!([1, "B", "C"]));
+    assert_eq!(
+        json!([result["found"], result["misplaced"][0]["number"], result["missing"][0]["number"]]),
+        json!([1, "B", "C"])
+    );
     scene.then("CountObjects id=S numbers=C", "WRONG_STATE");
 }
 
@@ -154,7 +172,10 @@ fn the_check_cites_the_clause_of_each_broken_rule() {
 #[test]
 fn a_relation_shows_from_both_records() {
     let scene = Scene::new().given("AmendObject number=A 相关文物识别号=B；C 相关文物关系类型=组件");
-    assert_eq!(scene.ask("GetObject number=B")["relations"], json!([{ "kind": "部分", "number": "A", "title": "山水", "derived": true }]));
+    assert_eq!(
+        scene.ask("GetObject number=B")["relations"],
+        json!([{ "kind": "部分", "number": "A", "title": "山水", "derived": true }])
+    );
     assert_eq!(scene.given("AmendObject number=A 相关文物识别号=C").ask("GetObject number=B")["relations"], json!([]));
 }
 

@@ -10,7 +10,13 @@ use crate::COMPLETE;
 
 #[test]
 fn as_of_a_position_equals_what_was_live_there() {
-    let questions = ["export --format jsonl", "worklist --json", "loan list --json", "place show 库房 --json", "object show A --json"];
+    let questions = [
+        "export --format jsonl",
+        "worklist --json",
+        "loan list --json",
+        "place show 库房 --json",
+        "object show A --json",
+    ];
     let check = |steps: Vec<(usize, usize)>| {
         let (server, mut seen) = (Server::start(), Vec::new());
         ["A", "B"].iter().for_each(|number| drop(server.ok(&format!("object accession {number} {COMPLETE}"))));
@@ -31,7 +37,9 @@ fn as_of_a_position_equals_what_was_live_there() {
         }
         Ok(())
     };
-    proptest::test_runner::TestRunner::new(crate::seeded(2)).run(&prop::collection::vec((0..4_usize, 0..4_usize), 8), check).unwrap();
+    proptest::test_runner::TestRunner::new(crate::seeded(2))
+        .run(&prop::collection::vec((0..4_usize, 0..4_usize), 8), check)
+        .unwrap();
 }
 
 #[test]
@@ -41,14 +49,18 @@ fn history_shows_before_and_after_and_both_dates() {
     let then = server.ok("audit history A")["recordedAt"].as_str().unwrap().to_owned();
     server.add("m", "manager").ok("object amend A 级别=一级 --reason 专家复核 --on 2020-05-01");
     let event = server.ok("audit history --actor m --back-dated");
-    assert_eq!(json!([event["on"], event["reason"], event["changes"][0]["before"], event["changes"][0]["after"]]), json!(["2020-05-01", "专家复核", "二级", "一级"]));
+    assert_eq!(
+        json!([event["on"], event["reason"], event["changes"][0]["before"], event["changes"][0]["after"]]),
+        json!(["2020-05-01", "专家复核", "二级", "一级"])
+    );
     assert_eq!(server.ok(&format!("object show A --as-of {then}"))["grade"], "two");
     server.refused("object show A --as-of 2020-05-02", "NOT_FOUND");
     assert_eq!(server.column("audit diff --from 4", "term"), ["level"]);
     assert_eq!(server.column("audit history --from 5 --to 6", "type"), ["UserAdded", "TokenIssued"]);
     server.ok("audit report --from 4 -o report.xlsx");
     let mut report = calamine::open_workbook_auto(server.folder.join("report.xlsx")).unwrap();
-    let sheets = ["Accessions", "Deaccessions", "Changes of grade", "Back-dated entries", "Users and policy", "Overdue loans"];
+    let sheets =
+        ["Accessions", "Deaccessions", "Changes of grade", "Back-dated entries", "Users and policy", "Overdue loans"];
     assert_eq!(sheets.map(|name| report.worksheet_range(name).unwrap().height() - 1), [1, 0, 1, 1, 2, 0]);
 }
 
@@ -79,8 +91,13 @@ fn old_checkpoints_verify_after_the_key_is_rotated() {
 fn checkpoints_are_written_at_intervals() {
     let server = Server::with("--checkpoint-dir kept --checkpoint-seconds 1");
     server.ok("object accession A");
-    let is_new = |path: &std::path::PathBuf| path.to_string_lossy().ends_with("004.checkpoint") && !path.file_name().unwrap().to_string_lossy().starts_with('.');
-    let file = until("it is written", || std::fs::read_dir(server.folder.join("kept")).ok()?.flatten().map(|entry| entry.path()).find(is_new));
+    let is_new = |path: &std::path::PathBuf| {
+        path.to_string_lossy().ends_with("004.checkpoint")
+            && !path.file_name().unwrap().to_string_lossy().starts_with('.')
+    };
+    let file = until("it is written", || {
+        std::fs::read_dir(server.folder.join("kept")).ok()?.flatten().map(|entry| entry.path()).find(is_new)
+    });
     server.ok(&format!("audit verify --since {}", file.display()));
 }
 
@@ -88,9 +105,19 @@ fn checkpoints_are_written_at_intervals() {
 fn watch_gives_the_past_and_then_follows() {
     let server = Server::start();
     ["A", "B"].iter().for_each(|number| drop(server.ok(&format!("object accession {number}"))));
-    let watcher = server.command("audit watch --json --after 4 --kind ObjectAccessioned --limit 2").stdout(std::process::Stdio::piped()).spawn().unwrap();
+    let watcher = server
+        .command("audit watch --json --after 4 --kind ObjectAccessioned --limit 2")
+        .stdout(std::process::Stdio::piped())
+        .spawn()
+        .unwrap();
     server.ok("place add 库房");
     server.ok("object accession C");
     let lines = String::from_utf8(watcher.wait_with_output().unwrap().stdout).unwrap();
-    assert_eq!(lines.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap()["data"]["number"].clone()).collect::<Vec<_>>(), ["B", "C"]);
+    assert_eq!(
+        lines
+            .lines()
+            .map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap()["data"]["number"].clone())
+            .collect::<Vec<_>>(),
+        ["B", "C"]
+    );
 }

@@ -51,7 +51,10 @@ fn a_write_whose_acknowledgement_is_lost_happens_once() {
 #[test]
 fn nodes_share_a_collection_and_collections_share_nats() {
     let nats = Nats::start();
-    let (first, other) = (Server::with(&format!("--nats {}", nats.url())), Server::with(&format!("--nats {} --collection 古籍", nats.url())));
+    let (first, other) = (
+        Server::with(&format!("--nats {}", nats.url())),
+        Server::with(&format!("--nats {} --collection 古籍", nats.url())),
+    );
     first.ok("object accession A");
     let second = first.peer(&nats.url());
     second.refused("object accession A", "NUMBER_TAKEN");
@@ -66,7 +69,12 @@ fn nodes_share_a_collection_and_collections_share_nats() {
 #[test]
 fn a_stream_that_could_lose_events_is_refused() {
     let nats = Nats::start();
-    let config = async_nats::jetstream::stream::Config { name: STREAM.into(), subjects: vec![SUBJECT.into()], max_messages: 1_000, ..Default::default() };
+    let config = async_nats::jetstream::stream::Config {
+        name: STREAM.into(),
+        subjects: vec![SUBJECT.into()],
+        max_messages: 1_000,
+        ..Default::default()
+    };
     run(nats.admin().create_stream(config)).unwrap();
     let mut server = Server::new(&format!("--nats {}", nats.url()));
     assert!(!server.try_restart() && server.log().contains("a limit on messages"));
@@ -105,7 +113,8 @@ fn a_restore_gives_the_same_register_alone_or_on_a_cluster() {
     server.ok("admin backup backup.tar");
     let everything = |url: &str| {
         let user = shiqu_tests::server::User { url: url.into(), ..auditor.clone() };
-        ["audit checkpoint", "export --format jsonl", "attachment get 照片.jpg --number 演画1"].map(|line| user.text(line))
+        ["audit checkpoint", "export --format jsonl", "attachment get 照片.jpg --number 演画1"]
+            .map(|line| user.text(line))
     };
     let cluster = Nats::cluster();
     for nats in [String::new(), format!("--nats {}", cluster[0].url())] {
@@ -122,5 +131,7 @@ fn a_restore_gives_the_same_register_alone_or_on_a_cluster() {
     let at = bytes.windows(10).position(|window| window == b"photograph").unwrap();
     bytes[at] ^= 1;
     server.write("changed.tar", bytes);
-    ["cut", "changed"].iter().for_each(|name| drop(server.refused(&format!("admin restore {name}.tar --data {name}"), "VERIFICATION_FAILED")));
+    ["cut", "changed"].iter().for_each(|name| {
+        drop(server.refused(&format!("admin restore {name}.tar --data {name}"), "VERIFICATION_FAILED"))
+    });
 }

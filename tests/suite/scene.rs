@@ -44,7 +44,12 @@ fn parse(line: &str) -> (&str, Value, Meta, &str) {
             (None, _) => fields.push(Field::new(key, text)),
         }
     }
-    parameters.extend(form.parameters.iter().find(|parameter| matches!(parameter.input, Input::Fields)).map(|parameter| (parameter.name.into(), json!(fields))));
+    parameters.extend(
+        form.parameters
+            .iter()
+            .find(|parameter| matches!(parameter.input, Input::Fields))
+            .map(|parameter| (parameter.name.into(), json!(fields))),
+    );
     (name, parameters.into(), meta, actor)
 }
 
@@ -55,14 +60,27 @@ impl Scene {
         for (name, role) in [("manager", Role::Manager), ("other", Role::Admin), ("conservator", Role::Conservator)] {
             scene.record(Change::UserAdded { name: name.into(), role }, None, "system", &Meta::default());
         }
-        ["A", "B", "C"].iter().fold(scene, |scene, number| scene.given(&format!("AccessionObject number={number} {}", crate::COMPLETE)))
+        ["A", "B", "C"]
+            .iter()
+            .fold(scene, |scene, number| scene.given(&format!("AccessionObject number={number} {}", crate::COMPLETE)))
     }
 
     fn record(&mut self, change: Change, on: Option<Day>, actor: &str, meta: &Meta) {
         let position = self.state.position() + 1;
         let (command_id, corrects) = (position.to_string(), Some(meta.corrects).filter(|position| *position > 0));
         let recorded_at = self.today.start(&jiff::tz::TimeZone::UTC);
-        let event = Event { position, recorded_at, on, actor: actor.into(), command_id, command_digest: Digest([0; 16]), reason: meta.reason.clone(), batch: String::new(), corrects, change };
+        let event = Event {
+            position,
+            recorded_at,
+            on,
+            actor: actor.into(),
+            command_id,
+            command_digest: Digest([0; 16]),
+            reason: meta.reason.clone(),
+            batch: String::new(),
+            corrects,
+            change,
+        };
         self.state.apply(&event).unwrap();
         self.log.0.push(event);
     }
@@ -92,7 +110,9 @@ impl Scene {
     /// `expected` is `ok`, then any warnings; or the refusals. Each is a code, with `:NUMBER` if it names an object.
     #[track_caller]
     pub fn then(mut self, line: &str, expected: &str) -> Self {
-        let said = |problem: &Problem| format!("{}:{}", problem.code.as_str(), problem.object).trim_end_matches(':').to_owned();
+        let said = |problem: &Problem| {
+            format!("{}:{}", problem.code.as_str(), problem.object).trim_end_matches(':').to_owned()
+        };
         let outcome: Vec<_> = match self.when(line) {
             Ok(warnings) => ["ok".to_owned()].into_iter().chain(warnings.iter().map(said)).collect(),
             Err(error) => error.problems().iter().map(said).collect(),
@@ -103,7 +123,16 @@ impl Scene {
 
     pub fn ask_of(&self, state: &State<'_>, line: &str, today: Day) -> Result<Value> {
         let (name, parameters, ..) = parse(line);
-        let context = Context { state, log: &self.log, search: None, scope: &Scope::default(), today, zone: &jiff::tz::TimeZone::UTC, lang: Lang::En, privileged: true };
+        let context = Context {
+            state,
+            log: &self.log,
+            search: None,
+            scope: &Scope::default(),
+            today,
+            zone: &jiff::tz::TimeZone::UTC,
+            lang: Lang::En,
+            privileged: true,
+        };
         (queries::named(name)?.answer)(parameters, &context)
     }
 
@@ -116,7 +145,11 @@ impl Scene {
     #[track_caller]
     pub fn lists(self, line: &str, key: &str, expected: &str) -> Self {
         let text = |row: &Value| row[key].as_str().map_or(row[key].to_string(), Into::into);
-        assert_eq!(self.ask(line)["rows"].as_array().unwrap().iter().map(text).collect::<Vec<_>>().join(" "), expected, "{line}");
+        assert_eq!(
+            self.ask(line)["rows"].as_array().unwrap().iter().map(text).collect::<Vec<_>>().join(" "),
+            expected,
+            "{line}"
+        );
         self
     }
 }

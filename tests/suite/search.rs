@@ -28,7 +28,12 @@ fn words_filters_and_counts() {
     check("search --made -15000..-10000", "石1");
     check("search 秋色 --grade 二级 --location 东库", "书2");
     check("object list --creator 文徵明", "书10-2");
-    let counts: Vec<_> = server.list("count 秋色").iter().filter(|row| row["facet"] == "grade").map(|row| row["count"].clone()).collect();
+    let counts: Vec<_> = server
+        .list("count 秋色")
+        .iter()
+        .filter(|row| row["facet"] == "grade")
+        .map(|row| row["count"].clone())
+        .collect();
     assert_eq!(counts, [1, 2]);
 
     server.ok("object amend 书10 名称=寒林图");
@@ -41,7 +46,10 @@ fn words_filters_and_counts() {
 #[test]
 fn a_long_list_comes_whole_and_in_order_page_after_page() {
     let server = Server::start();
-    server.write("a.csv", (1..=5_200).rev().fold("编号,名称\n".to_owned(), |rows, index| rows + &format!("书{index},残卷\n")));
+    server.write(
+        "a.csv",
+        (1..=5_200).rev().fold("编号,名称\n".to_owned(), |rows, index| rows + &format!("书{index},残卷\n")),
+    );
     server.ok("import a.csv");
     let expected: Vec<_> = (1..=5_200).map(|index| format!("书{index}")).collect();
     assert!(server.column("object list", "number") == expected && server.column("search 残", "number") == expected);

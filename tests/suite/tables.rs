@@ -18,8 +18,18 @@ fn an_ordinary_file_gives_the_same_records_as_a_clean_one() {
     let mut workbook = rust_xlsxwriter::Workbook::new();
     workbook.add_worksheet().write(0, 0, "封面").unwrap();
     let (sheet, format) = (workbook.add_worksheet(), |code| rust_xlsxwriter::Format::new().set_num_format(code));
-    sheet.write_row_matrix(2, 1, [["总登记号", "名称", "作者", "备考"], ["", "溪山图", "佚名", "甲,乙"], ["", "秋色\n图", "", "丙"]]).unwrap();
-    sheet.write_with_format(3, 1, 123, &format("00000")).unwrap().write_with_format(4, 1, 2006.1, &format("0.00")).unwrap();
+    sheet
+        .write_row_matrix(
+            2,
+            1,
+            [["总登记号", "名称", "作者", "备考"], ["", "溪山图", "佚名", "甲,乙"], ["", "秋色\n图", "", "丙"]],
+        )
+        .unwrap();
+    sheet
+        .write_with_format(3, 1, 123, &format("00000"))
+        .unwrap()
+        .write_with_format(4, 1, 2006.1, &format("0.00"))
+        .unwrap();
     let variants: Vec<Vec<u8>> = vec![
         format!("\u{FEFF}{}", CLEAN.replace('\n', "\r\n")).into(),
         CLEAN.replace('\n', "\r").into(),
@@ -42,7 +52,10 @@ fn an_ordinary_file_gives_the_same_records_as_a_clean_one() {
 #[test]
 fn legacy_code_pages_are_told_apart() {
     let server = Server::start();
-    for (encoding, text, title) in [(encoding_rs::BIG5, "總登記號,名稱\nB1,谿山行旅圖\n", "谿山行旅圖"), (encoding_rs::WINDOWS_1252, "Number,Title\nB2,Église à Vétheuil\n", "Église à Vétheuil")] {
+    for (encoding, text, title) in [
+        (encoding_rs::BIG5, "總登記號,名稱\nB1,谿山行旅圖\n", "谿山行旅圖"),
+        (encoding_rs::WINDOWS_1252, "Number,Title\nB2,Église à Vétheuil\n", "Église à Vétheuil"),
+    ] {
         server.write("table.csv", encoding.encode(text).0);
         assert_eq!(server.ok("import table.csv")["warnings"][0]["code"], "ENCODING_GUESSED");
         assert_eq!(server.column("object list", "title").last().unwrap(), title);
@@ -56,10 +69,21 @@ fn what_is_wrong_or_ambiguous_is_named_and_can_be_mended() {
     let dry = server.fails("import a.csv --dry-run --save-mapping map.toml");
     assert_eq!((&dry["created"], &server.ok("status")["position"]), (&json!(1), &json!(3)));
     let report = server.fails("import a.csv --mapping map.toml --refused refused.csv");
-    let refused: Vec<_> = report["refused"].as_array().unwrap().iter().map(|note| format!("{} {}", note["row"], note["code"].as_str().unwrap())).collect();
+    let refused: Vec<_> = report["refused"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|note| format!("{} {}", note["row"], note["code"].as_str().unwrap()))
+        .collect();
     assert_eq!(refused, ["4 DUPLICATE_NUMBER", "5 NUMBER_MISSING", "6 PRIORITY_UNRANKED", "7 UNREADABLE_FILE"]);
-    assert!(report["refused"][0]["message"].as_str().unwrap().contains("rows 2 and 4") && report["warnings"].to_string().contains("3/4/1998"));
-    server.write("mended.csv", server.read("refused.csv").replace("\"1\"", "\"2\"").replace("尚可", "需要修复").split("\"5\"").next().unwrap());
+    assert!(
+        report["refused"][0]["message"].as_str().unwrap().contains("rows 2 and 4")
+            && report["warnings"].to_string().contains("3/4/1998")
+    );
+    server.write(
+        "mended.csv",
+        server.read("refused.csv").replace("\"1\"", "\"2\"").replace("尚可", "需要修复").split("\"5\"").next().unwrap(),
+    );
     assert_eq!(server.ok("import mended.csv --number-prefix 补")["created"], 3);
     assert_eq!(server.ok("object show 2")["fields"].as_array().unwrap().len(), 2);
 
@@ -81,7 +105,10 @@ fn an_import_can_be_updated_reverted_and_reinstated() {
     assert_eq!(comparable(&server), before);
     server.ok("object amend 2 作者=佚名");
     let undone = server.fails(&format!("import revert {}", first["batch"].as_str().unwrap()));
-    assert_eq!((&undone["refused"][0]["number"], server.column("object list", "number")), (&json!("2"), vec!["2".to_owned()]));
+    assert_eq!(
+        (&undone["refused"][0]["number"], server.column("object list", "number")),
+        (&json!("2"), vec!["2".to_owned()])
+    );
     assert!(server.list("worklist").is_empty() && server.list("search 甲").is_empty());
     assert_eq!(server.ok("import a.csv")["created"], 1);
     assert_eq!((&comparable(&server)[0], server.list("import list").len()), (&before[0], 3));
@@ -90,14 +117,22 @@ fn an_import_can_be_updated_reverted_and_reinstated() {
 #[test]
 fn an_interrupted_import_resumes_and_numbers_no_row_twice() {
     let mut server = Server::start();
-    server.write("a.csv", (0..6_000).fold("名称,描述\n".to_owned(), |rows, index| rows + &format!("第{index}件,{}\n", "长".repeat(150))));
-    let mut import = server.command("import a.csv --number-prefix 画 --json").stdout(std::process::Stdio::null()).spawn().unwrap();
+    server.write(
+        "a.csv",
+        (0..6_000)
+            .fold("名称,描述\n".to_owned(), |rows, index| rows + &format!("第{index}件,{}\n", "长".repeat(150))),
+    );
+    let mut import =
+        server.command("import a.csv --number-prefix 画 --json").stdout(std::process::Stdio::null()).spawn().unwrap();
     shiqu_tests::until("some rows are in", || (server.ok("status")["objects"] != 0).then_some(()));
     server.restart();
     import.wait().unwrap();
     let report = server.ok("import a.csv --number-prefix 画");
     assert!(report["unchanged"].as_u64() > Some(0));
-    assert_eq!((&server.ok("status")["objects"], &server.ok("object show 画6000")["title"]), (&json!(6_000), &json!("第5999件")));
+    assert_eq!(
+        (&server.ok("status")["objects"], &server.ok("object show 画6000")["title"]),
+        (&json!(6_000), &json!("第5999件"))
+    );
 }
 
 #[test]
@@ -113,7 +148,12 @@ fn no_exported_cell_is_a_formula_and_every_export_imports_back_unchanged() {
         let fresh = Server::start();
         fresh.ok(&format!("import {}", server.folder.join(format!("out.{format}")).display()));
         for (copy, original) in comparable(&fresh).iter().zip(comparable(&server)) {
-            assert!(["number", "profile", "fields", "location", "provenance", "exhibitions"].iter().all(|key| copy[key] == original[key]), "{format}: {copy}");
+            assert!(
+                ["number", "profile", "fields", "location", "provenance", "exhibitions"]
+                    .iter()
+                    .all(|key| copy[key] == original[key]),
+                "{format}: {copy}"
+            );
         }
     }
     assert!(server.read("out.csv").starts_with('\u{FEFF}') && server.read("out.csv").contains("\"'=1+1\""));
@@ -131,18 +171,33 @@ fn templates_and_the_ledger_are_workbooks_that_we_can_read() {
         assert!(mapping.as_array().unwrap().len() > 20 && !mapping.to_string().contains("local:"), "{mapping}");
     }
     server.ok("export --format ledger --grade 一级 --made 宋 --lang zh -o l.xlsx");
-    let ledger = calamine::open_workbook_auto(server.folder.join("l.xlsx")).unwrap().worksheet_range("总登记账").unwrap();
-    assert_eq!(ledger.rows().nth(1).unwrap()[..4], ["1958-08-01", "故00087177", "", "张择端清明上河图卷"].map(|text| if text.is_empty() { calamine::Data::Empty } else { text.into() }));
+    let ledger =
+        calamine::open_workbook_auto(server.folder.join("l.xlsx")).unwrap().worksheet_range("总登记账").unwrap();
+    assert_eq!(
+        ledger.rows().nth(1).unwrap()[..4],
+        ["1958-08-01", "故00087177", "", "张择端清明上河图卷"].map(|text| if text.is_empty() {
+            calamine::Data::Empty
+        } else {
+            text.into()
+        })
+    );
     assert!(ledger.height() < 20);
 }
 
 #[test]
 fn any_text_survives_both_table_formats() {
     let (server, count) = (Server::start(), std::cell::Cell::new(0));
-    let texts = prop::collection::vec("[^\\s\\p{M}\\p{C}]?(['=+@\",;\t\n]|NULL|_x000D_|[^\\p{M}\\p{C}]){0,6}[a-z山'\"]", 40);
+    let texts =
+        prop::collection::vec("[^\\s\\p{M}\\p{C}]?(['=+@\",;\t\n]|NULL|_x000D_|[^\\p{M}\\p{C}]){0,6}[a-z山'\"]", 40);
     let check = |texts: Vec<String>| {
-        let (number, texts): (_, Vec<_>) = (count.replace(count.get() + 1), texts.iter().map(|text| text.trim().to_owned()).collect());
-        let status = server.command(&format!("object accession {number}")).args(texts.iter().map(|text| format!("描述={text}"))).output().unwrap().status;
+        let (number, texts): (_, Vec<_>) =
+            (count.replace(count.get() + 1), texts.iter().map(|text| text.trim().to_owned()).collect());
+        let status = server
+            .command(&format!("object accession {number}"))
+            .args(texts.iter().map(|text| format!("描述={text}")))
+            .output()
+            .unwrap()
+            .status;
         prop_assert!(status.success());
         for format in ["csv", "xlsx"] {
             server.ok(&format!("export --format {format} -o out {number}"));

@@ -44,7 +44,8 @@ fn check(position: u64, repair: &str, tamper: impl FnOnce(&mut Vec<Bytes>, &Serv
 
 /// The same history with one title changed, signed with the collection's own key.
 fn resigned(messages: &[Bytes], server: &Server) -> Vec<Bytes> {
-    let (key, mut frontier) = (shiqu_journal::keys::read_keys(&server.data().join("signing.key")).unwrap().remove(0), Frontier::default());
+    let (key, mut frontier) =
+        (shiqu_journal::keys::read_keys(&server.data().join("signing.key")).unwrap().remove(0), Frontier::default());
     let forge = |leaf: Leaf| {
         let mut event = Event::decode(&leaf.0).unwrap();
         if let (5, Change::ObjectAccessioned { fields, .. }) = (event.position, &mut event.change) {
@@ -53,7 +54,8 @@ fn resigned(messages: &[Bytes], server: &Server) -> Vec<Bytes> {
         Leaf(event.encode())
     };
     let seal = |message: &Bytes| {
-        let (block, growth) = Block::seal(&frontier, Block::decode(message).unwrap().leaves.into_iter().map(forge).collect(), &key);
+        let (block, growth) =
+            Block::seal(&frontier, Block::decode(message).unwrap().leaves.into_iter().map(forge).collect(), &key);
         frontier = growth.frontier;
         block.encode().into()
     };
@@ -114,7 +116,12 @@ fn a_resigned_history_is_found_by_the_auditor_when_the_node_is_in_on_it() {
     server.ok("audit export bundle");
     for source in ["", "--bundle bundle"] {
         server.ok(&format!("audit verify --key key {source}"));
-        assert!(server.fails(&format!("audit verify --key key --since kept {source}"))["problems"][0].as_str().unwrap().contains("rewritten"));
+        assert!(
+            server.fails(&format!("audit verify --key key --since kept {source}"))["problems"][0]
+                .as_str()
+                .unwrap()
+                .contains("rewritten")
+        );
     }
 }
 
@@ -134,7 +141,11 @@ fn an_edit_made_straight_in_rocksdb() {
     let (_nats, mut server) = register();
     server.stop();
     let db = rocksdb::DB::open_default(server.records()).unwrap();
-    for (key, mut value) in db.iterator(rocksdb::IteratorMode::Start).map(Result::unwrap).filter(|(key, _)| key.ends_with(&5_u64.to_be_bytes())) {
+    for (key, mut value) in db
+        .iterator(rocksdb::IteratorMode::Start)
+        .map(Result::unwrap)
+        .filter(|(key, _)| key.ends_with(&5_u64.to_be_bytes()))
+    {
         if let Some(at) = value.windows(7).position(|window| window == b"genuine") {
             value[at..at + 7].copy_from_slice(b"forgery");
             db.put(key, value).unwrap();
@@ -145,7 +156,10 @@ fn an_edit_made_straight_in_rocksdb() {
     assert_eq!(server.ok("object show B")["title"], "forgery");
     assert!(server.fails("audit verify")["problems"][0].as_str().unwrap().contains(", B)"));
     server.ok("admin rebuild");
-    assert_eq!((&server.ok("object show B")["title"], &server.ok("audit verify")["ok"]), (&json!("genuine"), &json!(true)));
+    assert_eq!(
+        (&server.ok("object show B")["title"], &server.ok("audit verify")["ok"]),
+        (&json!("genuine"), &json!(true))
+    );
 }
 
 #[test]
@@ -163,7 +177,10 @@ fn an_edited_bundle() {
     };
     assert_eq!(verdict(&|lines| lines[4] = lines[4].replace("\":", "\": ")), json!([true, null]));
     assert_eq!(verdict(&|lines| lines[4] = lines[4].replace("genuine", "forgery")), json!([false, 5]));
-    assert_eq!(verdict(&|lines| lines[4] = lines[4].replace("\"text\":", "\"text\":\"forgery\",\"text\":")), json!([false, 5]));
+    assert_eq!(
+        verdict(&|lines| lines[4] = lines[4].replace("\"text\":", "\"text\":\"forgery\",\"text\":")),
+        json!([false, 5])
+    );
     assert_eq!(verdict(&|lines| drop(lines.remove(4))), json!([false, 5]));
     assert_eq!(verdict(&|lines| drop(lines.pop())), json!([false, 7]));
 }

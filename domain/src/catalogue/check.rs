@@ -24,7 +24,9 @@ pub struct Finding {
 /// The mandatory elements that `fields` lack. The number is never among them, and 所在位置 always.
 pub(super) fn lacking(profile: &Profile, fields: &[Field]) -> Vec<String> {
     let mandatory = profile.terms.iter().filter(|term| term.obligation == Obligation::Mandatory);
-    let says = |term: &Term, field: &Field| field.term == term.name || profile.term(&field.term).is_some_and(|own| own.parent == term.name);
+    let says = |term: &Term, field: &Field| {
+        field.term == term.name || profile.term(&field.term).is_some_and(|own| own.parent == term.name)
+    };
     let lacks = |term: &&Term| match term.name.as_str() {
         "identifier" | "recordType" | profile::NUMBER => false,
         LOCATION => true,
@@ -34,7 +36,9 @@ pub(super) fn lacking(profile: &Profile, fields: &[Field]) -> Vec<String> {
 }
 
 pub fn lacks(profile: &Profile, terms: &[impl AsRef<str>]) -> Text {
-    let list = |lang| terms.iter().map(|term| profile.label_of(term.as_ref(), lang)).collect::<Vec<_>>().join(lang.pick(", ", "、"));
+    let list = |lang| {
+        terms.iter().map(|term| profile.label_of(term.as_ref(), lang)).collect::<Vec<_>>().join(lang.pick(", ", "、"))
+    };
     let Text { en, zh } = Text::each(list);
     t!("the record lacks a mandatory element: {en}", "记录缺少必备元素：{zh}")
 }
@@ -48,8 +52,15 @@ impl Checker<'_> {
     fn find(&mut self, code: Code, name: &str, message: Text) {
         let term = self.profile.term(name);
         let clause = term.map(|term| term.clause.as_str()).filter(|clause| !clause.is_empty()).unwrap_or(name);
-        let message = Text::each(|lang| format!("{}{}{}", self.profile.label_of(name, lang), lang.pick(": ", "："), message.get(lang)));
-        self.findings.push(Finding { code, term: name.to_owned(), clause: format!("{} {clause}", self.profile.standard), message });
+        let message = Text::each(|lang| {
+            format!("{}{}{}", self.profile.label_of(name, lang), lang.pick(": ", "："), message.get(lang))
+        });
+        self.findings.push(Finding {
+            code,
+            term: name.to_owned(),
+            clause: format!("{} {clause}", self.profile.standard),
+            message,
+        });
     }
 
     fn listed(&mut self, term: &Term, text: &str) {
@@ -63,7 +74,11 @@ impl Checker<'_> {
             };
             if !known {
                 let value = excerpt(value);
-                self.find(Code::ValueNotListed, &term.name, t!("“{value}” is not in the standard's list; it is kept", "“{value}”不在标准的取值之中，已保留"));
+                self.find(
+                    Code::ValueNotListed,
+                    &term.name,
+                    t!("“{value}” is not in the standard's list; it is kept", "“{value}”不在标准的取值之中，已保留"),
+                );
             }
         }
     }
@@ -74,7 +89,11 @@ impl Checker<'_> {
             match term {
                 Some(term) => self.listed(term, &field.text),
                 None if self.profile.is_vra() && !name.starts_with(field::LOCAL) => {
-                    self.find(Code::NotInStandard, name, t!("the standard has no such element; it is kept", "标准中没有此元素，已保留"));
+                    self.find(
+                        Code::NotInStandard,
+                        name,
+                        t!("the standard has no such element; it is kept", "标准中没有此元素，已保留"),
+                    );
                 }
                 None => {}
             }
@@ -85,45 +104,76 @@ impl Checker<'_> {
                 let own = format!("{name}@{}", attribute.name);
                 match self.profile.term(&own).or(self.profile.term(&format!("@{}", attribute.name))) {
                     Some(term) if attribute.value.is_empty() && !term.values.is_empty() => {
-                        self.find(Code::ValueNotListed, &own, t!("the attribute is empty; it is kept", "属性值为空，已保留"));
+                        self.find(
+                            Code::ValueNotListed,
+                            &own,
+                            t!("the attribute is empty; it is kept", "属性值为空，已保留"),
+                        );
                     }
                     Some(term) => self.listed(term, &attribute.value),
-                    None => self.find(Code::NotInStandard, &own, t!("the standard has no such attribute; it is kept", "标准中没有此属性，已保留")),
+                    None => self.find(
+                        Code::NotInStandard,
+                        &own,
+                        t!("the standard has no such attribute; it is kept", "标准中没有此属性，已保留"),
+                    ),
                 }
             }
         }
     }
 
     fn form(&mut self, term: &Term, value: &str) {
-        static VRA_DATE: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(present|-?[0-9]{1,12}(-[01][0-9](-[0-3][0-9])?)?)$"));
+        static VRA_DATE: LazyLock<Regex> =
+            LazyLock::new(|| pattern(r"^(present|-?[0-9]{1,12}(-[01][0-9](-[0-3][0-9])?)?)$"));
         static DIGITAL: LazyLock<Regex> = LazyLock::new(|| pattern(r"^[0-9a-z]+-.+-[a-z]-[0-9]+(\.[0-9a-z]+)?$"));
         static ISO: LazyLock<Regex> = LazyLock::new(|| pattern(r"^[0-9]{2,3}$|^[0-9]{4}(-[0-9]{2}){0,2}$|^[0-9]{8}$"));
         let text = excerpt(value);
         let (code, message) = match term.form {
             _ if value.is_empty() => return,
-            Shape::VraDate if !VRA_DATE.is_match(value) => {
-                (Code::DateForm, t!("“{text}” is not YYYY, YYYY-MM or YYYY-MM-DD; it is kept", "“{text}”不是 YYYY、YYYY-MM 或 YYYY-MM-DD，已保留"))
-            }
+            Shape::VraDate if !VRA_DATE.is_match(value) => (
+                Code::DateForm,
+                t!(
+                    "“{text}” is not YYYY, YYYY-MM or YYYY-MM-DD; it is kept",
+                    "“{text}”不是 YYYY、YYYY-MM 或 YYYY-MM-DD，已保留"
+                ),
+            ),
             _ if term.form.is_date() && dates::says_unknown(value) => return,
             Shape::AccessionDate if !ISO.is_match(value) || !dates::read_accession(value).is_known() => (
                 Code::DateForm,
-                t!("“{text}” is not YYYY-MM-DD, YYYY-MM, YYYY, YYY or YY (GB/T 7408)", "“{text}”不是 YYYY-MM-DD、YYYY-MM、YYYY、YYY 或 YY（GB/T 7408）"),
+                t!(
+                    "“{text}” is not YYYY-MM-DD, YYYY-MM, YYYY, YYY or YY (GB/T 7408)",
+                    "“{text}”不是 YYYY-MM-DD、YYYY-MM、YYYY、YYY 或 YY（GB/T 7408）"
+                ),
             ),
             Shape::Date | Shape::Day => match dates::read(value) {
                 span if span.is_known() || span.scheme.is_some() => return,
-                span if span.candidates.is_empty() => (Code::DateForm, t!("“{text}” cannot be read as a date", "“{text}”无法解析为日期")),
+                span if span.candidates.is_empty() => {
+                    (Code::DateForm, t!("“{text}” cannot be read as a date", "“{text}”无法解析为日期"))
+                }
                 span => {
                     let candidates = span.candidates.join(", ");
-                    (Code::AmbiguousDate, t!("“{text}” may be any of {candidates}; add the dynasty", "“{text}”可能是 {candidates}，请注明朝代"))
+                    (
+                        Code::AmbiguousDate,
+                        t!(
+                            "“{text}” may be any of {candidates}; add the dynasty",
+                            "“{text}”可能是 {candidates}，请注明朝代"
+                        ),
+                    )
                 }
             },
             Shape::DigitalIdentifier if !DIGITAL.is_match(&fold::fold(value)) => (
                 Code::IdentifierForm,
-                t!("“{text}” is not INSTITUTION-NUMBER-VIEW-SERIAL", "“{text}”不符合“收藏单位代码-总登记号-视图类型代码-顺序号”的格式"),
+                t!(
+                    "“{text}” is not INSTITUTION-NUMBER-VIEW-SERIAL",
+                    "“{text}”不符合“收藏单位代码-总登记号-视图类型代码-顺序号”的格式"
+                ),
             ),
-            Shape::Language if !is_language(term.without_scheme(value)) => {
-                (Code::LanguageCode, t!("“{text}” is not an ISO 639-2 code, such as chi or tib", "“{text}”不是 ISO 639-2 语种代码（如 chi、tib）"))
-            }
+            Shape::Language if !is_language(term.without_scheme(value)) => (
+                Code::LanguageCode,
+                t!(
+                    "“{text}” is not an ISO 639-2 code, such as chi or tib",
+                    "“{text}”不是 ISO 639-2 语种代码（如 chi、tib）"
+                ),
+            ),
             _ => return,
         };
         self.find(code, &term.name, message);
@@ -132,12 +182,17 @@ impl Checker<'_> {
     fn repeats(&mut self, fields: &[Field]) {
         let once = |term: &&Term| !term.repeatable;
         for term in self.profile.terms.iter().filter(once) {
-            let count = fields.iter().filter(|field| field.term == term.name).flat_map(|field| field::values(&field.text)).count();
+            let count = fields
+                .iter()
+                .filter(|field| field.term == term.name)
+                .flat_map(|field| field::values(&field.text))
+                .count();
             let mut repeated = count > 1;
             let leaf = term.name.rsplit('.').next().unwrap_or_default();
             for root in fields.iter().filter(|field| vra4::is_root(field)) {
                 let has_two = |parent: &Field| parent.children.iter().filter(|child| child.term == leaf).count() > 1;
-                repeated |= root.children.iter().any(|set| set.term.strip_suffix("Set") == Some(&term.parent) && has_two(set));
+                repeated |=
+                    root.children.iter().any(|set| set.term.strip_suffix("Set") == Some(&term.parent) && has_two(set));
                 vra4::visit(root, &mut |name, parent, _| repeated |= name == term.parent && has_two(parent));
             }
             if repeated {
@@ -185,16 +240,31 @@ pub fn record(profile: &Profile, object: &Object, fields: &[Field]) -> Vec<Findi
         if let Some(term) = term.filter(|term| term.form != Shape::VraDate) {
             field::values(&field.text).for_each(|value| checker.form(term, value));
         }
-        if profile.name == profile::VRA3 && ["na", "notapplicable", "none", "不适用", "无"].contains(&fold::key(&field.text).as_str()) {
+        if profile.name == profile::VRA3
+            && ["na", "notapplicable", "none", "不适用", "无"].contains(&fold::key(&field.text).as_str())
+        {
             let text = excerpt(&field.text);
-            checker.find(Code::FillerValue, name, t!("leave the element out rather than write “{text}”", "不适用的元素应省略，不要填写“{text}”"));
+            checker.find(
+                Code::FillerValue,
+                name,
+                t!("leave the element out rather than write “{text}”", "不适用的元素应省略，不要填写“{text}”"),
+            );
         }
     }
-    let span = |term: &str| fields.iter().find(|field| field.term == term).map(|field| dates::read(&field.text)).unwrap_or_default();
+    let span = |term: &str| {
+        fields.iter().find(|field| field.term == term).map(|field| dates::read(&field.text)).unwrap_or_default()
+    };
     if let (Some(printed), Some(issued)) = (span("printedDate").latest_year(), span("issued").earliest_year())
         && printed < issued
     {
-        checker.find(Code::PrintedBeforeIssued, "printedDate", t!("printed in {printed}, before its publication in {issued}", "印刷时间（{printed}）早于出版时间（{issued}）"));
+        checker.find(
+            Code::PrintedBeforeIssued,
+            "printedDate",
+            t!(
+                "printed in {printed}, before its publication in {issued}",
+                "印刷时间（{printed}）早于出版时间（{issued}）"
+            ),
+        );
     }
     checker.findings
 }

@@ -35,7 +35,11 @@ fn resolved(profile: &Profile, fields: &[Field]) -> Result<Vec<Field>> {
         }
         let term = profile.stored_name(&field.term)?;
         if !field.children.is_empty() && term != super::typed::EXHIBITION {
-            refuse!(InvalidInput, "{term} takes text, and no fields inside it", "{term} 只能填写文字，不能包含下级字段");
+            refuse!(
+                InvalidInput,
+                "{term} takes text, and no fields inside it",
+                "{term} 只能填写文字，不能包含下级字段"
+            );
         }
         Ok(Field { term, text: field.text.trim().replace("\r\n", "\n").replace('\r', "\n"), ..field.clone() })
     };
@@ -49,17 +53,29 @@ pub(super) fn plant(profile: &Profile, fields: &mut Vec<Field>, root: Option<&Fi
     }
     let given = fields.iter().position(vra4::is_root).map(|at| fields.remove(at));
     let mut root = given.or(root.cloned()).unwrap_or_else(|| Field::new("work", ""));
-    let own: Vec<_> = fields.extract_if(.., |field| profile.term(&field.term).is_some_and(|term| term.standard)).collect();
+    let own: Vec<_> =
+        fields.extract_if(.., |field| profile.term(&field.term).is_some_and(|term| term.standard)).collect();
     for (index, field) in own.iter().enumerate() {
         if own[..index].iter().any(|earlier| earlier.term == field.term) {
             continue;
         }
-        let texts: Vec<_> = own.iter().filter(|same| same.term == field.term).map(|same| same.text.as_str()).filter(|text| !text.is_empty()).collect();
+        let texts: Vec<_> = own
+            .iter()
+            .filter(|same| same.term == field.term)
+            .map(|same| same.text.as_str())
+            .filter(|text| !text.is_empty())
+            .collect();
         match (field.term.as_str(), &texts[..]) {
             ("recordType", [kind]) if vra4::ROOTS.contains(kind) => root.term = (*kind).to_owned(),
-            ("recordType", _) => refuse!(InvalidInput, "recordType is work, collection or image", "recordType 应为 work、collection 或 image"),
+            ("recordType", _) => refuse!(
+                InvalidInput,
+                "recordType is work, collection or image",
+                "recordType 应为 work、collection 或 image"
+            ),
             // These hold no text of their own, so plain text goes where it is shown.
-            (term @ ("agent" | "location" | "source" | "textref" | "stateEdition"), _) => vra4::write(&mut root, &format!("{term}.name"), &texts),
+            (term @ ("agent" | "location" | "source" | "textref" | "stateEdition"), _) => {
+                vra4::write(&mut root, &format!("{term}.name"), &texts)
+            }
             (term @ ("inscription" | "rights"), _) => vra4::write(&mut root, &format!("{term}.text"), &texts),
             ("subject", _) => vra4::write(&mut root, "subject.term", &texts),
             ("date", _) => vra4::write(&mut root, "date.display", &texts),
@@ -108,7 +124,12 @@ pub(crate) fn taken(number: &str, holder: &Object) -> Problem {
     let (title, now) = (crate::language::excerpt(&holder.title), &holder.number);
     match number::key(number) == number::key(now) {
         true => problem!(number, NumberTaken, "this number is taken by “{title}”", "此总登记号已用于“{title}”"),
-        false => problem!(number, NumberTaken, "this was the number of {now}, and is never used again", "这是 {now} 的旧号，不得再次使用"),
+        false => problem!(
+            number,
+            NumberTaken,
+            "this was the number of {now}, and is never used again",
+            "这是 {now} 的旧号，不得再次使用"
+        ),
     }
 }
 
@@ -116,12 +137,21 @@ impl AccessionObject {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let (number, profile) = (number::checked(&self.number)?, decision.register.profile(self.profile.trim())?);
         let holder = decision.register.object_id(number)?.map(|id| decision.register.object(id)).transpose()?;
-        if let Some(holder) = holder.as_ref().filter(|holder| holder.standing != Standing::Withdrawn || !self.part_of.is_empty()) {
+        if let Some(holder) =
+            holder.as_ref().filter(|holder| holder.standing != Standing::Withdrawn || !self.part_of.is_empty())
+        {
             return Err(taken(number, holder).into());
         }
         let set = (!self.part_of.trim().is_empty()).then(|| decision.held(&self.part_of)).transpose()?;
-        if let Some(set) = set.as_ref().filter(|set| set.set.is_some() || set.out_on.is_some() || set.standing != Standing::Held) {
-            let problem = problem!(set.number, WrongState, "it is itself a part, borrowed or out on loan, and cannot gain parts", "该藏品本身是分件、借入品或已借出，不能添加分件");
+        if let Some(set) =
+            set.as_ref().filter(|set| set.set.is_some() || set.out_on.is_some() || set.standing != Standing::Held)
+        {
+            let problem = problem!(
+                set.number,
+                WrongState,
+                "it is itself a part, borrowed or out on loan, and cannot gain parts",
+                "该藏品本身是分件、借入品或已借出，不能添加分件"
+            );
             return Err(problem.into());
         }
         let mut fields = resolved(&profile, &self.fields)?;
@@ -132,10 +162,22 @@ impl AccessionObject {
         plant(&profile, &mut fields, None)?;
         arrange(&profile, &mut fields);
         if typed.number.as_deref() != Some(number) {
-            refuse!(InvalidInput, "give one number; “；” separates several", "只能填写一个总登记号；“；”用于分隔多个号");
+            refuse!(
+                InvalidInput,
+                "give one number; “；” separates several",
+                "只能填写一个总登记号；“；”用于分隔多个号"
+            );
         }
         let (has_place, set) = (typed.place.is_some(), set.map(|set| set.id));
-        let record = NewRecord { number: number.into(), profile: &profile, fields, has_place, strict: self.strict, origin: None, set };
+        let record = NewRecord {
+            number: number.into(),
+            profile: &profile,
+            fields,
+            has_place,
+            strict: self.strict,
+            origin: None,
+            set,
+        };
         let object = record.emit(decision, holder.map(|holder| holder.id))?;
         // Nobody has said since when it stands there, so any move that is entered later comes after it.
         let placed_on = Some(decision.on).filter(|on| *on < decision.today);
@@ -147,7 +189,10 @@ impl AccessionObject {
 pub(super) fn difference(old: &[Field], mut new: Vec<Field>) -> (Vec<String>, Vec<Field>) {
     fn said<'a>(fields: &'a [Field], term: &str) -> (Vec<&'a str>, Vec<&'a Field>) {
         let of_term = || fields.iter().filter(|field| field.term == term);
-        (of_term().flat_map(|field| field::values(&field.text)).collect(), of_term().filter(|field| vra4::is_root(field)).collect())
+        (
+            of_term().flat_map(|field| field::values(&field.text)).collect(),
+            of_term().filter(|field| vra4::is_root(field)).collect(),
+        )
     }
     let mut terms: Vec<String> = Vec::new();
     for field in &new {
@@ -157,7 +202,8 @@ pub(super) fn difference(old: &[Field], mut new: Vec<Field>) -> (Vec<String>, Ve
     }
     new.retain(|field| terms.contains(&field.term) && (!field.text.is_empty() || vra4::is_root(field)));
     // A work that becomes an image loses its old root.
-    if let Some((old, new)) = old.iter().find(|field| vra4::is_root(field)).zip(new.iter().find(|field| vra4::is_root(field)))
+    if let Some((old, new)) =
+        old.iter().find(|field| vra4::is_root(field)).zip(new.iter().find(|field| vra4::is_root(field)))
         && old.term != new.term
     {
         terms.push(old.term.clone());
@@ -198,14 +244,22 @@ impl AmendObject {
         let mut fields = resolved(&profile, &self.fields)?;
         let mut typed = Typed::take(&mut fields)?;
         if typed.number.as_ref().is_some_and(|number| number::key(number) != number::key(&object.number)) {
-            refuse!(InvalidInput, "to change the number, use `shiqu object renumber`", "更改总登记号请使用 `shiqu object renumber`");
+            refuse!(
+                InvalidInput,
+                "to change the number, use `shiqu object renumber`",
+                "更改总登记号请使用 `shiqu object renumber`"
+            );
         }
         typed.keep_new(decision.register, &object)?;
         // The role that catalogues is not the one that assesses; only a new record may bring its condition along.
         if typed.terms().iter().any(|term| term == "currentCondition")
             && !decision.register.user(decision.actor)?.role.may(crate::access::Operation::Conserve)
         {
-            refuse!(PermissionDenied, "a conservator records the condition, with `shiqu condition record`", "现状须由修复师通过 `shiqu condition record` 记录");
+            refuse!(
+                PermissionDenied,
+                "a conservator records the condition, with `shiqu condition record`",
+                "现状须由修复师通过 `shiqu condition record` 记录"
+            );
         }
         if typed.place.is_some() {
             crate::Error::unless_empty(crate::custody::moves::immovable(&object).into_iter().collect())?;

@@ -103,15 +103,25 @@ impl Row {
     /// The row names an object that is already there.
     fn meet(&self, object: &Object, rules: &Rules, decision: &mut Decision<'_>) -> Result<Outcome> {
         let seen = object.origin.as_ref().is_some_and(|origin| origin.content == self.origin.content);
-        let Some(number) = self.typed.number.as_ref().filter(|_| !seen || rules.update) else { return Ok(Outcome::Unchanged) };
+        let Some(number) = self.typed.number.as_ref().filter(|_| !seen || rules.update) else {
+            return Ok(Outcome::Unchanged);
+        };
         if !seen && number::key(number) != number::key(&object.number) {
             return Err(taken(number, object).into());
         }
         let (held, profile) = (&object.profile, &self.profile.name);
         let stored = decision.register.profile(held)?;
-        let foreign = |field: &Field| (self.profile.term(&field.term).is_some() || vra4::is_root(field)) && stored.term(&field.term).is_none();
+        let foreign = |field: &Field| {
+            (self.profile.term(&field.term).is_some() || vra4::is_root(field)) && stored.term(&field.term).is_none()
+        };
         if held != profile && (stored.is_vra() || self.fields.iter().any(foreign)) {
-            return Err(problem!(number, NumberTaken, "this number is taken by a record of the profile {held}, not {profile}", "此总登记号已用于著录规范为 {held} 的记录，而非 {profile}").into());
+            return Err(problem!(
+                number,
+                NumberTaken,
+                "this number is taken by a record of the profile {held}, not {profile}",
+                "此总登记号已用于著录规范为 {held} 的记录，而非 {profile}"
+            )
+            .into());
         }
         let (terms, fields) = difference(&decision.register.fields(object.id)?, self.fields.clone());
         // A row that was imported before does not undo the moves and assessments made since.
@@ -122,12 +132,25 @@ impl Row {
             return Ok(Outcome::Unchanged);
         }
         if !rules.update {
-            let list = |lang| differing.iter().map(|term| self.profile.label_of(term, lang)).collect::<Vec<_>>().join(", ");
+            let list =
+                |lang| differing.iter().map(|term| self.profile.label_of(term, lang)).collect::<Vec<_>>().join(", ");
             let Text { en, zh } = Text::each(list);
-            return Err(problem!(number, NumberTaken, "the register has this number, and differs in: {en}; --update amends it", "登记簿中已有此号，以下内容不同：{zh}；加 --update 可更新").into());
+            return Err(problem!(
+                number,
+                NumberTaken,
+                "the register has this number, and differs in: {en}; --update amends it",
+                "登记簿中已有此号，以下内容不同：{zh}；加 --update 可更新"
+            )
+            .into());
         }
         if object.standing != Standing::Held {
-            return Err(problem!(number, WrongState, "it is not in the collection, so an import does not amend it", "该藏品不在藏，导入不会更新它").into());
+            return Err(problem!(
+                number,
+                WrongState,
+                "it is not in the collection, so an import does not amend it",
+                "该藏品不在藏，导入不会更新它"
+            )
+            .into());
         }
         if typed.place.is_some() {
             crate::Error::unless_empty(crate::custody::moves::immovable(object).into_iter().collect())?;
@@ -158,7 +181,13 @@ impl Undo {
     pub fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let Object { id: object, number, changed, .. } = decision.register.object(self.object)?;
         if self.untouched_until != Some(changed) {
-            return Err(problem!(number, ChangedSince, "it was changed after the import (event {changed}), so it stays", "导入之后又有改动（事件 {changed}），因此保留").into());
+            return Err(problem!(
+                number,
+                ChangedSince,
+                "it was changed after the import (event {changed}), so it stays",
+                "导入之后又有改动（事件 {changed}），因此保留"
+            )
+            .into());
         }
         if self.created {
             decision.emit(Change::ObjectWithdrawn { object });

@@ -61,8 +61,14 @@ pub fn reciprocal(kind: &str) -> &str {
 /// The VRA Core 4 type for a kind of relation, if it has one.
 pub fn in_vra(kind: &str) -> Option<&'static str> {
     let key = fold::key(kind);
-    let own = RECIPROCALS.iter().flat_map(|(one, other)| [*one, *other]).chain(["relatedTo", "mateOf", "partnerInSetWith", "pendantOf"]);
-    let translated = IN_VRA.iter().chain(&[("相关", "relatedTo")]).find(|(chinese, _)| *chinese == key).map(|(_, kind)| *kind);
+    let own = RECIPROCALS.iter().flat_map(|(one, other)| [*one, *other]).chain([
+        "relatedTo",
+        "mateOf",
+        "partnerInSetWith",
+        "pendantOf",
+    ]);
+    let translated =
+        IN_VRA.iter().chain(&[("相关", "relatedTo")]).find(|(chinese, _)| *chinese == key).map(|(_, kind)| *kind);
     translated.or_else(|| own.filter(|kind| kind.is_ascii()).find(|kind| fold::key(kind) == key))
 }
 
@@ -95,13 +101,19 @@ fn file_of(object: &Object) -> String {
 fn by_reference(object: &Object, element: &Field, is_image: bool) -> Vec<String> {
     let Some(refid) = element.attribute("refid").filter(|refid| !refid.is_empty()) else { return Vec::new() };
     let scopes = [Some(file_of(object)), element.attribute("source").map(fold::key)];
-    scopes.into_iter().flatten().filter(|scope| !scope.is_empty()).map(|scope| format!("refid:{scope}:{is_image}:{refid}")).collect()
+    scopes
+        .into_iter()
+        .flatten()
+        .filter(|scope| !scope.is_empty())
+        .map(|scope| format!("refid:{scope}:{is_image}:{refid}"))
+        .collect()
 }
 
 pub fn anchors(object: &Object, fields: &[Field]) -> Vec<String> {
     let mut anchors = Vec::new();
     for root in fields.iter().filter(|field| vra4::is_root(field)) {
-        anchors.extend(root.attribute("id").filter(|id| !id.is_empty()).map(|id| format!("id:{}:{id}", file_of(object))));
+        anchors
+            .extend(root.attribute("id").filter(|id| !id.is_empty()).map(|id| format!("id:{}:{id}", file_of(object))));
         anchors.extend(by_reference(object, root, root.term == "image"));
     }
     anchors.extend(object.former_numbers.iter().chain([&object.number]).map(|number| by_number(number)));
@@ -125,15 +137,17 @@ pub fn of_element(object: &Object, relation: &Field) -> Vec<Stated> {
 
 pub fn stated(profile: &Profile, object: &Object, fields: &[Field]) -> Vec<Stated> {
     if profile.name == profile::VRA4 {
-        let relations = fields.iter().filter(|field| vra4::is_root(field)).flat_map(|root| vra4::elements(root, "relation"));
+        let relations =
+            fields.iter().filter(|field| vra4::is_root(field)).flat_map(|root| vra4::elements(root, "relation"));
         return relations.flat_map(|relation| of_element(object, relation)).collect();
     }
     let terms = match profile.name == profile::VRA3 {
         true => ["relation.identity", "relation.type", "relation"],
         false => ["relatedWorkIdentifier", "relationshipType", "relatedWorks"],
     };
-    let [numbers, kinds, texts]: [Vec<&str>; 3] =
-        terms.map(|term| fields.iter().filter(|field| field.term == term).flat_map(|field| field::values(&field.text)).collect());
+    let [numbers, kinds, texts]: [Vec<&str>; 3] = terms.map(|term| {
+        fields.iter().filter(|field| field.term == term).flat_map(|field| field::values(&field.text)).collect()
+    });
     let relation = |(index, number): (usize, &&str)| Stated {
         kind: (*kinds.get(index).or(kinds.first().filter(|_| kinds.len() == 1)).unwrap_or(&"相关")).to_owned(),
         text: (*texts.get(index).unwrap_or(number)).to_owned(),

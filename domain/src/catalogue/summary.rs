@@ -29,7 +29,12 @@ pub fn values<'a>(profile: &'a Profile, fields: &'a [Field]) -> Vec<Value<'a>> {
             });
         } else {
             let term = profile.term(&field.term);
-            values.push(Value { name: field.term.as_str().into(), term, field, restricted: is_restricted(term, field) });
+            values.push(Value {
+                name: field.term.as_str().into(),
+                term,
+                field,
+                restricted: is_restricted(term, field),
+            });
         }
     }
     values
@@ -72,7 +77,9 @@ impl<'a> Summary<'a> {
                         (summary.title, preferred) = (text, is_preferred);
                     }
                 }
-                ("formerTitle" | "otherTitle", _) | (_, "title.display") if other_title.is_empty() => other_title = text,
+                ("formerTitle" | "otherTitle", _) | (_, "title.display") if other_title.is_empty() => {
+                    other_title = text
+                }
                 ("creator", _) => summary.creators.extend(field::values(text)),
                 ("workType" | "SACHclassification" | "localClassification", _) => {
                     summary.types.extend(field::values(text).map(|value| term.without_scheme(value)));
@@ -84,7 +91,9 @@ impl<'a> Summary<'a> {
                     summary.dates.push(field.attribute(DAY_ATTRIBUTE).unwrap_or(text).to_owned());
                 }
                 (_, "level") => summary.grade = summary.grade.or(Grade::read(text)),
-                (_, "exportBan") => summary.export_ban |= !["否", "无", "no", "false", "0", "n"].contains(&fold::key(text).as_str()),
+                (_, "exportBan") => {
+                    summary.export_ban |= !["否", "无", "no", "false", "0", "n"].contains(&fold::key(text).as_str())
+                }
                 ("copyrightOrRestrictions", _) => summary.export_ban |= says_export_ban(text),
                 _ => {}
             }
@@ -103,7 +112,8 @@ impl<'a> Summary<'a> {
 
     /// The years in which it was made: the narrowest of the spans that its dates give, read by `read`.
     pub fn made_with(&self, mut read: impl FnMut(&str) -> Span) -> Span {
-        let width = |span: &Span| span.latest_year().zip(span.earliest_year()).map_or(i64::MAX, |(last, first)| last - first);
+        let width =
+            |span: &Span| span.latest_year().zip(span.earliest_year()).map_or(i64::MAX, |(last, first)| last - first);
         self.dates.iter().map(|text| read(text)).filter(Span::is_known).min_by_key(width).unwrap_or_default()
     }
 
@@ -114,5 +124,7 @@ impl<'a> Summary<'a> {
 
 fn says_export_ban(text: &str) -> bool {
     let text = fold::key(text);
-    ["禁止出境", "禁止出国"].iter().any(|ban| text.match_indices(ban).any(|(at, _)| !text[..at].ends_with(['不', '非', '未'])))
+    ["禁止出境", "禁止出国"]
+        .iter()
+        .any(|ban| text.match_indices(ban).any(|(at, _)| !text[..at].ends_with(['不', '非', '未'])))
 }

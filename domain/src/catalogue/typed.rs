@@ -24,7 +24,9 @@ const PROVENANCE: &str = "provenance";
 
 /// Whether a term's values become events.
 pub fn is_typed(term: &str) -> bool {
-    [LOCATION, EXHIBITION, PROVENANCE].contains(&term) || EXHIBITION_PARTS.contains(&term) || CONDITION_PARTS.contains(&term)
+    [LOCATION, EXHIBITION, PROVENANCE].contains(&term)
+        || EXHIBITION_PARTS.contains(&term)
+        || CONDITION_PARTS.contains(&term)
 }
 
 #[derive(Clone, Debug, Default)]
@@ -77,7 +79,8 @@ impl Typed {
                 fields.push(Field::new(format!("{}assessmentDate", field::LOCAL), day));
             }
             let priority = (!wording.is_empty()).then(|| Priority::rank(&wording)).transpose()?;
-            typed.assessment = Some((on, Assessment { priority, wording, completeness, note, ..Assessment::default() }));
+            typed.assessment =
+                Some((on, Assessment { priority, wording, completeness, note, ..Assessment::default() }));
         }
         Ok(typed)
     }
@@ -86,18 +89,24 @@ impl Typed {
     pub fn keep_new(&mut self, register: &dyn Register, object: &Object) -> Result<()> {
         self.place.take_if(|place| number::key(place) == number::key(object.place_text()));
         let known = render(register, object)?;
-        let said = |term: &str, text: &str| text.is_empty() || known.iter().any(|field| field.term == term && field.text == text);
+        let said = |term: &str, text: &str| {
+            text.is_empty() || known.iter().any(|field| field.term == term && field.text == text)
+        };
         self.provenance.retain(|text| !said(PROVENANCE, text));
         self.exhibitions.retain(|new| {
             let (details, text) = (details_of(new), new.text.trim());
             let same = |old: &Field| {
                 let held = details_of(old);
-                old.term == EXHIBITION && old.text == text && (&held.title, &held.period) == (&details.title, &details.period)
+                old.term == EXHIBITION
+                    && old.text == text
+                    && (&held.title, &held.period) == (&details.title, &details.period)
             };
             !known.iter().any(same)
         });
         if let Some((on, new)) = &self.assessment {
-            let says = |old: &Assessment| (old.priority, &old.completeness, &old.note) == (new.priority, &new.completeness, &new.note);
+            let says = |old: &Assessment| {
+                (old.priority, &old.completeness, &old.note) == (new.priority, &new.completeness, &new.note)
+            };
             let same = |entry: &Entry| entry.on == *on && matches!(&entry.body, Body::Assessment(old) if says(old));
             let current = new.priority.is_none_or(|priority| object.condition.priority() == Some(priority))
                 && said(CONDITION_PARTS[0], &new.note)
@@ -123,15 +132,27 @@ impl Typed {
     }
 
     /// Records it all. `on` is the day of whatever names none; an import knows no such day.
-    pub fn emit(self, decision: &mut Decision<'_>, object: ObjectId, on: Option<Day>, moved_on: Option<Day>) -> Result<()> {
+    pub fn emit(
+        self,
+        decision: &mut Decision<'_>,
+        object: ObjectId,
+        on: Option<Day>,
+        moved_on: Option<Day>,
+    ) -> Result<()> {
         if let Some(place) = self.place {
             let place = moves::spelled(decision.register, &place)?;
-            decision.facts.push(Fact { on: moved_on, change: Change::ObjectMoved { object, place, handler: String::new() } });
+            decision
+                .facts
+                .push(Fact { on: moved_on, change: Change::ObjectMoved { object, place, handler: String::new() } });
         }
         if let Some((day, assessment)) = self.assessment {
             // A day in the future would outrank every real assessment.
             if let Some(day) = day.filter(|day| *day > decision.today) {
-                crate::refuse!(InvalidInput, "the assessment is dated {day}, in the future", "评估日期 {day} 是未来的日期");
+                crate::refuse!(
+                    InvalidInput,
+                    "the assessment is dated {day}, in the future",
+                    "评估日期 {day} 是未来的日期"
+                );
             }
             decision.facts.push(Fact { on: day.or(on), change: Change::ConditionAssessed { object, assessment } });
         }
@@ -157,7 +178,11 @@ impl Typed {
 fn separate(exhibition: Field) -> Vec<Field> {
     let count = field::values(exhibition.child_text("exhibitionTitle")).count();
     let agrees = |part: &Field| [1, count].contains(&field::values(&part.text).count());
-    if count < 2 || !exhibition.text.is_empty() || exhibition.child("exhibitionId").is_some() || !exhibition.children.iter().all(agrees) {
+    if count < 2
+        || !exhibition.text.is_empty()
+        || exhibition.child("exhibitionId").is_some()
+        || !exhibition.children.iter().all(agrees)
+    {
         return vec![exhibition];
     }
     let nth = |index| {
@@ -180,13 +205,27 @@ fn details_of(exhibition: &Field) -> Details {
         period.text = whole.to_owned();
     }
     let venues = (!venue.is_empty()).then(|| Venue { name: venue.to_owned(), period: Period::default() });
-    Details { title: title.into(), curator: curator.into(), period, venues: venues.into_iter().collect(), ..Details::default() }
+    Details {
+        title: title.into(),
+        curator: curator.into(),
+        period,
+        venues: venues.into_iter().collect(),
+        ..Details::default()
+    }
 }
 
 /// The id of the exhibition with these details, which is recorded as history if it is new.
 fn past_exhibition(decision: &mut Decision<'_>, stated: &str, details: Details, on: Option<Day>) -> Result<String> {
     let mut hasher = std::hash::DefaultHasher::new();
-    (&details.title, &details.curator, details.venue_text(), details.period.from, details.period.to, &details.period.text).hash(&mut hasher);
+    (
+        &details.title,
+        &details.curator,
+        details.venue_text(),
+        details.period.from,
+        details.period.to,
+        &details.period.text,
+    )
+        .hash(&mut hasher);
     let derived = format!("H-{:012x}", hasher.finish() >> 16);
     let stated = number::checked(stated).ok().filter(|_| !stated.trim().is_empty());
     for id in stated.into_iter().chain([derived.as_str()]) {
@@ -198,7 +237,9 @@ fn past_exhibition(decision: &mut Decision<'_>, stated: &str, details: Details, 
             Some(title) if title == details.title => return Ok(id.to_owned()),
             Some(_) => {}
             None => {
-                decision.facts.push(Fact { on, change: Change::ExhibitionCreated { id: id.to_owned(), details, history: true } });
+                decision
+                    .facts
+                    .push(Fact { on, change: Change::ExhibitionCreated { id: id.to_owned(), details, history: true } });
                 return Ok(id.to_owned());
             }
         }
@@ -227,7 +268,8 @@ pub fn render(register: &dyn Register, object: &Object) -> Result<Vec<Field>> {
         if !id.is_empty() {
             let details = register.exhibition(&id)?.details;
             let venue = details.venue_text();
-            let texts = [id, details.title, details.curator, venue, period.text, day_text(period.from), day_text(period.to)];
+            let texts =
+                [id, details.title, details.curator, venue, period.text, day_text(period.from), day_text(period.to)];
             field.children = EXHIBITION_PARTS.iter().zip(texts).map(|(term, text)| Field::new(*term, text)).collect();
             field.children.retain(|part| !part.text.is_empty());
         }

@@ -89,7 +89,8 @@ pub(super) fn made(root: &Field) -> Option<String> {
         Some((first.or(last)?, last.or(first)?))
     };
     let is_creation = |date: &&Field| date.attribute("type") == Some("creation");
-    let created = elements(root, "date").filter(is_creation).filter_map(span).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+    let created =
+        elements(root, "date").filter(is_creation).filter_map(span).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
     let (first, last) = created.or_else(|| elements(root, "date").find_map(span))?;
     let words = |year: i64| match year {
         ..0 => format!("{} BCE", -year),
@@ -142,7 +143,9 @@ pub fn write(root: &mut Field, term: &str, texts: &[&str]) {
         add(&mut parent.children[at], rest, text);
     }
     let mut held = Vec::new();
-    visit(root, &mut |name, field, _| held.extend(Some(field.text.trim()).filter(|text| name == term && !text.is_empty())));
+    visit(root, &mut |name, field, _| {
+        held.extend(Some(field.text.trim()).filter(|text| name == term && !text.is_empty()))
+    });
     if held == texts {
         return;
     }

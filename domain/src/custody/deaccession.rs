@@ -51,7 +51,13 @@ impl ProposeDeaccession {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let (object, disposal) = (decision.held(&self.number)?, Disposal::parse(&self.disposal, "disposal")?);
         if object.standing != Standing::Held || object.deaccession.is_some() {
-            return Err(problem!(object.number, WrongState, "it is borrowed, or its deaccession is proposed already", "该藏品是借入品，或已有待批的注销申请").into());
+            return Err(problem!(
+                object.number,
+                WrongState,
+                "it is borrowed, or its deaccession is proposed already",
+                "该藏品是借入品，或已有待批的注销申请"
+            )
+            .into());
         }
         decision.emit(Change::DeaccessionProposed { object: object.id, disposal, grounds: self.grounds.trim().into() });
         Ok(())
@@ -62,11 +68,22 @@ impl ApproveDeaccession {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let (object, proposal) = proposed(decision, &self.number)?;
         if proposal.by == decision.actor {
-            return Err(problem!(object.number, SelfApproval, "you proposed this deaccession; another user must approve it", "注销由您提出，须由另一位用户批准").into());
+            return Err(problem!(
+                object.number,
+                SelfApproval,
+                "you proposed this deaccession; another user must approve it",
+                "注销由您提出，须由另一位用户批准"
+            )
+            .into());
         }
         let mut problems = booking::clashes(decision, &object, Claim::InHouse, (decision.on, Day::MAX))?;
         if object.treatment.is_some() {
-            problems.push(problem!(object.number, WrongState, "a treatment is open; complete or cancel it first", "有进行中的修复，请先完成或取消"));
+            problems.push(problem!(
+                object.number,
+                WrongState,
+                "a treatment is open; complete or cancel it first",
+                "有进行中的修复，请先完成或取消"
+            ));
         }
         Error::unless_empty(problems)?;
         decision.emit(Change::DeaccessionApproved { object: object.id, document: self.document.trim().into() });

@@ -1,12 +1,19 @@
 //! Places and moves. A place is a path such as `库房一/A架/3层`, and exists once anything names it.
 
 use crate::entry::Kind;
-use crate::{Change, Decision, Error, Object, Problem, Register, Result, correction, field, form, limits, number, problem, refuse};
+use crate::{
+    Change, Decision, Error, Object, Problem, Register, Result, correction, field, form, limits, number, problem,
+    refuse,
+};
 
 /// The place with its levels trimmed and joined by `/`.
 pub fn checked_place(place: &str) -> Result<String> {
     field::check_text("place", place)?;
-    let levels: Vec<_> = place.split(['/', '／']).map(|level| level.split_whitespace().collect::<Vec<_>>().join(" ")).filter(|level| !level.is_empty()).collect();
+    let levels: Vec<_> = place
+        .split(['/', '／'])
+        .map(|level| level.split_whitespace().collect::<Vec<_>>().join(" "))
+        .filter(|level| !level.is_empty())
+        .collect();
     let most = limits::PLACE_DEPTH;
     if levels.is_empty() || levels.len() > most {
         refuse!(InvalidInput, "a place has 1 to {most} levels, separated by /", "库位应有 1 至 {most} 级，以 / 分隔");
@@ -32,7 +39,12 @@ pub(crate) fn spelled(register: &dyn Register, place: &str) -> Result<String> {
 
 pub(crate) fn immovable(object: &Object) -> Option<Problem> {
     let loan = object.out_on.as_ref()?;
-    Some(problem!(object.number, BookingOverlap, "it is out on the loan {loan}; record its return first", "已随借展 {loan} 出库；请先登记归还"))
+    Some(problem!(
+        object.number,
+        BookingOverlap,
+        "it is out on the loan {loan}; record its return first",
+        "已随借展 {loan} 出库；请先登记归还"
+    ))
 }
 
 form! {
@@ -63,7 +75,11 @@ impl MoveObjects {
         let (mut objects, mut problems) = decision.all_held(&self.numbers);
         for part in objects.iter().flat_map(|set| set.parts.clone()).collect::<Vec<_>>() {
             let part = decision.register.object(part)?;
-            if decision.corrects.is_none() && part.is_in_care() && part.out_on.is_none() && objects.iter().all(|named| named.id != part.id) {
+            if decision.corrects.is_none()
+                && part.is_in_care()
+                && part.out_on.is_none()
+                && objects.iter().all(|named| named.id != part.id)
+            {
                 objects.push(part);
             }
         }
@@ -75,11 +91,20 @@ impl MoveObjects {
             let there = object.place.as_ref().is_some_and(|held| held.value == place && held.on <= Some(decision.on));
             let counting = object.place.as_ref().filter(|held| Some(held.position) != decision.corrects);
             if let Some(later) = counting.and_then(|held| held.on).filter(|later| *later > decision.on) {
-                decision.warnings.push(problem!(object.number, Superseded, "the later move of {later} still says where it is", "当前位置仍以 {later} 的较新移动为准"));
+                decision.warnings.push(problem!(
+                    object.number,
+                    Superseded,
+                    "the later move of {later} still says where it is",
+                    "当前位置仍以 {later} 的较新移动为准"
+                ));
             }
             if !there || decision.corrects.is_some() {
                 correction::void_corrected(decision, &object, Kind::Move)?;
-                decision.emit(Change::ObjectMoved { object: object.id, place: place.clone(), handler: self.handler.trim().into() });
+                decision.emit(Change::ObjectMoved {
+                    object: object.id,
+                    place: place.clone(),
+                    handler: self.handler.trim().into(),
+                });
             }
         }
         Error::unless_empty(problems)

@@ -38,14 +38,27 @@ pub struct Stocktake {
 
 impl Stocktake {
     pub fn new(id: &str, place: &str, opened: Option<Day>) -> Self {
-        Self { id: id.into(), place: place.into(), stage: Stage::Open, opened, taken_by: Vec::new(), signed_by: String::new(), tally: None }
+        Self {
+            id: id.into(),
+            place: place.into(),
+            stage: Stage::Open,
+            opened,
+            taken_by: Vec::new(),
+            signed_by: String::new(),
+            tally: None,
+        }
     }
 
     pub fn evolve(&mut self, event: &Event) {
         match &event.change {
-            Change::StocktakeSigned { .. } => return (self.stage, self.signed_by) = (Stage::Signed, event.actor.clone()),
+            Change::StocktakeSigned { .. } => {
+                return (self.stage, self.signed_by) = (Stage::Signed, event.actor.clone());
+            }
             Change::StocktakeClosed { found, misplaced, missing, .. } => {
-                (self.stage, self.tally) = (Stage::Closed, Some(Tally { found: *found, misplaced: misplaced.clone(), missing: missing.clone() }));
+                (self.stage, self.tally) = (
+                    Stage::Closed,
+                    Some(Tally { found: *found, misplaced: misplaced.clone(), missing: missing.clone() }),
+                );
             }
             _ => {}
         }
@@ -59,7 +72,8 @@ impl Stocktake {
         if let Some(tally) = &self.tally {
             return Ok(tally.clone());
         }
-        let (seen, mut tally): (BTreeMap<_, _>, _) = (register.counted(&self.id)?.into_iter().collect(), Tally::default());
+        let (seen, mut tally): (BTreeMap<_, _>, _) =
+            (register.counted(&self.id)?.into_iter().collect(), Tally::default());
         for (id, place) in &seen {
             match lineage(register.object(*id)?.place_text()).any(|held| held == place) {
                 true => tally.found += 1,
@@ -68,7 +82,8 @@ impl Stocktake {
         }
         for id in register.objects_in(&self.place)?.into_iter().filter(|id| !seen.contains_key(id)) {
             let object = register.object(id)?;
-            let set_is_out = object.set.map(|set| register.object(set)).transpose()?.is_some_and(|set| set.out_on.is_some());
+            let set_is_out =
+                object.set.map(|set| register.object(set)).transpose()?.is_some_and(|set| set.out_on.is_some());
             if object.out_on.is_none() && !set_is_out {
                 tally.missing.push(id);
             }
@@ -99,7 +114,11 @@ fn at_stage(decision: &Decision<'_>, id: &str, stage: Stage) -> Result<Stocktake
     let stocktake = decision.register.stocktake(id)?;
     if stocktake.stage != stage {
         let (en, zh) = (stocktake.stage.code(), stocktake.stage.label().1);
-        refuse!(WrongState, "that cannot be done while the stocktake {id} is {en}", "盘点 {id} 处于“{zh}”状态，不能执行此操作");
+        refuse!(
+            WrongState,
+            "that cannot be done while the stocktake {id} is {en}",
+            "盘点 {id} 处于“{zh}”状态，不能执行此操作"
+        );
     }
     Ok(stocktake)
 }
@@ -111,7 +130,11 @@ impl OpenStocktake {
             refuse!(AlreadyExists, "there is a stocktake “{id}” already", "已有盘点“{id}”");
         }
         let Some(place) = decision.register.find_place(&typed)? else {
-            refuse!(NotFound, "there is no place “{typed}”; see `shiqu place list`", "没有库位“{typed}”，请查看 `shiqu place list`");
+            refuse!(
+                NotFound,
+                "there is no place “{typed}”; see `shiqu place list`",
+                "没有库位“{typed}”，请查看 `shiqu place list`"
+            );
         };
         decision.emit(Change::StocktakeOpened { id: id.into(), place });
         Ok(())
@@ -121,7 +144,11 @@ impl OpenStocktake {
 impl CountObjects {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let Stocktake { id, place, .. } = at_stage(decision, &self.id, Stage::Open)?;
-        let place = if self.place.trim().is_empty() { place } else { spelled(decision.register, &checked_place(&self.place)?)? };
+        let place = if self.place.trim().is_empty() {
+            place
+        } else {
+            spelled(decision.register, &checked_place(&self.place)?)?
+        };
         let (objects, problems) = decision.all_known(&self.numbers);
         Error::unless_empty(problems)?;
         decision.emit(Change::ObjectsCounted { id, place, objects: objects.iter().map(|object| object.id).collect() });
@@ -142,7 +169,11 @@ impl SignStocktake {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let Stocktake { id, taken_by, .. } = at_stage(decision, &self.id, Stage::Closed)?;
         if taken_by.iter().any(|name| name == decision.actor) {
-            refuse!(SelfApproval, "you took part in the stocktake {id}; another user must sign it", "您参与了盘点 {id}，须由另一位用户签核");
+            refuse!(
+                SelfApproval,
+                "you took part in the stocktake {id}; another user must sign it",
+                "您参与了盘点 {id}，须由另一位用户签核"
+            );
         }
         decision.emit(Change::StocktakeSigned { id });
         Ok(())

@@ -32,8 +32,13 @@ pub fn read(text: &str, other_end: Option<End<'_>>) -> Option<Span> {
     }
     if let Some(End::Before(left)) = other_end {
         // The end of a range may leave out the dynasty, or the era too: try each start of the other end.
-        let starts = left.char_indices().skip(1).map(|(at, _)| &left[..at]).filter(|start| !start.ends_with(numerals::is_numeral));
-        let borrowed = starts.filter_map(|start| reign(&format!("{start}{text}").replace(' ', ""), &[])).find(Span::is_known);
+        let starts = left
+            .char_indices()
+            .skip(1)
+            .map(|(at, _)| &left[..at])
+            .filter(|start| !start.ends_with(numerals::is_numeral));
+        let borrowed =
+            starts.filter_map(|start| reign(&format!("{start}{text}").replace(' ', ""), &[])).find(Span::is_known);
         return alone(&text).filter(Span::is_known).or(borrowed);
     }
     alone(&text)
@@ -94,13 +99,15 @@ fn period(text: &str) -> Option<Span> {
         let Some(outer) = meaning.alone.map(|index| &TABLE.regimes[index]) else { continue };
         for (inner, rest) in prefixes(rest, &TABLE.names) {
             let middle = |index: &&usize| (TABLE.regimes[**index].first + TABLE.regimes[**index].last) / 2;
-            let inside: Vec<_> = inner.regimes.iter().filter(|index| overlaps(outer, middle(index), middle(index))).collect();
+            let inside: Vec<_> =
+                inner.regimes.iter().filter(|index| overlaps(outer, middle(index), middle(index))).collect();
             if let (&[index], Some(part)) = (inside.as_slice(), part(without_suffix(rest))) {
                 return Some(whole(*index, part));
             }
         }
     }
-    let (mark, third) = [("初", 0), ("早", 0), ("中", 1), ("晚", 2)].into_iter().find(|(mark, _)| text.starts_with(mark))?;
+    let (mark, third) =
+        [("初", 0), ("早", 0), ("中", 1), ("晚", 2)].into_iter().find(|(mark, _)| text.starts_with(mark))?;
     Some(whole(TABLE.names.get(&text[mark.len()..])?.alone?, (third, third)))
 }
 
@@ -116,9 +123,8 @@ fn two_periods(text: &str) -> Option<Span> {
 /// An era, after the names of its regime and perhaps of its ruler.
 fn reign(text: &str, regimes: &[&'static Meaning]) -> Option<Span> {
     static RULER: LazyLock<Regex> = LazyLock::new(|| pattern(r"^\p{Han}{1,2}?(?:皇帝|[宗祖帝后主])"));
-    let era = |text| {
-        prefixes(text, &TABLE.eras).into_iter().find_map(|(eras, rest)| resolve(eras, regimes, within(rest)?))
-    };
+    let era =
+        |text| prefixes(text, &TABLE.eras).into_iter().find_map(|(eras, rest)| resolve(eras, regimes, within(rest)?));
     let after_regime = || {
         let names = if regimes.len() < NESTED_NAMES { prefixes(text, &TABLE.names) } else { Vec::new() };
         names.into_iter().find_map(|(meaning, rest)| reign(without_suffix(rest), &[regimes, &[meaning]].concat()))
@@ -134,7 +140,9 @@ fn within(text: &str) -> Option<Within> {
         return Some(Within::Part(if text == "中" { (0, 2) } else { part }));
     }
     // A month, a season or an imprint may follow the year; a second date may not.
-    let harmless = |rest: &str| !rest.contains(['年', '至', '到', '-', '、', ';', '或']) && !rest.starts_with(['前', '后', '以', '之']);
+    let harmless = |rest: &str| {
+        !rest.contains(['年', '至', '到', '-', '、', ';', '或']) && !rest.starts_with(['前', '后', '以', '之'])
+    };
     if let Some((place, rest)) = numerals::cycle(text.trim_start_matches("岁次")) {
         let rest = rest.strip_prefix('年').unwrap_or(rest);
         return match within(rest) {
@@ -145,7 +153,8 @@ fn within(text: &str) -> Option<Within> {
     let (number, rest) = text.split_once(['年', '载', '祀']).unwrap_or((text, ""));
     let ordinal = if number == "元" { 1 } else { numerals::number(number).filter(|ordinal| *ordinal > 0)? };
     let cycle = numerals::cycle(rest.trim_start_matches("岁次"));
-    harmless(cycle.map_or(rest, |(_, rest)| rest.trim_start_matches('年'))).then_some(Within::Year(ordinal, cycle.map(|(place, _)| place)))
+    harmless(cycle.map_or(rest, |(_, rest)| rest.trim_start_matches('年')))
+        .then_some(Within::Year(ordinal, cycle.map(|(place, _)| place)))
 }
 
 /// The spans that `within` can mean in one era, if it lasted `extra` years longer than it did.
@@ -153,7 +162,9 @@ fn readings(era: &Era, within: Within, extra: i64) -> Vec<Span> {
     // The Republic's count did not stop in 1949.
     let years = if era.first == 1912 && matches!(within, Within::Year(..)) { 200 } else { era.years + extra };
     let fits = |ordinal: &i64| match within {
-        Within::Year(wanted, place) => *ordinal == wanted && place.is_none_or(|place| numerals::cycle_of(era.year(wanted)) == place),
+        Within::Year(wanted, place) => {
+            *ordinal == wanted && place.is_none_or(|place| numerals::cycle_of(era.year(wanted)) == place)
+        }
         Within::Cycle(place) => numerals::cycle_of(era.year(*ordinal)) == place,
         Within::Part(_) => false,
     };
@@ -169,9 +180,10 @@ fn resolve(eras: &'static [Era], regimes: &[&Meaning], within: Within) -> Option
     };
     let mut fitting: Vec<&Era> = match regimes.split_last() {
         None => eras.iter().filter(|era| !era.by_ruler).collect(),
-        Some((last, outer)) => {
-            eras.iter().filter(|era| last.regimes.contains(&era.regime) && outer.iter().all(|name| during(name, era))).collect()
-        }
+        Some((last, outer)) => eras
+            .iter()
+            .filter(|era| last.regimes.contains(&era.regime) && outer.iter().all(|name| during(name, era)))
+            .collect(),
     };
     if let Some(last) = regimes.last().filter(|last| last.alone.is_some()) {
         // 宋 alone is the Song, not the 刘宋. And a regime may have counted by a neighbour's eras.

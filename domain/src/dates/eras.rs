@@ -68,7 +68,11 @@ impl Table {
         let mut columns = line.split('|').map(str::split_whitespace);
         let (names, mut years) = (columns.next()?.collect::<Vec<_>>(), columns.next()?);
         let index = self.regimes.len();
-        self.regimes.push(Regime { name: names.first()?, first: years.next()?.parse().ok()?, last: years.next()?.parse().ok()? });
+        self.regimes.push(Regime {
+            name: names.first()?,
+            first: years.next()?.parse().ok()?,
+            last: years.next()?.parse().ok()?,
+        });
         for name in names {
             let meaning = self.names.entry(fold(name)).or_default();
             meaning.alone = Some(index);

@@ -189,7 +189,8 @@ fn whole(text: &str) -> Option<Span> {
     let named = list(outside);
     let is_reign = named.is_some() || outside.contains('历');
     // Each end of 光绪十九年(1893)至二十一年 may or may not have its year stated.
-    let covers = inside.len() > 1 || text.ends_with(')') || named.as_ref().is_none_or(|span| span.earliest == span.latest);
+    let covers =
+        inside.len() > 1 || text.ends_with(')') || named.as_ref().is_none_or(|span| span.earliest == span.latest);
     let stated = stated().filter(|span| is_reign && covers && span.earliest_year().is_some_and(|year| year.abs() > 20));
     stated.or(named).or_else(|| range(western::before_remark(outside)?, western::read))
 }
@@ -205,7 +206,8 @@ fn outer_bounds(mut spans: impl Iterator<Item = Option<Span>>) -> Option<Span> {
 
 /// One date or range, or several, whose outer bounds are the span.
 fn list(text: &str) -> Option<Span> {
-    let any = |text: &str| range(text, western::read).or_else(|| range(text, chinese::read)).or_else(|| range(text, either));
+    let any =
+        |text: &str| range(text, western::read).or_else(|| range(text, chinese::read)).or_else(|| range(text, either));
     any(text).or_else(|| {
         let mark = LIST_MARKS.iter().find(|mark| text.contains(**mark))?;
         // In "1,200" or "May 5, 1850" a short number is no year of its own.

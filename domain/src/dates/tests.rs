@@ -10,7 +10,9 @@ fn check(text: &str, edtf: &str) {
 
 #[test]
 fn gregorian_forms() {
-    for text in ["1962-03-09", "1962/3/9", "１９６２．３．９", "一九六二年三月九日", "19620309", "9 March 1962", "Mar 9, 1962"] {
+    for text in
+        ["1962-03-09", "1962/3/9", "１９６２．３．９", "一九六二年三月九日", "19620309", "9 March 1962", "Mar 9, 1962"]
+    {
         check(text, "1962-03-09");
     }
     check("25/12/1998", "1998-12-25");
@@ -75,7 +77,19 @@ fn an_era_of_several_regimes_lists_its_candidates() {
 
 #[test]
 fn unreadable_text_has_no_span() {
-    for text in ["", "不详", "甲子", "乾隆九十年", "明康熙三年", "2023-02-30", "28 Jan 39", "45000", "0", "2000 years ago", "12"] {
+    for text in [
+        "",
+        "不详",
+        "甲子",
+        "乾隆九十年",
+        "明康熙三年",
+        "2023-02-30",
+        "28 Jan 39",
+        "45000",
+        "0",
+        "2000 years ago",
+        "12",
+    ] {
         check(text, "");
     }
     let tibetan = read("中国少数民族纪年：藏历1200年");

@@ -8,7 +8,17 @@ use super::{End, Point, Span, numerals, pattern};
 use crate::Day;
 
 const MONTHS: [&str; 12] = [
-    "january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november",
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
     "december",
 ];
 
@@ -19,7 +29,10 @@ static CE: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(?:[公西]元|a\.?d\.?
 /// The usual case, `YYYY-MM-DD`, without the cost of the patterns.
 pub fn iso(text: &str) -> Option<Point> {
     let shaped = text.len() == 10
-        && text.bytes().enumerate().all(|(at, byte)| if at == 4 || at == 7 { byte == b'-' } else { byte.is_ascii_digit() });
+        && text
+            .bytes()
+            .enumerate()
+            .all(|(at, byte)| if at == 4 || at == 7 { byte == b'-' } else { byte.is_ascii_digit() });
     shaped.then(|| point(text[..4].parse().ok()?, &text[5..7], &text[8..]))?
 }
 
@@ -32,8 +45,10 @@ pub fn before_remark(text: &str) -> Option<&str> {
 }
 
 pub fn read(text: &str, other_end: Option<End<'_>>) -> Option<Span> {
-    static BEFORE: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(?:before|by|pre-?|不晚于|早于)\s*(.+)$|^(.+?)[以之]?前$"));
-    static AFTER: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(?:after|post-?|since|不早于|晚于)\s*(.+)$|^(.+?)[以之]?后$"));
+    static BEFORE: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r"^(?:before|by|pre-?|不晚于|早于)\s*(.+)$|^(.+?)[以之]?前$"));
+    static AFTER: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r"^(?:after|post-?|since|不早于|晚于)\s*(.+)$|^(.+?)[以之]?后$"));
     let inner = |found: Captures<'_>| closed(found.get(1).or(found.get(2))?.as_str(), None);
     if let Some(span) = BEFORE.captures(text).and_then(inner) {
         return Some(Span { latest: span.earliest, ..Span::default() });
@@ -58,7 +73,13 @@ fn closed(text: &str, other_end: Option<End<'_>>) -> Option<Span> {
             };
     if let Some((base, from, to)) = century(&bare, other_end) {
         // A century BCE counts down: the 8th is 799 to 700, and its middle 765 to 735.
-        let year = |offset: i64| if bce { -(base + if offset == 99 { 0 } else { 100 - offset.max(1) }).max(1) } else { (base + offset).max(1) };
+        let year = |offset: i64| {
+            if bce {
+                -(base + if offset == 99 { 0 } else { 100 - offset.max(1) }).max(1)
+            } else {
+                (base + offset).max(1)
+            }
+        };
         return Some(Span::years(year(from), year(to)));
     }
     if let Some(first) = decade(&bare) {
@@ -106,7 +127,9 @@ fn short_end(left: &str, digits: &str) -> Option<Span> {
 /// The "May 3" of "May 3 - June 5, 1990", or the "6月5日" of "1990年5月3日至6月5日".
 fn borrowed_year(text: &str, other_end: End<'_>) -> Option<Point> {
     match other_end {
-        End::After(right) if text.contains(|c: char| c.is_ascii_alphabetic()) => calendar(&format!("{text} {}", calendar(right)?.year)),
+        End::After(right) if text.contains(|c: char| c.is_ascii_alphabetic()) => {
+            calendar(&format!("{text} {}", calendar(right)?.year))
+        }
         End::Before(left) if text.contains('月') => calendar(&format!("{}年{text}", calendar(&arabic(left))?.year)),
         _ => None,
     }
@@ -166,13 +189,18 @@ fn point(year: i64, month: &str, day: &str) -> Option<Point> {
 /// A year with its month, and perhaps its day.
 fn calendar(text: &str) -> Option<Point> {
     static YEAR_FIRST: LazyLock<Regex> = LazyLock::new(|| {
-        pattern(r"^(-?[0-9]{3,4}) ?([-/.年]) ?([0-9]{1,2})(?: ?[-/.月] ?([0-9]{1,2}) ?[日号]?| ?月)?(?:[ t][0-9]{1,2}:[0-9:.z+-]+(?: [ap]m)?)?$")
+        pattern(
+            r"^(-?[0-9]{3,4}) ?([-/.年]) ?([0-9]{1,2})(?: ?[-/.月] ?([0-9]{1,2}) ?[日号]?| ?月)?(?:[ t][0-9]{1,2}:[0-9:.z+-]+(?: [ap]m)?)?$",
+        )
     });
     static COMPACT: LazyLock<Regex> = LazyLock::new(|| pattern(r"^([0-9]{4})([0-9]{2})([0-9]{2})$"));
-    static YEAR_LAST: LazyLock<Regex> =
-        LazyLock::new(|| pattern(r"^(?:([0-9]{1,2})[-/.])?([0-9]{1,2})[-/.]([0-9]{4})(?: [0-9]{1,2}:[0-9:]+(?: [ap]m)?)?$"));
+    static YEAR_LAST: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(r"^(?:([0-9]{1,2})[-/.])?([0-9]{1,2})[-/.]([0-9]{4})(?: [0-9]{1,2}:[0-9:]+(?: [ap]m)?)?$")
+    });
     static WORDS: LazyLock<Regex> = LazyLock::new(|| {
-        pattern(r"^(?:([0-9]{1,2})(?:st|nd|rd|th)?[ -](?:of )?)?([a-z]+)\.?,?[ -](?:([0-9]{1,2})(?:st|nd|rd|th)?,? )?([0-9]{4})$")
+        pattern(
+            r"^(?:([0-9]{1,2})(?:st|nd|rd|th)?[ -](?:of )?)?([a-z]+)\.?,?[ -](?:([0-9]{1,2})(?:st|nd|rd|th)?,? )?([0-9]{4})$",
+        )
     });
     static SEASON: LazyLock<Regex> = LazyLock::new(|| pattern(r"^([0-9]{3,4})年[春夏秋冬初末底间]$"));
     fn group<'a>(found: &Captures<'a>, index: usize) -> &'a str {

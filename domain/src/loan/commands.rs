@@ -98,8 +98,14 @@ fn in_status(decision: &Decision<'_>, id: &str, wanted: &[Status]) -> Result<Loa
     let (id, en, zh) = (&loan.id, loan.status.code(), loan.status.label().1);
     match loan.status {
         status if wanted.contains(&status) => Ok(loan),
-        Status::Requested if wanted == [Status::Approved] => refuse!(ApprovalRequired, "the loan {id} must be approved first", "借展 {id} 须先经批准"),
-        _ => refuse!(WrongState, "that cannot be done while the loan {id} is {en}", "借展 {id} 处于“{zh}”状态，不能执行此操作"),
+        Status::Requested if wanted == [Status::Approved] => {
+            refuse!(ApprovalRequired, "the loan {id} must be approved first", "借展 {id} 须先经批准")
+        }
+        _ => refuse!(
+            WrongState,
+            "that cannot be done while the loan {id} is {en}",
+            "借展 {id} 处于“{zh}”状态，不能执行此操作"
+        ),
     }
 }
 
@@ -112,17 +118,33 @@ fn ids(objects: &[Object]) -> Vec<ObjectId> {
 }
 
 fn days_of(terms: &LoanTerms) -> Result<Days> {
-    terms.period.days().ok_or_else(|| error!(LoanTermExceeded, "a loan needs an end date (文物保护法 art. 56); give --to", "借用必须有结束日期（《文物保护法》第五十六条）；请填写 --to"))
+    terms.period.days().ok_or_else(|| {
+        error!(
+            LoanTermExceeded,
+            "a loan needs an end date (文物保护法 art. 56); give --to",
+            "借用必须有结束日期（《文物保护法》第五十六条）；请填写 --to"
+        )
+    })
 }
 
 fn insure(terms: &mut LoanTerms, value: &str, currency: &str) -> Result<()> {
     let (value, currency) = (fold::fold(value.trim()).replace(',', ""), currency.trim().to_uppercase());
     let (whole, fraction) = value.split_once('.').unwrap_or((&value, "0"));
-    if !value.is_empty() && [whole, fraction].iter().any(|part| part.is_empty() || !part.bytes().all(|byte| byte.is_ascii_digit())) {
-        refuse!(InvalidInput, "insurance_value: write an amount in digits, such as 1200000.50", "insurance_value：请用数字填写金额，如 1200000.50");
+    if !value.is_empty()
+        && [whole, fraction].iter().any(|part| part.is_empty() || !part.bytes().all(|byte| byte.is_ascii_digit()))
+    {
+        refuse!(
+            InvalidInput,
+            "insurance_value: write an amount in digits, such as 1200000.50",
+            "insurance_value：请用数字填写金额，如 1200000.50"
+        );
     }
     if !currency.is_empty() && (currency.len() != 3 || !currency.bytes().all(|byte| byte.is_ascii_uppercase())) {
-        refuse!(InvalidInput, "currency: write a three-letter code, such as CNY", "currency：请填写三位字母的币种代码，如 CNY");
+        refuse!(
+            InvalidInput,
+            "currency: write a three-letter code, such as CNY",
+            "currency：请填写三位字母的币种代码，如 CNY"
+        );
     }
     overwrite([(&value, &mut terms.insurance_value), (&currency, &mut terms.currency)]);
     if !terms.insurance_value.is_empty() && terms.currency.is_empty() {
@@ -132,11 +154,19 @@ fn insure(terms: &mut LoanTerms, value: &str, currency: &str) -> Result<()> {
 }
 
 fn overwrite<const N: usize>(parts: [(&String, &mut String); N]) {
-    parts.into_iter().filter(|(text, _)| !text.trim().is_empty()).for_each(|(text, part)| *part = text.trim().to_owned());
+    parts
+        .into_iter()
+        .filter(|(text, _)| !text.trim().is_empty())
+        .for_each(|(text, part)| *part = text.trim().to_owned());
 }
 
 /// Holds a request against every rule but approval, and adds the warnings.
-fn check_request(decision: &mut Decision<'_>, id: &str, terms: &LoanTerms, numbers: &[String]) -> Result<Vec<ObjectId>> {
+fn check_request(
+    decision: &mut Decision<'_>,
+    id: &str,
+    terms: &LoanTerms,
+    numbers: &[String],
+) -> Result<Vec<ObjectId>> {
     let days = days_of(terms)?;
     let (objects, mut problems) = decision.all_held(numbers);
     problems.extend(rules::term(decision, terms, days, days.1)?);
@@ -180,13 +210,20 @@ impl AmendLoan {
         let (from, to) = (Day::parse_optional(&self.from, "from")?, Day::parse_optional(&self.to, "to")?);
         if from.or(to).is_some() {
             let (from, to) = (from.or(terms.period.from), to.or(terms.period.to));
-            terms.period = from.zip(to).map_or(Ok(Period { from, to, text: String::new() }), |(from, to)| Period::exact(from, to))?;
+            terms.period = from
+                .zip(to)
+                .map_or(Ok(Period { from, to, text: String::new() }), |(from, to)| Period::exact(from, to))?;
         }
         let mut objects = loan.objects();
         let named: Vec<_> = objects_of(decision, &objects)?.into_iter().map(|object| object.number).collect();
         if !self.numbers.is_empty() || (loan.is_altered_by(&terms, &objects) && !loan.history) {
             in_status(decision, &loan.id, &[Status::Requested, Status::Approved])?;
-            objects = check_request(decision, &loan.id, &terms, if self.numbers.is_empty() { &named } else { &self.numbers })?;
+            objects = check_request(
+                decision,
+                &loan.id,
+                &terms,
+                if self.numbers.is_empty() { &named } else { &self.numbers },
+            )?;
         }
         if terms != loan.terms || objects != loan.objects() {
             decision.emit(Change::LoanAmended { id: loan.id, terms, objects });
@@ -200,7 +237,11 @@ impl ApproveLoan {
         let loan = in_status(decision, &self.id, &[Status::Requested, Status::Approved])?;
         if loan.requested_by.iter().any(|name| name == decision.actor) {
             let id = &loan.id;
-            refuse!(SelfApproval, "you requested the loan {id}; another user must approve it", "借展 {id} 由您申请，须由另一位用户批准");
+            refuse!(
+                SelfApproval,
+                "you requested the loan {id}; another user must approve it",
+                "借展 {id} 由您申请，须由另一位用户批准"
+            );
         }
         let approval = Approval {
             agreement: self.agreement.trim().into(),
@@ -246,7 +287,12 @@ impl DispatchLoan {
         Error::unless_empty(problems)?;
         let mut courier = loan.terms.courier;
         overwrite([(&self.courier, &mut courier)]);
-        decision.emit(Change::LoanDispatched { id: loan.id, condition: self.condition.trim().into(), courier, objects: ids(&objects) });
+        decision.emit(Change::LoanDispatched {
+            id: loan.id,
+            condition: self.condition.trim().into(),
+            courier,
+            objects: ids(&objects),
+        });
         Ok(())
     }
 }
@@ -266,12 +312,22 @@ impl ExtendLoan {
             let mut problems = rules::term(decision, &loan.terms, (from, to), loan.first_end.unwrap_or(end))?;
             let first = loan.dispatched.filter(|left| *left > end).unwrap_or(from).min(to);
             for object in &objects {
-                problems.extend(booking::clashes(decision, object, Claim::Loan { id: &loan.id, borrower: &loan.terms.party }, (first, to))?);
+                problems.extend(booking::clashes(
+                    decision,
+                    object,
+                    Claim::Loan { id: &loan.id, borrower: &loan.terms.party },
+                    (first, to),
+                )?);
             }
             Error::unless_empty(problems)?;
             decision.warnings.extend(rules::warnings(decision, &loan.id, &loan.terms, &objects, (from, to))?);
         }
-        decision.emit(Change::LoanExtended { id: loan.id, to, document: self.document.trim().into(), objects: ids(&objects) });
+        decision.emit(Change::LoanExtended {
+            id: loan.id,
+            to,
+            document: self.document.trim().into(),
+            objects: ids(&objects),
+        });
         Ok(())
     }
 }
@@ -285,13 +341,22 @@ impl ReturnLoan {
         }
         let (mut objects, mut problems) = decision.all_known(&self.numbers);
         for object in objects.iter().filter(|object| !outstanding.contains(&object.id)) {
-            problems.push(problem!(object.number, WrongState, "it is not out on the loan {id}", "不在借展 {id} 的未归还藏品之中"));
+            problems.push(problem!(
+                object.number,
+                WrongState,
+                "it is not out on the loan {id}",
+                "不在借展 {id} 的未归还藏品之中"
+            ));
         }
         Error::unless_empty(problems)?;
         if self.numbers.is_empty() {
             objects = objects_of(decision, &outstanding)?;
         }
-        decision.emit(Change::LoanReturned { id: id.clone(), condition: self.condition.trim().into(), objects: ids(&objects) });
+        decision.emit(Change::LoanReturned {
+            id: id.clone(),
+            condition: self.condition.trim().into(),
+            objects: ids(&objects),
+        });
         // What is back is no longer on show at the borrower's; what went home is on show nowhere here.
         for object in &objects {
             let ends = |details: &crate::exhibition::Details| loan.inward || details.is_held_by(id, &loan.terms.party);
@@ -312,14 +377,23 @@ impl RecordPastLoan {
             ..LoanTerms::default()
         };
         if let Some(to) = terms.period.to.filter(|to| *to > decision.today) {
-            refuse!(InvalidInput, "to: {to} is in the future; use `shiqu loan request`", "to：{to} 是未来的日期，请使用 `shiqu loan request`");
+            refuse!(
+                InvalidInput,
+                "to: {to} is in the future; use `shiqu loan request`",
+                "to：{to} 是未来的日期，请使用 `shiqu loan request`"
+            );
         }
         let (objects, problems) = decision.all_known(&self.numbers);
         Error::unless_empty(problems)?;
         if let Some(days) = terms.period.days() {
             decision.warnings.extend(rules::term(decision, &terms, days, days.1)?);
             for object in &objects {
-                decision.warnings.extend(booking::clashes(decision, object, Claim::Loan { id: &id, borrower: &terms.party }, days)?);
+                decision.warnings.extend(booking::clashes(
+                    decision,
+                    object,
+                    Claim::Loan { id: &id, borrower: &terms.party },
+                    days,
+                )?);
             }
         }
         decision.emit(Change::PastLoanRecorded { id, terms, objects: ids(&objects) });
@@ -331,7 +405,8 @@ impl ReceiveLoan {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let (id, owner) = (new_id(decision, &self.id)?, self.owner.trim());
         let period = Period::exact(Day::parse(&self.from, "from")?, Day::parse(&self.to, "to")?)?;
-        let mut terms = LoanTerms { party: owner.into(), period, purpose: self.purpose.trim().into(), ..LoanTerms::default() };
+        let mut terms =
+            LoanTerms { party: owner.into(), period, purpose: self.purpose.trim().into(), ..LoanTerms::default() };
         insure(&mut terms, &self.insurance_value, &self.currency)?;
         let mut objects = Vec::new();
         for (index, title) in self.titles.iter().enumerate() {

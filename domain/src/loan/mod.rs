@@ -142,7 +142,9 @@ impl Loan {
         let (id, terms, objects, status, agreement) = match &event.change {
             Change::LoanRequested { id, terms, objects } => (id, terms, objects, Status::Requested, None),
             Change::PastLoanRecorded { id, terms, objects } => (id, terms, objects, Status::Returned, None),
-            Change::LoanReceived { id, terms, objects, agreement } => (id, terms, objects, Status::Received, Some(agreement)),
+            Change::LoanReceived { id, terms, objects, agreement } => {
+                (id, terms, objects, Status::Received, Some(agreement))
+            }
             _ => return None,
         };
         Some(Self {
@@ -182,7 +184,8 @@ impl Loan {
                 self.terms = terms.clone();
             }
             Change::LoanApproved { approval, .. } => {
-                (self.status, self.approval, self.approved_by) = (Status::Approved, Some(approval.clone()), event.actor.clone());
+                (self.status, self.approval, self.approved_by) =
+                    (Status::Approved, Some(approval.clone()), event.actor.clone());
             }
             Change::LoanDeclined { .. } => self.status = Status::Declined,
             Change::LoanCancelled { .. } => self.status = Status::Cancelled,

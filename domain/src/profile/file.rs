@@ -53,7 +53,14 @@ struct Stated {
 
 fn indexed(file: File, terms: Vec<Term>) -> Profile {
     let by_name = terms.iter().enumerate().map(|(index, term)| (term.name.clone(), index)).collect();
-    Profile { name: file.name, labels: file.labels, standard: file.standard, terms, by_name, by_spelling: HashMap::new() }
+    Profile {
+        name: file.name,
+        labels: file.labels,
+        standard: file.standard,
+        terms,
+        by_name,
+        by_spelling: HashMap::new(),
+    }
 }
 
 fn without_register_terms(source: &str, base: impl Fn(&str) -> Result<Arc<Profile>>) -> Result<Profile> {
@@ -61,7 +68,11 @@ fn without_register_terms(source: &str, base: impl Fn(&str) -> Result<Arc<Profil
         .map_err(|cause| error!(InvalidInput, "the profile file is not valid: {cause}", "著录规范文件有误：{cause}"))?;
     let name = &file.name;
     if name.is_empty() || name.len() > 40 || !name.chars().all(|c| c.is_alphanumeric() || c == '-') {
-        refuse!(InvalidInput, "name: “{name}” must be a short word of letters, digits and -", "name：“{name}”应为由文字、数字和 - 组成的短词");
+        refuse!(
+            InvalidInput,
+            "name: “{name}” must be a short word of letters, digits and -",
+            "name：“{name}”应为由文字、数字和 - 组成的短词"
+        );
     }
     let base = file.extends.as_deref().map(base).transpose()?;
     let mut terms: Vec<Term> = base.iter().flat_map(|base| &base.terms).filter(|term| term.standard).cloned().collect();
@@ -91,7 +102,11 @@ fn state(terms: &mut Vec<Term>, stated: Stated, file: &File) -> Result<()> {
         Some(index) => index,
         None => {
             if stated.labels.is_none() || fold::key(&name).is_empty() || name.starts_with(crate::field::LOCAL) {
-                refuse!(InvalidInput, "the new term “{name}” needs a plain name and its three labels", "新术语“{name}”需要一个普通名称和三种标签");
+                refuse!(
+                    InvalidInput,
+                    "the new term “{name}” needs a plain name and its three labels",
+                    "新术语“{name}”需要一个普通名称和三种标签"
+                );
             }
             let parent = stated.parent.as_deref().unwrap_or_default();
             let last_sibling = terms.iter().rposition(|term| term.name == parent || term.parent == parent);
@@ -100,11 +115,19 @@ fn state(terms: &mut Vec<Term>, stated: Stated, file: &File) -> Result<()> {
                 // VRA 4 nests deeper than one level, and its file is in order already.
                 Some(_) if name.starts_with(parent) && name.contains(['.', '@']) => terms.len(),
                 Some(index) => index + 1,
-                None => refuse!(InvalidInput, "{name}: its parent {parent} is not defined before it", "{name}：其上级 {parent} 未在此前定义"),
+                None => refuse!(
+                    InvalidInput,
+                    "{name}: its parent {parent} is not defined before it",
+                    "{name}：其上级 {parent} 未在此前定义"
+                ),
             };
             let uri = file.uri_prefix.as_ref().map(|prefix| format!("{prefix}{name}")).unwrap_or_default();
-            let (obligation, means) = (file.obligation, if file.name == super::DEFAULT { name.clone() } else { String::new() });
-            terms.insert(index, Term { name, obligation, repeatable: true, uri, means, standard: true, ..Term::default() });
+            let (obligation, means) =
+                (file.obligation, if file.name == super::DEFAULT { name.clone() } else { String::new() });
+            terms.insert(
+                index,
+                Term { name, obligation, repeatable: true, uri, means, standard: true, ..Term::default() },
+            );
             index
         }
     };
@@ -112,10 +135,17 @@ fn state(terms: &mut Vec<Term>, stated: Stated, file: &File) -> Result<()> {
     macro_rules! take {
         ($($part:ident),+) => { $(if let Some(value) = stated.$part { term.$part = value; })+ };
     }
-    take!(labels, parent, obligation, repeatable, values, schemes, uri, aliases, clause, form, means, vra4, restricted, crosswalk);
+    take!(
+        labels, parent, obligation, repeatable, values, schemes, uri, aliases, clause, form, means, vra4, restricted,
+        crosswalk
+    );
     if !term.vra4.is_empty() && Path::parse(&term.vra4).is_none() {
         let (name, path) = (&term.name, &term.vra4);
-        refuse!(InvalidInput, "{name}: “{path}” is not a path in a VRA Core 4 record", "{name}：“{path}”不是 VRA Core 4 记录中的路径");
+        refuse!(
+            InvalidInput,
+            "{name}: “{path}” is not a path in a VRA Core 4 record",
+            "{name}：“{path}”不是 VRA Core 4 记录中的路径"
+        );
     }
     Ok(())
 }
@@ -126,12 +156,17 @@ fn outlined(terms: &[Term], outline: &[String]) -> Result<Vec<Term>> {
         let mut words = line.split_whitespace();
         let (clause, mut element) = (words.next().unwrap_or_default(), "");
         for (index, word) in words.enumerate() {
-            let (name, stated_clause) = word.split_once('=').map_or((word, None), |(name, clause)| (name, Some(clause)));
+            let (name, stated_clause) =
+                word.split_once('=').map_or((word, None), |(name, clause)| (name, Some(clause)));
             let Some(term) = terms.iter().find(|term| term.name == name) else {
                 refuse!(InvalidInput, "outline: no term is called {name}", "outline：没有名为 {name} 的术语");
             };
             let numbered = if index == 0 { clause.to_owned() } else { format!("{clause}.{index}") };
-            picked.push(Term { parent: element.into(), clause: stated_clause.map_or(numbered, Into::into), ..term.clone() });
+            picked.push(Term {
+                parent: element.into(),
+                clause: stated_clause.map_or(numbered, Into::into),
+                ..term.clone()
+            });
             element = if index == 0 { name } else { element };
         }
     }
@@ -141,13 +176,15 @@ fn outlined(terms: &[Term], outline: &[String]) -> Result<Vec<Term>> {
 impl Profile {
     pub(super) fn parse(source: &str, base: impl Fn(&str) -> Result<Arc<Profile>>) -> Result<Self> {
         static REGISTER: LazyLock<Profile> = LazyLock::new(|| {
-            without_register_terms(include_str!("../../profiles/register.toml"), |_| Ok(core())).expect("register is valid")
+            without_register_terms(include_str!("../../profiles/register.toml"), |_| Ok(core()))
+                .expect("register is valid")
         });
         let mut profile = without_register_terms(source, base)?;
         for term in &REGISTER.terms {
             // VRA's own `source` is a citation, and has nothing to do with acquisition.
             if profile.term(&term.name).is_none() && !(profile.is_vra() && term.parent == "source") {
-                let added = Term { standard: false, obligation: Obligation::Optional, clause: String::new(), ..term.clone() };
+                let added =
+                    Term { standard: false, obligation: Obligation::Optional, clause: String::new(), ..term.clone() };
                 profile.by_name.insert(added.name.clone(), profile.terms.len());
                 profile.terms.push(added);
             }
@@ -172,8 +209,12 @@ impl Profile {
             term.aliases.iter().for_each(|word| add(word, index));
         }
         for (index, term) in named() {
-            let kin = core.term(&term.means).into_iter().chain(register.term(&term.name).filter(|kin| kin.labels == term.labels));
-            kin.flat_map(|kin| [&kin.name].into_iter().chain(&kin.labels).chain(&kin.aliases)).for_each(|word| add(word, index));
+            let kin = core
+                .term(&term.means)
+                .into_iter()
+                .chain(register.term(&term.name).filter(|kin| kin.labels == term.labels));
+            kin.flat_map(|kin| [&kin.name].into_iter().chain(&kin.labels).chain(&kin.aliases))
+                .for_each(|word| add(word, index));
         }
         spellings.remove("");
         self.by_spelling = spellings;

@@ -214,7 +214,11 @@ impl AddProfile {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let name = Profile::parse_custom(&self.source)?.name;
         if built_in_named(&name).is_some() {
-            refuse!(AlreadyExists, "{name} is a built-in profile; choose another name", "{name} 是内置的著录规范，请换一个名称");
+            refuse!(
+                AlreadyExists,
+                "{name} is a built-in profile; choose another name",
+                "{name} 是内置的著录规范，请换一个名称"
+            );
         }
         match decision.register.profile_source(&name)? {
             None => decision.emit(Change::ProfileAdded { name, source: self.source.clone() }),

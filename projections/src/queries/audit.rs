@@ -1,7 +1,10 @@
 //! History: the filtered log, the difference between two moments, and imports.
 
 use shiqu_domain::catalogue::{Standing, typed};
-use shiqu_domain::{Change, Day, Error, Event, Field, Lang, Moment, ObjectId, Position, Register, Result, fold, form, number, refuse, vocabulary};
+use shiqu_domain::{
+    Change, Day, Error, Event, Field, Lang, Moment, ObjectId, Position, Register, Result, fold, form, number, refuse,
+    vocabulary,
+};
 
 use super::describe::{self, Difference};
 use super::{Context, Page, Query};
@@ -72,7 +75,11 @@ impl HistoryRow {
         let mut summary = describe::event(state, event, lang)?;
         if summary.is_empty() {
             let short = shiqu_domain::language::excerpt;
-            summary = changes.iter().map(|change| format!("{}: {} → {}", change.label, short(&change.before), short(&change.after))).collect::<Vec<_>>().join("; ");
+            summary = changes
+                .iter()
+                .map(|change| format!("{}: {} → {}", change.label, short(&change.before), short(&change.after)))
+                .collect::<Vec<_>>()
+                .join("; ");
         }
         Ok(Self {
             position: event.position,
@@ -80,7 +87,11 @@ impl HistoryRow {
             on: event.on,
             actor: event.actor.clone(),
             r#type: event.change.kind().into(),
-            numbers: objects.iter().take(NAMED_OBJECTS).map(|id| state.object(*id).map(|object| object.number)).collect::<Result<_>>()?,
+            numbers: objects
+                .iter()
+                .take(NAMED_OBJECTS)
+                .map(|id| state.object(*id).map(|object| object.number))
+                .collect::<Result<_>>()?,
             summary,
             reason: event.reason.clone(),
             corrects: event.corrects,
@@ -111,7 +122,11 @@ impl Filter {
         let word = fold::key(&query.kind);
         let named = |whole: bool| -> Vec<_> {
             let matches = |name: &&str| if whole { fold::key(name) == word } else { fold::key(name).contains(&word) };
-            Change::KINDS.iter().filter(|kind| [kind.code, kind.label.1].iter().any(matches)).map(|kind| kind.code).collect()
+            Change::KINDS
+                .iter()
+                .filter(|kind| [kind.code, kind.label.1].iter().any(matches))
+                .map(|kind| kind.code)
+                .collect()
         };
         let kinds = Some(named(true)).filter(|kinds| !kinds.is_empty()).unwrap_or_else(|| named(false));
         if kinds.is_empty() {
@@ -120,15 +135,25 @@ impl Filter {
         // The history of an object whose import was reverted can still be read.
         let object = match query.number.trim() {
             "" => None,
-            number => Some(state.object_id(number)?.map_or_else(|| state.numbered(number).map(|object| object.id), Ok)?),
+            number => {
+                Some(state.object_id(number)?.map_or_else(|| state.numbered(number).map(|object| object.id), Ok)?)
+            }
         };
-        Ok(Self { object, actor: number::key(&query.actor), kinds, batch: number::key(&query.batch), back_dated: query.back_dated })
+        Ok(Self {
+            object,
+            actor: number::key(&query.actor),
+            kinds,
+            batch: number::key(&query.batch),
+            back_dated: query.back_dated,
+        })
     }
 
     pub fn accepts(&self, event: &Event, zone: &jiff::tz::TimeZone) -> bool {
         self.kinds.contains(&event.change.kind())
             && (self.actor.is_empty() || number::key(&event.actor) == self.actor)
-            && (self.batch.is_empty() || event.batch == self.batch || event.batch.strip_prefix(REVERT_PREFIX) == Some(&self.batch))
+            && (self.batch.is_empty()
+                || event.batch == self.batch
+                || event.batch.strip_prefix(REVERT_PREFIX) == Some(&self.batch))
             && (!self.back_dated || is_back_dated(event, zone))
             && self.object.is_none_or(|object| event.change.objects().contains(&object))
     }
@@ -141,7 +166,8 @@ impl Context<'_> {
 
     /// The first and last position of a period whose ends may be left open.
     pub fn period(&self, from: &str, to: &str) -> Result<(Position, Position)> {
-        let before = (!from.trim().is_empty()).then(|| past::before(from, "from", self.log, self.state.position(), self.zone));
+        let before =
+            (!from.trim().is_empty()).then(|| past::before(from, "from", self.log, self.state.position(), self.zone));
         Ok((before.transpose()?.unwrap_or(0) + 1, self.until(to, "to")?))
     }
 }
@@ -154,7 +180,9 @@ impl Query for ListHistory {
         let ((mut first, mut last), (mut page, cursor)) = (context.period(&self.from, &self.to)?, context.page()?);
         if !filter.batch.is_empty() {
             let id = filter.batch.trim_start_matches(REVERT_PREFIX);
-            let Some(batch) = state.batch(id)? else { refuse!(NotFound, "there is no import “{id}”", "没有导入批次“{id}”") };
+            let Some(batch) = state.batch(id)? else {
+                refuse!(NotFound, "there is no import “{id}”", "没有导入批次“{id}”")
+            };
             (first, last) = (first.max(batch.first), last.min(batch.last));
         }
         match last_id(&cursor) {
@@ -164,7 +192,9 @@ impl Query for ListHistory {
         }
         let mut offer = |position: Position| -> Result<bool> {
             let event = context.log.event(position)?;
-            let row = filter.accepts(&event, context.zone).then(|| HistoryRow::new(state, &event, context.zone, context.lang));
+            let row = filter
+                .accepts(&event, context.zone)
+                .then(|| HistoryRow::new(state, &event, context.zone, context.lang));
             Ok(page.offer(&position.to_be_bytes(), row.transpose()?))
         };
         let positions: Box<dyn DoubleEndedIterator<Item = Position>> = match filter.object {
@@ -172,7 +202,9 @@ impl Query for ListHistory {
                 state.each_event_of(object, first, |position| Ok(position <= last && offer(position)?))?;
                 return Ok(page);
             }
-            Some(object) => Box::new(state.events_of(object)?.into_iter().filter(move |position| (first..=last).contains(position))),
+            Some(object) => {
+                Box::new(state.events_of(object)?.into_iter().filter(move |position| (first..=last).contains(position)))
+            }
             None => Box::new(first..=last),
         };
         for position in if self.newest_first { Box::new(positions.rev()) } else { positions } {
@@ -187,7 +219,9 @@ impl Query for ListHistory {
 /// Everything that the register said about the object at a position, as fields.
 fn said(context: &Context<'_>, id: ObjectId, position: Position) -> Result<Vec<Field>> {
     let past = context.state.past_of(context.log, id, position)?;
-    let Some(object) = past.find_object(id)?.filter(|object| object.standing != Standing::Withdrawn) else { return Ok(Vec::new()) };
+    let Some(object) = past.find_object(id)?.filter(|object| object.standing != Standing::Withdrawn) else {
+        return Ok(Vec::new());
+    };
     let mut fields = [typed::render(&past, &object)?, past.fields(id)?].concat();
     fields.push(Field::new("standing", object.standing.label().get(context.lang)));
     for entry in past.all_entries(id)? {
@@ -205,19 +239,36 @@ impl Query for ListDifferences {
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         let (state, from, to) = (context.state, context.until(&self.from, "from")?, context.until(&self.to, "to")?);
         if from > to {
-            refuse!(InvalidInput, "from (event {from}) is after to (event {to})", "from（事件 {from}）晚于 to（事件 {to}）");
+            refuse!(
+                InvalidInput,
+                "from (event {from}) is after to (event {to})",
+                "from（事件 {from}）晚于 to（事件 {to}）"
+            );
         }
         let compare = |id: ObjectId| -> Result<Vec<Difference>> {
             let object = state.object(id)?;
-            let found = describe::differences(&*state.profile(&object.profile)?, &said(context, id, from)?, &said(context, id, to)?, context.lang);
-            let label = |found: &Difference| match shiqu_domain::entry::Kind::ALL.iter().find(|kind| kind.code() == found.label) {
+            let found = describe::differences(
+                &*state.profile(&object.profile)?,
+                &said(context, id, from)?,
+                &said(context, id, to)?,
+                context.lang,
+            );
+            let label = |found: &Difference| match shiqu_domain::entry::Kind::ALL
+                .iter()
+                .find(|kind| kind.code() == found.label)
+            {
                 Some(kind) => kind.label().get(context.lang).to_owned(),
                 None if found.term == "standing" => context.lang.pick("Standing", "状态").to_owned(),
                 None => found.label.clone(),
             };
-            Ok(found.into_iter().map(|found| Difference { number: object.number.clone(), label: label(&found), ..found }).collect())
+            Ok(found
+                .into_iter()
+                .map(|found| Difference { number: object.number.clone(), label: label(&found), ..found })
+                .collect())
         };
-        if let Some(object) = Filter::new(&ListHistory { number: self.number.clone(), ..ListHistory::default() }, state)?.object {
+        if let Some(object) =
+            Filter::new(&ListHistory { number: self.number.clone(), ..ListHistory::default() }, state)?.object
+        {
             return context.list(compare(object)?);
         }
         let (mut page, cursor) = context.page()?;

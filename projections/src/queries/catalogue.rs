@@ -102,22 +102,38 @@ fn years(text: &str) -> Result<(i64, i64)> {
     let one = |text: &str| match fold::fold(text.trim()).parse::<i64>() {
         _ if text.trim().is_empty() => Some((i64::MIN, i64::MAX)),
         Ok(year) => Some((year, year)),
-        Err(_) => Some(dates::read(text)).filter(|span| span.is_known()).map(|span| (span.earliest_year().unwrap_or(i64::MIN), span.latest_year().unwrap_or(i64::MAX))),
+        Err(_) => Some(dates::read(text))
+            .filter(|span| span.is_known())
+            .map(|span| (span.earliest_year().unwrap_or(i64::MIN), span.latest_year().unwrap_or(i64::MAX))),
     };
     let span = match text.split_once("..") {
         // In `15000..10000 BCE` the era belongs to both ends.
-        Some((first, last)) => one(first).zip(one(last)).map(|(first, last)| (first.0, last.1)).filter(|(first, last)| first <= last).or_else(|| one(&text.replace("..", "-"))),
+        Some((first, last)) => one(first)
+            .zip(one(last))
+            .map(|(first, last)| (first.0, last.1))
+            .filter(|(first, last)| first <= last)
+            .or_else(|| one(&text.replace("..", "-"))),
         None => one(text),
     };
     let text = excerpt(text);
-    span.ok_or_else(|| error!(InvalidInput, "made: “{text}” cannot be read as a span; try 明 or 1600..1650", "made：无法将“{text}”解析为时间范围；可写作 明 或 1600..1650"))
+    span.ok_or_else(|| {
+        error!(
+            InvalidInput,
+            "made: “{text}” cannot be read as a span; try 明 or 1600..1650",
+            "made：无法将“{text}”解析为时间范围；可写作 明 或 1600..1650"
+        )
+    })
 }
 
 impl ListObjects {
     /// The criteria, or `None` if everything matches.
     pub fn criteria(&self, privileged: bool) -> Result<Option<Criteria>> {
         if [&self.text, &self.creator].iter().any(|text| text.chars().count() > LONGEST_QUERY_CHARS) {
-            refuse!(LimitExceeded, "a search has at most {LONGEST_QUERY_CHARS} characters", "检索词最多 {LONGEST_QUERY_CHARS} 个字符");
+            refuse!(
+                LimitExceeded,
+                "a search has at most {LONGEST_QUERY_CHARS} characters",
+                "检索词最多 {LONGEST_QUERY_CHARS} 个字符"
+            );
         }
         let given = |text: &str| Some(text.trim().to_owned()).filter(|text| !text.is_empty());
         let place = given(&self.location).map(|place| checked_place(&place)).transpose()?;
@@ -126,7 +142,13 @@ impl ListObjects {
         }
         let facets = [
             (Facet::Grade, Grade::parse_optional(&self.grade, "grade")?.map(|grade| grade.code().into())),
-            (Facet::Priority, given(&self.priority).map(|text| Priority::rank(&text)).transpose()?.map(|priority| priority.code().into())),
+            (
+                Facet::Priority,
+                given(&self.priority)
+                    .map(|text| Priority::rank(&text))
+                    .transpose()?
+                    .map(|priority| priority.code().into()),
+            ),
             (Facet::Type, given(&self.work_type)),
             (Facet::Creator, given(&self.creator)),
             (Facet::Location, place),
@@ -143,7 +165,11 @@ impl<'a> Context<'a> {
     /// The index, brought up to date.
     pub fn index(&self) -> Result<&'a Search> {
         let Some((search, store)) = self.search else {
-            refuse!(InvalidInput, "search and filters know only the present; leave out as_of", "检索和筛选只针对当前数据，请去掉 as_of");
+            refuse!(
+                InvalidInput,
+                "search and filters know only the present; leave out as_of",
+                "检索和筛选只针对当前数据，请去掉 as_of"
+            );
         };
         search.catch_up(store, false).map(|()| search)
     }
@@ -154,7 +180,9 @@ impl Query for ListObjects {
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         let row = |id| Ok(context.state.find_object(id)?.map(|object| ObjectRow::new(object, context.privileged)));
-        let Some(criteria) = self.criteria(context.privileged)? else { return context.scan(ORDER.key(), |key, ()| row(last_id(key))) };
+        let Some(criteria) = self.criteria(context.privileged)? else {
+            return context.scan(ORDER.key(), |key, ()| row(last_id(key)));
+        };
         let (mut page, from) = context.page()?;
         for (id, cursor) in context.index()?.find(&criteria, &from, page.room.0 + 1)? {
             // The index may know an object that is newer than this query's state.
@@ -171,16 +199,24 @@ impl Query for CountFacets {
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         let Self { text, grade, priority, work_type, creator, location, made, profile, top } = self.clone();
-        let criteria = ListObjects { text, grade, priority, work_type, creator, location, made, profile }.criteria(context.privileged)?;
+        let criteria = ListObjects { text, grade, priority, work_type, creator, location, made, profile }
+            .criteria(context.privileged)?;
         let ((total, counts), lang) = (context.index()?.count(&criteria.unwrap_or_default())?, context.lang);
-        let mut rows = vec![FacetRow { facet: None, value: String::new(), label: lang.pick("All", "全部").into(), count: total }];
+        let mut rows =
+            vec![FacetRow {
+                facet: None, value: String::new(), label: lang.pick("All", "全部").into(), count: total
+            }];
         for facet in Facet::ALL.iter().copied().filter(|facet| context.privileged || *facet != Facet::Location) {
             let choices = match facet {
                 Facet::Grade => Grade::CHOICES,
                 Facet::Priority => Priority::CHOICES,
                 _ => &[],
             };
-            let mut values: Vec<_> = counts.iter().filter(|((own, _), _)| *own == facet).map(|((_, value), count)| (value, *count)).collect();
+            let mut values: Vec<_> = counts
+                .iter()
+                .filter(|((own, _), _)| *own == facet)
+                .map(|((_, value), count)| (value, *count))
+                .collect();
             values.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
             values.truncate(if top == 0 { VALUES_PER_FACET } else { top as usize });
             match facet {
@@ -207,7 +243,8 @@ impl Query for CheckRecords {
         let state = context.state;
         let findings = |object: Object| -> Result<Vec<FindingRow>> {
             let mut fields = state.fields(object.id)?;
-            fields.extend(typed::render(state, &object)?.into_iter().filter(|field| field.term == "levelOfCompleteness"));
+            fields
+                .extend(typed::render(state, &object)?.into_iter().filter(|field| field.term == "levelOfCompleteness"));
             let row = |finding: check::Finding| FindingRow {
                 number: object.number.clone(),
                 code: finding.code.as_str().into(),

@@ -97,8 +97,29 @@ view! {
 impl AssessmentRow {
     pub(super) fn new(entry: Entry) -> Option<Self> {
         let Entry { position, on, actor, body: Body::Assessment(assessment), .. } = entry else { return None };
-        let shiqu_domain::condition::Assessment { priority, wording, completeness, note, damage, damage_level, next_check, assignee } = assessment;
-        Some(Self { position, on, priority, wording, completeness, damage, damage_level, note, next_check, assignee, actor })
+        let shiqu_domain::condition::Assessment {
+            priority,
+            wording,
+            completeness,
+            note,
+            damage,
+            damage_level,
+            next_check,
+            assignee,
+        } = assessment;
+        Some(Self {
+            position,
+            on,
+            priority,
+            wording,
+            completeness,
+            damage,
+            damage_level,
+            note,
+            next_check,
+            assignee,
+            actor,
+        })
     }
 }
 
@@ -128,7 +149,9 @@ fn promises(context: &Context<'_>, object: &Object) -> Result<Vec<String>> {
     for id in [object.id].into_iter().chain(object.set) {
         for entry in context.state.booked_since(id, context.today)? {
             match entry.body {
-                Body::Booking(booking) if matches!(booking.status, Status::Requested | Status::Approved) => names.push(booking.loan),
+                Body::Booking(booking) if matches!(booking.status, Status::Requested | Status::Approved) => {
+                    names.push(booking.loan)
+                }
                 Body::Showing(showing) if !showing.history => names.push(showing.id),
                 _ => {}
             }
@@ -138,7 +161,8 @@ fn promises(context: &Context<'_>, object: &Object) -> Result<Vec<String>> {
 }
 
 fn work_row(context: &Context<'_>, object: Object) -> Result<WorkRow> {
-    let (lang, ranking, completeness) = (context.lang, object.condition.ranking.as_ref(), object.condition.completeness_text());
+    let (lang, ranking, completeness) =
+        (context.lang, object.condition.ranking.as_ref(), object.condition.completeness_text());
     let wait = match ranking.map(|ranking| ranking.on) {
         None => t!("never assessed", "从未评估"),
         Some(None) => t!("assessment undated", "评估日期不详"),
@@ -171,7 +195,8 @@ impl Query for ListWork {
     type Answer = Page<WorkRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        let (state, list, grade) = (context.state, List::parse_optional(&self.list, "list")?, Grade::parse_optional(&self.grade, "grade")?);
+        let (state, list, grade) =
+            (context.state, List::parse_optional(&self.list, "list")?, Grade::parse_optional(&self.grade, "grade")?);
         let priority = Some(self.priority.trim()).filter(|text| !text.is_empty()).map(Priority::rank).transpose()?;
         let assignee = shiqu_domain::number::key(&self.assignee);
         let row = |id| -> Result<Option<WorkRow>> {
@@ -184,7 +209,9 @@ impl Query for ListWork {
         let (table, first, beyond) = match (list, priority) {
             (Some(List::Promised), _) => {
                 let mut ids = state.ids(WORK.key().bytes(&[Priority::Urgent as u8]), &[])?;
-                ids.extend(state.ids(TREATED.key(), &[])?.into_iter().filter(|id| !ids.contains(id)).collect::<Vec<_>>());
+                ids.extend(
+                    state.ids(TREATED.key(), &[])?.into_iter().filter(|id| !ids.contains(id)).collect::<Vec<_>>(),
+                );
                 let rows = ids.into_iter().map(row).collect::<Result<Vec<_>>>()?;
                 return context.list(rows.into_iter().flatten().filter(|row| !row.promised_to.is_empty()));
             }
@@ -196,7 +223,11 @@ impl Query for ListWork {
                     _ if !assignee.is_empty() => 0..NEVER_ASSESSED + 1,
                     _ => 0..Priority::Stable as u8,
                 };
-                (if assignee.is_empty() { WORK.key() } else { ASSIGNED.key().name(&assignee) }, vec![lists.start], vec![lists.end])
+                (
+                    if assignee.is_empty() { WORK.key() } else { ASSIGNED.key().name(&assignee) },
+                    vec![lists.start],
+                    vec![lists.end],
+                )
             }
         };
         let (mut page, from) = context.page()?;
@@ -226,11 +257,17 @@ impl Query for ListTreatments {
         let state = context.state;
         if !self.number.trim().is_empty() {
             let object = state.numbered(&self.number)?;
-            return context.list(state.entries(object.id, Kind::Treatment)?.into_iter().filter_map(|entry| TreatmentRow::new(&object, entry)));
+            return context.list(
+                state
+                    .entries(object.id, Kind::Treatment)?
+                    .into_iter()
+                    .filter_map(|entry| TreatmentRow::new(&object, entry)),
+            );
         }
         context.scan(TREATED.key(), |key, ()| {
             let object = state.object(last_id(key))?;
-            let entry = state.entry(object.id, Kind::Treatment, object.treatment.as_ref().map_or(0, |open| open.entry))?;
+            let entry =
+                state.entry(object.id, Kind::Treatment, object.treatment.as_ref().map_or(0, |open| open.entry))?;
             Ok(entry.and_then(|entry| TreatmentRow::new(&object, entry)))
         })
     }

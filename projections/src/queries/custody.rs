@@ -90,10 +90,16 @@ impl Query for ListContents {
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         let place = checked_place(&self.place)?;
         if context.state.find_place(&place)?.is_none() {
-            refuse!(NotFound, "there is no place “{place}”; see `shiqu place list`", "没有库位“{place}”，请查看 `shiqu place list`");
+            refuse!(
+                NotFound,
+                "there is no place “{place}”; see `shiqu place list`",
+                "没有库位“{place}”，请查看 `shiqu place list`"
+            );
         }
         let at_hand = |object: &shiqu_domain::Object| object.out_on.is_none();
-        context.scan(path(&CONTENTS, &place), |key, ()| Ok(Some(context.state.object(last_id(key))?).filter(at_hand).map(|object| ObjectRow::new(object, true))))
+        context.scan(path(&CONTENTS, &place), |key, ()| {
+            Ok(Some(context.state.object(last_id(key))?).filter(at_hand).map(|object| ObjectRow::new(object, true)))
+        })
     }
 }
 
@@ -108,14 +114,25 @@ impl Query for LocateObject {
         if let Some(entry) = moves.max_by_key(|entry| (entry.on, entry.position))
             && let Body::Move { place, handler } = entry.body
         {
-            (found.location, found.since, found.handler) = (Some(place), entry.on, if handler.is_empty() { entry.actor } else { handler });
+            (found.location, found.since, found.handler) =
+                (Some(place), entry.on, if handler.is_empty() { entry.actor } else { handler });
         }
         let covers = |days: Option<(Day, Day)>| days.and_then(|days| overlap(days, (on, on))).is_some();
         for id in [object.id].into_iter().chain(object.set) {
             for entry in [state.entries(id, Kind::Booking)?, state.entries(id, Kind::Showing)?].concat() {
                 match entry.body {
-                    Body::Booking(past) if past.history && past.status == shiqu_domain::loan::Status::Returned && covers(past.period.days()) => found.loan = Some(past.loan),
-                    Body::Booking(loan) if loan.dispatched.is_some_and(|left| left <= on) && covers(loan.days(context.today)) => found.loan = Some(loan.loan),
+                    Body::Booking(past)
+                        if past.history
+                            && past.status == shiqu_domain::loan::Status::Returned
+                            && covers(past.period.days()) =>
+                    {
+                        found.loan = Some(past.loan)
+                    }
+                    Body::Booking(loan)
+                        if loan.dispatched.is_some_and(|left| left <= on) && covers(loan.days(context.today)) =>
+                    {
+                        found.loan = Some(loan.loan)
+                    }
                     Body::Showing(showing) if covers(showing.days()) => found.exhibition = Some(showing.id),
                     _ => {}
                 }
@@ -131,7 +148,16 @@ impl Query for LocateObject {
 
 fn stocktake_row(stocktake: Stocktake) -> StocktakeRow {
     let Stocktake { id, place, stage, opened, taken_by, signed_by, tally } = stocktake;
-    StocktakeRow { id, place, stage: Some(stage), opened, taken_by, signed_by, found: tally.map(|tally| tally.found), ..StocktakeRow::default() }
+    StocktakeRow {
+        id,
+        place,
+        stage: Some(stage),
+        opened,
+        taken_by,
+        signed_by,
+        found: tally.map(|tally| tally.found),
+        ..StocktakeRow::default()
+    }
 }
 
 impl Query for ListStocktakes {
@@ -150,10 +176,20 @@ impl Query for GetStocktake {
         let (tally, seen) = (stocktake.result(state)?, std::collections::BTreeMap::from_iter(state.counted(&self.id)?));
         let stray = |id: &u64| {
             let object = state.object(*id)?;
-            Ok(StrayRow { location: object.place_text().into(), seen_at: seen.get(id).cloned().unwrap_or_default(), number: object.number, title: object.title })
+            Ok(StrayRow {
+                location: object.place_text().into(),
+                seen_at: seen.get(id).cloned().unwrap_or_default(),
+                number: object.number,
+                title: object.title,
+            })
         };
         let strays = |ids: &[u64]| ids.iter().map(stray).collect::<Result<Vec<_>>>();
-        Ok(StocktakeRow { found: Some(tally.found), misplaced: strays(&tally.misplaced)?, missing: strays(&tally.missing)?, ..stocktake_row(stocktake) })
+        Ok(StocktakeRow {
+            found: Some(tally.found),
+            misplaced: strays(&tally.misplaced)?,
+            missing: strays(&tally.missing)?,
+            ..stocktake_row(stocktake)
+        })
     }
 }
 
@@ -163,7 +199,13 @@ impl Query for ListDeaccessions {
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         context.scan(LEAVING.key(), |key, ()| {
             let shiqu_domain::Object { number, title, deaccession, .. } = context.state.object(last_id(key))?;
-            Ok(deaccession.map(|proposal| DeaccessionRow { number, title, disposal: Some(proposal.disposal), grounds: proposal.grounds, proposed_by: proposal.by }))
+            Ok(deaccession.map(|proposal| DeaccessionRow {
+                number,
+                title,
+                disposal: Some(proposal.disposal),
+                grounds: proposal.grounds,
+                proposed_by: proposal.by,
+            }))
         })
     }
 }

@@ -35,9 +35,12 @@ fn period(period: &Period) -> String {
 
 pub fn entry(state: &State<'_>, body: &Body, lang: Lang) -> Result<String> {
     Ok(match body {
-        Body::Assessment(found) => {
-            joined(&[found.priority.map_or("", |word| word.label().get(lang)), &found.completeness, &found.damage.join("、"), &found.note])
-        }
+        Body::Assessment(found) => joined(&[
+            found.priority.map_or("", |word| word.label().get(lang)),
+            &found.completeness,
+            &found.damage.join("、"),
+            &found.note,
+        ]),
         Body::Move { place, handler } => joined(&[place, handler]),
         Body::Provenance(ownership) => ownership.summary(),
         Body::Showing(showing) => {
@@ -47,8 +50,12 @@ pub fn entry(state: &State<'_>, body: &Body, lang: Lang) -> Result<String> {
         Body::Report { kind, text } => joined(&[kind.label().get(lang), text]),
         Body::Attachment(file) => joined(&[&file.name, &file.caption]),
         Body::Amendment { terms } => terms.join(", "),
-        Body::Booking(booking) => joined(&[&booking.loan, &booking.party, &period(&booking.period), booking.status.label().get(lang)]),
-        Body::Treatment(treatment) => joined(&[treatment.stage.label().get(lang), &treatment.plan, &treatment.assignee, &treatment.report]),
+        Body::Booking(booking) => {
+            joined(&[&booking.loan, &booking.party, &period(&booking.period), booking.status.label().get(lang)])
+        }
+        Body::Treatment(treatment) => {
+            joined(&[treatment.stage.label().get(lang), &treatment.plan, &treatment.assignee, &treatment.report])
+        }
     })
 }
 
@@ -60,34 +67,54 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
         KeyRotated { key, .. } => key.clone(),
         StreamRepaired { finding, .. } => finding.clone(),
         UserAdded { name, role } | RoleChanged { name, role } => joined(&[name, role.label().get(lang)]),
-        ProfileAdded { name, .. } | UserDisabled { name } | UserEnabled { name } | TokenIssued { name, .. }
-        | TokensRevoked { name, .. } | PasswordChanged { name } => name.clone(),
+        ProfileAdded { name, .. }
+        | UserDisabled { name }
+        | UserEnabled { name }
+        | TokenIssued { name, .. }
+        | TokensRevoked { name, .. }
+        | PasswordChanged { name } => name.clone(),
         ImportStarted { files } => files.iter().map(|file| file.name.as_str()).collect::<Vec<_>>().join(", "),
-        ObjectAccessioned { profile, fields, .. } | ObjectReinstated { profile, fields, .. } => summary::Summary::of(&*state.profile(profile)?, fields).title.into(),
+        ObjectAccessioned { profile, fields, .. } | ObjectReinstated { profile, fields, .. } => {
+            summary::Summary::of(&*state.profile(profile)?, fields).title.into()
+        }
         ObjectBorrowed { title, owner, .. } => joined(&[title, owner]),
         EntryVoided { kind, entry, .. } => format!("{} #{entry}", kind.label().get(lang)),
         ConditionAssessed { assessment, .. } => entry(state, &Body::Assessment(assessment.clone()), lang)?,
         ReportFiled { kind, text, .. } => joined(&[kind.label().get(lang), text]),
         TreatmentProposed { plan, assignee, .. } => joined(&[plan, assignee]),
         TreatmentApproved { approval, .. } => approval.document.clone(),
-        TreatmentStarted { assignee: text, .. } | TreatmentCompleted { report: text, .. } | PlaceAdded { place: text }
-        | DeaccessionApproved { document: text, .. } | ObjectRenumbered { number: text, .. } => text.clone(),
+        TreatmentStarted { assignee: text, .. }
+        | TreatmentCompleted { report: text, .. }
+        | PlaceAdded { place: text }
+        | DeaccessionApproved { document: text, .. }
+        | ObjectRenumbered { number: text, .. } => text.clone(),
         ProvenanceAdded { ownership, .. } => ownership.summary(),
         ObjectMoved { place, handler, .. } => joined(&[place, handler]),
         StocktakeOpened { id, place } | ObjectsCounted { id, place, .. } => joined(&[id, place]),
         DeaccessionProposed { disposal, grounds, .. } => joined(&[disposal.label().get(lang), grounds]),
-        ExhibitionCreated { id, details, .. } | ExhibitionAmended { id, details } => joined(&[id, &details.title, &period(&details.period)]),
+        ExhibitionCreated { id, details, .. } | ExhibitionAmended { id, details } => {
+            joined(&[id, &details.title, &period(&details.period)])
+        }
         ObjectExhibited { showing, .. } => entry(state, &Body::Showing(showing.clone()), lang)?,
         ObjectTakenOffShow { id, last_day, .. } => joined(&[id, &day_text(*last_day)]),
-        LoanRequested { id, terms, .. } | LoanAmended { id, terms, .. } | PastLoanRecorded { id, terms, .. } | LoanReceived { id, terms, .. } => {
-            joined(&[id, &terms.party, &period(&terms.period)])
-        }
+        LoanRequested { id, terms, .. }
+        | LoanAmended { id, terms, .. }
+        | PastLoanRecorded { id, terms, .. }
+        | LoanReceived { id, terms, .. } => joined(&[id, &terms.party, &period(&terms.period)]),
         LoanApproved { id, approval, .. } => joined(&[id, &approval.agreement, &approval.document]),
         LoanDispatched { id, condition, .. } | LoanReturned { id, condition, .. } => joined(&[id, condition]),
         LoanExtended { id, to, .. } => joined(&[id, &to.to_string()]),
-        StocktakeClosed { id, .. } | StocktakeSigned { id } | ExhibitionCancelled { id } | LoanDeclined { id, .. } | LoanCancelled { id, .. } => id.clone(),
+        StocktakeClosed { id, .. }
+        | StocktakeSigned { id }
+        | ExhibitionCancelled { id }
+        | LoanDeclined { id, .. }
+        | LoanCancelled { id, .. } => id.clone(),
         FileAttached { attachment, .. } | FileAttachedToLoan { attachment, .. } => attachment.name.clone(),
-        PolicySet { .. } | ObjectAmended { .. } | ObjectWithdrawn { .. } | TreatmentCancelled { .. } | DeaccessionDeclined { .. } => String::new(),
+        PolicySet { .. }
+        | ObjectAmended { .. }
+        | ObjectWithdrawn { .. }
+        | TreatmentCancelled { .. }
+        | DeaccessionDeclined { .. } => String::new(),
     })
 }
 
@@ -96,9 +123,19 @@ pub fn differences(profile: &Profile, before: &[Field], after: &[Field], lang: L
     let mut terms: Vec<(String, [Vec<String>; 2])> = Vec::new();
     for (side, fields) in [before, after].into_iter().enumerate() {
         for value in summary::values(profile, fields) {
-            let attributes = value.field.attributes.iter().map(|attribute| (format!("{}@{}", value.name, attribute.name), attribute.value.clone()));
-            let text = if value.name == shiqu_domain::catalogue::typed::EXHIBITION { value.field.deep_text() } else { value.field.text.trim().to_owned() };
-            for (term, text) in [(value.name.to_string(), text)].into_iter().chain(attributes).filter(|(_, text)| !text.is_empty()) {
+            let attributes = value
+                .field
+                .attributes
+                .iter()
+                .map(|attribute| (format!("{}@{}", value.name, attribute.name), attribute.value.clone()));
+            let text = if value.name == shiqu_domain::catalogue::typed::EXHIBITION {
+                value.field.deep_text()
+            } else {
+                value.field.text.trim().to_owned()
+            };
+            for (term, text) in
+                [(value.name.to_string(), text)].into_iter().chain(attributes).filter(|(_, text)| !text.is_empty())
+            {
                 let at = terms.iter().position(|(known, _)| *known == term).unwrap_or_else(|| {
                     terms.push((term, Default::default()));
                     terms.len() - 1
@@ -120,18 +157,29 @@ pub fn changes(state: &State<'_>, event: &Event, lang: Lang) -> Result<Vec<Diffe
     use Change::*;
     let before = || state.before(event.position).map(|before| before.fields);
     let (mut before, after, profile) = match &event.change {
-        ObjectAccessioned { profile, fields, .. } | ObjectReinstated { profile, fields, .. } => (Vec::new(), fields.clone(), profile.clone()),
+        ObjectAccessioned { profile, fields, .. } | ObjectReinstated { profile, fields, .. } => {
+            (Vec::new(), fields.clone(), profile.clone())
+        }
         ObjectAmended { object, fields, .. } => (before()?, fields.clone(), state.object(*object)?.profile),
         change => {
             let after = match change {
                 ObjectRenumbered { number, .. } => vec![Field::new(NUMBER, number)],
                 ObjectMoved { place, .. } => vec![Field::new(LOCATION, place)],
                 ConditionAssessed { assessment, .. } => {
-                    let stated = [("priority", assessment.priority.map_or("", Priority::code)), ("levelOfCompleteness", &assessment.completeness)];
-                    stated.into_iter().filter(|(_, text)| !text.is_empty()).map(|(term, text)| Field::new(term, text)).collect()
+                    let stated = [
+                        ("priority", assessment.priority.map_or("", Priority::code)),
+                        ("levelOfCompleteness", &assessment.completeness),
+                    ];
+                    stated
+                        .into_iter()
+                        .filter(|(_, text)| !text.is_empty())
+                        .map(|(term, text)| Field::new(term, text))
+                        .collect()
                 }
                 RoleChanged { role, .. } => vec![Field::new("role", role.code())],
-                PolicySet { settings } => settings.iter().map(|(name, value)| Field::new(name, value.to_string())).collect(),
+                PolicySet { settings } => {
+                    settings.iter().map(|(name, value)| Field::new(name, value.to_string())).collect()
+                }
                 ExhibitionAmended { details, .. } => exhibitions::as_fields(details),
                 LoanAmended { terms, .. } => loans::as_fields(terms),
                 LoanExtended { to, .. } => vec![Field::new("to", to.to_string())],

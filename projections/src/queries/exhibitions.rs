@@ -86,9 +86,21 @@ pub(super) fn showing_rows(state: &State<'_>, entries: &[Entry]) -> Result<Vec<S
         let Body::Showing(showing) = entry.body.clone() else { continue };
         let details = if showing.id.is_empty() { Details::default() } else { state.exhibition(&showing.id)?.details };
         let Period { from, to, text: dates } = showing.period;
-        let (venue, title) = (details.venue_text(), if details.title.is_empty() { showing.text.clone() } else { details.title });
+        let (venue, title) =
+            (details.venue_text(), if details.title.is_empty() { showing.text.clone() } else { details.title });
         let (id, text, history) = (showing.id, showing.text, showing.history);
-        rows.push(ShowingRow { position: entry.position, id, title, from, to, dates, venue, curator: details.curator, text, history });
+        rows.push(ShowingRow {
+            position: entry.position,
+            id,
+            title,
+            from,
+            to,
+            dates,
+            venue,
+            curator: details.curator,
+            text,
+            history,
+        });
     }
     rows.sort_by_key(|row| row.from);
     Ok(rows)
@@ -136,7 +148,8 @@ impl Query for ListExhibitions {
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         context.scan(EXHIBITIONS.key(), |_, exhibition| {
-            let current = !exhibition.history && !exhibition.cancelled && exhibition.details.period.to >= Some(context.today);
+            let current =
+                !exhibition.history && !exhibition.cancelled && exhibition.details.period.to >= Some(context.today);
             (current || !self.current).then(|| exhibition_row(context, exhibition)).transpose()
         })
     }
@@ -150,7 +163,13 @@ impl Query for GetExhibition {
         state.scan(EXHIBITS.key().name(&self.id), &[], |key, ()| {
             let (position, object) = (crate::table::last_id(&key[..8]), state.object(crate::table::last_id(key))?);
             if let Some(Entry { body: Body::Showing(showing), .. }) = state.entry(object.id, Kind::Showing, position)? {
-                row.objects.push(ExhibitRow { position, number: object.number, title: object.title, from: showing.period.from, to: showing.period.to });
+                row.objects.push(ExhibitRow {
+                    position,
+                    number: object.number,
+                    title: object.title,
+                    from: showing.period.from,
+                    to: showing.period.to,
+                });
             }
             Ok(true)
         })?;
@@ -172,7 +191,12 @@ impl Query for ListExposure {
         let allowed = i64::from(most) * i64::from((from.days_until(to) + 1).max(window)) / i64::from(window);
         let row = |object: Object| -> Result<ExposureRow> {
             let days = booking::days_on_show(&state.booked_since(object.id, from)?, (from, to), context.today);
-            Ok(ExposureRow { number: object.number, title: object.title, days: days.into(), over_limit: most > 0 && i64::from(days) > allowed })
+            Ok(ExposureRow {
+                number: object.number,
+                title: object.title,
+                days: days.into(),
+                over_limit: most > 0 && i64::from(days) > allowed,
+            })
         };
         if !self.number.trim().is_empty() {
             return context.list([row(state.numbered(&self.number)?)?]);
@@ -180,7 +204,9 @@ impl Query for ListExposure {
         let mut last = 0;
         context.scan(BOOKED.key(), |key, kind| {
             let id = crate::table::last_id(&key[..8]);
-            let is_new = kind == Kind::Showing && key[8..12] >= Day::sort_key(Some(from))[..] && std::mem::replace(&mut last, id) != id;
+            let is_new = kind == Kind::Showing
+                && key[8..12] >= Day::sort_key(Some(from))[..]
+                && std::mem::replace(&mut last, id) != id;
             Ok(is_new.then(|| row(state.object(id)?)).transpose()?.filter(|row| row.days > 0))
         })
     }

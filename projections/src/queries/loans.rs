@@ -92,7 +92,11 @@ view! {
 
 impl Note {
     pub fn all(problems: &[Problem], lang: Lang) -> Vec<Self> {
-        let note = |problem: &Problem| Self { code: problem.code.as_str().into(), number: problem.object.clone(), message: problem.message.get(lang).into() };
+        let note = |problem: &Problem| Self {
+            code: problem.code.as_str().into(),
+            number: problem.object.clone(),
+            message: problem.message.get(lang).into(),
+        };
         problems.iter().map(note).collect()
     }
 }
@@ -122,8 +126,10 @@ impl Query for ListLoans {
         let soon = 0..=i64::from(state.policy()?.get(policy::DUE_SOON_DAYS));
         let row = |loan: Loan| {
             let row = loan_row(&loan, context.today);
-            let due = (self.overdue && row.overdue) || (self.due_soon && row.days_left.is_some_and(|days| soon.contains(&days)));
-            Ok(Some(row).filter(|row| (due || !(self.overdue || self.due_soon)) && (status.is_none() || row.status == status)))
+            let due = (self.overdue && row.overdue)
+                || (self.due_soon && row.days_left.is_some_and(|days| soon.contains(&days)));
+            Ok(Some(row)
+                .filter(|row| (due || !(self.overdue || self.due_soon)) && (status.is_none() || row.status == status)))
         };
         match self.active || self.due_soon || self.overdue {
             true => context.scan(OPEN_LOANS.key(), |_, id| row(state.loan(&id)?)),
@@ -141,7 +147,12 @@ impl Query for GetLoan {
         let (terms, approval) = (loan.terms, loan.approval.unwrap_or_default());
         for item in loan.items {
             let object = context.state.object(item.object)?;
-            row.objects.push(LoanItem { number: object.number, title: object.title, returned: item.returned, condition_at_return: item.condition_at_return });
+            row.objects.push(LoanItem {
+                number: object.number,
+                title: object.title,
+                returned: item.returned,
+                condition_at_return: item.condition_at_return,
+            });
         }
         row.attachments = loan.attachments.into_iter().map(|file| AttachmentRow::new(0, file)).collect();
         row.details = Some(LoanDetails {
@@ -169,10 +180,21 @@ impl Query for CheckLoan {
 
     fn answer(&self, context: &Context<'_>) -> Result<LoanCheck> {
         let Self { borrower, borrower_kind, from, to, numbers } = self.clone();
-        let (id, borrower) = (format!("what-if-{}", context.state.position()), if borrower.trim().is_empty() { "?".into() } else { borrower });
-        let request = Command::from(RequestLoan { id, borrower, borrower_kind, from, to, numbers, ..RequestLoan::default() });
+        let (id, borrower) = (
+            format!("what-if-{}", context.state.position()),
+            if borrower.trim().is_empty() { "?".into() } else { borrower },
+        );
+        let request =
+            Command::from(RequestLoan { id, borrower, borrower_kind, from, to, numbers, ..RequestLoan::default() });
         let mut decision = Decision::new(context.state, "", Moment::default(), context.today, 0);
-        let problems = request.decide(&Meta::default(), &mut decision).err().map(|error| Note::all(error.problems(), context.lang));
-        Ok(LoanCheck { ok: problems.is_none(), problems: problems.unwrap_or_default(), warnings: Note::all(&decision.warnings, context.lang) })
+        let problems = request
+            .decide(&Meta::default(), &mut decision)
+            .err()
+            .map(|error| Note::all(error.problems(), context.lang));
+        Ok(LoanCheck {
+            ok: problems.is_none(),
+            problems: problems.unwrap_or_default(),
+            warnings: Note::all(&decision.warnings, context.lang),
+        })
     }
 }

@@ -154,10 +154,13 @@ const fn spec<Q: Query>(operation: Operation) -> Spec {
         operation,
         columns: Q::Answer::COLUMNS,
         paged: Q::Answer::PAGED,
-        object: |parameters| Q::deserialize(parameters).ok()?.object().filter(|number| !number.trim().is_empty()).map(Into::into),
+        object: |parameters| {
+            Q::deserialize(parameters).ok()?.object().filter(|number| !number.trim().is_empty()).map(Into::into)
+        },
         answer: |parameters, context| {
             let name = Q::FORM.name;
-            let query: Q = serde_json::from_value(parameters).map_err(|cause| error!(InvalidInput, "{name}: {cause}", "{name}：{cause}"))?;
+            let query: Q = serde_json::from_value(parameters)
+                .map_err(|cause| error!(InvalidInput, "{name}: {cause}", "{name}：{cause}"))?;
             query.validate()?;
             serde_json::to_value(query.answer(context)?).map_err(Error::storage)
         },
@@ -182,5 +185,7 @@ queries! {
 }
 
 pub fn named(name: &str) -> Result<&'static Spec> {
-    ALL.iter().find(|spec| spec.form.name == name).ok_or_else(|| error!(NotFound, "there is no query {name}", "没有查询 {name}"))
+    ALL.iter()
+        .find(|spec| spec.form.name == name)
+        .ok_or_else(|| error!(NotFound, "there is no query {name}", "没有查询 {name}"))
 }

@@ -142,7 +142,11 @@ fn provenance_rows(entries: &[Entry]) -> Vec<ProvenanceRow> {
         let gap_before = gap.map(|gap| format!("{}–{}", gap.after, gap.before));
         ProvenanceRow { position, gap_before, holder, from, to, transfer, certainty, source, text }
     };
-    provenance::chain(links, |(_, ownership)| ownership).into_iter().chain(texts.into_iter().map(|text| (text, None))).map(row).collect()
+    provenance::chain(links, |(_, ownership)| ownership)
+        .into_iter()
+        .chain(texts.into_iter().map(|text| (text, None)))
+        .map(row)
+        .collect()
 }
 
 impl State<'_> {
@@ -151,7 +155,9 @@ impl State<'_> {
         for anchor in &stated.anchors {
             for id in self.anchored(anchor)? {
                 let object = self.object(id)?;
-                if object.standing != Standing::Withdrawn && relations::anchors(&object, &self.fields(id)?).contains(anchor) {
+                if object.standing != Standing::Withdrawn
+                    && relations::anchors(&object, &self.fields(id)?).contains(anchor)
+                {
                     return Ok(Some(object));
                 }
             }
@@ -163,7 +169,8 @@ impl State<'_> {
     pub fn relations(&self, object: &Object, fields: &[Field]) -> Result<Vec<RelationRow>> {
         let mut rows = Vec::new();
         for stated in relations::stated(&*self.profile(&object.profile)?, object, fields) {
-            let (number, title) = self.related(&stated)?.map_or((None, stated.text), |other| (Some(other.number), other.title));
+            let (number, title) =
+                self.related(&stated)?.map_or((None, stated.text), |other| (Some(other.number), other.title));
             rows.push(RelationRow { kind: stated.kind, number, title, derived: false });
         }
         for id in self.mentioning(&relations::anchors(object, fields))? {
@@ -186,7 +193,10 @@ impl State<'_> {
         let number_of = |id: &u64| self.object(*id).map(|other| other.number);
         let made = Some(Summary::of(&profile, &fields).made()).filter(|span| span.is_known());
         let mut entries = Vec::new();
-        for kind in [Kind::Provenance, Kind::Showing, Kind::Attachment, Kind::Booking].into_iter().filter(|_| object.changed > object.id) {
+        for kind in [Kind::Provenance, Kind::Showing, Kind::Attachment, Kind::Booking]
+            .into_iter()
+            .filter(|_| object.changed > object.id)
+        {
             entries.extend(self.entries(object.id, kind)?);
         }
         let mut record = Record {
@@ -199,7 +209,12 @@ impl State<'_> {
             version: object.version,
             grade: object.grade,
             missing: object.missing().into_iter().map(Into::into).collect(),
-            made: made.map(|span| Years { earliest_year: span.earliest_year(), latest_year: span.latest_year(), circa: span.circa, edtf: span.edtf() }),
+            made: made.map(|span| Years {
+                earliest_year: span.earliest_year(),
+                latest_year: span.latest_year(),
+                circa: span.circa,
+                edtf: span.edtf(),
+            }),
             part_of: object.set.as_ref().map(number_of).transpose()?,
             parts: object.parts.iter().map(number_of).collect::<Result<_>>()?,
             exhibitions: exhibitions::showing_rows(self, &entries)?,
@@ -207,23 +222,36 @@ impl State<'_> {
             ..Record::default()
         };
         record.incomplete = !record.missing.is_empty();
-        if let Some(entry) = object.condition.counting().map(|at| self.entry(object.id, Kind::Assessment, at)).transpose()?.flatten() {
-            record.condition = AssessmentRow::new(entry).map(|row| AssessmentRow { completeness: object.condition.completeness_text().into(), ..row });
+        if let Some(entry) =
+            object.condition.counting().map(|at| self.entry(object.id, Kind::Assessment, at)).transpose()?.flatten()
+        {
+            record.condition = AssessmentRow::new(entry)
+                .map(|row| AssessmentRow { completeness: object.condition.completeness_text().into(), ..row });
         }
         if privileged {
-            (record.location, record.on_loan) = (object.place.as_ref().map(|place| place.value.clone()), object.out_on.clone());
-            (record.lost, record.owner) = (object.is_lost(), Some(object.owner.clone()).filter(|owner| !owner.is_empty()));
-            let open = object.treatment.as_ref().map(|open| self.entry(object.id, Kind::Treatment, open.entry)).transpose()?;
+            (record.location, record.on_loan) =
+                (object.place.as_ref().map(|place| place.value.clone()), object.out_on.clone());
+            (record.lost, record.owner) =
+                (object.is_lost(), Some(object.owner.clone()).filter(|owner| !owner.is_empty()));
+            let open =
+                object.treatment.as_ref().map(|open| self.entry(object.id, Kind::Treatment, open.entry)).transpose()?;
             record.treatment = open.flatten().and_then(|entry| TreatmentRow::new(object, entry));
             record.provenance = provenance_rows(&entries);
         } else {
             summary::redact(&profile, &mut fields);
             // An assessment's free text may name a shelf or a price.
-            record.condition = record.condition.map(|row| AssessmentRow { priority: row.priority, completeness: row.completeness, on: row.on, ..AssessmentRow::default() });
+            record.condition = record.condition.map(|row| AssessmentRow {
+                priority: row.priority,
+                completeness: row.completeness,
+                on: row.on,
+                ..AssessmentRow::default()
+            });
         }
         for entry in entries {
             match entry.body {
-                Body::Attachment(file) if privileged || file.kind == AttachmentKind::Image => record.attachments.push(AttachmentRow::new(entry.position, file)),
+                Body::Attachment(file) if privileged || file.kind == AttachmentKind::Image => {
+                    record.attachments.push(AttachmentRow::new(entry.position, file))
+                }
                 Body::Booking(booking) if privileged => record.loans.push(BookingRow {
                     id: booking.loan,
                     status: Some(booking.status),
@@ -257,7 +285,8 @@ impl Query for ListProvenance {
     type Answer = Page<ProvenanceRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        context.list(provenance_rows(&context.state.entries(context.state.numbered(&self.number)?.id, Kind::Provenance)?))
+        context
+            .list(provenance_rows(&context.state.entries(context.state.numbered(&self.number)?.id, Kind::Provenance)?))
     }
 
     fn object(&self) -> Option<&str> {
@@ -275,15 +304,26 @@ impl Query for ListTimeline {
             if only.map_or(entry.kind() == Kind::Amendment, |only| only != entry.kind()) {
                 continue;
             }
-            let of_day = |day: Option<Day>| (day.map(|day| (day.year(), Day::sort_key(Some(day)))), shiqu_domain::time::day_text(day));
+            let of_day = |day: Option<Day>| {
+                (day.map(|day| (day.year(), Day::sort_key(Some(day)))), shiqu_domain::time::day_text(day))
+            };
             let (order, date) = match &entry.body {
-                Body::Provenance(held) => (held.years().0.or(held.years().1).map(|year| (year, [0; 4])), held.from.clone()),
+                Body::Provenance(held) => {
+                    (held.years().0.or(held.years().1).map(|year| (year, [0; 4])), held.from.clone())
+                }
                 Body::Showing(showing) => of_day(showing.period.from),
                 Body::Booking(booking) => of_day(booking.dispatched.or(booking.period.from)),
                 _ => of_day(entry.on),
             };
             let text = describe::entry(state, &entry.body, context.lang)?;
-            let row = TimelineRow { date, kind: Some(entry.kind()), text, actor: entry.actor, reason: entry.reason, position: entry.position };
+            let row = TimelineRow {
+                date,
+                kind: Some(entry.kind()),
+                text,
+                actor: entry.actor,
+                reason: entry.reason,
+                position: entry.position,
+            };
             rows.push((order, row));
         }
         rows.sort_by_key(|(order, row)| (*order, row.position));

@@ -33,10 +33,20 @@ pub fn of(query: &str) -> Vec<Section> {
             section::<RelationRow>("relations", "Relations", "相关记录"),
             attachments,
         ],
-        "GetLoan" => vec![section::<LoanDetails>("details", "Terms", "借展条件"), section::<LoanItem>("objects", "Objects", "藏品"), attachments],
+        "GetLoan" => vec![
+            section::<LoanDetails>("details", "Terms", "借展条件"),
+            section::<LoanItem>("objects", "Objects", "藏品"),
+            attachments,
+        ],
         "GetExhibition" => vec![section::<ExhibitRow>("objects", "Objects", "展品")],
-        "GetStocktake" => vec![section::<StrayRow>("misplaced", "Misplaced", "错位"), section::<StrayRow>("missing", "Missing", "未见")],
-        "CheckLoan" => vec![section::<Note>("problems", "Refusals", "不能借出的原因"), section::<Note>("warnings", "Warnings", "提示")],
+        "GetStocktake" => vec![
+            section::<StrayRow>("misplaced", "Misplaced", "错位"),
+            section::<StrayRow>("missing", "Missing", "未见"),
+        ],
+        "CheckLoan" => vec![
+            section::<Note>("problems", "Refusals", "不能借出的原因"),
+            section::<Note>("warnings", "Warnings", "提示"),
+        ],
         _ => Vec::new(),
     }
 }

@@ -75,7 +75,12 @@ view! {
 impl State<'_> {
     /// The built-in profiles, then the museum's own.
     pub fn profiles(&self) -> Result<Vec<Arc<Profile>>> {
-        profile::built_in().iter().cloned().map(Ok).chain(self.values(settings::PROFILES.key())?.into_iter().map(settings::parsed)).collect()
+        profile::built_in()
+            .iter()
+            .cloned()
+            .map(Ok)
+            .chain(self.values(settings::PROFILES.key())?.into_iter().map(settings::parsed))
+            .collect()
     }
 }
 
@@ -97,25 +102,45 @@ impl Query for ListTerms {
     type Answer = Page<TermRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        context.list(context.state.profile(self.name.trim())?.terms.iter().filter(|term| term.standard || self.all).cloned().map(|term| {
-            let ([simplified, traditional, english], to) = (term.labels, term.crosswalk);
-            let names = [("VRA 2", to.vra2), ("VRA 3", to.vra3), ("VRA 4", term.vra4), ("CDWA", to.cdwa), ("DC", to.dc), ("CCO", to.cco)];
-            TermRow {
-                clause: term.clause,
-                name: term.name,
-                simplified,
-                traditional,
-                english,
-                parent: term.parent,
-                obligation: term.obligation,
-                repeatable: term.repeatable,
-                values: term.values,
-                schemes: term.schemes,
-                uri: term.uri,
-                aliases: term.aliases,
-                crosswalk: names.iter().filter(|(_, name)| !name.is_empty()).map(|(standard, name)| format!("{standard}: {name}")).collect(),
-            }
-        }))
+        context.list(
+            context
+                .state
+                .profile(self.name.trim())?
+                .terms
+                .iter()
+                .filter(|term| term.standard || self.all)
+                .cloned()
+                .map(|term| {
+                    let ([simplified, traditional, english], to) = (term.labels, term.crosswalk);
+                    let names = [
+                        ("VRA 2", to.vra2),
+                        ("VRA 3", to.vra3),
+                        ("VRA 4", term.vra4),
+                        ("CDWA", to.cdwa),
+                        ("DC", to.dc),
+                        ("CCO", to.cco),
+                    ];
+                    TermRow {
+                        clause: term.clause,
+                        name: term.name,
+                        simplified,
+                        traditional,
+                        english,
+                        parent: term.parent,
+                        obligation: term.obligation,
+                        repeatable: term.repeatable,
+                        values: term.values,
+                        schemes: term.schemes,
+                        uri: term.uri,
+                        aliases: term.aliases,
+                        crosswalk: names
+                            .iter()
+                            .filter(|(_, name)| !name.is_empty())
+                            .map(|(standard, name)| format!("{standard}: {name}"))
+                            .collect(),
+                    }
+                }),
+        )
     }
 }
 
@@ -141,7 +166,10 @@ impl Query for ListUsers {
             let mut tokens = Vec::new();
             for hash in &user.tokens {
                 let expires = context.state.find_token(hash)?.and_then(|token| token.expires);
-                tokens.push(token_id(hash) + &expires.map(|moment| format!(" → {}", moment.day(context.zone))).unwrap_or_default());
+                tokens.push(
+                    token_id(hash)
+                        + &expires.map(|moment| format!(" → {}", moment.day(context.zone))).unwrap_or_default(),
+                );
             }
             Ok([UserRow { name: user.name, role: Some(user.role), disabled: user.disabled, tokens }])
         })

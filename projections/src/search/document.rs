@@ -50,7 +50,9 @@ pub struct Fields {
 
 pub fn schema() -> (Schema, Fields) {
     let indexed = |tokenizer, record| {
-        TextOptions::default().set_indexing_options(TextFieldIndexing::default().set_tokenizer(tokenizer).set_index_option(record).set_fieldnorms(false))
+        TextOptions::default().set_indexing_options(
+            TextFieldIndexing::default().set_tokenizer(tokenizer).set_index_option(record).set_fieldnorms(false),
+        )
     };
     let words = indexed(TOKENIZER, IndexRecordOption::WithFreqsAndPositions);
     let mut schema = Schema::builder();
@@ -123,19 +125,31 @@ impl Writer {
         if self.dates.len() > REMEMBERED_DATES {
             self.dates.clear();
         }
-        let made = summary.made_with(|text| self.dates.entry(text.to_owned()).or_insert_with(|| dates::read(text)).clone());
+        let made =
+            summary.made_with(|text| self.dates.entry(text.to_owned()).or_insert_with(|| dates::read(text)).clone());
         let (first, last) = (made.earliest_year().or(made.latest_year()), made.latest_year().or(made.earliest_year()));
         first.into_iter().for_each(|year| document.add_i64(to.made_from, year));
         last.into_iter().for_each(|year| document.add_i64(to.made_to, year));
         // An object counts under the century in which its span begins, named by its years.
-        let century = first.map(|year| year.div_euclid(100) * 100).map(|start| format!("{}..{}", if start == 0 { 1 } else { start }, start + 99));
+        let century = first
+            .map(|year| year.div_euclid(100) * 100)
+            .map(|start| format!("{}..{}", if start == 0 { 1 } else { start }, start + 99));
 
         let grade = object.grade.map(|grade| (Facet::Grade, grade.code()));
         let priority = object.condition.priority().map(|priority| (Facet::Priority, priority.code()));
         let place = Some((Facet::Location, object.place_text()));
-        let mut facets: Vec<_> = [grade, priority, place, century.as_deref().map(|years| (Facet::Century, years))].into_iter().flatten().collect();
+        let mut facets: Vec<_> = [grade, priority, place, century.as_deref().map(|years| (Facet::Century, years))]
+            .into_iter()
+            .flatten()
+            .collect();
         facets.push((Facet::Profile, &object.profile));
-        facets.extend(summary.types.iter().map(|name| (Facet::Type, *name)).chain(summary.creators.iter().map(|name| (Facet::Creator, *name))));
+        facets.extend(
+            summary
+                .types
+                .iter()
+                .map(|name| (Facet::Type, *name))
+                .chain(summary.creators.iter().map(|name| (Facet::Creator, *name))),
+        );
         facets.sort_unstable();
         facets.dedup();
         for (facet, value) in facets.into_iter().filter(|(_, value)| !value.is_empty()) {

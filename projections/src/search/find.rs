@@ -4,7 +4,10 @@ use std::collections::{BTreeMap, BinaryHeap};
 use std::ops::Bound;
 
 use shiqu_domain::{Error, ObjectId, Result};
-use tantivy::query::{AllQuery, BooleanQuery, EmptyQuery, EnableScoring, InvertedIndexRangeQuery, Occur, PhraseQuery, Query, RangeQuery, TermQuery};
+use tantivy::query::{
+    AllQuery, BooleanQuery, EmptyQuery, EnableScoring, InvertedIndexRangeQuery, Occur, PhraseQuery, Query, RangeQuery,
+    TermQuery,
+};
 use tantivy::schema::{Field, IndexRecordOption};
 use tantivy::{DocId, SegmentReader, Term};
 
@@ -39,14 +42,18 @@ fn words(text: &str, fields: &[Field]) -> Boxed {
         match wanted {
             Wanted::Phrase(tokens) if tokens.len() == 1 => term(field, &tokens[0]),
             Wanted::Phrase(tokens) => Box::new(PhraseQuery::new(tokens.iter().map(|token| of(token)).collect())),
-            Wanted::Character(c) => {
-                Box::new(InvertedIndexRangeQuery::new(Bound::Included(of(&c.to_string())), Bound::Included(of(&format!("{c}{}", char::MAX)))))
-            }
+            Wanted::Character(c) => Box::new(InvertedIndexRangeQuery::new(
+                Bound::Included(of(&c.to_string())),
+                Bound::Included(of(&format!("{c}{}", char::MAX))),
+            )),
         }
     };
     match wanted(text) {
         wanted if wanted.is_empty() => Box::new(EmptyQuery),
-        wanted => joined(Occur::Must, wanted.iter().map(|wanted| joined(Occur::Should, fields.iter().map(|field| one(wanted, *field))))),
+        wanted => joined(
+            Occur::Must,
+            wanted.iter().map(|wanted| joined(Occur::Should, fields.iter().map(|field| one(wanted, *field)))),
+        ),
     }
 }
 
@@ -62,32 +69,47 @@ impl Search {
             };
             let mut filters: Vec<Boxed> = criteria.facets.iter().map(facet).collect();
             if let Some((first, last)) = criteria.made {
-                filters.push(Box::new(RangeQuery::new(Bound::Included(Term::from_field_i64(at.made_to, first)), Bound::Unbounded)));
-                filters.push(Box::new(RangeQuery::new(Bound::Unbounded, Bound::Included(Term::from_field_i64(at.made_from, last)))));
+                filters.push(Box::new(RangeQuery::new(
+                    Bound::Included(Term::from_field_i64(at.made_to, first)),
+                    Bound::Unbounded,
+                )));
+                filters.push(Box::new(RangeQuery::new(
+                    Bound::Unbounded,
+                    Bound::Included(Term::from_field_i64(at.made_from, last)),
+                )));
             }
             filters
         };
         if text.is_empty() {
             return vec![joined(Occur::Must, filters().into_iter().chain([Box::new(AllQuery) as Boxed]))];
         }
-        let everywhere: Vec<_> = [at.title, at.creator, at.text].into_iter().chain(criteria.privileged.then_some(at.restricted)).collect();
+        let everywhere: Vec<_> =
+            [at.title, at.creator, at.text].into_iter().chain(criteria.privileged.then_some(at.restricted)).collect();
         let title = (!wanted(text).is_empty()).then(|| term(at.keys, &document::title_key(text)));
         let exact = joined(Occur::Should, title.into_iter().chain([term(at.keys, &document::number_key(text))]));
         let matches = [exact, words(text, &[at.title]), words(text, &everywhere)];
         let rank = |index: usize| -> Boxed {
             let wanted = filters().into_iter().chain([matches[index].box_clone()]).map(|query| (Occur::Must, query));
-            Box::new(BooleanQuery::new(wanted.chain(matches[..index].iter().map(|higher| (Occur::MustNot, higher.box_clone()))).collect()))
+            Box::new(BooleanQuery::new(
+                wanted.chain(matches[..index].iter().map(|higher| (Occur::MustNot, higher.box_clone()))).collect(),
+            ))
         };
         (0..matches.len()).map(rank).collect()
     }
 
     /// Calls `visit` with each segment and its live documents that match.
-    fn each_segment(searcher: &tantivy::Searcher, query: &dyn Query, mut visit: impl FnMut(&SegmentReader, &[DocId]) -> tantivy::Result<()>) -> Result<()> {
+    fn each_segment(
+        searcher: &tantivy::Searcher,
+        query: &dyn Query,
+        mut visit: impl FnMut(&SegmentReader, &[DocId]) -> tantivy::Result<()>,
+    ) -> Result<()> {
         let mut run = || {
             let weight = query.weight(EnableScoring::disabled_from_searcher(searcher))?;
             for segment in searcher.segment_readers() {
                 let mut found = Vec::new();
-                weight.for_each_no_score(segment, &mut |docs| found.extend(docs.iter().filter(|doc| !segment.is_deleted(**doc))))?;
+                weight.for_each_no_score(segment, &mut |docs| {
+                    found.extend(docs.iter().filter(|doc| !segment.is_deleted(**doc)))
+                })?;
                 if !found.is_empty() {
                     visit(segment, &found)?;
                 }
@@ -106,10 +128,14 @@ impl Search {
             Self::each_segment(&searcher, query, |segment, docs| {
                 let Some(column) = segment.fast_fields().bytes("order")? else { return Ok(()) };
                 let lowest = match column.dictionary().term_ord_or_next(if rank == first_rank { from } else { &[] })? {
-                    tantivy::columnar::TermOrdHit::Exact(ordinal) | tantivy::columnar::TermOrdHit::Next(ordinal) => ordinal,
+                    tantivy::columnar::TermOrdHit::Exact(ordinal) | tantivy::columnar::TermOrdHit::Next(ordinal) => {
+                        ordinal
+                    }
                 };
                 let mut first = BinaryHeap::new();
-                for ordinal in docs.iter().filter_map(|doc| column.ords().first(*doc)).filter(|ordinal| *ordinal >= lowest) {
+                for ordinal in
+                    docs.iter().filter_map(|doc| column.ords().first(*doc)).filter(|ordinal| *ordinal >= lowest)
+                {
                     if first.len() < wanted || first.peek().is_some_and(|last| ordinal < *last) {
                         first.push(ordinal);
                     }
@@ -117,11 +143,15 @@ impl Search {
                         first.pop();
                     }
                 }
-                column.dictionary().sorted_ords_to_term_cb(&first.into_sorted_vec(), |order| orders.push(order.to_vec()))?;
+                column
+                    .dictionary()
+                    .sorted_ords_to_term_cb(&first.into_sorted_vec(), |order| orders.push(order.to_vec()))?;
                 Ok(())
             })?;
             orders.sort_unstable();
-            results.extend(orders.into_iter().take(wanted).map(|order| (last_id(&order), [vec![rank as u8], order].concat())));
+            results.extend(
+                orders.into_iter().take(wanted).map(|order| (last_id(&order), [vec![rank as u8], order].concat())),
+            );
             if results.len() == most {
                 break;
             }
@@ -137,11 +167,14 @@ impl Search {
             let Some(column) = segment.fast_fields().bytes("facets")? else { return Ok(()) };
             let mut by_ordinal = vec![0_u64; column.num_terms()];
             docs.iter().flat_map(|doc| column.term_ords(*doc)).for_each(|ordinal| by_ordinal[ordinal as usize] += 1);
-            let used: Vec<u64> = (0..by_ordinal.len() as u64).filter(|ordinal| by_ordinal[*ordinal as usize] > 0).collect();
+            let used: Vec<u64> =
+                (0..by_ordinal.len() as u64).filter(|ordinal| by_ordinal[*ordinal as usize] > 0).collect();
             let mut each = used.iter().map(|ordinal| by_ordinal[*ordinal as usize]);
             column.dictionary().sorted_ords_to_term_cb(&used, |value| {
                 let count = each.next().unwrap_or(0);
-                if let Some((facet, text)) = value.split_first().and_then(|(facet, text)| Some((Facet::ALL.get(usize::from(*facet))?, text))) {
+                if let Some((facet, text)) =
+                    value.split_first().and_then(|(facet, text)| Some((Facet::ALL.get(usize::from(*facet))?, text)))
+                {
                     *counts.entry((*facet, String::from_utf8_lossy(text).into_owned())).or_default() += count;
                 }
             })?;

@@ -54,10 +54,12 @@ impl Search {
     pub fn open(folder: &Path, log: &dyn Log, applied: Position, logged: Position) -> Result<Self> {
         std::fs::create_dir_all(folder)?;
         let (schema, fields) = document::schema();
-        let index = Index::open_or_create(MmapDirectory::open(folder).map_err(Error::storage)?, schema).map_err(Error::storage)?;
+        let index = Index::open_or_create(MmapDirectory::open(folder).map_err(Error::storage)?, schema)
+            .map_err(Error::storage)?;
         index.tokenizers().register(document::TOKENIZER, tokens::Words::default());
         let payload = index.load_metas().map_err(Error::storage)?.payload.unwrap_or_default();
-        let (committed, newest) = payload.split_once(' ').and_then(|(a, b)| a.parse().ok().zip(b.parse().ok())).unwrap_or((0, 0));
+        let (committed, newest) =
+            payload.split_once(' ').and_then(|(a, b)| a.parse().ok().zip(b.parse().ok())).unwrap_or((0, 0));
         if committed > logged {
             return Err(Error::storage("the search index is ahead of the log"));
         }
@@ -74,7 +76,14 @@ impl Search {
             fields,
             reader: index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into().map_err(Error::storage)?,
             stale: Mutex::new(Stale { objects, position: applied }),
-            indexer: Mutex::new(Indexer { writer, documents, newest, added_until: committed, committed, pending: false }),
+            indexer: Mutex::new(Indexer {
+                writer,
+                documents,
+                newest,
+                added_until: committed,
+                committed,
+                pending: false,
+            }),
         })
     }
 
@@ -108,7 +117,11 @@ impl Search {
             }
             (indexer.newest, indexer.pending) = (indexer.newest.max(id), true);
             match state.find_object(id)?.filter(crate::objects::is_listed) {
-                Some(object) => indexer.writer.add_document(indexer.documents.document(&state, &object)?).map(drop).map_err(Error::storage),
+                Some(object) => indexer
+                    .writer
+                    .add_document(indexer.documents.document(&state, &object)?)
+                    .map(drop)
+                    .map_err(Error::storage),
                 None => Ok(()),
             }
         };

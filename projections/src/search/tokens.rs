@@ -93,6 +93,9 @@ mod tests {
     #[test]
     fn a_query_becomes_phrases_of_pairs_and_single_characters() {
         let phrase = |tokens: &[&str]| Wanted::Phrase(tokens.iter().map(|token| (*token).into()).collect());
-        assert_eq!(wanted("秋色圖 溪，Ｉnk2"), [phrase(&["秋色", "色图"]), Wanted::Character('溪'), phrase(&["ink"]), phrase(&["2"])]);
+        assert_eq!(
+            wanted("秋色圖 溪，Ｉnk2"),
+            [phrase(&["秋色", "色图"]), Wanted::Character('溪'), phrase(&["ink"]), phrase(&["2"])]
+        );
     }
 }

@@ -23,14 +23,23 @@ pub async fn watch(entry: &Entry, matches: &ArgMatches, output: &Output) -> Outc
     let mut events = client.open(entry.rpc, &arguments::request(entry, matches)).await?;
     for _ in 0..given(matches, "limit").unwrap_or(u64::MAX) {
         let Some(event) = events.next().await?.as_ref().map(to_json) else { break };
-        let words = || output.labelled(HistoryRow::COLUMNS, &event).into_iter().map(|(_, text)| text).filter(|text| !text.is_empty()).collect::<Vec<_>>().join("  ");
+        let words = || {
+            output
+                .labelled(HistoryRow::COLUMNS, &event)
+                .into_iter()
+                .map(|(_, text)| text)
+                .filter(|text| !text.is_empty())
+                .collect::<Vec<_>>()
+                .join("  ")
+        };
         if output.json { output.line(&event)? } else { output.line(printable(&words()).replace('\n', " "))? }
     }
     Ok(())
 }
 
 pub async fn export(matches: &ArgMatches, output: &Output) -> Outcome {
-    let (folder, mut client) = (given::<PathBuf>(matches, "folder").unwrap_or_default(), Client::connect(matches, output.lang).await?);
+    let (folder, mut client) =
+        (given::<PathBuf>(matches, "folder").unwrap_or_default(), Client::connect(matches, output.lang).await?);
     let (mut parts, mut signed) = (client.open("ExportLog", &json!({})).await?, None);
     std::fs::create_dir_all(&folder).map_err(|cause| Failure::file(&folder, cause))?;
     let events = Pending::new(&folder.join(bundle::EVENTS), false)?;
@@ -49,7 +58,10 @@ pub async fn export(matches: &ArgMatches, output: &Output) -> Outcome {
     let folder = folder.display();
     match output.json {
         true => output.line(json!({ "size": size, "root": root })),
-        false => output.say(&t!("Wrote {size} events to {folder}. Check them with: shiqu audit verify --bundle {folder}", "已将 {size} 个事件写入 {folder}。校验命令：shiqu audit verify --bundle {folder}")),
+        false => output.say(&t!(
+            "Wrote {size} events to {folder}. Check them with: shiqu audit verify --bundle {folder}",
+            "已将 {size} 个事件写入 {folder}。校验命令：shiqu audit verify --bundle {folder}"
+        )),
     }
 }
 
@@ -62,14 +74,22 @@ async fn verify_server(matches: &ArgMatches, trust: &Trust, output: &Output) -> 
     let (mut client, mut proof) = (Client::connect(matches, output.lang).await?, Vec::new());
     let found = client.open("Verify", &json!({})).await?.typed().await?.unwrap_or_default();
     let v1::Verdict { ok, size, root, first_bad_position, problems, notes } = found;
-    receive(client.open("Prove", &json!({ "since_size": trust.since.as_deref().map(receipt::size_of) })).await?, &mut proof).await?;
+    receive(
+        client.open("Prove", &json!({ "since_size": trust.since.as_deref().map(receipt::size_of) })).await?,
+        &mut proof,
+    )
+    .await?;
     Ok(Verdict { ok, size, root, first_bad_position, problems, notes }.and(receipt::verify(&proof, trust, output.lang)))
 }
 
 fn announce(verdict: &Verdict, output: &Output) -> Outcome {
     let is_sound = verdict.ok;
     if !output.json {
-        output.line(if is_sound { output.lang.pick("Verified.", "校验通过。") } else { output.lang.pick("VERIFICATION FAILED.", "校验未通过。") })?;
+        output.line(if is_sound {
+            output.lang.pick("Verified.", "校验通过。")
+        } else {
+            output.lang.pick("VERIFICATION FAILED.", "校验未通过。")
+        })?;
     }
     output.one::<Verdict>(&json!(verdict))?;
     output.lines(verdict.notes.iter().filter(|_| !output.json).map(|note| format!("- {note}")))?;
@@ -87,7 +107,9 @@ pub async fn verify(matches: &ArgMatches, output: &Output) -> Outcome {
 }
 
 pub fn replay(matches: &ArgMatches, output: &Output) -> Outcome {
-    let (folder, text) = (given::<PathBuf>(matches, "bundle").unwrap_or_default(), |name| given::<String>(matches, name).unwrap_or_default());
+    let (folder, text) = (given::<PathBuf>(matches, "bundle").unwrap_or_default(), |name| {
+        given::<String>(matches, name).unwrap_or_default()
+    });
     let verdict = bundle::verify(&folder, &trust(matches)?, output.lang);
     if !verdict.ok {
         return announce(&verdict, output);

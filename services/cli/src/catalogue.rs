@@ -191,7 +191,10 @@ const OTHER_FORMS: &[Form] = &[
 impl Entry {
     pub fn form(&self) -> Option<&'static Form> {
         let commands = Command::ALL.iter().map(|(form, _)| form);
-        commands.chain(queries::ALL.iter().map(|query| &query.form)).chain(OTHER_FORMS).find(|form| form.name == self.rpc)
+        commands
+            .chain(queries::ALL.iter().map(|query| &query.form))
+            .chain(OTHER_FORMS)
+            .find(|form| form.name == self.rpc)
     }
 
     pub fn title(&self) -> Label {
@@ -222,10 +225,16 @@ mod tests {
     fn every_rpc_has_a_command_whose_form_has_its_fields() {
         let services: Vec<_> = client::DESCRIPTORS.services().collect();
         for method in services.iter().flat_map(|service| service.methods()).filter(|method| method.name() != "Verify") {
-            let form = ENTRIES.iter().find(|entry| entry.rpc == method.name()).and_then(Entry::form).expect(method.name());
+            let form =
+                ENTRIES.iter().find(|entry| entry.rpc == method.name()).and_then(Entry::form).expect(method.name());
             let mut fields: BTreeSet<_> = method.input().fields().map(|field| field.name().to_owned()).collect();
             fields.retain(|name| !["meta", "scope", "data", "upload"].contains(&name.as_str()));
-            assert_eq!(fields, form.parameters.iter().map(|parameter| parameter.name.to_owned()).collect(), "{}", method.name());
+            assert_eq!(
+                fields,
+                form.parameters.iter().map(|parameter| parameter.name.to_owned()).collect(),
+                "{}",
+                method.name()
+            );
         }
     }
 

@@ -18,7 +18,12 @@ pub type Outcome<T = ()> = Result<T, Failure>;
 pub enum Failure {
     /// An error of this process, not yet put into a language.
     Local(Error),
-    Worded { status: u8, code: String, message: String, problems: Vec<Value> },
+    Worded {
+        status: u8,
+        code: String,
+        message: String,
+        problems: Vec<Value>,
+    },
     /// The output has said all that there is to say.
     Quiet(u8),
 }
@@ -36,7 +41,8 @@ impl Failure {
         match self {
             Self::Quiet(status) => ExitCode::from(status),
             Self::Local(error) => {
-                let status = if matches!(error.code().class(), Class::Unavailable | Class::Unknown) { UNSURE } else { REFUSED };
+                let status =
+                    if matches!(error.code().class(), Class::Unavailable | Class::Unknown) { UNSURE } else { REFUSED };
                 Self::new(status, error.code().as_str(), error.message(output.lang)).report(output)
             }
             Self::Worded { status, code, message, problems } => {

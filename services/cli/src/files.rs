@@ -30,7 +30,10 @@ impl Pending {
     pub fn new(path: &Path, secret: bool) -> Outcome<Self> {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref());
         let mode = std::os::unix::fs::PermissionsExt::from_mode(if secret { 0o600 } else { 0o666 });
-        let file = tempfile::Builder::new().permissions(mode).tempfile_in(folder).map_err(|cause| Failure::file(path, cause.kind()))?;
+        let file = tempfile::Builder::new()
+            .permissions(mode)
+            .tempfile_in(folder)
+            .map_err(|cause| Failure::file(path, cause.kind()))?;
         Ok(Self { file, path: path.into() })
     }
 
@@ -49,7 +52,11 @@ pub fn parts(path: &Path) -> Outcome<impl Iterator<Item = Vec<u8>> + Send + use<
     let (path, mut file) = (path.to_owned(), None);
     Ok(std::iter::from_fn(move || {
         let (is_first, mut data) = (file.is_none(), Vec::new());
-        let read = file.get_or_insert_with(|| std::fs::File::open(&path)).as_mut().map_err(|cause| cause.kind().into()).and_then(|file| file.take(PART_BYTES).read_to_end(&mut data));
+        let read = file
+            .get_or_insert_with(|| std::fs::File::open(&path))
+            .as_mut()
+            .map_err(|cause| cause.kind().into())
+            .and_then(|file| file.take(PART_BYTES).read_to_end(&mut data));
         if let Err(cause) = read {
             eprintln!("{}: {cause}", path.display());
             std::process::exit(crate::failure::REFUSED.into());
@@ -61,7 +68,8 @@ pub fn parts(path: &Path) -> Outcome<impl Iterator<Item = Vec<u8>> + Send + use<
 pub async fn attach(entry: &Entry, matches: &ArgMatches, output: &Output) -> Outcome {
     let request = arguments::request(entry, matches);
     let parts = parts(request["name"].as_str().unwrap_or_default().as_ref())?;
-    let more = futures::stream::iter(parts.map(|data| v1::AttachFileRequest { data, ..Default::default() }.encode_to_vec()));
+    let more =
+        futures::stream::iter(parts.map(|data| v1::AttachFileRequest { data, ..Default::default() }.encode_to_vec()));
     let receipt = Client::connect(matches, output.lang).await?.stream(entry.rpc, &request, more).await?.only().await?;
     crate::remote::receipt(&receipt, output)
 }
@@ -77,21 +85,31 @@ pub async fn receive(mut answers: Answers<'_>, out: &mut dyn Write) -> Outcome<v
 }
 
 pub fn read_text(matches: &ArgMatches, name: &str) -> Outcome<Option<String>> {
-    given::<PathBuf>(matches, name).map(|file| std::fs::read_to_string(&file).map_err(|cause| Failure::file(&file, cause))).transpose()
+    given::<PathBuf>(matches, name)
+        .map(|file| std::fs::read_to_string(&file).map_err(|cause| Failure::file(&file, cause)))
+        .transpose()
 }
 
 pub async fn download(entry: &Entry, matches: &ArgMatches, output: &Output) -> Outcome {
-    let (mut request, path) = (arguments::request(entry, matches), given::<PathBuf>(matches, "output").filter(|path| path != Path::new("-")));
+    let (mut request, path) =
+        (arguments::request(entry, matches), given::<PathBuf>(matches, "output").filter(|path| path != Path::new("-")));
     if let Some(checkpoint) = read_text(matches, "since")? {
         request["since_size"] = json!(receipt::size_of(&checkpoint));
     }
-    let is_binary = ["ExportTemplate", "ExportReport", "GetAttachment", "Backup"].contains(&entry.rpc) || request["format"] == "xlsx" || request["format"] == "ledger";
+    let is_binary = ["ExportTemplate", "ExportReport", "GetAttachment", "Backup"].contains(&entry.rpc)
+        || request["format"] == "xlsx"
+        || request["format"] == "ledger";
     if path.is_none() && is_binary && std::io::stdout().is_terminal() {
-        return Err(Failure::new(USAGE, Code::InvalidInput.as_str(), output.lang.pick("this is not text; name a file with -o", "输出的不是文本；请用 -o 指定文件")));
+        return Err(Failure::new(
+            USAGE,
+            Code::InvalidInput.as_str(),
+            output.lang.pick("this is not text; name a file with -o", "输出的不是文本；请用 -o 指定文件"),
+        ));
     }
     // A device or a pipe is written as it is, and never replaced.
     let device = path.as_ref().filter(|path| path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()));
-    let mut pending = path.as_ref().filter(|_| device.is_none()).map(|path| Pending::new(path, entry.rpc == "Backup")).transpose()?;
+    let mut pending =
+        path.as_ref().filter(|_| device.is_none()).map(|path| Pending::new(path, entry.rpc == "Backup")).transpose()?;
     let mut client = Client::connect(matches, output.lang).await?;
     let answers = client.open(entry.rpc, &request).await?;
     let info = match (&mut pending, device) {
@@ -104,10 +122,18 @@ pub async fn download(entry: &Entry, matches: &ArgMatches, output: &Output) -> O
         output.remark(t!("The format has no place for: {terms}", "该格式无法容纳以下字段：{terms}").get(output.lang));
     }
     let (Some(pending), Some(path)) = (pending, path) else { return Ok(()) };
-    let mut summary = if entry.rpc == "Backup" { serde_json::to_value(backup::verify(pending.file.path())?)? } else { json!({ "lost": info.lost }) };
+    let mut summary = if entry.rpc == "Backup" {
+        serde_json::to_value(backup::verify(pending.file.path())?)?
+    } else {
+        json!({ "lost": info.lost })
+    };
     pending.finish()?;
     let (file, size) = (path.display().to_string(), info.size);
     (summary["file"], summary["size"]) = (json!(file), json!(size));
     output.one::<backup::Contents>(&summary)?;
-    if output.json { Ok(()) } else { output.say(&t!("Wrote {file} ({size} bytes).", "已写入 {file}（{size} 字节）。")) }
+    if output.json {
+        Ok(())
+    } else {
+        output.say(&t!("Wrote {file} ({size} bytes).", "已写入 {file}（{size} 字节）。"))
+    }
 }

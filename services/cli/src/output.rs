@@ -69,19 +69,39 @@ impl Output {
     pub fn table(&self, columns: &[Column], rows: &[Value]) -> Outcome {
         let of_column = |column: &Column| {
             let widest = if WHOLE_COLUMNS.contains(&column.name) { usize::MAX } else { WIDEST_CELL };
-            let cells: Vec<_> = [column.label.get(self.lang).to_owned()].into_iter().chain(rows.iter().map(|row| cut(&column.text(row, self.lang), widest))).collect();
-            cells[1..].iter().any(|cell| !cell.is_empty()).then(|| (cells.iter().map(|cell| cell.width()).max().unwrap_or(0), cells))
+            let cells: Vec<_> = [column.label.get(self.lang).to_owned()]
+                .into_iter()
+                .chain(rows.iter().map(|row| cut(&column.text(row, self.lang), widest)))
+                .collect();
+            cells[1..]
+                .iter()
+                .any(|cell| !cell.is_empty())
+                .then(|| (cells.iter().map(|cell| cell.width()).max().unwrap_or(0), cells))
         };
         let shown: Vec<_> = columns.iter().filter_map(of_column).collect();
-        let line = |row: usize| shown.iter().map(|(width, cells)| padded(&cells[row], *width)).collect::<Vec<_>>().join("  ").trim_end().to_owned();
+        let line = |row: usize| {
+            shown
+                .iter()
+                .map(|(width, cells)| padded(&cells[row], *width))
+                .collect::<Vec<_>>()
+                .join("  ")
+                .trim_end()
+                .to_owned()
+        };
         self.lines((0..=rows.len()).filter(|_| !shown.is_empty()).map(line))
     }
 
     /// Labels with their values, a pair to a line.
     pub fn pairs(&self, pairs: impl IntoIterator<Item = (String, String)>) -> Outcome {
-        let pairs: Vec<_> = pairs.into_iter().filter(|(_, value)| !value.is_empty()).map(|(label, value)| (cut(&label, WIDEST_CELL), value)).collect();
+        let pairs: Vec<_> = pairs
+            .into_iter()
+            .filter(|(_, value)| !value.is_empty())
+            .map(|(label, value)| (cut(&label, WIDEST_CELL), value))
+            .collect();
         let width = pairs.iter().map(|(label, _)| label.width() + 2).max().unwrap_or(0);
-        self.lines(pairs.iter().map(|(label, value)| padded(label, width) + &printable(value).replace('\n', &format!("\n{}", " ".repeat(width)))))
+        self.lines(pairs.iter().map(|(label, value)| {
+            padded(label, width) + &printable(value).replace('\n', &format!("\n{}", " ".repeat(width)))
+        }))
     }
 
     pub fn labelled(&self, columns: &[Column], row: &Value) -> Vec<(String, String)> {

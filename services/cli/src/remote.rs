@@ -22,11 +22,21 @@ async fn list(client: &mut Client, query: &Spec, mut request: Value, limit: u64,
     while left > 0 {
         request["scope"]["page_size"] = json!(left.min(limits::PAGE_ROWS as u64));
         let mut page = client.call(query.form.name, &request).await?;
-        let found: Vec<_> = page["rows"].as_array_mut().map(std::mem::take).unwrap_or_default().into_iter().take(left.try_into().unwrap_or(usize::MAX)).collect();
+        let found: Vec<_> = page["rows"]
+            .as_array_mut()
+            .map(std::mem::take)
+            .unwrap_or_default()
+            .into_iter()
+            .take(left.try_into().unwrap_or(usize::MAX))
+            .collect();
         left = if page["nextPageToken"] == "" { 0 } else { left - found.len() as u64 };
         request["scope"]["page_token"] = page["nextPageToken"].take();
         is_empty &= found.is_empty();
-        if output.json { output.lines(found)? } else { rows.extend(found) }
+        if output.json {
+            output.lines(found)?
+        } else {
+            rows.extend(found)
+        }
         if left == 0 || rows.len() >= TABLE_ROWS {
             output.table(query.columns, &std::mem::take(&mut rows))?;
         }
@@ -39,16 +49,31 @@ async fn list(client: &mut Client, query: &Spec, mut request: Value, limit: u64,
 
 /// A record's fields under their labels. A museum's own profile is asked for its labels.
 pub async fn labelled_fields(client: &mut Client, record: &Value, output: &Output) -> Outcome<Vec<(String, String)>> {
-    let (fields, name): (Vec<Field>, _) = (serde_json::from_value(record["fields"].clone())?, record["profile"].as_str().unwrap_or_default());
+    let (fields, name): (Vec<Field>, _) =
+        (serde_json::from_value(record["fields"].clone())?, record["profile"].as_str().unwrap_or_default());
     if let Some(profile) = profile::built_in_named(name) {
         let values = summary::values(profile, &fields);
-        let text = |field: &Field| if profile.is_vra() { field.text.split_whitespace().collect::<Vec<_>>().join(" ") } else { field.deep_text() };
-        return Ok(values.iter().map(|value| (profile.label_of(&value.name, output.lang).to_owned(), text(value.field))).collect());
+        let text = |field: &Field| {
+            if profile.is_vra() {
+                field.text.split_whitespace().collect::<Vec<_>>().join(" ")
+            } else {
+                field.deep_text()
+            }
+        };
+        return Ok(values
+            .iter()
+            .map(|value| (profile.label_of(&value.name, output.lang).to_owned(), text(value.field)))
+            .collect());
     }
-    let terms = client.call("ListTerms", &json!({ "name": name, "all": true, "scope": { "page_size": limits::PAGE_ROWS } })).await?;
+    let terms = client
+        .call("ListTerms", &json!({ "name": name, "all": true, "scope": { "page_size": limits::PAGE_ROWS } }))
+        .await?;
     let label = |term: &str| {
         let known = terms["rows"].as_array().into_iter().flatten().find(|row| row["name"] == term);
-        known.and_then(|row| row[output.lang.pick("english", "simplified")].as_str()).unwrap_or(term.trim_start_matches(field::LOCAL)).to_owned()
+        known
+            .and_then(|row| row[output.lang.pick("english", "simplified")].as_str())
+            .unwrap_or(term.trim_start_matches(field::LOCAL))
+            .to_owned()
     };
     Ok(fields.iter().map(|field| (label(&field.term), field.deep_text())).collect())
 }
@@ -59,7 +84,8 @@ async fn show(client: &mut Client, query: &Spec, answer: &Value, output: &Output
         pairs.splice(..1, labelled_fields(client, answer, output).await?);
         let profile = answer["profile"].as_str().and_then(profile::built_in_named);
         let missing = answer["missing"].as_array().into_iter().flatten().filter_map(Value::as_str);
-        let missing: Vec<_> = missing.map(|term| profile.map_or(term, |profile| profile.label_of(term, output.lang))).collect();
+        let missing: Vec<_> =
+            missing.map(|term| profile.map_or(term, |profile| profile.label_of(term, output.lang))).collect();
         pairs.push((output.lang.pick("Incomplete: lacks", "记录不完整，缺少").into(), missing.join(", ")));
     }
     output.pairs(pairs)?;
@@ -76,14 +102,18 @@ pub fn receipt(receipt: &Value, output: &Output) -> Outcome {
         true => t!("Nothing needed to change (position {position}).", "无需改动（序号 {position}）。"),
         false => t!("Recorded at position {position}.", "已记录，序号 {position}。"),
     })?;
-    receipt["token"].as_str().map_or(Ok(()), |token| output.say(&t!("The token, shown this once:\n{token}", "令牌（仅显示这一次）：\n{token}")))
+    receipt["token"].as_str().map_or(Ok(()), |token| {
+        output.say(&t!("The token, shown this once:\n{token}", "令牌（仅显示这一次）：\n{token}"))
+    })
 }
 
 pub async fn call(entry: &Entry, matches: &ArgMatches, output: &Output) -> Outcome {
     let mut request = arguments::request(entry, matches);
     if entry.rpc == "AddProfile" {
         let file = std::path::PathBuf::from(request["source"].as_str().unwrap_or_default());
-        request["source"] = json!(std::fs::read_to_string(&file).map_err(|cause| Failure::file(&file, cause))?.trim_start_matches('\u{FEFF}'));
+        request["source"] = json!(
+            std::fs::read_to_string(&file).map_err(|cause| Failure::file(&file, cause))?.trim_start_matches('\u{FEFF}')
+        );
     }
     let (mut client, query) = (Client::connect(matches, output.lang).await?, queries::named(entry.rpc).ok());
     if let Some(query) = query.filter(|query| query.paged) {
@@ -106,5 +136,9 @@ pub async fn call(entry: &Entry, matches: &ArgMatches, output: &Output) -> Outco
         ("import revert", _) => output.one::<RevertReport>(&answer).map(|()| output.warnings(&answer["refused"])),
         _ => receipt(&answer, output),
     }?;
-    if answer["ok"] == false || answer["refusedCount"].as_u64() > Some(0) { Err(Failure::Quiet(REFUSED)) } else { Ok(()) }
+    if answer["ok"] == false || answer["refusedCount"].as_u64() > Some(0) {
+        Err(Failure::Quiet(REFUSED))
+    } else {
+        Ok(())
+    }
 }

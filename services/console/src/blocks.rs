@@ -53,7 +53,8 @@ impl Page {
     }
 
     pub fn refused(self, error: &Error, lang: Lang) -> Self {
-        Self { status: status_of(error), ..self }.with(notice("refused", error.problems().iter().map(|problem| problem.message.get(lang))))
+        Self { status: status_of(error), ..self }
+            .with(notice("refused", error.problems().iter().map(|problem| problem.message.get(lang))))
     }
 }
 
@@ -84,7 +85,8 @@ pub struct Cell {
 impl Cell {
     pub fn new(text: impl Into<String>) -> Self {
         let text = text.into();
-        let class = ["short", "middling", "middling"].get(text.len().saturating_sub(1) / SHORT_BYTES).unwrap_or(&"long");
+        let class =
+            ["short", "middling", "middling"].get(text.len().saturating_sub(1) / SHORT_BYTES).unwrap_or(&"long");
         Self { class: (*class).into(), text, href: String::new() }
     }
 
@@ -189,9 +191,13 @@ impl Visit {
             "id" if !home.is_empty() => cell.to(url(home, &[("id", raw)])).class("short"),
             "on_loan" | "loan" => cell.to(url("/loan", &[("id", raw)])),
             "place" | "location" if is_staff => cell.to(url("/place", &[("place", raw)])),
-            "position" | "corrects" if self.may(Operation::Audit) => cell.to(url("/audit/event", &[("position", &value.to_string())])),
+            "position" | "corrects" if self.may(Operation::Audit) => {
+                cell.to(url("/audit/event", &[("position", &value.to_string())]))
+            }
             "recorded_at" => {
-                let local = raw.parse().map(|moment| self.registrar().zone().to_datetime(moment).strftime("%Y-%m-%d %H:%M").to_string());
+                let local = raw
+                    .parse()
+                    .map(|moment| self.registrar().zone().to_datetime(moment).strftime("%Y-%m-%d %H:%M").to_string());
                 Cell::new(local.unwrap_or_default())
             }
             "overdue" | "lost" | "over_limit" => cell.class("badge overdue"),
@@ -202,10 +208,18 @@ impl Visit {
 
     /// A list under its columns, without those that are empty throughout.
     pub fn table(&self, columns: &[Column], list: &Value, home: &str) -> Table {
-        let shown: Vec<_> = columns.iter().filter(|column| rows(list).iter().any(|row| !column.text(row, self.lang).is_empty())).collect();
+        let shown: Vec<_> = columns
+            .iter()
+            .filter(|column| rows(list).iter().any(|row| !column.text(row, self.lang).is_empty()))
+            .collect();
         let cell = |column: &Column, row| {
             let mut cell = self.cell(column, row, home);
-            if let Some((end, _)) = cell.text.char_indices().nth(CELL_CHARS).filter(|_| !["before", "after", "message"].contains(&column.name)) {
+            if let Some((end, _)) = cell
+                .text
+                .char_indices()
+                .nth(CELL_CHARS)
+                .filter(|_| !["before", "after", "message"].contains(&column.name))
+            {
                 cell.text.replace_range(end.., "…");
             }
             cell
@@ -223,23 +237,38 @@ impl Visit {
 
     /// Links to the first and the next page of a list.
     pub fn pager(&self, list: &Value) -> Option<Block> {
-        let first = (!self.query.get("page").is_empty()).then(|| Link::new(self.say("First page", "第一页"), self.here(&[])));
-        let next = Some(text(list, "nextPageToken")).filter(|token| !token.is_empty()).map(|token| Link::new(self.say("Next page", "下一页"), self.here(&[("page", token)])));
+        let first =
+            (!self.query.get("page").is_empty()).then(|| Link::new(self.say("First page", "第一页"), self.here(&[])));
+        let next = Some(text(list, "nextPageToken"))
+            .filter(|token| !token.is_empty())
+            .map(|token| Link::new(self.say("Next page", "下一页"), self.here(&[("page", token)])));
         Some(first.into_iter().chain(next).collect::<Vec<_>>()).filter(|links| !links.is_empty()).map(actions)
     }
 
     /// Links to those of the commands that the user may give, each with `given` filled in.
     pub fn commands(&self, names: &[&str], given: &[(&str, &str)]) -> Vec<Link> {
         let link = |name: &&str| {
-            let (form, _) = shiqu_domain::Command::ALL.iter().find(|(form, operation)| form.name == *name && self.may(*operation))?;
-            let given: Vec<_> = given.iter().copied().filter(|(key, _)| form.parameters.iter().any(|parameter| parameter.name == *key)).collect();
+            let (form, _) = shiqu_domain::Command::ALL
+                .iter()
+                .find(|(form, operation)| form.name == *name && self.may(*operation))?;
+            let given: Vec<_> = given
+                .iter()
+                .copied()
+                .filter(|(key, _)| form.parameters.iter().any(|parameter| parameter.name == *key))
+                .collect();
             Some(Link::new(form.title.get(self.lang), url(&format!("/do/{name}"), &given)))
         };
         names.iter().filter_map(link).filter(|_| self.query.get("as_of").is_empty()).collect()
     }
 
     /// A link, if the user has the right that its page needs.
-    pub fn link(&self, operation: Operation, en: &'static str, zh: &'static str, href: impl Into<String>) -> Option<Link> {
+    pub fn link(
+        &self,
+        operation: Operation,
+        en: &'static str,
+        zh: &'static str,
+        href: impl Into<String>,
+    ) -> Option<Link> {
         self.may(operation).then(|| Link::new(self.say(en, zh), href))
     }
 }

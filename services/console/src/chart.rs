@@ -48,13 +48,17 @@ impl<'a> Chart<'a> {
 
 /// Urgent objects, with those that need repair stacked on them. Each step is a day and the two counts.
 pub fn backlog(title: &str, steps: &[(Option<Day>, i64, i64)], today: Day, lang: Lang) -> Block {
-    let (mut chart, (left, right, top, bottom)) = (Chart::new("backlog", title, 270), (2 * MARGIN, WIDTH - MARGIN, MARGIN, 200));
+    let (mut chart, (left, right, top, bottom)) =
+        (Chart::new("backlog", title, 270), (2 * MARGIN, WIDTH - MARGIN, MARGIN, 200));
     let first = steps.iter().find_map(|(day, ..)| *day).unwrap_or(today).min(today.plus_days(-90));
     // The axis starts a little early, so that what was undated shows, and ends a little late, so that today does.
     let pad = first.days_until(today) / 25;
     let (first, days) = (first.plus_days(-pad), i64::from(first.days_until(today) + 2 * pad));
     let most = (steps.iter().map(|(_, urgent, repair)| urgent + repair).max().unwrap_or(0).max(1) + 3) / 4 * 4;
-    let (x, y) = (|day: Option<Day>| left + day.map_or(0, |day| i64::from(first.days_until(day))) * (right - left) / days, |count: i64| bottom - count.max(0) * (bottom - top) / most);
+    let (x, y) = (
+        |day: Option<Day>| left + day.map_or(0, |day| i64::from(first.days_until(day))) * (right - left) / days,
+        |count: i64| bottom - count.max(0) * (bottom - top) / most,
+    );
     for quarter in 0..=4 {
         chart.shapes.push(("grid", format!("M{left} {} H{right}", y(most * quarter / 4))));
         chart.label(left - 8, y(most * quarter / 4) + 4, "end", most * quarter / 4);
@@ -62,7 +66,10 @@ pub fn backlog(title: &str, steps: &[(Option<Day>, i64, i64)], today: Day, lang:
         chart.label(x(Some(day)), bottom + 22, "middle", day);
     }
     for (class, with_repair) in [("repair", 1), ("urgent", 0)] {
-        let outline: String = steps.iter().map(|(day, urgent, repair)| format!("H{} V{}", x(*day), y(urgent + repair * with_repair))).collect();
+        let outline: String = steps
+            .iter()
+            .map(|(day, urgent, repair)| format!("H{} V{}", x(*day), y(urgent + repair * with_repair)))
+            .collect();
         chart.shapes.push((class, format!("M{left} {bottom} {outline} H{right} V{bottom}z")));
     }
     chart.legend(&[("urgent", lang.pick("Urgent", "急需修复")), ("repair", lang.pick("Needs repair", "需要修复"))]);
@@ -80,7 +87,11 @@ pub struct Bar {
 pub fn calendar(title: &str, months: &[Day], bars: &[Bar], today: Day, lang: Lang) -> Block {
     let (first, end, bottom) = (months[0], months[months.len() - 1], 50 + (BAR_HEIGHT + 14) * bars.len().max(1) as i64);
     let mut chart = Chart::new("calendar", title, bottom + 50);
-    let x = |day: Day| MARGIN + i64::from(first.days_until(day.clamp(first, end))) * (WIDTH - 2 * MARGIN) / i64::from(first.days_until(end));
+    let x = |day: Day| {
+        MARGIN
+            + i64::from(first.days_until(day.clamp(first, end))) * (WIDTH - 2 * MARGIN)
+                / i64::from(first.days_until(end))
+    };
     for month in months {
         chart.shapes.push(("grid", format!("M{} 16 V{bottom}", x(*month))));
         if *month < end {
@@ -94,7 +105,12 @@ pub fn calendar(title: &str, months: &[Day], bars: &[Bar], today: Day, lang: Lan
         chart.labels.push(Label { x, y: top + 15, anchor, text: bar.link.text.clone(), href: bar.link.href.clone() });
     }
     chart.shapes.extend((first..end).contains(&today).then(|| ("today", format!("M{} 38 V{bottom}", x(today)))));
-    let keys = [("requested", "Requested", "待审批"), ("approved", "Approved or out", "已批准或已借出"), ("overdue", "Overdue", "已逾期"), ("stable", "Exhibition", "展览")];
+    let keys = [
+        ("requested", "Requested", "待审批"),
+        ("approved", "Approved or out", "已批准或已借出"),
+        ("overdue", "Overdue", "已逾期"),
+        ("stable", "Exhibition", "展览"),
+    ];
     chart.legend(&keys.map(|(class, en, zh)| (class, lang.pick(en, zh))));
     Block::of(&chart)
 }

@@ -43,7 +43,11 @@ impl Input {
     }
 
     pub fn of(parameter: &Parameter, values: &Pairs, lang: Lang) -> Self {
-        let input = |kind| Self { required: parameter.required, marked: parameter.required, ..Self::new(kind, parameter.name, parameter.label.get(lang), values) };
+        let input = |kind| Self {
+            required: parameter.required,
+            marked: parameter.required,
+            ..Self::new(kind, parameter.name, parameter.label.get(lang), values)
+        };
         match parameter.input {
             form::Input::Text | form::Input::Count => input("text"),
             // A date is typed, in any usual spelling: a picker is slow for one that is years away.
@@ -51,7 +55,9 @@ impl Input {
             form::Input::Long | form::Input::Fields => input("textarea"),
             form::Input::List => input("textarea").hint(lang.pick("One to a line", "每行一项")),
             form::Input::Flag => input("checkbox"),
-            form::Input::Choice(choices) => input("select").options([("", "")].into_iter().chain(choices.iter().map(|choice| (choice.code, choice.label.get(lang))))),
+            form::Input::Choice(choices) => input("select").options(
+                [("", "")].into_iter().chain(choices.iter().map(|choice| (choice.code, choice.label.get(lang)))),
+            ),
         }
     }
 }
@@ -85,7 +91,15 @@ impl Form {
 
     /// A form that only changes the address.
     pub fn filter(action: impl Into<String>, inputs: Vec<Input>) -> Self {
-        let form = Self { method: "get", action: action.into(), class: "filter", has_files: false, hidden: Vec::new(), groups: Vec::new(), buttons: Vec::new() };
+        let form = Self {
+            method: "get",
+            action: action.into(),
+            class: "filter",
+            has_files: false,
+            hidden: Vec::new(),
+            groups: Vec::new(),
+            buttons: Vec::new(),
+        };
         form.group(Group { inputs, ..Group::default() })
     }
 
@@ -103,7 +117,11 @@ impl Form {
 
     /// After an unknown outcome the same id must be sent again, so that the command happens once.
     pub fn again(self, values: &Pairs, error: Option<&shiqu_domain::Error>) -> Self {
-        if error.is_some_and(|error| error.code() == shiqu_domain::Code::OutcomeUnknown) { self.hide("command_id", values.get("command_id")) } else { self }
+        if error.is_some_and(|error| error.code() == shiqu_domain::Code::OutcomeUnknown) {
+            self.hide("command_id", values.get("command_id"))
+        } else {
+            self
+        }
     }
 
     pub fn button(mut self, value: &'static str, text: &str) -> Self {
@@ -132,7 +150,11 @@ pub fn parameters(form: &form::Form, values: &Pairs) -> Value {
             form::Input::Count if text.trim().is_empty() => json!(0),
             form::Input::Count => text.trim().parse::<u64>().map_or(json!(text), Value::from),
             form::Input::List => json!(items(text)),
-            form::Input::Fields => items(text).iter().filter_map(|item| item.split_once('=')).map(|(term, text)| json!({ "term": term, "text": text })).collect(),
+            form::Input::Fields => items(text)
+                .iter()
+                .filter_map(|item| item.split_once('='))
+                .map(|(term, text)| json!({ "term": term, "text": text }))
+                .collect(),
             _ => json!(text),
         };
         (parameter.name.to_owned(), value)
@@ -142,16 +164,41 @@ pub fn parameters(form: &form::Form, values: &Pairs) -> Value {
 
 pub fn meta(values: &Pairs) -> Result<Meta> {
     let corrects = Some(values.get("corrects").trim()).filter(|text| !text.is_empty()).map_or(Ok(0), str::parse);
-    let corrects = corrects.map_err(|_| error!(InvalidInput, "the event to correct is named by its position, a number", "所更正的事件须用其序号（数字）指明"))?;
-    Ok(Meta { command_id: values.get("command_id").into(), reason: values.get("reason").into(), on: values.get("happened_on").into(), corrects })
+    let corrects = corrects.map_err(|_| {
+        error!(
+            InvalidInput,
+            "the event to correct is named by its position, a number", "所更正的事件须用其序号（数字）指明"
+        )
+    })?;
+    Ok(Meta {
+        command_id: values.get("command_id").into(),
+        reason: values.get("reason").into(),
+        on: values.get("happened_on").into(),
+        corrects,
+    })
 }
 
 /// The inputs that every write has.
 pub fn meta_inputs(guest: &Guest, values: &Pairs, can_correct: bool) -> Group {
     let inputs = [
         Input::new("text", "reason", guest.say("Reason", "原因"), values),
-        Input::new("text", "happened_on", guest.say("The day it happened, if not today", "发生日期（如非今天）"), values).hint(guest.say("YYYY-MM-DD", "年-月-日")),
-        Input::new("text", "corrects", guest.say("Position of the mistaken event that this corrects", "所更正的有误事件的序号"), values),
+        Input::new(
+            "text",
+            "happened_on",
+            guest.say("The day it happened, if not today", "发生日期（如非今天）"),
+            values,
+        )
+        .hint(guest.say("YYYY-MM-DD", "年-月-日")),
+        Input::new(
+            "text",
+            "corrects",
+            guest.say("Position of the mistaken event that this corrects", "所更正的有误事件的序号"),
+            values,
+        ),
     ];
-    Group { legend: guest.say("For the record", "备注").into(), open: true, inputs: inputs.into_iter().take(2 + usize::from(can_correct)).collect() }
+    Group {
+        legend: guest.say("For the record", "备注").into(),
+        open: true,
+        inputs: inputs.into_iter().take(2 + usize::from(can_correct)).collect(),
+    }
 }

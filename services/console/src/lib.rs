@@ -15,10 +15,13 @@ use axum::response::Response;
 use axum::routing::{get, post};
 use shiqu_registrar::Registrar;
 
-use crate::pages::{account, audit, command, conservation, custody, files, home, import, loans, objects, record, settings};
+use crate::pages::{
+    account, audit, command, conservation, custody, files, home, import, loans, objects, record, settings,
+};
 use crate::visit::page;
 
-const POLICY: &str = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
+const POLICY: &str =
+    "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
 
 #[derive(Clone)]
 pub struct Console {
@@ -42,7 +45,9 @@ async fn guard(mut response: Response) -> Response {
 }
 
 pub fn router(registrar: &Registrar, is_secure: bool) -> Router {
-    let asset = |kind: &'static str, text: &'static str| get(move || async move { ([(header::CONTENT_TYPE, kind), (header::CACHE_CONTROL, "max-age=3600")], text) });
+    let asset = |kind: &'static str, text: &'static str| {
+        get(move || async move { ([(header::CONTENT_TYPE, kind), (header::CACHE_CONTROL, "max-age=3600")], text) })
+    };
     Router::new()
         .route("/assets/console.css", asset("text/css; charset=utf-8", include_str!("../assets/console.css")))
         .route("/assets/seal.svg", asset("image/svg+xml", include_str!("../assets/seal.svg")))

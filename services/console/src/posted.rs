@@ -25,7 +25,11 @@ pub struct Posted {
 }
 
 pub fn forged() -> Error {
-    error!(PermissionDenied, "the form did not come from this console, or is out of date; open it again", "表单不是来自本控制台，或已失效；请重新打开")
+    error!(
+        PermissionDenied,
+        "the form did not come from this console, or is out of date; open it again",
+        "表单不是来自本控制台，或已失效；请重新打开"
+    )
 }
 
 fn broken(cause: impl std::fmt::Display) -> Error {
@@ -47,23 +51,32 @@ impl Visit {
             return is_genuine(&values).map(|()| Posted { values, files: Vec::new() });
         }
         let most = if operation == Operation::Import { limits::IMPORT_BYTES } else { limits::ATTACHMENT_BYTES };
-        let request = request.map(|body| axum::body::Body::new(http_body_util::Limited::new(body, most as usize + limits::MESSAGE_BYTES)));
-        let (mut parts, mut posted, mut text_bytes) = (Multipart::from_request(request, &()).await.map_err(broken)?, Posted::default(), 0);
-        let cut_short = |cause: axum::extract::multipart::MultipartError| if cause.status().as_u16() == 413 { too_large(most) } else { broken(cause) };
+        let request = request.map(|body| {
+            axum::body::Body::new(http_body_util::Limited::new(body, most as usize + limits::MESSAGE_BYTES))
+        });
+        let (mut parts, mut posted, mut text_bytes) =
+            (Multipart::from_request(request, &()).await.map_err(broken)?, Posted::default(), 0);
+        let cut_short = |cause: axum::extract::multipart::MultipartError| {
+            if cause.status().as_u16() == 413 { too_large(most) } else { broken(cause) }
+        };
         while let Some(mut part) = parts.next_field().await.map_err(cut_short)? {
             let input = part.name().unwrap_or_default().to_owned();
             let Some(name) = part.file_name().map(str::to_owned) else {
                 let mut text = Vec::new();
                 while let Some(chunk) = part.chunk().await.map_err(cut_short)? {
                     text.extend(chunk);
-                    (text_bytes + text.len() <= limits::MESSAGE_BYTES).then_some(()).ok_or_else(|| too_large(limits::MESSAGE_BYTES as u64))?;
+                    (text_bytes + text.len() <= limits::MESSAGE_BYTES)
+                        .then_some(())
+                        .ok_or_else(|| too_large(limits::MESSAGE_BYTES as u64))?;
                 }
                 text_bytes += text.len() + input.len() + 64;
                 posted.values.0.push((input, String::from_utf8_lossy(&text).replace("\r\n", "\n")));
                 continue;
             };
             is_genuine(&posted.values)?;
-            (posted.files.len() < FILES).then_some(()).ok_or_else(|| error!(LimitExceeded, "send at most {FILES} files at once", "一次最多上传 {FILES} 个文件"))?;
+            (posted.files.len() < FILES).then_some(()).ok_or_else(|| {
+                error!(LimitExceeded, "send at most {FILES} files at once", "一次最多上传 {FILES} 个文件")
+            })?;
             let file = self.registrar().temporary_file()?;
             let mut out = tokio::fs::File::from_std(file.reopen()?);
             while let Some(chunk) = part.chunk().await.map_err(cut_short)? {

@@ -40,7 +40,9 @@ const SECTIONS: [(&str, Label, Operation, &[&str]); 13] = [
 
 /// A path with a query. Empty values are left out.
 pub fn url(path: &str, pairs: &[(&str, &str)]) -> String {
-    let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs.iter().filter(|(_, value)| !value.is_empty())).finish();
+    let query = form_urlencoded::Serializer::new(String::new())
+        .extend_pairs(pairs.iter().filter(|(_, value)| !value.is_empty()))
+        .finish();
     if query.is_empty() { path.to_owned() } else { format!("{path}?{query}") }
 }
 
@@ -59,7 +61,11 @@ impl Pairs {
 }
 
 pub fn cookie<'a>(headers: &'a HeaderMap, name: &str) -> &'a str {
-    let all = headers.get_all(header::COOKIE).iter().filter_map(|value| value.to_str().ok()).flat_map(|value| value.split(';'));
+    let all = headers
+        .get_all(header::COOKIE)
+        .iter()
+        .filter_map(|value| value.to_str().ok())
+        .flat_map(|value| value.split(';'));
     all.filter_map(|pair| pair.trim().split_once('=')).find(|(key, _)| *key == name).map_or("", |(_, value)| value)
 }
 
@@ -96,8 +102,16 @@ impl Guest {
 
     /// This address with some of its query replaced, and back on its first page.
     pub fn here(&self, changes: &[(&str, &str)]) -> String {
-        let kept = self.query.0.iter().filter(|(name, _)| !["page", "done"].contains(&name.as_str()) && changes.iter().all(|(changed, _)| changed != name));
-        url(&self.path, &kept.map(|(name, value)| (name.as_str(), value.as_str())).chain(changes.iter().copied()).collect::<Vec<_>>())
+        let kept = self.query.0.iter().filter(|(name, _)| {
+            !["page", "done"].contains(&name.as_str()) && changes.iter().all(|(changed, _)| changed != name)
+        });
+        url(
+            &self.path,
+            &kept
+                .map(|(name, value)| (name.as_str(), value.as_str()))
+                .chain(changes.iter().copied())
+                .collect::<Vec<_>>(),
+        )
     }
 
     pub fn set_cookie(&self, name: &str, value: &str, seconds: u32) -> [(header::HeaderName, String); 1] {
@@ -106,13 +120,25 @@ impl Guest {
     }
 
     pub fn render(&self, page: &Page, caller: Option<&Caller>) -> Response {
-        let within = |path: &str| self.path == path || self.path.strip_prefix(path).is_some_and(|rest| rest.starts_with('/') && path != "/");
-        let current = SECTIONS.iter().find(|(path, _, _, others)| within(path) || others.iter().any(|other| within(other))).map(|(path, ..)| *path);
-        let shown = SECTIONS.iter().filter(|(_, _, operation, _)| caller.is_some_and(|caller| caller.role.may(*operation)));
+        let within = |path: &str| {
+            self.path == path || self.path.strip_prefix(path).is_some_and(|rest| rest.starts_with('/') && path != "/")
+        };
+        let current = SECTIONS
+            .iter()
+            .find(|(path, _, _, others)| within(path) || others.iter().any(|other| within(other)))
+            .map(|(path, ..)| *path);
+        let shown =
+            SECTIONS.iter().filter(|(_, _, operation, _)| caller.is_some_and(|caller| caller.role.may(*operation)));
         let layout = Layout {
             lang: self.lang,
             page,
-            nav: shown.map(|(path, label, ..)| Link { text: label.get(self.lang).into(), href: (*path).into(), strong: current == Some(path) }).collect(),
+            nav: shown
+                .map(|(path, label, ..)| Link {
+                    text: label.get(self.lang).into(),
+                    href: (*path).into(),
+                    strong: current == Some(path),
+                })
+                .collect(),
             user: caller.map(|caller| (caller.name.as_str(), caller.role.label().get(self.lang))),
             csrf: self.csrf(),
             switch: url("/language", &[("to", self.lang.pick("zh", "en")), ("next", &self.here(&[]))]),
@@ -126,7 +152,12 @@ impl Guest {
             Class::NotFound => self.say("Not found", "未找到"),
             _ => self.say("That did not work", "未能完成"),
         };
-        self.render(&Page::new(title).refused(error, self.lang).with(blocks::actions(vec![Link::new(self.say("Home", "返回首页"), "/")])), caller)
+        self.render(
+            &Page::new(title)
+                .refused(error, self.lang)
+                .with(blocks::actions(vec![Link::new(self.say("Home", "返回首页"), "/")])),
+            caller,
+        )
     }
 }
 
@@ -147,10 +178,14 @@ impl FromRequestParts<Console> for Guest {
     type Rejection = Response;
 
     async fn from_request_parts(parts: &mut Parts, console: &Console) -> Result<Self, Response> {
-        let (headers, text) = (&parts.headers, |name: &str| parts.headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default());
+        let (headers, text) = (&parts.headers, |name: &str| {
+            parts.headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
+        });
         let guest = Self {
             console: console.clone(),
-            lang: Lang::from_tag(Some(cookie(headers, LANGUAGE_COOKIE)).filter(|tag| !tag.is_empty()).unwrap_or(text("accept-language"))),
+            lang: Lang::from_tag(
+                Some(cookie(headers, LANGUAGE_COOKIE)).filter(|tag| !tag.is_empty()).unwrap_or(text("accept-language")),
+            ),
             path: parts.uri.path().to_owned(),
             query: Pairs::parse(parts.uri.query().unwrap_or_default().as_bytes()),
             session: cookie(headers, SESSION_COOKIE).to_owned(),
@@ -161,7 +196,11 @@ impl FromRequestParts<Console> for Guest {
             ("", origin) => !origin.is_empty() && origin.split_once("://").is_none_or(|(_, theirs)| theirs != host),
             (site, _) => !["same-origin", "none"].contains(&site),
         };
-        if is_foreign && !parts.method.is_safe() { Err(guest.failure(&crate::posted::forged(), None)) } else { Ok(guest) }
+        if is_foreign && !parts.method.is_safe() {
+            Err(guest.failure(&crate::posted::forged(), None))
+        } else {
+            Ok(guest)
+        }
     }
 }
 
@@ -185,11 +224,22 @@ impl FromRequestParts<Console> for Visit {
 
     async fn from_request_parts(parts: &mut Parts, console: &Console) -> Result<Self, Response> {
         let guest = Guest::from_request_parts(parts, console).await?;
-        let resumed = if guest.session.is_empty() { None } else { Some(console.registrar.resume(&guest.session, guest.lang).await) };
+        let resumed = if guest.session.is_empty() {
+            None
+        } else {
+            Some(console.registrar.resume(&guest.session, guest.lang).await)
+        };
         match resumed {
             Some(Ok(caller)) => Ok(Self { guest, caller }),
             Some(Err(error)) if error.code().class() != Class::Unauthenticated => Err(guest.failure(&error, None)),
-            _ => Err(Redirect::to(&url("/login", &[("next", Some(guest.here(&[])).filter(|here| here != "/" && parts.method.is_safe()).as_deref().unwrap_or(""))])).into_response()),
+            _ => Err(Redirect::to(&url(
+                "/login",
+                &[(
+                    "next",
+                    Some(guest.here(&[])).filter(|here| here != "/" && parts.method.is_safe()).as_deref().unwrap_or(""),
+                )],
+            ))
+            .into_response()),
         }
     }
 }
@@ -216,12 +266,21 @@ impl Visit {
 
     /// The answer to a query, as of the moment that the address names. A list gives up to `rows` rows.
     pub fn ask(&self, name: &str, parameters: Value, rows: u64) -> Result<Value> {
-        self.registrar().query(&self.caller, name, parameters, &Scope { as_of: self.query.get("as_of").into(), page_size: rows, page_token: String::new() })
+        self.registrar().query(
+            &self.caller,
+            name,
+            parameters,
+            &Scope { as_of: self.query.get("as_of").into(), page_size: rows, page_token: String::new() },
+        )
     }
 
     /// The page of a list that the address names.
     pub fn browse(&self, name: &str, parameters: Value) -> Result<Value> {
-        let scope = Scope { as_of: self.query.get("as_of").into(), page_size: PAGE_ROWS, page_token: self.query.get("page").into() };
+        let scope = Scope {
+            as_of: self.query.get("as_of").into(),
+            page_size: PAGE_ROWS,
+            page_token: self.query.get("page").into(),
+        };
         self.registrar().query(&self.caller, name, parameters, &scope)
     }
 
@@ -230,8 +289,17 @@ impl Visit {
         let visit = self.clone();
         match blocking(move || build(&visit)).await {
             Ok(mut page) => {
-                let alarm = self.registrar().health().obstacle().map(|error| blocks::notice("warned", [error.message(self.lang)]));
-                let done = self.query.get("done").parse::<u64>().ok().map(|position| blocks::notice("clear", [shiqu_domain::t!("Recorded as event {position}.", "已记录为事件 {position}。").get(self.lang)]));
+                let alarm = self
+                    .registrar()
+                    .health()
+                    .obstacle()
+                    .map(|error| blocks::notice("warned", [error.message(self.lang)]));
+                let done = self.query.get("done").parse::<u64>().ok().map(|position| {
+                    blocks::notice(
+                        "clear",
+                        [shiqu_domain::t!("Recorded as event {position}.", "已记录为事件 {position}。").get(self.lang)],
+                    )
+                });
                 page.blocks.splice(..0, alarm.into_iter().chain(done));
                 self.render(&page, Some(&self.caller))
             }

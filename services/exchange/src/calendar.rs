@@ -16,7 +16,11 @@ pub struct Booking {
 }
 
 fn escaped(text: &str) -> String {
-    text.replace('\\', "\\\\").replace(';', "\\;").replace(',', "\\,").replace('\n', "\\n").replace(char::is_control, " ")
+    text.replace('\\', "\\\\")
+        .replace(';', "\\;")
+        .replace(',', "\\,")
+        .replace('\n', "\\n")
+        .replace(char::is_control, " ")
 }
 
 fn line(out: &mut dyn Write, mut text: &str) -> io::Result<()> {

@@ -27,7 +27,10 @@ fn element(step: &Step, text: &str) -> Field {
 fn attribute_value(set: &str, name: &str, text: &str) -> Option<String> {
     match (set, name) {
         ("relation", "type") => relations::in_vra(text).map(Into::into),
-        ("material", "type") => [("支撑", "support"), ("媒介", "medium")].iter().find(|(word, _)| fold::fold(text).contains(word)).map(|(_, kind)| (*kind).into()),
+        ("material", "type") => [("支撑", "support"), ("媒介", "medium")]
+            .iter()
+            .find(|(word, _)| fold::fold(text).contains(word))
+            .map(|(_, kind)| (*kind).into()),
         (_, "href") => url_is_plain(text).then(|| text.into()),
         _ => Some(text.into()),
     }
@@ -42,7 +45,9 @@ fn url_is_plain(text: &str) -> bool {
 fn append(set: &mut Field, name: &str, text: &str) {
     match set.children.iter_mut().find(|child| child.term == name) {
         Some(child) => child.text.extend([field::SEPARATOR, text]),
-        None => set.children.insert(usize::from(name == "notes" && set.child("display").is_some()), Field::new(name, text)),
+        None => {
+            set.children.insert(usize::from(name == "notes" && set.child("display").is_some()), Field::new(name, text))
+        }
     }
 }
 
@@ -64,9 +69,23 @@ fn put(root: &mut Field, path: &Path, source: &Field, text: &str, in_sequence: b
     let (set, outer) = (set_of(root, &path.set), &path.steps[0]);
     let is_open = |field: &Field| match (&path.attribute, path.steps.get(1)) {
         // `relatedTo` is only what a relation is until its type is known.
-        (Some(name), _) if name == "type" => field.term == outer.name && field.attribute(name).is_none_or(|kind| kind == "relatedTo"),
-        (Some(name), _) => field.term == outer.name && field.attribute(name).is_none() && (field.attribute("type") == Some("imageIs")) == outer.attributes.iter().any(|(_, kind)| kind == "imageIs"),
-        (None, Some(inner)) => matches(field, outer) && field.attributes.len() == outer.attributes.len() && !field.children.iter().any(|child| matches(child, inner) || (path.set == "agent" && child.term == inner.name)),
+        (Some(name), _) if name == "type" => {
+            field.term == outer.name && field.attribute(name).is_none_or(|kind| kind == "relatedTo")
+        }
+        (Some(name), _) => {
+            field.term == outer.name
+                && field.attribute(name).is_none()
+                && (field.attribute("type") == Some("imageIs"))
+                    == outer.attributes.iter().any(|(_, kind)| kind == "imageIs")
+        }
+        (None, Some(inner)) => {
+            matches(field, outer)
+                && field.attributes.len() == outer.attributes.len()
+                && !field
+                    .children
+                    .iter()
+                    .any(|child| matches(child, inner) || (path.set == "agent" && child.term == inner.name))
+        }
         (None, None) => false,
     };
     match (outer.name.as_str(), &path.attribute, path.steps.get(1)) {
@@ -112,7 +131,8 @@ pub fn to_vra4(profile: &Profile, fields: &[Field], carried: &dyn Fn(&str) -> bo
         let unlisted = || profile.term(field.term.split_once('.')?.0);
         let term = profile.term(&field.term).or_else(unlisted);
         let path = term.and_then(|term| Path::parse(&term.vra4)).filter(|path| carried(&path.set));
-        let is_prose = term.is_none_or(|term| term.form == profile::Shape::Prose || term.means == "title" || profile.is_vra());
+        let is_prose =
+            term.is_none_or(|term| term.form == profile::Shape::Prose || term.means == "title" || profile.is_vra());
         let texts: Vec<_> = if is_prose { vec![field.text.as_str()] } else { field::values(&field.text).collect() };
         for text in texts.into_iter().filter(|text| !text.is_empty()) {
             if path.as_ref().and_then(|path| put(root, path, field, text, in_sequence)).is_none() {
@@ -122,12 +142,18 @@ pub fn to_vra4(profile: &Profile, fields: &[Field], carried: &dyn Fn(&str) -> bo
     };
     for field in fields {
         match field.term.as_str() {
-            "recordType" if ["影像", "image"].contains(&fold::key(&field.text).as_str()) => root.term = "image".into(),
+            "recordType" if ["影像", "image"].contains(&fold::key(&field.text).as_str()) => {
+                root.term = "image".into()
+            }
             "recordType" => {}
             EXHIBITION => {
                 let (start, end) = (field.child_text("exhibitionStart"), field.child_text("exhibitionEnd"));
-                let days = (field.child("exhibitionDate").is_none() && !start.is_empty()).then(|| Field::new("exhibitionDate", format!("{start} - {end}").trim_end_matches(" - ")));
-                let parts = field.children.iter().filter(|part| !["exhibitionStart", "exhibitionEnd"].contains(&part.term.as_str()));
+                let days = (field.child("exhibitionDate").is_none() && !start.is_empty())
+                    .then(|| Field::new("exhibitionDate", format!("{start} - {end}").trim_end_matches(" - ")));
+                let parts = field
+                    .children
+                    .iter()
+                    .filter(|part| !["exhibitionStart", "exhibitionEnd"].contains(&part.term.as_str()));
                 [field].into_iter().chain(parts).chain(&days).for_each(|part| carry(&mut root, part, true));
             }
             _ => carry(&mut root, field, profile.is_vra()),
@@ -154,11 +180,19 @@ fn said<'a>(root: &'a Field, lost: &mut Lost) -> Vec<(&'a str, Vec<Field>)> {
     let mut sets = Vec::new();
     for set in &root.children {
         let name = set.term.trim_end_matches("Set");
-        let speaks = |element: &&Field| element.term == name && (!words(element).is_empty() || element.attribute("href").or(element.attribute("refid")).is_some());
-        let (mut elements, display): (Vec<_>, _) = (set.children.iter().filter(speaks).cloned().collect(), set.child_text("display").trim());
+        let speaks = |element: &&Field| {
+            element.term == name
+                && (!words(element).is_empty() || element.attribute("href").or(element.attribute("refid")).is_some())
+        };
+        let (mut elements, display): (Vec<_>, _) =
+            (set.children.iter().filter(speaks).cloned().collect(), set.child_text("display").trim());
         let dates: Vec<_> = set.children.iter().filter(|element| element.term == "date").collect();
         if name == "date" && field::values(display).count() == dates.len() {
-            elements = dates.into_iter().zip(field::values(display)).map(|(date, text)| Field { attributes: date.attributes.clone(), ..Field::new(name, text) }).collect();
+            elements = dates
+                .into_iter()
+                .zip(field::values(display))
+                .map(|(date, text)| Field { attributes: date.attributes.clone(), ..Field::new(name, text) })
+                .collect();
         } else if elements.is_empty() && !display.is_empty() {
             elements.push(Field::new(name, display));
         }
@@ -175,7 +209,12 @@ pub fn in_vra3(set: &str) -> bool {
 
 /// A VRA Core 4 record in the terms of `target`, each value under the term that fits it most closely.
 pub fn from_vra4(target: &Profile, root: &Field, lost: &mut Lost) -> Vec<Field> {
-    let paths: Vec<_> = target.terms.iter().filter(|term| term.standard).filter_map(|term| Some((&term.name, Path::parse(&term.vra4)?))).collect();
+    let paths: Vec<_> = target
+        .terms
+        .iter()
+        .filter(|term| term.standard)
+        .filter_map(|term| Some((&term.name, Path::parse(&term.vra4)?)))
+        .collect();
     let mut fields = Vec::new();
     for (name, elements) in said(root, lost) {
         for element in &elements {
@@ -183,13 +222,23 @@ pub fn from_vra4(target: &Profile, root: &Field, lost: &mut Lost) -> Vec<Field> 
                 let fits = |path: &Path| match (part, path.steps.get(1)) {
                     _ if !matches(element, &path.steps[0]) || path.attribute.as_deref() != attribute => false,
                     (Some(part), inner) => inner.is_some_and(|inner| matches(part, inner)),
-                    (None, inner) => inner.is_none_or(|inner| inner.attributes.is_empty() && ["name", "term", "text"].contains(&inner.name.as_str())),
+                    (None, inner) => inner.is_none_or(|inner| {
+                        inner.attributes.is_empty() && ["name", "term", "text"].contains(&inner.name.as_str())
+                    }),
                 };
-                let closest = paths.iter().rev().filter(|(_, path)| fits(path)).max_by_key(|(_, path)| path.steps.iter().map(|step| step.attributes.len()).sum::<usize>());
+                let closest = paths
+                    .iter()
+                    .rev()
+                    .filter(|(_, path)| fits(path))
+                    .max_by_key(|(_, path)| path.steps.iter().map(|step| step.attributes.len()).sum::<usize>());
                 match closest {
                     _ if text.is_empty() => {}
                     Some((term, _)) => fields.push(Field::new(*term, text)),
-                    None => lost.extend([[Some(name), part.map(|part| part.term.as_str()).or(attribute)].into_iter().flatten().collect::<Vec<_>>().join(".")]),
+                    None => lost.extend([[Some(name), part.map(|part| part.term.as_str()).or(attribute)]
+                        .into_iter()
+                        .flatten()
+                        .collect::<Vec<_>>()
+                        .join(".")]),
                 }
             };
             if element.children.is_empty() || name == "date" {
@@ -224,12 +273,23 @@ pub fn to_dublin_core(root: &Field, lost: &mut Lost) -> Vec<Field> {
             continue;
         };
         for mut element in elements {
-            let numbers: Vec<_> = element.children.extract_if(.., |part| name == "location" && part.term == "refid").collect();
+            let numbers: Vec<_> =
+                element.children.extract_if(.., |part| name == "location" && part.term == "refid").collect();
             fields.extend(numbers.iter().map(|refid| Field::new("dc:identifier", refid.text.trim())));
-            let rest = element.children.extract_if(.., |part| name == "agent" && part.term != "name").filter(|part| !part.deep_text().is_empty());
+            let rest = element
+                .children
+                .extract_if(.., |part| name == "agent" && part.term != "name")
+                .filter(|part| !part.deep_text().is_empty());
             lost.extend(rest.map(|part| format!("agent.{}", part.term)));
-            let link = element.attribute("href").or(element.attribute("refid")).filter(|_| name == "relation").unwrap_or_default();
-            fields.push(Field::new(format!("dc:{target}"), Some(words(&element)).filter(|text| !text.is_empty()).unwrap_or(link.into())));
+            let link = element
+                .attribute("href")
+                .or(element.attribute("refid"))
+                .filter(|_| name == "relation")
+                .unwrap_or_default();
+            fields.push(Field::new(
+                format!("dc:{target}"),
+                Some(words(&element)).filter(|text| !text.is_empty()).unwrap_or(link.into()),
+            ));
         }
     }
     fields.retain(|field| !field.text.is_empty());

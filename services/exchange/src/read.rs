@@ -66,7 +66,13 @@ pub(crate) fn unreadable(cause: impl std::fmt::Display) -> Error {
 
 pub(crate) fn undecodable(encoding: &'static Encoding) -> Problem {
     let name = encoding.name();
-    Problem::new(Code::UnreadableFile, t!("it has bytes that are not {name}; mend them, or name the encoding with --encoding", "含有不属于 {name} 的字节；请修正，或用 --encoding 指定编码"))
+    Problem::new(
+        Code::UnreadableFile,
+        t!(
+            "it has bytes that are not {name}; mend them, or name the encoding with --encoding",
+            "含有不属于 {name} 的字节；请修正，或用 --encoding 指定编码"
+        ),
+    )
 }
 
 pub(crate) enum Kind {
@@ -90,19 +96,35 @@ pub(crate) fn sniff(file: &File, options: &Options, profile: &Profile, sink: &mu
         (label, _) => (text::named(label)?, false),
     };
     let mut sample = Vec::new();
-    Text::open(&file.path, encoding).and_then(|text| text.take(SNIFFED_BYTES).read_to_end(&mut sample)).map_err(unreadable)?;
+    Text::open(&file.path, encoding)
+        .and_then(|text| text.take(SNIFFED_BYTES).read_to_end(&mut sample))
+        .map_err(unreadable)?;
     let sample = String::from_utf8_lossy(&sample);
-    if start.starts_with(b"%PDF") || sample.chars().filter(|c| c.is_control() && !c.is_whitespace()).count() * 20 > sample.len() {
+    if start.starts_with(b"%PDF")
+        || sample.chars().filter(|c| c.is_control() && !c.is_whitespace()).count() * 20 > sample.len()
+    {
         refuse!(UnreadableFile, "it is not a table, a workbook or a VRA file", "这不是表格、工作簿或 VRA 文件");
     }
     if guessed {
         let name = encoding.name();
-        sink.warn(&file.name, 0, Problem::new(Code::EncodingGuessed, t!("read as {name}; if the text looks wrong, use --encoding", "按 {name} 编码读取；如文字有误，请用 --encoding 指定")));
+        sink.warn(
+            &file.name,
+            0,
+            Problem::new(
+                Code::EncodingGuessed,
+                t!(
+                    "read as {name}; if the text looks wrong, use --encoding",
+                    "按 {name} 编码读取；如文字有误，请用 --encoding 指定"
+                ),
+            ),
+        );
     }
     Ok(match sample.trim_start().chars().next() {
         None => refuse!(UnreadableFile, "the file is empty", "文件是空的"),
         Some('<') => Kind::Vra4(encoding),
-        Some('{' | '[') if sample.trim_start().trim_start_matches('[').trim_start().starts_with('{') => Kind::Table(Sheet::Json(encoding)),
+        Some('{' | '[') if sample.trim_start().trim_start_matches('[').trim_start().starts_with('{') => {
+            Kind::Table(Sheet::Json(encoding))
+        }
         Some(_) if vra3::is_notation(&sample) => Kind::Vra3(encoding),
         Some(_) => Kind::Table(Sheet::Delimited(encoding, table::delimited::Dialect::of(&sample, options, profile))),
     })
@@ -112,7 +134,9 @@ pub(crate) fn sniff(file: &File, options: &Options, profile: &Profile, sink: &mu
 pub(crate) fn add_defaults(fields: &mut Vec<Field>, options: &Options, profile: &Profile) -> Result<()> {
     for default in &options.defaults {
         let term = profile.stored_name(&default.term)?;
-        let has = |value: shiqu_domain::catalogue::summary::Value<'_>| value.name == term && !value.field.deep_text().is_empty();
+        let has = |value: shiqu_domain::catalogue::summary::Value<'_>| {
+            value.name == term && !value.field.deep_text().is_empty()
+        };
         if !shiqu_domain::catalogue::summary::values(profile, fields).into_iter().any(has) {
             fields.push(Field::new(term, default.text.trim()));
         }

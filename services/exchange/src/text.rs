@@ -24,8 +24,13 @@ pub fn named(label: &str) -> Result<&'static Encoding> {
         "latin1" => "windows-1252",
         _ => label,
     };
-    Encoding::for_label_no_replacement(usual.as_bytes())
-        .ok_or_else(|| error!(InvalidInput, "encoding: “{label}” is not known; try utf-8, utf-16, gb18030, big5 or windows-1252", "encoding：不认识“{label}”；可用 utf-8、utf-16、gb18030、big5 或 windows-1252"))
+    Encoding::for_label_no_replacement(usual.as_bytes()).ok_or_else(|| {
+        error!(
+            InvalidInput,
+            "encoding: “{label}” is not known; try utf-8, utf-16, gb18030, big5 or windows-1252",
+            "encoding：不认识“{label}”；可用 utf-8、utf-16、gb18030、big5 或 windows-1252"
+        )
+    })
 }
 
 /// The file's encoding, and whether that is a guess.
@@ -84,7 +89,15 @@ pub struct Text {
 
 impl Text {
     pub fn open(path: &Path, encoding: &'static Encoding) -> io::Result<Self> {
-        Ok(Self { file: File::open(path)?, decoder: encoding.new_decoder(), decoded: Vec::new(), consumed: 0, last: b'\n', ended: false, progress: 0 })
+        Ok(Self {
+            file: File::open(path)?,
+            decoder: encoding.new_decoder(),
+            decoded: Vec::new(),
+            consumed: 0,
+            last: b'\n',
+            ended: false,
+            progress: 0,
+        })
     }
 
     fn decode_more(&mut self) -> io::Result<()> {

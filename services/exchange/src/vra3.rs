@@ -31,18 +31,28 @@ fn term_of(profile: &Profile, label: &str) -> Option<String> {
 
 fn split(line: &str) -> Option<(&str, &str)> {
     let (label, value) = line.split_once(['=', '＝'])?;
-    (!label.trim().is_empty() && label.chars().count() <= LONGEST_LABEL_CHARS).then(|| (label.trim(), value.trim_start()))
+    (!label.trim().is_empty() && label.chars().count() <= LONGEST_LABEL_CHARS)
+        .then(|| (label.trim(), value.trim_start()))
 }
 
 /// Whether a sample of a file is in this notation rather than a table.
 pub(crate) fn is_notation(sample: &str) -> bool {
     let Some(profile) = profile::built_in_named(profile::VRA3) else { return false };
-    let is_labelled = |line: &&str| split(line).is_some_and(|(label, _)| !label.contains(['\t', '"', ';']) && !label.ends_with([',', '\'']) && term_of(profile, label).is_some());
+    let is_labelled = |line: &&str| {
+        split(line).is_some_and(|(label, _)| {
+            !label.contains(['\t', '"', ';']) && !label.ends_with([',', '\'']) && term_of(profile, label).is_some()
+        })
+    };
     // The records may stand among prose, which has no separators on its first line as a table has.
     let is_prose = sample.lines().next().is_some_and(|line| !line.contains([',', ';', '\t', '|']));
-    let opens_record = |line: &str| is_prose && split(line).is_some_and(|(label, _)| term_of(profile, label).as_deref() == Some("recordType"));
-    let lines: Vec<_> = sample.lines().filter(|line| !line.trim().is_empty() && !line.starts_with(INDENT)).take(200).collect();
-    lines.iter().copied().filter(is_labelled).count() * 2 >= lines.len() || lines.first().is_some_and(is_labelled) || sample.lines().any(opens_record)
+    let opens_record = |line: &str| {
+        is_prose && split(line).is_some_and(|(label, _)| term_of(profile, label).as_deref() == Some("recordType"))
+    };
+    let lines: Vec<_> =
+        sample.lines().filter(|line| !line.trim().is_empty() && !line.starts_with(INDENT)).take(200).collect();
+    lines.iter().copied().filter(is_labelled).count() * 2 >= lines.len()
+        || lines.first().is_some_and(is_labelled)
+        || sample.lines().any(opens_record)
 }
 
 /// Turns lines into records.
@@ -69,7 +79,9 @@ impl Parser {
     pub fn finish(&mut self) -> Option<Parsed> {
         self.bytes = 0;
         self.fields.iter_mut().for_each(|field| field.text = field.text.trim().to_owned());
-        Some(std::mem::take(&mut self.fields)).filter(|fields| !fields.is_empty()).map(|fields| Parsed::Record(self.began, fields))
+        Some(std::mem::take(&mut self.fields))
+            .filter(|fields| !fields.is_empty())
+            .map(|fields| Parsed::Record(self.began, fields))
     }
 
     pub fn line(&mut self, number: u64, line: &str) -> Option<Parsed> {
@@ -79,7 +91,8 @@ impl Parser {
             return self.finish();
         }
         let labelled = split(line).filter(|_| indented.is_none()).and_then(|(label, value)| {
-            let is_word = !self.fields.is_empty() && line.contains(" = ") && !label.contains(['/', '[', '(', '，', '。']);
+            let is_word =
+                !self.fields.is_empty() && line.contains(" = ") && !label.contains(['/', '[', '(', '，', '。']);
             let local = is_word.then(|| format!("{}{}", field::LOCAL, label.trim_start_matches(field::LOCAL)));
             let mut field = Field::new(term_of(&self.profile, label).or(local)?, value);
             field.set_attribute(LABEL, label);
@@ -105,27 +118,51 @@ impl Parser {
 
 /// The number that a record gives itself.
 pub fn own_number(fields: &[Field]) -> Option<&str> {
-    NUMBER_TERMS.iter().find_map(|term| fields.iter().find(|field| field.term == *term && !field.text.is_empty())).map(|field| field.text.as_str())
+    NUMBER_TERMS
+        .iter()
+        .find_map(|term| fields.iter().find(|field| field.term == *term && !field.text.is_empty()))
+        .map(|field| field.text.as_str())
 }
 
-pub(crate) fn read(file: &File, encoding: &'static Encoding, options: &Options, profile: &Arc<Profile>, sink: &mut dyn Sink) -> Result<()> {
-    let (mut text, size) = (Text::open(&file.path, encoding).map_err(unreadable)?, file.path.metadata().map_err(unreadable)?.len());
+pub(crate) fn read(
+    file: &File,
+    encoding: &'static Encoding,
+    options: &Options,
+    profile: &Arc<Profile>,
+    sink: &mut dyn Sink,
+) -> Result<()> {
+    let (mut text, size) =
+        (Text::open(&file.path, encoding).map_err(unreadable)?, file.path.metadata().map_err(unreadable)?.len());
     let mut parser = Parser::new(profile.clone());
     for number in 1.. {
         let room = limits::ROW_BYTES.saturating_sub(parser.bytes);
-        let line = text.next_line(room).map_err(|_| unreadable(format!("line {number}: a record is longer than {} bytes", limits::ROW_BYTES)))?;
+        let line = text
+            .next_line(room)
+            .map_err(|_| unreadable(format!("line {number}: a record is longer than {} bytes", limits::ROW_BYTES)))?;
         match line.as_ref().map_or_else(|| parser.finish(), |_| None).or_else(|| parser.line(number, line.as_ref()?)) {
-            Some(Parsed::Record(row, fields)) if fields.iter().any(|field| field.text.contains(UNDECODABLE)) => sink.refuse(row, Vec::new(), undecodable(encoding))?,
+            Some(Parsed::Record(row, fields)) if fields.iter().any(|field| field.text.contains(UNDECODABLE)) => {
+                sink.refuse(row, Vec::new(), undecodable(encoding))?
+            }
             Some(Parsed::Record(row, mut fields)) => {
                 if !options.numbered && fields.iter().all(|field| field.term != NUMBER) {
                     fields.extend(own_number(&fields).map(|number| Field::new(NUMBER, number)));
                 }
                 add_defaults(&mut fields, options, profile)?;
-                sink.record(Record { row, profile: profile.clone(), fields, cells: Vec::new() }, text.progress as f64 / size.max(1) as f64)?;
+                sink.record(
+                    Record { row, profile: profile.clone(), fields, cells: Vec::new() },
+                    text.progress as f64 / size.max(1) as f64,
+                )?;
             }
             Some(Parsed::Stray) => {
                 let text = excerpt(line.as_deref().unwrap_or_default());
-                sink.warn(&file.name, number, Problem::new(Code::RowSkipped, t!("“{text}” is outside any record, and is not imported", "“{text}”不在任何记录之内，未导入")));
+                sink.warn(
+                    &file.name,
+                    number,
+                    Problem::new(
+                        Code::RowSkipped,
+                        t!("“{text}” is outside any record, and is not imported", "“{text}”不在任何记录之内，未导入"),
+                    ),
+                );
             }
             None => {}
         }
@@ -141,10 +178,20 @@ pub fn write(out: &mut dyn Write, profile: &Profile, fields: &[Field], lang: Lan
     // The standard's Chinese text is in traditional characters.
     let standard = |name: &str| profile.term(name).map(|term| lang.pick(&term.labels[2], &term.labels[1]).clone());
     for field in fields {
-        let unlisted = || field.term.split_once('.').and_then(|(category, qualifier)| Some(format!("{}.{qualifier}", standard(category)?)));
+        let unlisted = || {
+            field
+                .term
+                .split_once('.')
+                .and_then(|(category, qualifier)| Some(format!("{}.{qualifier}", standard(category)?)))
+        };
         let kept = field.attribute(LABEL).filter(|_| !relabel).map(Into::into);
         let label = kept.or_else(|| standard(&field.term)).or_else(unlisted).unwrap_or_else(|| field.term.clone());
-        writeln!(out, "{} = {}", label.replace(['=', '＝', '\n'], " "), field.text.replace('\n', &format!("\n{INDENT}")))?;
+        writeln!(
+            out,
+            "{} = {}",
+            label.replace(['=', '＝', '\n'], " "),
+            field.text.replace('\n', &format!("\n{INDENT}"))
+        )?;
     }
     writeln!(out, "\n---\n")
 }

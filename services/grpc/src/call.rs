@@ -27,7 +27,10 @@ pub struct Parts {
 impl Parts {
     pub fn of(message: &impl Serialize) -> Result<Self> {
         fn take<T: DeserializeOwned + Default>(parameters: &mut Value, key: &str) -> Result<T> {
-            let taken = parameters.as_object_mut().and_then(|parameters| parameters.remove(key)).filter(|value| !value.is_null());
+            let taken = parameters
+                .as_object_mut()
+                .and_then(|parameters| parameters.remove(key))
+                .filter(|value| !value.is_null());
             taken.map_or(Ok(T::default()), serde_json::from_value).map_err(Error::storage)
         }
         let mut parameters = serde_json::to_value(message).map_err(Error::storage)?;
@@ -51,8 +54,15 @@ impl Call {
     pub async fn begin(registrar: &Registrar, metadata: &MetadataMap) -> Result<Self, Status> {
         let header = |name: &str| metadata.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default();
         let lang = Lang::from_tag(header("accept-language"));
-        let detail_bytes = header(shiqu_proto::DETAIL_BYTES).parse().unwrap_or(USUAL_DETAIL_BYTES).clamp(USUAL_DETAIL_BYTES, LARGEST_DETAIL_BYTES);
-        let token = header("authorization").split_once(' ').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).unwrap_or_default().1;
+        let detail_bytes = header(shiqu_proto::DETAIL_BYTES)
+            .parse()
+            .unwrap_or(USUAL_DETAIL_BYTES)
+            .clamp(USUAL_DETAIL_BYTES, LARGEST_DETAIL_BYTES);
+        let token = header("authorization")
+            .split_once(' ')
+            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
+            .unwrap_or_default()
+            .1;
         let admitted = async {
             let caller = registrar.authenticate(token, lang).await?;
             registrar.reach(header(shiqu_proto::MIN_POSITION).parse().unwrap_or(0)).await.map(|()| caller)
@@ -71,7 +81,10 @@ impl Call {
     }
 
     /// Runs work that blocks.
-    pub async fn apart<T: Send + 'static>(&self, work: impl FnOnce(&Registrar, &Caller) -> Result<T> + Send + 'static) -> Result<T> {
+    pub async fn apart<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Registrar, &Caller) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
         let call = self.clone();
         blocking(move || work(&call.registrar, &call.caller)).await
     }
@@ -81,7 +94,8 @@ impl Call {
     }
 
     pub async fn query<T: DeserializeOwned>(&self, name: &'static str, parts: Parts) -> Result<T> {
-        let answer = self.apart(move |registrar, caller| registrar.query(caller, name, parts.parameters, &parts.scope)).await?;
+        let answer =
+            self.apart(move |registrar, caller| registrar.query(caller, name, parts.parameters, &parts.scope)).await?;
         serde_json::from_value(answer).map_err(Error::storage)
     }
 }

@@ -17,10 +17,13 @@ struct Door(Registrar);
 pub fn router(registrar: &Registrar) -> Result<axum::Router> {
     let (door, (reporter, health)) = (Door(registrar.clone()), tonic_health::server::health_reporter());
     let reflection = || {
-        let described = tonic_reflection::server::Builder::configure().register_encoded_file_descriptor_set(shiqu_proto::DESCRIPTOR);
+        let described = tonic_reflection::server::Builder::configure()
+            .register_encoded_file_descriptor_set(shiqu_proto::DESCRIPTOR);
         described.register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
     };
-    let mut routes = Routes::new(health).add_service(reflection().build_v1().map_err(Error::storage)?).add_service(reflection().build_v1alpha().map_err(Error::storage)?);
+    let mut routes = Routes::new(health)
+        .add_service(reflection().build_v1().map_err(Error::storage)?)
+        .add_service(reflection().build_v1alpha().map_err(Error::storage)?);
     let mut names = vec![""];
     macro_rules! serve {
         ($($module:ident::$server:ident),+) => {$(

@@ -50,7 +50,12 @@ macro_rules! service {
 }
 
 impl Door {
-    async fn answer<M, T, F>(&self, rpc: &str, request: Request<M>, answer: impl FnOnce(Call, M) -> F) -> Result<Response<T>, Status>
+    async fn answer<M, T, F>(
+        &self,
+        rpc: &str,
+        request: Request<M>,
+        answer: impl FnOnce(Call, M) -> F,
+    ) -> Result<Response<T>, Status>
     where
         F: Future<Output = shiqu_domain::Result<T>>,
     {

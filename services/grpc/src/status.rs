@@ -28,7 +28,11 @@ pub fn status(error: &Error, lang: Lang, detail_bytes: usize) -> Status {
         Class::Damaged => Code::DataLoss,
     };
     let (problems, mut room) = (error.problems(), detail_bytes);
-    let mut details = ErrorDetails::with_error_info(error.code().as_str(), "shiqu", HashMap::from([("problems".to_owned(), problems.len().to_string())]));
+    let mut details = ErrorDetails::with_error_info(
+        error.code().as_str(),
+        "shiqu",
+        HashMap::from([("problems".to_owned(), problems.len().to_string())]),
+    );
     for problem in problems {
         let text = problem.message.get(lang);
         let text = &text[..text.floor_char_boundary(detail_bytes / 2)];

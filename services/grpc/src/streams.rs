@@ -29,10 +29,19 @@ fn gone() -> Error {
 
 impl Call {
     /// Runs `produce` on a thread of its own. Each message is sent only while the caller keeps the right.
-    fn produce<T: Send + 'static>(&self, operation: Operation, produce: impl FnOnce(&Call, &dyn Fn(T) -> Result<()>) -> Result<()> + Send + 'static) -> Out<T> {
-        let ((messages, received), call, span) = (mpsc::channel(BUFFERED_MESSAGES), self.clone(), tracing::Span::current());
+    fn produce<T: Send + 'static>(
+        &self,
+        operation: Operation,
+        produce: impl FnOnce(&Call, &dyn Fn(T) -> Result<()>) -> Result<()> + Send + 'static,
+    ) -> Out<T> {
+        let ((messages, received), call, span) =
+            (mpsc::channel(BUFFERED_MESSAGES), self.clone(), tracing::Span::current());
         tokio::task::spawn_blocking(move || {
-            let send = |message| call.registrar.authorise(&call.caller, operation).and_then(|()| messages.blocking_send(Ok(message)).map_err(|_| gone()));
+            let send = |message| {
+                call.registrar
+                    .authorise(&call.caller, operation)
+                    .and_then(|()| messages.blocking_send(Ok(message)).map_err(|_| gone()))
+            };
             if let Err(error) = span.in_scope(|| produce(&call, &send)) {
                 messages.blocking_send(Err(call.status(&error))).ok();
             }
@@ -57,7 +66,8 @@ impl Call {
         self.registrar.authorise(&self.caller, Operation::Audit)?;
         Ok(self.produce(Operation::Audit, |call, send| {
             let (checkpoint, leaves) = call.registrar.export_log(&call.caller)?;
-            let (mut part, mut bytes) = (v1::LogPart { checkpoint: Some(convert(&checkpoint)?), leaves: Vec::new() }, 0);
+            let (mut part, mut bytes) =
+                (v1::LogPart { checkpoint: Some(convert(&checkpoint)?), leaves: Vec::new() }, 0);
             for leaf in leaves {
                 part.leaves.push(leaf?);
                 bytes += part.leaves.last().map_or(0, Vec::len);
@@ -72,7 +82,9 @@ impl Call {
 
     pub fn watch(&self, parts: &Parts) -> Result<Out<v1::HistoryRow>> {
         let (rows, call) = (self.registrar.watch(self.caller.clone(), parts.form()?)?, self.clone());
-        Ok(ReceiverStream::new(rows).map(move |row| row.and_then(|row| convert(&row)).map_err(|error| call.status(&error))).boxed())
+        Ok(ReceiverStream::new(rows)
+            .map(move |row| row.and_then(|row| convert(&row)).map_err(|error| call.status(&error)))
+            .boxed())
     }
 
     async fn next<T>(messages: &mut Streaming<T>) -> Result<Option<T>> {
@@ -84,10 +96,13 @@ impl Call {
 
     pub async fn attach(&self, mut messages: Streaming<v1::AttachFileRequest>) -> Result<v1::Receipt> {
         self.registrar.authorise(&self.caller, Operation::Annotate)?;
-        let (mut file, mut parts, mut size) = (tokio::fs::File::from_std(self.registrar.temporary_file()?.into_file()), None, 0);
+        let (mut file, mut parts, mut size) =
+            (tokio::fs::File::from_std(self.registrar.temporary_file()?.into_file()), None, 0);
         while let Some(mut message) = Self::next(&mut messages).await? {
             size += message.data.len() as u64;
-            (size <= limits::ATTACHMENT_BYTES).then_some(()).ok_or_else(|| import::too_large(limits::ATTACHMENT_BYTES))?;
+            (size <= limits::ATTACHMENT_BYTES)
+                .then_some(())
+                .ok_or_else(|| import::too_large(limits::ATTACHMENT_BYTES))?;
             file.write_all(&std::mem::take(&mut message.data)).await?;
             parts = parts.or_else(|| Some(Parts::of(&message)));
         }
@@ -98,7 +113,8 @@ impl Call {
 
     pub async fn import(&self, mut messages: Streaming<v1::ImportRequest>) -> Result<Out<v1::ImportEvent>> {
         self.registrar.authorise(&self.caller, Operation::Import)?;
-        let (mut parts, mut size, mut open, mut held, mut files) = (None, 0, None::<tokio::fs::File>, Vec::new(), [Vec::new(), Vec::new()]);
+        let (mut parts, mut size, mut open, mut held, mut files) =
+            (None, 0, None::<tokio::fs::File>, Vec::new(), [Vec::new(), Vec::new()]);
         while let Some(mut message) = Self::next(&mut messages).await? {
             let upload = message.upload.take().unwrap_or_default();
             parts = parts.or_else(|| Some(Parts::of(&message)));
@@ -115,12 +131,24 @@ impl Call {
             match &mut open {
                 Some(file) => file.write_all(&upload.data).await.and(file.flush().await)?,
                 None if upload.data.is_empty() => {}
-                None => return Err(error!(InvalidInput, "upload: the first part of a file must have its name", "upload：文件的第一部分必须带有文件名")),
+                None => {
+                    return Err(error!(
+                        InvalidInput,
+                        "upload: the first part of a file must have its name", "upload：文件的第一部分必须带有文件名"
+                    ));
+                }
             }
         }
         let (parts, [files, joins]) = (parts.unwrap_or_else(|| Parts::of(&v1::ImportRequest::default()))?, files);
         Ok(self.produce(Operation::Import, move |call, send| {
-            let report = call.registrar.import(&call.caller, &parts.form()?, parts.meta, &files, joins, &mut Relay { send, headers: Vec::new() })?;
+            let report = call.registrar.import(
+                &call.caller,
+                &parts.form()?,
+                parts.meta,
+                &files,
+                joins,
+                &mut Relay { send, headers: Vec::new() },
+            )?;
             drop(held);
             send(v1::ImportEvent { progress: 1.0, report: Some(convert(&report)?), ..v1::ImportEvent::default() })
         }))
@@ -140,6 +168,11 @@ impl Observer for Relay<'_> {
     fn refused(&mut self, note: RowNote, headers: &[String], cells: Vec<String>) -> Result<()> {
         let changed = (self.headers != headers).then(|| headers.to_vec());
         changed.iter().for_each(|headers| self.headers.clone_from(headers));
-        (self.send)(v1::ImportEvent { refused: Some(convert(&note)?), cells, headers: changed.unwrap_or_default(), ..v1::ImportEvent::default() })
+        (self.send)(v1::ImportEvent {
+            refused: Some(convert(&note)?),
+            cells,
+            headers: changed.unwrap_or_default(),
+            ..v1::ImportEvent::default()
+        })
     }
 }

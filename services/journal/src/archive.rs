@@ -42,7 +42,9 @@ impl Archive {
         options.set_max_total_wal_size(128 << 20);
         options.set_max_open_files(200);
         options.set_keep_log_file_num(2);
-        Ok(Self { db: DB::open_cf_with_opts(&options, folder, [LEAVES, HEADERS, HASHES].map(|name| (name, options.clone())))? })
+        Ok(Self {
+            db: DB::open_cf_with_opts(&options, folder, [LEAVES, HEADERS, HASHES].map(|name| (name, options.clone())))?,
+        })
     }
 
     fn family(&self, name: &str) -> &ColumnFamily {
@@ -70,9 +72,14 @@ impl Archive {
             batch.put_cf(self.family(LEAVES), position.to_be_bytes(), &leaf.0);
         }
         for node in growth.nodes.iter().filter(|node| node.level >= LOWEST_STORED_LEVEL) {
-            batch.put_cf(self.family(HASHES), tlog_tiles::stored_hash_index(node.level, node.index).to_be_bytes(), node.hash.0);
+            batch.put_cf(
+                self.family(HASHES),
+                tlog_tiles::stored_hash_index(node.level, node.index).to_be_bytes(),
+                node.hash.0,
+            );
         }
-        let header = postcard::to_extend(&(&block.header, block.leaves.len() as u64), Vec::new()).map_err(|cause| Error::Storage(cause.to_string()))?;
+        let header = postcard::to_extend(&(&block.header, block.leaves.len() as u64), Vec::new())
+            .map_err(|cause| Error::Storage(cause.to_string()))?;
         batch.put_cf(self.family(HEADERS), sequence.to_be_bytes(), header);
         Ok(self.db.write(batch)?)
     }
@@ -89,7 +96,8 @@ impl Archive {
 
     pub fn block(&self, sequence: u64) -> Result<Block> {
         let (header, count) = self.header(sequence)?;
-        let leaves = self.leaves(header.first, header.first + count - 1).map(|leaf| leaf.map(Leaf)).collect::<Result<_>>()?;
+        let leaves =
+            self.leaves(header.first, header.first + count - 1).map(|leaf| leaf.map(Leaf)).collect::<Result<_>>()?;
         Ok(Block { header, leaves })
     }
 
@@ -99,7 +107,9 @@ impl Archive {
 
     /// The leaves from `first` to `last`, both included.
     pub fn leaves(&self, first: u64, last: u64) -> impl Iterator<Item = Result<Vec<u8>>> + '_ {
-        let mut stored = self.db.iterator_cf(self.family(LEAVES), IteratorMode::From(&first.to_be_bytes(), rocksdb::Direction::Forward));
+        let mut stored = self
+            .db
+            .iterator_cf(self.family(LEAVES), IteratorMode::From(&first.to_be_bytes(), rocksdb::Direction::Forward));
         (first..=last).map(move |position| match stored.next().transpose()? {
             Some((key, leaf)) if *key == position.to_be_bytes() => Ok(leaf.into_vec()),
             _ => Err(missing("event", position)),
@@ -109,7 +119,9 @@ impl Archive {
     fn subtree(&self, level: u8, index: u64) -> Result<Hash> {
         match level {
             0 => Ok(record_hash(&self.leaf(index + 1)?)),
-            1..LOWEST_STORED_LEVEL => Ok(node_hash(self.subtree(level - 1, 2 * index)?, self.subtree(level - 1, 2 * index + 1)?)),
+            1..LOWEST_STORED_LEVEL => {
+                Ok(node_hash(self.subtree(level - 1, 2 * index)?, self.subtree(level - 1, 2 * index + 1)?))
+            }
             _ => {
                 let at = tlog_tiles::stored_hash_index(level, index);
                 let bytes = self.db.get_pinned_cf(self.family(HASHES), at.to_be_bytes())?;
@@ -124,7 +136,8 @@ impl Archive {
     }
 
     pub fn prove_inclusion(&self, size: u64, position: u64) -> Result<Vec<Hash>> {
-        tlog_tiles::prove_record(size, position.wrapping_sub(1), self).map_err(|cause| Error::Storage(cause.to_string()))
+        tlog_tiles::prove_record(size, position.wrapping_sub(1), self)
+            .map_err(|cause| Error::Storage(cause.to_string()))
     }
 
     pub fn prove_consistency(&self, size: u64, older: u64) -> Result<Vec<Hash>> {

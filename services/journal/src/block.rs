@@ -51,14 +51,22 @@ fn grow(frontier: &Frontier, leaves: &[Leaf]) -> Growth {
 impl Block {
     fn signed_bytes(&self) -> Vec<u8> {
         let Header { format, first, before, after, .. } = &self.header;
-        [DOMAIN, &format.to_be_bytes(), &first.to_be_bytes(), &(self.leaves.len() as u64).to_be_bytes(), before, after].concat()
+        [DOMAIN, &format.to_be_bytes(), &first.to_be_bytes(), &(self.leaves.len() as u64).to_be_bytes(), before, after]
+            .concat()
     }
 
     /// Seals the leaves onto the tree.
     pub fn seal(frontier: &Frontier, leaves: Vec<Leaf>, key: &SigningKey) -> (Self, Growth) {
         let growth = grow(frontier, &leaves);
         let (before, after) = (frontier.root().0, growth.frontier.root().0);
-        let header = Header { format: FORMAT, first: frontier.size() + 1, before, after, key_id: key.verifier.id, signature: [[0; 32]; 2] };
+        let header = Header {
+            format: FORMAT,
+            first: frontier.size() + 1,
+            before,
+            after,
+            key_id: key.verifier.id,
+            signature: [[0; 32]; 2],
+        };
         let mut block = Self { header, leaves };
         let signature = key.sign(&block.signed_bytes());
         block.header.signature.as_flattened_mut().copy_from_slice(&signature);
@@ -73,10 +81,14 @@ impl Block {
     pub fn check(&self, frontier: &Frontier, key: &VerifierKey) -> Result<Growth> {
         let (header, expected, growth) = (&self.header, frontier.size() + 1, grow(frontier, &self.leaves));
         let fault = match () {
-            () if header.first != expected => format!("it starts at event {}, where event {expected} was due", header.first),
+            () if header.first != expected => {
+                format!("it starts at event {}, where event {expected} was due", header.first)
+            }
             () if header.before != frontier.root().0 => "it follows another history than the one before it".into(),
             () if header.after != growth.frontier.root().0 => "its events do not give its root".into(),
-            () if header.key_id != key.id => format!("it names the key {:08x}, not the current key {:08x}", header.key_id, key.id),
+            () if header.key_id != key.id => {
+                format!("it names the key {:08x}, not the current key {:08x}", header.key_id, key.id)
+            }
             () if !self.is_signed_by(key) => "its signature is wrong".into(),
             () => return Ok(growth),
         };
@@ -105,7 +117,9 @@ impl Block {
         match postcard::from_bytes::<Self>(bytes) {
             Err(cause) => Err(broken(&cause.to_string())),
             Ok(block) if block.leaves.is_empty() => Err(broken("it is empty")),
-            Ok(block) if postcard::experimental::serialized_size(&block).ok() != Some(bytes.len()) => Err(broken("it has bytes to spare")),
+            Ok(block) if postcard::experimental::serialized_size(&block).ok() != Some(bytes.len()) => {
+                Err(broken("it has bytes to spare"))
+            }
             Ok(block) => Ok(block),
         }
     }

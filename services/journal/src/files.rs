@@ -26,7 +26,11 @@ impl Files {
     async fn bucket(&self) -> Result<&ObjectStore> {
         self.stream.connected()?;
         let (context, name) = (&self.stream.context, format!("SHIQU_{}", self.stream.token));
-        let config = object_store::Config { bucket: name.clone(), num_replicas: self.stream.replicas, ..object_store::Config::default() };
+        let config = object_store::Config {
+            bucket: name.clone(),
+            num_replicas: self.stream.replicas,
+            ..object_store::Config::default()
+        };
         let open = async || match context.get_object_store(&name).await {
             Ok(bucket) => Ok(bucket),
             Err(_) => context.create_object_store(config).await,

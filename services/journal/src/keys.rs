@@ -17,7 +17,8 @@ const ENDORSEMENT_DOMAIN: &[u8] = b"shiqu-key-rotation\0";
 /// Reads `NAME+ID+BASE64`.
 fn parts(text: &str) -> Option<(&str, u32, [u8; 32])> {
     let mut parts = text.splitn(3, '+');
-    let (name, id, bytes) = (parts.next()?, u32::from_str_radix(parts.next()?, 16).ok()?, BASE64.decode(parts.next()?).ok()?);
+    let (name, id, bytes) =
+        (parts.next()?, u32::from_str_radix(parts.next()?, 16).ok()?, BASE64.decode(parts.next()?).ok()?);
     Some((name, id, bytes.strip_prefix(&[ED25519])?.try_into().ok()?))
 }
 
@@ -35,8 +36,12 @@ impl VerifierKey {
     }
 
     pub fn parse(text: &str) -> Result<Self> {
-        let read = |(name, id, bytes): (&str, u32, [u8; 32])| Some(Self::new(name, VerifyingKey::from_bytes(&bytes).ok()?)).filter(|key| key.id == id);
-        parts(text.trim()).and_then(read).ok_or_else(|| Error::Broken("it is not a verifier key of the form NAME+ID+KEY".into()))
+        let read = |(name, id, bytes): (&str, u32, [u8; 32])| {
+            Some(Self::new(name, VerifyingKey::from_bytes(&bytes).ok()?)).filter(|key| key.id == id)
+        };
+        parts(text.trim())
+            .and_then(read)
+            .ok_or_else(|| Error::Broken("it is not a verifier key of the form NAME+ID+KEY".into()))
     }
 
     pub fn text(&self) -> String {
@@ -49,7 +54,10 @@ impl VerifierKey {
 
     /// The key that follows this one, if this one endorsed it.
     pub fn successor(&self, key: &str, endorsement: &str) -> Result<Self> {
-        match BASE64.decode(endorsement).is_ok_and(|signature| self.verifies(&[ENDORSEMENT_DOMAIN, key.as_bytes()].concat(), &signature)) {
+        match BASE64
+            .decode(endorsement)
+            .is_ok_and(|signature| self.verifies(&[ENDORSEMENT_DOMAIN, key.as_bytes()].concat(), &signature))
+        {
             true => Self::parse(key),
             false => Err(Error::Broken("the new key is not endorsed by the key before it".into())),
         }
@@ -87,10 +95,14 @@ impl SigningKey {
 
     /// The signed note for a committed size and root.
     pub fn checkpoint(&self, size: u64, root: Hash) -> Result<String> {
-        let broken = |cause: &dyn std::fmt::Display| Error::Unfit(format!("the signing key cannot sign a checkpoint: {cause}"));
-        let text = tlog_tiles::Checkpoint::new(&self.verifier.name, size, root, "").map_err(|cause| broken(&cause))?.to_bytes();
+        let broken =
+            |cause: &dyn std::fmt::Display| Error::Unfit(format!("the signing key cannot sign a checkpoint: {cause}"));
+        let text = tlog_tiles::Checkpoint::new(&self.verifier.name, size, root, "")
+            .map_err(|cause| broken(&cause))?
+            .to_bytes();
         let mut note = Note::new(&text, &[]).map_err(|cause| broken(&cause))?;
-        note.add_sigs(&[&StandardSigner::new(&self.text()).map_err(|cause| broken(&cause))?]).map_err(|cause| broken(&cause))?;
+        note.add_sigs(&[&StandardSigner::new(&self.text()).map_err(|cause| broken(&cause))?])
+            .map_err(|cause| broken(&cause))?;
         Ok(String::from_utf8_lossy(&note.to_bytes()).into_owned())
     }
 }
@@ -102,7 +114,11 @@ pub fn read_keys(path: &Path) -> Result<Vec<SigningKey>> {
         read => read.map_err(|cause| Error::Unfit(format!("{}: {cause}", path.display())))?,
     };
     let key = |(index, line): (usize, &str)| {
-        let read = line.trim().strip_prefix("PRIVATE+KEY+").and_then(parts).map(|(name, _, seed)| SigningKey::from_seed(name, &seed));
+        let read = line
+            .trim()
+            .strip_prefix("PRIVATE+KEY+")
+            .and_then(parts)
+            .map(|(name, _, seed)| SigningKey::from_seed(name, &seed));
         read.ok_or_else(|| Error::Unfit(format!("{}, line {}: it is not a signing key", path.display(), index + 1)))
     };
     text.lines().enumerate().filter(|(_, line)| !line.trim().is_empty()).map(key).collect()

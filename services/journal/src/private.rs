@@ -5,6 +5,8 @@ use std::fs::{self, File};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -22,10 +24,15 @@ const INSTALL: &str = "python3 -m pip install --no-deps --upgrade --target ~/.ca
 pub fn find_server() -> Result<PathBuf> {
     let variable = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
     let beside = std::env::current_exe().ok().and_then(|exe| Some(exe.parent()?.join("../lib/shiqu/nats-server")));
-    let caches = [variable("SHIQU_CACHE"), variable("XDG_CACHE_HOME").map(|cache| cache.join("shiqu")), variable("HOME").map(|home| home.join(".cache/shiqu"))];
+    let caches = [
+        variable("SHIQU_CACHE"),
+        variable("XDG_CACHE_HOME").map(|cache| cache.join("shiqu")),
+        variable("HOME").map(|home| home.join(".cache/shiqu")),
+    ];
     let cached = caches.into_iter().flatten().map(|cache| cache.join("bin/nats-server"));
     let mut found = String::from("no nats-server was found");
-    for candidate in variable("SHIQU_NATS_SERVER").into_iter().chain(beside).chain(["nats-server".into()]).chain(cached) {
+    for candidate in variable("SHIQU_NATS_SERVER").into_iter().chain(beside).chain(["nats-server".into()]).chain(cached)
+    {
         let Ok(output) = Command::new(&candidate).arg("--version").stdin(Stdio::null()).output() else { continue };
         let version = String::from_utf8_lossy(&output.stdout).split_whitespace().last().unwrap_or_default().to_owned();
         if is_fit(&version) {
@@ -47,7 +54,8 @@ impl Drop for Running {
     fn drop(&mut self) {
         if self.server.try_wait().is_ok_and(|ended| ended.is_none()) {
             // nats-server takes SIGINT as the order to stop cleanly.
-            rustix::process::kill_process(rustix::process::Pid::from_child(&self.server), rustix::process::Signal::INT).ok();
+            rustix::process::kill_process(rustix::process::Pid::from_child(&self.server), rustix::process::Signal::INT)
+                .ok();
             wait_for(STOP_TIMEOUT, || self.server.try_wait().ok().flatten());
         }
         for child in [&mut self.watchdog, &mut self.server] {
@@ -71,7 +79,8 @@ fn wait_for<T>(timeout: Duration, mut ready: impl FnMut() -> Option<T>) -> Optio
 fn launch(binary: &Path, folder: &Path, password: &str, port: i32) -> Result<(Running, i32)> {
     // The server inherits this lock, so the next one waits until this one is really gone.
     let lock = File::create(folder.join("lock"))?;
-    wait_for(STOP_TIMEOUT, || lock.try_lock().ok()).ok_or_else(|| Error::Unfit(format!("another nats-server is using {}", folder.display())))?;
+    wait_for(STOP_TIMEOUT, || lock.try_lock().ok())
+        .ok_or_else(|| Error::Unfit(format!("another nats-server is using {}", folder.display())))?;
     let config = format!(
         "host: 127.0.0.1\nport: {port}\nports_file_dir: \"ports\"\npid_file: \"pid\"\nlog_file: \"nats.log\"\nlogfile_size_limit: 10MB\nlogfile_max_num: 2\n\
          authorization {{ user: shiqu, password: \"{password}\" }}\njetstream {{ store_dir: \".\", sync_interval: always, max_file_store: 1000TB }}\n"
@@ -82,13 +91,21 @@ fn launch(binary: &Path, folder: &Path, password: &str, port: i32) -> Result<(Ru
     // Their own process groups keep Ctrl-C from stopping NATS before the node has drained.
     let quiet = |command: &mut Command| command.process_group(0).stdout(Stdio::null()).stderr(Stdio::null()).spawn();
     let server = quiet(Command::new(binary).args(["--config", "nats.conf"]).current_dir(folder).stdin(lock))?;
-    let watchdog = quiet(Command::new("/bin/sh").args(["-c", "read -r _; kill -9 \"$0\"", &server.id().to_string()]).stdin(Stdio::piped()))?;
+    let watchdog = quiet(
+        Command::new("/bin/sh")
+            .args(["-c", "read -r _; kill -9 \"$0\"", &server.id().to_string()])
+            .stdin(Stdio::piped()),
+    )?;
     let mut running = Running { server, watchdog };
     let listening = || {
-        let ports: serde_json::Value = serde_json::from_slice(&fs::read(fs::read_dir(folder.join("ports")).ok()?.next()?.ok()?.path()).ok()?).ok()?;
+        let ports: serde_json::Value =
+            serde_json::from_slice(&fs::read(fs::read_dir(folder.join("ports")).ok()?.next()?.ok()?.path()).ok()?)
+                .ok()?;
         ports["nats"][0].as_str()?.rsplit(':').next()?.parse().ok()
     };
-    match wait_for(START_TIMEOUT, || listening().map(Some).or_else(|| running.server.try_wait().ok()?.map(|_| None))).flatten() {
+    match wait_for(START_TIMEOUT, || listening().map(Some).or_else(|| running.server.try_wait().ok()?.map(|_| None)))
+        .flatten()
+    {
         Some(port) => Ok((running, port)),
         None => Err(Error::Unfit(format!("nats-server did not start; see {}", folder.join("nats.log").display()))),
     }
@@ -98,6 +115,9 @@ fn launch(binary: &Path, folder: &Path, password: &str, port: i32) -> Result<(Ru
 pub struct PrivateServer {
     /// With its credentials.
     pub url: String,
+    /// Setting this has the server killed and started again. After a failed write, as on a full disk,
+    /// nats-server goes on answering questions but acknowledges nothing until it is restarted.
+    pub restart: Arc<AtomicBool>,
     stop: mpsc::Sender<()>,
     supervisor: Option<JoinHandle<()>>,
 }
@@ -105,21 +125,32 @@ pub struct PrivateServer {
 impl PrivateServer {
     pub fn start(folder: &Path) -> Result<Self> {
         fs::create_dir_all(folder)?;
-        let binary = find_server().map(|binary| if binary.components().count() > 1 { std::path::absolute(&binary).unwrap_or(binary) } else { binary })?;
-        let (folder, password, (stop, stopped)) = (folder.to_owned(), hex::encode(crate::random::<24>()), mpsc::channel());
+        let binary = find_server().map(|binary| {
+            if binary.components().count() > 1 { std::path::absolute(&binary).unwrap_or(binary) } else { binary }
+        })?;
+        let (folder, password, (stop, stopped)) =
+            (folder.to_owned(), hex::encode(crate::random::<24>()), mpsc::channel());
         let (running, port) = launch(&binary, &folder, &password, -1)?;
         let url = format!("nats://shiqu:{password}@127.0.0.1:{port}");
+        let restart = Arc::new(AtomicBool::new(false));
+        let wanted = restart.clone();
         let supervise = move || {
             let mut running = Some(running);
             while stopped.recv_timeout(WATCH) == Err(RecvTimeoutError::Timeout) {
+                if let Some(stuck) = running.as_mut().filter(|_| wanted.swap(false, Ordering::Relaxed)) {
+                    stuck.server.kill().ok();
+                }
                 if running.as_mut().is_none_or(|running| !matches!(running.server.try_wait(), Ok(None))) {
                     tracing::warn!("the private nats-server is not running; starting it again");
                     drop(running.take());
-                    running = launch(&binary, &folder, &password, port).inspect_err(|error| tracing::error!(%error)).ok().map(|(running, _)| running);
+                    running = launch(&binary, &folder, &password, port)
+                        .inspect_err(|error| tracing::error!(%error))
+                        .ok()
+                        .map(|(running, _)| running);
                 }
             }
         };
-        Ok(Self { url, stop, supervisor: Some(thread::Builder::new().name("nats".into()).spawn(supervise)?) })
+        Ok(Self { url, restart, stop, supervisor: Some(thread::Builder::new().name("nats".into()).spawn(supervise)?) })
     }
 }
 

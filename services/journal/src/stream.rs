@@ -38,7 +38,11 @@ pub fn is_fit(version: &str) -> bool {
 
 impl Nats {
     async fn connect(&self) -> Result<Client> {
-        let parse = |url: &str| url.trim().parse::<ServerAddr>().map_err(|_| Error::Unfit("--nats: it is not a list of nats:// or tls:// URLs".into()));
+        let parse = |url: &str| {
+            url.trim()
+                .parse::<ServerAddr>()
+                .map_err(|_| Error::Unfit("--nats: it is not a list of nats:// or tls:// URLs".into()))
+        };
         let servers = self.url.split(',').map(parse).collect::<Result<Vec<_>>>()?;
         let mut options = ConnectOptions::new()
             .name("shiqu")
@@ -54,7 +58,10 @@ impl Nats {
             None => {}
         }
         if let Some(file) = &self.credentials {
-            options = options.credentials_file(file).await.map_err(|cause| Error::Unfit(format!("{}: {cause}", file.display())))?;
+            options = options
+                .credentials_file(file)
+                .await
+                .map_err(|cause| Error::Unfit(format!("{}: {cause}", file.display())))?;
         }
         if let Some(ca) = &self.ca {
             options = options.add_root_certificates(ca.clone()).require_tls(true);
@@ -71,7 +78,9 @@ impl Nats {
         let (info, (major, minor)) = (client.server_info(), OLDEST_SERVER);
         if !is_fit(&info.version) || !info.jetstream || info.max_payload < 1 << 20 {
             let version = info.version;
-            return Err(Error::Unfit(format!("nats-server {version} is not fit: it must be {major}.{minor} or later, with JetStream and a max_payload of 1 MiB or more")));
+            return Err(Error::Unfit(format!(
+                "nats-server {version} is not fit: it must be {major}.{minor} or later, with JetStream and a max_payload of 1 MiB or more"
+            )));
         }
         Ok(client)
     }
@@ -160,13 +169,17 @@ impl Stream {
         let stream = match self.context.get_stream(self.name()).await {
             Ok(stream) => stream,
             Err(cause) => match cause.kind() {
-                context::GetStreamErrorKind::JetStream(error) if error.error_code() == ErrorCode::STREAM_NOT_FOUND => return Ok(None),
+                context::GetStreamErrorKind::JetStream(error) if error.error_code() == ErrorCode::STREAM_NOT_FOUND => {
+                    return Ok(None);
+                }
                 _ => return Err(unavailable(cause)),
             },
         };
         let stream::Info { config, state, created, cluster, .. } = stream.cached_info();
         // Without a leader, a replica answers from whatever it has.
-        if config.num_replicas > 1 && cluster.as_ref().is_none_or(|cluster| cluster.leader.as_ref().is_none_or(String::is_empty)) {
+        if config.num_replicas > 1
+            && cluster.as_ref().is_none_or(|cluster| cluster.leader.as_ref().is_none_or(String::is_empty))
+        {
             return Err(unavailable("the stream has no leader"));
         }
         let flaws = [
@@ -179,7 +192,10 @@ impl Stream {
             (config.allow_rollup, "roll-ups allowed"),
         ];
         if let Some((_, flaw)) = flaws.iter().find(|(found, _)| *found) {
-            return Err(Error::Unfit(format!("the stream {} has {flaw}, so it could lose events; remove that setting", self.name())));
+            return Err(Error::Unfit(format!(
+                "the stream {} has {flaw}, so it could lose events; remove that setting",
+                self.name()
+            )));
         }
         Ok(Some(Head { last: state.last_sequence, messages: state.messages, created: created.unix_timestamp_nanos() }))
     }
@@ -188,8 +204,16 @@ impl Stream {
     pub async fn append(&self, after: u64, block: Bytes) -> Result<()> {
         self.connected()?;
         let message = PublishMessage::build().payload(block).expected_last_sequence(after);
-        let acknowledged = self.context.send_publish(self.subject(), message).await.map_err(unavailable)?.await.map_err(unavailable)?;
-        (acknowledged.sequence == after + 1).then_some(()).ok_or_else(|| unavailable("the block was given another sequence"))
+        let acknowledged = self
+            .context
+            .send_publish(self.subject(), message)
+            .await
+            .map_err(unavailable)?
+            .await
+            .map_err(unavailable)?;
+        (acknowledged.sequence == after + 1)
+            .then_some(())
+            .ok_or_else(|| unavailable("the block was given another sequence"))
     }
 
     /// One message, or `None` if the leader has none with this sequence.
@@ -208,6 +232,8 @@ impl Stream {
 
     /// The messages from `first` to `last`, in order, each with its sequence.
     pub fn read_range(&self, first: u64, last: u64) -> impl Items<Item = Result<(u64, Option<Bytes>)>> + Unpin + '_ {
-        futures::stream::iter(first..=last).map(move |sequence| async move { Ok((sequence, self.read(sequence).await?)) }).buffered(READS_IN_FLIGHT)
+        futures::stream::iter(first..=last)
+            .map(move |sequence| async move { Ok((sequence, self.read(sequence).await?)) })
+            .buffered(READS_IN_FLIGHT)
     }
 }

@@ -40,7 +40,14 @@ impl Turns {
     pub async fn join(stream: &Stream) -> Result<Self> {
         let notices = stream.client.subscribe(format!("shiqu.{}.turns", stream.token)).await.map_err(unavailable)?;
         let node = u64::from_be_bytes(crate::random());
-        Ok(Self { stream: stream.clone(), notices, node, waiting: VecDeque::new(), until: Instant::now(), announced: 0 })
+        Ok(Self {
+            stream: stream.clone(),
+            notices,
+            node,
+            waiting: VecDeque::new(),
+            until: Instant::now(),
+            announced: 0,
+        })
     }
 
     async fn send(&self, notice: &Notice) {
@@ -52,12 +59,18 @@ impl Turns {
     fn note(&mut self, bytes: &[u8]) {
         match postcard::from_bytes::<(u64, Notice)>(bytes) {
             Ok((from, _)) if from == self.node => {}
-            Ok((_, Notice::Waiting(node))) if !self.waiting.contains(&node) && self.waiting.len() < REMEMBERED_NODES => self.waiting.push_back(node),
+            Ok((_, Notice::Waiting(node)))
+                if !self.waiting.contains(&node) && self.waiting.len() < REMEMBERED_NODES =>
+            {
+                self.waiting.push_back(node)
+            }
             Ok((from, Notice::Committed(sequence, mut waiting))) => {
                 waiting.truncate(REMEMBERED_NODES);
-                let unheard: Vec<_> = self.waiting.iter().copied().filter(|node| *node != from && !waiting.contains(node)).collect();
+                let unheard: Vec<_> =
+                    self.waiting.iter().copied().filter(|node| *node != from && !waiting.contains(node)).collect();
                 waiting.extend(unheard);
-                (self.announced, self.waiting, self.until) = (self.announced.max(sequence), waiting, Instant::now() + TURN);
+                (self.announced, self.waiting, self.until) =
+                    (self.announced.max(sequence), waiting, Instant::now() + TURN);
             }
             Ok((_, Notice::Passed(node))) => self.waiting.retain(|waiting| *waiting != node),
             _ => {}

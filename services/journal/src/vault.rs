@@ -22,7 +22,16 @@ impl Vault {
         let (context, name) = (&self.stream.context, format!("SHIQU_{}", self.stream.token));
         let open = async || match context.get_key_value(&name).await {
             Ok(bucket) => Ok(bucket),
-            Err(_) => context.create_key_value(kv::Config { bucket: name.clone(), history: 1, num_replicas: self.stream.replicas, ..kv::Config::default() }).await,
+            Err(_) => {
+                context
+                    .create_key_value(kv::Config {
+                        bucket: name.clone(),
+                        history: 1,
+                        num_replicas: self.stream.replicas,
+                        ..kv::Config::default()
+                    })
+                    .await
+            }
         };
         self.bucket.get_or_try_init(open).await.map_err(unavailable)
     }
@@ -42,7 +51,8 @@ impl Vault {
 
     /// Every key that starts with `prefix`, with its value.
     pub async fn entries(&self, prefix: &str) -> Result<Vec<(String, Vec<u8>)>> {
-        let keys: Vec<String> = self.bucket().await?.keys().await.map_err(unavailable)?.try_collect().await.map_err(unavailable)?;
+        let keys: Vec<String> =
+            self.bucket().await?.keys().await.map_err(unavailable)?.try_collect().await.map_err(unavailable)?;
         let mut entries = Vec::new();
         for key in keys.into_iter().filter(|key| key.starts_with(prefix)) {
             entries.extend(self.get(&key).await?.map(|value| (key, value)));

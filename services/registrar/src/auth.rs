@@ -49,7 +49,10 @@ pub(crate) fn new_secret(prefix: &str) -> (String, Digest<32>) {
 }
 
 pub(crate) fn unauthenticated() -> Error {
-    error!(Unauthenticated, "the token or session is missing, unknown, expired or revoked", "令牌或会话缺失、无效、已过期或已被吊销")
+    error!(
+        Unauthenticated,
+        "the token or session is missing, unknown, expired or revoked", "令牌或会话缺失、无效、已过期或已被吊销"
+    )
 }
 
 impl Credential {
@@ -57,7 +60,9 @@ impl Credential {
     pub(crate) fn user(&self, name: &str, state: &State<'_>) -> Result<User> {
         let user = match self {
             Self::System => Some(User::new(access::SYSTEM, Role::Admin)),
-            Self::Session(began, expires) => state.find_user(name)?.filter(|user| user.sessions_from <= *began && now() < *expires),
+            Self::Session(began, expires) => {
+                state.find_user(name)?.filter(|user| user.sessions_from <= *began && now() < *expires)
+            }
             Self::Token(hash) => {
                 let token = state.find_token(hash)?.filter(|token| token.expires.is_none_or(|expires| now() < expires));
                 token.map(|token| state.find_user(&token.user)).transpose()?.flatten()
@@ -69,7 +74,13 @@ impl Credential {
 
 impl Caller {
     pub(crate) fn system() -> Self {
-        Self { name: access::SYSTEM.into(), role: Role::Admin, lang: Lang::En, credential: Credential::System, checked: None }
+        Self {
+            name: access::SYSTEM.into(),
+            role: Role::Admin,
+            lang: Lang::En,
+            credential: Credential::System,
+            checked: None,
+        }
     }
 
     fn is_current(&self, access_changed: Position) -> bool {
@@ -78,7 +89,11 @@ impl Caller {
 
     /// Whether the caller may do this in the register as `state` has it.
     pub(crate) fn check(&self, state: &State<'_>, operation: Operation) -> Result<()> {
-        let role = if self.is_current(state.totals().access_changed) { self.role } else { self.credential.user(&self.name, state)?.role };
+        let role = if self.is_current(state.totals().access_changed) {
+            self.role
+        } else {
+            self.credential.user(&self.name, state)?.role
+        };
         if role.may(operation) { Ok(()) } else { Err(access::denied(role, operation)) }
     }
 
@@ -107,10 +122,11 @@ impl Registrar {
             return Ok(Caller { lang, ..known.clone() });
         }
         // Another node may have issued it a moment ago.
-        if self.node.has_peers && !token.is_empty() && self.node.read(|state| state.find_token(&hash))?.is_none() {
+        if self.node.has_peers() && !token.is_empty() && self.node.read(|state| state.find_token(&hash))?.is_none() {
             self.refresh().await;
         }
-        self.admit("", Credential::Token(hash), lang).inspect(|caller| drop(locked(callers).insert(hash, caller.clone())))
+        self.admit("", Credential::Token(hash), lang)
+            .inspect(|caller| drop(locked(callers).insert(hash, caller.clone())))
     }
 
     /// Checks the caller's right as it is now. A long stream calls this again as it goes.

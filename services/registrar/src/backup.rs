@@ -59,7 +59,9 @@ struct Secrets {
 
 fn attached(event: &Event) -> Option<[u8; 32]> {
     match &event.change {
-        Change::FileAttached { attachment, .. } | Change::FileAttachedToLoan { attachment, .. } => Some(attachment.sha256.0),
+        Change::FileAttached { attachment, .. } | Change::FileAttachedToLoan { attachment, .. } => {
+            Some(attachment.sha256.0)
+        }
         _ => None,
     }
 }
@@ -80,7 +82,10 @@ impl Registrar {
             let (mut tar, mut files) = (tar::Builder::new(out), BTreeSet::new());
             for sequence in 1.. {
                 let block = node.archive.block(sequence).here()?;
-                block.leaves.iter().try_for_each(|leaf| Event::decode(&leaf.0).map(|event| files.extend(attached(&event))))?;
+                block
+                    .leaves
+                    .iter()
+                    .try_for_each(|leaf| Event::decode(&leaf.0).map(|event| files.extend(attached(&event))))?;
                 let bytes = block.encode();
                 add(&mut tar, &format!("blocks/{sequence}"), bytes.len() as u64, &bytes[..])?;
                 if block.header.first + block.leaves.len() as u64 > signed.size {
@@ -97,11 +102,21 @@ impl Registrar {
             let secrets = Secrets {
                 signing_keys: std::fs::read_to_string(&node.key_file)?,
                 admin_token: std::fs::read_to_string(node.data.join(ADMIN_TOKEN_FILE)).ok(),
-                passwords: passwords.into_iter().map(|(key, hash)| (key, String::from_utf8_lossy(&hash).into())).collect(),
+                passwords: passwords
+                    .into_iter()
+                    .map(|(key, hash)| (key, String::from_utf8_lossy(&hash).into()))
+                    .collect(),
             };
             let secrets = serde_json::to_vec(&secrets).map_err(Error::storage)?;
-            let manifest = serde_json::to_vec(&Manifest { format: FORMAT, root: signed.root.clone(), secrets_sha256: hex::encode(sha256(&secrets)) }).map_err(Error::storage)?;
-            [(SECRETS, secrets), (MANIFEST, manifest)].iter().try_for_each(|(name, bytes)| add(&mut tar, name, bytes.len() as u64, &bytes[..]))?;
+            let manifest = serde_json::to_vec(&Manifest {
+                format: FORMAT,
+                root: signed.root.clone(),
+                secrets_sha256: hex::encode(sha256(&secrets)),
+            })
+            .map_err(Error::storage)?;
+            [(SECRETS, secrets), (MANIFEST, manifest)]
+                .iter()
+                .try_for_each(|(name, bytes)| add(&mut tar, name, bytes.len() as u64, &bytes[..]))?;
             Ok(tar.finish().map(|()| Vec::new())?)
         })
     }
@@ -130,12 +145,16 @@ fn whole(part: &mut dyn Read) -> Result<Vec<u8>> {
 
 /// Checks every block, every attachment and the secrets, with no server.
 pub fn verify(file: &Path) -> Result<Contents> {
-    let (mut chain, mut contents, mut wanted, mut secrets, mut manifest) = (Chain::default(), Contents::default(), BTreeSet::new(), [0; 32], None);
+    let (mut chain, mut contents, mut wanted, mut secrets, mut manifest) =
+        (Chain::default(), Contents::default(), BTreeSet::new(), [0; 32], None);
     each_part(file, |name, part| {
         match name.split('/').next().unwrap_or_default() {
             "blocks" => {
-                let accepted = chain.accept(Some(&whole(part)?)).map_err(|fault| Error::new(Code::VerificationFailed, fault.message))?;
-                if let Some(Change::CollectionOpened { name, .. }) = accepted.events.first().map(|event| &event.change) {
+                let accepted = chain
+                    .accept(Some(&whole(part)?))
+                    .map_err(|fault| Error::new(Code::VerificationFailed, fault.message))?;
+                if let Some(Change::CollectionOpened { name, .. }) = accepted.events.first().map(|event| &event.change)
+                {
                     contents.collection.clone_from(name);
                 }
                 wanted.extend(accepted.events.iter().filter_map(attached));
@@ -150,8 +169,16 @@ pub fn verify(file: &Path) -> Result<Contents> {
     })?;
     (contents.position, contents.root) = (chain.frontier.size(), chain.frontier.root().to_string());
     match manifest {
-        Some(Manifest { format: newer @ 2.., .. }) => Err(crate::from_journal(shiqu_journal::Error::NewerFormat(newer))),
-        Some(manifest) if manifest.root == contents.root && manifest.secrets_sha256 == hex::encode(secrets) && wanted.is_empty() => Ok(contents),
+        Some(Manifest { format: newer @ 2.., .. }) => {
+            Err(crate::from_journal(shiqu_journal::Error::NewerFormat(newer)))
+        }
+        Some(manifest)
+            if manifest.root == contents.root
+                && manifest.secrets_sha256 == hex::encode(secrets)
+                && wanted.is_empty() =>
+        {
+            Ok(contents)
+        }
         _ => Err(damaged("a part of it is missing or changed")),
     }
 }
@@ -160,12 +187,21 @@ pub fn verify(file: &Path) -> Result<Contents> {
 pub fn restore(file: &Path, config: &Config) -> Result<Contents> {
     let (folder, runtime) = (config.data.display(), Handle::current());
     if std::fs::read_dir(&config.data).is_ok_and(|mut entries| entries.next().is_some()) {
-        refuse!(AlreadyExists, "{folder} is not empty; a restore never writes over data", "{folder} 不是空目录；恢复不会覆盖已有数据");
+        refuse!(
+            AlreadyExists,
+            "{folder} is not empty; a restore never writes over data",
+            "{folder} 不是空目录；恢复不会覆盖已有数据"
+        );
     }
     let (contents, site) = (verify(file)?, runtime.block_on(Site::occupy(config))?);
-    let (name, stream) = (&contents.collection, runtime.block_on(Stream::connect(&site.nats, &contents.collection)).here());
+    let (name, stream) =
+        (&contents.collection, runtime.block_on(Stream::connect(&site.nats, &contents.collection)).here());
     let vacant = stream.and_then(|stream| match runtime.block_on(patiently(async || stream.head().await.here()))? {
-        Some(head) if head.last > 0 => refuse!(AlreadyExists, "NATS already holds the collection {name}; a restore never writes over data", "NATS 中已有登记簿 {name}；恢复不会覆盖已有数据"),
+        Some(head) if head.last > 0 => refuse!(
+            AlreadyExists,
+            "NATS already holds the collection {name}; a restore never writes over data",
+            "NATS 中已有登记簿 {name}；恢复不会覆盖已有数据"
+        ),
         _ => runtime.block_on(patiently(async || stream.create().await.here())).map(|()| stream),
     });
     let stream = vacant.inspect_err(|_| drop(std::fs::remove_file(config.data.join("lock"))))?;
@@ -182,10 +218,17 @@ pub fn restore(file: &Path, config: &Config) -> Result<Contents> {
             runtime.block_on(files.put(&sha256, tokio::fs::File::from_std(copy))).here()
         }
         SECRETS => {
-            let Secrets { signing_keys, admin_token, passwords } = serde_json::from_slice(&whole(part)?).map_err(damaged)?;
+            let Secrets { signing_keys, admin_token, passwords } =
+                serde_json::from_slice(&whole(part)?).map_err(damaged)?;
             passwords.into_iter().try_for_each(|(key, hash)| runtime.block_on(vault.put(&key, hash.into())).here())?;
-            let local = [(KEY_FILE, Some(signing_keys)), (ADMIN_TOKEN_FILE, admin_token), (NAME_FILE, Some(contents.collection.clone()))];
-            Ok(local.iter().try_for_each(|(name, text)| text.iter().try_for_each(|text| shiqu_journal::write_secret(&config.data.join(name), text.as_bytes())))?)
+            let local = [
+                (KEY_FILE, Some(signing_keys)),
+                (ADMIN_TOKEN_FILE, admin_token),
+                (NAME_FILE, Some(contents.collection.clone())),
+            ];
+            Ok(local.iter().try_for_each(|(name, text)| {
+                text.iter().try_for_each(|text| shiqu_journal::write_secret(&config.data.join(name), text.as_bytes()))
+            })?)
         }
         _ => Ok(()),
     })?;

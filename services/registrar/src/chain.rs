@@ -14,7 +14,9 @@ pub struct Fault {
 
 impl Fault {
     pub fn at(position: Position, cause: impl std::fmt::Display) -> Self {
-        Self { position: Some(position), message: t!("at event {position}: {cause}", "事件 {position} 处：{cause}") }
+        Self {
+            position: Some(position), message: t!("at event {position}: {cause}", "事件 {position} 处：{cause}")
+        }
     }
 
     pub fn general(message: Text) -> Self {
@@ -35,7 +37,10 @@ impl Succession {
     pub fn admit(&mut self, event: &Event) -> Result<(), Fault> {
         let position = self.position + 1;
         if event.position != position || event.recorded_at < self.recorded_at {
-            return Err(Fault::at(position, "the event names another position, or was recorded before the one it follows"));
+            return Err(Fault::at(
+                position,
+                "the event names another position, or was recorded before the one it follows",
+            ));
         }
         self.note_key(event)?;
         (self.position, self.recorded_at) = (position, event.recorded_at);
@@ -47,7 +52,9 @@ impl Succession {
         let key = match (&event.change, self.key()) {
             (Change::CollectionOpened { key, .. }, None) if event.position == 1 => VerifierKey::parse(key),
             (Change::KeyRotated { key, endorsement }, Some(old)) => old.successor(key, endorsement),
-            (Change::CollectionOpened { .. }, _) | (_, None) => return Err(Fault::at(event.position, "the first event, and no other, must open the register")),
+            (Change::CollectionOpened { .. }, _) | (_, None) => {
+                return Err(Fault::at(event.position, "the first event, and no other, must open the register"));
+            }
             _ => return Ok(()),
         };
         self.keys.push((event.position, key.map_err(|cause| Fault::at(event.position, cause))?));
@@ -79,13 +86,19 @@ impl Chain {
     /// Checks the next message of a stream; `None` is one that is missing.
     pub fn accept(&self, message: Option<&[u8]>) -> Result<Accepted, Fault> {
         let (sequence, first) = (self.sequence + 1, self.frontier.size() + 1);
-        let fault = |cause: &dyn std::fmt::Display| Fault::at(first, format!("message {sequence} of the stream is refused: {cause}"));
+        let fault = |cause: &dyn std::fmt::Display| {
+            Fault::at(first, format!("message {sequence} of the stream is refused: {cause}"))
+        };
         let block = Block::decode(message.ok_or_else(|| fault(&"it is missing"))?).map_err(|cause| fault(&cause))?;
         let (mut succession, mut events) = (self.succession.clone(), Vec::with_capacity(block.leaves.len()));
         if self.succession.key().is_none() {
             succession.note_key(&Event::decode(&block.leaves[0].0).map_err(|cause| fault(&cause))?)?;
         }
-        let growth = succession.key().map(|key| block.check(&self.frontier, key)).ok_or_else(|| fault(&"it names no key"))?.map_err(|cause| fault(&cause))?;
+        let growth = succession
+            .key()
+            .map(|key| block.check(&self.frontier, key))
+            .ok_or_else(|| fault(&"it names no key"))?
+            .map_err(|cause| fault(&cause))?;
         succession = self.succession.clone();
         for leaf in &block.leaves {
             let event = Event::decode(&leaf.0).map_err(|cause| Fault::at(succession.position + 1, cause))?;

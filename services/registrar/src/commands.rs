@@ -41,7 +41,12 @@ view! {
 
 impl Receipt {
     pub(crate) fn new(done: &Done, caller: &Caller) -> Self {
-        Self { position: done.position, unchanged: done.unchanged, warnings: Note::all(&done.warnings, caller.lang), token: None }
+        Self {
+            position: done.position,
+            unchanged: done.unchanged,
+            warnings: Note::all(&done.warnings, caller.lang),
+            token: None,
+        }
     }
 }
 
@@ -59,7 +64,13 @@ impl Registrar {
     }
 
     /// Records changes that need no deciding.
-    pub(crate) async fn record(&self, caller: &Caller, operation: Operation, meta: &Meta, change: Change) -> Result<Receipt> {
+    pub(crate) async fn record(
+        &self,
+        caller: &Caller,
+        operation: Operation,
+        meta: &Meta,
+        change: Change,
+    ) -> Result<Receipt> {
         let job = Job::new(caller, operation, meta, &change.kind(), move |step| {
             step.decision.emit(change.clone());
             Ok(())
@@ -78,13 +89,20 @@ impl Registrar {
         let (decided, given) = (command.clone(), meta.clone());
         let job = Job::new(caller, command.operation(), &meta, &command, move |step| {
             decided.decide(&given, step.decision)?;
-            holder.as_ref().zip(hash).map_or(Ok(()), |((name, days), hash)| access::issue(step.decision, name, *days, hash))
+            holder
+                .as_ref()
+                .zip(hash)
+                .map_or(Ok(()), |((name, days), hash)| access::issue(step.decision, name, *days, hash))
         })?;
         let mut done = self.run(job).await?;
         // Only its hash was kept, so the token of a first attempt cannot be shown again.
-        let is_lost = done.repeated && hash.is_some_and(|hash| self.node.read(|state| state.find_token(&hash)).ok().flatten().is_none());
+        let is_lost = done.repeated
+            && hash.is_some_and(|hash| self.node.read(|state| state.find_token(&hash)).ok().flatten().is_none());
         if is_lost {
-            let message = t!("this command was carried out before, and its token is not kept; issue another with `shiqu user token`", "此命令先前已执行，其令牌未予保存；请用 `shiqu user token` 另行签发");
+            let message = t!(
+                "this command was carried out before, and its token is not kept; issue another with `shiqu user token`",
+                "此命令先前已执行，其令牌未予保存；请用 `shiqu user token` 另行签发"
+            );
             done.warnings.push(Problem::new(Code::TokenNotShown, message));
         }
         Ok(Receipt { token: token.filter(|_| !is_lost), ..Receipt::new(&done, caller) })
@@ -105,7 +123,11 @@ impl Registrar {
         let job = Job::new(caller, Operation::Administer, &meta, &request, move |step| {
             let (keys, key) = (step.state.collection()?.keys, new.verifier.text());
             if new.verifier.name != origin || keys.iter().any(|(_, used)| *used == key) {
-                refuse!(InvalidInput, "the new key must be named {origin}, and never have been used", "新密钥的名称须为 {origin}，且未曾使用过");
+                refuse!(
+                    InvalidInput,
+                    "the new key must be named {origin}, and never have been used",
+                    "新密钥的名称须为 {origin}，且未曾使用过"
+                );
             }
             let endorsement = node.signing_key(keys.last().map_or("", |(_, current)| current))?.endorse(&new.verifier);
             step.decision.emit(Change::KeyRotated { key, endorsement });
@@ -121,8 +143,15 @@ impl Registrar {
         if meta.reason.trim().is_empty() {
             refuse!(ReasonRequired, "a repair needs a reason, for the auditor", "修复事件流必须说明原因，以备审计");
         }
-        let crate::writer::Repaired { finding, blocks_restored, messages_set_aside } = self.writer.ask(|reply| Order::Repair(request.force, reply)).await??;
-        self.record(caller, Operation::Administer, &meta, Change::StreamRepaired { finding, blocks_restored, messages_set_aside }).await
+        let crate::writer::Repaired { finding, blocks_restored, messages_set_aside } =
+            self.writer.ask(|reply| Order::Repair(request.force, reply)).await??;
+        self.record(
+            caller,
+            Operation::Administer,
+            &meta,
+            Change::StreamRepaired { finding, blocks_restored, messages_set_aside },
+        )
+        .await
     }
 
     /// Builds the projections again from the log, while the old ones go on answering.
@@ -145,7 +174,10 @@ impl Registrar {
         let meta = Meta { reason: "serve --new-admin-token".into(), ..Meta::default() };
         self.run(Job::new(&Caller::system(), Operation::Administer, &meta, &(), move |step| {
             let users = step.state.users()?;
-            let name = users.iter().find(|user| user.role == Role::Admin && !user.disabled).map_or(FIRST_ADMIN, |user| &user.name);
+            let name = users
+                .iter()
+                .find(|user| user.role == Role::Admin && !user.disabled)
+                .map_or(FIRST_ADMIN, |user| &user.name);
             step.decision.emit(Change::TokenIssued { name: name.into(), hash, expires: None });
             Ok(())
         })?)

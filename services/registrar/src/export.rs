@@ -114,7 +114,11 @@ impl Source for Records<'_> {
 
     fn reciprocals(&self, item: &Item) -> Result<Vec<(String, ObjectId, String)>> {
         let derived = self.state.relations(&item.object, &item.fields)?.into_iter().filter(|relation| relation.derived);
-        derived.map(|relation| Ok((relation.kind, self.state.numbered(&relation.number.unwrap_or_default())?.id, relation.title))).collect()
+        derived
+            .map(|relation| {
+                Ok((relation.kind, self.state.numbered(&relation.number.unwrap_or_default())?.id, relation.title))
+            })
+            .collect()
     }
 }
 
@@ -125,7 +129,8 @@ pub(crate) fn json_lines(state: &State<'_>, out: &mut dyn Write) -> Result<()> {
 
 fn write_lines(records: &Records<'_>, out: &mut dyn Write) -> Result<()> {
     records.each_object(|object| {
-        serde_json::to_writer(&mut *out, &records.state.record(&object, records.privileged)?).map_err(Error::storage)?;
+        serde_json::to_writer(&mut *out, &records.state.record(&object, records.privileged)?)
+            .map_err(Error::storage)?;
         Ok(writeln!(out)?)
     })
 }
@@ -133,13 +138,15 @@ fn write_lines(records: &Records<'_>, out: &mut dyn Write) -> Result<()> {
 impl Export {
     fn chosen(&self, context: &Context<'_>) -> Result<Option<Vec<ObjectId>>> {
         let Self { text, grade, priority, work_type, creator, location, made, profile, .. } = self.clone();
-        let criteria = ListObjects { text, grade, priority, work_type, creator, location, made, profile }.criteria(context.privileged)?;
+        let criteria = ListObjects { text, grade, priority, work_type, creator, location, made, profile }
+            .criteria(context.privileged)?;
         let found = criteria.map(|criteria| context.index()?.find(&criteria, &[], usize::MAX)).transpose()?;
         let found = found.map(|found| found.into_iter().map(|(id, _)| id).collect::<Vec<_>>());
         let mut named = Vec::new();
         for number in &self.numbers {
             let id = context.state.numbered(number)?.id;
-            named.extend((!named.contains(&id) && found.as_ref().is_none_or(|found| found.contains(&id))).then_some(id));
+            named
+                .extend((!named.contains(&id) && found.as_ref().is_none_or(|found| found.contains(&id))).then_some(id));
         }
         Ok(if self.numbers.is_empty() { found } else { Some(named) })
     }
@@ -149,7 +156,12 @@ pub(crate) type Out = BufWriter<File>;
 
 impl Registrar {
     /// Has `write` fill a file, so that a failure shows before any of it is sent.
-    pub(crate) fn download(&self, name: &str, operation: Operation, write: impl FnOnce(&mut Out) -> Result<Vec<String>>) -> Result<Download> {
+    pub(crate) fn download(
+        &self,
+        name: &str,
+        operation: Operation,
+        write: impl FnOnce(&mut Out) -> Result<Vec<String>>,
+    ) -> Result<Download> {
         let mut out = BufWriter::with_capacity(1 << 18, tempfile::tempfile_in(self.node.scratch())?);
         let lost = write(&mut out)?;
         let mut file = out.into_inner().map_err(Error::storage)?;
@@ -161,30 +173,53 @@ impl Registrar {
     pub fn export(&self, caller: &Caller, request: &Export, scope: &Scope) -> Result<Download> {
         self.authorise(caller, Operation::ReadCatalogue)?;
         request.validate()?;
-        let (format, labels) = (Format::parse(&request.format, "format")?, Labels::parse_optional(&request.labels, "labels")?);
+        let (format, labels) =
+            (Format::parse(&request.format, "format")?, Labels::parse_optional(&request.labels, "labels")?);
         let lang = labels.map_or(caller.lang, |labels| if labels == Labels::Chinese { Lang::Zh } else { Lang::En });
-        let name = ["records.jsonl", "records.csv", "records.xlsx", "records.vra4.xml", "records.vra3.txt", "records.dc.xml", "ledger.xlsx"][format as usize];
+        let name = [
+            "records.jsonl",
+            "records.csv",
+            "records.xlsx",
+            "records.vra4.xml",
+            "records.vra3.txt",
+            "records.dc.xml",
+            "ledger.xlsx",
+        ][format as usize];
         let write = |context: &Context<'_>, out: &mut Out| {
-            let (records, mut book) = (Records { state: context.state, privileged: context.privileged, chosen: request.chosen(context)? }, Book::default());
+            let (records, mut book) = (
+                Records { state: context.state, privileged: context.privileged, chosen: request.chosen(context)? },
+                Book::default(),
+            );
             match format {
                 Format::Vra4 => return standards::vra4(&records, request.reciprocals, out),
                 Format::Vra3 => return standards::vra3(&records, lang, labels.is_some(), out),
                 Format::DublinCore => return standards::dublin_core(&records, out),
                 Format::Jsonl => write_lines(&records, out)?,
-                Format::Csv => Csv::new(out).and_then(|mut csv| sheets::records(&records, lang, &mut csv).and_then(|()| csv.finish()))?,
-                Format::Xlsx => book.sheet(lang.pick("Records", "藏品")).and_then(|()| sheets::records(&records, lang, &mut book)).and_then(|()| book.finish(out))?,
-                Format::Ledger => book.sheet("总登记账").and_then(|()| sheets::ledger(&records, lang, &mut book)).and_then(|()| book.finish(out))?,
+                Format::Csv => Csv::new(out)
+                    .and_then(|mut csv| sheets::records(&records, lang, &mut csv).and_then(|()| csv.finish()))?,
+                Format::Xlsx => book
+                    .sheet(lang.pick("Records", "藏品"))
+                    .and_then(|()| sheets::records(&records, lang, &mut book))
+                    .and_then(|()| book.finish(out))?,
+                Format::Ledger => book
+                    .sheet("总登记账")
+                    .and_then(|()| sheets::ledger(&records, lang, &mut book))
+                    .and_then(|()| book.finish(out))?,
             }
             Ok(Default::default())
         };
-        self.download(name, Operation::ReadCatalogue, |out| self.within(caller, scope, None, |context| Ok(write(context, out)?.into_iter().collect())))
+        self.download(name, Operation::ReadCatalogue, |out| {
+            self.within(caller, scope, None, |context| Ok(write(context, out)?.into_iter().collect()))
+        })
     }
 
     pub fn export_template(&self, caller: &Caller, request: &ExportTemplate, _: &Scope) -> Result<Download> {
         self.authorise(caller, Operation::ReadCatalogue)?;
         let (profile, mut book) = (self.node.read(|state| state.profile(request.name.trim()))?, Book::default());
         sheets::template(&profile, caller.lang, &mut book)?;
-        self.download(&format!("{}.xlsx", profile.name), Operation::ReadCatalogue, |out| book.finish(out).map(|()| Vec::new()))
+        self.download(&format!("{}.xlsx", profile.name), Operation::ReadCatalogue, |out| {
+            book.finish(out).map(|()| Vec::new())
+        })
     }
 
     /// The loans that are planned or running.
@@ -196,12 +231,19 @@ impl Registrar {
                 let page = ListLoans { active: true, ..ListLoans::default() }.answer(context)?;
                 for id in page.rows.into_iter().map(|loan| loan.id) {
                     let loan = GetLoan { id }.answer(context)?;
-                    bookings.extend(loan.from.zip(loan.to).map(|days| calendar::Booking {
-                        summary: format!("{} · {}", loan.id, loan.borrower),
-                        description: loan.objects.iter().map(|object| format!("{} {}", object.number, object.title)).collect::<Vec<_>>().join("\n"),
-                        confirmed: loan.status != Some(Status::Requested),
-                        id: loan.id.clone(),
-                        days,
+                    bookings.extend(loan.from.zip(loan.to).map(|days| {
+                        calendar::Booking {
+                            summary: format!("{} · {}", loan.id, loan.borrower),
+                            description: loan
+                                .objects
+                                .iter()
+                                .map(|object| format!("{} {}", object.number, object.title))
+                                .collect::<Vec<_>>()
+                                .join("\n"),
+                            confirmed: loan.status != Some(Status::Requested),
+                            id: loan.id.clone(),
+                            days,
+                        }
                     }));
                 }
                 Ok(page.next_page_token)
@@ -212,6 +254,8 @@ impl Registrar {
             scope.page_token = next;
         }
         let origin = self.node.read(|state| state.collection())?.origin;
-        self.download("loans.ics", Operation::ReadRegister, |out| Ok(calendar::write(out, &origin, crate::node::now(), &bookings).map(|()| Vec::new())?))
+        self.download("loans.ics", Operation::ReadRegister, |out| {
+            Ok(calendar::write(out, &origin, crate::node::now(), &bookings).map(|()| Vec::new())?)
+        })
     }
 }

@@ -41,7 +41,11 @@ pub struct Registrar {
 pub fn from_journal(error: shiqu_journal::Error) -> Error {
     use shiqu_journal::Error::*;
     match &error {
-        Unavailable(_) => error!(Unavailable, "NATS is not available ({error}); nothing was written, so try again", "NATS 暂不可用（{error}）；未写入任何内容，请稍后重试"),
+        Unavailable(_) => error!(
+            Unavailable,
+            "NATS is not available ({error}); nothing was written, so try again",
+            "NATS 暂不可用（{error}）；未写入任何内容，请稍后重试"
+        ),
         Broken(_) => error!(VerificationFailed, "{error}", "校验失败：{error}"),
         NewerFormat(_) => error!(NewerFormat, "{error}; upgrade Shiqu", "数据格式较新，请升级 Shiqu：{error}"),
         Unfit(_) => error!(InvalidInput, "{error}", "配置不可用：{error}"),

@@ -38,7 +38,11 @@ impl Metrics {
     pub fn appended(&self, took: Duration) {
         self.appends.add(1);
         self.append_microseconds.add(took.as_micros() as u64);
-        APPEND_BUCKETS_SECONDS.iter().zip(&self.append_buckets).filter(|(most, _)| took.as_secs_f64() <= **most).for_each(|(_, bucket)| bucket.add(1));
+        APPEND_BUCKETS_SECONDS
+            .iter()
+            .zip(&self.append_buckets)
+            .filter(|(most, _)| took.as_secs_f64() <= **most)
+            .for_each(|(_, bucket)| bucket.add(1));
     }
 }
 
@@ -51,7 +55,11 @@ impl Registrar {
             ("position", "The last event applied", totals.position),
             ("objects", "Accessioned objects", totals.objects),
             ("writable", "1 while the node can write", u64::from(health == Health::Ready)),
-            ("alarm", "1 while the stream disagrees with this node's history", u64::from(matches!(health, Health::Alarm(_)))),
+            (
+                "alarm",
+                "1 while the stream disagrees with this node's history",
+                u64::from(matches!(health, Health::Alarm(_))),
+            ),
             ("queued_commands", "Commands waiting for the log", self.writer.queued() as u64),
             ("search_backlog", "Objects waiting to be indexed", self.node.projected().parts.search.backlog() as u64),
             ("commands_total", "Commands and imported rows that were answered", metrics.commands.get()),
@@ -59,7 +67,11 @@ impl Registrar {
             ("denials_total", "Calls without a valid token or the right role", metrics.denials.get()),
             ("overloads_total", "Commands turned away from a full queue", metrics.overloads.get()),
             ("conflicts_total", "Blocks that lost their race to another node", metrics.conflicts.get()),
-            ("unknown_outcomes_total", "Blocks whose fate was unknown when their callers were answered", metrics.unknown_outcomes.get()),
+            (
+                "unknown_outcomes_total",
+                "Blocks whose fate was unknown when their callers were answered",
+                metrics.unknown_outcomes.get(),
+            ),
         ];
         let mut text = String::new();
         for (name, help, value) in series {
@@ -71,6 +83,8 @@ impl Registrar {
             writeln!(text, "shiqu_append_seconds_bucket{{le=\"{most}\"}} {}", bucket.get()).ok();
         }
         let (count, sum) = (metrics.appends.get(), metrics.append_microseconds.get() as f64 / 1e6);
-        text + &format!("shiqu_append_seconds_bucket{{le=\"+Inf\"}} {count}\nshiqu_append_seconds_sum {sum}\nshiqu_append_seconds_count {count}\n")
+        text + &format!(
+            "shiqu_append_seconds_bucket{{le=\"+Inf\"}} {count}\nshiqu_append_seconds_sum {sum}\nshiqu_append_seconds_count {count}\n"
+        )
     }
 }

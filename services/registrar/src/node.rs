@@ -1,6 +1,7 @@
 //! What the writer and the readers of one node share.
 
 use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use jiff::tz::TimeZone;
@@ -44,7 +45,10 @@ impl Health {
                 "本节点已停止写入：{zh}。管理员可用 `shiqu admin repair` 修复事件流"
             )),
             Self::Failed(error) => Some(Error::new(Code::Unavailable, error.problems()[0].message.clone())),
-            Self::Stopping => Some(error!(Unavailable, "the server is stopping; nothing was written", "服务器正在停止，未写入任何内容")),
+            Self::Stopping => Some(error!(
+                Unavailable,
+                "the server is stopping; nothing was written", "服务器正在停止，未写入任何内容"
+            )),
         }
     }
 }
@@ -52,8 +56,8 @@ impl Health {
 pub struct Node {
     pub data: PathBuf,
     pub key_file: PathBuf,
-    /// Other nodes may be writing to the same stream.
-    pub has_peers: bool,
+    /// The switch that restarts the private nats-server, if the node has one.
+    pub private_nats: Option<Arc<AtomicBool>>,
     pub archive: Archive,
     pub projected: Mutex<Arc<Projected>>,
     /// The readers' connection. The writer has its own.
@@ -85,6 +89,11 @@ pub fn now() -> Moment {
 }
 
 impl Node {
+    /// Whether other nodes may be writing to the same stream.
+    pub fn has_peers(&self) -> bool {
+        self.private_nats.is_none()
+    }
+
     pub fn projected(&self) -> Arc<Projected> {
         locked(&self.projected).clone()
     }
@@ -116,7 +125,11 @@ impl Node {
     /// The collection's time zone, which its first event fixes.
     pub fn zone(&self) -> TimeZone {
         let stored = || self.read(|state| state.collection()).ok().filter(|collection| !collection.keys.is_empty());
-        self.zone.get().or_else(|| stored().map(|collection| self.zone.get_or_init(|| collection.zone()))).cloned().unwrap_or(TimeZone::UTC)
+        self.zone
+            .get()
+            .or_else(|| stored().map(|collection| self.zone.get_or_init(|| collection.zone())))
+            .cloned()
+            .unwrap_or(TimeZone::UTC)
     }
 
     /// The folder for files that do not outlast a run.
@@ -127,13 +140,15 @@ impl Node {
     /// The private half of a verifier key. The file is read each time, so a key can be added while the node runs.
     pub fn signing_key(&self, verifier: &str) -> Result<SigningKey> {
         let file = self.key_file.display();
-        keys::read_keys(&self.key_file).here()?.into_iter().find(|key| key.verifier.text() == verifier).ok_or_else(|| {
-            error!(
-                SigningKeyMissing,
-                "{file} lacks the collection's signing key ({verifier}); copy the key file from a node that has it",
-                "{file} 中没有本登记簿的签名密钥（{verifier}）；请从持有该密钥的节点复制密钥文件"
-            )
-        })
+        keys::read_keys(&self.key_file).here()?.into_iter().find(|key| key.verifier.text() == verifier).ok_or_else(
+            || {
+                error!(
+                    SigningKeyMissing,
+                    "{file} lacks the collection's signing key ({verifier}); copy the key file from a node that has it",
+                    "{file} 中没有本登记簿的签名密钥（{verifier}）；请从持有该密钥的节点复制密钥文件"
+                )
+            },
+        )
     }
 
     pub fn set_health(&self, health: Health) {

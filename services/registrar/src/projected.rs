@@ -30,7 +30,11 @@ impl Log for Events<'_> {
 }
 
 /// Applies leaves to a store, a batch at a time. `committed` is given each batch once it is in.
-pub fn replay(store: &Store, leaves: impl Iterator<Item = Result<Vec<u8>>>, mut committed: impl FnMut(Changes)) -> Result<()> {
+pub fn replay(
+    store: &Store,
+    leaves: impl Iterator<Item = Result<Vec<u8>>>,
+    mut committed: impl FnMut(Changes),
+) -> Result<()> {
     let mut leaves = leaves.peekable();
     while leaves.peek().is_some() {
         let (mut state, mut bytes) = (store.state()?, 0);
@@ -110,14 +114,17 @@ impl Projected {
     fn open(path: PathBuf, archive: &Archive, logged: Position) -> Result<Self> {
         let store = Store::open(&path.join("records"))?;
         let applied = store.state()?.position();
-        if applied > logged || (applied > 0 && store.state()?.totals().recorded_at != Events(archive).event(applied)?.recorded_at) {
+        if applied > logged
+            || (applied > 0 && store.state()?.totals().recorded_at != Events(archive).event(applied)?.recorded_at)
+        {
             return Err(shiqu_domain::Error::storage("the projections are not those of this node's log"));
         }
         let search = Search::open(&path.join("search"), &Events(archive), applied, logged)?;
         let (parts, (stop, stopped)) = (Arc::new(Parts { store, search }), mpsc::channel());
         let followed = parts.clone();
         let indexer = thread::Builder::new().name("search".into()).spawn(move || keep_indexing(&followed, &stopped))?;
-        let projected = Self { parts, indexer: Some((stop, indexer)), folder: Folder { path, retired: AtomicBool::new(false) } };
+        let projected =
+            Self { parts, indexer: Some((stop, indexer)), folder: Folder { path, retired: AtomicBool::new(false) } };
         projected.catch_up(archive, logged)?;
         Ok(projected)
     }
@@ -131,9 +138,12 @@ impl Projected {
 
     /// The current generation or, if that is missing, damaged or of another version, a new one.
     pub fn resume(root: &Path, archive: &Archive, logged: Position) -> Result<Self> {
-        let current = std::fs::read_to_string(root.join(CURRENT)).ok().filter(|name| hex::decode(name).is_ok_and(|bytes| bytes.len() == 4));
+        let current = std::fs::read_to_string(root.join(CURRENT))
+            .ok()
+            .filter(|name| hex::decode(name).is_ok_and(|bytes| bytes.len() == 4));
         let resumed = current.map(|name| Self::open(root.join(name), archive, logged));
-        let resumed = resumed.and_then(|opened| opened.inspect_err(|error| tracing::warn!(%error, "rebuilding the projections")).ok());
+        let resumed = resumed
+            .and_then(|opened| opened.inspect_err(|error| tracing::warn!(%error, "rebuilding the projections")).ok());
         for entry in std::fs::read_dir(root).into_iter().flatten().flatten() {
             if resumed.as_ref().is_none_or(|resumed| resumed.folder.path != entry.path()) {
                 std::fs::remove_dir_all(entry.path()).ok();

@@ -60,7 +60,8 @@ view! {
 impl Registrar {
     pub fn status(&self, caller: &Caller) -> Result<Overview> {
         self.authorise(caller, Operation::ReadCatalogue)?;
-        let ((totals, collection), obstacle) = (self.node.read(|state| Ok((state.totals().clone(), state.collection()?)))?, self.health().obstacle());
+        let ((totals, collection), obstacle) =
+            (self.node.read(|state| Ok((state.totals().clone(), state.collection()?)))?, self.health().obstacle());
         Ok(Overview {
             collection: collection.name,
             position: totals.position,
@@ -94,7 +95,11 @@ impl Registrar {
         }
         let reached = *self.node.position.borrow();
         if reached < position {
-            refuse!(Unavailable, "this node is at position {reached}, not yet at {position}", "本节点当前位于序号 {reached}，尚未到达 {position}");
+            refuse!(
+                Unavailable,
+                "this node is at position {reached}, not yet at {position}",
+                "本节点当前位于序号 {reached}，尚未到达 {position}"
+            );
         }
         Ok(())
     }
@@ -107,12 +112,28 @@ impl Registrar {
     }
 
     /// Calls `read` with the register as `scope` asks for it. `object` is the only one that it will read, if so.
-    pub(crate) fn within<T>(&self, caller: &Caller, scope: &Scope, object: Option<&str>, read: impl FnOnce(&Context<'_>) -> Result<T>) -> Result<T> {
+    pub(crate) fn within<T>(
+        &self,
+        caller: &Caller,
+        scope: &Scope,
+        object: Option<&str>,
+        read: impl FnOnce(&Context<'_>) -> Result<T>,
+    ) -> Result<T> {
         let (node, projected, zone) = (&self.node, self.node.projected(), self.node.zone());
         let (parts, log, today) = (&projected.parts, node.events(), self.today());
         let live = parts.store.state()?;
         let answer = |state: &State<'_>, search, today| {
-            read(&Context { state, log: &log, search, scope, today, zone: &zone, lang: caller.lang, privileged: caller.is_privileged() }).inspect_err(|error| node.notice(error))
+            read(&Context {
+                state,
+                log: &log,
+                search,
+                scope,
+                today,
+                zone: &zone,
+                lang: caller.lang,
+                privileged: caller.is_privileged(),
+            })
+            .inspect_err(|error| node.notice(error))
         };
         if scope.as_of.trim().is_empty() {
             return answer(&live, Some((&parts.search, &parts.store)), today);
@@ -123,7 +144,11 @@ impl Registrar {
             return answer(&live, Some((&parts.search, &parts.store)), day);
         }
         if let Some(number) = object {
-            return answer(&live.object_id(number)?.map_or(Ok(State::empty()), |id| live.past_of(&log, id, then.position))?, None, day);
+            return answer(
+                &live.object_id(number)?.map_or(Ok(State::empty()), |id| live.past_of(&log, id, then.position))?,
+                None,
+                day,
+            );
         }
         // One replay at a time bounds their memory, and the next page finds this one ready.
         let mut kept = locked(&node.past);
@@ -146,7 +171,9 @@ impl Registrar {
     pub fn ask<Q: Query>(&self, caller: &Caller, query: &Q, scope: &Scope) -> Result<Q::Answer> {
         self.authorise(caller, queries::named(Q::FORM.name)?.operation)?;
         query.validate()?;
-        self.within(caller, scope, query.object().filter(|number| !number.trim().is_empty()), |context| query.answer(context))
+        self.within(caller, scope, query.object().filter(|number| !number.trim().is_empty()), |context| {
+            query.answer(context)
+        })
     }
 
     pub fn profile(&self, name: &str) -> Result<Arc<Profile>> {
@@ -173,14 +200,19 @@ impl Registrar {
         let Watch { mut after, number, actor, kind, batch } = request;
         let query = ListHistory { number, actor, kind, batch, ..ListHistory::default() };
         let filter = Arc::new(self.node.read(|state| Filter::new(&query, state))?);
-        let ((rows, received), registrar, mut position) = (mpsc::channel(WATCH_BUFFER + 1), self.clone(), self.node.position.subscribe());
+        let ((rows, received), registrar, mut position) =
+            (mpsc::channel(WATCH_BUFFER + 1), self.clone(), self.node.position.subscribe());
         tokio::spawn(async move {
             // One place is kept for the last word, which a stalled reader must not hold up.
             let Ok(last_word) = rows.clone().reserve_owned().await else { return };
             let mut waiting = std::collections::VecDeque::new();
             let ending = loop {
                 let head = *position.borrow_and_update();
-                if let Some(error) = registrar.authorise(&caller, Operation::ReadRegister).err().or(Some(registrar.health()).filter(|health| *health == crate::Health::Stopping).and_then(|health| health.obstacle())) {
+                if let Some(error) =
+                    registrar.authorise(&caller, Operation::ReadRegister).err().or(Some(registrar.health())
+                        .filter(|health| *health == crate::Health::Stopping)
+                        .and_then(|health| health.obstacle()))
+                {
                     break error;
                 }
                 if waiting.is_empty() && after < head {

@@ -68,9 +68,18 @@ impl Sessions {
             attempts.retain(|_, (count, last)| last.elapsed() < LONGEST_LOCK && *count >= FREE_ATTEMPTS);
         }
         let (count, last) = attempts.entry(sha256(number::key(name))).or_insert((0, Instant::now()));
-        let lock = count.checked_sub(FREE_ATTEMPTS).map(|over| (FIRST_LOCK * (1 << over.min(8))).min(LONGEST_LOCK)).unwrap_or_default();
-        if let Some(seconds) = lock.checked_sub(last.elapsed()).filter(|left| !left.is_zero()).map(|left| left.as_secs() + 1) {
-            refuse!(Throttled, "too many attempts; try again in {seconds} seconds", "尝试次数过多，请 {seconds} 秒后再试");
+        let lock = count
+            .checked_sub(FREE_ATTEMPTS)
+            .map(|over| (FIRST_LOCK * (1 << over.min(8))).min(LONGEST_LOCK))
+            .unwrap_or_default();
+        if let Some(seconds) =
+            lock.checked_sub(last.elapsed()).filter(|left| !left.is_zero()).map(|left| left.as_secs() + 1)
+        {
+            refuse!(
+                Throttled,
+                "too many attempts; try again in {seconds} seconds",
+                "尝试次数过多，请 {seconds} 秒后再试"
+            );
         }
         (*count, *last) = (*count + 1, Instant::now());
         Ok(())
@@ -83,7 +92,10 @@ fn key(kind: &str, secret: &str) -> String {
 
 async fn hashed(password: String) -> Result<String> {
     let _turn = HASHING.acquire().await;
-    blocking(move || Argon2::default().hash_password(password.as_bytes()).map(|hash| hash.to_string()).map_err(Error::storage)).await
+    blocking(move || {
+        Argon2::default().hash_password(password.as_bytes()).map(|hash| hash.to_string()).map_err(Error::storage)
+    })
+    .await
 }
 
 impl Registrar {
@@ -127,13 +139,22 @@ impl Registrar {
     pub async fn check_password(&self, name: &str, password: &str) -> Result<String> {
         self.node.sessions.attempt(name).inspect_err(|error| self.log_denial("", error))?;
         let user = self.node.read(|state| state.find_user(name))?.filter(|user| !user.disabled);
-        let stored = self.node.vault.get(&key(PASSWORDS, &number::key(name))).await.here()?.and_then(|bytes| String::from_utf8(bytes).ok());
+        let stored = self
+            .node
+            .vault
+            .get(&key(PASSWORDS, &number::key(name)))
+            .await
+            .here()?
+            .and_then(|bytes| String::from_utf8(bytes).ok());
         let password: String = password.chars().take(*PASSWORD_CHARS.end() + 1).collect();
         let matches = match stored {
             None => hashed(password).await.map(|_| false)?,
             Some(stored) => {
                 let _turn = HASHING.acquire().await;
-                let verify = move || argon2::password_hash::phc::PasswordHash::new(&stored).is_ok_and(|hash| Argon2::default().verify_password(password.as_bytes(), &hash).is_ok());
+                let verify = move || {
+                    argon2::password_hash::phc::PasswordHash::new(&stored)
+                        .is_ok_and(|hash| Argon2::default().verify_password(password.as_bytes(), &hash).is_ok())
+                };
                 blocking(move || Ok(verify())).await?
             }
         };
@@ -150,7 +171,8 @@ impl Registrar {
     /// Starts a session, and clears away those that have expired.
     pub async fn sign_in(&self, name: &str, password: &str) -> Result<String> {
         let name = self.check_password(name, password).await?;
-        let expired: Vec<_> = locked(&self.node.sessions.known).extract_if(|_, grant| grant.expires < now().0).collect();
+        let expired: Vec<_> =
+            locked(&self.node.sessions.known).extract_if(|_, grant| grant.expires < now().0).collect();
         for (key, _) in expired {
             self.node.vault.remove(&key).await.ok();
         }
@@ -166,11 +188,21 @@ impl Registrar {
     pub async fn set_password(&self, caller: &Caller, password: &str) -> Result<String> {
         let (fewest, most) = (PASSWORD_CHARS.start(), PASSWORD_CHARS.end());
         if !PASSWORD_CHARS.contains(&password.chars().count()) {
-            refuse!(InvalidInput, "a password has {fewest} to {most} characters", "密码长度应为 {fewest} 至 {most} 个字符");
+            refuse!(
+                InvalidInput,
+                "a password has {fewest} to {most} characters",
+                "密码长度应为 {fewest} 至 {most} 个字符"
+            );
         }
         let hash = hashed(password.into()).await?;
         // The event comes first: of two who hold one link, only one gets past it.
-        self.record(caller, Operation::ReadCatalogue, &Meta::default(), Change::PasswordChanged { name: caller.name.clone() }).await?;
+        self.record(
+            caller,
+            Operation::ReadCatalogue,
+            &Meta::default(),
+            Change::PasswordChanged { name: caller.name.clone() },
+        )
+        .await?;
         self.node.vault.put(&key(PASSWORDS, &number::key(&caller.name)), hash.into()).await.here()?;
         locked(&self.node.sessions.attempts).remove(&sha256(number::key(&caller.name)));
         self.grant(SESSION, &caller.name, SESSION_SECONDS).await
@@ -179,13 +211,19 @@ impl Registrar {
     pub async fn invite(&self, caller: &Caller, request: InviteUser) -> Result<Invitation> {
         self.authorise(caller, Operation::Administer)?;
         let user = self.node.read(|state| state.user(&request.name))?;
-        Ok(Invitation { path: format!("/welcome?key={}", self.grant(INVITATION, &user.name, INVITATION_SECONDS).await?) })
+        Ok(Invitation {
+            path: format!("/welcome?key={}", self.grant(INVITATION, &user.name, INVITATION_SECONDS).await?),
+        })
     }
 
     /// For whoever runs the server: a link for a user, as long as that user has no password.
     pub async fn first_invitation(&self, name: &str) -> Result<Option<Invitation>> {
         let is_due = self.node.vault.get(&key(PASSWORDS, name)).await.here()?.is_none();
         let is_user = self.node.read(|state| state.find_user(name))?.is_some_and(|user| !user.disabled);
-        if is_due && is_user { self.invite(&Caller::system(), InviteUser { name: name.into() }).await.map(Some) } else { Ok(None) }
+        if is_due && is_user {
+            self.invite(&Caller::system(), InviteUser { name: name.into() }).await.map(Some)
+        } else {
+            Ok(None)
+        }
     }
 }

@@ -50,20 +50,37 @@ pub struct Config {
 /// A data folder that no other process is using, and the way to its NATS.
 pub(crate) struct Site {
     pub nats: Nats,
-    _private: Option<PrivateServer>,
+    private: Option<PrivateServer>,
     _lock: File,
 }
 
 impl Site {
     pub async fn occupy(config: &Config) -> Result<Self> {
         let folder = config.data.display();
-        fs::DirBuilder::new().recursive(true).mode(0o700).create(&config.data).map_err(|cause| Error::storage(format!("{folder}: {cause}")))?;
-        let lock = File::create(config.data.join("lock")).map_err(|cause| Error::storage(format!("{folder}: {cause}")))?;
-        lock.try_lock().map_err(|_| error!(WrongState, "another server is using the data folder {folder}", "数据目录 {folder} 正被另一个服务器使用"))?;
+        fs::DirBuilder::new()
+            .recursive(true)
+            .mode(0o700)
+            .create(&config.data)
+            .map_err(|cause| Error::storage(format!("{folder}: {cause}")))?;
+        let lock =
+            File::create(config.data.join("lock")).map_err(|cause| Error::storage(format!("{folder}: {cause}")))?;
+        lock.try_lock().map_err(|_| {
+            error!(
+                WrongState,
+                "another server is using the data folder {folder}", "数据目录 {folder} 正被另一个服务器使用"
+            )
+        })?;
         let inside = config.data.join("nats");
-        let private = if config.nats.is_none() { Some(blocking(move || PrivateServer::start(&inside).here()).await?) } else { None };
-        let nats = config.nats.clone().unwrap_or_else(|| Nats { url: private.iter().map(|server| server.url.clone()).collect(), ..Nats::default() });
-        Ok(Self { nats, _private: private, _lock: lock })
+        let private = if config.nats.is_none() {
+            Some(blocking(move || PrivateServer::start(&inside).here()).await?)
+        } else {
+            None
+        };
+        let nats = config.nats.clone().unwrap_or_else(|| Nats {
+            url: private.iter().map(|server| server.url.clone()).collect(),
+            ..Nats::default()
+        });
+        Ok(Self { nats, private, _lock: lock })
     }
 }
 
@@ -88,9 +105,17 @@ fn collection_name(config: &Config) -> Result<String> {
     let name = number::checked(config.collection.as_deref().or(stored.as_deref()).unwrap_or(DEFAULT_COLLECTION))?;
     match stored.as_deref().map(str::trim) {
         _ if name.len() > 60 || !name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)) => {
-            refuse!(InvalidInput, "--collection: use a short name of letters, digits, - and _", "--collection：请使用由文字、数字、- 和 _ 组成的短名称")
+            refuse!(
+                InvalidInput,
+                "--collection: use a short name of letters, digits, - and _",
+                "--collection：请使用由文字、数字、- 和 _ 组成的短名称"
+            )
         }
-        Some(stored) if stored != name => refuse!(InvalidInput, "this data folder holds the collection {stored}, not {name}; give each its own folder", "此数据目录属于登记簿 {stored}，而非 {name}；请为每个登记簿使用单独的目录"),
+        Some(stored) if stored != name => refuse!(
+            InvalidInput,
+            "this data folder holds the collection {stored}, not {name}; give each its own folder",
+            "此数据目录属于登记簿 {stored}，而非 {name}；请为每个登记簿使用单独的目录"
+        ),
         _ => Ok(name.to_owned()),
     }
 }
@@ -100,7 +125,11 @@ fn open_archive(data: &Path) -> Result<(Archive, Chain)> {
     let folder = data.join("blocks");
     let open = || Archive::open(&folder).and_then(|archive| Ok((archive.head()?, archive)));
     let ((sequence, frontier), archive) = match open() {
-        Err(error) if ["Corruption", "copy of the log", "No such file"].iter().any(|damage| error.to_string().contains(damage)) => {
+        Err(error)
+            if ["Corruption", "copy of the log", "No such file"]
+                .iter()
+                .any(|damage| error.to_string().contains(damage)) =>
+        {
             let aside = data.join(format!("blocks.damaged-{}", now().0));
             tracing::error!(%error, aside = %aside.display(), "this node's copy of the log is damaged; reading the stream again");
             fs::rename(&folder, aside)?;
@@ -108,7 +137,9 @@ fn open_archive(data: &Path) -> Result<(Archive, Chain)> {
         }
         opened => opened.here()?,
     };
-    if sequence > 0 && let newer @ 2.. = archive.block(sequence).here()?.header.format {
+    if sequence > 0
+        && let newer @ 2.. = archive.block(sequence).here()?.header.format
+    {
         return Err(crate::from_journal(shiqu_journal::Error::NewerFormat(newer)));
     }
     Ok((archive, Chain { sequence, frontier, succession: Succession::default() }))
@@ -116,13 +147,20 @@ fn open_archive(data: &Path) -> Result<(Archive, Chain)> {
 
 fn zone_name(config: &Config) -> Result<String> {
     match &config.time_zone {
-        Some(name) if TimeZone::get(name).is_err() => refuse!(InvalidInput, "--time-zone: “{name}” is not a zone such as Asia/Shanghai", "--time-zone：“{name}”不是 Asia/Shanghai 这样的时区名"),
+        Some(name) if TimeZone::get(name).is_err() => refuse!(
+            InvalidInput,
+            "--time-zone: “{name}” is not a zone such as Asia/Shanghai",
+            "--time-zone：“{name}”不是 Asia/Shanghai 这样的时区名"
+        ),
         Some(name) => Ok(name.clone()),
         None => {
             let zone = TimeZone::system();
             // POSIX counts hours westwards.
             let west = -zone.to_offset(jiff::Timestamp::now()).seconds() / 60;
-            Ok(zone.iana_name().map_or_else(|| format!("LOC{}{}:{:02}", if west < 0 { "-" } else { "" }, west.abs() / 60, west.abs() % 60), Into::into))
+            Ok(zone.iana_name().map_or_else(
+                || format!("LOC{}{}:{:02}", if west < 0 { "-" } else { "" }, west.abs() / 60, west.abs() % 60),
+                Into::into,
+            ))
         }
     }
 }
@@ -147,14 +185,18 @@ async fn found(writer: &mut Writer, name: &str, time_zone: &str) -> Result<()> {
     let file = node.data.join(ADMIN_TOKEN_FILE);
     let token = fs::read_to_string(&file).unwrap_or_else(|_| new_secret(crate::commands::TOKEN_PREFIX).0 + "\n");
     shiqu_journal::write_secret(&file, token.as_bytes())?;
-    let (origin, key) = writer.key.as_ref().map(|key| (key.verifier.name.clone(), key.verifier.text())).unwrap_or_default();
+    let (origin, key) =
+        writer.key.as_ref().map(|key| (key.verifier.name.clone(), key.verifier.text())).unwrap_or_default();
     let changes = [
         Change::CollectionOpened { name: name.into(), origin, time_zone: time_zone.into(), key },
         Change::UserAdded { name: FIRST_ADMIN.into(), role: Role::Admin },
         Change::TokenIssued { name: FIRST_ADMIN.into(), hash: Digest(sha256(token.trim())), expires: None },
     ];
     writer.enqueue(Job::new(&Caller::system(), Operation::Administer, &Meta::default(), &(), move |step| {
-        let facts = changes.iter().filter(|_| step.state.position() == 0).map(|change| shiqu_domain::register::Fact { on: None, change: change.clone() });
+        let facts = changes
+            .iter()
+            .filter(|_| step.state.position() == 0)
+            .map(|change| shiqu_domain::register::Fact { on: None, change: change.clone() });
         step.decision.facts.extend(facts);
         Ok(())
     })?);
@@ -187,7 +229,12 @@ impl Running {
             let (archive, mut chain) = open_archive(&data)?;
             let projected = Projected::resume(&data.join("projections"), &archive, chain.frontier.size())?;
             let state = projected.parts.store.state()?;
-            let keys = state.collection()?.keys.into_iter().map(|(position, key)| Ok((position, VerifierKey::parse(&key).here()?))).collect::<Result<_>>()?;
+            let keys = state
+                .collection()?
+                .keys
+                .into_iter()
+                .map(|(position, key)| Ok((position, VerifierKey::parse(&key).here()?)))
+                .collect::<Result<_>>()?;
             chain.succession = Succession { position: state.position(), recorded_at: state.totals().recorded_at, keys };
             drop(state);
             Ok((archive, projected, chain))
@@ -197,7 +244,7 @@ impl Running {
         let node = Arc::new(Node {
             data: config.data.clone(),
             key_file: config.signing_key.clone().unwrap_or_else(|| config.data.join(KEY_FILE)),
-            has_peers: config.nats.is_some(),
+            private_nats: site.private.as_ref().map(|server| server.restart.clone()),
             archive,
             projected: Mutex::new(Arc::new(projected)),
             vault: Vault::new(&stream),
@@ -211,12 +258,14 @@ impl Running {
             sessions: Default::default(),
             metrics: Default::default(),
         });
-        node.admitted.access_changed.store(node.read(|state| Ok(state.totals().access_changed))?, std::sync::atomic::Ordering::SeqCst);
+        node.admitted
+            .access_changed
+            .store(node.read(|state| Ok(state.totals().access_changed))?, std::sync::atomic::Ordering::SeqCst);
         let ((handle, inbox), (started, has_started)) = (Handle::new(), oneshot::channel());
         let (shared, nats) = (node.clone(), site.nats.clone());
         let begin = async move |node: Arc<Node>| {
             let stream = patiently(async || Stream::connect(&nats, &name).await.here()).await?;
-            let turns = if node.has_peers { Some(Turns::join(&stream).await.here()?) } else { None };
+            let turns = if node.has_peers() { Some(Turns::join(&stream).await.here()?) } else { None };
             let mut writer = Writer::new(node, stream, chain, turns);
             patiently(async || match writer.chain.sequence {
                 0 => found(&mut writer, &name, &time_zone).await,
@@ -251,7 +300,9 @@ impl Running {
     /// Refuses new writes, answers those that are queued, saves the projections and stops NATS.
     pub async fn stop(self) -> Result<()> {
         let Self { registrar: Registrar { node, writer: handle }, writer, site } = self;
-        let failure = Some(node.health.borrow().clone()).filter(|health| matches!(health, Health::Failed(_))).and_then(|health| health.obstacle());
+        let failure = Some(node.health.borrow().clone())
+            .filter(|health| matches!(health, Health::Failed(_)))
+            .and_then(|health| health.obstacle());
         node.set_health(Health::Stopping);
         handle.tell(Order::Stop).await;
         blocking(move || {
@@ -274,7 +325,12 @@ impl Registrar {
 
     /// Waits until the node stops, or must.
     pub async fn ending(&self) {
-        self.node.health.subscribe().wait_for(|health| matches!(health, Health::Failed(_) | Health::Stopping)).await.ok();
+        self.node
+            .health
+            .subscribe()
+            .wait_for(|health| matches!(health, Health::Failed(_) | Health::Stopping))
+            .await
+            .ok();
     }
 
     /// Ends open streams and turns new writes away, ahead of [`Running::stop`].

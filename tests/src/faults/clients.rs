@@ -46,16 +46,42 @@ pub struct Clients {
 async fn send(channel: Channel, id: &str, count: u64, mut random: Random) -> Result<u64, Status> {
     let receipt = match random.below(4) {
         0 => {
-            let request = AccessionObjectRequest { meta: meta(id), number: format!("N{}", count * 4 + random.below(8)), ..Default::default() };
+            let request = AccessionObjectRequest {
+                meta: meta(id),
+                number: format!("N{}", count * 4 + random.below(8)),
+                ..Default::default()
+            };
             CatalogueServiceClient::new(channel).accession_object(request).await?
         }
         1 => {
             let (year, month) = (2100 + count / 20, 1 + random.below(10));
-            let (from, to, numbers) = (format!("{year}-{month}-1"), format!("{year}-{}-1", month + 2), (0..2).map(|_| format!("O{}", random.below(OBJECTS / 2))).collect());
-            let request = RequestLoanRequest { meta: meta(id), id: id.into(), borrower: "B".into(), borrower_kind: "state".into(), from, to, numbers, ..Default::default() };
+            let (from, to, numbers) = (
+                format!("{year}-{month}-1"),
+                format!("{year}-{}-1", month + 2),
+                (0..2).map(|_| format!("O{}", random.below(OBJECTS / 2))).collect(),
+            );
+            let request = RequestLoanRequest {
+                meta: meta(id),
+                id: id.into(),
+                borrower: "B".into(),
+                borrower_kind: "state".into(),
+                from,
+                to,
+                numbers,
+                ..Default::default()
+            };
             LoanServiceClient::new(channel).request_loan(request).await?
         }
-        _ => return assess(channel, &format!("O{}", random.below(OBJECTS)), ["repair", "stable"][random.below(2) as usize], "", id).await,
+        _ => {
+            return assess(
+                channel,
+                &format!("O{}", random.below(OBJECTS)),
+                ["repair", "stable"][random.below(2) as usize],
+                "",
+                id,
+            )
+            .await;
+        }
     };
     Ok(receipt.into_inner().position)
 }
@@ -71,9 +97,16 @@ async fn work(shared: Arc<Shared>, channels: Vec<Channel>, client: u64, mut rand
         let (id, command) = (format!("{ID_PREFIX}{client}-{count}"), Random(random.below(u64::MAX)));
         let mut nodes = channels.iter().cycle().skip(random.below(channels.len() as u64) as usize);
         let answer = loop {
-            match tokio::time::timeout(ATTEMPT, send(nodes.next().expect("it cycles").clone(), &id, count, command.clone())).await {
+            match tokio::time::timeout(
+                ATTEMPT,
+                send(nodes.next().expect("it cycles").clone(), &id, count, command.clone()),
+            )
+            .await
+            {
                 Ok(Ok(position)) => break Answer::Acknowledged(position),
-                Ok(Err(status)) if matches!(status.code(), Code::AlreadyExists | Code::FailedPrecondition) => break Answer::Refused,
+                Ok(Err(status)) if matches!(status.code(), Code::AlreadyExists | Code::FailedPrecondition) => {
+                    break Answer::Refused;
+                }
                 _ => shared.repeats.fetch_add(1, SeqCst),
             };
             tokio::time::sleep(PAUSE).await;
@@ -86,7 +119,14 @@ async fn work(shared: Arc<Shared>, channels: Vec<Channel>, client: u64, mut rand
 impl Clients {
     pub fn start(nodes: Vec<User>, seed: u64) -> Self {
         let shared = Arc::<Shared>::default();
-        let start = |client| crate::runtime().spawn(work(shared.clone(), nodes.iter().map(User::channel).collect(), client, Random(seed ^ (client << 32))));
+        let start = |client| {
+            crate::runtime().spawn(work(
+                shared.clone(),
+                nodes.iter().map(User::channel).collect(),
+                client,
+                Random(seed ^ (client << 32)),
+            ))
+        };
         Self { tasks: (0..CLIENTS).map(start).collect(), shared }
     }
 

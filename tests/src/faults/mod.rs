@@ -31,16 +31,23 @@ pub struct Tally {
 }
 
 fn check(events: &[Event], answers: &HashMap<String, Answer>) {
-    let (mut positions, mut numbers, mut booked) = (HashMap::<_, Vec<_>>::new(), HashSet::new(), HashMap::<_, Vec<_>>::new());
+    let (mut positions, mut numbers, mut booked) =
+        (HashMap::<_, Vec<_>>::new(), HashSet::new(), HashMap::<_, Vec<_>>::new());
     for event in events {
         positions.entry(&event.command_id).or_default().push(event.position);
         match &event.change {
-            Change::ObjectAccessioned { number, .. } => assert!(numbers.insert(number), "{number} was accessioned twice"),
+            Change::ObjectAccessioned { number, .. } => {
+                assert!(numbers.insert(number), "{number} was accessioned twice")
+            }
             Change::LoanRequested { terms, objects, .. } => {
                 let days = terms.period.days().expect("a loan has dates");
                 for object in objects {
                     let held = booked.entry(object).or_default();
-                    assert!(held.iter().all(|other| shiqu_domain::booking::overlap(*other, days).is_none()), "event {} books an object twice", event.position);
+                    assert!(
+                        held.iter().all(|other| shiqu_domain::booking::overlap(*other, days).is_none()),
+                        "event {} books an object twice",
+                        event.position
+                    );
                     held.push(days);
                 }
             }
@@ -52,7 +59,10 @@ fn check(events: &[Event], answers: &HashMap<String, Answer>) {
         let expected = if let Answer::Acknowledged(position) = answer { vec![*position] } else { Vec::new() };
         assert_eq!(positions.remove(id).unwrap_or_default(), expected, "the command {id} was answered {answer:?}");
     }
-    assert!(positions.keys().all(|id| !id.starts_with(clients::ID_PREFIX)), "the log holds a command that no client finished");
+    assert!(
+        positions.keys().all(|id| !id.starts_with(clients::ID_PREFIX)),
+        "the log holds a command that no client finished"
+    );
 }
 
 /// Panics if a guarantee is broken.
@@ -74,7 +84,9 @@ pub fn run(plan: Plan) -> Tally {
         world.inflict(kind, &mut random, &clients);
         *tally.faults.entry(format!("{kind:?}")).or_default() += 1;
         let target = target.max(clients.answered() + clients::CLIENTS);
-        world.until(&format!("commands are answered after fault {done}, {kind:?}"), |_| (clients.answered() >= target).then_some(()));
+        world.until(&format!("commands are answered after fault {done}, {kind:?}"), |_| {
+            (clients.answered() >= target).then_some(())
+        });
     }
     world.settle(&clients);
     let (answers, repeats) = clients.finish();

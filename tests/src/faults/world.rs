@@ -36,15 +36,27 @@ pub struct World {
 
 /// No file of the process can grow any more, or all can again.
 fn fill_disk(pid: u32, is_full: bool) {
-    Command::new("prlimit").args([format!("--pid={pid}"), format!("--fsize={}:", if is_full { "1" } else { "unlimited" })]).output().expect("prlimit runs");
+    Command::new("prlimit")
+        .args([format!("--pid={pid}"), format!("--fsize={}:", if is_full { "1" } else { "unlimited" })])
+        .output()
+        .expect("prlimit runs");
 }
 
 /// Overwrites the middle of a RocksDB's largest table or, where it has none, of its manifest.
 fn damage(folder: &std::path::Path, random: &mut Random) {
-    let files: Vec<_> = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| (entry.metadata().map_or(0, |found| found.len()), entry.path())).collect();
+    let files: Vec<_> = std::fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| (entry.metadata().map_or(0, |found| found.len()), entry.path()))
+        .collect();
     let largest = |part: &str| files.iter().filter(|(_, path)| path.to_string_lossy().contains(part)).max();
     if let Some((size, path)) = largest(".sst").or(largest("MANIFEST")) {
-        std::fs::File::options().write(true).open(path).and_then(|file| file.write_all_at(&[0xA5; 16], random.below(*size / 2))).expect("written");
+        std::fs::File::options()
+            .write(true)
+            .open(path)
+            .and_then(|file| file.write_all_at(&[0xA5; 16], random.below(*size / 2)))
+            .expect("written");
     }
 }
 
@@ -55,7 +67,9 @@ impl World {
         }
         let cluster = Nats::cluster();
         let proxies: Vec<Vec<_>> = (0..3).map(|_| cluster.iter().map(|nats| Proxy::to(nats.port)).collect()).collect();
-        let url = |node: usize| proxies[node].iter().map(|proxy| format!("nats://127.0.0.1:{}", proxy.port)).collect::<Vec<_>>().join(",");
+        let url = |node: usize| {
+            proxies[node].iter().map(|proxy| format!("nats://127.0.0.1:{}", proxy.port)).collect::<Vec<_>>().join(",")
+        };
         let first = Server::with(&format!("--nats {}", url(0)));
         let (second, third) = (first.peer(&url(1)), first.peer(&url(2)));
         Self { nodes: vec![first, second, third], cluster, proxies }
@@ -63,8 +77,10 @@ impl World {
 
     pub fn kinds(&self, with_lost_tail: bool) -> Vec<Kind> {
         use Kind::*;
-        let own: &[Kind] = if self.cluster.is_empty() { &[FullDiskUnderNats] } else { &[CutConnections, DropAcknowledgements] };
-        let all = [KillNode, PauseNode, KillNats, PauseNats, FullDisk, DamagedProjections, DamagedBlocks, ClockStepsBack];
+        let own: &[Kind] =
+            if self.cluster.is_empty() { &[FullDiskUnderNats] } else { &[CutConnections, DropAcknowledgements] };
+        let all =
+            [KillNode, PauseNode, KillNats, PauseNats, FullDisk, DamagedProjections, DamagedBlocks, ClockStepsBack];
         all.into_iter().chain(own.iter().copied()).chain(with_lost_tail.then_some(LostTail)).collect()
     }
 
@@ -80,7 +96,16 @@ impl World {
                 check(self)
             })
         }));
-        waited.unwrap_or_else(|_| panic!("{}", self.nodes.iter().map(|node| node.log().lines().rev().take(12).collect::<Vec<_>>().join("\n")).collect::<Vec<_>>().join("\n\n")))
+        waited.unwrap_or_else(|_| {
+            panic!(
+                "{}",
+                self.nodes
+                    .iter()
+                    .map(|node| node.log().lines().rev().take(12).collect::<Vec<_>>().join("\n"))
+                    .collect::<Vec<_>>()
+                    .join("\n\n")
+            )
+        })
     }
 
     /// Holds the clients, and waits until every command is answered and all nodes have one root.
@@ -88,8 +113,11 @@ impl World {
         clients.hold(true);
         self.until("every command is answered", |_| clients.are_idle().then_some(()));
         self.until("all nodes have one root", |world| {
-            let roots: Vec<_> = world.nodes.iter().map(|node| node.run("status --json").json()["root"].take()).collect();
-            (world.nodes.iter().all(Server::is_writable) && roots.iter().all(|root| root.is_string() && *root == roots[0])).then_some(())
+            let roots: Vec<_> =
+                world.nodes.iter().map(|node| node.run("status --json").json()["root"].take()).collect();
+            (world.nodes.iter().all(Server::is_writable)
+                && roots.iter().all(|root| root.is_string() && *root == roots[0]))
+            .then_some(())
         });
     }
 
@@ -120,14 +148,24 @@ impl World {
             copy_folder(&earlier, &live);
         }
         clients.hold(false);
-        self.until("the loss is noticed", |world| world.nodes[node].get("/readyz").contains("CHAIN_BROKEN").then_some(()));
-        self.until("the stream is refilled", |world| (world.nodes[node].run("admin repair --reason test").status == 0 || world.nodes[node].is_writable()).then_some(()));
+        self.until("the loss is noticed", |world| {
+            world.nodes[node].get("/readyz").contains("CHAIN_BROKEN").then_some(())
+        });
+        self.until("the stream is refilled", |world| {
+            (world.nodes[node].run("admin repair --reason test").status == 0 || world.nodes[node].is_writable())
+                .then_some(())
+        });
     }
 
     /// Breaks something, waits until a client has felt it, and mends what a person would have to.
     pub fn inflict(&mut self, kind: Kind, random: &mut Random, clients: &Clients) {
-        let (node, repeats, answered) = (random.below(self.nodes.len() as u64) as usize, clients.repeats(), clients.answered());
-        let felt = || crate::until("a client feels the fault", || (clients.repeats() > repeats || clients.answered() > answered + 100 * CLIENTS).then_some(()));
+        let (node, repeats, answered) =
+            (random.below(self.nodes.len() as u64) as usize, clients.repeats(), clients.answered());
+        let felt = || {
+            crate::until("a client feels the fault", || {
+                (clients.repeats() > repeats || clients.answered() > answered + 100 * CLIENTS).then_some(())
+            })
+        };
         let pause = |pid| {
             signal(pid, Signal::STOP);
             felt();
@@ -146,7 +184,9 @@ impl World {
             }
             Kind::PauseNats => pause(self.nats_pid()),
             Kind::CutConnections | Kind::DropAcknowledgements => {
-                self.proxies[node].iter().for_each(|proxy| proxy.set(if matches!(kind, Kind::CutConnections) { Mode::Cut } else { Mode::Deaf }));
+                self.proxies[node].iter().for_each(|proxy| {
+                    proxy.set(if matches!(kind, Kind::CutConnections) { Mode::Cut } else { Mode::Deaf })
+                });
                 felt();
                 self.proxies[node].iter().for_each(|proxy| proxy.set(Mode::Open));
             }
@@ -159,7 +199,9 @@ impl World {
             Kind::DamagedProjections => {
                 self.nodes[node].stop();
                 damage(&self.nodes[node].records(), random);
-                self.until("the projections are rebuilt", |world| (world.nodes[node].run("admin rebuild").status == 0).then_some(()));
+                self.until("the projections are rebuilt", |world| {
+                    (world.nodes[node].run("admin rebuild").status == 0).then_some(())
+                });
             }
             Kind::DamagedBlocks => {
                 self.nodes[node].process = None;

@@ -36,23 +36,37 @@ pub struct Doors {
 }
 
 pub fn acceptor(certificate: &Path, key: &Path) -> Outcome<TlsAcceptor> {
-    let chain = CertificateDer::pem_file_iter(certificate).and_then(Iterator::collect).map_err(|cause| Failure::file(certificate, cause))?;
-    let private = PrivateKeyDer::from_pem_file(key).map_err(|_| Failure::file(key, "it holds no private key in PEM"))?;
+    let chain = CertificateDer::pem_file_iter(certificate)
+        .and_then(Iterator::collect)
+        .map_err(|cause| Failure::file(certificate, cause))?;
+    let private =
+        PrivateKeyDer::from_pem_file(key).map_err(|_| Failure::file(key, "it holds no private key in PEM"))?;
     #[expect(deprecated, reason = "ring lacks post-quantum key exchange, but builds without cmake")]
-    let versions = ServerConfig::builder_with_provider(crypto::ring::default_provider().into()).with_safe_default_protocol_versions();
-    let mut config = versions.and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, private)).map_err(|cause| Failure::file(certificate, cause))?;
+    let versions = ServerConfig::builder_with_provider(crypto::ring::default_provider().into())
+        .with_safe_default_protocol_versions();
+    let mut config = versions
+        .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, private))
+        .map_err(|cause| Failure::file(certificate, cause))?;
     config.alpn_protocols = vec![b"h2".to_vec(), b"http/1.1".to_vec()];
     Ok(Arc::new(config).into())
 }
 
-async fn route(doors: Arc<OnceLock<Doors>>, request: Request) -> Result<axum::response::Response, std::convert::Infallible> {
-    let is_grpc = request.headers().get(header::CONTENT_TYPE).is_some_and(|kind| kind.as_bytes().starts_with(b"application/grpc"));
+async fn route(
+    doors: Arc<OnceLock<Doors>>,
+    request: Request,
+) -> Result<axum::response::Response, std::convert::Infallible> {
+    let is_grpc = request
+        .headers()
+        .get(header::CONTENT_TYPE)
+        .is_some_and(|kind| kind.as_bytes().starts_with(b"application/grpc"));
     let unready = |why: String| (StatusCode::SERVICE_UNAVAILABLE, why + "\n").into_response();
     Ok(match (request.uri().path(), doors.get()) {
         ("/livez", _) => "ok\n".into_response(),
         (_, None) => unready("starting".into()),
         (_, Some(doors)) if is_grpc => return doors.grpc.clone().oneshot(request).await,
-        ("/metrics", Some(doors)) => ([(header::CONTENT_TYPE, "text/plain; version=0.0.4")], doors.registrar.metrics()).into_response(),
+        ("/metrics", Some(doors)) => {
+            ([(header::CONTENT_TYPE, "text/plain; version=0.0.4")], doors.registrar.metrics()).into_response()
+        }
         (probe @ ("/healthz" | "/readyz"), Some(doors)) => match (doors.registrar.health(), probe) {
             (Health::Ready, _) => "ok\n".into_response(),
             (Health::Away(_) | Health::Alarm(_), "/healthz") => "read-only\n".into_response(),
@@ -62,11 +76,16 @@ async fn route(doors: Arc<OnceLock<Doors>>, request: Request) -> Result<axum::re
     })
 }
 
-async fn converse(connection: impl AsyncRead + AsyncWrite + Unpin + Send + 'static, doors: Arc<OnceLock<Doors>>, watcher: Watcher) {
+async fn converse(
+    connection: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+    doors: Arc<OnceLock<Doors>>,
+    watcher: Watcher,
+) {
     let mut builder = Builder::new(TokioExecutor::new());
     builder.http1().timer(TokioTimer::new()).header_read_timeout(HANDSHAKE_TIMEOUT);
     builder.http2().timer(TokioTimer::new()).keep_alive_interval(PING).max_concurrent_streams(CALLS_PER_CONNECTION);
-    let service = tower::service_fn(move |request: Request<_>| route(doors.clone(), request.map(axum::body::Body::new)));
+    let service =
+        tower::service_fn(move |request: Request<_>| route(doors.clone(), request.map(axum::body::Body::new)));
     watcher.watch(builder.serve_connection(TokioIo::new(connection), TowerToHyperService::new(service))).await.ok();
 }
 
@@ -78,7 +97,9 @@ pub async fn listen(listener: TcpListener, tls: Option<TlsAcceptor>, doors: Arc<
             accepted = listener.accept() => accepted,
             _ = &mut stop => break,
         };
-        let Ok((connection, _)) = connection.inspect_err(|cause| tracing::warn!(%cause, "a connection cannot be accepted")) else {
+        let Ok((connection, _)) =
+            connection.inspect_err(|cause| tracing::warn!(%cause, "a connection cannot be accepted"))
+        else {
             tokio::time::sleep(Duration::from_millis(100)).await;
             continue;
         };

@@ -17,7 +17,9 @@ const YEAR_SECONDS: u32 = 365 * 86_400;
 /// Where to go next, which must be a path of this console.
 fn onward(guest: &Guest) -> Redirect {
     let next = guest.query.get("next");
-    let is_ours = next.starts_with('/') && !next.starts_with("//") && next.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\');
+    let is_ours = next.starts_with('/')
+        && !next.starts_with("//")
+        && next.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\');
     Redirect::to(if is_ours { next } else { "/" })
 }
 
@@ -41,7 +43,11 @@ fn chosen(values: &Pairs) -> Result<&str> {
 
 async fn invited(guest: &Guest) -> Result<shiqu_registrar::Caller> {
     guest.console.registrar.invited(guest.query.get("key"), guest.lang).await.map_err(|error| match error.code() {
-        shiqu_domain::Code::Unauthenticated => error!(Unauthenticated, "this link has been used or has expired; ask an administrator for another", "此链接已被使用或已过期，请向管理员另行索取"),
+        shiqu_domain::Code::Unauthenticated => error!(
+            Unauthenticated,
+            "this link has been used or has expired; ask an administrator for another",
+            "此链接已被使用或已过期，请向管理员另行索取"
+        ),
         _ => error,
     })
 }
@@ -49,18 +55,38 @@ async fn invited(guest: &Guest) -> Result<shiqu_registrar::Caller> {
 async fn show_door(guest: &Guest, values: &Pairs, refusal: Option<Error>) -> Response {
     let (page, form) = match guest.path.as_str() {
         "/welcome" => match invited(guest).await {
-            Ok(user) => (Page { kicker: user.name, ..Page::new(guest.say("Choose your password", "设置密码")) }, Form::post(guest, guest.here(&[]), new_password(guest))),
-            Err(error) => return guest.render(&Page { class: "door", ..Page::new(guest.say("Link not valid", "链接无效")).refused(&error, guest.lang) }, None),
+            Ok(user) => (
+                Page { kicker: user.name, ..Page::new(guest.say("Choose your password", "设置密码")) },
+                Form::post(guest, guest.here(&[]), new_password(guest)),
+            ),
+            Err(error) => {
+                return guest.render(
+                    &Page {
+                        class: "door",
+                        ..Page::new(guest.say("Link not valid", "链接无效")).refused(&error, guest.lang)
+                    },
+                    None,
+                );
+            }
         },
         _ => {
             let name = Input::new("text", "name", guest.say("User name", "用户名"), values).required();
-            let password = Input::new("password", "password", guest.say("Password", "密码"), &Pairs::default()).required();
+            let password =
+                Input::new("password", "password", guest.say("Password", "密码"), &Pairs::default()).required();
             (Page::new(guest.say("Sign in", "登录")), Form::post(guest, guest.here(&[]), vec![name, password]))
         }
     };
     let page = refusal.iter().fold(Page { class: "door", ..page }, |page, error| page.refused(error, guest.lang));
-    let help = guest.say("No password yet? An administrator can give you a link to set one.", "还没有密码？可向管理员索取设置密码的链接。");
-    guest.render(&page.with(form.button("", guest.say("Continue", "继续"))).with((guest.path == "/login").then(|| blocks::hint(help))), None)
+    let help = guest.say(
+        "No password yet? An administrator can give you a link to set one.",
+        "还没有密码？可向管理员索取设置密码的链接。",
+    );
+    guest.render(
+        &page
+            .with(form.button("", guest.say("Continue", "继续")))
+            .with((guest.path == "/login").then(|| blocks::hint(help))),
+        None,
+    )
 }
 
 pub async fn door(guest: Guest) -> Response {
@@ -93,13 +119,20 @@ pub async fn sign_out(visit: Visit, request: Request) -> Response {
 }
 
 pub async fn language(guest: Guest) -> Response {
-    (guest.set_cookie(LANGUAGE_COOKIE, Lang::from_tag(guest.query.get("to")).tag(), YEAR_SECONDS), onward(&guest)).into_response()
+    (guest.set_cookie(LANGUAGE_COOKIE, Lang::from_tag(guest.query.get("to")).tag(), YEAR_SECONDS), onward(&guest))
+        .into_response()
 }
 
 fn password_page(visit: &Visit, refusal: Option<Error>) -> Page {
-    let current = Input::new("password", "current", visit.say("Present password", "当前密码"), &Pairs::default()).required();
-    let page = refusal.iter().fold(Page::new(visit.say("Change your password", "修改密码")), |page, error| page.refused(error, visit.lang));
-    page.with(Form::post(visit, "/password", [vec![current], new_password(visit)].concat()).button("", visit.say("Change it", "确认修改")))
+    let current =
+        Input::new("password", "current", visit.say("Present password", "当前密码"), &Pairs::default()).required();
+    let page = refusal.iter().fold(Page::new(visit.say("Change your password", "修改密码")), |page, error| {
+        page.refused(error, visit.lang)
+    });
+    page.with(
+        Form::post(visit, "/password", [vec![current], new_password(visit)].concat())
+            .button("", visit.say("Change it", "确认修改")),
+    )
 }
 
 pub fn password(visit: &Visit) -> Result<Page> {

@@ -55,7 +55,11 @@ pub fn pieces(text: &str) -> Vec<String> {
     for (at, c) in text.char_indices().filter(|_| text.len() > CELL_UNITS) {
         units += c.len_utf16();
         if units > CELL_UNITS {
-            pieces.push(format!("{}{}{CUT}", if start > 0 { CUT.to_string() } else { String::new() }, &text[start..at]));
+            pieces.push(format!(
+                "{}{}{CUT}",
+                if start > 0 { CUT.to_string() } else { String::new() },
+                &text[start..at]
+            ));
             (start, units) = (at, c.len_utf16());
         }
     }
@@ -72,6 +76,7 @@ pub(super) fn rejoin<'a>(first: &str, more: impl Iterator<Item = &'a str>) -> St
 /// The two small numbers and the year of a date such as 3/4/1998.
 pub(super) fn day_and_month(text: &str) -> Option<(u32, u32, u32)> {
     let mut parts = Some(text).filter(|text| (8..=10).contains(&text.len()))?.split(['/', '.', '-']);
-    let mut number = |range: std::ops::RangeInclusive<u32>| parts.next()?.parse().ok().filter(|number| range.contains(number));
+    let mut number =
+        |range: std::ops::RangeInclusive<u32>| parts.next()?.parse().ok().filter(|number| range.contains(number));
     Some((number(1..=31)?, number(1..=31)?, number(1000..=9999)?))
 }

@@ -23,19 +23,32 @@ pub(crate) struct Dialect {
 }
 
 fn parser<R: Read>(separator: u8, source: R) -> csv::Reader<R> {
-    csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).buffer_capacity(64 << 10).from_reader(source)
+    csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(separator)
+        .buffer_capacity(64 << 10)
+        .from_reader(source)
 }
 
 impl Dialect {
     /// The separator that gives the most known headers and, after that, the most rows of one width.
     pub fn of(sample: &str, options: &Options, profile: &Profile) -> Self {
-        if let Some([separator, b'\n' | b'"', ..]) = sample.trim_start_matches('"').strip_prefix("sep=").map(str::as_bytes) {
+        if let Some([separator, b'\n' | b'"', ..]) =
+            sample.trim_start_matches('"').strip_prefix("sep=").map(str::as_bytes)
+        {
             return Self { separator: *separator, declared: true };
         }
         let merit = |separator: &u8| {
-            let rows: Vec<_> = parser(*separator, sample.as_bytes()).into_records().flatten().take(SAMPLED_ROWS).filter(|row| row.len() > 1).collect();
+            let rows: Vec<_> = parser(*separator, sample.as_bytes())
+                .into_records()
+                .flatten()
+                .take(SAMPLED_ROWS)
+                .filter(|row| row.len() > 1)
+                .collect();
             let known = rows.iter().map(|row| header::score(row.iter(), options, profile)).max().unwrap_or(0);
-            let alike = rows.iter().map(|row| rows.iter().filter(|other| other.len() == row.len()).count()).max().unwrap_or(0);
+            let alike =
+                rows.iter().map(|row| rows.iter().filter(|other| other.len() == row.len()).count()).max().unwrap_or(0);
             (known, alike)
         };
         Self { separator: SEPARATORS.into_iter().max_by_key(merit).unwrap_or(b','), declared: false }
@@ -77,7 +90,10 @@ impl Read for Feed {
             }
             self.row_bytes += length;
             if self.row_bytes > limits::ROW_BYTES {
-                return Err(io::Error::other(format!("a row is longer than {} bytes; is a quote left open?", limits::ROW_BYTES)));
+                return Err(io::Error::other(format!(
+                    "a row is longer than {} bytes; is a quote left open?",
+                    limits::ROW_BYTES
+                )));
             }
             if kept > 0 || length == 0 {
                 return Ok(kept);
@@ -87,8 +103,14 @@ impl Read for Feed {
 }
 
 pub(super) fn each_row(file: &File, encoding: &'static Encoding, dialect: Dialect, visit: Visit<'_>) -> Result<()> {
-    let (text, size) = (Text::open(&file.path, encoding).map_err(unreadable)?, file.path.metadata().map_err(unreadable)?.len());
-    let feed = Feed { text: text.chain("\u{FFFF}\n".as_bytes()), separator: dialect.separator, place: Place::Start, row_bytes: 0 };
+    let (text, size) =
+        (Text::open(&file.path, encoding).map_err(unreadable)?, file.path.metadata().map_err(unreadable)?.len());
+    let feed = Feed {
+        text: text.chain("\u{FFFF}\n".as_bytes()),
+        separator: dialect.separator,
+        place: Place::Start,
+        row_bytes: 0,
+    };
     let (mut reader, mut record) = (parser(dialect.separator, feed), csv::StringRecord::new());
     let (mut number, mut inner_lines, mut width) = (0, 0, 0);
     while reader.read_record(&mut record).map_err(|cause| unreadable(format!("row {}: {cause}", number + 1)))? {
@@ -102,15 +124,20 @@ pub(super) fn each_row(file: &File, encoding: &'static Encoding, dialect: Dialec
             continue;
         }
         // A stray quote joins rows without leaving any open; the joined cell then holds whole rows.
-        let is_row = |line: &str| width > 2 && line.bytes().filter(|byte| *byte == dialect.separator).count() + 1 >= width;
+        let is_row =
+            |line: &str| width > 2 && line.bytes().filter(|byte| *byte == dialect.separator).count() + 1 >= width;
         let swallowed = breaks > 0 && record.len() != width && record.iter().any(|cell| cell.lines().any(is_row));
         let fault = (swallowed || record.as_slice().trim_end().ends_with(END)).then(|| {
-            let message = t!("a quote opens here and swallows the {breaks} line(s) after it; close or double it", "此行有未配对的引号，吞并了其后的 {breaks} 行；请补全或双写引号");
+            let message = t!(
+                "a quote opens here and swallows the {breaks} line(s) after it; close or double it",
+                "此行有未配对的引号，吞并了其后的 {breaks} 行；请补全或双写引号"
+            );
             Problem::new(Code::UnreadableFile, message)
         });
         width = if fault.is_none() { width.max(record.len()) } else { width };
         let progress = reader.get_ref().text.get_ref().0.progress as f64 / size.max(1) as f64;
-        if !visit(Row { number, cells: record.iter().map(Into::into).collect(), retyped: Vec::new(), fault, progress })? {
+        if !visit(Row { number, cells: record.iter().map(Into::into).collect(), retyped: Vec::new(), fault, progress })?
+        {
             break;
         }
     }

@@ -51,19 +51,30 @@ pub fn recognise<'a>(profile: &'a Profile, header: &str) -> Option<&'a Term> {
         let half = |text: &str, han: bool| text.chars().filter(|c| fold::is_han(*c) == han).collect::<String>();
         // In `Title (题名)` the brackets hold the other language; in `Height (size)` they do not name the column.
         let translation = half(inside, !outside.chars().any(fold::is_han));
-        [outside.to_owned(), half(outside, true), half(outside, false), translation].iter().find_map(|part| profile.resolve(part))
+        [outside.to_owned(), half(outside, true), half(outside, false), translation]
+            .iter()
+            .find_map(|part| profile.resolve(part))
     })
 }
 
 fn mapped<'a>(options: &'a Options, header: &str) -> Option<&'a str> {
     let entry = options.map.iter().rev().find(|entry| entry.term.trim() == header);
-    let alike = || options.map.iter().rev().find(|entry| !fold::key(header).is_empty() && fold::key(&entry.term) == fold::key(header));
+    let alike = || {
+        options
+            .map
+            .iter()
+            .rev()
+            .find(|entry| !fold::key(header).is_empty() && fold::key(&entry.term) == fold::key(header))
+    };
     entry.or_else(alike).map(|entry| entry.text.trim())
 }
 
 /// How many different cells of a row are headers that we know.
 pub(super) fn score<'a>(cells: impl Iterator<Item = &'a str>, options: &Options, profile: &Profile) -> usize {
-    let is_known = |cell: &&str| cell.len() < 200 && (cell.starts_with("shiqu:") || mapped(options, cell).is_some() || recognise(profile, cell).is_some());
+    let is_known = |cell: &&str| {
+        cell.len() < 200
+            && (cell.starts_with("shiqu:") || mapped(options, cell).is_some() || recognise(profile, cell).is_some())
+    };
     cells.filter(is_known).collect::<std::collections::BTreeSet<_>>().len()
 }
 
@@ -75,21 +86,43 @@ fn of_exhibition(header: &str) -> Option<&'static str> {
         "title" | "name" | "名称" => Some("exhibitionTitle"),
         "location" | "place" | "地点" => Some("venue"),
         "date" | "dates" | "时间" | "日期" => Some("exhibitionDate"),
-        _ if ["begin", "start", "opening", "datebegin", "开始"].iter().any(|word| key.starts_with(word)) || key == "from" => Some("exhibitionStart"),
-        _ if ["end", "closing", "dateend", "结束"].iter().any(|word| key.starts_with(word)) || key == "to" => Some("exhibitionEnd"),
+        _ if ["begin", "start", "opening", "datebegin", "开始"].iter().any(|word| key.starts_with(word))
+            || key == "from" =>
+        {
+            Some("exhibitionStart")
+        }
+        _ if ["end", "closing", "dateend", "结束"].iter().any(|word| key.starts_with(word)) || key == "to" => {
+            Some("exhibitionEnd")
+        }
         _ => None,
     }
 }
 
 /// A `--map` for a column that no table has is most likely a slip of the keyboard.
-pub(super) fn check_map(names: &[&String], options: &Options, profile: &Profile, file: &File, sink: &mut dyn Sink) -> Result<()> {
+pub(super) fn check_map(
+    names: &[&String],
+    options: &Options,
+    profile: &Profile,
+    file: &File,
+    sink: &mut dyn Sink,
+) -> Result<()> {
     for entry in &options.map {
         if ![IGNORED, ""].contains(&entry.text.trim()) && !entry.text.starts_with("shiqu:") {
             profile.stored_name(entry.text.trim())?;
         }
         if !names.iter().any(|name| fold::key(name) == fold::key(&entry.term)) {
             let header = &entry.term;
-            sink.warn(&file.name, 0, Problem::new(Code::UnknownTerm, t!("the mapping names a column “{header}”, which the table lacks", "映射中的列“{header}”在表中不存在")));
+            sink.warn(
+                &file.name,
+                0,
+                Problem::new(
+                    Code::UnknownTerm,
+                    t!(
+                        "the mapping names a column “{header}”, which the table lacks",
+                        "映射中的列“{header}”在表中不存在"
+                    ),
+                ),
+            );
         }
     }
     Ok(())
@@ -106,17 +139,25 @@ impl Header {
         let filled = |row: &Row| row.cells.iter().filter(|cell| !cell.is_empty()).count();
         let widest = rows.iter().map(filled).max().unwrap_or(0);
         // One known word in a title or in a record does not make it the header.
-        let merit = |row: &Row| (filled(row) * 2 > widest || filled(row) > 2, score(row.cells.iter().map(String::as_str), options, profile));
+        let merit = |row: &Row| {
+            (filled(row) * 2 > widest || filled(row) > 2, score(row.cells.iter().map(String::as_str), options, profile))
+        };
         let first_wide = rows.iter().position(|row| filled(row) * 2 > widest);
         let best = (0..rows.len()).rev().max_by_key(|at| merit(&rows[*at]));
-        let Some(at) = best.filter(|at| merit(&rows[*at]).1 > 1 || merit(&rows[*at]).1 * 3 >= filled(&rows[*at])).or(first_wide) else {
+        let Some(at) =
+            best.filter(|at| merit(&rows[*at]).1 > 1 || merit(&rows[*at]).1 * 3 >= filled(&rows[*at])).or(first_wide)
+        else {
             refuse!(UnreadableFile, "the table is empty", "表格是空的");
         };
         rows[at].fault.take().map_or(Ok(()), Err)?;
         let (mut names, most, mut first) = (rows[at].cells.clone(), limits::TABLE_COLUMNS, rows[at].number);
-        if let Some(above) = at.checked_sub(1).map(|above| &rows[above]).filter(|above| above.number + 1 == first && filled(above) > 1) {
+        if let Some(above) =
+            at.checked_sub(1).map(|above| &rows[above]).filter(|above| above.number + 1 == first && filled(above) > 1)
+        {
             names.resize(names.len().max(above.cells.len()), String::new());
-            for (name, upper) in names.iter_mut().zip(&above.cells).filter(|(name, upper)| name.is_empty() && !upper.is_empty()) {
+            for (name, upper) in
+                names.iter_mut().zip(&above.cells).filter(|(name, upper)| name.is_empty() && !upper.is_empty())
+            {
                 name.clone_from(upper);
                 first = above.number;
             }
@@ -126,13 +167,19 @@ impl Header {
         }
         let names = names.iter().map(|name| name.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
         let mut header = Self { names, rows: first..=rows[at].number, number_column: None };
-        header.number_column = header.targets(options, profile, false)?.iter().position(|target| *target == Target::Term(NUMBER.into(), 0));
+        header.number_column = header
+            .targets(options, profile, false)?
+            .iter()
+            .position(|target| *target == Target::Term(NUMBER.into(), 0));
         Ok(header)
     }
 
     pub fn is_repeated_by(&self, cells: &[String]) -> bool {
-        let same = |(name, cell): (&String, &String)| name == cell || (name.len().abs_diff(cell.len()) < 4 && fold::key(name) == fold::key(cell));
-        cells.iter().filter(|cell| !cell.is_empty()).count() * 2 > self.names.len() && self.names.iter().zip(cells).filter(|(_, cell)| !cell.is_empty()).all(same)
+        let same = |(name, cell): (&String, &String)| {
+            name == cell || (name.len().abs_diff(cell.len()) < 4 && fold::key(name) == fold::key(cell))
+        };
+        cells.iter().filter(|cell| !cell.is_empty()).count() * 2 > self.names.len()
+            && self.names.iter().zip(cells).filter(|(_, cell)| !cell.is_empty()).all(same)
     }
 
     /// Whether `text` stands where the row's number should be, or the row has no number.
@@ -145,7 +192,8 @@ impl Header {
 
     pub fn targets(&self, options: &Options, profile: &Profile, is_side: bool) -> Result<Vec<Target>> {
         let auto = |name: &str| recognise(profile, name).map(|term| term.name.as_str());
-        let about_exhibitions = is_side && self.names.iter().any(|name| matches!(auto(name), Some("exhibitionId" | "exhibitionTitle")));
+        let about_exhibitions =
+            is_side && self.names.iter().any(|name| matches!(auto(name), Some("exhibitionId" | "exhibitionTitle")));
         // A column called just "number" is often a row count, and gives way to one that says more.
         let sureness = |name: &str| match mapped(options, name) {
             Some(term) => 3 * u8::from(profile.resolve(term).is_some_and(|term| term.name == NUMBER)),
@@ -165,10 +213,14 @@ impl Header {
                 (_, None) if name.starts_with(field::LOCAL) => Ok(name.clone()),
                 (_, None) => {
                     let known = of_exhibition(name).filter(|_| about_exhibitions).or(auto(name));
-                    Ok(known.filter(|term| *term != NUMBER || sureness(name) == surest).map_or(format!("{}{name}", field::LOCAL), Into::into))
+                    Ok(known
+                        .filter(|term| *term != NUMBER || sureness(name) == surest)
+                        .map_or(format!("{}{name}", field::LOCAL), Into::into))
                 }
             };
-            let nth = |term: &str| targets.iter().filter(|earlier| matches!(earlier, Target::Term(same, _) if same == term)).count();
+            let nth = |term: &str| {
+                targets.iter().filter(|earlier| matches!(earlier, Target::Term(same, _) if same == term)).count()
+            };
             targets.push(term.map_or_else(|target| target, |term| Target::Term(term.clone(), nth(&term))));
         }
         Ok(targets)

@@ -25,7 +25,8 @@ fn text_of(raw: &RawValue) -> String {
         Some(b'"') => serde_json::from_str(raw.get()).unwrap_or_else(|_| raw.get().to_owned()),
         Some(b'[') => {
             let items: Vec<&RawValue> = serde_json::from_str(raw.get()).unwrap_or_default();
-            let flat = |item: &RawValue| if item.get().starts_with('[') { item.get().to_owned() } else { text_of(item) };
+            let flat =
+                |item: &RawValue| if item.get().starts_with('[') { item.get().to_owned() } else { text_of(item) };
             items.into_iter().map(flat).filter(|text| text != "null").collect::<Vec<_>>().join(field::SEPARATOR)
         }
         _ => raw.get().to_owned(),
@@ -42,25 +43,51 @@ impl<'de> Visitor<'de> for Object {
     }
 
     fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<Pairs, M::Error> {
-        std::iter::from_fn(|| map.next_entry::<String, &RawValue>().transpose()).map(|pair| pair.map(|(key, raw)| (key, text_of(raw)))).collect()
+        std::iter::from_fn(|| map.next_entry::<String, &RawValue>().transpose())
+            .map(|pair| pair.map(|(key, raw)| (key, text_of(raw))))
+            .collect()
     }
 }
 
 /// A line of our own `jsonl` export: its fields, with its typed elements written back as fields.
 fn own_record(record: &Value) -> Option<Pairs> {
-    let (profile, mut fields) = (record["profile"].as_str()?, serde_json::from_value::<Vec<Field>>(record["fields"].clone()).ok()?);
+    let (profile, mut fields) =
+        (record["profile"].as_str()?, serde_json::from_value::<Vec<Field>>(record["fields"].clone()).ok()?);
     let said = |from: &Value, parts: &[(&str, &str)]| -> Vec<Field> {
-        parts.iter().filter_map(|(key, term)| Some(Field::new(*term, from[key].as_str().filter(|text| !text.is_empty())?))).collect()
+        parts
+            .iter()
+            .filter_map(|(key, term)| Some(Field::new(*term, from[key].as_str().filter(|text| !text.is_empty())?)))
+            .collect()
     };
     let (condition, listed) = (&record["condition"], |key: &str| record[key].as_array().into_iter().flatten());
-    let priority = if condition["wording"].as_str().is_some_and(|text| !text.is_empty()) { "wording" } else { "priority" };
+    let priority =
+        if condition["wording"].as_str().is_some_and(|text| !text.is_empty()) { "wording" } else { "priority" };
     fields.extend(said(record, &[("location", LOCATION)]));
-    fields.extend(said(condition, &[(priority, "priority"), ("completeness", "levelOfCompleteness"), ("note", "currentCondition"), ("on", "assessmentDate")]));
+    fields.extend(said(
+        condition,
+        &[
+            (priority, "priority"),
+            ("completeness", "levelOfCompleteness"),
+            ("note", "currentCondition"),
+            ("on", "assessmentDate"),
+        ],
+    ));
     for statement in listed("provenance") {
-        fields.extend(serde_json::from_value::<shiqu_domain::provenance::Ownership>(statement.clone()).map(|held| Field::new("provenance", held.summary())));
+        fields.extend(
+            serde_json::from_value::<shiqu_domain::provenance::Ownership>(statement.clone())
+                .map(|held| Field::new("provenance", held.summary())),
+        );
     }
     for showing in listed("exhibitions") {
-        let parts = [("id", "exhibitionId"), ("title", "exhibitionTitle"), ("curator", "curator"), ("venue", "venue"), ("dates", "exhibitionDate"), ("from", "exhibitionStart"), ("to", "exhibitionEnd")];
+        let parts = [
+            ("id", "exhibitionId"),
+            ("title", "exhibitionTitle"),
+            ("curator", "curator"),
+            ("venue", "venue"),
+            ("dates", "exhibitionDate"),
+            ("from", "exhibitionStart"),
+            ("to", "exhibitionEnd"),
+        ];
         let children = if showing["id"] == "" { Vec::new() } else { said(showing, &parts) };
         fields.push(Field { children, ..Field::new(EXHIBITION, showing["text"].as_str().unwrap_or_default()) });
     }
@@ -78,11 +105,18 @@ fn pairs(line: &str) -> serde_json::Result<Pairs> {
 /// The fields in a `shiqu:record` cell.
 pub(super) fn tree(text: &str) -> Result<Vec<Field>> {
     let column = header::TREE;
-    serde_json::from_str(text).map_err(|cause| error!(InvalidInput, "{column} is not a list of fields: {cause}", "{column} 不是字段列表：{cause}"))
+    serde_json::from_str(text).map_err(|cause| {
+        error!(InvalidInput, "{column} is not a list of fields: {cause}", "{column} 不是字段列表：{cause}")
+    })
 }
 
-fn each_object(file: &File, encoding: &'static Encoding, visit: &mut dyn FnMut(u64, &str, f64) -> Result<bool>) -> Result<()> {
-    let (open, size) = (|| Text::open(&file.path, encoding).map_err(unreadable), file.path.metadata().map_err(unreadable)?.len());
+fn each_object(
+    file: &File,
+    encoding: &'static Encoding,
+    visit: &mut dyn FnMut(u64, &str, f64) -> Result<bool>,
+) -> Result<()> {
+    let (open, size) =
+        (|| Text::open(&file.path, encoding).map_err(unreadable), file.path.metadata().map_err(unreadable)?.len());
     let first = std::io::BufReader::new(open()?).bytes().flatten().find(|byte| !byte.is_ascii_whitespace());
     let mut text = open()?;
     if first == Some(b'[') {
@@ -97,7 +131,11 @@ fn each_object(file: &File, encoding: &'static Encoding, visit: &mut dyn FnMut(u
         return Ok(());
     }
     for number in 1.. {
-        let Some(line) = text.next_line(limits::ROW_BYTES).map_err(|cause| unreadable(format!("line {number}: {cause}")))? else { break };
+        let Some(line) =
+            text.next_line(limits::ROW_BYTES).map_err(|cause| unreadable(format!("line {number}: {cause}")))?
+        else {
+            break;
+        };
         if !line.trim().is_empty() && !visit(number, &line, text.progress as f64 / size.max(1) as f64)? {
             break;
         }
@@ -111,7 +149,9 @@ pub(super) fn each_row(file: &File, encoding: &'static Encoding, visit: Visit<'_
     each_object(file, encoding, &mut |_, line, _| {
         let pairs = pairs(line).unwrap_or_default();
         for (index, (key, _)) in pairs.iter().enumerate() {
-            if keys.iter().filter(|known| *known == key).count() <= pairs[..index].iter().filter(|(same, _)| same == key).count() {
+            if keys.iter().filter(|known| *known == key).count()
+                <= pairs[..index].iter().filter(|(same, _)| same == key).count()
+            {
                 keys.push(key.clone());
             }
         }
@@ -124,7 +164,10 @@ pub(super) fn each_row(file: &File, encoding: &'static Encoding, visit: Visit<'_
         let mut row = Row { number, cells: vec![String::new(); keys.len()], progress, ..Row::default() };
         match pairs(line) {
             Err(cause) => {
-                row.fault = Some(Problem::new(Code::UnreadableFile, t!("it is not a JSON object: {cause}", "不是 JSON 对象：{cause}")));
+                row.fault = Some(Problem::new(
+                    Code::UnreadableFile,
+                    t!("it is not a JSON object: {cause}", "不是 JSON 对象：{cause}"),
+                ));
                 row.cells = vec![line.to_owned()];
             }
             Ok(pairs) => {

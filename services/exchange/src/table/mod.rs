@@ -80,8 +80,12 @@ impl<'a> Table<'a> {
     /// Whether the row is a title, a repeated header, a rule or a total. If so, the sink is told.
     fn skips(&self, row: &Row, sink: &mut dyn Sink) -> bool {
         let mut texts = row.cells.iter().filter(|cell| !cell.is_empty());
-        let (first, alone) = (texts.next().map_or("", String::as_str), texts.next().is_none() && self.header.names.len() > 1);
-        let is_total = || ["合计", "总计", "共计", "小计", "total", "totals", "grandtotal", "subtotal"].contains(&fold::key(first).as_str());
+        let (first, alone) =
+            (texts.next().map_or("", String::as_str), texts.next().is_none() && self.header.names.len() > 1);
+        let is_total = || {
+            ["合计", "总计", "共计", "小计", "total", "totals", "grandtotal", "subtotal"]
+                .contains(&fold::key(first).as_str())
+        };
         let is_rule = || row.cells.iter().all(|cell| cell.chars().all(|c| "-=_*:|+─—".contains(c))) && first.len() > 2;
         let text = || excerpt(first);
         let why = match () {
@@ -89,12 +93,20 @@ impl<'a> Table<'a> {
             () if row.fault.is_some() && row.number > *self.header.rows.end() => return false,
             () if row.number < *self.header.rows.start() => (text(), t!("above the header", "位于表头之前")),
             () if self.header.is_repeated_by(&row.cells) => (text(), t!("the header again", "重复的表头")),
-            () if first.len() < 16 && self.header.is_key_cell(first, &row.cells) && is_total() => (text(), t!("a total", "合计行")),
-            () if is_rule() || (alone && (first.starts_with("# ") || first.starts_with("// "))) => (text(), t!("a rule or a comment", "分隔线或注释")),
+            () if first.len() < 16 && self.header.is_key_cell(first, &row.cells) && is_total() => {
+                (text(), t!("a total", "合计行"))
+            }
+            () if is_rule() || (alone && (first.starts_with("# ") || first.starts_with("// "))) => {
+                (text(), t!("a rule or a comment", "分隔线或注释"))
+            }
             () => return false,
         };
         let (text, shiqu_domain::Text { en, zh }) = why;
-        sink.warn(&self.file.name, row.number, Problem::new(Code::RowSkipped, t!("“{text}” is {en}, and is not imported", "“{text}”：{zh}，未导入")));
+        sink.warn(
+            &self.file.name,
+            row.number,
+            Problem::new(Code::RowSkipped, t!("“{text}” is {en}, and is not imported", "“{text}”：{zh}，未导入")),
+        );
         true
     }
 
@@ -118,7 +130,11 @@ impl<'a> Table<'a> {
         let file = self.file;
         let mut warn = |code, message| sink.warn(&file.name, row.number, Problem::new(code, message));
         for (column, cell) in row.cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {
-            let continued = targets.iter().zip(&row.cells).skip(column + 1).take_while(|(target, _)| **target == Target::Continuation);
+            let continued = targets
+                .iter()
+                .zip(&row.cells)
+                .skip(column + 1)
+                .take_while(|(target, _)| **target == Target::Continuation);
             let text = cell::rejoin(cell, continued.map(|(_, more)| more.as_str()));
             let (term, nth) = match targets.get(column) {
                 Some(Target::Term(term, nth)) => (term.as_str(), *nth),
@@ -128,7 +144,13 @@ impl<'a> Table<'a> {
                 }
                 Some(_) => continue,
                 None => {
-                    warn(Code::RaggedRow, t!("it has more cells than the header; they are kept as local fields", "单元格多于表头，多出的已保留为本地字段"));
+                    warn(
+                        Code::RaggedRow,
+                        t!(
+                            "it has more cells than the header; they are kept as local fields",
+                            "单元格多于表头，多出的已保留为本地字段"
+                        ),
+                    );
                     fields.push(Field::new(header::unnamed(column), text));
                     continue;
                 }
@@ -137,15 +159,29 @@ impl<'a> Table<'a> {
             let is_date = || profile.term(term).is_some_and(|term| term.form.is_date());
             if row.retyped.contains(&column) && (term == NUMBER || cell.starts_with('#') || !is_date()) {
                 let name = &self.header.names[column];
-                warn(Code::CellRetyped, t!("{name}: the spreadsheet holds a date or an error here, which may not be what was typed", "{name}：此单元格在表格中是日期或错误值，可能不是原先输入的内容"));
+                warn(
+                    Code::CellRetyped,
+                    t!(
+                        "{name}: the spreadsheet holds a date or an error here, which may not be what was typed",
+                        "{name}：此单元格在表格中是日期或错误值，可能不是原先输入的内容"
+                    ),
+                );
             }
-            if let Some((first, second, year)) = cell::day_and_month(cell).filter(|(a, b, _)| a != b && *a <= 12 && *b <= 12 && is_date()) {
+            if let Some((first, second, year)) =
+                cell::day_and_month(cell).filter(|(a, b, _)| a != b && *a <= 12 && *b <= 12 && is_date())
+            {
                 match self.is_day_first(column)? {
                     Some(true) => field.set_attribute(DAY_ATTRIBUTE, format!("{year}-{second:02}-{first:02}")),
                     Some(false) => field.set_attribute(DAY_ATTRIBUTE, format!("{year}-{first:02}-{second:02}")),
                     None => {
                         let name = &self.header.names[column];
-                        warn(Code::AmbiguousDate, t!("{name}: “{cell}” may have the day or the month first; it is kept, and only its year is used", "{name}：无法判断“{cell}”是日在前还是月在前；已保留原文，只采用年份"));
+                        warn(
+                            Code::AmbiguousDate,
+                            t!(
+                                "{name}: “{cell}” may have the day or the month first; it is kept, and only its year is used",
+                                "{name}：无法判断“{cell}”是日在前还是月在前；已保留原文，只采用年份"
+                            ),
+                        );
                     }
                 }
             }
@@ -164,7 +200,14 @@ impl<'a> Table<'a> {
     }
 }
 
-pub(crate) fn read(file: &File, sheet: &Sheet, options: &Options, usual: Arc<Profile>, profiles: Profiles<'_>, sink: &mut dyn Sink) -> Result<()> {
+pub(crate) fn read(
+    file: &File,
+    sheet: &Sheet,
+    options: &Options,
+    usual: Arc<Profile>,
+    profiles: Profiles<'_>,
+    sink: &mut dyn Sink,
+) -> Result<()> {
     let mut table = Table::open(file, sheet, options, &usual)?;
     let mut joins = join::Joins::load(&table.header, options, &usual, sink)?;
     let names: Vec<_> = table.header.names.iter().chain(joins.names()).collect();
@@ -190,7 +233,9 @@ pub(crate) fn read(file: &File, sheet: &Sheet, options: &Options, usual: Arc<Pro
             Ok((profile, fields))
         };
         match read(&mut row) {
-            Ok((profile, fields)) => sink.record(Record { row: row.number, profile, fields, cells: row.cells }, row.progress)?,
+            Ok((profile, fields)) => {
+                sink.record(Record { row: row.number, profile, fields, cells: row.cells }, row.progress)?
+            }
             Err(error) => sink.refuse(row.number, row.cells, error.problems()[0].clone())?,
         }
         Ok(true)

@@ -35,7 +35,10 @@ fn open(file: &File) -> Result<Workbook> {
 
 /// Unpacks without keeping anything, since the sizes that an archive states may be false.
 fn check_unpacked_size(file: &File) -> Result<()> {
-    let Ok(mut archive) = zip::ZipArchive::new(BufReader::new(std::fs::File::open(&file.path).map_err(unreadable)?)) else { return Ok(()) };
+    let Ok(mut archive) = zip::ZipArchive::new(BufReader::new(std::fs::File::open(&file.path).map_err(unreadable)?))
+    else {
+        return Ok(());
+    };
     let (most, mut total) = (limits::UNPACKED_WORKBOOK_BYTES, 0_u64);
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(unreadable)?;
@@ -45,7 +48,11 @@ fn check_unpacked_size(file: &File) -> Result<()> {
         });
         if total > most {
             let megabytes = most >> 20;
-            refuse!(LimitExceeded, "the workbook unpacks to more than {megabytes} MiB; save it as CSV", "工作簿解压后超过 {megabytes} MiB；请另存为 CSV");
+            refuse!(
+                LimitExceeded,
+                "the workbook unpacks to more than {megabytes} MiB; save it as CSV",
+                "工作簿解压后超过 {megabytes} MiB；请另存为 CSV"
+            );
         }
     }
     Ok(())
@@ -60,11 +67,19 @@ pub(crate) fn choose(file: &File, options: &Options, profile: &Profile, sink: &m
         let by_place = || sheets.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
         let found = sheets.iter().find(|sheet| fold::fold(&sheet.name) == fold::fold(wanted)).or_else(by_place);
         let names = sheets.iter().map(|sheet| sheet.name.as_str()).collect::<Vec<_>>().join(", ");
-        let missing = || error!(UnreadableFile, "there is no sheet “{wanted}”; it has {names}", "没有工作表“{wanted}”；现有：{names}");
+        let missing = || {
+            error!(
+                UnreadableFile,
+                "there is no sheet “{wanted}”; it has {names}", "没有工作表“{wanted}”；现有：{names}"
+            )
+        };
         return found.map(|sheet| Sheet::Workbook(sheet.name.clone())).ok_or_else(missing);
     }
     let mut filled = Vec::new();
-    for sheet in sheets.into_iter().filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet) {
+    for sheet in sheets
+        .into_iter()
+        .filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet)
+    {
         let mut scores = Vec::new();
         Sheet::Workbook(sheet.name.clone()).each_row(file, &mut |row| {
             scores.push(header::score(row.cells.iter().map(String::as_str), options, profile));
@@ -72,9 +87,14 @@ pub(crate) fn choose(file: &File, options: &Options, profile: &Profile, sink: &m
         })?;
         filled.extend(scores.into_iter().max().map(|score| (score, sheet.name)));
     }
-    let Some((_, chosen)) = filled.iter().rev().max_by_key(|(score, _)| *score) else { refuse!(UnreadableFile, "the workbook is empty", "工作簿是空的") };
+    let Some((_, chosen)) = filled.iter().rev().max_by_key(|(score, _)| *score) else {
+        refuse!(UnreadableFile, "the workbook is empty", "工作簿是空的")
+    };
     for (_, other) in filled.iter().filter(|(_, name)| name != chosen) {
-        let message = t!("the sheet “{chosen}” is read and “{other}” is not; choose with --sheet", "读取了工作表“{chosen}”，未读取“{other}”；可用 --sheet 选择");
+        let message = t!(
+            "the sheet “{chosen}” is read and “{other}” is not; choose with --sheet",
+            "读取了工作表“{chosen}”，未读取“{other}”；可用 --sheet 选择"
+        );
         sink.warn(&file.name, 0, Problem::new(Code::RowSkipped, message));
     }
     Ok(Sheet::Workbook(chosen.clone()))
@@ -101,10 +121,16 @@ fn cell_text(data: Data, format: &str) -> (String, bool) {
         Data::Int(value) => (number_text(value as f64, format), false),
         Data::Float(value) => (number_text(value, format), false),
         Data::Bool(value) => (if value { "TRUE" } else { "FALSE" }.into(), false),
-        Data::DateTime(moment) if moment.is_duration() || !(1.0..3e6).contains(&moment.as_f64()) => (number_text(moment.as_f64(), ""), true),
+        Data::DateTime(moment) if moment.is_duration() || !(1.0..3e6).contains(&moment.as_f64()) => {
+            (number_text(moment.as_f64(), ""), true)
+        }
         Data::DateTime(moment) => {
             let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
-            let time = if (hour, minute, second) == (0, 0, 0) { String::new() } else { format!(" {hour:02}:{minute:02}:{second:02}") };
+            let time = if (hour, minute, second) == (0, 0, 0) {
+                String::new()
+            } else {
+                format!(" {hour:02}:{minute:02}:{second:02}")
+            };
             (format!("{year:04}-{month:02}-{day:02}{time}"), true)
         }
         Data::DateTimeIso(text) | Data::DurationIso(text) => (text.trim_end_matches("T00:00:00").into(), true),
@@ -126,7 +152,8 @@ impl Rows<'_> {
             refuse!(LimitExceeded, "row {number} has more than {most} columns", "第 {number} 行超过 {most} 列");
         }
         if number != self.row.number {
-            let next = Row { number, progress: (f64::from(row) / f64::from(self.count.max(1))).min(1.0), ..Row::default() };
+            let next =
+                Row { number, progress: (f64::from(row) / f64::from(self.count.max(1))).min(1.0), ..Row::default() };
             if !(self.visit)(std::mem::replace(&mut self.row, next))? {
                 return Ok(false);
             }
@@ -147,7 +174,11 @@ pub(super) fn each_row(file: &File, name: &str, visit: Visit<'_>) -> Result<()> 
         let mut cells = careful(move || workbook.worksheet_cells_reader(name))?;
         rows.count = cells.dimensions().end.0;
         while let Some((cell, style)) = careful(|| cells.next_cell_with_style_id())? {
-            let format = cells.styles().get(style).and_then(|style| style.number_format.as_ref()).map_or("", |format| &format.format_code);
+            let format = cells
+                .styles()
+                .get(style)
+                .and_then(|style| style.number_format.as_ref())
+                .map_or("", |format| &format.format_code);
             if !rows.add(cell.get_position(), cell_text(cell.get_value().clone().into(), format))? {
                 return Ok(());
             }
@@ -171,7 +202,12 @@ mod tests {
 
     #[test]
     fn a_number_reads_as_the_sheet_shows_it_and_loses_no_digit() {
-        for (value, format, text) in [(123.0, "00000", "00123"), (2006.1, "0.00", "2006.10"), (1.255, "0.0", "1.255"), (0.1 + 0.2, "General", "0.3")] {
+        for (value, format, text) in [
+            (123.0, "00000", "00123"),
+            (2006.1, "0.00", "2006.10"),
+            (1.255, "0.0", "1.255"),
+            (0.1 + 0.2, "General", "0.3"),
+        ] {
             assert_eq!(number_text(value, format), text);
         }
     }

@@ -24,12 +24,25 @@ pub(crate) fn declared_encoding(start: &[u8]) -> Option<&'static Encoding> {
 
 /// The number that a record gives itself: its accession number, or else its `refid`.
 pub fn own_number(root: &Field) -> Option<&str> {
-    let current = elements(root, "location").filter(|location| !location.attribute("type").is_some_and(|kind| kind.starts_with("former")));
-    let accession = current.flat_map(|location| &location.children).filter(|part| part.term == "refid" && part.attribute("type") == Some("accession"));
-    accession.map(|refid| refid.text.as_str()).chain(root.attribute("refid")).map(str::trim).find(|number| !number.is_empty())
+    let current = elements(root, "location")
+        .filter(|location| !location.attribute("type").is_some_and(|kind| kind.starts_with("former")));
+    let accession = current
+        .flat_map(|location| &location.children)
+        .filter(|part| part.term == "refid" && part.attribute("type") == Some("accession"));
+    accession
+        .map(|refid| refid.text.as_str())
+        .chain(root.attribute("refid"))
+        .map(str::trim)
+        .find(|number| !number.is_empty())
 }
 
-pub(crate) fn read(file: &File, encoding: &'static Encoding, options: &Options, profile: &std::sync::Arc<Profile>, sink: &mut dyn Sink) -> Result<()> {
+pub(crate) fn read(
+    file: &File,
+    encoding: &'static Encoding,
+    options: &Options,
+    profile: &std::sync::Arc<Profile>,
+    sink: &mut dyn Sink,
+) -> Result<()> {
     // A file that is not well-formed is refused whole, so it is read once without effect.
     let mut records = 0;
     parse::each(file, encoding, &mut |found, _, _| {
@@ -37,12 +50,23 @@ pub(crate) fn read(file: &File, encoding: &'static Encoding, options: &Options, 
         Ok(())
     })?;
     if records == 0 {
-        refuse!(UnreadableFile, "it is XML, but holds no VRA Core 4 work, collection or image", "这是 XML 文件，但其中没有 VRA Core 4 的 work、collection 或 image 记录");
+        refuse!(
+            UnreadableFile,
+            "it is XML, but holds no VRA Core 4 work, collection or image",
+            "这是 XML 文件，但其中没有 VRA Core 4 的 work、collection 或 image 记录"
+        );
     }
     let mut ordinal = 0;
     parse::each(file, encoding, &mut |found, line, progress| match found {
         Found::Stray(name) => {
-            sink.warn(&file.name, line, Problem::new(Code::RowSkipped, t!("<{name}> is outside any record, and is not imported", "<{name}> 不在任何记录之内，未导入")));
+            sink.warn(
+                &file.name,
+                line,
+                Problem::new(
+                    Code::RowSkipped,
+                    t!("<{name}> is outside any record, and is not imported", "<{name}> 不在任何记录之内，未导入"),
+                ),
+            );
             Ok(())
         }
         Found::Record(root) => {

@@ -37,7 +37,11 @@ impl BufRead for Counted {
 
     fn consume(&mut self, amount: usize) {
         for byte in self.text.fill_buf().unwrap_or_default().iter().take(amount) {
-            (self.line, self.column) = if *byte == b'\n' { (self.line + 1, 1) } else { (self.line, self.column + u64::from(byte & 0xC0 != 0x80)) };
+            (self.line, self.column) = if *byte == b'\n' {
+                (self.line + 1, 1)
+            } else {
+                (self.line, self.column + u64::from(byte & 0xC0 != 0x80))
+            };
         }
         self.record_bytes += amount;
         self.text.consume(amount);
@@ -64,7 +68,9 @@ fn opened(reader: &NsReader<Counted>, start: &BytesStart<'_>) -> Result<Field, S
         _ => Ok(()),
     };
     match reader.resolver().resolve_element(start.name()) {
-        (ResolveResult::Bound(namespace), local) if namespace.0 == NAMESPACE => field.term = local.into_inner().to_owned(),
+        (ResolveResult::Bound(namespace), local) if namespace.0 == NAMESPACE => {
+            field.term = local.into_inner().to_owned()
+        }
         (bound, _) => declare(start.name(), bound)?,
     }
     for attribute in start.attributes() {
@@ -81,7 +87,11 @@ fn opened(reader: &NsReader<Counted>, start: &BytesStart<'_>) -> Result<Field, S
         field.set_attribute(attribute.key.0, value);
     }
     declarations.into_iter().for_each(|(name, namespace)| field.set_attribute(&name, namespace));
-    if super::xml::is_name(&field.term) { Ok(field) } else { Err(format!("“{}” is not an element's name", field.term)) }
+    if super::xml::is_name(&field.term) {
+        Ok(field)
+    } else {
+        Err(format!("“{}” is not an element's name", field.term))
+    }
 }
 
 /// Text beside child elements becomes a child of its own, unless it only indents them.
@@ -93,19 +103,35 @@ fn settle_text(parent: &mut Field) {
 }
 
 /// Visits what the file holds, each with its line and the part of the file read so far.
-pub(super) fn each(file: &File, encoding: &'static Encoding, visit: &mut dyn FnMut(Found, u64, f64) -> Result<()>) -> Result<()> {
-    let (text, size) = (Text::open(&file.path, encoding).map_err(unreadable)?, file.path.metadata().map_err(unreadable)?.len());
+pub(super) fn each(
+    file: &File,
+    encoding: &'static Encoding,
+    visit: &mut dyn FnMut(Found, u64, f64) -> Result<()>,
+) -> Result<()> {
+    let (text, size) =
+        (Text::open(&file.path, encoding).map_err(unreadable)?, file.path.metadata().map_err(unreadable)?.len());
     let mut reader = NsReader::from_reader(Counted { text, line: 1, column: 1, record_bytes: 0 });
     reader.config_mut().expand_empty_elements = true;
     // `record` is the depth and the line at which the open record began.
     let (mut open, mut record, mut buffer, mut roots) = (Vec::<Field>::new(), None, Vec::new(), 0);
     loop {
         let (line, column) = (reader.get_ref().line, reader.get_ref().column);
-        let malformed = |cause: String| Error::new(Code::UnreadableFile, t!("line {line}, column {column}: the XML is not well-formed: {cause}", "第 {line} 行第 {column} 列：XML 格式有误：{cause}"));
+        let malformed = |cause: String| {
+            Error::new(
+                Code::UnreadableFile,
+                t!(
+                    "line {line}, column {column}: the XML is not well-formed: {cause}",
+                    "第 {line} 行第 {column} 列：XML 格式有误：{cause}"
+                ),
+            )
+        };
         buffer.clear();
         let event = reader.read_event_into(&mut buffer).map_err(|cause| malformed(cause.to_string()))?;
         if event.contains(UNDECODABLE) {
-            return Err(Error::new(Code::UnreadableFile, undecodable(encoding).message.at(&format!("{line}:{column}"))));
+            return Err(Error::new(
+                Code::UnreadableFile,
+                undecodable(encoding).message.at(&format!("{line}:{column}")),
+            ));
         }
         let text = match event {
             Event::Start(start) => {
@@ -141,12 +167,24 @@ pub(super) fn each(file: &File, encoding: &'static Encoding, visit: &mut dyn FnM
             }
             Event::Text(text) => text.xml10_content(),
             Event::CData(text) => text.xml10_content(),
-            Event::GeneralRef(name) => match (name.resolve_char_ref().map_err(|cause| malformed(cause.to_string()))?, quick_xml::escape::resolve_xml_entity(&name)) {
+            Event::GeneralRef(name) => match (
+                name.resolve_char_ref().map_err(|cause| malformed(cause.to_string()))?,
+                quick_xml::escape::resolve_xml_entity(&name),
+            ) {
                 (Some(c), _) => c.to_string().into(),
                 (_, Some(text)) => text.into(),
-                _ => return Err(malformed(format!("the entity &{}; is not one of XML's own, and no other is resolved", shiqu_domain::language::excerpt(&name)))),
+                _ => {
+                    return Err(malformed(format!(
+                        "the entity &{}; is not one of XML's own, and no other is resolved",
+                        shiqu_domain::language::excerpt(&name)
+                    )));
+                }
             },
-            Event::Eof => return open.last().map_or(Ok(()), |field| Err(malformed(format!("the file ends inside <{}>", field.term)))),
+            Event::Eof => {
+                return open
+                    .last()
+                    .map_or(Ok(()), |field| Err(malformed(format!("the file ends inside <{}>", field.term))));
+            }
             _ => continue,
         };
         match open.last_mut() {

@@ -6,7 +6,8 @@ use shiqu_domain::Field;
 use shiqu_domain::catalogue::vra4::TEXT;
 
 pub fn is_name(name: &str) -> bool {
-    name.starts_with(|c: char| c.is_alphabetic() || c == '_') && name.chars().all(|c| c.is_alphanumeric() || "_-.:".contains(c))
+    name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_alphanumeric() || "_-.:".contains(c))
 }
 
 /// XML 1.0 has no way to write these.

@@ -24,7 +24,13 @@ impl<W: Write> Csv<W> {
     pub fn new(mut out: W) -> Result<Self> {
         out.write_all("\u{FEFF}".as_bytes())?;
         // Where Excel's separator is `;`, it would split an unquoted cell there, and run what follows.
-        Ok(Self(csv::WriterBuilder::new().flexible(true).quote_style(csv::QuoteStyle::Always).terminator(csv::Terminator::CRLF).from_writer(out)))
+        Ok(Self(
+            csv::WriterBuilder::new()
+                .flexible(true)
+                .quote_style(csv::QuoteStyle::Always)
+                .terminator(csv::Terminator::CRLF)
+                .from_writer(out),
+        ))
     }
 
     pub fn finish(mut self) -> Result<()> {
@@ -56,7 +62,11 @@ impl Book {
     /// Starts a sheet, to which the next rows go.
     pub fn sheet(&mut self, name: &str) -> Result<()> {
         let name: String = name.chars().map(|c| if "[]:*?/\\'".contains(c) { ' ' } else { c }).take(31).collect();
-        self.workbook.add_worksheet_with_constant_memory().and_then(|sheet| sheet.set_name(name)).and_then(|sheet| sheet.set_freeze_panes(1, 0)).map_err(Error::storage)?;
+        self.workbook
+            .add_worksheet_with_constant_memory()
+            .and_then(|sheet| sheet.set_name(name))
+            .and_then(|sheet| sheet.set_freeze_panes(1, 0))
+            .map_err(Error::storage)?;
         (self.sheets, self.row) = (self.sheets + 1, 0);
         Ok(())
     }
@@ -67,11 +77,21 @@ impl Book {
             for (index, (column, values)) in lists.iter().enumerate() {
                 let letter = rust_xlsxwriter::utility::column_number_to_name(index as u16);
                 let range = Formula::new(format!("={LISTS}!${letter}$1:${letter}${}", values.len()));
-                let rule = DataValidation::new().allow_list_formula(range).set_error_style(DataValidationErrorStyle::Warning);
-                self.workbook.worksheet_from_index(self.sheets - 1)?.add_data_validation(1, *column as u16, ROWS_WITH_LISTS, *column as u16, &rule)?;
+                let rule =
+                    DataValidation::new().allow_list_formula(range).set_error_style(DataValidationErrorStyle::Warning);
+                self.workbook.worksheet_from_index(self.sheets - 1)?.add_data_validation(
+                    1,
+                    *column as u16,
+                    ROWS_WITH_LISTS,
+                    *column as u16,
+                    &rule,
+                )?;
             }
             let sheet = self.workbook.add_worksheet().set_name(LISTS)?.set_hidden(true);
-            lists.iter().enumerate().try_for_each(|(index, (_, values))| sheet.write_column(0, index as u16, *values).map(drop))
+            lists
+                .iter()
+                .enumerate()
+                .try_for_each(|(index, (_, values))| sheet.write_column(0, index as u16, *values).map(drop))
         };
         add().map_err(Error::storage)
     }
@@ -84,21 +104,38 @@ impl Book {
 impl Grid for Book {
     fn row(&mut self, cells: &[&str]) -> Result<()> {
         if self.row == SHEET_ROWS || cells.len() > SHEET_COLUMNS {
-            refuse!(LimitExceeded, "a sheet holds {SHEET_ROWS} rows of {SHEET_COLUMNS} columns; use CSV or a filter", "一张工作表最多 {SHEET_ROWS} 行、{SHEET_COLUMNS} 列；请改用 CSV 或加以筛选");
+            refuse!(
+                LimitExceeded,
+                "a sheet holds {SHEET_ROWS} rows of {SHEET_COLUMNS} columns; use CSV or a filter",
+                "一张工作表最多 {SHEET_ROWS} 行、{SHEET_COLUMNS} 列；请改用 CSV 或加以筛选"
+            );
         }
         let mut write = || {
             let sheet = self.workbook.worksheet_from_index(self.sheets - 1)?;
             for (column, text) in (0..).zip(cells).filter(|(_, text)| !text.is_empty()) {
                 // A table of records has cut its long texts into several cells; a report's are cut short here.
                 let text = cell::guarded_in_workbook(text);
-                let text = if text.encode_utf16().count() > 32_700 { cell::pieces(&text).swap_remove(0) } else { text.into_owned() };
+                let text = if text.encode_utf16().count() > 32_700 {
+                    cell::pieces(&text).swap_remove(0)
+                } else {
+                    text.into_owned()
+                };
                 if self.row == 0 {
                     // Columns are text, so that `00123` typed into one stays as it is.
                     sheet.set_column_format(column, &self.text)?.set_column_width(column, COLUMN_WIDTH)?;
-                    sheet.write_string_with_format(0, column, text, &self.text.clone().set_bold().set_background_color(0xEFE9DD))?;
+                    sheet.write_string_with_format(
+                        0,
+                        column,
+                        text,
+                        &self.text.clone().set_bold().set_background_color(0xEFE9DD),
+                    )?;
                 } else {
                     // Excel shows a long text in a text-formatted cell as ####.
-                    let format = if text.len() > 255 { &Format::new().set_align(rust_xlsxwriter::FormatAlign::Left) } else { &self.text };
+                    let format = if text.len() > 255 {
+                        &Format::new().set_align(rust_xlsxwriter::FormatAlign::Left)
+                    } else {
+                        &self.text
+                    };
                     sheet.write_string_with_format(self.row, column, text, format)?;
                 }
             }

@@ -24,7 +24,8 @@ impl<W: Write> RefusedRows<W> {
             self.csv.row(&headers.iter().map(String::as_str).chain([REFUSAL]).collect::<Vec<_>>())?;
             self.headers = Some(headers.to_vec());
         }
-        let (reason, mut line) = (format!("{file}:{row}: {reason}"), cells.iter().map(String::as_str).collect::<Vec<_>>());
+        let (reason, mut line) =
+            (format!("{file}:{row}: {reason}"), cells.iter().map(String::as_str).collect::<Vec<_>>());
         line.resize(line.len().max(headers.len()), "");
         line.insert(headers.len(), &reason);
         self.csv.row(&line)

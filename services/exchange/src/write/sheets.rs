@@ -30,7 +30,9 @@ fn cells(item: &Item) -> Result<Vec<(Slot, String)>> {
     for field in &item.fields {
         if item.profile.name == profile::VRA4 && vra4::is_root(field) {
             let shown = summary::values(&item.profile, std::slice::from_ref(field));
-            let shown = shown.iter().filter(|value| SHOWN_OF_TREE.contains(&value.name.as_ref()) && !value.field.text.trim().is_empty());
+            let shown = shown
+                .iter()
+                .filter(|value| SHOWN_OF_TREE.contains(&value.name.as_ref()) && !value.field.text.trim().is_empty());
             cells.extend(shown.map(|value| (next(&value.name), value.field.text.trim().to_owned())));
             whole.push(field);
         } else if field.term == EXHIBITION && !field.children.is_empty() {
@@ -54,7 +56,9 @@ fn cells(item: &Item) -> Result<Vec<(Slot, String)>> {
 fn heading(term: &str, profiles: &[Arc<Profile>], lang: Lang) -> String {
     let reads = |profile: &Arc<Profile>, label: &str| header::recognise(profile, label).map(|found| found.name.clone());
     if let Some(name) = term.strip_prefix(field::LOCAL) {
-        let is_free = !name.starts_with("shiqu:") && !name.starts_with(field::LOCAL) && profiles.iter().all(|profile| reads(profile, name).is_none());
+        let is_free = !name.starts_with("shiqu:")
+            && !name.starts_with(field::LOCAL)
+            && profiles.iter().all(|profile| reads(profile, name).is_none());
         return if is_free { name } else { term }.to_owned();
     }
     let owners = || profiles.iter().filter(|profile| profile.term(term).is_some());
@@ -65,13 +69,15 @@ fn heading(term: &str, profiles: &[Arc<Profile>], lang: Lang) -> String {
 /// Writes the header and a row for each record. A repeated term gets repeated columns.
 pub fn records(source: &dyn Source, lang: Lang, grid: &mut dyn Grid) -> Result<()> {
     // Each slot with the number of cells that its longest text needs.
-    let (mut order, mut widths, mut profiles) = (Vec::<Slot>::new(), HashMap::<Slot, usize>::new(), Vec::<Arc<Profile>>::new());
+    let (mut order, mut widths, mut profiles) =
+        (Vec::<Slot>::new(), HashMap::<Slot, usize>::new(), Vec::<Arc<Profile>>::new());
     source.each(&mut |item| {
         let cells = cells(&item)?;
         for (index, (slot, text)) in cells.iter().enumerate() {
             if !widths.contains_key(slot) {
                 // A new column goes after the one that it follows in this record.
-                let after = index.checked_sub(1).and_then(|before| order.iter().position(|known| *known == cells[before].0));
+                let after =
+                    index.checked_sub(1).and_then(|before| order.iter().position(|known| *known == cells[before].0));
                 order.insert(after.map_or(0, |after| after + 1), slot.clone());
             }
             let width = widths.entry(slot.clone()).or_default();
@@ -83,7 +89,13 @@ pub fn records(source: &dyn Source, lang: Lang, grid: &mut dyn Grid) -> Result<(
     if let [only] = &profiles[..]
         && !only.is_vra()
     {
-        order.sort_by_key(|(term, _)| if term == profile::NUMBER { 0 } else { only.rank(if EXHIBITION_PARTS.contains(&term.as_str()) { EXHIBITION } else { term }).saturating_add(1) });
+        order.sort_by_key(|(term, _)| {
+            if term == profile::NUMBER {
+                0
+            } else {
+                only.rank(if EXHIBITION_PARTS.contains(&term.as_str()) { EXHIBITION } else { term }).saturating_add(1)
+            }
+        });
     }
     let (mut headers, mut starts) = (Vec::new(), HashMap::new());
     for slot in order {
@@ -97,7 +109,10 @@ pub fn records(source: &dyn Source, lang: Lang, grid: &mut dyn Grid) -> Result<(
     source.each(&mut |item| {
         let mut row = vec![String::new(); headers.len()];
         for (slot, text) in cells(&item)? {
-            row.iter_mut().skip(starts.get(&slot).copied().unwrap_or(usize::MAX)).zip(cell::pieces(&text)).for_each(|(cell, piece)| *cell = piece);
+            row.iter_mut()
+                .skip(starts.get(&slot).copied().unwrap_or(usize::MAX))
+                .zip(cell::pieces(&text))
+                .for_each(|(cell, piece)| *cell = piece);
         }
         grid.row(&row.iter().map(String::as_str).collect::<Vec<_>>())
     })
@@ -105,13 +120,22 @@ pub fn records(source: &dyn Source, lang: Lang, grid: &mut dyn Grid) -> Result<(
 
 /// A blank sheet with a column for each term, and the standard's lists as drop-downs.
 pub fn template(profile: &Arc<Profile>, lang: Lang, book: &mut Book) -> Result<()> {
-    let is_column = |term: &&profile::Term| term.name == profile::NUMBER || (term.standard && !term.is_attribute() && !term.name.ends_with(".notes"));
+    let is_column = |term: &&profile::Term| {
+        term.name == profile::NUMBER || (term.standard && !term.is_attribute() && !term.name.ends_with(".notes"))
+    };
     let mut terms: Vec<_> = profile.terms.iter().filter(is_column).collect();
     terms.sort_by_key(|term| term.name != profile::NUMBER);
     let headers: Vec<_> = terms.iter().map(|term| heading(&term.name, std::slice::from_ref(profile), lang)).collect();
     book.sheet(profile.label(lang))?;
     book.row(&headers.iter().map(String::as_str).collect::<Vec<_>>())?;
-    book.offer(&terms.iter().enumerate().map(|(column, term)| (column, &term.values[..])).filter(|(_, values)| !values.is_empty()).collect::<Vec<_>>())
+    book.offer(
+        &terms
+            .iter()
+            .enumerate()
+            .map(|(column, term)| (column, &term.values[..]))
+            .filter(|(_, values)| !values.is_empty())
+            .collect::<Vec<_>>(),
+    )
 }
 
 /// The columns of the 藏品总登记账, each with the core terms that fill it.
@@ -133,14 +157,34 @@ const LEDGER: [(Label, &[&str]); 14] = [
 ];
 
 pub fn ledger(source: &dyn Source, lang: Lang, grid: &mut dyn Grid) -> Result<()> {
-    grid.row(&LEDGER.iter().map(|(label, _)| label.get(lang)).chain([lang.pick("Remarks", "备注")]).collect::<Vec<_>>())?;
+    grid.row(
+        &LEDGER.iter().map(|(label, _)| label.get(lang)).chain([lang.pick("Remarks", "备注")]).collect::<Vec<_>>(),
+    )?;
     source.each(&mut |Item { object, profile, fields }| {
         let values = summary::values(&profile, &fields);
-        let says = |value: &&summary::Value<'_>, wanted: &[&str]| value.term.is_some_and(|term| wanted.contains(&term.means.as_str()) || (!term.standard && wanted.contains(&term.name.as_str())));
-        let column = |wanted: &[&str]| values.iter().filter(|value| says(value, wanted)).map(|value| value.field).map(Field::deep_text).filter(|text| !text.is_empty()).collect::<Vec<_>>().join(field::SEPARATOR);
-        let former = (!object.former_numbers.is_empty()).then(|| format!("{}{}", lang.pick("Formerly ", "原号 "), object.former_numbers.join(", ")));
+        let says = |value: &&summary::Value<'_>, wanted: &[&str]| {
+            value.term.is_some_and(|term| {
+                wanted.contains(&term.means.as_str()) || (!term.standard && wanted.contains(&term.name.as_str()))
+            })
+        };
+        let column = |wanted: &[&str]| {
+            values
+                .iter()
+                .filter(|value| says(value, wanted))
+                .map(|value| value.field)
+                .map(Field::deep_text)
+                .filter(|text| !text.is_empty())
+                .collect::<Vec<_>>()
+                .join(field::SEPARATOR)
+        };
+        let former = (!object.former_numbers.is_empty())
+            .then(|| format!("{}{}", lang.pick("Formerly ", "原号 "), object.former_numbers.join(", ")));
         let left = (object.standing != Standing::Held).then(|| object.standing.label().get(lang).to_owned());
-        let row: Vec<_> = LEDGER.iter().map(|(_, wanted)| column(wanted)).chain([former.into_iter().chain(left).collect::<Vec<_>>().join("; ")]).collect();
+        let row: Vec<_> = LEDGER
+            .iter()
+            .map(|(_, wanted)| column(wanted))
+            .chain([former.into_iter().chain(left).collect::<Vec<_>>().join("; ")])
+            .collect();
         grid.row(&row.iter().map(String::as_str).collect::<Vec<_>>())
     })
 }

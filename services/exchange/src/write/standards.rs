@@ -23,12 +23,19 @@ fn native_root(item: &Item) -> Option<&Field> {
 /// The record's own tree, or the one that the crosswalk makes of it.
 fn root_of(item: &Item, carried: &dyn Fn(&str) -> bool, lost: &mut Lost) -> Field {
     let Some(root) = native_root(item) else { return crosswalk::to_vra4(&item.profile, &item.fields, carried, lost) };
-    lost.extend(item.fields.iter().filter(|field| !tree::is_root(field) && field.term != NUMBER).map(|field| field.term.clone()));
+    lost.extend(
+        item.fields
+            .iter()
+            .filter(|field| !tree::is_root(field) && field.term != NUMBER)
+            .map(|field| field.term.clone()),
+    );
     root.clone()
 }
 
 fn write_xml(out: &mut dyn Write, root: &Field, lost: &mut Lost) -> Result<()> {
-    field::walk(std::slice::from_ref(root), &mut |field| lost.extend(field.text.contains(xml::is_unwritable).then(|| CONTROL_CHARACTERS.into())));
+    field::walk(std::slice::from_ref(root), &mut |field| {
+        lost.extend(field.text.contains(xml::is_unwritable).then(|| CONTROL_CHARACTERS.into()))
+    });
     Ok(xml::write(out, root, Some(1))?)
 }
 
@@ -46,19 +53,28 @@ impl Ids {
     }
 
     fn unused(&self, id: String) -> String {
-        std::iter::successors(Some(id), |id| Some(format!("{id}_"))).find(|id| !self.taken.contains(id)).unwrap_or_default()
+        std::iter::successors(Some(id), |id| Some(format!("{id}_")))
+            .find(|id| !self.taken.contains(id))
+            .unwrap_or_default()
     }
 
     /// Points each relation's `relids` at the ids of this export.
     fn follow(&self, source: &dyn Source, item: &Item, root: &mut Field, is_native: bool) -> Result<()> {
         let sets = root.children.iter_mut().filter(|set| set.term == "relationSet");
         for relation in sets.flat_map(|set| &mut set.children).filter(|relation| relation.term == "relation") {
-            let old: Vec<String> = relation.attribute("relids").unwrap_or_default().split_whitespace().map(Into::into).collect();
+            let old: Vec<String> =
+                relation.attribute("relids").unwrap_or_default().split_whitespace().map(Into::into).collect();
             let mut new = Vec::new();
-            for (index, stated) in relations::of_element(&item.object, relation).iter().enumerate().filter(|_| !is_native || !old.is_empty()) {
+            for (index, stated) in relations::of_element(&item.object, relation)
+                .iter()
+                .enumerate()
+                .filter(|_| !is_native || !old.is_empty())
+            {
                 let target = source.related(stated)?.filter(|target| self.exported.contains(target));
                 // An id that points out of the export stays, but must not come to mean another record.
-                new.extend(target.map(|target| self.of(target)).or_else(|| old.get(index).map(|id| self.unused(id.clone()))));
+                new.extend(
+                    target.map(|target| self.of(target)).or_else(|| old.get(index).map(|id| self.unused(id.clone()))),
+                );
             }
             if new != old {
                 relation.set_attribute("relids", new.join(" "));
@@ -72,7 +88,10 @@ pub fn vra4(source: &dyn Source, reciprocals: bool, out: &mut dyn Write) -> Resu
     let (mut ids, mut lost) = (Ids::default(), Lost::new());
     source.each(&mut |item| {
         ids.exported.insert(item.object.id);
-        if let Some(id) = native_root(&item).and_then(|root| root.attribute("id")).filter(|id| xml::is_name(id) && ids.taken.insert((*id).into())) {
+        if let Some(id) = native_root(&item)
+            .and_then(|root| root.attribute("id"))
+            .filter(|id| xml::is_name(id) && ids.taken.insert((*id).into()))
+        {
             ids.kept.insert(item.object.id, id.to_owned());
         }
         Ok(())
@@ -84,7 +103,9 @@ pub fn vra4(source: &dyn Source, reciprocals: bool, out: &mut dyn Write) -> Resu
         // A file leaves as it came, so a number that the register gave an imported record is not added.
         match vra4::own_number(&root) {
             Some(own) if own == item.object.number => {}
-            None if item.object.origin.as_ref().is_none_or(|origin| !origin.numbered) => root.set_attribute("refid", &item.object.number),
+            None if item.object.origin.as_ref().is_none_or(|origin| !origin.numbered) => {
+                root.set_attribute("refid", &item.object.number)
+            }
             _ => lost.extend([NUMBER.to_owned()]),
         }
         ids.follow(source, &item, &mut root, is_native)?;
@@ -102,10 +123,16 @@ pub fn vra4(source: &dyn Source, reciprocals: bool, out: &mut dyn Write) -> Resu
 
 /// With `relabel`, even the labels that a file came with are written in `lang`.
 pub fn vra3(source: &dyn Source, lang: Lang, relabel: bool, out: &mut dyn Write) -> Result<Lost> {
-    let (mut lost, Some(target)) = (Lost::new(), profile::built_in_named(profile::VRA3)) else { return Ok(Lost::new()) };
+    let (mut lost, Some(target)) = (Lost::new(), profile::built_in_named(profile::VRA3)) else {
+        return Ok(Lost::new());
+    };
     source.each(&mut |item| {
         let mut fields = if item.profile.name == profile::VRA3 {
-            let (own, others): (Vec<_>, Vec<_>) = item.fields.iter().cloned().partition(|field| target.term(&field.term).is_none_or(|term| term.standard));
+            let (own, others): (Vec<_>, Vec<_>) = item
+                .fields
+                .iter()
+                .cloned()
+                .partition(|field| target.term(&field.term).is_none_or(|term| term.standard));
             lost.extend(others.into_iter().map(|field| field.term).filter(|term| term != NUMBER));
             own
         } else {
@@ -117,7 +144,11 @@ pub fn vra3(source: &dyn Source, lang: Lang, relabel: bool, out: &mut dyn Write)
         };
         match vra3::own_number(&fields) {
             Some(own) if own == item.object.number => {}
-            _ if item.profile.name == profile::VRA3 && item.object.origin.as_ref().is_some_and(|origin| origin.numbered) => lost.extend([NUMBER.to_owned()]),
+            _ if item.profile.name == profile::VRA3
+                && item.object.origin.as_ref().is_some_and(|origin| origin.numbered) =>
+            {
+                lost.extend([NUMBER.to_owned()])
+            }
             None => fields.push(Field::new("idNumber.currentAccession", &item.object.number)),
             Some(_) => fields.push(Field::new(NUMBER, &item.object.number)),
         }
@@ -128,9 +159,13 @@ pub fn vra3(source: &dyn Source, lang: Lang, relabel: bool, out: &mut dyn Write)
 
 pub fn dublin_core(source: &dyn Source, out: &mut dyn Write) -> Result<Lost> {
     let mut lost = Lost::new();
-    writeln!(out, "{DECLARATION}\n<records xmlns:oai_dc=\"http://www.openarchives.org/OAI/2.0/oai_dc/\" xmlns:dc=\"http://purl.org/dc/elements/1.1/\">")?;
+    writeln!(
+        out,
+        "{DECLARATION}\n<records xmlns:oai_dc=\"http://www.openarchives.org/OAI/2.0/oai_dc/\" xmlns:dc=\"http://purl.org/dc/elements/1.1/\">"
+    )?;
     source.each(&mut |item| {
-        let (root, number) = (root_of(&item, &crosswalk::in_dublin_core, &mut lost), Field::new("dc:identifier", &item.object.number));
+        let (root, number) =
+            (root_of(&item, &crosswalk::in_dublin_core, &mut lost), Field::new("dc:identifier", &item.object.number));
         let mut children = crosswalk::to_dublin_core(&root, &mut lost);
         children.retain(|field| *field != number);
         children.insert(0, number);

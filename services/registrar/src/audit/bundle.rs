@@ -36,7 +36,10 @@ pub fn line(leaf: &[u8]) -> Result<String> {
 
 impl Registrar {
     /// A checkpoint, and the leaves that it covers.
-    pub fn export_log(&self, caller: &Caller) -> Result<(SignedCheckpoint, impl Iterator<Item = Result<Vec<u8>>> + '_)> {
+    pub fn export_log(
+        &self,
+        caller: &Caller,
+    ) -> Result<(SignedCheckpoint, impl Iterator<Item = Result<Vec<u8>>> + '_)> {
         let signed = self.checkpoint(caller)?;
         let leaves = self.node.archive.leaves(1, signed.size).map(Journalled::here);
         Ok((signed, leaves))
@@ -55,7 +58,9 @@ pub fn open_line(text: &[u8]) -> Result<(Vec<u8>, Event), String> {
         let (position, rest) = text.strip_prefix(r#"{"position":"#)?.split_once(r#","bytes":""#)?;
         let (bytes, readable) = rest.split_once('"')?;
         let (leaf, event) = decode(bytes).ok()?;
-        (position.parse() == Ok(event.position) && readable.strip_prefix(r#","event":"#)?.strip_suffix('}')? == event.readable()).then_some((leaf, event))
+        (position.parse() == Ok(event.position)
+            && readable.strip_prefix(r#","event":"#)?.strip_suffix('}')? == event.readable())
+        .then_some((leaf, event))
     };
     if let Some(opened) = as_written() {
         return Ok(opened);
@@ -64,8 +69,16 @@ pub fn open_line(text: &[u8]) -> Result<(Vec<u8>, Event), String> {
     let (leaf, event) = decode(stated["bytes"].as_str().ok_or("the line has no bytes")?)?;
     let true_line = line(&leaf).map_err(|cause| cause.to_string())?;
     // A key that stands twice would show a reader one value and this check another.
-    let keys = |json: &str| json.replace("\\\\", "").replace("\\\"", "").split('"').step_by(2).filter(|between| between.trim_start().starts_with(':')).count();
-    let agrees = serde_json::from_str::<Value>(&true_line).is_ok_and(|truth| truth == stated) && keys(text) == keys(&true_line);
+    let keys = |json: &str| {
+        json.replace("\\\\", "")
+            .replace("\\\"", "")
+            .split('"')
+            .step_by(2)
+            .filter(|between| between.trim_start().starts_with(':'))
+            .count()
+    };
+    let agrees =
+        serde_json::from_str::<Value>(&true_line).is_ok_and(|truth| truth == stated) && keys(text) == keys(&true_line);
     if agrees { Ok((leaf, event)) } else { Err("the readable event is not what its bytes say".into()) }
 }
 
@@ -79,7 +92,12 @@ fn lines(folder: &Path) -> Result<impl Iterator<Item = Result<Vec<u8>, Fault>>, 
     let mut file = BufReader::with_capacity(1 << 20, File::open(&path).map_err(|cause| unreadable(&path, cause))?);
     let lines = std::iter::from_fn(move || {
         let mut line = Vec::new();
-        (&mut file).take(LONGEST_LINE_BYTES).read_until(b'\n', &mut line).map(|length| (length > 0).then_some(line)).map_err(|cause| unreadable(&path, cause)).transpose()
+        (&mut file)
+            .take(LONGEST_LINE_BYTES)
+            .read_until(b'\n', &mut line)
+            .map(|length| (length > 0).then_some(line))
+            .map_err(|cause| unreadable(&path, cause))
+            .transpose()
     });
     Ok(lines.filter(|line| !line.as_ref().is_ok_and(|line| line.trim_ascii().is_empty())))
 }
@@ -96,16 +114,23 @@ fn open_all(lines: &[Vec<u8>]) -> Vec<Result<(Hash, Event), String>> {
         Ok((record_hash(&leaf), event))
     };
     std::thread::scope(|scope| {
-        let workers: Vec<_> = lines.chunks(share).map(|lines| scope.spawn(|| lines.iter().map(open).collect::<Vec<_>>())).collect();
-        workers.into_iter().flat_map(|worker| worker.join().unwrap_or_else(|_| vec![Err("the line cannot be checked".into())])).collect()
+        let workers: Vec<_> =
+            lines.chunks(share).map(|lines| scope.spawn(|| lines.iter().map(open).collect::<Vec<_>>())).collect();
+        workers
+            .into_iter()
+            .flat_map(|worker| worker.join().unwrap_or_else(|_| vec![Err("the line cannot be checked".into())]))
+            .collect()
     })
 }
 
 fn check(folder: &Path, trust: &Trust, verdict: &mut Verdict, lang: Lang) -> Result<(), Fault> {
-    let read = |name: &str| std::fs::read_to_string(folder.join(name)).map_err(|cause| unreadable(&folder.join(name), cause));
-    let (latest, earlier) = (parse_checkpoint(&read(CHECKPOINT)?, "the bundle's checkpoint", "审计包中的检查点")?, trust.earlier()?);
+    let read =
+        |name: &str| std::fs::read_to_string(folder.join(name)).map_err(|cause| unreadable(&folder.join(name), cause));
+    let (latest, earlier) =
+        (parse_checkpoint(&read(CHECKPOINT)?, "the bundle's checkpoint", "审计包中的检查点")?, trust.earlier()?);
     (verdict.size, verdict.root) = (latest.size, latest.root.to_string());
-    let (mut lines, mut frontier, mut log, mut root_then) = (lines(folder)?.peekable(), Frontier::default(), Succession::default(), None);
+    let (mut lines, mut frontier, mut log, mut root_then) =
+        (lines(folder)?.peekable(), Frontier::default(), Succession::default(), None);
     while lines.peek().is_some() {
         let (mut batch, mut bytes) = (Vec::new(), 0);
         while let Some(line) = lines.next_if(|_| bytes < CHECKED_AT_ONCE_BYTES).transpose()? {
@@ -116,15 +141,22 @@ fn check(folder: &Path, trust: &Trust, verdict: &mut Verdict, lang: Lang) -> Res
             let (hash, event) = opened.map_err(|cause| Fault::at(frontier.size() + 1, cause))?;
             log.admit(&event)?;
             frontier.push(hash, drop);
-            root_then = root_then.or(earlier.as_ref().filter(|earlier| earlier.size == frontier.size()).map(|_| frontier.root()));
+            root_then = root_then
+                .or(earlier.as_ref().filter(|earlier| earlier.size == frontier.size()).map(|_| frontier.root()));
         }
     }
     let (held, size) = (frontier.size(), latest.size);
     if held != size {
-        return Err(Fault::at(held.min(size) + 1, format!("the bundle holds {held} events, and its checkpoint names {size}")));
+        return Err(Fault::at(
+            held.min(size) + 1,
+            format!("the bundle holds {held} events, and its checkpoint names {size}"),
+        ));
     }
     if frontier.root() != latest.root {
-        return Err(Fault::general(t!("the events do not give the checkpoint's root: at least one was changed", "这些事件得不出检查点的根哈希：至少有一个事件被改动")));
+        return Err(Fault::general(t!(
+            "the events do not give the checkpoint's root: at least one was changed",
+            "这些事件得不出检查点的根哈希：至少有一个事件被改动"
+        )));
     }
     if !VerifierKey::parse(&read(KEY)?).is_ok_and(|key| log.key() == Some(&key)) {
         return Err(Fault::general(t!("{KEY} is not the key that the log names", "{KEY} 不是日志所记载的密钥")));
@@ -150,7 +182,9 @@ pub fn verify(folder: &Path, trust: &Trust, lang: Lang) -> Verdict {
 /// Writes the record of one object, or of all, as it stood at `as_of`: a line of JSON each. Verify first.
 pub fn replay(folder: &Path, as_of: &str, number: &str, out: &mut dyn Write) -> Result<()> {
     let failed = |fault: Fault| Error::new(Code::VerificationFailed, fault.message);
-    let open = |line: Result<Vec<u8>, Fault>| open_line(&line.map_err(failed)?).map_err(|cause| failed(Fault::general(t!("{cause}", "{cause}"))));
+    let open = |line: Result<Vec<u8>, Fault>| {
+        open_line(&line.map_err(failed)?).map_err(|cause| failed(Fault::general(t!("{cause}", "{cause}"))))
+    };
     let (mut events, scratch) = (lines(folder).map_err(failed)?.map(open), Scratch::new(&std::env::temp_dir())?);
     apply(&scratch.store, events.by_ref().take(1).map(|opened| Ok(opened?.0)), drop)?;
     let size = super::receipt::size_of(&std::fs::read_to_string(folder.join(CHECKPOINT))?);
@@ -159,7 +193,13 @@ pub fn replay(folder: &Path, as_of: &str, number: &str, out: &mut dyn Write) -> 
         past::Limit::Position(position) => event.position <= position,
         past::Limit::Moment(moment) => event.recorded_at <= moment,
     };
-    apply(&scratch.store, events.take_while(|opened| opened.as_ref().map_or(true, |(_, event)| is_within(event))).map(|opened| Ok(opened?.0)), drop)?;
+    apply(
+        &scratch.store,
+        events
+            .take_while(|opened| opened.as_ref().map_or(true, |(_, event)| is_within(event)))
+            .map(|opened| Ok(opened?.0)),
+        drop,
+    )?;
     let state = scratch.store.state()?;
     if number.trim().is_empty() {
         return crate::export::json_lines(&state, out);

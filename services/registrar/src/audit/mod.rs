@@ -84,11 +84,22 @@ impl Trust {
     }
 
     /// Checks the keys of a log against the auditor's, and the signatures of both checkpoints.
-    fn check_keys(&self, log: &Succession, latest: &Checkpoint, verdict: &mut Verdict, lang: Lang) -> Result<(), Fault> {
+    fn check_keys(
+        &self,
+        log: &Succession,
+        latest: &Checkpoint,
+        verdict: &mut Verdict,
+        lang: Lang,
+    ) -> Result<(), Fault> {
         let in_force = |size: Position| log.keys.iter().rfind(|(position, _)| *position <= size).map(|(_, key)| key);
-        let is_signed = |checkpoint: &Checkpoint| in_force(checkpoint.size).is_some_and(|key| key.name == checkpoint.origin && checkpoint.is_signed_by(key));
+        let is_signed = |checkpoint: &Checkpoint| {
+            in_force(checkpoint.size).is_some_and(|key| key.name == checkpoint.origin && checkpoint.is_signed_by(key))
+        };
         if !is_signed(latest) {
-            return Err(Fault::general(t!("the checkpoint is not signed by the log's key", "检查点不是由该日志的密钥签署的")));
+            return Err(Fault::general(t!(
+                "the checkpoint is not signed by the log's key",
+                "检查点不是由该日志的密钥签署的"
+            )));
         }
         match &self.key {
             None => verdict.note(t!("no --key was given, so the key that came with the evidence (the bundle's or the server's own key) was trusted", "未提供 --key，因此信任了证据（审计包或服务器）自带的密钥"), lang),
@@ -100,10 +111,14 @@ impl Trust {
             }
         }
         match self.earlier()? {
-            Some(Checkpoint { size, .. }) if size > latest.size => {
-                Err(Fault::at(latest.size + 1, format!("the log has {} events, and the earlier checkpoint had {size}", latest.size)))
-            }
-            Some(earlier) if !is_signed(&earlier) => Err(Fault::general(t!("the earlier checkpoint is not signed by a key of this log", "较早的检查点不是由该日志的密钥签署的"))),
+            Some(Checkpoint { size, .. }) if size > latest.size => Err(Fault::at(
+                latest.size + 1,
+                format!("the log has {} events, and the earlier checkpoint had {size}", latest.size),
+            )),
+            Some(earlier) if !is_signed(&earlier) => Err(Fault::general(t!(
+                "the earlier checkpoint is not signed by a key of this log",
+                "较早的检查点不是由该日志的密钥签署的"
+            ))),
             Some(_) => Ok(()),
             None => {
                 verdict.note(t!("no --since was given: only an earlier checkpoint that you kept shows that the past was not rewritten", "未提供 --since：只有您先前保存的检查点才能证明历史未被改写"), lang);
@@ -114,11 +129,17 @@ impl Trust {
 }
 
 fn rewritten(size: u64) -> Fault {
-    Fault::general(t!("the first {size} events are not those that the earlier checkpoint vouched for: history was rewritten", "前 {size} 个事件与较早的检查点所证明的不同：历史已被改写"))
+    Fault::general(t!(
+        "the first {size} events are not those that the earlier checkpoint vouched for: history was rewritten",
+        "前 {size} 个事件与较早的检查点所证明的不同：历史已被改写"
+    ))
 }
 
 fn extends(size: u64) -> Text {
-    t!("the log extends the earlier checkpoint: its first {size} events are unchanged", "该日志延续了较早的检查点：前 {size} 个事件未被改动")
+    t!(
+        "the log extends the earlier checkpoint: its first {size} events are unchanged",
+        "该日志延续了较早的检查点：前 {size} 个事件未被改动"
+    )
 }
 
 /// A name for a new log, which no other log has.
@@ -128,7 +149,8 @@ pub fn new_origin(collection: &str) -> String {
 
 /// Adds a new key to a key file, under the name of the keys that are there, and returns its verifier key.
 pub fn generate_key(file: &std::path::Path, collection: &str) -> Result<String> {
-    let origin = keys::read_keys(file).here()?.first().map_or_else(|| new_origin(collection), |key| key.verifier.name.clone());
+    let origin =
+        keys::read_keys(file).here()?.first().map_or_else(|| new_origin(collection), |key| key.verifier.name.clone());
     let key = SigningKey::generate(&origin);
     keys::add_key(file, &key).here().map(|()| key.verifier.text())
 }
@@ -138,7 +160,12 @@ impl Registrar {
     pub fn own_checkpoint(&self) -> Result<SignedCheckpoint> {
         let (size, mut keys) = self.node.read(|state| Ok((state.position(), state.collection()?.keys)))?;
         let (verifier_key, root) = (keys.pop().unwrap_or_default().1, self.node.archive.root(size).here()?);
-        Ok(SignedCheckpoint { checkpoint: self.node.signing_key(&verifier_key)?.checkpoint(size, root).here()?, verifier_key, size, root: root.to_string() })
+        Ok(SignedCheckpoint {
+            checkpoint: self.node.signing_key(&verifier_key)?.checkpoint(size, root).here()?,
+            verifier_key,
+            size,
+            root: root.to_string(),
+        })
     }
 
     pub fn checkpoint(&self, caller: &Caller) -> Result<SignedCheckpoint> {

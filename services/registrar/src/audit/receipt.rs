@@ -54,7 +54,10 @@ fn encoded(proof: Vec<Hash>) -> Vec<String> {
 
 /// A hash that cannot be read becomes one that proves nothing.
 fn decoded(proof: &[String]) -> Vec<Hash> {
-    proof.iter().map(|hash| Hash(BASE64.decode(hash).ok().and_then(|bytes| bytes.try_into().ok()).unwrap_or_default())).collect()
+    proof
+        .iter()
+        .map(|hash| Hash(BASE64.decode(hash).ok().and_then(|bytes| bytes.try_into().ok()).unwrap_or_default()))
+        .collect()
 }
 
 impl Registrar {
@@ -62,28 +65,51 @@ impl Registrar {
         let (signed, archive) = (self.checkpoint(caller)?, &self.node.archive);
         let size = signed.size;
         let (keys, mut positions) = self.node.read(|state| {
-            let object = Some(request.number.trim()).filter(|number| !number.is_empty()).map(|number| state.numbered(number)).transpose()?;
+            let object = Some(request.number.trim())
+                .filter(|number| !number.is_empty())
+                .map(|number| state.numbered(number))
+                .transpose()?;
             Ok((state.collection()?.keys, object.map_or(Ok(Vec::new()), |object| state.events_of(object.id))?))
         })?;
         if let beyond @ 1.. = request.position.saturating_sub(size) {
-            refuse!(NotFound, "that position is {beyond} past the end of the log, {size}", "该序号超出日志末尾（{size}）{beyond} 个");
+            refuse!(
+                NotFound,
+                "that position is {beyond} past the end of the log, {size}",
+                "该序号超出日志末尾（{size}）{beyond} 个"
+            );
         }
         positions.extend(Some(request.position).filter(|position| *position > 0));
         let prove = |position: Position| {
             let leaf = archive.leaf(position).here()?;
             let event = serde_json::from_str(&Event::decode(&leaf)?.readable()).map_err(Error::storage)?;
-            Ok(Proven { position, bytes: BASE64.encode(leaf), event, proof: encoded(archive.prove_inclusion(size, position).here()?) })
+            Ok(Proven {
+                position,
+                bytes: BASE64.encode(leaf),
+                event,
+                proof: encoded(archive.prove_inclusion(size, position).here()?),
+            })
         };
-        let prove_all = |positions: Vec<Position>| positions.into_iter().filter(|position| *position <= size).map(prove).collect::<Result<_>>();
+        let prove_all = |positions: Vec<Position>| {
+            positions.into_iter().filter(|position| *position <= size).map(prove).collect::<Result<_>>()
+        };
         let since = Some(request.since_size).filter(|older| (1..=size).contains(older));
         let receipt = Receipt {
             checkpoint: signed.checkpoint,
             verifier_key: signed.verifier_key,
             keys: prove_all(keys.into_iter().map(|(position, _)| position).collect())?,
             events: prove_all(positions)?,
-            since: since.map(|older| archive.prove_consistency(size, older).here().map(|proof| Since { size: older, proof: encoded(proof) })).transpose()?,
+            since: since
+                .map(|older| {
+                    archive
+                        .prove_consistency(size, older)
+                        .here()
+                        .map(|proof| Since { size: older, proof: encoded(proof) })
+                })
+                .transpose()?,
         };
-        self.download("receipt.json", Operation::Audit, |out| serde_json::to_writer_pretty(out, &receipt).map(|()| Vec::new()).map_err(Error::storage))
+        self.download("receipt.json", Operation::Audit, |out| {
+            serde_json::to_writer_pretty(out, &receipt).map(|()| Vec::new()).map_err(Error::storage)
+        })
     }
 }
 
@@ -93,15 +119,18 @@ pub fn size_of(checkpoint: &str) -> u64 {
 }
 
 fn check(text: &[u8], trust: &Trust, verdict: &mut Verdict, lang: Lang) -> Result<(), Fault> {
-    let receipt: Receipt = serde_json::from_slice(text).map_err(|cause| Fault::general(t!("it is not a receipt: {cause}", "这不是凭证文件：{cause}")))?;
+    let receipt: Receipt = serde_json::from_slice(text)
+        .map_err(|cause| Fault::general(t!("it is not a receipt: {cause}", "这不是凭证文件：{cause}")))?;
     let latest = parse_checkpoint(&receipt.checkpoint, "the receipt's checkpoint", "凭证中的检查点")?;
     (verdict.size, verdict.root) = (latest.size, latest.root.to_string());
     let open = |proven: &Proven| {
         let fault = |cause: &dyn std::fmt::Display| Fault::at(proven.position, cause);
         let leaf = BASE64.decode(&proven.bytes).map_err(|cause| fault(&cause))?;
-        tree::check_inclusion(&decoded(&proven.proof), latest.size, latest.root, proven.position, &leaf).map_err(|cause| fault(&cause))?;
+        tree::check_inclusion(&decoded(&proven.proof), latest.size, latest.root, proven.position, &leaf)
+            .map_err(|cause| fault(&cause))?;
         let event = Event::decode(&leaf).map_err(|cause| fault(&cause))?;
-        let agrees = event.position == proven.position && serde_json::from_str::<Value>(&event.readable()).is_ok_and(|readable| readable == proven.event);
+        let agrees = event.position == proven.position
+            && serde_json::from_str::<Value>(&event.readable()).is_ok_and(|readable| readable == proven.event);
         if agrees { Ok(event) } else { Err(fault(&"the readable event is not what its bytes say")) }
     };
     let mut log = Succession::default();
@@ -110,13 +139,25 @@ fn check(text: &[u8], trust: &Trust, verdict: &mut Verdict, lang: Lang) -> Resul
     trust.check_keys(&log, &latest, verdict, lang)?;
     if let Some(earlier) = trust.earlier()? {
         let size = earlier.size;
-        let lacking = || Fault::general(t!("the receipt has no proof from event {size}; make it with --since", "凭证中没有自事件 {size} 起的证明；请加 --since 重新出具"));
+        let lacking = || {
+            Fault::general(t!(
+                "the receipt has no proof from event {size}; make it with --since",
+                "凭证中没有自事件 {size} 起的证明；请加 --since 重新出具"
+            ))
+        };
         let since = receipt.since.filter(|since| since.size == size).ok_or_else(lacking)?;
-        tree::check_consistency(&decoded(&since.proof), (size, earlier.root), (latest.size, latest.root)).map_err(|_| rewritten(size))?;
+        tree::check_consistency(&decoded(&since.proof), (size, earlier.root), (latest.size, latest.root))
+            .map_err(|_| rewritten(size))?;
         verdict.note(extends(size), lang);
     }
     if let count @ 1.. = receipt.events.len() {
-        verdict.note(t!("{count} event(s) stand in the log as shown; a receipt does not show that there are no others", "{count} 个事件确如所示存在于日志中；凭证不能证明此外没有其他事件"), lang);
+        verdict.note(
+            t!(
+                "{count} event(s) stand in the log as shown; a receipt does not show that there are no others",
+                "{count} 个事件确如所示存在于日志中；凭证不能证明此外没有其他事件"
+            ),
+            lang,
+        );
     }
     Ok(())
 }

@@ -4,9 +4,9 @@ use shiqu_domain::access::Operation;
 use shiqu_domain::{Change, Event, Label, Result, form};
 use shiqu_exchange::write::grid::{Book, Grid};
 use shiqu_projections::Log;
+use shiqu_projections::queries::Scope;
 use shiqu_projections::queries::audit::{HistoryRow, is_back_dated};
 use shiqu_projections::queries::loans::{ListLoans, LoanRow};
-use shiqu_projections::queries::Scope;
 use shiqu_projections::view::View;
 
 use crate::export::Download;
@@ -34,21 +34,39 @@ fn belongs(event: &Event, zone: &jiff::tz::TimeZone) -> [bool; SHEETS.len()] {
     let change = &event.change;
     [
         matches!(change, ObjectAccessioned { .. } | ObjectReinstated { .. }),
-        matches!(change, DeaccessionProposed { .. } | DeaccessionApproved { .. } | DeaccessionDeclined { .. } | ObjectWithdrawn { .. }),
+        matches!(
+            change,
+            DeaccessionProposed { .. }
+                | DeaccessionApproved { .. }
+                | DeaccessionDeclined { .. }
+                | ObjectWithdrawn { .. }
+        ),
         matches!(change, ObjectAmended { terms, .. } if terms.iter().any(|term| term == "level")),
         event.corrects.is_some() || matches!(change, ObjectRenumbered { .. }),
         is_back_dated(event, zone),
         matches!(
             change,
-            UserAdded { .. } | RoleChanged { .. } | UserDisabled { .. } | UserEnabled { .. } | TokenIssued { .. } | TokensRevoked { .. }
-                | PasswordChanged { .. } | PolicySet { .. } | ProfileAdded { .. } | KeyRotated { .. } | StreamRepaired { .. }
+            UserAdded { .. }
+                | RoleChanged { .. }
+                | UserDisabled { .. }
+                | UserEnabled { .. }
+                | TokenIssued { .. }
+                | TokensRevoked { .. }
+                | PasswordChanged { .. }
+                | PolicySet { .. }
+                | ProfileAdded { .. }
+                | KeyRotated { .. }
+                | StreamRepaired { .. }
         ),
     ]
 }
 
 fn add<V: View>(book: &mut Book, row: Option<&V>, caller: &Caller) -> Result<()> {
     let row = row.map(serde_json::to_value).transpose().map_err(shiqu_domain::Error::storage)?;
-    let cells: Vec<_> = V::COLUMNS.iter().map(|column| row.as_ref().map_or(column.label.get(caller.lang).into(), |row| column.text(row, caller.lang))).collect();
+    let cells: Vec<_> = V::COLUMNS
+        .iter()
+        .map(|column| row.as_ref().map_or(column.label.get(caller.lang).into(), |row| column.text(row, caller.lang)))
+        .collect();
     book.row(&cells.iter().map(String::as_str).collect::<Vec<_>>())
 }
 
@@ -60,19 +78,35 @@ impl Registrar {
             let ((first, last), mut sheets) = (context.period(&request.from, &request.to)?, SHEETS.map(|_| Vec::new()));
             for leaf in self.node.archive.leaves(first, last) {
                 let event = Event::decode(&leaf.here()?)?;
-                sheets.iter_mut().zip(belongs(&event, context.zone)).filter(|(_, belongs)| *belongs).for_each(|(sheet, _)| sheet.push(event.position));
+                sheets
+                    .iter_mut()
+                    .zip(belongs(&event, context.zone))
+                    .filter(|(_, belongs)| *belongs)
+                    .for_each(|(sheet, _)| sheet.push(event.position));
             }
             book.sheet(lang.pick("Summary", "概要"))?;
             book.row(&[lang.pick("Collection", "登记簿"), &context.state.collection()?.origin])?;
             book.row(&[lang.pick("Period", "期间"), &format!("{} – {}", request.from, request.to)])?;
             book.row(&[lang.pick("Events", "事件序号"), &format!("{first} – {last}")])?;
             book.row(&[lang.pick("Root at its end", "期末根哈希"), &self.node.archive.root(last).here()?.to_string()])?;
-            SHEETS.iter().zip(&sheets).try_for_each(|(name, events)| book.row(&[name.get(lang), &events.len().to_string()]))?;
+            SHEETS
+                .iter()
+                .zip(&sheets)
+                .try_for_each(|(name, events)| book.row(&[name.get(lang), &events.len().to_string()]))?;
             for (name, positions) in SHEETS.iter().zip(sheets) {
                 book.sheet(name.get(lang))?;
                 add::<HistoryRow>(&mut book, None, caller)?;
                 for position in positions {
-                    add(&mut book, Some(&HistoryRow::new(context.state, &self.node.events().event(position)?, context.zone, lang)?), caller)?;
+                    add(
+                        &mut book,
+                        Some(&HistoryRow::new(
+                            context.state,
+                            &self.node.events().event(position)?,
+                            context.zone,
+                            lang,
+                        )?),
+                        caller,
+                    )?;
                 }
             }
             Ok(last)
@@ -84,7 +118,8 @@ impl Registrar {
             let page = self.ask(caller, &ListLoans { overdue: true, ..ListLoans::default() }, &scope)?;
             page.rows.iter().try_for_each(|loan| add(&mut book, Some(loan), caller))?;
             if page.next_page_token.is_empty() {
-                return self.download("audit-report.xlsx", Operation::Audit, |out| book.finish(out).map(|()| Vec::new()));
+                return self
+                    .download("audit-report.xlsx", Operation::Audit, |out| book.finish(out).map(|()| Vec::new()));
             }
             scope.page_token = page.next_page_token;
         }

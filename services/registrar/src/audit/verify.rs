@@ -29,25 +29,51 @@ struct Reading {
 
 impl Registrar {
     /// Reads the stream from its first message to `last`, and replays it up to the live position.
-    async fn read_stream(&self, last: u64, live: &State<'_>, replayed: &Scratch, reading: &mut Reading) -> Result<Option<Fault>> {
+    async fn read_stream(
+        &self,
+        last: u64,
+        live: &State<'_>,
+        replayed: &Scratch,
+        reading: &mut Reading,
+    ) -> Result<Option<Fault>> {
         let (archive, mut messages) = (&self.node.archive, self.node.stream.read_range(1, last));
         while let Some((sequence, message)) = messages.next().await.transpose().here()? {
             let accepted = match reading.chain.accept(message.as_deref()) {
                 Ok(accepted) => accepted,
                 Err(fault) => {
                     // The node's own copy can tell which event of the block it was.
-                    let (own, found) = (archive.block(sequence).ok(), message.and_then(|bytes| shiqu_journal::block::Block::decode(&bytes).ok()));
-                    let same = own.zip(found).and_then(|(own, found)| own.leaves.iter().zip(&found.leaves).position(|(own, found)| own != found));
-                    return Ok(Some(Fault { position: fault.position.map(|first| first.max(reading.chain.frontier.size() + 1 + same.unwrap_or(0) as u64)), ..fault }));
+                    let (own, found) = (
+                        archive.block(sequence).ok(),
+                        message.and_then(|bytes| shiqu_journal::block::Block::decode(&bytes).ok()),
+                    );
+                    let same = own.zip(found).and_then(|(own, found)| {
+                        own.leaves.iter().zip(&found.leaves).position(|(own, found)| own != found)
+                    });
+                    return Ok(Some(Fault {
+                        position: fault
+                            .position
+                            .map(|first| first.max(reading.chain.frontier.size() + 1 + same.unwrap_or(0) as u64)),
+                        ..fault
+                    }));
                 }
             };
             let (mut state, first) = (replayed.store.state()?, accepted.block.header.first);
             let mut own = archive.leaves(first, live.position());
-            for (event, leaf) in accepted.events.iter().zip(&accepted.block.leaves).filter(|(event, _)| event.position <= live.position()) {
+            for (event, leaf) in accepted
+                .events
+                .iter()
+                .zip(&accepted.block.leaves)
+                .filter(|(event, _)| event.position <= live.position())
+            {
                 if own.next().and_then(Result::ok).as_ref() != Some(&leaf.0) {
-                    return Ok(Some(Fault::at(event.position, "the stream is validly signed, but differs from the history that this node holds")));
+                    return Ok(Some(Fault::at(
+                        event.position,
+                        "the stream is validly signed, but differs from the history that this node holds",
+                    )));
                 }
-                if let Change::FileAttached { attachment, .. } | Change::FileAttachedToLoan { attachment, .. } = &event.change {
+                if let Change::FileAttached { attachment, .. } | Change::FileAttachedToLoan { attachment, .. } =
+                    &event.change
+                {
                     reading.attachments.entry(attachment.sha256.0).or_insert(event.position);
                 }
                 state.apply(event)?;
@@ -56,7 +82,9 @@ impl Registrar {
             reading.chain = accepted.chain;
         }
         let size = reading.chain.frontier.size();
-        Ok((size < live.position()).then(|| Fault::at(size + 1, format!("the stream ends after event {size}, and this node holds {}", live.position()))))
+        Ok((size < live.position()).then(|| {
+            Fault::at(size + 1, format!("the stream ends after event {size}, and this node holds {}", live.position()))
+        }))
     }
 
     /// It blocks, and must be called from within a tokio runtime's blocking thread.
@@ -65,9 +93,11 @@ impl Registrar {
         let (runtime, projected, lang) = (Handle::current(), self.node.projected(), caller.lang);
         let (live, replayed) = (projected.parts.store.state()?, Scratch::new(&self.node.scratch())?);
         let (head, mut reading) = (runtime.block_on(self.node.stream.head()).here()?, Reading::default());
-        let fault = runtime.block_on(self.read_stream(head.map_or(0, |head| head.last), &live, &replayed, &mut reading))?;
+        let fault =
+            runtime.block_on(self.read_stream(head.map_or(0, |head| head.last), &live, &replayed, &mut reading))?;
         let frontier = &reading.chain.frontier;
-        let mut verdict = Verdict { ok: true, size: frontier.size(), root: frontier.root().to_string(), ..Verdict::default() };
+        let mut verdict =
+            Verdict { ok: true, size: frontier.size(), root: frontier.root().to_string(), ..Verdict::default() };
         if let Some(fault) = fault {
             verdict.fail(&fault, lang);
             runtime.block_on(self.writer.tell(Order::Raise(head.map_or(0, |head| head.created), fault)));
@@ -81,7 +111,10 @@ impl Registrar {
             }
         }
         if let Some(key) = replayed.store.state()?.first_difference(&live)? {
-            let message = t!("the projections differ from a replay of the log (first at key {key}); mend them with `shiqu admin rebuild`", "投影与日志重放的结果不一致（首见于键 {key}）；可用 `shiqu admin rebuild` 重建");
+            let message = t!(
+                "the projections differ from a replay of the log (first at key {key}); mend them with `shiqu admin rebuild`",
+                "投影与日志重放的结果不一致（首见于键 {key}）；可用 `shiqu admin rebuild` 重建"
+            );
             verdict.fail(&Fault::general(message), lang);
         }
         let (blocks, files) = (reading.chain.sequence, reading.attachments.len());

@@ -13,7 +13,9 @@ use shiqu_domain::command::Meta;
 use shiqu_domain::error::Class;
 use shiqu_domain::event::{Digest, ImportedFile, Origin};
 use shiqu_domain::form::Request;
-use shiqu_domain::{Change, Code, Decision, Error, Field, Problem, Register, Result, error, form, number, problem, refuse};
+use shiqu_domain::{
+    Change, Code, Decision, Error, Field, Problem, Register, Result, error, form, number, problem, refuse,
+};
 use shiqu_exchange::read::{self, File, Options, Record, Sink};
 
 pub use self::report::{ColumnRow, ImportReport, RowNote, SampleRow};
@@ -96,7 +98,12 @@ impl Importer<'_> {
                 warnings.into_iter().for_each(|warning| self.report.warn(&self.started[self.file].name, row, warning));
                 Ok(())
             }
-            Err(error) if matches!(error.code().class(), Class::Invalid | Class::NotFound | Class::Exists | Class::Rule | Class::Exhausted) && error.code() != Code::CommandIdReused => {
+            Err(error)
+                if matches!(
+                    error.code().class(),
+                    Class::Invalid | Class::NotFound | Class::Exists | Class::Rule | Class::Exhausted
+                ) && error.code() != Code::CommandIdReused =>
+            {
                 self.refused.push((row, cells, error.problems()[0].clone()));
                 Ok(())
             }
@@ -130,24 +137,29 @@ impl Importer<'_> {
             let state = projected.parts.store.state()?;
             self.caller.check(&state, Operation::Import)?;
             for (row, (number, cells)) in rows.iter().zip(places) {
-                let mut decision = Decision::new(&state, &self.caller.name, crate::node::now(), today, state.position() + 1);
+                let mut decision =
+                    Decision::new(&state, &self.caller.name, crate::node::now(), today, state.position() + 1);
                 let decided = row.decide(&self.rules, &mut decision).map(|outcome| (Some(outcome), decision.warnings));
                 self.tally(number, cells, decided)?;
             }
         } else if !rows.is_empty() {
             let (rules, files, batch) = (self.rules.clone(), self.started.clone(), self.batch.clone());
-            let mut job = Job::new(self.caller, Operation::Import, &self.meta, &(self.request, &*self.started), move |step| {
-                // An import that changes nothing leaves no trace, not even its start.
-                let opens = usize::from(step.state.batch(&batch)?.is_none());
-                (0..opens).for_each(|_| step.decision.emit(Change::ImportStarted { files: files.to_vec() }));
-                step.outcome = Some(rows[step.index].decide(&rules, step.decision)?);
-                if step.decision.facts.len() == opens {
-                    step.decision.facts.clear();
-                }
-                Ok(())
-            })?;
+            let mut job =
+                Job::new(self.caller, Operation::Import, &self.meta, &(self.request, &*self.started), move |step| {
+                    // An import that changes nothing leaves no trace, not even its start.
+                    let opens = usize::from(step.state.batch(&batch)?.is_none());
+                    (0..opens).for_each(|_| step.decision.emit(Change::ImportStarted { files: files.to_vec() }));
+                    step.outcome = Some(rows[step.index].decide(&rules, step.decision)?);
+                    if step.decision.facts.len() == opens {
+                        step.decision.facts.clear();
+                    }
+                    Ok(())
+                })?;
             (job.steps, job.batch) = (places.len(), self.batch.clone());
-            self.in_flight = Some(InFlight { rows: places, outcomes: Box::pin(self.registrar.writer.submit(&self.registrar.node, job)?) });
+            self.in_flight = Some(InFlight {
+                rows: places,
+                outcomes: Box::pin(self.registrar.writer.submit(&self.registrar.node, job)?),
+            });
         }
         Ok(())
     }
@@ -157,11 +169,23 @@ impl Importer<'_> {
         let (number, content) = (row.typed.number.as_ref()?, start_of(&row.origin.content.0));
         let this = (self.file as u32, row.origin.row as u32, content);
         let first = *self.seen.entry(start_of(&sha256(number::key(number)))).or_insert(this);
-        let place = |(file, row, _): (u32, u32, _)| if first.0 == this.0 { row.to_string() } else { format!("{row} ({})", self.started[file as usize].name) };
+        let place = |(file, row, _): (u32, u32, _)| {
+            if first.0 == this.0 { row.to_string() } else { format!("{row} ({})", self.started[file as usize].name) }
+        };
         let (earlier, later) = Some(first).filter(|first| *first != this).map(|first| (place(first), place(this)))?;
         Some(match first.2 == content {
-            true => Ok(problem!(number, DuplicateNumber, "rows {earlier} and {later} are identical; it is imported once", "第 {earlier} 行与第 {later} 行完全相同，只导入一次")),
-            false => Err(problem!(number, DuplicateNumber, "rows {earlier} and {later} have this number and differ; row {earlier} is kept", "第 {earlier} 行与第 {later} 行总登记号相同而内容不同；保留第 {earlier} 行")),
+            true => Ok(problem!(
+                number,
+                DuplicateNumber,
+                "rows {earlier} and {later} are identical; it is imported once",
+                "第 {earlier} 行与第 {later} 行完全相同，只导入一次"
+            )),
+            false => Err(problem!(
+                number,
+                DuplicateNumber,
+                "rows {earlier} and {later} have this number and differ; row {earlier} is kept",
+                "第 {earlier} 行与第 {later} 行总登记号相同而内容不同；保留第 {earlier} 行"
+            )),
         })
     }
 
@@ -176,10 +200,19 @@ impl Importer<'_> {
             sheet => sha256([&self.started[self.file].sha256.0, sheet.as_bytes()].concat()),
         };
         if self.request.dry_run && self.report.samples.len() < SAMPLES {
-            self.report.samples.push(SampleRow { file: self.name(), row: number, profile: profile.name.clone(), fields: fields.clone() });
+            self.report.samples.push(SampleRow {
+                file: self.name(),
+                row: number,
+                profile: profile.name.clone(),
+                fields: fields.clone(),
+            });
         }
         self.rows += 1;
-        match Row::new(profile, fields, Origin { file: file.into(), row: number, content: sha256(&said).into(), numbered: false }) {
+        match Row::new(
+            profile,
+            fields,
+            Origin { file: file.into(), row: number, content: sha256(&said).into(), numbered: false },
+        ) {
             Err(error) => self.refuse(number, cells, error.problems()[0].clone())?,
             Ok(row) => match self.repeat(&row) {
                 Some(Ok(warning)) => self.report.warn(&self.started[self.file].name, number, warning),
@@ -203,7 +236,11 @@ impl Sink for Importer<'_> {
         if is_main {
             self.headers = columns.iter().map(|(header, _)| header.clone()).collect();
         }
-        self.report.columns.extend(columns.into_iter().map(|(header, term)| ColumnRow { file: file.into(), header, term }));
+        self.report.columns.extend(columns.into_iter().map(|(header, term)| ColumnRow {
+            file: file.into(),
+            header,
+            term,
+        }));
     }
 
     fn record(&mut self, record: Record, progress: f64) -> Result<()> {
@@ -213,7 +250,11 @@ impl Sink for Importer<'_> {
     fn refuse(&mut self, row: u64, cells: Vec<String>, problem: Problem) -> Result<()> {
         self.chunk_bytes += cells.iter().map(String::len).sum::<usize>() + EVENT_OVERHEAD_BYTES;
         self.refused.push((row, cells, problem));
-        if self.chunk_bytes > CHUNK_BYTES { self.flush().inspect_err(|error| self.fatal = Some(error.clone())) } else { Ok(()) }
+        if self.chunk_bytes > CHUNK_BYTES {
+            self.flush().inspect_err(|error| self.fatal = Some(error.clone()))
+        } else {
+            Ok(())
+        }
     }
 
     fn warn(&mut self, file: &str, row: u64, problem: Problem) {
@@ -224,16 +265,36 @@ impl Sink for Importer<'_> {
 impl Registrar {
     /// Imports the files, each joined with the side tables. It blocks. A row that is refused does not
     /// stop the others, nor a file the other files; running it again adds only what is missing.
-    pub fn import(&self, caller: &Caller, request: &Import, meta: Meta, files: &[File], joins: Vec<File>, observer: &mut dyn Observer) -> Result<ImportReport> {
+    pub fn import(
+        &self,
+        caller: &Caller,
+        request: &Import,
+        meta: Meta,
+        files: &[File],
+        joins: Vec<File>,
+        observer: &mut dyn Observer,
+    ) -> Result<ImportReport> {
         self.authorise(caller, Operation::Import)?;
-        let rules = Rules { number_prefix: request.number_prefix.trim().into(), update: request.update, strict: request.strict };
+        let rules = Rules {
+            number_prefix: request.number_prefix.trim().into(),
+            update: request.update,
+            strict: request.strict,
+        };
         request.validate().and(meta.validate()).and(rules.validate())?;
         self.node.read(|state| state.profile(request.profile.trim()))?;
         if files.is_empty() {
             refuse!(InvalidInput, "name at least one file to import", "请至少指定一个要导入的文件");
         }
-        let described = |file: &File| Ok(ImportedFile { name: number::checked(&file.name)?.into(), sha256: Digest(sha256_of(std::fs::File::open(&file.path)?)?) });
-        let meta = Meta { command_id: Some(meta.command_id).filter(|id| !id.is_empty()).unwrap_or_else(crate::new_command_id), ..meta };
+        let described = |file: &File| {
+            Ok(ImportedFile {
+                name: number::checked(&file.name)?.into(),
+                sha256: Digest(sha256_of(std::fs::File::open(&file.path)?)?),
+            })
+        };
+        let meta = Meta {
+            command_id: Some(meta.command_id).filter(|id| !id.is_empty()).unwrap_or_else(crate::new_command_id),
+            ..meta
+        };
         let batch = format!("b{}", hex::encode(&sha256(&meta.command_id)[..6]));
         let mut importer = Importer {
             registrar: self,
@@ -257,21 +318,33 @@ impl Registrar {
             fatal: None,
         };
         let Import { profile, map, default: defaults, encoding, sheet, .. } = request.clone();
-        let options = Options { profile, map, defaults, encoding, sheet, joins, numbered: !importer.rules.number_prefix.is_empty() };
+        let options = Options {
+            profile,
+            map,
+            defaults,
+            encoding,
+            sheet,
+            joins,
+            numbered: !importer.rules.number_prefix.is_empty(),
+        };
         for (index, file) in files.iter().enumerate() {
             (importer.file, importer.headers) = (index, Vec::new());
-            let outcome = read::read(file, &options, &|name| self.node.read(|state| state.profile(name)), &mut importer);
+            let outcome =
+                read::read(file, &options, &|name| self.node.read(|state| state.profile(name)), &mut importer);
             importer.fatal.take().map_or(Ok(()), Err)?;
             match outcome {
                 // These are mistakes in the command, not in the file.
-                Err(error) if index == 0 && matches!(error.code(), Code::UnknownTerm | Code::InvalidInput) => return Err(error),
+                Err(error) if index == 0 && matches!(error.code(), Code::UnknownTerm | Code::InvalidInput) => {
+                    return Err(error);
+                }
                 Err(error) => importer.refuse(0, Vec::new(), error.problems()[0].clone())?,
                 Ok(()) => {}
             }
             importer.flush().and_then(|()| importer.land())?;
         }
         importer.observer.progress(1.0, importer.rows)?;
-        let (position, recorded) = self.node.read(|state| Ok((state.position(), state.batch(&batch)?.filter(|_| !request.dry_run))))?;
+        let (position, recorded) =
+            self.node.read(|state| Ok((state.position(), state.batch(&batch)?.filter(|_| !request.dry_run))))?;
         Ok(importer.report.finish(position, recorded, request.dry_run, caller.lang))
     }
 }

@@ -57,7 +57,14 @@ view! {
 
 impl RowNote {
     pub(super) fn new(file: &str, row: u64, problem: &Problem, lang: Lang) -> Self {
-        Self { file: file.into(), row, code: problem.code.as_str().into(), message: problem.message.get(lang).into(), count: 1, rows: vec![row] }
+        Self {
+            file: file.into(),
+            row,
+            code: problem.code.as_str().into(),
+            message: problem.message.get(lang).into(),
+            count: 1,
+            rows: vec![row],
+        }
     }
 }
 
@@ -92,7 +99,8 @@ impl Builder {
     pub fn warn(&mut self, file: &str, row: u64, mut problem: Problem) {
         let mut key = (file.to_owned(), problem.code.as_str(), wording(&problem, Lang::En).to_owned());
         if self.warnings.len() >= DISTINCT_WARNINGS && !self.by_wording.contains_key(&key) {
-            (key.2, problem) = (String::new(), Problem::new(problem.code, t!("more warnings of this kind", "还有同类警告")));
+            (key.2, problem) =
+                (String::new(), Problem::new(problem.code, t!("more warnings of this kind", "还有同类警告")));
         }
         let at = *self.by_wording.entry(key).or_insert(self.warnings.len());
         if at == self.warnings.len() {
@@ -107,16 +115,24 @@ impl Builder {
         let note = |Gathered { file, first, rows, count }: Gathered| {
             let mut note = RowNote { count, ..RowNote::new(&file, rows[0], &first, lang) };
             if count > 1 {
-                let named = rows.iter().take(NAMED_ROWS).map(u64::to_string).chain((rows.len() > NAMED_ROWS).then(|| "…".into())).collect::<Vec<_>>().join(", ");
+                let named = rows
+                    .iter()
+                    .take(NAMED_ROWS)
+                    .map(u64::to_string)
+                    .chain((rows.len() > NAMED_ROWS).then(|| "…".into()))
+                    .collect::<Vec<_>>()
+                    .join(", ");
                 let said = wording(&first, lang);
-                note.message = Text::get(&t!("{said} ({count} rows: {named})", "{said}（共 {count} 行：{named}）"), lang).into();
+                note.message =
+                    Text::get(&t!("{said} ({count} rows: {named})", "{said}（共 {count} 行：{named}）"), lang).into();
             }
             RowNote { rows, ..note }
         };
         self.warnings.sort_by_key(|gathered| gathered.first.code != Code::DuplicateNumber);
         // A command that is repeated under its id reports all that it did, in both runs.
         let [created, updated, unchanged] = self.outcomes;
-        let (all_created, all_updated) = batch.as_ref().map_or((created, updated), |batch| (batch.created, batch.updated));
+        let (all_created, all_updated) =
+            batch.as_ref().map_or((created, updated), |batch| (batch.created, batch.updated));
         ImportReport {
             position: batch.as_ref().map_or(head, |batch| batch.last),
             batch: batch.map(|batch| batch.id),

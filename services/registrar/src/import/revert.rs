@@ -67,15 +67,30 @@ impl Registrar {
     pub fn revert_import(&self, caller: &Caller, request: &RevertImport, meta: Meta) -> Result<RevertReport> {
         self.authorise(caller, Operation::Import)?;
         let (id, log) = (request.batch.trim(), self.node.events());
-        let batch = self.node.read(|state| state.batch(id))?.ok_or_else(|| error!(NotFound, "there is no import “{id}”; see `shiqu import list`", "没有导入批次“{id}”，请查看 `shiqu import list`"))?;
-        let meta = Meta { command_id: Some(meta.command_id).filter(|id| !id.is_empty()).unwrap_or_else(crate::new_command_id), ..meta };
+        let batch = self.node.read(|state| state.batch(id))?.ok_or_else(|| {
+            error!(
+                NotFound,
+                "there is no import “{id}”; see `shiqu import list`", "没有导入批次“{id}”，请查看 `shiqu import list`"
+            )
+        })?;
+        let meta = Meta {
+            command_id: Some(meta.command_id).filter(|id| !id.is_empty()).unwrap_or_else(crate::new_command_id),
+            ..meta
+        };
         let (mut report, mut positions) = (RevertReport::default(), batch.first..=batch.last);
         while !positions.is_empty() {
             let mut plans = Vec::new();
             self.node.read(|state| {
-                while let Some(event) = (plans.len() < OBJECTS_AT_ONCE).then(|| positions.next()).flatten().map(|position| log.event(position)).transpose()? {
+                while let Some(event) = (plans.len() < OBJECTS_AT_ONCE)
+                    .then(|| positions.next())
+                    .flatten()
+                    .map(|position| log.event(position))
+                    .transpose()?
+                {
                     // Each row that did anything has exactly one of these.
-                    if let Change::ObjectAccessioned { object, .. } | Change::ObjectReinstated { object, .. } | Change::ObjectAmended { object, .. } = event.change
+                    if let Change::ObjectAccessioned { object, .. }
+                    | Change::ObjectReinstated { object, .. }
+                    | Change::ObjectAmended { object, .. } = event.change
                         && event.batch == batch.id
                     {
                         plans.extend(plan(state, &log, &batch.id, object, event.position)?);
@@ -84,14 +99,22 @@ impl Registrar {
                 Ok(())
             })?;
             let steps = plans.len();
-            let mut job = Job::new(caller, Operation::Import, &meta, request, move |step| plans[step.index].decide(step.decision))?;
+            let mut job = Job::new(caller, Operation::Import, &meta, request, move |step| {
+                plans[step.index].decide(step.decision)
+            })?;
             (job.steps, job.batch) = (steps, format!("{REVERT_PREFIX}{}", batch.id));
-            for outcome in if steps > 0 { futures::executor::block_on(self.writer.submit(&self.node, job)?) } else { Vec::new() } {
+            for outcome in
+                if steps > 0 { futures::executor::block_on(self.writer.submit(&self.node, job)?) } else { Vec::new() }
+            {
                 match outcome {
                     Ok(_) => report.reverted += 1,
                     Err(error) if error.code().class() == Class::Conflict => {
                         report.refused_count += 1;
-                        report.refused.extend(Note::all(error.problems(), caller.lang).into_iter().filter(|_| report.refused_count <= LISTED_REFUSALS as u64));
+                        report.refused.extend(
+                            Note::all(error.problems(), caller.lang)
+                                .into_iter()
+                                .filter(|_| report.refused_count <= LISTED_REFUSALS as u64),
+                        );
                     }
                     Err(error) => return Err(error),
                 }

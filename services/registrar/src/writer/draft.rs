@@ -58,9 +58,19 @@ pub struct Done {
 
 impl Job {
     /// `body` is whatever tells this command from another under the same id.
-    pub fn new(caller: &Caller, operation: Operation, meta: &Meta, body: &impl serde::Serialize, decide: impl Fn(&mut Step<'_, '_>) -> Result<()> + Send + 'static) -> Result<Self> {
+    pub fn new(
+        caller: &Caller,
+        operation: Operation,
+        meta: &Meta,
+        body: &impl serde::Serialize,
+        decide: impl Fn(&mut Step<'_, '_>) -> Result<()> + Send + 'static,
+    ) -> Result<Self> {
         meta.validate()?;
-        let said = postcard::to_extend(&(&caller.name, meta.reason.trim(), &meta.on, meta.corrects, body), Vec::with_capacity(1_024)).map_err(Error::storage)?;
+        let said = postcard::to_extend(
+            &(&caller.name, meta.reason.trim(), &meta.on, meta.corrects, body),
+            Vec::with_capacity(1_024),
+        )
+        .map_err(Error::storage)?;
         let command_id = if meta.command_id.is_empty() { crate::new_command_id() } else { meta.command_id.clone() };
         Ok(Self {
             caller: caller.clone(),
@@ -91,20 +101,36 @@ impl Job {
     }
 
     /// The events of one step, and what its caller will be told.
-    fn decide(&self, index: usize, state: &State<'_>, now: Moment, today: shiqu_domain::Day) -> Result<(Vec<Event>, Done)> {
-        let (id, mut done) = (&self.meta.command_id, Done { position: state.position(), unchanged: true, repeated: false, outcome: None, warnings: Vec::new() });
+    fn decide(
+        &self,
+        index: usize,
+        state: &State<'_>,
+        now: Moment,
+        today: shiqu_domain::Day,
+    ) -> Result<(Vec<Event>, Done)> {
+        let (id, mut done) = (
+            &self.meta.command_id,
+            Done { position: state.position(), unchanged: true, repeated: false, outcome: None, warnings: Vec::new() },
+        );
         // Even a repeated command is not answered to someone who has lost the right.
         if index == self.outcomes.len() {
             self.caller.check(state, self.operation)?;
         }
         match state.command(id)? {
-            Some((digest, _)) if digest != self.digest => refuse!(CommandIdReused, "the command id {id} was used for another command", "命令编号 {id} 已用于另一条命令"),
-            Some((_, position)) if self.batch.is_empty() => return Ok((Vec::new(), Done { position, unchanged: false, repeated: true, ..done })),
+            Some((digest, _)) if digest != self.digest => refuse!(
+                CommandIdReused,
+                "the command id {id} was used for another command",
+                "命令编号 {id} 已用于另一条命令"
+            ),
+            Some((_, position)) if self.batch.is_empty() => {
+                return Ok((Vec::new(), Done { position, unchanged: false, repeated: true, ..done }));
+            }
             _ => {}
         }
         let mut decision = Decision::new(state, &self.caller.name, now, today, state.position() + 1);
         let mut step = Step { index, state, decision: &mut decision, outcome: None };
-        catch_unwind(AssertUnwindSafe(|| (self.decide)(&mut step))).unwrap_or_else(|_| Err(Error::storage("deciding the command failed; nothing was written")))?;
+        catch_unwind(AssertUnwindSafe(|| (self.decide)(&mut step)))
+            .unwrap_or_else(|_| Err(Error::storage("deciding the command failed; nothing was written")))?;
         done.outcome = step.outcome;
         let event = |(position, fact): (Position, shiqu_domain::register::Fact)| Event {
             position,
@@ -120,7 +146,10 @@ impl Job {
         };
         let events: Vec<_> = (decision.first_position..).zip(std::mem::take(&mut decision.facts)).map(event).collect();
         let count = events.len() as u64;
-        Ok((events, Done { position: done.position + count, unchanged: count == 0, warnings: decision.warnings, ..done }))
+        Ok((
+            events,
+            Done { position: done.position + count, unchanged: count == 0, warnings: decision.warnings, ..done },
+        ))
     }
 }
 
@@ -145,7 +174,12 @@ pub fn draft(mut state: State<'_>, queue: &VecDeque<Job>, succession: &Successio
             let (events, done) = match job.decide(index, &state, now, today) {
                 Ok(decided) => decided,
                 Err(error) if crate::node::is_damage(&error) => return Err(error),
-                Err(error) if matches!(error.code(), shiqu_domain::Code::Unauthenticated | shiqu_domain::Code::PermissionDenied) => {
+                Err(error)
+                    if matches!(
+                        error.code(),
+                        shiqu_domain::Code::Unauthenticated | shiqu_domain::Code::PermissionDenied
+                    ) =>
+                {
                     outcomes.resize(job.steps - job.outcomes.len(), Err(error));
                     break;
                 }
@@ -157,7 +191,11 @@ pub fn draft(mut state: State<'_>, queue: &VecDeque<Job>, succession: &Successio
             let leaves: Vec<_> = events.iter().map(|event| Leaf(event.encode())).collect();
             let bytes: usize = leaves.iter().map(|leaf| leaf.0.len() + LENGTH_BYTES).sum();
             if bytes > LEAF_BYTES {
-                outcomes.push(Err(error!(LimitExceeded, "this would record {bytes} bytes at once; the limit is {LEAF_BYTES}, so do it in parts", "此操作一次需记录 {bytes} 字节，上限为 {LEAF_BYTES}；请分次进行")));
+                outcomes.push(Err(error!(
+                    LimitExceeded,
+                    "this would record {bytes} bytes at once; the limit is {LEAF_BYTES}, so do it in parts",
+                    "此操作一次需记录 {bytes} 字节，上限为 {LEAF_BYTES}；请分次进行"
+                )));
                 continue;
             }
             let Some(left) = room.checked_sub(bytes) else { break };

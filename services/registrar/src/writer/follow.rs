@@ -79,7 +79,9 @@ impl Writer {
 
     async fn examine(&mut self) -> Result<(), Health> {
         let (node, own, connection) = (self.node.clone(), self.chain.sequence, self.stream.connections());
-        let Some(head) = self.stream.head().await? else { return Err(Fault::at(1, format!("the stream {} does not exist", self.stream.name())).into()) };
+        let Some(head) = self.stream.head().await? else {
+            return Err(Fault::at(1, format!("the stream {} does not exist", self.stream.name())).into());
+        };
         let is_known = node.archive.stream_mark()? == Some(head.created);
         if let Some((_, fault)) = self.raised.clone().filter(|(created, _)| *created == head.created) {
             return Err(fault.into());
@@ -91,7 +93,10 @@ impl Writer {
             () => own.min(head.last),
         };
         if let Some(sequence) = self.first_difference(first, own.min(head.last)).await? {
-            let fault = Fault::at(node.archive.first_of(sequence)?, format!("message {sequence} of the stream is missing, or is not the block that this node holds"));
+            let fault = Fault::at(
+                node.archive.first_of(sequence)?,
+                format!("message {sequence} of the stream is missing, or is not the block that this node holds"),
+            );
             self.raise(head.created, fault.clone())?;
             return Err(fault.into());
         }
@@ -112,7 +117,8 @@ impl Writer {
         if health != Health::Ready {
             self.compared_on = None;
         }
-        self.next_inspection = Instant::now() + if matches!(health, Health::Away(_)) { INSPECTION_WHILE_AWAY } else { INSPECTION };
+        self.next_inspection =
+            Instant::now() + if matches!(health, Health::Away(_)) { INSPECTION_WHILE_AWAY } else { INSPECTION };
         self.node.set_health(health);
     }
 
@@ -120,7 +126,8 @@ impl Writer {
     pub(super) async fn keep_up(&mut self) {
         let announced = self.turns.as_mut().map_or(0, |turns| std::mem::take(&mut turns.announced));
         let is_ready = self.obstacle().is_none();
-        let is_unsure = is_ready && (self.compared_on != Some(self.stream.connections()) || self.follow(announced).await.is_err());
+        let is_unsure =
+            is_ready && (self.compared_on != Some(self.stream.connections()) || self.follow(announced).await.is_err());
         if is_unsure || Instant::now() >= self.next_inspection {
             self.inspect().await;
         }

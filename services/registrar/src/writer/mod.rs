@@ -48,7 +48,10 @@ pub enum Order {
 pub struct Handle(mpsc::Sender<Order>);
 
 fn stopped() -> Error {
-    error!(OutcomeUnknown, "the server stopped; repeat the command with the same command id", "服务器已停止；请用相同的命令编号重试")
+    error!(
+        OutcomeUnknown,
+        "the server stopped; repeat the command with the same command id", "服务器已停止；请用相同的命令编号重试"
+    )
 }
 
 impl Handle {
@@ -68,7 +71,11 @@ impl Handle {
         job.reply = Some(reply);
         self.0.try_send(Order::Write(Box::new(job))).map_err(|_| {
             node.metrics.overloads.add(1);
-            error!(Overloaded, "too many commands are waiting; nothing was written, so try again", "等待中的命令过多；未写入任何内容，请稍后重试")
+            error!(
+                Overloaded,
+                "too many commands are waiting; nothing was written, so try again",
+                "等待中的命令过多；未写入任何内容，请稍后重试"
+            )
         })?;
         Ok(async move { replied.await.unwrap_or_else(|_| vec![Err(stopped()); steps]) })
     }
@@ -98,6 +105,8 @@ pub struct Writer {
     compared_on: Option<u64>,
     /// A difference from our own history, with the creation time of the stream that has it.
     raised: Option<(i128, Fault)>,
+    /// The sequence after which an append last went unanswered. A second time, NATS is stuck.
+    doubted: Option<u64>,
 }
 
 enum Fate {
@@ -109,14 +118,27 @@ enum Fate {
 
 impl Writer {
     pub fn new(node: Arc<Node>, stream: Stream, chain: Chain, turns: Option<Turns>) -> Self {
-        Self { node, stream, chain, turns, key: None, queue: VecDeque::new(), next_inspection: Instant::now(), compared_on: None, raised: None }
+        Self {
+            node,
+            stream,
+            chain,
+            turns,
+            key: None,
+            queue: VecDeque::new(),
+            next_inspection: Instant::now(),
+            compared_on: None,
+            raised: None,
+            doubted: None,
+        }
     }
 
     /// Runs until it is told to stop, and then answers what is still queued.
     pub async fn run(mut self, mut inbox: mpsc::Receiver<Order>) {
         loop {
             if self.queue.is_empty() {
-                let notice = async { if let Some(turns) = &mut self.turns { turns.listen().await } else { std::future::pending().await } };
+                let notice = async {
+                    if let Some(turns) = &mut self.turns { turns.listen().await } else { std::future::pending().await }
+                };
                 tokio::select! {
                     biased;
                     order = inbox.recv() => match order {
@@ -160,7 +182,11 @@ impl Writer {
             Order::Repair(force, reply) => drop(reply.send(self.repair(force).await)),
             Order::Adopt(new, reply) => {
                 let adopted = new.catch_up(&self.node.archive, self.chain.frontier.size()).and_then(|()| new.adopt());
-                reply.send(adopted.map(|()| std::mem::replace(&mut *locked(&self.node.projected), Arc::new(new)).retire())).ok();
+                reply
+                    .send(
+                        adopted.map(|()| std::mem::replace(&mut *locked(&self.node.projected), Arc::new(new)).retire()),
+                    )
+                    .ok();
             }
             Order::Stop => inbox.close(),
         }
@@ -179,7 +205,9 @@ impl Writer {
     }
 
     fn signing_key(&mut self) -> Result<&SigningKey> {
-        if let Some(wanted) = self.chain.succession.key().filter(|wanted| self.key.as_ref().is_none_or(|held| held.verifier != **wanted)) {
+        if let Some(wanted) =
+            self.chain.succession.key().filter(|wanted| self.key.as_ref().is_none_or(|held| held.verifier != **wanted))
+        {
             self.key = Some(self.node.signing_key(&wanted.text())?);
         }
         self.key.as_ref().ok_or_else(|| Error::storage("there is no signing key"))
@@ -201,9 +229,13 @@ impl Writer {
         // A caller who has given up may have been answered by another node since.
         self.queue.retain(Job::is_awaited);
         self.obstacle().map_or(Ok(()), Err)?;
-        self.stream.is_connected().then_some(()).ok_or_else(|| from_journal(shiqu_journal::Error::Unavailable("the connection is down".into())))?;
+        self.stream
+            .is_connected()
+            .then_some(())
+            .ok_or_else(|| from_journal(shiqu_journal::Error::Unavailable("the connection is down".into())))?;
         let (projected, key, sequence) = (self.node.projected(), self.signing_key()?.clone(), self.chain.sequence);
-        let draft = draft::draft(projected.parts.store.state()?, &self.queue, &self.chain.succession, &self.node.zone());
+        let draft =
+            draft::draft(projected.parts.store.state()?, &self.queue, &self.chain.succession, &self.node.zone());
         let mut draft = draft.inspect_err(|error| self.node.halt(error))?;
         if draft.leaves.is_empty() {
             // A refusal is an answer about the log too, so it waits until the head is known to be ours.
@@ -221,7 +253,11 @@ impl Writer {
         let (block, growth) = Block::seal(&self.chain.frontier, std::mem::take(&mut draft.leaves), &key);
         match self.append(block.encode().into()).instrument(tracing::debug_span!(parent: &span, "append")).await {
             Fate::Committed => {
-                let chain = Chain { sequence: sequence + 1, frontier: growth.frontier.clone(), succession: draft.succession.clone() };
+                let chain = Chain {
+                    sequence: sequence + 1,
+                    frontier: growth.frontier.clone(),
+                    succession: draft.succession.clone(),
+                };
                 let changes = draft.changes.take();
                 match span.in_scope(|| self.keep(Accepted { block, growth, events: Vec::new(), chain }, changes)) {
                     Ok(()) => draft.answer(&mut self.queue, &self.node.metrics),
@@ -235,6 +271,11 @@ impl Writer {
             }
             Fate::Unknown => {
                 self.node.metrics.unknown_outcomes.add(1);
+                if let Some(restart) =
+                    self.node.private_nats.as_ref().filter(|_| self.doubted.replace(sequence) == Some(sequence))
+                {
+                    restart.store(self.stream.is_connected(), std::sync::atomic::Ordering::Relaxed);
+                }
                 let error = error!(
                     OutcomeUnknown,
                     "NATS did not confirm the write, which may or may not have happened; repeat the command with the same command id",
@@ -263,7 +304,9 @@ impl Writer {
                     self.next_inspection = Instant::now();
                     return Fate::Unknown;
                 }
-                Ok(None) if self.stream.head().await.here().is_ok_and(|head| head.is_none_or(|head| head.last < after)) => {
+                Ok(None)
+                    if self.stream.head().await.here().is_ok_and(|head| head.is_none_or(|head| head.last < after)) =>
+                {
                     self.inspect().await;
                     return Fate::Unknown;
                 }

@@ -20,16 +20,20 @@ impl Writer {
     fn is_rival(&self, message: &[u8]) -> bool {
         Block::decode(message).is_ok_and(|block| {
             let size = block.header.first.saturating_add(block.leaves.len() as u64 - 1);
-            let is_ours = size <= self.chain.frontier.size() && self.node.archive.root(size).is_ok_and(|root| root.0 == block.header.after);
+            let is_ours = size <= self.chain.frontier.size()
+                && self.node.archive.root(size).is_ok_and(|root| root.0 == block.header.after);
             !is_ours && self.chain.succession.keys.iter().any(|(_, key)| block.is_signed_by(key))
         })
     }
 
     async fn set_aside(&self, first: u64, last: u64, force: bool) -> Result<u64> {
-        let (folder, mut count) = (self.node.data.join("quarantine").join(now().timestamp().strftime("%Y%m%dT%H%M%S%.6fZ").to_string()), 0);
+        let (folder, mut count) =
+            (self.node.data.join("quarantine").join(now().timestamp().strftime("%Y%m%dT%H%M%S%.6fZ").to_string()), 0);
         let mut messages = self.stream.read_range(first, last);
         while let Some((sequence, message)) = messages.next().await.transpose().here()? {
-            let is_ours = |message: &bytes::Bytes| self.node.archive.block(sequence).is_ok_and(|block| block.encode() == *message);
+            let is_ours = |message: &bytes::Bytes| {
+                self.node.archive.block(sequence).is_ok_and(|block| block.encode() == *message)
+            };
             let Some(message) = message.filter(|message| !is_ours(message)) else { continue };
             if self.is_rival(&message) && !force {
                 refuse!(
@@ -50,7 +54,11 @@ impl Writer {
         let health = self.node.health.borrow().clone();
         let Health::Alarm(finding) = health else {
             health.obstacle().map_or(Ok(()), Err)?;
-            refuse!(WrongState, "the stream agrees with this node; there is nothing to repair", "事件流与本节点一致，无需修复");
+            refuse!(
+                WrongState,
+                "the stream agrees with this node; there is nothing to repair",
+                "事件流与本节点一致，无需修复"
+            );
         };
         let last = self.stream.head().await.here()?.map(|head| head.last);
         // Sound blocks may follow the damage; they are taken in first, as far as they go.
@@ -60,7 +68,11 @@ impl Writer {
         let mut chain = crate::chain::Chain::default();
         for sequence in 1..=own {
             let accepted = chain.accept(Some(&self.node.archive.block(sequence).here()?.encode()));
-            chain = accepted.map_err(|fault| shiqu_domain::Error::storage(format!("this node's own copy is damaged {}", fault.message.en)))?.chain;
+            chain = accepted
+                .map_err(|fault| {
+                    shiqu_domain::Error::storage(format!("this node's own copy is damaged {}", fault.message.en))
+                })?
+                .chain;
         }
         self.node.archive.flush().here()?;
         let mut sound = last.unwrap_or(0);
@@ -78,6 +90,7 @@ impl Writer {
         }
         self.raised = None;
         self.inspect().await;
-        self.obstacle().map_or(Ok(Repaired { finding: finding.en, blocks_restored: own - sound, messages_set_aside }), Err)
+        self.obstacle()
+            .map_or(Ok(Repaired { finding: finding.en, blocks_restored: own - sound, messages_set_aside }), Err)
     }
 }

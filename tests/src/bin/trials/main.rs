@@ -38,7 +38,12 @@ fn main() {
         Some("faults") => {
             // Half of the run is on one machine, and half on a cluster.
             for cluster in [false, true] {
-                let plan = Plan { seed: number(1, 1), cluster, faults: number(2, 200).div_ceil(2), commands: number(3, 100_000).div_ceil(2) };
+                let plan = Plan {
+                    seed: number(1, 1),
+                    cluster,
+                    faults: number(2, 200).div_ceil(2),
+                    commands: number(3, 100_000).div_ceil(2),
+                };
                 println!("{plan:?}\n  passed in {:.0} s", timed(|| println!("{:#?}", faults::run(plan))));
             }
         }

@@ -64,7 +64,11 @@ impl UmaDb {
     pub fn start() -> Self {
         let (port, folder) = (free_port(), tempfile::tempdir().expect("a folder"));
         let mut command = Command::new(from_ops("SHIQU_BENCH_UMADB"));
-        let child = command.args(["--listen", &format!("127.0.0.1:{port}")]).current_dir(folder.path()).stdout(Stdio::null()).spawn();
+        let child = command
+            .args(["--listen", &format!("127.0.0.1:{port}")])
+            .current_dir(folder.path())
+            .stdout(Stdio::null())
+            .spawn();
         let process = Process(child.expect("umadb starts"));
         until("UmaDB listens", || std::net::TcpStream::connect(("127.0.0.1", port)).ok());
         Self { _process: process, url: format!("http://127.0.0.1:{port}"), _folder: folder }
@@ -72,13 +76,22 @@ impl UmaDb {
 
     /// Appends unless an event with this tag follows `after`, and returns the new position.
     pub async fn append(channel: Channel, tag: String, data: Vec<u8>, after: u64) -> u64 {
-        let condition = wire::Condition { fail_if: Some(wire::Query { items: vec![wire::Item { tags: vec![tag.clone()] }] }), after: Some(after) };
-        let request = wire::Append { events: vec![wire::Event { kind: "ConditionAssessed".into(), tags: vec![tag], data }], condition: Some(condition) };
+        let condition = wire::Condition {
+            fail_if: Some(wire::Query { items: vec![wire::Item { tags: vec![tag.clone()] }] }),
+            after: Some(after),
+        };
+        let request = wire::Append {
+            events: vec![wire::Event { kind: "ConditionAssessed".into(), tags: vec![tag], data }],
+            condition: Some(condition),
+        };
         let mut grpc = tonic::client::Grpc::new(channel);
         grpc.ready().await.expect("a connection");
         let path = "/umadb.v1.DCB/Append".try_into().expect("a path");
         // A bare number is encoded as a message whose first field it is, which is what the answer is.
-        grpc.unary(tonic::Request::new(request), path, tonic_prost::ProstCodec::default()).await.expect("appended").into_inner()
+        grpc.unary(tonic::Request::new(request), path, tonic_prost::ProstCodec::default())
+            .await
+            .expect("appended")
+            .into_inner()
     }
 }
 
@@ -92,7 +105,12 @@ impl Postgres {
     fn as_owner(&self, program: &str) -> Command {
         let (program, is_root) = (from_ops("SHIQU_BENCH_POSTGRES").join(program), rustix::process::geteuid().is_root());
         let mut command = Command::new(if is_root { Path::new("runuser") } else { &program });
-        command.args(is_root.then(|| ["-u".as_ref(), "postgres".as_ref(), "--".as_ref(), program.as_os_str()]).into_iter().flatten());
+        command.args(
+            is_root
+                .then(|| ["-u".as_ref(), "postgres".as_ref(), "--".as_ref(), program.as_os_str()])
+                .into_iter()
+                .flatten(),
+        );
         command.current_dir(self.folder.path());
         command
     }
@@ -100,16 +118,28 @@ impl Postgres {
     pub fn start() -> Self {
         let postgres = Self { port: free_port(), folder: tempfile::tempdir().expect("a folder") };
         std::fs::set_permissions(postgres.folder.path(), PermissionsExt::from_mode(0o777)).expect("permissions");
-        succeed(postgres.as_owner("initdb").args(["-D", "data", "-U", "postgres", "-A", "trust", "--locale", "C.UTF-8", "-E", "UTF8"]));
-        let settings = format!("-p {} -h 127.0.0.1 -k '' -c shared_buffers=1GB -c max_wal_size=4GB -c maintenance_work_mem=256MB", postgres.port);
+        succeed(
+            postgres
+                .as_owner("initdb")
+                .args(["-D", "data", "-U", "postgres", "-A", "trust", "--locale", "C.UTF-8", "-E", "UTF8"]),
+        );
+        let settings = format!(
+            "-p {} -h 127.0.0.1 -k '' -c shared_buffers=1GB -c max_wal_size=4GB -c maintenance_work_mem=256MB",
+            postgres.port
+        );
         succeed(postgres.as_owner("pg_ctl").args(["-D", "data", "-l", "log", "-w", "-o", &settings, "start"]));
         postgres
     }
 
     /// A program that finds this server by its environment.
     pub fn client(&self, program: impl AsRef<Path>) -> Command {
-        let (programs, mut command) = (from_ops("SHIQU_BENCH_POSTGRES"), Command::new(from_ops("SHIQU_BENCH_POSTGRES").join(program)));
-        command.env("PGHOST", "127.0.0.1").env("PGPORT", self.port.to_string()).env("PGUSER", "postgres").current_dir(self.folder.path());
+        let (programs, mut command) =
+            (from_ops("SHIQU_BENCH_POSTGRES"), Command::new(from_ops("SHIQU_BENCH_POSTGRES").join(program)));
+        command
+            .env("PGHOST", "127.0.0.1")
+            .env("PGPORT", self.port.to_string())
+            .env("PGUSER", "postgres")
+            .current_dir(self.folder.path());
         command.env("PATH", format!("{}:{}", programs.display(), std::env::var("PATH").unwrap_or_default()));
         command
     }

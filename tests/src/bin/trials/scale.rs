@@ -39,7 +39,10 @@ fn copy_into_postgres(file: &Path) -> f64 {
 /// One figure of a process's memory, for as long as the process lives.
 fn mib(pid: u32, figure: &str) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
-    status.lines().find_map(|line| line.strip_prefix(figure)?.trim().trim_end_matches(" kB").parse::<f64>().ok()).map(|kib| kib / 1024.0)
+    status
+        .lines()
+        .find_map(|line| line.strip_prefix(figure)?.trim().trim_end_matches(" kB").parse::<f64>().ok())
+        .map(|kib| kib / 1024.0)
 }
 
 /// The most memory that the process has held of its own, without mapped files, sampled until it ends.
@@ -49,34 +52,51 @@ fn own_peak(pid: u32) -> std::thread::JoinHandle<f64> {
 }
 
 fn disk_bytes(folder: &Path) -> f64 {
-    succeed(std::process::Command::new("du").arg("-sb").arg(folder)).split('\t').next().and_then(|bytes| bytes.parse().ok()).expect("a size")
+    succeed(std::process::Command::new("du").arg("-sb").arg(folder))
+        .split('\t')
+        .next()
+        .and_then(|bytes| bytes.parse().ok())
+        .expect("a size")
 }
 
 fn queries(server: &Server, count: u64, note: &mut dyn FnMut(&'static str, f64)) {
-    let (channel, mut random, now) = (server.channel(), Random(7), server.ok("status")["position"].as_u64().expect("a position"));
+    let (channel, mut random, now) =
+        (server.channel(), Random(7), server.ok("status")["position"].as_u64().expect("a position"));
     let page = |as_of: String, page_token: String| Some(Scope { as_of, page_size: PAGE_ROWS, page_token });
     let mut sample = |name, ask: &mut dyn FnMut(u64) -> bool| {
         let mut once = || timed(|| assert!(ask(random.below(count)), "{name} found nothing")) * 1e3;
         note(name, p99((0..SAMPLES).map(|_| once()).collect()));
     };
     let mut catalogue = QueryServiceClient::new(channel.clone());
-    let mut record = |index, as_of| run(catalogue.get_object(GetObjectRequest { scope: page(as_of, String::new()), number: records::number(index) })).is_ok();
+    let mut record = |index, as_of| {
+        run(catalogue
+            .get_object(GetObjectRequest { scope: page(as_of, String::new()), number: records::number(index) }))
+        .is_ok()
+    };
     sample("p99 ms: record", &mut |index| record(index, String::new()));
     // The import ended at `now`; one more event makes that the past.
     server.ok("place add 新库");
     sample("p99 ms: record as of", &mut |index| record(index, now.to_string()));
     let (mut work, mut token) = (WorkQueryServiceClient::new(channel.clone()), String::new());
     sample("p99 ms: worklist page", &mut |_| {
-        let found = run(work.list_work(ListWorkRequest { scope: page(String::new(), token.clone()), ..Default::default() })).expect("a page").into_inner();
+        let found =
+            run(work.list_work(ListWorkRequest { scope: page(String::new(), token.clone()), ..Default::default() }))
+                .expect("a page")
+                .into_inner();
         token = found.next_page_token;
         !found.rows.is_empty()
     });
     let mut audit = AuditServiceClient::new(channel.clone());
     sample("p99 ms: history", &mut |index| {
-        run(audit.list_history(ListHistoryRequest { number: records::number(index), ..Default::default() })).is_ok_and(|found| found.get_ref().rows.len() == 3)
+        run(audit.list_history(ListHistoryRequest { number: records::number(index), ..Default::default() }))
+            .is_ok_and(|found| found.get_ref().rows.len() == 3)
     });
     sample("p99 ms: search", &mut |index| {
-        let request = ListObjectsRequest { scope: page(String::new(), String::new()), text: records::title(index), ..Default::default() };
+        let request = ListObjectsRequest {
+            scope: page(String::new(), String::new()),
+            text: records::title(index),
+            ..Default::default()
+        };
         run(catalogue.list_objects(request)).is_ok_and(|found| !found.get_ref().rows.is_empty())
     });
     let one = async |index| assess(channel.clone(), &records::number(index), "repair", "", "").await;
@@ -114,7 +134,11 @@ fn round(count: u64, file: &Path, figures: &mut Figures) {
     };
     note("s: restart", median((0..3).map(restart).collect()));
     note("MiB: server's own", peak.join().expect("no panic"));
-    for (name, folder) in [("bytes an event: stream", "nats"), ("bytes an event: node's copy", "blocks"), ("bytes an event: projections", "projections")] {
+    for (name, folder) in [
+        ("bytes an event: stream", "nats"),
+        ("bytes an event: node's copy", "blocks"),
+        ("bytes an event: projections", "projections"),
+    ] {
         note(name, disk_bytes(&server.data().join(folder)) / events);
     }
     queries(&server, count, &mut note);
@@ -132,10 +156,19 @@ pub fn compare(rounds: u64, counts: [u64; 2]) {
     (0..rounds).for_each(|_| (0..2).for_each(|size| round(counts[size], &files[size], &mut figures[size])));
     let of = |size: usize, name: &str| median(figures[size][name].clone());
     println!("\n{:<36}{:>12}{:>12}{:>8}", "median of each round", counts[0], counts[1], "ratio");
-    figures[0].keys().for_each(|name| println!("{name:<36}{:>12.2}{:>12.2}{:>8.2}", of(0, name), of(1, name), of(1, name) / of(0, name)));
+    figures[0].keys().for_each(|name| {
+        println!("{name:<36}{:>12.2}{:>12.2}{:>8.2}", of(0, name), of(1, name), of(1, name) / of(0, name))
+    });
     let import = "s: import until searchable";
-    for (name, over, under) in [("COPY over import", "s: PostgreSQL's COPY", import), ("import over rebuild", import, "s: rebuild"), ("import over bundle check", import, "s: verify a bundle")] {
+    for (name, over, under) in [
+        ("COPY over import", "s: PostgreSQL's COPY", import),
+        ("import over rebuild", import, "s: rebuild"),
+        ("import over bundle check", import, "s: verify a bundle"),
+    ] {
         println!("{name:<36}{:>12.2}{:>12.2}", of(0, over) / of(0, under), of(1, over) / of(1, under));
     }
-    println!("time per record, large over small: {:.2}", of(1, import) / counts[1] as f64 / (of(0, import) / counts[0] as f64));
+    println!(
+        "time per record, large over small: {:.2}",
+        of(1, import) / counts[1] as f64 / (of(0, import) / counts[0] as f64)
+    );
 }
