@@ -1,6 +1,7 @@
 //! Files in and out: tables, VRA Core 3 and 4, Dublin Core, and the crosswalks between them. It knows
 //! nothing of storage or the network.
 
+pub mod bundle;
 pub mod calendar;
 pub mod crosswalk;
 pub mod read;

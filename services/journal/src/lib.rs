@@ -1,14 +1,20 @@
 //! The sealed log: blocks on a JetStream stream, a Merkle tree over their leaves, and this node's own
 //! copy of them. It never knows what a leaf means.
 
+#[cfg(feature = "storage")]
 pub mod archive;
 pub mod block;
+#[cfg(feature = "storage")]
 pub mod files;
 pub mod keys;
+#[cfg(feature = "storage")]
 pub mod private;
+#[cfg(feature = "storage")]
 pub mod stream;
 pub mod tree;
+#[cfg(feature = "storage")]
 pub mod turns;
+#[cfg(feature = "storage")]
 pub mod vault;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -36,12 +42,14 @@ impl From<std::io::Error> for Error {
     }
 }
 
+#[cfg(feature = "storage")]
 impl From<rocksdb::Error> for Error {
     fn from(cause: rocksdb::Error) -> Self {
         Self::Storage(cause.to_string())
     }
 }
 
+#[cfg(feature = "storage")]
 fn unavailable(cause: impl std::fmt::Display) -> Error {
     Error::Unavailable(cause.to_string())
 }

@@ -138,6 +138,20 @@ fn bare(clients: u64) -> Figures {
     (blocks * clients as f64, latency)
 }
 
+/// The other ceiling: a gRPC call to the same server that does nothing, a health check.
+fn empty_call(clients: u64) -> Figures {
+    let server = Server::start();
+    let channels = std::sync::Arc::new((0..clients).map(|_| server.channel()).collect::<Vec<_>>());
+    drive(clients, move |client, _, _| {
+        let mut grpc = tonic::client::Grpc::new(channels[client as usize].clone());
+        async move {
+            grpc.ready().await.expect("a connection");
+            let path = "/grpc.health.v1.Health/Check".try_into().expect("a path");
+            grpc.unary(tonic::Request::new(()), path, tonic_prost::ProstCodec::default()).await.expect("answered").into_inner()
+        }
+    })
+}
+
 /// The medians of alternating rounds.
 fn alternate<const N: usize>(rounds: u64, contenders: [&dyn Fn() -> Figures; N]) -> [Figures; N] {
     let rounds: Vec<_> = (0..rounds).map(|_| contenders.map(|contender| contender())).collect();
@@ -157,11 +171,11 @@ pub fn against_peers(rounds: u64) {
                 &|| shiqu(&[&with_objects(Server::start())], clients),
                 &|| umadb(clients),
                 &|| message_db(clients),
-                &|| bare(clients),
+                &|| bare(clients), &|| empty_call(clients),
             ],
         );
         println!("\n{clients} client(s)      appends/s   p99 ms   Shiqu's rate over it");
-        for (name, (rate, latency)) in ["Shiqu", "UmaDB", "Message DB", "bare JetStream"].iter().zip(figures) {
+        for (name, (rate, latency)) in ["Shiqu", "UmaDB", "Message DB", "bare JetStream", "empty gRPC call"].iter().zip(figures) {
             println!("{name:<16}{rate:>10.0}{latency:>9.2}{:>9.2}", figures[0].0 / rate);
         }
     }
