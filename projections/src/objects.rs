@@ -67,7 +67,7 @@ impl State<'_> {
         Ok(())
     }
 
-    fn write_record(&mut self, object: &mut Object, fields: &Vec<Field>, event: &Event) -> Result<()> {
+    fn write_record(&mut self, object: &mut Object, fields: &[Field], event: &Event) -> Result<()> {
         let profile = self.profile(&object.profile)?;
         object.describe(&profile, fields);
         object.version = event.position;
@@ -79,7 +79,7 @@ impl State<'_> {
         for anchor in relations::stated(&profile, object, fields).iter().flat_map(|stated| &stated.anchors) {
             self.put(MENTIONS.key().text(anchor).id(object.id), &());
         }
-        self.put(FIELDS.key().id(object.id), fields);
+        self.put_as(FIELDS.key().id(object.id), fields);
         Ok(())
     }
 
@@ -109,7 +109,7 @@ impl State<'_> {
 }
 
 /// The object that this event brings into being, with its fields.
-fn created(change: &Change) -> Option<(Object, std::borrow::Cow<'_, Vec<Field>>)> {
+fn created(change: &Change) -> Option<(Object, std::borrow::Cow<'_, [Field]>)> {
     use std::borrow::Cow::{Borrowed, Owned};
     match change {
         Change::ObjectAccessioned { object, number, profile, fields, origin, set } => {

@@ -92,6 +92,11 @@ impl<'a> State<'a> {
     }
 
     pub(crate) fn put<V: Serialize>(&mut self, key: Key<V>, value: &V) {
+        self.put_as(key, value);
+    }
+
+    /// As `put`, from a borrowed form of the value.
+    pub(crate) fn put_as<V: std::borrow::Borrow<B>, B: Serialize + ?Sized>(&mut self, key: Key<V>, value: &B) {
         let bytes = postcard::experimental::serialized_size(value)
             .and_then(|size| postcard::to_extend(value, Vec::with_capacity(size)));
         let bytes = bytes.expect("a projection holds nothing that postcard refuses");
@@ -116,7 +121,7 @@ impl<'a> State<'a> {
         &self,
         prefix: &[u8],
         from: &[u8],
-        visit: &mut dyn FnMut(&[u8], &[u8]) -> Result<bool>,
+        visit: &mut impl FnMut(&[u8], &[u8]) -> Result<bool>,
     ) -> Result<()> {
         let (start, end) = ([prefix, from].concat(), end_of(prefix));
         let mut own = self.writes.range::<[u8], _>((Bound::Included(&start[..]), Bound::Excluded(&end[..]))).peekable();

@@ -58,7 +58,9 @@ def crawl(page):
 def test_a_manager_imports_a_messy_sheet(server, sign_in):
     page = sign_in("manager")
     page.goto("/import")
-    upload(page, "files", "清单.csv", "藏品清单\n馆号;品名;保存状态\n甲1;山水;需要修复\n甲2;花鸟;尚可\n".encode("gb18030"))
+    upload(
+        page, "files", "清单.csv", "藏品清单\n馆号;品名;保存状态\n甲1;山水;需要修复\n甲2;花鸟;尚可\n".encode("gb18030")
+    )
     click(page, "Upload and try it")
     says(page, "Some rows have no number")
     page.get_by_label("馆号").select_option("generalRegistrationNumber")
@@ -99,7 +101,9 @@ def test_a_manager_takes_a_loan_from_request_to_return(server, sign_in):
 def test_a_manager_catalogues_moves_and_counts(server, sign_in):
     page = sign_in("manager")
     page.goto("/accession?profile=painting")
-    send(page, "Save", number="演画1", **{"term:title": "新图", "term:workType": "国画", "term:currentLocation": "新库"})
+    send(
+        page, "Save", number="演画1", **{"term:title": "新图", "term:workType": "国画", "term:currentLocation": "新库"}
+    )
     says(page, "this number is taken")
     send(page, "Save", number="新1")
     expect(page.locator("h1")).to_have_text("新图")
@@ -190,7 +194,13 @@ def test_a_role_cannot_reach_anothers_pages_or_posts(server, sign_in):
                 if role != owner:
                     assert page.request.post(address, form=form).status in (403, 405), (role, address)
         assert {page.request.post(address, form=form).status for address in ["/users", "/policy"]} == {403}
-    for address in ["/loans", "/worklist", "/custody", "/object/history?number=演画1", "/object/condition?number=演画1"]:
+    for address in [
+        "/loans",
+        "/worklist",
+        "/custody",
+        "/object/history?number=演画1",
+        "/object/condition?number=演画1",
+    ]:
         assert pages["viewer"].request.get(address).status == 403
     assert "书画库" not in "".join(pages["viewer"].content() for _ in crawl(pages["viewer"]))
     # The right role, without the form's token or from another site.

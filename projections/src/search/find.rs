@@ -25,6 +25,7 @@ pub struct Criteria {
     pub privileged: bool,
 }
 
+type Counts = BTreeMap<(Facet, String), u64>;
 type Boxed = Box<dyn Query>;
 
 fn joined(occur: Occur, queries: impl IntoIterator<Item = Boxed>) -> Boxed {
@@ -160,7 +161,7 @@ impl Search {
     }
 
     /// How many objects match, and how many of them have each value of each facet.
-    pub fn count(&self, criteria: &Criteria) -> Result<(u64, BTreeMap<(Facet, String), u64>)> {
+    pub fn count(&self, criteria: &Criteria) -> Result<(u64, Counts)> {
         let (searcher, mut total, mut counts) = (self.reader.searcher(), 0, BTreeMap::new());
         Self::each_segment(&searcher, &joined(Occur::Should, self.ranks(criteria)), |segment, docs| {
             total += docs.len() as u64;

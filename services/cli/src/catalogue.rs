@@ -225,8 +225,11 @@ mod tests {
     fn every_rpc_has_a_command_whose_form_has_its_fields() {
         let services: Vec<_> = client::DESCRIPTORS.services().collect();
         for method in services.iter().flat_map(|service| service.methods()).filter(|method| method.name() != "Verify") {
-            let form =
-                ENTRIES.iter().find(|entry| entry.rpc == method.name()).and_then(Entry::form).expect(method.name());
+            let form = ENTRIES
+                .iter()
+                .find(|entry| entry.rpc == method.name())
+                .and_then(Entry::form)
+                .unwrap_or_else(|| panic!("{}", method.name()));
             let mut fields: BTreeSet<_> = method.input().fields().map(|field| field.name().to_owned()).collect();
             fields.retain(|name| !["meta", "scope", "data", "upload"].contains(&name.as_str()));
             assert_eq!(

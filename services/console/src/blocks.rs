@@ -101,36 +101,36 @@ impl Cell {
 
 /// Declares a function that renders its arguments with a template.
 macro_rules! block {
-    ($(#[$doc:meta])* $name:ident($($argument:ident: $type:ty),*) = $source:tt) => {
+    ($(#[$doc:meta])* $name:ident$(<$life:lifetime>)?($($argument:ident: $type:ty),*) = $source:tt) => {
         $(#[$doc])*
-        pub fn $name<'a>($($argument: $type),*) -> Block {
+        pub fn $name$(<$life>)?($($argument: $type),*) -> Block {
             #[derive(Template)]
             #[template(ext = "html", source = $source)]
-            struct Parts<'a> { $($argument: $type,)* _life: &'a () }
-            Block::of(&Parts { $($argument,)* _life: &() })
+            struct Parts$(<$life>)? { $($argument: $type,)* }
+            Block::of(&Parts { $($argument,)* })
         }
     };
 }
 
-block!(heading(text: &'a str) = "<h2>{{ text }}</h2>");
-block!(hint(text: &'a str) = r#"<p class="hint">{{ text }}</p>"#);
-block!(code(text: &'a str) = "<pre>{{ text }}</pre>");
+block!(heading<'a>(text: &'a str) = "<h2>{{ text }}</h2>");
+block!(hint<'a>(text: &'a str) = r#"<p class="hint">{{ text }}</p>"#);
+block!(code<'a>(text: &'a str) = "<pre>{{ text }}</pre>");
 block!(progress(percent: u32) = r#"<progress max="100" value="{{ percent }}"></progress>"#);
-block!(signatures(roles: [&'a str; 3]) = r#"<div class="signatures">{% for role in roles %}<span>{{ role }}</span>{% endfor %}</div>"#);
+block!(signatures<'a>(roles: [&'a str; 3]) = r#"<div class="signatures">{% for role in roles %}<span>{{ role }}</span>{% endfor %}</div>"#);
 block!(actions(links: Vec<Link>) = r#"<div class="actions">{% for link in links %}<a href="{{ link.href }}"{% if link.strong %} class="strong"{% endif %}>{{ link.text }}</a>{% endfor %}</div>"#);
 block!(
     /// Counts, each with what it counts.
     cards(counts: Vec<(u64, Link)>) = r#"<div class="cards">{% for (count, link) in counts %}<a href="{{ link.href }}"{% if link.strong %} class="pressing"{% endif %}><b>{{ count }}</b>{{ link.text }}</a>{% endfor %}</div>"#
 );
-block!(facet(title: &'a str, counts: Vec<(u64, Link)>) = r#"<section><h3>{{ title }}</h3><ul class="facet">{% for (count, link) in counts %}<li><a href="{{ link.href }}"{% if link.strong %} class="pressing"{% endif %}>{{ link.text }}<b>{{ count }}</b></a></li>{% endfor %}</ul></section>"#);
+block!(facet<'a>(title: &'a str, counts: Vec<(u64, Link)>) = r#"<section><h3>{{ title }}</h3><ul class="facet">{% for (count, link) in counts %}<li><a href="{{ link.href }}"{% if link.strong %} class="pressing"{% endif %}>{{ link.text }}<b>{{ count }}</b></a></li>{% endfor %}</ul></section>"#);
 block!(gallery(images: Vec<Link>) = r#"<div class="gallery">{% for image in images %}<figure><a href="{{ image.href }}"><img src="{{ image.href }}" alt="{{ image.text }}" loading="lazy"></a><figcaption>{{ image.text }}</figcaption></figure>{% endfor %}</div>"#);
 block!(
     /// Each entry is a line that says when and what kind, and its text.
     timeline(entries: Vec<(String, String)>) = r#"<ol class="timeline">{% for (when, text) in entries %}<li><small>{{ when }}</small>{{ text }}</li>{% endfor %}</ol>"#
 );
 block!(pairs(pairs: Vec<(String, Cell)>) = r#"<dl>{% for (label, cell) in pairs %}{% if !cell.text.is_empty() %}<dt>{{ label }}</dt><dd>{% include "cell.html" %}</dd>{% endif %}{% endfor %}</dl>"#);
-block!(columns(class: &'a str, sides: [Vec<Block>; 2]) = r#"<div class="columns {{ class }}">{% for side in sides %}<div>{% for block in side %}{{ block.0|safe }}{% endfor %}</div>{% endfor %}</div>"#);
-block!(lines(class: &'a str, lines: Vec<String>) = r#"<div class="notice {{ class }}" role="status">{% for line in lines %}<p>{{ line }}</p>{% endfor %}</div>"#);
+block!(columns<'a>(class: &'a str, sides: [Vec<Block>; 2]) = r#"<div class="columns {{ class }}">{% for side in sides %}<div>{% for block in side %}{{ block.0|safe }}{% endfor %}</div>{% endfor %}</div>"#);
+block!(lines<'a>(class: &'a str, lines: Vec<String>) = r#"<div class="notice {{ class }}" role="status">{% for line in lines %}<p>{{ line }}</p>{% endfor %}</div>"#);
 
 /// `class` is `clear`, `warned` or `refused`.
 pub fn notice(class: &str, texts: impl IntoIterator<Item = impl Into<String>>) -> Block {

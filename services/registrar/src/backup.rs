@@ -132,7 +132,8 @@ fn each_part(file: &Path, mut visit: impl FnMut(&str, &mut dyn Read) -> Result<(
     let file = File::open(file).map_err(|cause| error!(UnreadableFile, "{name}: {cause}", "{name}：{cause}"))?;
     for part in tar::Archive::new(BufReader::new(file)).entries().map_err(damaged)? {
         let mut part = part.map_err(|_| damaged("it is not a whole tar archive"))?;
-        visit(&String::from_utf8_lossy(&part.path_bytes()).into_owned(), &mut part)?;
+        let name = String::from_utf8_lossy(&part.path_bytes()).into_owned();
+        visit(&name, &mut part)?;
     }
     Ok(())
 }

@@ -9,7 +9,10 @@ fn records(text: &str) -> Vec<Vec<shiqu_domain::Field>> {
     let mut parser = vra3::Parser::new(profile::built_in_named(profile::VRA3).expect("built in").clone());
     let mut parsed: Vec<_> = text.split('\n').filter_map(|line| parser.line(1, line)).collect();
     parsed.extend(parser.finish());
-    parsed.into_iter().filter_map(|found| if let vra3::Parsed::Record(_, fields) = found { Some(fields) } else { None }).collect()
+    parsed
+        .into_iter()
+        .filter_map(|found| if let vra3::Parsed::Record(_, fields) = found { Some(fields) } else { None })
+        .collect()
 }
 
 pub fn parse(bytes: &[u8]) {
@@ -24,11 +27,16 @@ pub fn parse(bytes: &[u8]) {
     let Ok(text) = std::str::from_utf8(bytes) else { return };
     drop((Checkpoint::parse(text), VerifierKey::parse(text)));
     let span = dates::read(text);
-    assert!(span.earliest_year().zip(span.latest_year()).is_none_or(|(first, last)| first <= last && first != 0 && last != 0));
+    assert!(
+        span.earliest_year()
+            .zip(span.latest_year())
+            .is_none_or(|(first, last)| first <= last && first != 0 && last != 0)
+    );
     drop((span.edtf(), span.exact_day(), dates::read_accession(text)));
     for fields in records(text) {
         let mut written = Vec::new();
-        vra3::write(&mut written, profile::built_in_named(profile::VRA3).expect("built in"), &fields, Lang::Zh, false).expect("written");
+        vra3::write(&mut written, profile::built_in_named(profile::VRA3).expect("built in"), &fields, Lang::Zh, false)
+            .expect("written");
         assert_eq!(records(&String::from_utf8_lossy(&written)), [fields]);
     }
 }

@@ -11,7 +11,7 @@ use shiqu_projections::view::View;
 
 use super::files::attachments;
 use super::objects::printable;
-use crate::blocks::{self, Cell, Link, Page, rows, text};
+use crate::blocks::{self, Block, Cell, Link, Page, rows, text};
 use crate::chart::{self, Bar};
 use crate::forms;
 use crate::visit::{Visit, url};
@@ -41,12 +41,12 @@ pub fn list(visit: &Visit) -> Result<Page> {
     .with(visit.pager(&loans)))
 }
 
-fn open(visit: &Visit) -> Result<(Value, Page, Vec<(String, Cell)>)> {
+fn open(visit: &Visit) -> Result<(Value, Page, Block)> {
     let loan = visit.ask("GetLoan", json!({ "id": visit.query.get("id") }), 0)?;
     let page = Page { kicker: text(&loan, "id").into(), ..Page::new(text(&loan, "borrower")) };
     let terms = [visit.labelled(&LoanRow::COLUMNS[1..], &loan), visit.labelled(LoanDetails::COLUMNS, &loan["details"])]
         .concat();
-    Ok((loan, page, terms))
+    Ok((loan, page, blocks::pairs(terms)))
 }
 
 pub fn loan(visit: &Visit) -> Result<Page> {
@@ -79,7 +79,7 @@ pub fn loan(visit: &Visit) -> Result<Page> {
     let left = Page::new("")
         .section(visit.say("Objects", "藏品"), objects)
         .section(visit.say("Files", "附件"), attachments(visit, ("loan", id), &loan).if_any());
-    let right = Page::new("").section(visit.say("Terms", "借展条件"), blocks::pairs(terms));
+    let right = Page::new("").section(visit.say("Terms", "借展条件"), terms);
     Ok(page.with(blocks::actions(links)).with(blocks::columns("", [left.blocks, right.blocks])))
 }
 
@@ -98,7 +98,7 @@ pub fn handover(visit: &Visit) -> Result<Page> {
         .table(LoanItem::COLUMNS, &loan["objects"], "")
         .and(visit.say("Latest assessment", "最近一次评估"), conditions);
     Ok(printable(visit, page, visit.say("Handover list", "点交清单"))?
-        .with(blocks::pairs(terms))
+        .with(terms)
         .section(
             visit.say("Objects", "藏品"),
             objects.and(visit.say("Checked", "点验"), std::iter::repeat(Cell::new("□"))),

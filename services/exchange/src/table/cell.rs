@@ -35,7 +35,7 @@ fn formula_text(text: &str) -> Option<&str> {
 }
 
 pub(crate) fn tidy(cell: &mut String) {
-    let text = cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}'));
+    let text = cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\0' | '\x1A'));
     let text = match text.strip_prefix('\'') {
         Some(bare) if needs_guard(bare) => bare,
         _ if is_null(text) => "",

@@ -96,7 +96,7 @@ impl<'a> Table<'a> {
             () if first.len() < 16 && self.header.is_key_cell(first, &row.cells) && is_total() => {
                 (text(), t!("a total", "合计行"))
             }
-            () if is_rule() || (alone && (first.starts_with("# ") || first.starts_with("// "))) => {
+            () if is_rule() || (alone && (["# ", "// ", "```"].iter().any(|mark| first.starts_with(mark)))) => {
                 (text(), t!("a rule or a comment", "分隔线或注释"))
             }
             () => return false,
@@ -164,6 +164,16 @@ impl<'a> Table<'a> {
                     t!(
                         "{name}: the spreadsheet holds a date or an error here, which may not be what was typed",
                         "{name}：此单元格在表格中是日期或错误值，可能不是原先输入的内容"
+                    ),
+                );
+            }
+            if cell.len() == 5 && cell.parse::<u32>().is_ok_and(|days| (10_000..80_000).contains(&days)) && is_date() {
+                let name = &self.header.names[column];
+                warn(
+                    Code::CellRetyped,
+                    t!(
+                        "{name}: a number of five digits may be a spreadsheet's count of days; it is kept, but not read as a date",
+                        "{name}：五位数字可能是表格软件的日期序列值；已保留原文，但未按日期解析"
                     ),
                 );
             }

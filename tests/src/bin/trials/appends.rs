@@ -147,7 +147,10 @@ fn empty_call(clients: u64) -> Figures {
         async move {
             grpc.ready().await.expect("a connection");
             let path = "/grpc.health.v1.Health/Check".try_into().expect("a path");
-            grpc.unary(tonic::Request::new(()), path, tonic_prost::ProstCodec::default()).await.expect("answered").into_inner()
+            grpc.unary(tonic::Request::new(()), path, tonic_prost::ProstCodec::default())
+                .await
+                .expect("answered")
+                .into_inner()
         }
     })
 }
@@ -171,11 +174,14 @@ pub fn against_peers(rounds: u64) {
                 &|| shiqu(&[&with_objects(Server::start())], clients),
                 &|| umadb(clients),
                 &|| message_db(clients),
-                &|| bare(clients), &|| empty_call(clients),
+                &|| bare(clients),
+                &|| empty_call(clients),
             ],
         );
         println!("\n{clients} client(s)      appends/s   p99 ms   Shiqu's rate over it");
-        for (name, (rate, latency)) in ["Shiqu", "UmaDB", "Message DB", "bare JetStream", "empty gRPC call"].iter().zip(figures) {
+        for (name, (rate, latency)) in
+            ["Shiqu", "UmaDB", "Message DB", "bare JetStream", "empty gRPC call"].iter().zip(figures)
+        {
             println!("{name:<16}{rate:>10.0}{latency:>9.2}{:>9.2}", figures[0].0 / rate);
         }
     }

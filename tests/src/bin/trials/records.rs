@@ -16,7 +16,7 @@ fn skewed(random: &mut Random, bound: u64) -> u64 {
 
 fn word(index: u64) -> String {
     let mut random = Random(index);
-    (0..1 + (random.below(8) + 3) / 4)
+    (0..1 + random.below(8).div_ceil(4))
         .filter_map(|_| char::from_u32(0x4E00 + 5 * skewed(&mut random, CHARACTERS) as u32))
         .collect()
 }
