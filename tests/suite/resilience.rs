@@ -135,3 +135,43 @@ fn a_restore_gives_the_same_register_alone_or_on_a_cluster() {
         drop(server.refused(&format!("admin restore {name}.tar --data {name}"), "VERIFICATION_FAILED"))
     });
 }
+
+#[test]
+fn an_upload_that_is_cut_short_imports_nothing() {
+    use shiqu_proto::v1::{ImportRequest, Upload, catalogue_service_client::CatalogueServiceClient};
+    let server = Server::start();
+    let upload = Upload { name: "a.csv".into(), join: false, data: "编号,名称\n1,半个题".into() };
+    let half = tokio_stream::once(ImportRequest { upload: Some(upload), ..Default::default() });
+    let refusal = run(CatalogueServiceClient::new(server.channel()).import(half)).unwrap_err();
+    assert!(refusal.message().contains("cut short") && server.ok("status")["objects"] == 0);
+}
+
+#[test]
+fn a_search_index_that_failed_once_loses_nothing() {
+    let mut server = Server::start();
+    server.ok("object accession A 名称=甲");
+    server.list("search 甲");
+    std::fs::remove_dir_all(server.records().with_file_name("search")).unwrap();
+    server.ok("object accession B 名称=乙");
+    assert_ne!(server.run("search 乙").status, 0);
+    until("the node stops", || (!server.is_running()).then_some(()));
+    server.restart();
+    assert_eq!(server.column("search 乙", "number"), ["B"]);
+}
+
+#[test]
+fn after_nats_loses_everything_the_log_is_refilled_and_files_can_be_attached_again() {
+    let nats = Nats::start();
+    let server = Server::with(&format!("--nats {}", nats.url()));
+    server.write("a.txt", "text");
+    server.ok("object accession A");
+    server.ok("attachment add a.txt --number A");
+    for stream in [STREAM.to_owned(), format!("KV_{STREAM}"), format!("OBJ_{STREAM}")] {
+        run(nats.admin().delete_stream(stream)).unwrap();
+    }
+    server.ok("admin repair --reason test");
+    assert_eq!(server.fails("audit verify")["firstBadPosition"], 5);
+    server.ok("attachment add a.txt --number A");
+    server.ok("user invite admin");
+    server.ok("audit verify");
+}

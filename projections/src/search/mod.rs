@@ -7,7 +7,7 @@ mod tokens;
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use shiqu_domain::{Error, ObjectId, Position, Register, Result};
 use tantivy::directory::MmapDirectory;
@@ -26,6 +26,8 @@ pub struct Search {
     reader: IndexReader,
     stale: Mutex<Stale>,
     indexer: Mutex<Indexer>,
+    /// After an error tantivy's writer drops documents and then blocks, so it is never used again.
+    failure: OnceLock<Error>,
 }
 
 struct Stale {
@@ -74,6 +76,7 @@ impl Search {
         let documents = document::Writer { fields, dates: HashMap::new() };
         Ok(Self {
             fields,
+            failure: OnceLock::new(),
             reader: index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into().map_err(Error::storage)?,
             stale: Mutex::new(Stale { objects, position: applied }),
             indexer: Mutex::new(Indexer {
@@ -101,7 +104,18 @@ impl Search {
 
     /// Indexes up to `most` stale objects, without making them searchable yet.
     pub fn index_some(&self, store: &Store, most: usize) -> Result<()> {
-        self.index(&mut locked(&self.indexer), store, most)
+        self.write(|indexer| self.index(indexer, store, most))
+    }
+
+    /// Why the index no longer follows. Opening it again goes on from its last good commit.
+    pub fn failure(&self) -> Option<&Error> {
+        self.failure.get()
+    }
+
+    fn write(&self, work: impl FnOnce(&mut Indexer) -> Result<()>) -> Result<()> {
+        let mut indexer = locked(&self.indexer);
+        self.failure().cloned().map_or(Ok(()), Err)?;
+        work(&mut indexer).map_err(|error| self.failure.get_or_init(|| error).clone())
     }
 
     fn index(&self, indexer: &mut Indexer, store: &Store, most: usize) -> Result<()> {
@@ -125,10 +139,7 @@ impl Search {
                 None => Ok(()),
             }
         };
-        if let Err(error) = objects.iter().try_for_each(|id| add(*id)) {
-            locked(&self.stale).objects.extend(objects);
-            return Err(error);
-        }
+        objects.into_iter().try_for_each(&mut add)?;
         indexer.added_until = indexer.added_until.max(until.unwrap_or(0));
         Ok(())
     }
@@ -136,8 +147,10 @@ impl Search {
     /// Makes everything that was marked searchable. With `durably`, the position is saved even if no
     /// document changed.
     pub fn catch_up(&self, store: &Store, durably: bool) -> Result<()> {
-        let mut indexer = locked(&self.indexer);
-        self.index(&mut indexer, store, usize::MAX)?;
+        self.write(|indexer| self.index(indexer, store, usize::MAX).and_then(|()| self.commit(indexer, durably)))
+    }
+
+    fn commit(&self, indexer: &mut Indexer, durably: bool) -> Result<()> {
         if indexer.pending || (durably && indexer.added_until > indexer.committed) {
             let payload = format!("{} {}", indexer.added_until, indexer.newest);
             let mut commit = indexer.writer.prepare_commit().map_err(Error::storage)?;

@@ -231,7 +231,7 @@ mod tests {
                 .and_then(Entry::form)
                 .unwrap_or_else(|| panic!("{}", method.name()));
             let mut fields: BTreeSet<_> = method.input().fields().map(|field| field.name().to_owned()).collect();
-            fields.retain(|name| !["meta", "scope", "data", "upload"].contains(&name.as_str()));
+            fields.retain(|name| !["meta", "scope", "data", "upload", "end"].contains(&name.as_str()));
             assert_eq!(
                 fields,
                 form.parameters.iter().map(|parameter| parameter.name.to_owned()).collect(),

@@ -68,8 +68,12 @@ pub fn parts(path: &Path) -> Outcome<impl Iterator<Item = Vec<u8>> + Send + use<
 pub async fn attach(entry: &Entry, matches: &ArgMatches, output: &Output) -> Outcome {
     let request = arguments::request(entry, matches);
     let parts = parts(request["name"].as_str().unwrap_or_default().as_ref())?;
-    let more =
-        futures::stream::iter(parts.map(|data| v1::AttachFileRequest { data, ..Default::default() }.encode_to_vec()));
+    let messages = parts.map(|data| v1::AttachFileRequest { data, ..Default::default() });
+    let more = futures::stream::iter(
+        messages
+            .chain([v1::AttachFileRequest { end: true, ..Default::default() }])
+            .map(|message| message.encode_to_vec()),
+    );
     let receipt = Client::connect(matches, output.lang).await?.stream(entry.rpc, &request, more).await?.only().await?;
     crate::remote::receipt(&receipt, output)
 }

@@ -72,10 +72,9 @@ fn uploads(matches: &ArgMatches) -> Outcome<impl Iterator<Item = Vec<u8>> + Send
         let (mut name, join) = (name[tail..].to_owned(), *join);
         files.push(parts(path)?.map(move |data| v1::Upload { name: std::mem::take(&mut name), join, data }));
     }
-    Ok(files
-        .into_iter()
-        .flatten()
-        .map(|upload| v1::ImportRequest { upload: Some(upload), ..Default::default() }.encode_to_vec()))
+    let messages =
+        files.into_iter().flatten().map(|upload| v1::ImportRequest { upload: Some(upload), ..Default::default() });
+    Ok(messages.chain([v1::ImportRequest { end: true, ..Default::default() }]).map(|message| message.encode_to_vec()))
 }
 
 fn notes(title: &str, notes: &Value, count: u64, output: &Output) -> Outcome {

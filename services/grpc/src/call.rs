@@ -34,7 +34,7 @@ impl Parts {
             taken.map_or(Ok(T::default()), serde_json::from_value).map_err(Error::storage)
         }
         let mut parameters = serde_json::to_value(message).map_err(Error::storage)?;
-        ["data", "upload"].into_iter().try_for_each(|key| take::<Value>(&mut parameters, key).map(drop))?;
+        ["data", "upload", "end"].into_iter().try_for_each(|key| take::<Value>(&mut parameters, key).map(drop))?;
         Ok(Self { meta: take(&mut parameters, "meta")?, scope: take(&mut parameters, "scope")?, parameters })
     }
 

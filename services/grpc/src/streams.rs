@@ -87,18 +87,27 @@ impl Call {
             .boxed())
     }
 
-    async fn next<T>(messages: &mut Streaming<T>) -> Result<Option<T>> {
-        messages.message().await.map_err(|cause| match cause.code() {
-            tonic::Code::OutOfRange => import::too_large(limits::MESSAGE_BYTES as u64),
-            _ => gone(),
-        })
+    /// tonic gives a cancelled stream the same end as a finished one, so an upload must say that it is whole.
+    async fn next<T>(messages: &mut Streaming<T>, is_whole: bool) -> Result<Option<T>> {
+        match messages.message().await {
+            Ok(None) if !is_whole => Err(error!(
+                InvalidInput,
+                "the upload was cut short: its last message lacks `end`", "上传中断：最后一条消息没有 `end` 标记"
+            )),
+            Err(cause) if cause.code() == tonic::Code::OutOfRange => {
+                Err(import::too_large(limits::MESSAGE_BYTES as u64))
+            }
+            read => read.map_err(|_| gone()),
+        }
     }
 
     pub async fn attach(&self, mut messages: Streaming<v1::AttachFileRequest>) -> Result<v1::Receipt> {
         self.registrar.authorise(&self.caller, Operation::Annotate)?;
         let (mut file, mut parts, mut size) =
             (tokio::fs::File::from_std(self.registrar.temporary_file()?.into_file()), None, 0);
-        while let Some(mut message) = Self::next(&mut messages).await? {
+        let mut is_whole = false;
+        while let Some(mut message) = Self::next(&mut messages, is_whole).await? {
+            is_whole = message.end;
             size += message.data.len() as u64;
             (size <= limits::ATTACHMENT_BYTES)
                 .then_some(())
@@ -115,7 +124,9 @@ impl Call {
         self.registrar.authorise(&self.caller, Operation::Import)?;
         let (mut parts, mut size, mut open, mut held, mut files) =
             (None, 0, None::<tokio::fs::File>, Vec::new(), [Vec::new(), Vec::new()]);
-        while let Some(mut message) = Self::next(&mut messages).await? {
+        let mut is_whole = false;
+        while let Some(mut message) = Self::next(&mut messages, is_whole).await? {
+            is_whole = message.end;
             let upload = message.upload.take().unwrap_or_default();
             parts = parts.or_else(|| Some(Parts::of(&message)));
             size += upload.data.len() as u64;

@@ -5,7 +5,6 @@ use std::time::Duration;
 use async_nats::jetstream::object_store::{self, GetErrorKind, ObjectStore};
 use sha2::{Digest, Sha256};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
-use tokio::sync::OnceCell;
 
 use crate::stream::Stream;
 use crate::{Error, Result, unavailable};
@@ -15,27 +14,30 @@ const CHUNK_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub struct Files {
     stream: Stream,
-    bucket: OnceCell<ObjectStore>,
 }
 
 impl Files {
     pub fn new(stream: &Stream) -> Self {
-        Self { stream: stream.clone(), bucket: OnceCell::new() }
+        Self { stream: stream.clone() }
     }
 
-    async fn bucket(&self) -> Result<&ObjectStore> {
+    /// It is looked up each time, since NATS may have lost it.
+    async fn bucket(&self) -> Result<ObjectStore> {
         self.stream.connected()?;
         let (context, name) = (&self.stream.context, format!("SHIQU_{}", self.stream.token));
-        let config = object_store::Config {
-            bucket: name.clone(),
-            num_replicas: self.stream.replicas,
-            ..object_store::Config::default()
-        };
-        let open = async || match context.get_object_store(&name).await {
-            Ok(bucket) => Ok(bucket),
-            Err(_) => context.create_object_store(config).await,
-        };
-        self.bucket.get_or_try_init(open).await.map_err(unavailable)
+        if let Ok(bucket) = context.get_object_store(&name).await {
+            return Ok(bucket);
+        }
+        context
+            .create_object_store(object_store::Config {
+                bucket: name.clone(),
+                num_replicas: self.stream.replicas,
+                ..object_store::Config::default()
+            })
+            .await
+            .map_err(unavailable)?;
+        self.stream.read_from_leader(&format!("OBJ_{name}")).await?;
+        context.get_object_store(&name).await.map_err(unavailable)
     }
 
     /// Stores the content, unless a sound copy is there already.

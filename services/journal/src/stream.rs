@@ -158,6 +158,16 @@ impl Stream {
         self.context.create_stream(config).await.map(drop).map_err(unavailable)
     }
 
+    /// Has only the leader answer for a bucket's stream. Any replica would, and one that lags says "not found".
+    pub(crate) async fn read_from_leader(&self, name: &str) -> Result<()> {
+        let config = self.context.get_stream(name).await.map_err(unavailable)?.cached_info().config.clone();
+        self.context
+            .update_stream(stream::Config { allow_direct: false, ..config })
+            .await
+            .map(drop)
+            .map_err(unavailable)
+    }
+
     pub async fn delete(&self) -> Result<()> {
         self.context.delete_stream(self.name()).await.map(drop).map_err(unavailable)
     }

@@ -49,7 +49,7 @@ impl Registrar {
         self.node.read(|state| {
             request.decide(&content, &mut Decision::new(state, &caller.name, crate::node::now(), self.today(), 0))
         })?;
-        self.node.files.put(&content.sha256.0, tokio::fs::File::from_std(file)).await.here()?;
+        self.node.written(self.node.files.put(&content.sha256.0, tokio::fs::File::from_std(file)).await).here()?;
         let (body, given) = ((request.clone(), content.clone()), meta.clone());
         let job = Job::new(caller, Operation::Annotate, &meta, &body, move |step| {
             given.apply(step.decision).and_then(|()| request.decide(&content, step.decision))

@@ -94,6 +94,15 @@ impl Node {
         self.private_nats.is_none()
     }
 
+    /// Passes on the outcome of a write to NATS. A private server that answers but does not acknowledge is
+    /// stuck after a failed write of its own, and is restarted.
+    pub fn written<T>(&self, outcome: shiqu_journal::Result<T>) -> shiqu_journal::Result<T> {
+        if matches!(outcome, Err(shiqu_journal::Error::Unavailable(_))) && self.stream.is_connected() {
+            self.private_nats.iter().for_each(|restart| restart.store(true, std::sync::atomic::Ordering::Relaxed));
+        }
+        outcome
+    }
+
     pub fn projected(&self) -> Arc<Projected> {
         locked(&self.projected).clone()
     }

@@ -103,9 +103,9 @@ fn keep_indexing(parts: &Parts, stop: &mpsc::Receiver<()>) {
             }
             () => Ok(()),
         };
-        if let Err(error) = outcome {
-            tracing::error!(%error, "the search index cannot follow");
-            busy = false;
+        // The writer sees the failure, and stops the node.
+        if outcome.is_err() {
+            return;
         }
     }
 }

@@ -102,7 +102,9 @@ impl Registrar {
     async fn grant(&self, kind: &str, user: &str, seconds: i64) -> Result<String> {
         let (secret, position) = (new_secret("").0, *self.node.position.borrow());
         let grant = Grant { user: user.into(), position, expires: now().plus_seconds(seconds).0 };
-        self.node.vault.put(&key(kind, &secret), serde_json::to_vec(&grant).map_err(Error::storage)?).await.here()?;
+        let stored =
+            self.node.vault.put(&key(kind, &secret), serde_json::to_vec(&grant).map_err(Error::storage)?).await;
+        self.node.written(stored).here()?;
         Ok(secret)
     }
 

@@ -108,11 +108,18 @@ impl Writer {
             node.archive.set_stream_mark(head.created)?;
         }
         (self.raised, self.compared_on) = (None, Some(connection));
+        if let Some((after, block)) = self.doubted.clone().filter(|(after, _)| *after == head.last) {
+            node.written(self.stream.append(after, block).await)?;
+            self.doubted = None;
+            return self.follow(after + 1).await;
+        }
+        self.doubted = None;
         self.follow(head.last).await
     }
 
     /// Reads the stream's head from its leader, catches up, and sets the node's health.
     pub async fn inspect(&mut self) {
+        self.node.projected().parts.search.failure().into_iter().for_each(|error| self.node.halt(error));
         let health = self.examine().await.err().unwrap_or(Health::Ready);
         if health != Health::Ready {
             self.compared_on = None;

@@ -105,8 +105,9 @@ pub struct Writer {
     compared_on: Option<u64>,
     /// A difference from our own history, with the creation time of the stream that has it.
     raised: Option<(i128, Fault)>,
-    /// The sequence after which an append last went unanswered. A second time, NATS is stuck.
-    doubted: Option<u64>,
+    /// A block that went unanswered, and the sequence that it follows. It may still land, so nothing else
+    /// is answered until its place is filled.
+    doubted: Option<(u64, bytes::Bytes)>,
 }
 
 enum Fate {
@@ -271,11 +272,6 @@ impl Writer {
             }
             Fate::Unknown => {
                 self.node.metrics.unknown_outcomes.add(1);
-                if let Some(restart) =
-                    self.node.private_nats.as_ref().filter(|_| self.doubted.replace(sequence) == Some(sequence))
-                {
-                    restart.store(self.stream.is_connected(), std::sync::atomic::Ordering::Relaxed);
-                }
                 let error = error!(
                     OutcomeUnknown,
                     "NATS did not confirm the write, which may or may not have happened; repeat the command with the same command id",
@@ -301,7 +297,7 @@ impl Writer {
                 Ok(Some(found)) => return if found == block { Fate::Committed } else { Fate::Lost },
                 _ if started.elapsed() > DOUBT => {
                     self.node.set_health(Health::Away(from_journal(cause)));
-                    self.next_inspection = Instant::now();
+                    (self.next_inspection, self.doubted) = (Instant::now(), Some((after, block)));
                     return Fate::Unknown;
                 }
                 Ok(None)
