@@ -18,24 +18,33 @@ vocabulary! {
 impl Priority {
     /// Reads any of the standards' wordings: each of its clauses must name the same priority.
     pub fn rank(text: &str) -> Result<Self> {
-        const PHRASES: [&str; 9] = [
+        /// Clauses that decide nothing by themselves.
+        const NEUTRAL: [&str; 3] = ["状态不稳定", "暂时", "暂"];
+        const PHRASES: [&str; 15] = [
             "状态稳定",
             "日常维护",
             "不需修复",
+            "不需要修复",
+            "无需修复",
+            "已修复",
             "部分损腐",
             "需要保护修复",
             "需要修复",
+            "需修复",
+            "待修复",
             "腐蚀损毁严重",
             "急需保护修复",
             "急需修复",
+            "亟需修复",
         ];
         let by_clause = || {
             let (key, mut found) = (fold::key(text), None);
             let mut rest = key.trim_start_matches(|c: char| c.is_ascii_digit());
             while !rest.is_empty() {
-                let phrase = PHRASES.iter().find(|phrase| rest.starts_with(**phrase))?;
-                let priority = Self::read(phrase)?;
-                (*found.get_or_insert(priority) == priority).then_some(())?;
+                let phrase = PHRASES.iter().chain(&NEUTRAL).find(|phrase| rest.starts_with(**phrase))?;
+                if let Some(priority) = Self::read(phrase) {
+                    (*found.get_or_insert(priority) == priority).then_some(())?;
+                }
                 rest = &rest[phrase.len()..];
             }
             found

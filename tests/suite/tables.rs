@@ -92,6 +92,103 @@ fn what_is_wrong_or_ambiguous_is_named_and_can_be_mended() {
     assert_eq!(server.ok("object show 7")["made"]["edtf"], "1998-04-03");
 }
 
+fn codes(notes: &serde_json::Value) -> Vec<String> {
+    notes.as_array().unwrap().iter().map(|note| format!("{} {}", note["row"], note["code"].as_str().unwrap())).collect()
+}
+
+#[test]
+fn a_stray_quote_does_not_swallow_rows_unnoticed() {
+    let server = Server::start();
+    server.write("a.csv", "编号,名称,作者\n1,\"甲,x\n2,乙,x\n3,\"丙\",x\n4,\"丁\n图\",x\n5,\"戊\"图,x\n");
+    assert_eq!(codes(&server.fails("import a.csv")["refused"]), ["2 UNREADABLE_FILE"]);
+    assert_eq!(server.column("object list", "number"), ["4", "5"]);
+}
+
+#[test]
+fn merged_cells_and_a_header_of_two_rows_read_as_they_look() {
+    let (server, mut workbook) = (Server::start(), rust_xlsxwriter::Workbook::new());
+    let (sheet, plain) = (workbook.add_worksheet(), rust_xlsxwriter::Format::new());
+    for (top, left, bottom, right, text) in [
+        (0, 0, 1, 0, "编号"),
+        (0, 1, 1, 1, "级别"),
+        (0, 2, 0, 3, "尺寸(cm)"),
+        (0, 4, 0, 5, "完残情况"),
+        (0, 6, 1, 6, "年代"),
+        (2, 1, 3, 1, "一级"),
+    ] {
+        sheet.merge_range(top, left, bottom, right, text, &plain).unwrap();
+    }
+    sheet
+        .write_row_matrix(
+            1,
+            2,
+            [["长", "宽", "完残程度", "保存状态"], ["9", "8", "完整", "需要修复"], ["7", "6", "残缺", "急需修复"]],
+        )
+        .unwrap();
+    sheet.write_column(2, 0, ["1", "2"]).unwrap();
+    sheet.write_with_format(3, 6, -18_109, &plain.set_num_format("yyyy-mm-dd")).unwrap();
+    server.write("a.xlsx", workbook.save_to_buffer().unwrap());
+    server.ok("import a.xlsx");
+    assert_eq!(server.column("worklist", "number"), ["2", "1"]);
+    let record = server.ok("object show 2");
+    assert_eq!(
+        ["level", "local:尺寸(cm) 宽", "creationDate"].map(|term| values(&record, term)),
+        [["一级"], ["6"], ["1850-06-01"]]
+    );
+    let header = "编号,级别,尺寸(cm),,完残情况,,年代\n,,长,宽,完残程度,保存状态,\n";
+    server.write(
+        "a.csv",
+        format!("{header}1,2,3,4,5,6,7\n1,一级,9,8,完整,需要修复,\n{header}2,一级,7,6,残缺,急需修复,1850-06-01\n"),
+    );
+    assert_eq!(server.ok("import a.csv")["unchanged"], 2);
+}
+
+#[test]
+fn the_rows_of_a_side_table_are_moves_and_assessments_of_their_own() {
+    let server = Server::start();
+    server.write("o.csv", "ObjectID,Number,Title,Location\n1,A,Vase,\n2,B,Jar,Hall\n");
+    server.write("x.csv", "ObjectID,ConstituentID,Role\n1,2,Artist\n2,1,Donor\n");
+    server.write("p.csv", "ConstituentID,Name\n2,Unknown potter\n");
+    server.write("c.csv", "ObjectID,Conservation priority,Date\n1,urgent,2022-01-01\n1,stable,2019-01-01\n");
+    server.write("m.csv", "ObjectID,Location,Date\n1,New,2022-01-01\n1,Old,2019-01-01\n2,Old,2019-01-01\n");
+    let import = "import o.csv --join x.csv --join p.csv --join c.csv --join m.csv";
+    server.ok(import);
+    let (a, b) = (server.ok("object show A"), server.ok("object show B"));
+    assert_eq!(json!([a["location"], b["location"], a["made"]]), json!(["New", "Hall", null]));
+    assert_eq!([values(&a, "title"), values(&a, "local:Name")], [["Vase"], ["Unknown potter"]]);
+    assert_eq!(server.column("worklist", "priority"), ["urgent"]);
+    server.write("o.csv", "ObjectID,Number,Title,Location\n1,A,Blue vase,\n2,B,Red jar,Hall\n");
+    let before = server.ok("status")["position"].as_u64().unwrap();
+    // The start of the import and two amendments: no move or assessment is recorded twice.
+    assert_eq!(server.ok(&format!("{import} --update"))["position"], before + 3);
+}
+
+#[test]
+fn fillers_and_loose_headers_mislead_nobody() {
+    let server = Server::start();
+    server.write(
+        "a.csv",
+        "编号,Object Name,Title,Condition,保存状态,位置,展览史,年代,具体年代\n\
+         1,Vase,Blue vase,urgent,/,N/A,无,中华民国(1912~1949),25年\n\
+         2,同上,Jar,Good,,,,清,25年\n\
+         3,,Cup,,状态不稳定，需修复,,,唐,贞观二年\n\
+         无,,Bowl,,,,,,\n\
+         1.23457E+16,,Dish,,暂不需要修复,,,,\n",
+    );
+    let report = server.fails("import a.csv");
+    assert_eq!(codes(&report["refused"]), ["5 NUMBER_MISSING"]);
+    for warning in ["2 FILLER_VALUE", "3 FILLER_VALUE", "3 PRIORITY_UNRANKED", "6 CELL_RETYPED"] {
+        assert!(codes(&report["warnings"]).contains(&warning.to_owned()), "{warning}: {report}");
+    }
+    assert_eq!(server.column("worklist", "title"), ["Blue vase", "Cup"]);
+    let [first, second, third] = [1, 2, 3].map(|number| server.ok(&format!("object show {number}")));
+    assert_eq!(
+        json!([first["location"], first["exhibitions"], values(&first, "workType")]),
+        json!([null, [], ["Vase"]])
+    );
+    assert_eq!([first, second, third].map(|record| record["made"]["edtf"].clone()), ["1936", "1644/1911", "0628"]);
+}
+
 #[test]
 fn an_import_can_be_updated_reverted_and_reinstated() {
     let server = Server::start();

@@ -168,7 +168,7 @@ impl AccessionObject {
                 "只能填写一个总登记号；“；”用于分隔多个号"
             );
         }
-        let (has_place, set) = (typed.place.is_some(), set.map(|set| set.id));
+        let (has_place, set) = (typed.has_place(), set.map(|set| set.id));
         let record = NewRecord {
             number: number.into(),
             profile: &profile,
@@ -261,7 +261,7 @@ impl AmendObject {
                 "现状须由修复师通过 `shiqu condition record` 记录"
             );
         }
-        if typed.place.is_some() {
+        if typed.has_place() {
             crate::Error::unless_empty(crate::custody::moves::immovable(&object).into_iter().collect())?;
         }
         let mut record = decision.register.fields(object.id)?;

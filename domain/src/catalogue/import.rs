@@ -8,7 +8,7 @@ use super::{Object, ObjectId, Standing, arrange, vra4};
 use crate::entry::Kind;
 use crate::event::Origin;
 use crate::profile::Profile;
-use crate::{Change, Decision, Field, Position, Result, Text, field, number, problem, refuse};
+use crate::{Change, Code, Decision, Field, Position, Problem, Result, Text, field, number, problem, refuse, t};
 
 /// How an import treats its rows.
 #[derive(Clone, Debug, Default)]
@@ -89,7 +89,7 @@ impl Row {
             number,
             profile: &self.profile,
             fields: self.fields.clone(),
-            has_place: self.typed.place.is_some(),
+            has_place: self.typed.has_place(),
             strict: rules.strict,
             origin: Some(self.origin.clone()),
             set: None,
@@ -97,6 +97,13 @@ impl Row {
         let object = record.emit(decision, known.map(|withdrawn| withdrawn.id))?;
         decision.facts.iter_mut().for_each(|fact| fact.on = None);
         self.typed.clone().emit(decision, object, None, None)?;
+        if self.typed.is_unranked() {
+            let message = t!(
+                "its condition is kept as a note; with no conservation priority it is not on the worklist",
+                "现状已作为描述保留；因缺少保护优先等级，不会列入修复工作清单"
+            );
+            decision.warnings.push(Problem::new(Code::PriorityUnranked, message));
+        }
         Ok(Outcome::Created)
     }
 
@@ -152,7 +159,7 @@ impl Row {
             )
             .into());
         }
-        if typed.place.is_some() {
+        if typed.has_place() {
             crate::Error::unless_empty(crate::custody::moves::immovable(object).into_iter().collect())?;
         }
         decision.warnings.extend(super::check::on_entry(&self.profile, number, &fields));

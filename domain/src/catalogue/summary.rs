@@ -60,7 +60,7 @@ pub struct Summary<'a> {
     pub date: String,
     pub grade: Option<Grade>,
     pub export_ban: bool,
-    /// Every text that says when it was made, the most exact first.
+    /// Every text that says when it was made.
     dates: Vec<String>,
 }
 
@@ -114,7 +114,21 @@ impl<'a> Summary<'a> {
     pub fn made_with(&self, mut read: impl FnMut(&str) -> Span) -> Span {
         let width =
             |span: &Span| span.latest_year().zip(span.earliest_year()).map_or(i64::MAX, |(last, first)| last - first);
-        self.dates.iter().map(|text| read(text)).filter(Span::is_known).min_by_key(width).unwrap_or_default()
+        let Some((first, others)) = self.dates.split_first() else { return Span::default() };
+        let (period, name) = (read(first), first.split(['(', '（']).next().unwrap_or_default().trim());
+        let is_named = period.is_known() && name.chars().all(fold::is_han);
+        // A census sheet has 民国 under 年代, and 25年 under 具体年代.
+        let within = |text: &String| match is_named.then(|| read(&format!("{name}{text}"))).filter(Span::is_known) {
+            Some(together) => together,
+            None => Some(read(text))
+                .filter(|own| {
+                    let is_reign_year = own.latest_year().is_some_and(|year| (1..100).contains(&year));
+                    !(is_named && is_reign_year && period.earliest > own.latest)
+                })
+                .unwrap_or_default(),
+        };
+        let narrowest = others.iter().map(within).filter(Span::is_known).min_by_key(width);
+        narrowest.filter(|other| !period.is_known() || width(other) < width(&period)).unwrap_or(period)
     }
 
     pub fn made(&self) -> Span {

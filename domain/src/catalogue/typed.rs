@@ -19,7 +19,8 @@ use crate::{Change, Day, Decision, Field, Register, Result, dates, field, number
 pub const EXHIBITION: &str = "exhibitionOrLoanHistory";
 pub const EXHIBITION_PARTS: [&str; 7] =
     ["exhibitionId", "exhibitionTitle", "curator", "venue", "exhibitionDate", "exhibitionStart", "exhibitionEnd"];
-const CONDITION_PARTS: [&str; 4] = ["currentCondition", "levelOfCompleteness", "priority", "assessmentDate"];
+/// The first is the element that the others qualify.
+pub const CONDITION_PARTS: [&str; 4] = ["currentCondition", "levelOfCompleteness", "priority", "assessmentDate"];
 const PROVENANCE: &str = "provenance";
 
 /// Whether a term's values become events.
@@ -29,11 +30,15 @@ pub fn is_typed(term: &str) -> bool {
         || CONDITION_PARTS.contains(&term)
 }
 
+/// A location or a condition with children is one move or one assessment of several, as a row of a side
+/// table gives it. Its day is its [`DAY_ATTRIBUTE`].
 #[derive(Clone, Debug, Default)]
 pub struct Typed {
     pub number: Option<String>,
-    pub place: Option<String>,
-    assessment: Option<(Option<Day>, Assessment)>,
+    /// Where it is now.
+    place: Option<String>,
+    moves: Vec<(Option<Day>, String)>,
+    assessments: Vec<(Option<Day>, Assessment)>,
     provenance: Vec<String>,
     /// Each has [`EXHIBITION_PARTS`] as its children, or free text.
     exhibitions: Vec<Field>,
@@ -52,42 +57,56 @@ impl Typed {
                 rest => fields[at].text = rest.to_owned(),
             }
         }
-        let (mut condition, mut places): ([Vec<String>; 4], Vec<String>) = Default::default();
+        let (mut condition, mut places, mut undated) = (Vec::new(), Vec::new(), Vec::new());
         for field in fields.extract_if(.., |field| is_typed(&field.term)) {
-            let text = field.text.trim().to_owned();
+            let day = || field.attribute(DAY_ATTRIBUTE).and_then(|day| dates::read(day).exact_day());
             match field.term.as_str() {
-                _ if text.is_empty() && field.children.is_empty() => {}
-                LOCATION => places.push(text),
-                PROVENANCE => typed.provenance.push(text),
+                _ if field.text.trim().is_empty() && field.children.is_empty() => {}
+                LOCATION if field.children.is_empty() => places.push(field),
+                LOCATION => typed.moves.push((day(), place_of(&field.children)?)),
+                PROVENANCE => typed.provenance.push(field.text.trim().to_owned()),
                 EXHIBITION => typed.exhibitions.push(field),
-                term => match CONDITION_PARTS.iter().position(|part| *part == term) {
-                    Some(part) => condition[part].push(field.attribute(DAY_ATTRIBUTE).map_or(text, Into::into)),
-                    None => match typed.exhibitions.last_mut().filter(|last| last.child(term).is_none()) {
-                        Some(last) => last.children.push(field),
-                        None => typed.exhibitions.push(Field { children: vec![field], ..Field::new(EXHIBITION, "") }),
-                    },
+                term if CONDITION_PARTS.contains(&term) && field.children.is_empty() => condition.push(field),
+                term if CONDITION_PARTS.contains(&term) => {
+                    let (on, assessment) = assessment_of(&field.children, &mut undated)?;
+                    typed.assessments.push((on.or_else(day), assessment));
+                }
+                term => match typed.exhibitions.last_mut().filter(|last| last.child(term).is_none()) {
+                    Some(last) => last.children.push(field),
+                    None => typed.exhibitions.push(Field { children: vec![field], ..Field::new(EXHIBITION, "") }),
                 },
             }
         }
-        // Several location columns, such as museum, store and shelf, are the levels of one place.
-        typed.place = (!places.is_empty()).then(|| moves::checked_place(&places.join("/"))).transpose()?;
+        typed.place = (!places.is_empty()).then(|| place_of(&places)).transpose()?;
+        typed.moves.sort_by_key(|(on, _)| *on);
         typed.exhibitions = typed.exhibitions.into_iter().flat_map(separate).collect();
-        if condition.iter().any(|texts| !texts.is_empty()) {
-            let [note, completeness, wording, day] = condition.map(|texts| texts.join(field::SEPARATOR));
-            let on = dates::read(&day).exact_day();
-            if on.is_none() && !day.is_empty() {
-                fields.push(Field::new(format!("{}assessmentDate", field::LOCAL), day));
-            }
-            let priority = (!wording.is_empty()).then(|| Priority::rank(&wording)).transpose()?;
-            typed.assessment =
-                Some((on, Assessment { priority, wording, completeness, note, ..Assessment::default() }));
+        if !condition.is_empty() {
+            typed.assessments.push(assessment_of(&condition, &mut undated)?);
         }
+        fields.append(&mut undated);
         Ok(typed)
+    }
+
+    pub fn has_place(&self) -> bool {
+        self.place.is_some() || !self.moves.is_empty()
+    }
+
+    /// Whether it describes a condition, but in no words that the worklist can rank.
+    pub fn is_unranked(&self) -> bool {
+        self.assessments.iter().any(|(_, assessment)| !assessment.note.is_empty())
+            && self.assessments.iter().all(|(_, assessment)| assessment.priority.is_none())
     }
 
     /// Drops what the object's entries already say.
     pub fn keep_new(&mut self, register: &dyn Register, object: &Object) -> Result<()> {
-        self.place.take_if(|place| number::key(place) == number::key(object.place_text()));
+        if !self.moves.is_empty() {
+            let made = register.entries(object.id, Kind::Move)?;
+            self.moves.retain(|(on, new)| {
+                let same = |entry: &Entry| matches!(&entry.body, Body::Move { place, .. } if is_same_place(place, new));
+                !made.iter().any(|entry| same(entry) && (on.is_none() || entry.on == *on))
+            });
+        }
+        self.place.take_if(|place| self.moves.is_empty() && is_same_place(place, object.place_text()));
         let known = render(register, object)?;
         let said = |term: &str, text: &str| {
             text.is_empty() || known.iter().any(|field| field.term == term && field.text == text)
@@ -103,18 +122,19 @@ impl Typed {
             };
             !known.iter().any(same)
         });
-        if let Some((on, new)) = &self.assessment {
+        let is_series = self.assessments.len() > 1;
+        for (on, new) in std::mem::take(&mut self.assessments) {
             let says = |old: &Assessment| {
                 (old.priority, &old.completeness, &old.note) == (new.priority, &new.completeness, &new.note)
             };
-            let same = |entry: &Entry| entry.on == *on && matches!(&entry.body, Body::Assessment(old) if says(old));
+            let same = |entry: &Entry| entry.on == on && matches!(&entry.body, Body::Assessment(old) if says(old));
             let current = new.priority.is_none_or(|priority| object.condition.priority() == Some(priority))
                 && said(CONDITION_PARTS[0], &new.note)
                 && said(CONDITION_PARTS[1], &new.completeness)
-                && said(CONDITION_PARTS[3], &day_text(*on));
-            let outranked = object.condition.assessed.as_ref().is_some_and(|latest| latest.on > *on);
-            if current || (outranked && register.entries(object.id, Kind::Assessment)?.iter().any(same)) {
-                self.assessment = None;
+                && said(CONDITION_PARTS[3], &day_text(on));
+            let outranked = is_series || object.condition.assessed.as_ref().is_some_and(|latest| latest.on > on);
+            if !(current || (outranked && register.entries(object.id, Kind::Assessment)?.iter().any(same))) {
+                self.assessments.push((on, new));
             }
         }
         Ok(())
@@ -123,8 +143,8 @@ impl Typed {
     /// The elements that it holds, for a message.
     pub fn terms(&self) -> Vec<String> {
         let held = [
-            (LOCATION, self.place.is_some()),
-            (CONDITION_PARTS[0], self.assessment.is_some()),
+            (LOCATION, self.has_place()),
+            (CONDITION_PARTS[0], !self.assessments.is_empty()),
             (PROVENANCE, !self.provenance.is_empty()),
             (EXHIBITION, !self.exhibitions.is_empty()),
         ];
@@ -139,21 +159,24 @@ impl Typed {
         on: Option<Day>,
         moved_on: Option<Day>,
     ) -> Result<()> {
-        if let Some(place) = self.place {
-            let place = moves::spelled(decision.register, &place)?;
-            decision
-                .facts
-                .push(Fact { on: moved_on, change: Change::ObjectMoved { object, place, handler: String::new() } });
+        // A day in the future would outrank every real one.
+        let days = self.moves.iter().map(|(day, _)| day).chain(self.assessments.iter().map(|(day, _)| day));
+        if let Some(day) = days.flatten().find(|day| **day > decision.today) {
+            crate::refuse!(
+                InvalidInput,
+                "an assessment or a move is dated {day}, in the future",
+                "评估或移动的日期 {day} 是未来的日期"
+            );
         }
-        if let Some((day, assessment)) = self.assessment {
-            // A day in the future would outrank every real assessment.
-            if let Some(day) = day.filter(|day| *day > decision.today) {
-                crate::refuse!(
-                    InvalidInput,
-                    "the assessment is dated {day}, in the future",
-                    "评估日期 {day} 是未来的日期"
-                );
-            }
+        // Where it is now must outrank the dated moves, unless the last of them says the same.
+        let last = self.moves.last();
+        let now = self.place.filter(|place| last.is_none_or(|(_, there)| !is_same_place(place, there)));
+        let now = now.map(|place| (last.and_then(|(day, _)| day.and(Some(decision.today))), place));
+        for (day, place) in self.moves.into_iter().chain(now) {
+            let (place, handler) = (moves::spelled(decision.register, &place)?, String::new());
+            decision.facts.push(Fact { on: day.or(moved_on), change: Change::ObjectMoved { object, place, handler } });
+        }
+        for (day, assessment) in self.assessments {
             decision.facts.push(Fact { on: day.or(on), change: Change::ConditionAssessed { object, assessment } });
         }
         for text in self.provenance {
@@ -172,6 +195,35 @@ impl Typed {
         }
         Ok(())
     }
+}
+
+fn is_same_place(one: &str, other: &str) -> bool {
+    number::key(one) == number::key(other)
+}
+
+/// Several location columns, such as museum, store and shelf, are the levels of one place.
+fn place_of(levels: &[Field]) -> Result<String> {
+    moves::checked_place(&levels.iter().map(|level| level.text.trim()).collect::<Vec<_>>().join("/"))
+}
+
+/// A date that names no single day is kept as a local field, in `undated`.
+fn assessment_of(parts: &[Field], undated: &mut Vec<Field>) -> Result<(Option<Day>, Assessment)> {
+    let [note, completeness, wording, day] = CONDITION_PARTS.map(|term| {
+        let texts = parts.iter().filter(|part| part.term == term);
+        let texts = texts.map(|part| part.attribute(DAY_ATTRIBUTE).unwrap_or(part.text.trim()));
+        texts.collect::<Vec<_>>().join(field::SEPARATOR)
+    });
+    let on = if day.is_empty() { None } else { dates::read(&day).exact_day() };
+    if on.is_none() && !day.is_empty() {
+        undated.push(Field::new(format!("{}assessmentDate", field::LOCAL), day));
+    }
+    let priority = match (wording.as_str(), note.as_str()) {
+        ("", "") => None,
+        // A column called just "condition" often holds the priority.
+        ("", note) => Priority::rank(note).ok(),
+        (wording, _) => Some(Priority::rank(wording)?),
+    };
+    Ok((on, Assessment { priority, wording, completeness, note, ..Assessment::default() }))
 }
 
 /// `甲展；乙展` with `北京；上海` is two exhibitions, as long as every part has as many values, or one.

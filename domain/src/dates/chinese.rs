@@ -46,7 +46,16 @@ pub fn read(text: &str, other_end: Option<End<'_>>) -> Option<Span> {
 
 fn alone(text: &str) -> Option<Span> {
     let text = text.strip_prefix("中国").unwrap_or(text);
-    period(text).or_else(|| reign(text, &[])).or_else(|| two_periods(text))
+    if ["中华人民共和国", "新中国"].contains(&text.trim_end_matches("时期")) {
+        return Some(Span { latest: None, ..Span::years(1949, 1949) });
+    }
+    period(text).or_else(|| reign(text, &[])).or_else(|| two_periods(text)).or_else(|| decade(text))
+}
+
+/// 民国三十年代.
+fn decade(text: &str) -> Option<Span> {
+    let first = reign(text.strip_suffix('代').filter(|year| year.ends_with("十年") || year.ends_with("0年"))?, &[])?;
+    first.earliest_year().map(|year| Span::years(year, year + 9))
 }
 
 /// Every way to split a known name off the start of `text`, the longest name first.
@@ -141,7 +150,7 @@ fn within(text: &str) -> Option<Within> {
     }
     // A month, a season or an imprint may follow the year; a second date may not.
     let harmless = |rest: &str| {
-        !rest.contains(['年', '至', '到', '-', '、', ';', '或']) && !rest.starts_with(['前', '后', '以', '之'])
+        !rest.contains(['年', '至', '到', '-', '、', ';', '或']) && !rest.starts_with(['前', '后', '以', '之', '代'])
     };
     if let Some((place, rest)) = numerals::cycle(text.trim_start_matches("岁次")) {
         let rest = rest.strip_prefix('年').unwrap_or(rest);

@@ -4,6 +4,7 @@
 mod chinese;
 pub mod eras;
 mod numerals;
+mod romanised;
 mod western;
 
 use std::sync::LazyLock;
@@ -187,7 +188,7 @@ fn whole(text: &str) -> Option<Span> {
         return Some(span);
     }
     let named = list(outside);
-    let is_reign = named.is_some() || outside.contains('历');
+    let is_reign = named.is_some() || ["历", "dynasty", "period"].iter().any(|word| outside.contains(word));
     // Each end of 光绪十九年(1893)至二十一年 may or may not have its year stated.
     let covers =
         inside.len() > 1 || text.ends_with(')') || named.as_ref().is_none_or(|span| span.earliest == span.latest);
@@ -217,7 +218,9 @@ fn list(text: &str) -> Option<Span> {
 }
 
 fn either(text: &str, other_end: Option<End<'_>>) -> Option<Span> {
-    western::read(text, None).or_else(|| chinese::read(text, other_end))
+    western::read(text, None)
+        .or_else(|| chinese::read(text, other_end))
+        .or_else(|| chinese::read(&romanised::in_chinese(text)?, None))
 }
 
 /// The other end of a range, from which one end may borrow its century, era or reign.
@@ -238,14 +241,19 @@ fn range(text: &str, read: impl Fn(&str, Option<End<'_>>) -> Option<Span>) -> Op
         let span = read(&bare, other)?;
         Some(Span { circa: span.is_known() && (span.circa || bare.len() != text.trim().len()), ..span })
     };
-    one(text, None).or_else(|| {
+    let split = || {
         let mut splits = RANGE_MARKS.iter().flat_map(|mark| text.match_indices(mark));
         splits.find_map(|(at, mark)| {
             let (left, right) = (text[..at].trim(), text[at + mark.len()..].trim());
             let bare_left = CIRCA.replace_all(left, "");
             one(left, Some(End::After(right)))?.through(&one(right, Some(End::Before(&bare_left)))?)
         })
-    })
+    };
+    match one(text, None) {
+        // Nobody guesses at a month: "c. 1910-12" is three years.
+        Some(span) if span.circa && span.earliest.is_some_and(|point| point.month > 0) => split().or(Some(span)),
+        span => span.or_else(split),
+    }
 }
 
 #[cfg(test)]

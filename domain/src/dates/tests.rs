@@ -23,6 +23,9 @@ fn gregorian_forms() {
     check("c. 1730 - 1735", "1730~/1735~");
     check("May 3 - June 5, 1990", "1990-05-03/1990-06-05");
     check("1990年5月3日至6月5日", "1990-05-03/1990-06-05");
+    check("c.1910-12", "1910~/1912~");
+    check("c. 1910-05", "1910-05~");
+    check("2001至今", "2001/..");
     check("after 1700", "1700/..");
     check("1700年以前", "../1700");
     check("1931 (printed 1970)", "1931");
@@ -37,6 +40,11 @@ fn decades_centuries_and_bce() {
     check("17-18世纪", "1600/1799");
     check("mid-8th century BCE", "-0764/-0734");
     check("公元前3世纪", "-0298/-0199");
+    check("mid-1800s", "1835/1865");
+    check("1960s-70s", "1960/1979");
+    check("上世纪80年代", "1980/1989");
+    check("second half of the nineteenth century", "1850/1899");
+    check("3rd millennium BC", "-2998/-1999");
     check("1st century", "0001/0099");
     check("15000-10000 BCE", "Y-14999/-9999");
     check("50 BC - AD 50", "-0049/0050");
@@ -61,9 +69,22 @@ fn dynasties_and_reigns() {
     check("大理盛德五年", "1180");
     check("明崇祯十八年", "1645");
     check("西漢元壽二年", "0000");
+    check("民国三十年代", "1941/1950");
+    check("清末民初", "1822/1924");
+    check("中华人民共和国(1949年10月1日成立)", "1949/..");
     check("民國七十年", "1981");
     check("清康熙九年內府刻本", "1670");
     check("历史事件时期：抗日战争时期", "1931/1945");
+}
+
+#[test]
+fn dynasties_in_english() {
+    check("Northern Song dynasty", "0960/1127");
+    check("late Ming-early Qing dynasty", "1552/1733");
+    check("Qing dynasty, Qianlong period", "1736/1795");
+    check("Qing dynasty, Qianlong period (1736-95)", "1736/1795");
+    check("Edo period (1615–1868)", "1615/1868");
+    check("Jin dynasty", "");
 }
 
 #[test]

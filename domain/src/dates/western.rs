@@ -49,6 +49,7 @@ pub fn read(text: &str, other_end: Option<End<'_>>) -> Option<Span> {
         LazyLock::new(|| pattern(r"^(?:before|by|pre-?|不晚于|早于)\s*(.+)$|^(.+?)[以之]?前$"));
     static AFTER: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"^(?:after|post-?|since|不早于|晚于)\s*(.+)$|^(.+?)[以之]?后$"));
+    static ONGOING: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(.+?)\s*(?:-|至|迄|to )\s*(?:至?今|present)$"));
     let inner = |found: Captures<'_>| closed(found.get(1).or(found.get(2))?.as_str(), None);
     if let Some(span) = BEFORE.captures(text).and_then(inner) {
         return Some(Span { latest: span.earliest, ..Span::default() });
@@ -56,13 +57,16 @@ pub fn read(text: &str, other_end: Option<End<'_>>) -> Option<Span> {
     if let Some(span) = AFTER.captures(text).and_then(inner) {
         return Some(Span { earliest: span.latest, ..Span::default() });
     }
+    if let Some(span) = ONGOING.captures(text).and_then(inner) {
+        return Some(Span { earliest: span.earliest, ..Span::default() });
+    }
     closed(text, other_end)
 }
 
 fn closed(text: &str, other_end: Option<End<'_>>) -> Option<Span> {
     let (said_bce, said_ce) = (BCE.is_match(text), CE.is_match(text));
     let bare = if said_bce { BCE.replace(text, "") } else { CE.replace(text, "") };
-    let bare = arabic(bare.trim());
+    let bare = ordinals(arabic(bare.trim()));
     // One BC or 公元前 covers both ends of "1600-1046 BC" and "公元前475-221年".
     let bce = said_bce
         || !said_ce
@@ -82,7 +86,10 @@ fn closed(text: &str, other_end: Option<End<'_>>) -> Option<Span> {
         };
         return Some(Span::years(year(from), year(to)));
     }
-    if let Some(first) = decade(&bare) {
+    if let Some((first, last)) = millennium(&bare) {
+        return Some(if bce { Span::years(-last, -first) } else { Span::years(first, last) });
+    }
+    if let Some(first) = decade(&bare).or_else(|| short_decade(&bare, other_end?)) {
         return Some(if bce { Span::years(-first - 9, -first) } else { Span::years(first, first + 9) });
     }
     if let Some(year) = bare_year(&bare) {
@@ -107,6 +114,34 @@ fn arabic(text: &str) -> String {
         numerals::number(&run).filter(|_| !run.is_ascii()).map_or(run, |number| number.to_string())
     })
     .collect()
+}
+
+/// Rewrites the number of a century or a millennium that is given in words.
+fn ordinals(text: String) -> String {
+    const WORDS: &str = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth thirteenth \
+        fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth twenty-first";
+    static WORD: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r"((?:twenty-)?[a-z]+)([ -](?:century|centuries|millennium))?$"));
+    if let Some(rest) = text.strip_prefix("上世纪").or(text.strip_prefix("上个世纪")) {
+        return format!("20世纪{rest}");
+    }
+    let rewritten = WORD.captures(&text).and_then(|found| {
+        let (word, number) = (found.get(1)?, WORDS.split(' ').position(|word| *word == found[1])? + 1);
+        Some(format!("{}{number}th{}", &text[..word.start()], &text[word.end()..]))
+    });
+    rewritten.unwrap_or(text)
+}
+
+fn millennium(text: &str) -> Option<(i64, i64)> {
+    static MILLENNIUM: LazyLock<Regex> = LazyLock::new(|| pattern(r"^([1-9][0-9]?)(?:st|nd|rd|th) millennium$"));
+    let number = MILLENNIUM.captures(text)?[1].parse::<i64>().ok()?;
+    Some((((number - 1) * 1000).max(1), number * 1000 - 1))
+}
+
+/// The "70s" of "1960s-70s".
+fn short_decade(text: &str, other_end: End<'_>) -> Option<i64> {
+    let End::Before(left) = other_end else { return None };
+    decade(&format!("{}{text}", decade(left)? / 100))
 }
 
 fn bare_year(text: &str) -> Option<i64> {
@@ -160,6 +195,12 @@ fn century(text: &str, other_end: Option<End<'_>>) -> Option<(i64, i64, i64)> {
     static ENGLISH: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"^(.*?)([0-9]{1,2})(?:st|nd|rd|th)([ -]?(?:century|centuries|cent\.?|c\.?))?$"));
     static CHINESE: LazyLock<Regex> = LazyLock::new(|| pattern(r"^([0-9]{1,2}) ?(世纪)? ?(?:([0-9]0)年代)?(.*)$"));
+    static HUNDREDS: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(.*?)(1[0-9])00['’]?s$"));
+    // "The 1800s" may be ten years or a hundred, and the hundred hold the ten. "The 1900s" alone are ten.
+    if let Some(found) = HUNDREDS.captures(text).filter(|found| !found[1].is_empty() || &found[2] != "19") {
+        let (from, to) = part_of_century(&found[1])?;
+        return Some((found[2].parse::<i64>().ok()? * 100, from, to));
+    }
     let named_later = matches!(other_end, Some(End::After(right)) if right.contains("cent") || right.contains("世纪"));
     let (number, (from, to)) = if let Some(found) = ENGLISH.captures(text) {
         (found.get(3).is_some() || named_later).then_some(())?;

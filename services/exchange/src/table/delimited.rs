@@ -1,5 +1,6 @@
 //! CSV and TSV, with any usual separator.
 
+use std::collections::VecDeque;
 use std::io::{self, Read};
 
 use encoding_rs::Encoding;
@@ -61,6 +62,11 @@ struct Feed {
     separator: u8,
     place: Place,
     row_bytes: usize,
+    /// The line that is being fed, and the one on which its cell began.
+    line: u64,
+    cell_line: u64,
+    /// Lines on which text follows the quote that closes a cell of several lines. That quote was meant to open one.
+    misquoted: VecDeque<u64>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -77,7 +83,7 @@ impl Read for Feed {
         loop {
             let (length, mut kept) = (self.text.read(out)?, 0);
             for at in 0..length {
-                let byte = out[at];
+                let (byte, before) = (out[at], self.place);
                 self.place = match (self.place, byte) {
                     (Place::Quoted, b'"') => Place::Quote,
                     (Place::Quoted, _) | (Place::Start | Place::Quote, b'"') => Place::Quoted,
@@ -85,6 +91,14 @@ impl Read for Feed {
                     _ if byte == self.separator || byte == b'\n' => Place::Start,
                     _ => Place::Plain,
                 };
+                match (before, self.place) {
+                    (Place::Start, _) => self.cell_line = self.line,
+                    (Place::Quote, Place::Plain) if self.cell_line < self.line && byte != b' ' => {
+                        self.misquoted.push_back(self.line)
+                    }
+                    _ => {}
+                }
+                self.line += u64::from(byte == b'\n');
                 out[kept] = byte;
                 kept += 1;
             }
@@ -110,6 +124,9 @@ pub(super) fn each_row(file: &File, encoding: &'static Encoding, dialect: Dialec
         separator: dialect.separator,
         place: Place::Start,
         row_bytes: 0,
+        line: 1,
+        cell_line: 1,
+        misquoted: VecDeque::new(),
     };
     let (mut reader, mut record) = (parser(dialect.separator, feed), csv::StringRecord::new());
     let (mut number, mut inner_lines, mut width) = (0, 0, 0);
@@ -119,7 +136,10 @@ pub(super) fn each_row(file: &File, encoding: &'static Encoding, dialect: Dialec
         inner_lines += breaks;
         // Rows count as a spreadsheet shows them: blank lines do, and line breaks inside a cell do not.
         number = (reader.position().line() - 1).saturating_sub(inner_lines).max(number + 1);
-        reader.get_mut().row_bytes = 0;
+        let (next_line, feed) = (reader.position().line(), reader.get_mut());
+        feed.row_bytes = 0;
+        let misquoted = feed.misquoted.partition_point(|line| *line < next_line);
+        feed.misquoted.drain(..misquoted);
         if !is_open || (dialect.declared && number == 1) {
             continue;
         }
@@ -127,7 +147,7 @@ pub(super) fn each_row(file: &File, encoding: &'static Encoding, dialect: Dialec
         let is_row =
             |line: &str| width > 2 && line.bytes().filter(|byte| *byte == dialect.separator).count() + 1 >= width;
         let swallowed = breaks > 0 && record.len() != width && record.iter().any(|cell| cell.lines().any(is_row));
-        let fault = (swallowed || record.as_slice().trim_end().ends_with(END)).then(|| {
+        let fault = (swallowed || misquoted > 0 || record.as_slice().trim_end().ends_with(END)).then(|| {
             let message = t!(
                 "a quote opens here and swallows the {breaks} line(s) after it; close or double it",
                 "此行有未配对的引号，吞并了其后的 {breaks} 行；请补全或双写引号"

@@ -33,6 +33,8 @@ pub(super) struct Header {
     pub names: Vec<String>,
     /// One row, or two where some headers span both.
     pub rows: RangeInclusive<u64>,
+    /// Those rows as they stand, by which a repeated header is known.
+    cells: Vec<Vec<String>>,
     number_column: Option<usize>,
 }
 
@@ -76,6 +78,40 @@ pub(super) fn score<'a>(cells: impl Iterator<Item = &'a str>, options: &Options,
             && (cell.starts_with("shiqu:") || mapped(options, cell).is_some() || recognise(profile, cell).is_some())
     };
     cells.filter(is_known).collect::<std::collections::BTreeSet<_>>().len()
+}
+
+/// Whether a header means whatever its table or its group of columns is about.
+fn is_plain(header: &str) -> bool {
+    ["name", "date", "year", "type", "category", "number", "value", "日期", "类型", "类别", "编号"]
+        .contains(&fold::key(header).as_str())
+}
+
+/// The names of the columns, if `lower` divides some headers of `upper`, as 长, 宽 and 高 divide 尺寸.
+fn divided(upper: &[String], lower: &[String], profile: &Profile) -> Option<Vec<String>> {
+    let width = upper.len().max(lower.len());
+    let [upper, lower] =
+        [upper, lower].map(|row| (0..=width).map(|at| row.get(at).map_or("", String::as_str)).collect::<Vec<_>>());
+    let (mut names, mut group, mut whole, mut parts) = (Vec::new(), "", 0, 0);
+    for column in 0..width {
+        let (above, part) = (upper[column], lower[column]);
+        if part.is_empty() || part == above {
+            (group, whole) = ("", whole + usize::from(!above.is_empty()));
+            names.push(above.to_owned());
+            continue;
+        }
+        let opens = !above.is_empty() && upper[column + 1].is_empty() && !lower[column + 1].is_empty();
+        group = if opens { above } else { group };
+        let is_label = part.chars().count() <= 30 && !part.starts_with(|c: char| c.is_ascii_digit());
+        (is_label && (opens || above.is_empty()) && !group.is_empty()).then_some(())?;
+        parts += 1;
+        let both = format!("{group} {part}");
+        names.push(match () {
+            () if profile.resolve(&both).is_some() => both,
+            () if !is_plain(part) && recognise(profile, part).is_some() => part.to_owned(),
+            () => format!("{}{both}", field::LOCAL),
+        });
+    }
+    (whole > 0 && parts > 0).then_some(names)
 }
 
 /// In a table of exhibitions, plain words mean the exhibition's.
@@ -138,9 +174,11 @@ impl Header {
         })?;
         let filled = |row: &Row| row.cells.iter().filter(|cell| !cell.is_empty()).count();
         let widest = rows.iter().map(filled).max().unwrap_or(0);
-        // One known word in a title or in a record does not make it the header.
+        // One known word in a title or in a record does not make it the header, and numbers speak for a record.
         let merit = |row: &Row| {
-            (filled(row) * 2 > widest || filled(row) > 2, score(row.cells.iter().map(String::as_str), options, profile))
+            let numbers = row.cells.iter().filter(|cell| cell.parse::<u64>().is_ok()).count();
+            let known = score(row.cells.iter().map(String::as_str), options, profile);
+            (filled(row) * 2 > widest || filled(row) > 2, known.saturating_sub(numbers.min(2)))
         };
         let first_wide = rows.iter().position(|row| filled(row) * 2 > widest);
         let best = (0..rows.len()).rev().max_by_key(|at| merit(&rows[*at]));
@@ -150,23 +188,39 @@ impl Header {
             refuse!(UnreadableFile, "the table is empty", "表格是空的");
         };
         rows[at].fault.take().map_or(Ok(()), Err)?;
-        let (mut names, most, mut first) = (rows[at].cells.clone(), limits::TABLE_COLUMNS, rows[at].number);
-        if let Some(above) =
-            at.checked_sub(1).map(|above| &rows[above]).filter(|above| above.number + 1 == first && filled(above) > 1)
+        let pair = |upper: usize| {
+            let pair = rows.get(upper..upper + 2)?;
+            (pair[0].number + 1 == pair[1].number && filled(&pair[0]) > 1 && pair[1].fault.is_none()).then_some(pair)
+        };
+        let (above, below) = (at.checked_sub(1).and_then(pair), pair(at));
+        let mut pairs = above.into_iter().chain(below);
+        let (used, names) = match pairs.find_map(|pair| Some((pair, divided(&pair[0].cells, &pair[1].cells, profile)?)))
         {
-            names.resize(names.len().max(above.cells.len()), String::new());
-            for (name, upper) in
-                names.iter_mut().zip(&above.cells).filter(|(name, upper)| name.is_empty() && !upper.is_empty())
-            {
-                name.clone_from(upper);
-                first = above.number;
+            Some(found) => found,
+            // A header that stands in the row above fills a gap.
+            None => {
+                let (mut used, mut names) = (&rows[at..=at], rows[at].cells.clone());
+                if let Some(pair) = above {
+                    names.resize(names.len().max(pair[0].cells.len()), String::new());
+                    for (name, upper) in names.iter_mut().zip(&pair[0].cells) {
+                        if name.is_empty() && !upper.is_empty() {
+                            (*name, used) = (upper.clone(), pair);
+                        }
+                    }
+                }
+                (used, names)
             }
-        }
+        };
+        let most = limits::TABLE_COLUMNS;
         if names.len() > most {
             refuse!(LimitExceeded, "the table has more than {most} columns", "表格超过 {most} 列");
         }
-        let names = names.iter().map(|name| name.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
-        let mut header = Self { names, rows: first..=rows[at].number, number_column: None };
+        let mut header = Self {
+            names: names.iter().map(|name| name.split_whitespace().collect::<Vec<_>>().join(" ")).collect(),
+            rows: used[0].number..=used[used.len() - 1].number,
+            cells: used.iter().map(|row| row.cells.clone()).collect(),
+            number_column: None,
+        };
         header.number_column = header
             .targets(options, profile, false)?
             .iter()
@@ -178,8 +232,9 @@ impl Header {
         let same = |(name, cell): (&String, &String)| {
             name == cell || (name.len().abs_diff(cell.len()) < 4 && fold::key(name) == fold::key(cell))
         };
-        cells.iter().filter(|cell| !cell.is_empty()).count() * 2 > self.names.len()
-            && self.names.iter().zip(cells).filter(|(_, cell)| !cell.is_empty()).all(same)
+        self.cells.iter().any(|row| row == cells)
+            || (cells.iter().filter(|cell| !cell.is_empty()).count() * 2 > self.names.len()
+                && self.names.iter().zip(cells).filter(|(_, cell)| !cell.is_empty()).all(same))
     }
 
     /// Whether `text` stands where the row's number should be, or the row has no number.
@@ -201,6 +256,14 @@ impl Header {
             None => 2 - u8::from(["编号", "number"].contains(&fold::key(name).as_str())),
         };
         let surest = self.names.iter().map(|name| sureness(name)).max().unwrap_or(0);
+        // Beside a title, "Object name" says what kind of thing it is.
+        let is_name = |name: &str| ["name", "objectname"].contains(&fold::key(name).as_str());
+        let titled = self.names.iter().any(|name| auto(name) == Some("title") && !is_name(name));
+        let auto = |name: &str| match () {
+            () if is_side && is_plain(name) => None,
+            () if titled && is_name(name) => auto("workType").filter(|_| !is_plain(name)),
+            () => auto(name),
+        };
         let mut targets: Vec<Target> = Vec::new();
         for (column, name) in self.names.iter().enumerate() {
             let term = match (mapped(options, name).unwrap_or(name), mapped(options, name)) {

@@ -3,9 +3,11 @@
 
 use std::collections::HashMap;
 
-use shiqu_domain::catalogue::typed::EXHIBITION;
+use shiqu_domain::catalogue::LOCATION;
+use shiqu_domain::catalogue::summary::DAY_ATTRIBUTE;
+use shiqu_domain::catalogue::typed::{CONDITION_PARTS, EXHIBITION};
 use shiqu_domain::profile::Profile;
-use shiqu_domain::{Code, Error, Field, Problem, Result, error, fold, number, t};
+use shiqu_domain::{Code, Error, Field, Problem, Result, dates, error, field, fold, number, t};
 
 use super::header::{Header, Target};
 use super::{Row, Table};
@@ -50,6 +52,40 @@ fn key(cells: &[String], columns: &[usize]) -> Option<Vec<String>> {
         .iter()
         .map(|column| cells.get(*column).filter(|cell| !cell.is_empty()).map(|cell| number::key(cell)))
         .collect()
+}
+
+/// Makes one move, and one assessment, of a side row that is dated or is one of several for its object.
+/// Otherwise its columns count as the object's own.
+fn bundle(fields: &mut Vec<Field>, is_one_of_several: bool) {
+    const DATED: [&str; 10] = [
+        "date",
+        "movedate",
+        "datemoved",
+        "transdate",
+        "surveydate",
+        "日期",
+        "时间",
+        "移动日期",
+        "移库日期",
+        "入库日期",
+    ];
+    let is_date = |field: &Field| {
+        field.term.strip_prefix(field::LOCAL).is_some_and(|name| DATED.contains(&fold::key(name).as_str()))
+            && dates::read(&field.text).exact_day().is_some()
+    };
+    let (date, mut used) = (fields.iter().find(|field| is_date(field)).cloned(), false);
+    for terms in [&[LOCATION][..], &CONDITION_PARTS] {
+        let is_part = |field: &mut Field| terms.contains(&field.term.as_str()) && field.children.is_empty();
+        let children: Vec<_> =
+            fields.extract_if(.., |field| (is_one_of_several || date.is_some()) && is_part(field)).collect();
+        if !children.is_empty() {
+            let mut whole = Field { children, ..Field::new(terms[0], "") };
+            date.iter().for_each(|date| whole.set_attribute(DAY_ATTRIBUTE, &date.text));
+            fields.push(whole);
+            used = true;
+        }
+    }
+    fields.retain(|field| !used || Some(field) != date.as_ref());
 }
 
 impl Joins {
@@ -114,7 +150,8 @@ impl Joins {
             let rows = key(cells, &side.parent_columns)
                 .filter(|_| side.parent == parent)
                 .and_then(|key| side.by_key.get(&key));
-            for at in rows.cloned().unwrap_or_default() {
+            let rows = rows.cloned().unwrap_or_default();
+            for &at in &rows {
                 let row = &mut self.0[index].rows[at];
                 row.used = true;
                 let (cells, mut own) = (row.cells.clone(), row.fields.clone());
@@ -133,6 +170,7 @@ impl Joins {
                         None => own.push(part),
                     }
                 }
+                bundle(&mut own, rows.len() > 1);
                 fields.append(&mut own);
             }
         }

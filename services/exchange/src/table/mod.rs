@@ -2,6 +2,7 @@
 
 pub mod cell;
 pub(crate) mod delimited;
+mod doubts;
 pub mod header;
 mod join;
 mod json;
@@ -25,7 +26,8 @@ use crate::text::UNDECODABLE;
 #[derive(Clone)]
 pub(crate) enum Sheet {
     Delimited(&'static Encoding, delimited::Dialect),
-    Workbook(String),
+    /// A sheet's name, and its cells that are merged over several rows.
+    Workbook(String, Vec<calamine::Dimensions>),
     Json(&'static Encoding),
 }
 
@@ -34,7 +36,7 @@ pub(crate) struct Row {
     pub number: u64,
     /// Trimmed, with blanks empty.
     pub cells: Vec<String>,
-    /// The columns that the spreadsheet holds as dates or as errors, not as the text that was typed.
+    /// The columns that the spreadsheet holds as dates, errors or rounded numbers, not as the text that was typed.
     pub retyped: Vec<usize>,
     /// Why the row cannot be used.
     pub fault: Option<Problem>,
@@ -57,7 +59,7 @@ impl Sheet {
         };
         match self {
             Self::Delimited(encoding, dialect) => delimited::each_row(file, encoding, *dialect, &mut tidy),
-            Self::Workbook(name) => workbook::each_row(file, name, &mut tidy),
+            Self::Workbook(name, merges) => workbook::each_row(file, name, merges, &mut tidy),
             Self::Json(encoding) => json::each_row(file, encoding, &mut tidy),
         }
     }
@@ -87,6 +89,12 @@ impl<'a> Table<'a> {
                 .contains(&fold::key(first).as_str())
         };
         let is_rule = || row.cells.iter().all(|cell| cell.chars().all(|c| "-=_*:|+─—".contains(c))) && first.len() > 2;
+        // Printed ledgers number their columns in the line below the header.
+        let is_numbering = || {
+            row.number == self.header.rows.end() + 1
+                && row.cells.len() > 3
+                && row.cells.iter().zip(1..).all(|(cell, place)| cell.parse() == Ok(place))
+        };
         let text = || excerpt(first);
         let why = match () {
             () if self.header.rows.contains(&row.number) => return true,
@@ -96,7 +104,10 @@ impl<'a> Table<'a> {
             () if first.len() < 16 && self.header.is_key_cell(first, &row.cells) && is_total() => {
                 (text(), t!("a total", "合计行"))
             }
-            () if is_rule() || (alone && (["# ", "// ", "```"].iter().any(|mark| first.starts_with(mark)))) => {
+            () if is_rule()
+                || is_numbering()
+                || (alone && (["# ", "// ", "```"].iter().any(|mark| first.starts_with(mark)))) =>
+            {
                 (text(), t!("a rule or a comment", "分隔线或注释"))
             }
             () => return false,
@@ -155,27 +166,22 @@ impl<'a> Table<'a> {
                     continue;
                 }
             };
+            let name = &self.header.names[column];
+            if doubts::says_nothing(term, cell) {
+                warn(
+                    Code::FillerValue,
+                    t!(
+                        "{name}: “{cell}” is taken for a blank, and kept as a local field",
+                        "{name}：“{cell}”视为未填写，原文保留为本地字段"
+                    ),
+                );
+                fields.push(Field::new(format!("{}{name}", shiqu_domain::field::LOCAL), text));
+                continue;
+            }
             let mut field = Field::new(term, text);
             let is_date = || profile.term(term).is_some_and(|term| term.form.is_date());
-            if row.retyped.contains(&column) && (term == NUMBER || cell.starts_with('#') || !is_date()) {
-                let name = &self.header.names[column];
-                warn(
-                    Code::CellRetyped,
-                    t!(
-                        "{name}: the spreadsheet holds a date or an error here, which may not be what was typed",
-                        "{name}：此单元格在表格中是日期或错误值，可能不是原先输入的内容"
-                    ),
-                );
-            }
-            if cell.len() == 5 && cell.parse::<u32>().is_ok_and(|days| (10_000..80_000).contains(&days)) && is_date() {
-                let name = &self.header.names[column];
-                warn(
-                    Code::CellRetyped,
-                    t!(
-                        "{name}: a number of five digits may be a spreadsheet's count of days; it is kept, but not read as a date",
-                        "{name}：五位数字可能是表格软件的日期序列值；已保留原文，但未按日期解析"
-                    ),
-                );
+            if let Some((code, message)) = doubts::about(name, term, cell, row.retyped.contains(&column), &is_date) {
+                warn(code, message);
             }
             if let Some((first, second, year)) =
                 cell::day_and_month(cell).filter(|(a, b, _)| a != b && *a <= 12 && *b <= 12 && is_date())

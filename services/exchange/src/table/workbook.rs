@@ -1,11 +1,14 @@
 //! XLSX, XLS and ODS.
 
+use std::collections::BTreeMap;
 use std::io::{BufReader, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use calamine::{Data, Ods, Reader, SheetVisible, Sheets, Xls, Xlsb, Xlsx};
+use calamine::{
+    Data, Dimensions, ExcelDateTime, ExcelDateTimeType, Ods, Reader, SheetVisible, Sheets, Xls, Xlsb, Xlsx,
+};
 use shiqu_domain::profile::Profile;
-use shiqu_domain::{Code, Problem, Result, error, fold, limits, refuse, t};
+use shiqu_domain::{Code, Day, Problem, Result, error, fold, limits, refuse, t};
 
 use super::{Row, Sheet, Visit, header};
 use crate::read::{File, Options, Sink, unreadable};
@@ -58,6 +61,19 @@ fn check_unpacked_size(file: &File) -> Result<()> {
     Ok(())
 }
 
+/// A sheet with the cells that are merged over several rows, in order. The ODS parser does not report them.
+fn with_merges(file: &File, name: &str) -> Result<Sheet> {
+    let mut merges = match open(file)? {
+        Sheets::Xlsx(mut workbook) => careful(|| workbook.merge_cells_by_sheet_name(name))?,
+        Sheets::Xlsb(mut workbook) => careful(|| workbook.merge_cells_by_sheet_name(name))?,
+        Sheets::Xls(workbook) => careful(|| workbook.merge_cells_by_sheet_name(name))?,
+        Sheets::Ods(_) => Vec::new(),
+    };
+    merges.retain(|merge| merge.end.0 > merge.start.0);
+    merges.sort_by_key(|merge| merge.start);
+    Ok(Sheet::Workbook(name.into(), merges))
+}
+
 /// The sheet that was asked for or, failing that, the visible one with the most known headers.
 pub(crate) fn choose(file: &File, options: &Options, profile: &Profile, sink: &mut dyn Sink) -> Result<Sheet> {
     check_unpacked_size(file)?;
@@ -73,7 +89,7 @@ pub(crate) fn choose(file: &File, options: &Options, profile: &Profile, sink: &m
                 "there is no sheet “{wanted}”; it has {names}", "没有工作表“{wanted}”；现有：{names}"
             )
         };
-        return found.map(|sheet| Sheet::Workbook(sheet.name.clone())).ok_or_else(missing);
+        return with_merges(file, &found.ok_or_else(missing)?.name);
     }
     let mut filled = Vec::new();
     for sheet in sheets
@@ -81,7 +97,7 @@ pub(crate) fn choose(file: &File, options: &Options, profile: &Profile, sink: &m
         .filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet)
     {
         let mut scores = Vec::new();
-        Sheet::Workbook(sheet.name.clone()).each_row(file, &mut |row| {
+        Sheet::Workbook(sheet.name.clone(), Vec::new()).each_row(file, &mut |row| {
             scores.push(header::score(row.cells.iter().map(String::as_str), options, profile));
             Ok(scores.len() < SAMPLED_ROWS)
         })?;
@@ -97,7 +113,7 @@ pub(crate) fn choose(file: &File, options: &Options, profile: &Profile, sink: &m
         );
         sink.warn(&file.name, 0, Problem::new(Code::RowSkipped, message));
     }
-    Ok(Sheet::Workbook(chosen.clone()))
+    with_merges(file, chosen)
 }
 
 /// A number as the sheet shows it: a format such as `00000` or `0.00` is how `00123` and `2006.10` are typed.
@@ -118,9 +134,15 @@ fn cell_text(data: Data, format: &str) -> (String, bool) {
     match data {
         Data::Empty => (String::new(), false),
         Data::String(text) => (text, false),
-        Data::Int(value) => (number_text(value as f64, format), false),
-        Data::Float(value) => (number_text(value, format), false),
+        Data::Int(value) => cell_text(Data::Float(value as f64), format),
+        Data::Float(value) => (number_text(value, format), value.abs() >= 1e15),
         Data::Bool(value) => (if value { "TRUE" } else { "FALSE" }.into(), false),
+        // Excel has no day before 1900, but other programs write one as a negative count.
+        Data::DateTime(moment) if !moment.is_duration() && (-690_000.0..0.0).contains(&moment.as_f64()) => {
+            let from_1904 = moment == ExcelDateTime::new(moment.as_f64(), ExcelDateTimeType::DateTime, true);
+            let zero = if from_1904 { Day::new(1904, 1, 1) } else { Day::new(1899, 12, 30) };
+            (shiqu_domain::time::day_text(zero.map(|zero| zero.plus_days(moment.as_f64().floor() as i32))), true)
+        }
         Data::DateTime(moment) if moment.is_duration() || !(1.0..3e6).contains(&moment.as_f64()) => {
             (number_text(moment.as_f64(), ""), true)
         }
@@ -143,9 +165,42 @@ struct Rows<'a> {
     row: Row,
     count: u32,
     visit: Visit<'a>,
+    /// Those that have not begun yet.
+    merges: &'a [Dimensions],
+    /// By column: the last row that a merged cell reaches, its text, and whether that was retyped.
+    merged: BTreeMap<usize, (u64, String, bool)>,
 }
 
 impl Rows<'_> {
+    fn set(row: &mut Row, column: usize, text: String, retyped: bool) {
+        row.cells.resize(row.cells.len().max(column + 1), String::new());
+        row.cells[column] = text;
+        row.retyped.extend(retyped.then_some(column));
+    }
+
+    /// Visits the row. A merged cell says the same of each row beside it that has anything of its own.
+    fn finish(&mut self, next: Row) -> Result<bool> {
+        let mut row = std::mem::replace(&mut self.row, next);
+        self.merged.retain(|_, (last, ..)| *last >= row.number);
+        if !row.cells.is_empty() {
+            for (column, (_, text, retyped)) in &self.merged {
+                if row.cells.get(*column).is_none_or(String::is_empty) {
+                    Self::set(&mut row, *column, text.clone(), *retyped);
+                }
+            }
+        }
+        let (begun, later) =
+            self.merges.split_at(self.merges.partition_point(|merge| u64::from(merge.start.0) < row.number));
+        self.merges = later;
+        for merge in begun.iter().filter(|merge| u64::from(merge.start.0) + 1 == row.number) {
+            let column = merge.start.1 as usize;
+            if let Some(text) = row.cells.get(column) {
+                self.merged.insert(column, (u64::from(merge.end.0) + 1, text.clone(), row.retyped.contains(&column)));
+            }
+        }
+        (self.visit)(row)
+    }
+
     fn add(&mut self, (row, column): (u32, u32), (text, retyped): (String, bool)) -> Result<bool> {
         let (number, column, most) = (u64::from(row) + 1, column as usize, limits::TABLE_COLUMNS);
         if column >= most {
@@ -154,21 +209,20 @@ impl Rows<'_> {
         if number != self.row.number {
             let next =
                 Row { number, progress: (f64::from(row) / f64::from(self.count.max(1))).min(1.0), ..Row::default() };
-            if !(self.visit)(std::mem::replace(&mut self.row, next))? {
+            if !self.finish(next)? {
                 return Ok(false);
             }
         }
         if !text.is_empty() {
-            self.row.cells.resize(self.row.cells.len().max(column + 1), String::new());
-            self.row.cells[column] = text;
-            self.row.retyped.extend(retyped.then_some(column));
+            Self::set(&mut self.row, column, text, retyped);
         }
         Ok(true)
     }
 }
 
-pub(super) fn each_row(file: &File, name: &str, visit: Visit<'_>) -> Result<()> {
-    let (mut workbook, mut rows) = (open(file)?, Rows { row: Row::default(), count: 0, visit });
+pub(super) fn each_row(file: &File, name: &str, merges: &[Dimensions], visit: Visit<'_>) -> Result<()> {
+    let mut workbook = open(file)?;
+    let mut rows = Rows { row: Row::default(), count: 0, visit, merges, merged: BTreeMap::new() };
     if let Sheets::Xlsx(workbook) = &mut workbook {
         // Cell by cell: one stray cell far down would make a whole grid of the sheet enormous.
         let mut cells = careful(move || workbook.worksheet_cells_reader(name))?;
@@ -193,7 +247,7 @@ pub(super) fn each_row(file: &File, name: &str, visit: Visit<'_>) -> Result<()> 
             }
         }
     }
-    (rows.visit)(rows.row).map(drop)
+    rows.finish(Row::default()).map(drop)
 }
 
 #[cfg(test)]
