@@ -15,6 +15,15 @@ pub struct Setting {
     pub label: Label,
 }
 
+impl Setting {
+    /// Whether it is only on (1) or off (0).
+    pub fn is_switch(&self) -> bool {
+        [LEGAL_RULES, LOAN_APPROVALS, REPAIR_APPROVALS, COMPLETE_RECORDS, EXPORT_BANS]
+            .iter()
+            .any(|switch| switch.name == self.name)
+    }
+}
+
 macro_rules! settings {
     ($($constant:ident $name:literal = $default:literal, $en:literal, $zh:literal;)+) => {
         $(#[doc = $en] pub const $constant: Setting = Setting { name: $name, default: $default, label: Label($en, $zh) };)+
@@ -23,7 +32,7 @@ macro_rules! settings {
 }
 
 settings! {
-    LEGAL_RULES "legal-rules" = 1, "Apply the rules from Chinese law (0 turns them all off)", "适用中国法律规定的规则（0 为全部关闭）";
+    LEGAL_RULES "legal-rules" = 1, "Apply the rules from Chinese law", "适用中国法律规定的规则";
     LOAN_YEARS "loan-years" = 3, "Longest loan in years, with extensions (0: no limit)", "借展最长年限，含延期（0 为不限）";
     ABROAD_YEARS "abroad-years" = 1, "Longest loan abroad in years (0: no limit)", "出境展览最长年限（0 为不限）";
     ABROAD_EXTENSION_YEARS "abroad-extension-years" = 1, "Longest extension abroad in years (0: no limit)", "出境展览最长延期年限（0 为不限）";

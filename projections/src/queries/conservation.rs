@@ -168,7 +168,8 @@ fn work_row(context: &Context<'_>, object: Object) -> Result<WorkRow> {
         Some(None) => t!("assessment undated", "评估日期不详"),
         Some(Some(day)) => {
             let days = day.days_until(context.today);
-            t!("waiting {days} day(s)", "已等待 {days} 天")
+            let unit = if days == 1 { "day" } else { "days" };
+            t!("waiting {days} {unit}", "已等待 {days} 天")
         }
     };
     let reasons = [

@@ -240,7 +240,7 @@ fn settings(visit: &Visit, run: &Run) -> Result<Form> {
         let local = if column.term.starts_with(field::LOCAL) || column.term.starts_with("shiqu:") {
             column.term.clone()
         } else {
-            format!("{}{}", field::LOCAL, column.header)
+            format!("{}{}", field::LOCAL, column.header.trim_start_matches(field::LOCAL))
         };
         let fixed = [
             (local, visit.say("Keep as a local field", "保留为本地字段")),

@@ -79,8 +79,13 @@ fn policy_page(visit: &Visit, typed: Option<(Pairs, Error)>) -> Result<Page> {
         (page, values) = (page.refused(&error, visit.lang), typed);
     }
     page = if visit.may(Operation::Administer) {
-        let inputs =
-            SETTINGS.iter().map(|setting| Input::new("text", setting.name, setting.label.get(visit.lang), &values));
+        let inputs = SETTINGS.iter().map(|setting| {
+            let input = |kind| Input::new(kind, setting.name, setting.label.get(visit.lang), &values);
+            match setting.is_switch() {
+                true => input("select").options([("1", visit.say("On", "启用")), ("0", visit.say("Off", "关闭"))]),
+                false => input("text"),
+            }
+        });
         let reason = Input::new("text", "reason", visit.say("Reason", "原因"), &values);
         page.with(Form::post(visit, "/policy", inputs.chain([reason]).collect()).button("", visit.say("Save", "保存")))
     } else {
