@@ -57,6 +57,7 @@ fn history_shows_before_and_after_and_both_dates() {
     server.refused("object show A --as-of 2020-05-02", "NOT_FOUND");
     assert_eq!(server.column("audit diff --from 4", "term"), ["level"]);
     assert_eq!(server.column("audit history --from 5 --to 6", "type"), ["UserAdded", "TokenIssued"]);
+    server.refused("audit report --from 6 --to 2 -o report.xlsx", "INVALID_INPUT");
     server.ok("audit report --from 4 -o report.xlsx");
     let mut report = calamine::open_workbook_auto(server.folder.join("report.xlsx")).unwrap();
     let sheets =
@@ -83,7 +84,18 @@ fn old_checkpoints_verify_after_the_key_is_rotated() {
         server.fails(&format!("audit verify {evidence} --key stranger.key"));
         assert!(server.text(&format!("audit verify {evidence}")).contains("own key) was trusted"));
     }
-    server.write("receipt.json", server.read("receipt.json").replace('乙', "丙"));
+    let receipt = server.read("receipt.json");
+    for (old, new) in [
+        (r#""actor":"admin""#, r#""actor":"nobody","actor":"admin""#),
+        (r#""verifierKey": ""#, r#""verifierKey": "x"#),
+        (r#""position": 6,"#, r#""position": 6, "note": "approved","#),
+    ] {
+        server.write("edited.json", receipt.replace(old, new));
+        server.fails("audit verify --receipt edited.json");
+    }
+    server.write("spaced.json", format!("{:#}", receipt.parse::<serde_json::Value>().unwrap()));
+    server.ok("audit verify --receipt spaced.json");
+    server.write("receipt.json", receipt.replace('乙', "丙"));
     assert_eq!(server.fails("audit verify --receipt receipt.json")["firstBadPosition"], 6);
 }
 

@@ -168,7 +168,11 @@ impl Context<'_> {
     pub fn period(&self, from: &str, to: &str) -> Result<(Position, Position)> {
         let before =
             (!from.trim().is_empty()).then(|| past::before(from, "from", self.log, self.state.position(), self.zone));
-        Ok((before.transpose()?.unwrap_or(0) + 1, self.until(to, "to")?))
+        let (before, last) = (before.transpose()?.unwrap_or(0), self.until(to, "to")?);
+        if before > last {
+            refuse!(InvalidInput, "to: the period ends before it begins", "to：结束时点早于开始时点");
+        }
+        Ok((before + 1, last))
     }
 }
 

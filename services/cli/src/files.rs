@@ -98,7 +98,12 @@ pub async fn download(entry: &Entry, matches: &ArgMatches, output: &Output) -> O
     let (mut request, path) =
         (arguments::request(entry, matches), given::<PathBuf>(matches, "output").filter(|path| path != Path::new("-")));
     if let Some(checkpoint) = read_text(matches, "since")? {
-        request["since_size"] = json!(receipt::size_of(&checkpoint));
+        let size = receipt::size_of(&checkpoint);
+        if size == 0 {
+            let message = output.lang.pick("--since: the file is not a checkpoint", "--since：该文件不是检查点");
+            return Err(Failure::new(USAGE, Code::InvalidInput.as_str(), message));
+        }
+        request["since_size"] = json!(size);
     }
     let is_binary = ["ExportTemplate", "ExportReport", "GetAttachment", "Backup"].contains(&entry.rpc)
         || request["format"] == "xlsx"

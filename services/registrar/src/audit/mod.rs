@@ -116,8 +116,8 @@ impl Trust {
                 format!("the log has {} events, and the earlier checkpoint had {size}", latest.size),
             )),
             Some(earlier) if !is_signed(&earlier) => Err(Fault::general(t!(
-                "the earlier checkpoint is not signed by a key of this log",
-                "较早的检查点不是由该日志的密钥签署的"
+                "the earlier checkpoint is not signed by the key that this log had then: it is of another log, or history was rewritten",
+                "较早的检查点不是由该日志当时的密钥签署的：它属于另一份日志，或者历史已被改写"
             ))),
             Some(_) => Ok(()),
             None => {

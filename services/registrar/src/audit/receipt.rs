@@ -3,12 +3,13 @@
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD as BASE64;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::value::RawValue;
 use shiqu_domain::access::Operation;
 use shiqu_domain::{Error, Event, Lang, Position, Register, Result, form, refuse, t};
 use shiqu_journal::tree::{self, Hash};
 use shiqu_projections::queries::Scope;
 
+use super::bundle::open_line;
 use super::{Fault, Trust, Verdict, extends, parse_checkpoint, rewritten};
 use crate::chain::Succession;
 use crate::export::Download;
@@ -24,7 +25,7 @@ form! {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
 struct Receipt {
     checkpoint: String,
     verifier_key: String,
@@ -35,14 +36,16 @@ struct Receipt {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Proven {
     position: Position,
     bytes: String,
-    event: Value,
+    event: Box<RawValue>,
     proof: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Since {
     size: u64,
     proof: Vec<String>,
@@ -79,9 +82,11 @@ impl Registrar {
             );
         }
         positions.extend(Some(request.position).filter(|position| *position > 0));
+        positions.sort_unstable();
+        positions.dedup();
         let prove = |position: Position| {
             let leaf = archive.leaf(position).here()?;
-            let event = serde_json::from_str(&Event::decode(&leaf)?.readable()).map_err(Error::storage)?;
+            let event = RawValue::from_string(Event::decode(&leaf)?.readable()).map_err(Error::storage)?;
             Ok(Proven {
                 position,
                 bytes: BASE64.encode(leaf),
@@ -113,7 +118,7 @@ impl Registrar {
     }
 }
 
-/// The size that a checkpoint names, to ask for a proof from there.
+/// The size that a checkpoint names, to ask for a proof from there; 0 if it is none.
 pub fn size_of(checkpoint: &str) -> u64 {
     shiqu_journal::keys::Checkpoint::parse(checkpoint).map_or(0, |checkpoint| checkpoint.size)
 }
@@ -125,17 +130,28 @@ fn check(text: &[u8], trust: &Trust, verdict: &mut Verdict, lang: Lang) -> Resul
     (verdict.size, verdict.root) = (latest.size, latest.root.to_string());
     let open = |proven: &Proven| {
         let fault = |cause: &dyn std::fmt::Display| Fault::at(proven.position, cause);
-        let leaf = BASE64.decode(&proven.bytes).map_err(|cause| fault(&cause))?;
-        tree::check_inclusion(&decoded(&proven.proof), latest.size, latest.root, proven.position, &leaf)
+        let Proven { position, bytes, event, .. } = proven;
+        let line = format!(r#"{{"position":{position},"bytes":{},"event":{event}}}"#, serde_json::json!(bytes));
+        let (leaf, event) = open_line(line.as_bytes()).map_err(|cause| fault(&cause))?;
+        tree::check_inclusion(&decoded(&proven.proof), latest.size, latest.root, *position, &leaf)
             .map_err(|cause| fault(&cause))?;
-        let event = Event::decode(&leaf).map_err(|cause| fault(&cause))?;
-        let agrees = event.position == proven.position
-            && serde_json::from_str::<Value>(&event.readable()).is_ok_and(|readable| readable == proven.event);
-        if agrees { Ok(event) } else { Err(fault(&"the readable event is not what its bytes say")) }
+        Ok::<_, Fault>(event)
     };
+    if let Some([_, repeated]) = receipt.events.windows(2).find(|pair| pair[0].position >= pair[1].position) {
+        return Err(Fault::at(repeated.position, "the receipt has this event twice, or out of order"));
+    }
+    // A rotation counts wherever the receipt shows it.
+    let mut events = receipt.keys.iter().chain(&receipt.events).map(open).collect::<Result<Vec<_>, _>>()?;
+    events.sort_by_key(|event| event.position);
+    events.dedup_by_key(|event| event.position);
     let mut log = Succession::default();
-    receipt.keys.iter().try_for_each(|proven| log.note_key(&open(proven)?))?;
-    receipt.events.iter().try_for_each(|proven| open(proven).map(drop))?;
+    events.iter().try_for_each(|event| log.note_key(event))?;
+    if log.key().is_none_or(|key| key.text() != receipt.verifier_key) {
+        return Err(Fault::general(t!(
+            "the receipt's verifierKey is not the last key that its events name",
+            "凭证中的 verifierKey 不是其事件所指明的最新密钥"
+        )));
+    }
     trust.check_keys(&log, &latest, verdict, lang)?;
     if let Some(earlier) = trust.earlier()? {
         let size = earlier.size;
