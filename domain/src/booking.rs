@@ -1,7 +1,8 @@
 //! The rules that loans, exhibitions and treatments share: one place at a time, fit to travel, and light.
 
+use crate::catalogue::Standing;
 use crate::condition::Priority;
-use crate::entry::{Body, Entry};
+use crate::entry::{Body, Entry, Kind};
 use crate::exhibition::Details;
 use crate::treatment::Stage;
 use crate::{Day, Decision, Object, ObjectId, Problem, Register, Result, policy, problem};
@@ -13,7 +14,7 @@ pub fn overlap(one: Days, other: Days) -> Option<Days> {
     Some((one.0.max(other.0), one.1.min(other.1))).filter(|(first, last)| first <= last)
 }
 
-fn contains(outer: Days, inner: Days) -> bool {
+pub(crate) fn contains(outer: Days, inner: Days) -> bool {
     outer.0 <= inner.0 && inner.1 <= outer.1
 }
 
@@ -54,7 +55,7 @@ pub fn clashes(decision: &Decision<'_>, object: &Object, claim: Claim<'_>, days:
                     let shared = match claim {
                         Claim::Loan { id, .. } => id == booking.loan,
                         Claim::Exhibition { details, .. } | Claim::Reschedule { details, .. } => {
-                            details.is_held_by(&booking.loan, &booking.party) && contains(held, days)
+                            details.is_held_by(&booking.loan, &booking.party, Some(days)) && contains(held, days)
                         }
                         Claim::InHouse => false,
                     };
@@ -67,7 +68,8 @@ pub fn clashes(decision: &Decision<'_>, object: &Object, claim: Claim<'_>, days:
                     let Some(held) = showing.days() else { continue };
                     let shared = match claim {
                         Claim::Loan { id, borrower } => {
-                            register.exhibition(&showing.id)?.details.is_held_by(id, borrower) && contains(days, held)
+                            register.exhibition(&showing.id)?.details.is_held_by(id, borrower, Some(held))
+                                && contains(days, held)
                         }
                         Claim::Exhibition { id, .. } => id == showing.id && !through.is_empty(),
                         Claim::Reschedule { id, .. } => id == showing.id,
@@ -99,6 +101,25 @@ pub(crate) fn elsewhere(decision: &Decision<'_>, object: &Object) -> Result<Vec<
     clashes(decision, object, Claim::InHouse, (decision.on, decision.today))
 }
 
+/// A problem if the object is borrowed, and goes back to its owner before the last of these days.
+pub(crate) fn due_back(decision: &Decision<'_>, object: &Object, days: Days) -> Result<Option<Problem>> {
+    if object.standing != Standing::Borrowed {
+        return Ok(None);
+    }
+    let ends_early = |entry: Entry| match entry.body {
+        Body::Booking(loan) if loan.inward => loan.period.to.filter(|to| *to < days.1).map(|to| (loan.loan, to)),
+        _ => None,
+    };
+    Ok(decision.register.entries(object.id, Kind::Booking)?.into_iter().find_map(ends_early).map(|(loan, to)| {
+        problem!(
+            object.number,
+            BookingOverlap,
+            "it is borrowed only until {to}; extend the loan {loan} first",
+            "借入期限至 {to} 为止；请先办理借展 {loan} 的延期"
+        )
+    }))
+}
+
 /// Why the object may not go out or on show, if there is a reason.
 pub fn unfit(object: &Object) -> Option<Problem> {
     let number = &object.number;
@@ -118,7 +139,7 @@ pub fn unfit(object: &Object) -> Option<Problem> {
     }
 }
 
-/// Everything that stops the object, and each of its parts, from being booked for these days.
+/// Everything that stops the object from being booked for these days. What ails its set or its parts counts too.
 pub(crate) fn obstacles(
     decision: &Decision<'_>,
     object: &Object,
@@ -127,11 +148,24 @@ pub(crate) fn obstacles(
 ) -> Result<Vec<Problem>> {
     let mut problems = clashes(decision, object, claim, days)?;
     problems.extend(unfit(object));
-    for part in &object.parts {
+    for part in object.set.iter().chain(&object.parts) {
         problems
             .extend(Some(decision.register.object(*part)?).filter(Object::is_in_care).and_then(|part| unfit(&part)));
     }
     Ok(problems)
+}
+
+/// The loans and showings of the object and of its set that end on this day or later.
+pub fn with_its_set(register: &dyn Register, object: &Object, since: Day) -> Result<Vec<Entry>> {
+    let mut entries = register.booked_since(object.id, since)?;
+    entries.extend(object.set.map(|set| register.booked_since(set, since)).transpose()?.unwrap_or_default());
+    Ok(entries)
+}
+
+/// Whether the object is away on a loan, alone or with its set.
+pub fn is_out(register: &dyn Register, object: &Object) -> Result<bool> {
+    let set = object.set.map(|set| register.object(set)).transpose()?;
+    Ok(object.out_on.is_some() || set.is_some_and(|set| set.out_on.is_some()))
 }
 
 /// The days within `window` on which it is on show. History counts only up to today.
@@ -156,7 +190,7 @@ pub fn days_on_show(entries: &[Entry], window: Days, today: Day) -> u32 {
 pub(crate) fn too_much_light(decision: &Decision<'_>, object: &Object, days: Days) -> Result<Option<Problem>> {
     let policy = decision.register.policy()?;
     let (most, window) = (policy.get(policy::DISPLAY_DAYS), policy.get(policy::DISPLAY_WINDOW_DAYS).max(1) as i32);
-    let entries = decision.register.booked_since(object.id, days.0.plus_days(1 - window))?;
+    let entries = with_its_set(decision.register, object, days.0.plus_days(1 - window))?;
     let within = |window: Days| {
         let added = overlap(days, window)
             .map_or(0, |added| added.0.days_until(added.1) as u32 + 1 - days_on_show(&entries, added, decision.today));

@@ -136,7 +136,11 @@ impl Command {
                 | RecordCondition(_)
                 | FileReport(_)
                 | MoveObjects(_)
+                | CountObjects(_)
                 | AmendLoan(_)
+                | CancelLoan(_)
+                | ExtendLoan(_)
+                | ReturnLoan(_)
                 | AmendExhibition(_)
         )
     }

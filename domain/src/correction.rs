@@ -2,6 +2,7 @@
 
 use crate::access::Operation;
 use crate::entry::Kind;
+use crate::loan::returns;
 use crate::{Change, Decision, Object, Result, form, problem, refuse};
 
 /// The entries that can be taken back, and the right that each needs.
@@ -54,6 +55,14 @@ form! {
     }
 }
 
+fn check_role(decision: &Decision<'_>, kind: Kind, operation: Operation) -> Result<()> {
+    if !decision.register.user(decision.actor)?.role.may(operation) {
+        let (en, zh) = (kind.code(), kind.label().1);
+        refuse!(PermissionDenied, "your role cannot correct an entry of the kind {en}", "您的角色不能更正{zh}条目");
+    }
+    Ok(())
+}
+
 impl VoidEntry {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let object = decision.register.numbered(&self.number)?;
@@ -68,21 +77,18 @@ impl VoidEntry {
             if decision.register.entry(object.id, kind, event)?.is_none() {
                 continue;
             }
-            if !decision.register.user(decision.actor)?.role.may(operation) {
-                let (en, zh) = (kind.code(), kind.label().1);
-                refuse!(
-                    PermissionDenied,
-                    "your role cannot correct an entry of the kind {en}",
-                    "您的角色不能更正{zh}条目"
-                );
-            }
+            check_role(decision, kind, operation)?;
             return void_corrected(decision, &object, kind);
+        }
+        if let Some(loan) = returns::closed_by(decision, &object, event)? {
+            check_role(decision, Kind::Booking, Operation::Lend)?;
+            return returns::void(decision, &loan, vec![object.id], &[]);
         }
         Err(problem!(
             object.number,
             NotFound,
-            "event {event} is no standing assessment, move, provenance, showing, report or attachment of this object",
-            "事件 {event} 不是该藏品现有的评估、移动、流传经历、展出、报告或附件条目"
+            "event {event} is no standing assessment, move, provenance, showing, return, report or attachment of this object",
+            "事件 {event} 不是该藏品现有的评估、移动、流传经历、展出、归还、报告或附件条目"
         )
         .into())
     }

@@ -142,6 +142,7 @@ changes! {
     PlaceAdded "Place added", "添加库位" { place: String }
     ObjectMoved "Moved", "移动" { object: ObjectId, place: String, handler: String }
     StocktakeOpened "Stocktake opened", "开始盘点" { id: String, place: String }
+    /// As a correction, it takes the place of the count that it names.
     ObjectsCounted "Counted", "盘点登记" { id: String, place: String, objects: Vec<ObjectId> }
     StocktakeClosed "Stocktake closed", "结束盘点" { id: String, found: u64, misplaced: Vec<ObjectId>, missing: Vec<ObjectId> }
     StocktakeSigned "Stocktake signed off", "盘点签核" { id: String }
@@ -172,6 +173,11 @@ changes! {
 
     FileAttached "File attached", "添加附件" { object: ObjectId, attachment: Attachment }
     FileAttachedToLoan "File attached to a loan", "添加借展附件" { id: String, attachment: Attachment }
+
+    /// The objects are out on the loan again.
+    ReturnVoided "Return taken back", "撤回归还" { id: String, objects: Vec<ObjectId> }
+    /// They were lost or destroyed while out, and the loan no longer waits for them.
+    LoanWrittenOff "Written off a loan", "借展藏品核销" { id: String, objects: Vec<ObjectId> }
 }
 
 /// What an event is about, apart from its objects.
@@ -219,6 +225,8 @@ impl Change {
             | LoanDispatched { objects, .. }
             | LoanExtended { objects, .. }
             | LoanReturned { objects, .. }
+            | ReturnVoided { objects, .. }
+            | LoanWrittenOff { objects, .. }
             | PastLoanRecorded { objects, .. }
             | LoanReceived { objects, .. } => objects.clone(),
             StocktakeClosed { misplaced, missing, .. } => [&misplaced[..], missing].concat(),
@@ -262,6 +270,8 @@ impl Change {
             | LoanDispatched { id, .. }
             | LoanExtended { id, .. }
             | LoanReturned { id, .. }
+            | ReturnVoided { id, .. }
+            | LoanWrittenOff { id, .. }
             | PastLoanRecorded { id, .. }
             | LoanReceived { id, .. }
             | FileAttachedToLoan { id, .. } => Some(Subject::Loan(id)),

@@ -31,10 +31,13 @@ impl Details {
         self.venues.iter().map(|venue| venue.name.as_str()).collect::<Vec<_>>().join(crate::field::SEPARATOR)
     }
 
-    /// Whether it is the borrower's own exhibition: it names the loan, or the borrower organises or houses it.
-    pub fn is_held_by(&self, loan: &str, borrower: &str) -> bool {
+    /// Whether it is the borrower's own exhibition on these days, or on any: it names the loan, or the
+    /// borrower organises or houses it.
+    pub fn is_held_by(&self, loan: &str, borrower: &str, days: Option<Days>) -> bool {
         let borrower = fold::key(borrower);
-        let mut hosts = self.venues.iter().map(|venue| &venue.name).chain([&self.organiser]);
+        let houses =
+            |venue: &&Venue| venue.period.days().zip(days).is_none_or(|(there, days)| booking::contains(there, days));
+        let mut hosts = self.venues.iter().filter(houses).map(|venue| &venue.name).chain([&self.organiser]);
         number::key(&self.loan) == number::key(loan)
             || (!borrower.is_empty() && hosts.any(|host| fold::key(host).starts_with(&borrower)))
     }
@@ -137,6 +140,9 @@ fn show(decision: &mut Decision<'_>, exhibition: &Exhibition, numbers: &[String]
     let history = exhibition.history;
     let (objects, mut problems) = if history { decision.all_known(numbers) } else { decision.all_held(numbers) };
     let claim = Claim::Exhibition { id: &exhibition.id, details: &exhibition.details };
+    if exhibition.details.abroad && !history {
+        problems.extend(crate::loan::rules::export_bans(decision, &objects)?);
+    }
     for object in objects {
         if showings(decision, &object, &exhibition.id)?.iter().any(|(_, showing)| showing.period == *period) {
             continue;
@@ -145,6 +151,7 @@ fn show(decision: &mut Decision<'_>, exhibition: &Exhibition, numbers: &[String]
             Some(days) if history => decision.warnings.extend(booking::clashes(decision, &object, claim, days)?),
             Some(days) => {
                 problems.extend(booking::obstacles(decision, &object, claim, days)?);
+                problems.extend(booking::due_back(decision, &object, days)?);
                 decision.warnings.extend(booking::too_much_light(decision, &object, days)?);
             }
             None => {}
@@ -232,6 +239,13 @@ impl AmendExhibition {
         if details == old {
             return Ok(());
         }
+        if let Some(to) = to.filter(|to| history && *to >= decision.today && Some(*to) != old.period.to) {
+            refuse!(
+                WrongState,
+                "the exhibition {id} is history and books nothing, so it cannot run to {to}; create another for those days",
+                "展览 {id} 是补录的历史记录，不占用档期，不能延至 {to}；请为这段时间另建展览"
+            );
+        }
         decision.emit(Change::ExhibitionAmended { id: id.clone(), details: details.clone() });
         let (new, mut problems) = (&details.period, Vec::new());
         for object in decision.register.exhibited(&id)? {
@@ -278,6 +292,7 @@ fn stretched(
     let mut problems = booking::clashes(decision, object, Claim::Reschedule { id, details }, new)?;
     if old.is_none_or(|old| new.0 < old.0 || new.1 > old.1) {
         problems.extend(booking::unfit(object));
+        problems.extend(booking::due_back(decision, object, new)?);
     }
     Ok(problems)
 }

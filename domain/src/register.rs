@@ -39,8 +39,8 @@ pub trait Register {
     /// The objects whose place is this one or inside it.
     fn objects_in(&self, place: &str) -> Result<Vec<ObjectId>>;
     fn find_stocktake(&self, id: &str) -> Result<Option<Stocktake>>;
-    /// Each object that the stocktake has seen, and where.
-    fn counted(&self, id: &str) -> Result<Vec<(ObjectId, String)>>;
+    /// Each object that the stocktake has seen, where, and the event that says so.
+    fn counted(&self, id: &str) -> Result<Vec<(ObjectId, String, Position)>>;
     fn users(&self) -> Result<Vec<User>>;
     fn find_user(&self, name: &str) -> Result<Option<User>>;
     fn find_token(&self, hash: &Digest<32>) -> Result<Option<Token>>;

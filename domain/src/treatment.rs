@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::booking;
 use crate::catalogue::Grade;
 use crate::condition::{Completeness, Priority, RecordCondition};
+use crate::entry::{Body, Kind};
 use crate::loan::{Approval, Authority, Ruling};
 use crate::{Change, Day, Decision, Error, Event, Object, Position, Result, form, policy, problem, vocabulary};
 
@@ -131,8 +132,15 @@ fn at_stage(decision: &Decision<'_>, number: &str, stages: &[Stage]) -> Result<(
     Err(problem.into())
 }
 
+fn whole(decision: &Decision<'_>, object: &Object, open: &OpenTreatment) -> Result<Option<Treatment>> {
+    Ok(match decision.register.entry(object.id, Kind::Treatment, open.entry)?.map(|entry| entry.body) {
+        Some(Body::Treatment(treatment)) => Some(treatment),
+        _ => None,
+    })
+}
+
 fn check_approval(decision: &Decision<'_>, object: &Object, approval: &Approval) -> Result<()> {
-    let needed = match object.grade {
+    let needed = match object.grade_in(decision.register)? {
         _ if decision.register.policy()?.legal(policy::REPAIR_APPROVALS).is_none() => return Ok(()),
         Some(Grade::One) => Authority::National,
         Some(Grade::Two | Grade::Three) => Authority::Provincial,
@@ -186,12 +194,9 @@ impl ApproveTreatment {
 
 impl StartTreatment {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        use crate::entry::{Body, Kind};
         let (object, open) = at_stage(decision, &self.number, &[Stage::Approved])?;
         // The grade may have risen since the approval.
-        if let Some(Body::Treatment(Treatment { approval: Some(approval), .. })) =
-            decision.register.entry(object.id, Kind::Treatment, open.entry)?.map(|entry| entry.body)
-        {
+        if let Some(approval) = whole(decision, &object, &open)?.and_then(|treatment| treatment.approval) {
             check_approval(decision, &object, &approval)?;
         }
         Error::unless_empty(booking::elsewhere(decision, &object)?)?;
@@ -204,7 +209,16 @@ impl StartTreatment {
 
 impl CompleteTreatment {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let (object, _) = at_stage(decision, &self.number, &[Stage::Started])?;
+        let ((object, open), on) = (at_stage(decision, &self.number, &[Stage::Started])?, decision.on);
+        if let Some(began) =
+            whole(decision, &object, &open)?.and_then(|treatment| treatment.started).filter(|began| on < *began)
+        {
+            crate::refuse!(
+                InvalidInput,
+                "on: {on} is before the treatment began, on {began}",
+                "on：{on} 早于修复的开始日期 {began}"
+            );
+        }
         decision.emit(Change::TreatmentCompleted { object: object.id, report: self.report.trim().to_owned() });
         let closing = RecordCondition {
             number: self.number.clone(),

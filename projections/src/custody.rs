@@ -2,7 +2,7 @@
 
 use shiqu_domain::custody::moves::lineage;
 use shiqu_domain::custody::stocktake::Stocktake;
-use shiqu_domain::{Change, Event, Object, Register, Result, number};
+use shiqu_domain::{Change, Event, Object, Position, Register, Result, number};
 
 use crate::State;
 use crate::table::{Key, Table};
@@ -12,8 +12,8 @@ pub(crate) const PLACES: Table<String> = Table::new(b'P');
 /// Path, a zero byte, number, object. A place's own objects come before those of the places inside it.
 pub(crate) const CONTENTS: Table<()> = Table::new(b'p');
 pub(crate) const STOCKTAKES: Table<Stocktake> = Table::new(b'T');
-/// Stocktake, object → where it was seen.
-pub(crate) const COUNTED: Table<String> = Table::new(b't');
+/// Stocktake, object → where it was seen, and the event that says so.
+pub(crate) const COUNTED: Table<(String, Position)> = Table::new(b't');
 /// The objects whose deaccession awaits approval.
 pub(crate) const LEAVING: Table<()> = Table::new(b'D');
 
@@ -46,7 +46,12 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     };
     let Some(mut stocktake) = stocktake else { return Ok(()) };
     if let ObjectsCounted { id, place, objects } = &event.change {
-        objects.iter().for_each(|object| state.put(COUNTED.key().name(id).id(*object), place));
+        let earlier = if event.corrects.is_some() { state.counted(id)? } else { Vec::new() };
+        for (object, ..) in earlier.into_iter().filter(|(.., at)| Some(*at) == event.corrects) {
+            state.delete(COUNTED.key().name(id).id(object));
+        }
+        let seen = (place.clone(), event.position);
+        objects.iter().for_each(|object| state.put(COUNTED.key().name(id).id(*object), &seen));
     }
     stocktake.evolve(event);
     state.put(STOCKTAKES.key().sorted(&stocktake.id), &stocktake);

@@ -54,7 +54,8 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
         let (booking, mut object) = (loan.booking(item), old.clone());
         match booking.status {
             Status::Dispatched => object.out_on = Some(loan.id.clone()),
-            Status::Returned if loan.inward => object.standing = Standing::GivenBack,
+            Status::Returned | Status::Cancelled if loan.inward => object.standing = Standing::GivenBack,
+            Status::Received => object.standing = Standing::Borrowed,
             _ => drop(object.out_on.take_if(|out_on| *out_on == loan.id)),
         }
         let body = Body::Booking(booking);

@@ -166,6 +166,9 @@ fn evolve(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
                 record.iter().filter(|field| terms.contains(&field.term)).cloned().collect(),
                 object.origin.clone(),
             );
+            if origin.is_some() {
+                relations::keep_id(object, &record);
+            }
             catalogue::amend(&*state.profile(&object.profile)?, &mut record, terms, fields);
             // The revert of an import gives back whatever origin there was before it, or none.
             if origin.is_some() || !event.batch.is_empty() {

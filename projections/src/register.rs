@@ -80,10 +80,10 @@ impl Register for State<'_> {
         self.get(custody::STOCKTAKES.key().sorted(id))
     }
 
-    fn counted(&self, id: &str) -> Result<Vec<(ObjectId, String)>> {
+    fn counted(&self, id: &str) -> Result<Vec<(ObjectId, String, Position)>> {
         let mut seen = Vec::new();
-        self.scan(custody::COUNTED.key().name(id), &[], |key, place| {
-            seen.push((last_id(key), place));
+        self.scan(custody::COUNTED.key().name(id), &[], |key, (place, event)| {
+            seen.push((last_id(key), place, event));
             Ok(true)
         })?;
         Ok(seen)

@@ -188,7 +188,7 @@ fn export_bans_hold_until_the_legal_rules_are_turned_off() {
     Scene::new()
         .given("CreateExhibition id=E0 title=旧展 from=2020-01-01 to=2020-02-01 numbers=A,B; AmendObject number=B 禁止出境=是")
         .given("CreateExhibition id=E1 title=外展 abroad= from=2021-01-01 to=2021-02-01 numbers=C")
-        .then(&spring("L", "abroad", "A,B,C"), "EXPORT_BANNED:C EXPORT_BANNED:B")
+        .then(&spring("L", "abroad", "A,B,C"), "EXPORT_BANNED:B EXPORT_BANNED:C")
         .then(&spring("L", "abroad", "A"), "ok")
         .given("SetPolicy legal-rules=off")
         .then(&spring("M", "abroad", "B,C"), "ok")
@@ -227,4 +227,81 @@ fn back_to_back_loans_of_a_grade_one_object_give_a_warning() {
     scene().then(&request("M", "state", "2027-03-01", "2028-03-01", "A,B"), "ok");
     scene().then(&request("M", "state", "2027-03-01", "2028-03-02", "A,B"), "ok BACK_TO_BACK_LOANS:A");
     scene().then(&request("M", "state", "2027-09-01", "2029-03-02", "A,B"), "ok");
+}
+
+#[test]
+fn a_part_shares_the_ban_the_grade_and_the_condition_of_its_set() {
+    Scene::new()
+        .given(&format!("AccessionObject number=A-1 part_of=A {}; {SHOWN_AT_HOME}", crate::COMPLETE))
+        .given("AmendObject number=A 级别=一级 禁止出境=是")
+        .lists("ListShowings number=A-1", "id", "E0")
+        .then(&spring("L", "abroad", "A-1"), "EXPORT_BANNED:A-1")
+        .then("CreateExhibition id=E title=展 abroad=1 from=2025-03-01 to=2025-03-02 numbers=A,B", "EXPORT_BANNED:A")
+        .then(&spring("L", "state", "A-1"), "ok")
+        .then(&format!("ApproveLoan id=L {FILED}"), "APPROVAL_REQUIRED:A-1")
+        .given("CancelLoan id=L; RecordCondition number=A priority=urgent")
+        .then(&spring("M", "state", "A-1"), "CONDITION_UNFIT:A");
+}
+
+#[test]
+fn a_showing_at_a_borrower_abroad_is_none_at_home() {
+    Scene::new()
+        .given("RecordPastLoan id=P borrower=Louvre borrower_kind=abroad from=2020-01-01 to=2020-06-01 numbers=A")
+        .given("CreateExhibition id=E title=展 venue=Louvre from=2020-02-01 to=2020-03-01 numbers=A")
+        .then(&spring("L", "abroad", "A"), "EXPORT_BANNED:A")
+        .then("AmendLoan id=P to=2030-01-01", "INVALID_INPUT")
+        .then("AmendExhibition id=E to=2030-01-01", "WRONG_STATE");
+}
+
+#[test]
+fn an_exhibition_holds_an_object_only_while_its_venue_and_its_loan_do() {
+    out("A")
+        .given("CreateExhibition id=E title=展 venue=一号厅 from=2025-01-15 to=2025-03-31")
+        .given("AddVenue id=E venue=甲馆 from=2025-03-01 to=2025-03-31")
+        .then("AddExhibits id=E to=2025-03-01 numbers=A", "BOOKING_OVERLAP:A")
+        .then("AddExhibits id=E from=2025-03-01 numbers=A", "ok")
+        .given("ReceiveLoan id=IN owner=乙馆 from=2025-01-15 to=2025-03-30 titles=卷")
+        .then("AddExhibits id=E numbers=IN-1", "BOOKING_OVERLAP:IN-1")
+        .then("AddExhibits id=E to=2025-03-30 numbers=IN-1", "ok")
+        .given(&spring("M", "state", "B"))
+        .given("CreateExhibition id=F title=展 loan=M from=2025-03-01 to=2025-03-31 numbers=B; CancelLoan id=M")
+        .lists("ListShowings number=B", "id", "");
+}
+
+#[test]
+fn a_mistaken_step_of_a_loan_is_corrected() {
+    let scene = out("A,B");
+    let at = scene.state.position();
+    let (handover, extension, wrong, right) = (at, at + 1, at + 3, at + 7);
+    scene
+        .given("ExtendLoan id=L to=2027-06-30")
+        .then("ExtendLoan id=L to=2025-06-30", "INVALID_INPUT")
+        .then(&format!("ExtendLoan id=L to=2025-06-30 reason=误 corrects={handover}"), "NOT_FOUND")
+        .then(&format!("ExtendLoan id=L to=2025-06-30 reason=误 corrects={extension}"), "ok")
+        .lists("ListLoans", "to", "2025-06-30")
+        .given("ReturnLoan id=L numbers=A")
+        .given(&spring("M", "state", "A"))
+        .then(&format!("ReturnLoan id=L numbers=B reason=误 corrects={wrong}"), "BOOKING_OVERLAP:A")
+        .given(&format!("CancelLoan id=M; ReturnLoan id=L numbers=B reason=误 corrects={wrong}"))
+        .then(&spring("N", "state", "A,B"), "BOOKING_OVERLAP:A")
+        .then(&format!("CancelLoan id=L reason=误 corrects={handover}"), "NOT_FOUND")
+        .then(&format!("VoidEntry number=B by=conservator reason=误 corrects={right}"), "PERMISSION_DENIED")
+        .then(&format!("VoidEntry number=B reason=误 corrects={right}"), "ok")
+        .then(&spring("N", "state", "A,B"), "BOOKING_OVERLAP:A BOOKING_OVERLAP:B")
+        .then(&format!("CancelLoan id=L reason=误 corrects={handover}"), "ok")
+        .then(&spring("N", "state", "A,B"), "ok");
+}
+
+#[test]
+fn what_is_lost_on_loan_can_be_written_off() {
+    let scene = out("A,B")
+        .given("FileReport number=A kind=loss text=失窃; ProposeDeaccession number=A disposal=lost grounds=失窃")
+        .given("ProposeDeaccession number=B disposal=transfer grounds=调拨")
+        .then("ApproveDeaccession number=B by=other", "BOOKING_OVERLAP:B")
+        .then("ApproveDeaccession number=A by=other", "ok")
+        .lists("ListLoans", "status", "dispatched")
+        .given("ReturnLoan id=L")
+        .lists("ListLoans", "status", "returned");
+    let whereabouts = scene.ask("LocateObject number=A");
+    assert!(whereabouts["lost"] == true && whereabouts["standing"] == "deaccessioned", "{whereabouts}");
 }

@@ -24,6 +24,7 @@ fn random_command(random: &mut Random, scene: &Scene) -> String {
         format!("ExtendLoan id=L{id} to={to}"),
         format!("ReturnLoan id=L{id} numbers={one} on={on}"),
         format!("ReturnLoan id=L{id}"),
+        format!("ReturnLoan id=L{id} numbers={one} reason=误 corrects={}", scene.state.position()),
         format!("CancelLoan id=L{}", id + 1),
         format!("CreateExhibition id=E{id} title=展 from={from} to={to} numbers={one}"),
         format!("AmendExhibition id=E{id} to={to}"),

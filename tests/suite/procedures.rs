@@ -190,3 +190,20 @@ fn a_museums_own_profile_extends_a_standard() {
     assert_eq!(server.column("audit history --kind ProfileAdded", "actor"), ["admin"]);
     server.refused("object accession 画1 锈色=绿", "UNKNOWN_TERM");
 }
+
+#[test]
+fn a_mistaken_count_is_replaced() {
+    let scene = Scene::new()
+        .given("MoveObjects numbers=A,B to=甲库; OpenStocktake id=S place=甲库; CountObjects id=S numbers=A");
+    let correction = format!("CountObjects id=S numbers=B reason=误 corrects={}", scene.state.position());
+    let result = scene.then(&correction, "ok").then(&correction, "NOT_FOUND").ask("GetStocktake id=S");
+    assert!(result["found"] == 1 && result["missing"][0]["number"] == "A", "{result}");
+}
+
+#[test]
+fn a_treatment_does_not_end_before_it_began() {
+    Scene::new()
+        .given("ProposeTreatment number=A plan=补; ApproveTreatment number=A; StartTreatment number=A on=2025-01-10")
+        .then("CompleteTreatment number=A priority=stable on=2025-01-09", "INVALID_INPUT")
+        .then("CompleteTreatment number=A priority=stable on=2025-01-10", "ok");
+}

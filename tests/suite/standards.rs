@@ -273,3 +273,52 @@ fn any_values_survive_vra3() {
         .run(&prop::collection::vec("[a-z山=](\n|---|題名 = | |=|[a-z山]){0,8}[a-z山=]", 80), check)
         .unwrap();
 }
+
+#[test]
+fn relations_survive_an_update_and_never_point_at_the_wrong_record() {
+    let server = Server::start();
+    let file = |work: &str, title: &str| {
+        format!(
+            "<collection xmlns='urn:x'><vra xmlns='http://www.vraweb.org/vracore4.htm'>\n\
+             <work id='w' refid='{work}'><titleSet><title>{title}</title></titleSet>\
+             <descriptionSet><description>See <i>Ming</i> <b>painting</b></description></descriptionSet>\
+             <dateSet><display>唐</display><date type='discovery'><earliestDate>1974</earliestDate></date></dateSet></work>\n\
+             <image id='i' refid='{work}'><relationSet><relation type='imageOf' relids='w'/></relationSet></image></vra></collection>"
+        )
+    };
+    let work_of =
+        |server: &Server, image: &str| server.ok(&format!("object show {image}"))["relations"][0]["number"].clone();
+    for (work, title) in [("A", "Old"), ("B", "Other"), ("A", "New")] {
+        server.write("a.xml", file(work, title));
+        server.ok("import a.xml --update");
+    }
+    assert_eq!([work_of(&server, "A/i"), work_of(&server, "B/i")], ["A", "B"]);
+    assert_eq!(server.column("search New --made 唐", "number"), ["A"]);
+    assert!(server.text("export --format vra4").contains("See <i>Ming</i> <b>painting</b>"));
+    assert!(server.ok("export --format dc -o out.xml").to_string().contains("relation.relids"));
+    let copy = Server::start();
+    copy.write("all.csv", server.text("export --format csv"));
+    copy.ok("import all.csv");
+    assert!(work_of(&copy, "B/i").is_null());
+}
+
+#[test]
+fn vra_3_records_need_no_more_than_an_empty_line_between_them() {
+    let server = Server::start();
+    server.write(
+        "a.txt",
+        "Title = First\nID Number = V1\n\nExample 2\nTitle = Second\n\nTitle.Variant = 2nd\nID Number = V2\n",
+    );
+    assert_eq!(server.ok("import a.txt")["warnings"][0]["code"], "ROW_SKIPPED");
+    assert_eq!(server.column("object list", "title"), ["First", "Second"]);
+}
+
+#[test]
+fn a_storeroom_stays_hidden_after_a_round_trip_through_vra_4() {
+    let server = Server::start();
+    server.ok("object accession A 名称=甲 所在位置=密库");
+    server.ok("export --format vra4 -o a.xml");
+    server.ok("import a.xml --number-prefix R");
+    let viewer = server.add("guest", "viewer");
+    assert!(server.text("object show R1").contains("密库") && !viewer.text("export --format vra4").contains("密库"));
+}

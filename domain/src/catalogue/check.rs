@@ -55,12 +55,11 @@ impl Checker<'_> {
         let message = Text::each(|lang| {
             format!("{}{}{}", self.profile.label_of(name, lang), lang.pick(": ", "："), message.get(lang))
         });
-        self.findings.push(Finding {
-            code,
-            term: name.to_owned(),
-            clause: format!("{} {clause}", self.profile.standard),
-            message,
-        });
+        // A term that a museum added stands in no standard.
+        let is_added =
+            term.is_some_and(|term| term.clause.is_empty()) && profile::built_in_named(&self.profile.name).is_none();
+        let source = if is_added { &self.profile.name } else { &self.profile.standard };
+        self.findings.push(Finding { code, term: name.to_owned(), clause: format!("{source} {clause}"), message });
     }
 
     fn listed(&mut self, term: &Term, text: &str) {

@@ -65,6 +65,8 @@ pub struct Object {
     /// The last event in its history.
     pub changed: Position,
     pub origin: Option<Origin>,
+    /// The VRA files that wrote it before its origin did, each with the `id` that it had there.
+    pub former_ids: Vec<(crate::event::Digest<16>, String)>,
     pub condition: Condition,
     pub place: Option<Latest<String>>,
     lost: Option<Latest<bool>>,
@@ -97,6 +99,7 @@ impl Object {
             version: id,
             changed: id,
             origin: None,
+            former_ids: Vec::new(),
             condition: Condition::default(),
             place: None,
             lost: None,
@@ -134,6 +137,14 @@ impl Object {
     /// Forgets all that [`Object::note`] took in, so that the entries that still stand can be noted again.
     pub fn forget_notes(&mut self) {
         (self.condition, self.place, self.lost) = (Condition::default(), None, None);
+    }
+
+    /// Its own grade or, if it is a part without one, that of its set.
+    pub fn grade_in(&self, register: &dyn crate::Register) -> crate::Result<Option<Grade>> {
+        match (self.grade, self.set) {
+            (None, Some(set)) => Ok(register.object(set)?.grade),
+            (grade, _) => Ok(grade),
+        }
     }
 
     pub fn is_lost(&self) -> bool {

@@ -92,18 +92,31 @@ fn by_number(number: &str) -> String {
     format!("{BY_NUMBER}{}", number::key(number))
 }
 
-/// VRA's `id` means something only inside its file.
-fn file_of(object: &Object) -> String {
-    object.origin.as_ref().map(|origin| hex::encode(origin.file.0)).unwrap_or_default()
+/// VRA's `id` means something only inside its file: the one that last wrote the record, then those before.
+fn files_of(object: &Object) -> impl Iterator<Item = String> {
+    let last = object.origin.as_ref().map(|origin| hex::encode(origin.file.0)).unwrap_or_default();
+    [last].into_iter().chain(object.former_ids.iter().rev().map(|(file, _)| hex::encode(file.0)))
+}
+
+/// Call this before another file amends the record, so that the records of its old file still find it.
+pub fn keep_id(object: &mut Object, fields: &[Field]) {
+    let root = fields.iter().find(|field| vra4::is_root(field));
+    if let Some((origin, root)) = object.origin.as_ref().zip(root) {
+        object.former_ids.retain(|(file, _)| *file != origin.file);
+        object.former_ids.push((origin.file, root.attribute("id").unwrap_or_default().to_owned()));
+    }
+}
+
+/// Whether an anchor means nothing once two records offer it.
+pub fn is_id(anchor: &str) -> bool {
+    anchor.starts_with("id:")
 }
 
 /// Works and images are numbered apart, within a file or within the database that `source` names.
 fn by_reference(object: &Object, element: &Field, is_image: bool) -> Vec<String> {
     let Some(refid) = element.attribute("refid").filter(|refid| !refid.is_empty()) else { return Vec::new() };
-    let scopes = [Some(file_of(object)), element.attribute("source").map(fold::key)];
-    scopes
-        .into_iter()
-        .flatten()
+    files_of(object)
+        .chain(element.attribute("source").map(fold::key))
         .filter(|scope| !scope.is_empty())
         .map(|scope| format!("refid:{scope}:{is_image}:{refid}"))
         .collect()
@@ -112,8 +125,9 @@ fn by_reference(object: &Object, element: &Field, is_image: bool) -> Vec<String>
 pub fn anchors(object: &Object, fields: &[Field]) -> Vec<String> {
     let mut anchors = Vec::new();
     for root in fields.iter().filter(|field| vra4::is_root(field)) {
-        anchors
-            .extend(root.attribute("id").filter(|id| !id.is_empty()).map(|id| format!("id:{}:{id}", file_of(object))));
+        let former = object.former_ids.iter().rev().map(|(_, id)| id.as_str());
+        let ids = files_of(object).zip([root.attribute("id").unwrap_or_default()].into_iter().chain(former));
+        anchors.extend(ids.filter(|(_, id)| !id.is_empty()).map(|(file, id)| format!("id:{file}:{id}")));
         anchors.extend(by_reference(object, root, root.term == "image"));
     }
     anchors.extend(object.former_numbers.iter().chain([&object.number]).map(|number| by_number(number)));
@@ -125,7 +139,8 @@ pub fn of_element(object: &Object, relation: &Field) -> Vec<Stated> {
     let kind = relation.attribute("type").filter(|kind| !kind.is_empty()).unwrap_or("relatedTo");
     let stated = |anchors| Stated { kind: kind.to_owned(), text: relation.text.trim().to_owned(), anchors };
     let ids = relation.attribute("relids").unwrap_or_default().split_whitespace();
-    let by_id: Vec<_> = ids.map(|id| stated(vec![format!("id:{}:{id}", file_of(object))])).collect();
+    let by_id: Vec<_> =
+        ids.map(|id| stated(files_of(object).map(|file| format!("id:{file}:{id}")).collect())).collect();
     let mut anchors = by_reference(object, relation, kind == "imageIs");
     anchors.extend(relation.attribute("refid").filter(|_| relation.attribute("source").is_none()).map(by_number));
     match () {

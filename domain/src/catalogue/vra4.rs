@@ -22,7 +22,7 @@ fn is_private(field: &Field) -> bool {
     match field.term.as_str() {
         "location" => matches!(kind, "owner" | "formerOwner"),
         "refid" => matches!(kind, "shelfList" | "barcode"),
-        "name" => kind == "donor",
+        "name" => kind == "donor" || field.attribute("extent") == Some(super::LOCATION),
         "description" => field.attribute("extent") == Some("provenance"),
         _ => false,
     }
@@ -91,7 +91,13 @@ pub(super) fn made(root: &Field) -> Option<String> {
     let is_creation = |date: &&Field| date.attribute("type") == Some("creation");
     let created =
         elements(root, "date").filter(is_creation).filter_map(span).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
-    let (first, last) = created.or_else(|| elements(root, "date").find_map(span))?;
+    let is_later = |date: &&Field| {
+        matches!(
+            date.attribute("type"),
+            Some("discovery" | "alteration" | "destruction" | "restoration" | "exhibition")
+        )
+    };
+    let (first, last) = created.or_else(|| elements(root, "date").filter(|date| !is_later(date)).find_map(span))?;
     let words = |year: i64| match year {
         ..0 => format!("{} BCE", -year),
         0..1000 => format!("{year} CE"),

@@ -76,7 +76,12 @@ impl ApproveDeaccession {
             )
             .into());
         }
-        let mut problems = booking::clashes(decision, &object, Claim::InHouse, (decision.on, Day::MAX))?;
+        let mut problems = match (&object.out_on, proposal.disposal) {
+            (Some(loan), Disposal::Lost | Disposal::Destroyed) => {
+                crate::loan::returns::write_off(decision, &object, loan)?
+            }
+            _ => booking::clashes(decision, &object, Claim::InHouse, (decision.on, Day::MAX))?,
+        };
         if object.treatment.is_some() {
             problems.push(problem!(
                 object.number,

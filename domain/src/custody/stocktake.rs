@@ -1,11 +1,13 @@
 //! Stocktakes (盘点): count a place, compare with the register, and have a second person sign.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
 use super::moves::{checked_place, lineage, spelled};
-use crate::{Change, Day, Decision, Error, Event, ObjectId, Register, Result, form, number, refuse, vocabulary};
+use crate::{
+    Change, Day, Decision, Error, Event, ObjectId, Register, Result, booking, form, number, refuse, vocabulary,
+};
 
 vocabulary! {
     Stage {
@@ -72,19 +74,18 @@ impl Stocktake {
         if let Some(tally) = &self.tally {
             return Ok(tally.clone());
         }
-        let (seen, mut tally): (BTreeMap<_, _>, _) =
-            (register.counted(&self.id)?.into_iter().collect(), Tally::default());
-        for (id, place) in &seen {
-            match lineage(register.object(*id)?.place_text()).any(|held| held == place) {
-                true => tally.found += 1,
-                false => tally.misplaced.push(*id),
-            }
-        }
-        for id in register.objects_in(&self.place)?.into_iter().filter(|id| !seen.contains_key(id)) {
+        let (mut seen, mut tally) = (BTreeSet::new(), Tally::default());
+        for (id, place, _) in register.counted(&self.id)? {
             let object = register.object(id)?;
-            let set_is_out =
-                object.set.map(|set| register.object(set)).transpose()?.is_some_and(|set| set.out_on.is_some());
-            if object.out_on.is_none() && !set_is_out {
+            let is_expected = object.is_in_care() && !booking::is_out(register, &object)?;
+            match is_expected && lineage(object.place_text()).any(|held| held == place) {
+                true => tally.found += 1,
+                false => tally.misplaced.push(id),
+            }
+            seen.insert(id);
+        }
+        for id in register.objects_in(&self.place)?.into_iter().filter(|id| !seen.contains(id)) {
+            if !booking::is_out(register, &register.object(id)?)? {
                 tally.missing.push(id);
             }
         }
@@ -149,6 +150,15 @@ impl CountObjects {
         } else {
             spelled(decision.register, &checked_place(&self.place)?)?
         };
+        if let Some(event) = decision.corrects
+            && decision.register.counted(&id)?.iter().all(|(.., at)| *at != event)
+        {
+            refuse!(
+                NotFound,
+                "event {event} is no standing count of the stocktake {id}",
+                "事件 {event} 不是盘点 {id} 现有的登记"
+            );
+        }
         let (objects, problems) = decision.all_known(&self.numbers);
         Error::unless_empty(problems)?;
         decision.emit(Change::ObjectsCounted { id, place, objects: objects.iter().map(|object| object.id).collect() });

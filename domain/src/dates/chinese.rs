@@ -49,7 +49,22 @@ fn alone(text: &str) -> Option<Span> {
     if ["中华人民共和国", "新中国"].contains(&text.trim_end_matches("时期")) {
         return Some(Span { latest: None, ..Span::years(1949, 1949) });
     }
-    period(text).or_else(|| reign(text, &[])).or_else(|| two_periods(text)).or_else(|| decade(text))
+    run_of_dynasties(text)
+        .or_else(|| period(text))
+        .or_else(|| reign(text, &[]))
+        .or_else(|| two_periods(text))
+        .or_else(|| decade(text))
+}
+
+/// 明清, 宋元时期, 唐宋元明清: dynasties named by a character each.
+fn run_of_dynasties(text: &str) -> Option<Span> {
+    let names = ["时期", "时代", "之际", "两代", "年间", "代", "朝"]
+        .iter()
+        .find_map(|end| text.strip_suffix(end))
+        .unwrap_or(text);
+    let regime = |name: char| Some(&TABLE.regimes[TABLE.names.get(&*name.encode_utf8(&mut [0; 4]))?.alone?]);
+    let regimes = names.chars().map(regime).collect::<Option<Vec<_>>>().filter(|regimes| regimes.len() > 1)?;
+    Some(Span::years(regimes.iter().map(|regime| regime.first).min()?, regimes.iter().map(|regime| regime.last).max()?))
 }
 
 /// 民国三十年代.

@@ -193,6 +193,25 @@ fn whole(text: &str) -> Option<Span> {
     let covers =
         inside.len() > 1 || text.ends_with(')') || named.as_ref().is_none_or(|span| span.earliest == span.latest);
     let stated = stated().filter(|span| is_reign && covers && span.earliest_year().is_some_and(|year| year.abs() > 20));
+    let stated = stated.and_then(|stated| match (&named, stated.latest_year()) {
+        // In 清(1644-1911)乾隆十年 the brackets belong to the dynasty.
+        (Some(named), _)
+            if named.is_known()
+                && named.earliest == named.latest
+                && stated.earliest != stated.latest
+                && !text.ends_with(')') =>
+        {
+            None
+        }
+        // In 西汉(前206-25) the 前 does not reach the end.
+        (Some(named), Some(last @ ..0))
+            if named.latest_year().is_some_and(|end| end > 0 && (end + last).abs() < 20)
+                && text.matches('前').count() == 1 =>
+        {
+            Some(Span { latest: Some(Point::year(-last)), ..stated })
+        }
+        _ => Some(stated),
+    });
     stated.or(named).or_else(|| range(western::before_remark(outside)?, western::read))
 }
 
@@ -213,7 +232,16 @@ fn list(text: &str) -> Option<Span> {
         let mark = LIST_MARKS.iter().find(|mark| text.contains(**mark))?;
         // In "1,200" or "May 5, 1850" a short number is no year of its own.
         let part = |part: &str| any(part.trim()).filter(|_| part.trim().len() > 3 || !part.is_ascii());
-        outer_bounds(text.split(mark).map(part))
+        let (first, others) = text.split_once(mark)?;
+        let (head, before) = (part(first)?, Some(End::Before(first.trim())));
+        // In 光绪十一、十二年 and "1958、59年" the later years lean on the first.
+        let later = |text: &str| {
+            let is_short = |span: &Span| span.earliest_year().is_some_and(|year| (1..100).contains(&year));
+            let own = part(text).filter(|own| !is_short(own) || head.earliest <= own.earliest);
+            let leaning = || western::read(text.trim(), before).filter(|span| head.earliest < span.earliest);
+            chinese::read(text, before).or(own).or_else(leaning)
+        };
+        outer_bounds([Some(head.clone())].into_iter().chain(others.split(mark).map(later)))
     })
 }
 

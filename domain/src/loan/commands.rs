@@ -4,7 +4,7 @@ use super::{Approval, Authority, BorrowerKind, Loan, LoanTerms, Ruling, Status, 
 use crate::booking::{self, Claim, Days};
 use crate::catalogue::commands::taken;
 use crate::time::Period;
-use crate::{Change, Day, Decision, Error, Object, ObjectId, Result, error, fold, form, number, problem, refuse};
+use crate::{Change, Day, Decision, Error, Object, ObjectId, Result, error, fold, form, number, refuse};
 
 form! {
     RequestLoan "Request a loan out", "申请借出" {
@@ -93,7 +93,7 @@ fn new_id(decision: &Decision<'_>, id: &str) -> Result<String> {
     Ok(id.to_owned())
 }
 
-fn in_status(decision: &Decision<'_>, id: &str, wanted: &[Status]) -> Result<Loan> {
+pub(super) fn in_status(decision: &Decision<'_>, id: &str, wanted: &[Status]) -> Result<Loan> {
     let loan = decision.register.loan(id)?;
     let (id, en, zh) = (&loan.id, loan.status.code(), loan.status.label().1);
     match loan.status {
@@ -109,15 +109,15 @@ fn in_status(decision: &Decision<'_>, id: &str, wanted: &[Status]) -> Result<Loa
     }
 }
 
-fn objects_of(decision: &Decision<'_>, ids: &[ObjectId]) -> Result<Vec<Object>> {
+pub(super) fn objects_of(decision: &Decision<'_>, ids: &[ObjectId]) -> Result<Vec<Object>> {
     ids.iter().map(|id| decision.register.object(*id)).collect()
 }
 
-fn ids(objects: &[Object]) -> Vec<ObjectId> {
+pub(super) fn ids(objects: &[Object]) -> Vec<ObjectId> {
     objects.iter().map(|object| object.id).collect()
 }
 
-fn days_of(terms: &LoanTerms) -> Result<Days> {
+pub(super) fn days_of(terms: &LoanTerms) -> Result<Days> {
     terms.period.days().ok_or_else(|| {
         error!(
             LoanTermExceeded,
@@ -158,6 +158,26 @@ fn overwrite<const N: usize>(parts: [(&String, &mut String); N]) {
         .into_iter()
         .filter(|(text, _)| !text.trim().is_empty())
         .for_each(|(text, part)| *part = text.trim().to_owned());
+}
+
+fn check_is_past(decision: &Decision<'_>, to: Option<Day>) -> Result<()> {
+    if let Some(to) = to.filter(|to| *to > decision.today) {
+        refuse!(
+            InvalidInput,
+            "to: {to} is in the future; use `shiqu loan request`",
+            "to：{to} 是未来的日期，请使用 `shiqu loan request`"
+        );
+    }
+    Ok(())
+}
+
+/// Ends a loan that did not take place, and with it the showings that rested on it.
+fn call_off(decision: &mut Decision<'_>, loan: &Loan, change: Change) -> Result<()> {
+    decision.emit(change);
+    for object in loan.objects().into_iter().filter(|_| !loan.history) {
+        crate::exhibition::end_showings(decision, object, None, |details| loan.inward || details.loan == loan.id)?;
+    }
+    Ok(())
 }
 
 /// Holds a request against every rule but approval, and adds the warnings.
@@ -214,6 +234,9 @@ impl AmendLoan {
                 .zip(to)
                 .map_or(Ok(Period { from, to, text: String::new() }), |(from, to)| Period::exact(from, to))?;
         }
+        if loan.history {
+            check_is_past(decision, to)?;
+        }
         let mut objects = loan.objects();
         let named: Vec<_> = objects_of(decision, &objects)?.into_iter().map(|object| object.number).collect();
         if !self.numbers.is_empty() || (loan.is_altered_by(&terms, &objects) && !loan.history) {
@@ -262,18 +285,25 @@ impl ApproveLoan {
 impl DeclineLoan {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let loan = in_status(decision, &self.id, &[Status::Requested])?;
-        decision.emit(Change::LoanDeclined { objects: loan.objects(), id: loan.id });
-        Ok(())
+        call_off(decision, &loan, Change::LoanDeclined { objects: loan.objects(), id: loan.id.clone() })
     }
 }
 
 impl CancelLoan {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        // History that was entered by mistake is cancelled too.
-        let past = decision.register.loan(&self.id)?.history.then_some(Status::Returned);
-        let loan = in_status(decision, &self.id, &[Status::Requested, past.unwrap_or(Status::Approved)])?;
-        decision.emit(Change::LoanCancelled { objects: loan.objects(), id: loan.id });
-        Ok(())
+        let (loan, id) = (decision.register.loan(&self.id)?, &self.id);
+        let wanted = match decision.corrects {
+            Some(event) if event != loan.handed_over_at || loan.outstanding() != loan.objects() => refuse!(
+                NotFound,
+                "event {event} is not the handover of the loan {id}, or an object has come back since",
+                "事件 {event} 不是借展 {id} 的点交，或其后已有藏品归还"
+            ),
+            Some(_) => [Status::Dispatched, Status::Received],
+            // History that was entered by mistake is cancelled too.
+            None => [Status::Requested, if loan.history { Status::Returned } else { Status::Approved }],
+        };
+        in_status(decision, id, &wanted)?;
+        call_off(decision, &loan, Change::LoanCancelled { objects: loan.objects(), id: loan.id.clone() })
     }
 }
 
@@ -301,8 +331,16 @@ impl ExtendLoan {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let loan = in_status(decision, &self.id, &[Status::Approved, Status::Dispatched, Status::Received])?;
         let (to, (from, end)) = (Day::parse(&self.to, "to")?, days_of(&loan.terms)?);
-        if to < end {
-            refuse!(InvalidInput, "to: an extension must end after {end}", "to：延期后的结束日期须晚于 {end}");
+        let (id, least) = (&loan.id, loan.first_end.filter(|_| decision.corrects.is_some()).unwrap_or(end));
+        if let Some(event) = decision.corrects.filter(|event| *event != loan.extended_at) {
+            refuse!(
+                NotFound,
+                "event {event} is not the last extension of the loan {id}",
+                "事件 {event} 不是借展 {id} 的最近一次延期"
+            );
+        }
+        if to < least {
+            refuse!(InvalidInput, "to: an extension must end after {least}", "to：延期后的结束日期须晚于 {least}");
         }
         if to == end {
             return Ok(());
@@ -332,40 +370,6 @@ impl ExtendLoan {
     }
 }
 
-impl ReturnLoan {
-    pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let loan = in_status(decision, &self.id, &[Status::Dispatched, Status::Received])?;
-        let (id, on, outstanding) = (&loan.id, decision.on, loan.outstanding());
-        if let Some(left) = loan.dispatched.filter(|left| on < *left) {
-            refuse!(InvalidInput, "on: {on} is before the handover on {left}", "on：{on} 早于点交日期 {left}");
-        }
-        let (mut objects, mut problems) = decision.all_known(&self.numbers);
-        for object in objects.iter().filter(|object| !outstanding.contains(&object.id)) {
-            problems.push(problem!(
-                object.number,
-                WrongState,
-                "it is not out on the loan {id}",
-                "不在借展 {id} 的未归还藏品之中"
-            ));
-        }
-        Error::unless_empty(problems)?;
-        if self.numbers.is_empty() {
-            objects = objects_of(decision, &outstanding)?;
-        }
-        decision.emit(Change::LoanReturned {
-            id: id.clone(),
-            condition: self.condition.trim().into(),
-            objects: ids(&objects),
-        });
-        // What is back is no longer on show at the borrower's; what went home is on show nowhere here.
-        for object in &objects {
-            let ends = |details: &crate::exhibition::Details| loan.inward || details.is_held_by(id, &loan.terms.party);
-            crate::exhibition::end_showings(decision, object.id, loan.terms.period.to.filter(|_| !loan.inward), ends)?;
-        }
-        Ok(())
-    }
-}
-
 impl RecordPastLoan {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let id = new_id(decision, &self.id)?;
@@ -376,13 +380,7 @@ impl RecordPastLoan {
             purpose: self.purpose.trim().into(),
             ..LoanTerms::default()
         };
-        if let Some(to) = terms.period.to.filter(|to| *to > decision.today) {
-            refuse!(
-                InvalidInput,
-                "to: {to} is in the future; use `shiqu loan request`",
-                "to：{to} 是未来的日期，请使用 `shiqu loan request`"
-            );
-        }
+        check_is_past(decision, terms.period.to)?;
         let (objects, problems) = decision.all_known(&self.numbers);
         Error::unless_empty(problems)?;
         if let Some(days) = terms.period.days() {

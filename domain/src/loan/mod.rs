@@ -1,7 +1,8 @@
 //! Loans out and in: their state, and how each event changes it.
 
 mod commands;
-mod rules;
+pub(crate) mod returns;
+pub(crate) mod rules;
 
 use serde::{Deserialize, Serialize};
 
@@ -10,6 +11,9 @@ use crate::attachment::Attachment;
 use crate::booking::Days;
 use crate::time::Period;
 use crate::{Change, Day, Event, ObjectId, Position, vocabulary};
+
+/// Stands as the condition at return of what never came back.
+const WRITTEN_OFF: &str = "未归还，已注销 (not returned; deaccessioned)";
 
 vocabulary! {
     BorrowerKind {
@@ -82,6 +86,8 @@ pub struct Item {
     pub object: ObjectId,
     pub returned: Option<Day>,
     pub condition_at_return: String,
+    /// The event that recorded its return, or 0.
+    pub returned_at: Position,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -101,6 +107,9 @@ pub struct Loan {
     pub approved_by: String,
     pub dispatched: Option<Day>,
     pub condition_at_dispatch: String,
+    /// The events that recorded the handover and the last extension, or 0. A correction names them.
+    pub handed_over_at: Position,
+    pub extended_at: Position,
     pub items: Vec<Item>,
     pub attachments: Vec<Attachment>,
 }
@@ -132,8 +141,12 @@ impl Booking {
     }
 }
 
+fn item(object: ObjectId) -> Item {
+    Item { object, returned: None, condition_at_return: String::new(), returned_at: 0 }
+}
+
 fn items(objects: &[ObjectId]) -> Vec<Item> {
-    objects.iter().map(|object| Item { object: *object, returned: None, condition_at_return: String::new() }).collect()
+    objects.iter().copied().map(item).collect()
 }
 
 impl Loan {
@@ -160,6 +173,8 @@ impl Loan {
             approved_by: String::new(),
             dispatched: event.on.filter(|_| status == Status::Received),
             condition_at_dispatch: String::new(),
+            handed_over_at: if status == Status::Received { event.position } else { 0 },
+            extended_at: 0,
             items: items(objects),
             attachments: Vec::new(),
         })
@@ -169,6 +184,15 @@ impl Loan {
     pub(crate) fn is_altered_by(&self, terms: &LoanTerms, objects: &[ObjectId]) -> bool {
         let old = &self.terms;
         (&old.party, old.kind, &old.period) != (&terms.party, terms.kind, &terms.period) || self.objects() != objects
+    }
+
+    fn settle(&mut self, objects: &[ObjectId], on: Option<Day>, condition: &str, position: Position) {
+        for item in self.items.iter_mut().filter(|item| objects.contains(&item.object)) {
+            (item.returned, item.condition_at_return, item.returned_at) = (on, condition.to_owned(), position);
+        }
+        if self.items.iter().all(|item| item.returned.is_some()) {
+            self.status = Status::Returned;
+        }
     }
 
     pub fn evolve(&mut self, event: &Event) {
@@ -190,17 +214,20 @@ impl Loan {
             Change::LoanDeclined { .. } => self.status = Status::Declined,
             Change::LoanCancelled { .. } => self.status = Status::Cancelled,
             Change::LoanDispatched { condition, courier, .. } => {
-                (self.status, self.dispatched) = (Status::Dispatched, event.on);
+                (self.status, self.dispatched, self.handed_over_at) = (Status::Dispatched, event.on, event.position);
                 (self.condition_at_dispatch, self.terms.courier) = (condition.clone(), courier.clone());
             }
-            Change::LoanExtended { to, .. } => self.terms.period.to = Some(*to),
+            Change::LoanExtended { to, .. } => (self.terms.period.to, self.extended_at) = (Some(*to), event.position),
             Change::LoanReturned { condition, objects, .. } => {
-                for item in self.items.iter_mut().filter(|item| objects.contains(&item.object)) {
-                    (item.returned, item.condition_at_return) = (event.on, condition.clone());
-                }
-                if self.items.iter().all(|item| item.returned.is_some()) {
-                    self.status = Status::Returned;
-                }
+                self.settle(objects, event.on, condition, event.position)
+            }
+            Change::LoanWrittenOff { objects, .. } => self.settle(objects, event.on, WRITTEN_OFF, 0),
+            Change::ReturnVoided { objects, .. } => {
+                self.items
+                    .iter_mut()
+                    .filter(|old| objects.contains(&old.object))
+                    .for_each(|old| *old = item(old.object));
+                self.status = if self.inward { Status::Received } else { Status::Dispatched };
             }
             Change::FileAttachedToLoan { attachment, .. } => self.attachments.push(attachment.clone()),
             _ => {}

@@ -55,16 +55,56 @@ pub(super) fn term(
 }
 
 fn was_shown_at_home(decision: &Decision<'_>, object: &Object) -> Result<bool> {
+    let register = decision.register;
     for id in [object.id].into_iter().chain(object.set) {
-        for entry in decision.register.entries(id, Kind::Showing)? {
+        let mut journeys = Vec::new();
+        for entry in register.entries(id, Kind::Booking)? {
+            let Body::Booking(booking) = entry.body else { continue };
+            journeys.extend(register.loan(&booking.loan)?.terms.is_abroad().then_some(booking));
+        }
+        for entry in register.entries(id, Kind::Showing)? {
             let Body::Showing(showing) = entry.body else { continue };
-            let abroad = !showing.id.is_empty() && decision.register.exhibition(&showing.id)?.details.abroad;
+            let details = (!showing.id.is_empty()).then(|| register.exhibition(&showing.id)).transpose()?;
+            let abroad = details.map(|exhibition| exhibition.details).is_some_and(|details| {
+                details.abroad
+                    || journeys.iter().any(|loan| details.is_held_by(&loan.loan, &loan.party, showing.days()))
+            });
             if !abroad && showing.period.from.is_none_or(|from| from <= decision.today) {
                 return Ok(true);
             }
         }
     }
     Ok(false)
+}
+
+/// What keeps the objects in the country. A ban on a set holds for its parts, and the other way round.
+pub(crate) fn export_bans(decision: &Decision<'_>, objects: &[Object]) -> Result<Vec<Problem>> {
+    let mut problems = Vec::new();
+    if decision.register.policy()?.legal(policy::EXPORT_BANS).is_none() {
+        return Ok(problems);
+    }
+    for (index, object) in with_parts(decision, objects)?.iter().enumerate() {
+        let is_named = index < objects.len();
+        let set = object.set.filter(|set| is_named && objects.iter().all(|named| named.id != *set));
+        if object.export_ban
+            || set.map(|set| decision.register.object(set)).transpose()?.is_some_and(|set| set.export_ban)
+        {
+            problems.push(problem!(
+                object.number,
+                ExportBanned,
+                "it is marked 禁止出境 (文物保护法 art. 79); leave it out",
+                "已标记为禁止出境（《文物保护法》第七十九条）；请从清单中移除"
+            ));
+        } else if is_named && object.standing == Standing::Held && !was_shown_at_home(decision, object)? {
+            problems.push(problem!(
+                object.number,
+                ExportBanned,
+                "it was never exhibited at home, so it may not go abroad (实施条例 art. 49); record that exhibition first",
+                "未曾在国内正式展出，不得出境展览（《实施条例》第四十九条）；如已展出，请先补录"
+            ));
+        }
+    }
+    Ok(problems)
 }
 
 /// The objects with the parts that travel with them.
@@ -87,7 +127,6 @@ pub(super) fn lendable(
     days: Days,
 ) -> Result<Vec<Problem>> {
     let (policy, mut problems) = (decision.register.policy()?, Vec::new());
-    let bans = terms.is_abroad() && policy.legal(policy::EXPORT_BANS).is_some();
     for object in objects {
         let number = &object.number;
         if object.standing != Standing::Held {
@@ -111,22 +150,9 @@ pub(super) fn lendable(
                 "{zh}；补全后方可借出"
             ));
         }
-        if bans && !object.export_ban && !was_shown_at_home(decision, object)? {
-            problems.push(problem!(
-                number,
-                ExportBanned,
-                "it was never exhibited at home, so it may not go abroad (实施条例 art. 49); record that exhibition first",
-                "未曾在国内正式展出，不得出境展览（《实施条例》第四十九条）；如已展出，请先补录"
-            ));
-        }
     }
-    for object in with_parts(decision, objects)?.iter().filter(|object| bans && object.export_ban) {
-        problems.push(problem!(
-            object.number,
-            ExportBanned,
-            "it is marked 禁止出境 (文物保护法 art. 79); leave it out",
-            "已标记为禁止出境（《文物保护法》第七十九条）；请从清单中移除"
-        ));
+    if terms.is_abroad() {
+        problems.extend(export_bans(decision, objects)?);
     }
     Ok(problems)
 }
@@ -178,7 +204,11 @@ pub(super) fn approval(
         given.authority.is_some() && !given.document.is_empty(),
         t!("name the authority and its document number", "请填写备案或批准的机关及文号"),
     );
-    for object in with_parts(decision, objects)?.iter().filter(|object| object.grade == Some(Grade::One) && !national) {
+    for (index, object) in with_parts(decision, objects)?.iter().enumerate().filter(|_| !national) {
+        let grade = if index < objects.len() { object.grade_in(decision.register)? } else { object.grade };
+        if grade != Some(Grade::One) {
+            continue;
+        }
         problems.push(problem!(
             object.number,
             ApprovalRequired,
@@ -197,7 +227,10 @@ pub(super) fn warnings(
     days: Days,
 ) -> Result<Vec<Problem>> {
     let (policy, mut warnings) = (decision.register.policy()?, Vec::new());
-    let finest: Vec<_> = objects.iter().filter(|object| object.grade == Some(Grade::One)).collect();
+    let mut finest = Vec::new();
+    for object in objects {
+        finest.extend((object.grade_in(decision.register)? == Some(Grade::One)).then_some(object));
+    }
     let (count, total) = (finest.len(), objects.len());
     let too_many = policy.legal(policy::ABROAD_GRADE_ONE_COUNT).is_some_and(|most| count > most as usize)
         || policy.legal(policy::ABROAD_GRADE_ONE_PERCENT).is_some_and(|most| count * 100 > total * most as usize);

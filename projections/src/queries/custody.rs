@@ -1,6 +1,7 @@
 //! Places, whereabouts, stocktakes and pending deaccessions.
 
-use shiqu_domain::booking::overlap;
+use shiqu_domain::booking::{is_out, overlap};
+use shiqu_domain::catalogue::Standing;
 use shiqu_domain::custody::deaccession::Disposal;
 use shiqu_domain::custody::moves::checked_place;
 use shiqu_domain::custody::stocktake::{Stage, Stocktake};
@@ -44,6 +45,10 @@ view! {
         handler: String => "Moved by", "经手人";
         loan: Option<String> => "Out on loan", "随借展在外";
         exhibition: Option<String> => "On show in", "正在参展";
+        /// It was reported lost by then, so the location is only its last known one.
+        lost: bool => "Reported lost", "已报丢失";
+        /// Set if it is no longer in the museum's care today.
+        standing: Option<Standing> => "Standing today", "目前状态" in Standing::CHOICES;
     }
     /// A stocktake. Until it is closed, its result is provisional.
     StocktakeRow {
@@ -96,9 +101,9 @@ impl Query for ListContents {
                 "没有库位“{place}”，请查看 `shiqu place list`"
             );
         }
-        let at_hand = |object: &shiqu_domain::Object| object.out_on.is_none();
         context.scan(path(&CONTENTS, &place), |key, ()| {
-            Ok(Some(context.state.object(last_id(key))?).filter(at_hand).map(|object| ObjectRow::new(object, true)))
+            let object = context.state.object(last_id(key))?;
+            Ok((!is_out(context.state, &object)?).then(|| ObjectRow::new(object, true)))
         })
     }
 }
@@ -109,7 +114,20 @@ impl Query for LocateObject {
     fn answer(&self, context: &Context<'_>) -> Result<Whereabouts> {
         let (state, on) = (context.state, Day::parse_optional(&self.on, "on")?.unwrap_or(context.today));
         let object = state.numbered(&self.number)?;
-        let mut found = Whereabouts { number: object.number, on: Some(on), ..Whereabouts::default() };
+        let standing = (!object.is_in_care()).then_some(object.standing);
+        let mut then = shiqu_domain::Object::new(object.id, "", "");
+        state
+            .entries(object.id, Kind::Report)?
+            .iter()
+            .filter(|entry| entry.on <= Some(on))
+            .for_each(|entry| then.note(entry));
+        let mut found = Whereabouts {
+            number: object.number,
+            on: Some(on),
+            lost: then.is_lost(),
+            standing,
+            ..Whereabouts::default()
+        };
         let moves = state.entries(object.id, Kind::Move)?.into_iter().filter(|entry| entry.on <= Some(on));
         if let Some(entry) = moves.max_by_key(|entry| (entry.on, entry.position))
             && let Body::Move { place, handler } = entry.body
@@ -173,7 +191,8 @@ impl Query for GetStocktake {
 
     fn answer(&self, context: &Context<'_>) -> Result<StocktakeRow> {
         let (state, stocktake) = (context.state, context.state.stocktake(&self.id)?);
-        let (tally, seen) = (stocktake.result(state)?, std::collections::BTreeMap::from_iter(state.counted(&self.id)?));
+        let seen = state.counted(&self.id)?.into_iter().map(|(object, place, _)| (object, place));
+        let (tally, seen) = (stocktake.result(state)?, std::collections::BTreeMap::from_iter(seen));
         let stray = |id: &u64| {
             let object = state.object(*id)?;
             Ok(StrayRow {

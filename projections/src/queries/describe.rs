@@ -108,6 +108,8 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
         | StocktakeSigned { id }
         | ExhibitionCancelled { id }
         | LoanDeclined { id, .. }
+        | ReturnVoided { id, .. }
+        | LoanWrittenOff { id, .. }
         | LoanCancelled { id, .. } => id.clone(),
         FileAttached { attachment, .. } | FileAttachedToLoan { attachment, .. } => attachment.name.clone(),
         PolicySet { .. }

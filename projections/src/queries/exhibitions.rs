@@ -134,8 +134,10 @@ impl Query for ListShowings {
     type Answer = Page<ShowingRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        let state = context.state;
-        context.list(showing_rows(state, &state.entries(state.numbered(&self.number)?.id, Kind::Showing)?)?)
+        let (state, object) = (context.state, context.state.numbered(&self.number)?);
+        // A part was on show whenever its set was.
+        let entries = [object.id].into_iter().chain(object.set).map(|id| state.entries(id, Kind::Showing));
+        context.list(showing_rows(state, &entries.collect::<Result<Vec<_>>>()?.concat())?)
     }
 
     fn object(&self) -> Option<&str> {
@@ -190,7 +192,7 @@ impl Query for ListExposure {
         // The limit is for one window, so a longer period allows more in proportion.
         let allowed = i64::from(most) * i64::from((from.days_until(to) + 1).max(window)) / i64::from(window);
         let row = |object: Object| -> Result<ExposureRow> {
-            let days = booking::days_on_show(&state.booked_since(object.id, from)?, (from, to), context.today);
+            let days = booking::days_on_show(&booking::with_its_set(state, &object, from)?, (from, to), context.today);
             Ok(ExposureRow {
                 number: object.number,
                 title: object.title,

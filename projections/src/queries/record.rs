@@ -150,16 +150,23 @@ fn provenance_rows(entries: &[Entry]) -> Vec<ProvenanceRow> {
 }
 
 impl State<'_> {
-    /// The record that a relation points to.
+    /// The record that a relation points to. An `id` that two records of one file have points to neither.
     pub fn related(&self, stated: &relations::Stated) -> Result<Option<Object>> {
         for anchor in &stated.anchors {
+            let mut found = Vec::new();
             for id in self.anchored(anchor)? {
                 let object = self.object(id)?;
                 if object.standing != Standing::Withdrawn
                     && relations::anchors(&object, &self.fields(id)?).contains(anchor)
                 {
-                    return Ok(Some(object));
+                    found.push(object);
                 }
+                if found.len() > usize::from(relations::is_id(anchor)) {
+                    break;
+                }
+            }
+            if !found.is_empty() {
+                return Ok(found.pop().filter(|_| found.is_empty()));
             }
         }
         Ok(None)

@@ -195,7 +195,11 @@ fn said<'a>(root: &'a Field, lost: &mut Lost) -> Vec<(&'a str, Vec<Field>)> {
                 .collect();
         } else if elements.is_empty() && !display.is_empty() {
             elements.push(Field::new(name, display));
+        } else if fold::key(display).len() > elements.iter().map(|element| fold::key(&words(element)).len()).sum() {
+            lost.insert(format!("{name}.display"));
         }
+        let only_points = |element: &Field| element.attribute("relids").is_some() && !speaks(&element);
+        lost.extend(set.children.iter().any(only_points).then(|| format!("{name}.relids")));
         lost.extend(set.child("notes").filter(|notes| !notes.text.trim().is_empty()).map(|_| format!("{name}.notes")));
         sets.push((name, elements));
     }

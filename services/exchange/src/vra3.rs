@@ -1,6 +1,7 @@
 //! VRA Core 3 in the notation of its examples: `題名.其他的 = …`, or `Title.Variant = …`.
 //!
-//! A record starts at a Record Type line or after `---`. A line without a label continues the value
+//! A record starts at a Record Type line, after `---`, or where its first category comes again after an
+//! empty line. A line without a label continues the value
 //! before it, and so does any line that is indented by two spaces.
 
 use std::io::{self, Write};
@@ -61,6 +62,7 @@ pub struct Parser {
     fields: Vec<Field>,
     began: u64,
     bytes: usize,
+    after_gap: bool,
 }
 
 /// What a line completes.
@@ -73,7 +75,7 @@ pub enum Parsed {
 
 impl Parser {
     pub fn new(profile: Arc<Profile>) -> Self {
-        Self { profile, fields: Vec::new(), began: 0, bytes: 0 }
+        Self { profile, fields: Vec::new(), began: 0, bytes: 0, after_gap: false }
     }
 
     pub fn finish(&mut self) -> Option<Parsed> {
@@ -87,6 +89,7 @@ impl Parser {
     pub fn line(&mut self, number: u64, line: &str) -> Option<Parsed> {
         self.bytes += line.len();
         let indented = line.strip_prefix(INDENT).filter(|_| !self.fields.is_empty());
+        let after_gap = std::mem::replace(&mut self.after_gap, indented.is_none() && line.trim().is_empty());
         if indented.is_none() && line.trim().len() >= 3 && line.trim().bytes().all(|byte| byte == b'-') {
             return self.finish();
         }
@@ -101,12 +104,19 @@ impl Parser {
         let Some(field) = labelled else {
             match self.fields.last_mut() {
                 _ if indented.is_none() && line.trim().is_empty() => {}
+                // A heading between records is no part of a number.
+                Some(last) if after_gap && indented.is_none() && last.term.starts_with("idNumber") => {
+                    self.after_gap = true;
+                    return Some(Parsed::Stray);
+                }
                 Some(last) => last.text.extend(["\n", indented.unwrap_or(line.trim_end())]),
                 None => return Some(Parsed::Stray),
             }
             return None;
         };
-        let starts = field.term == "recordType" && self.fields.iter().any(|earlier| earlier.term == field.term);
+        let is_alike = |other: &Field| other.term.split('.').next() == field.term.split('.').next();
+        let starts = (field.term == "recordType" && self.fields.iter().any(is_alike))
+            || (after_gap && self.fields.first().is_some_and(is_alike) && !self.fields.last().is_some_and(is_alike));
         let finished = starts.then(|| self.finish()).flatten();
         if self.fields.is_empty() {
             self.began = number;

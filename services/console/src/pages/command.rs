@@ -18,7 +18,16 @@ use crate::posted::Posted;
 use crate::visit::{Pairs, Visit, status_of, url};
 
 /// The commands that can take back an entry.
-const CORRECTING: [&str; 5] = ["RecordCondition", "MoveObjects", "AddProvenance", "FileReport", "VoidEntry"];
+const CORRECTING: [&str; 8] = [
+    "RecordCondition",
+    "MoveObjects",
+    "AddProvenance",
+    "FileReport",
+    "VoidEntry",
+    "CountObjects",
+    "ExtendLoan",
+    "ReturnLoan",
+];
 
 fn described(visit: &Visit) -> Result<(&'static Description, Operation)> {
     let name = visit.path.trim_start_matches("/do/");

@@ -3,10 +3,12 @@
 mod parse;
 pub mod xml;
 
+use std::collections::HashSet;
+
 use encoding_rs::Encoding;
 use shiqu_domain::catalogue::vra4::elements;
 use shiqu_domain::profile::{NUMBER, Profile};
-use shiqu_domain::{Code, Field, Problem, Result, refuse, t};
+use shiqu_domain::{Code, Field, Problem, Result, number, refuse, t};
 
 use self::parse::Found;
 use crate::read::{File, Options, Record, Sink, add_defaults};
@@ -44,9 +46,12 @@ pub(crate) fn read(
     sink: &mut dyn Sink,
 ) -> Result<()> {
     // A file that is not well-formed is refused whole, so it is read once without effect.
-    let mut records = 0;
+    let (mut records, mut works) = (0, HashSet::new());
     parse::each(file, encoding, &mut |found, _, _| {
-        records += u64::from(matches!(found, Found::Record(_)));
+        if let Found::Record(root) = found {
+            records += 1;
+            works.extend(own_number(&root).filter(|_| root.term != "image" && !options.numbered).map(number::key));
+        }
         Ok(())
     })?;
     if records == 0 {
@@ -72,7 +77,19 @@ pub(crate) fn read(
         Found::Record(root) => {
             // Records that share a line must still be told apart.
             ordinal = line.max(ordinal + 1);
-            let number = own_number(&root).filter(|_| !options.numbered).map(|number| Field::new(NUMBER, number));
+            let mut number = own_number(&root).filter(|_| !options.numbered).map(|number| Field::new(NUMBER, number));
+            // VRA numbers works and images apart, and an image may carry the accession number of its work.
+            if let Some(Field { text, .. }) =
+                number.as_mut().filter(|number| root.term == "image" && works.contains(&number::key(&number.text)))
+            {
+                let own = format!("{text}/{}", root.attribute("id").filter(|id| !id.is_empty()).unwrap_or("image"));
+                let message = t!(
+                    "this image has the number of a work, {text}, and is registered as {own}",
+                    "此影像与作品 {text} 同号，已登记为 {own}"
+                );
+                sink.warn(&file.name, line, Problem::new(Code::DuplicateNumber, message));
+                *text = own;
+            }
             let mut fields: Vec<_> = number.into_iter().chain([root]).collect();
             add_defaults(&mut fields, options, profile)?;
             sink.record(Record { row: ordinal, profile: profile.clone(), fields, cells: Vec::new() }, progress)

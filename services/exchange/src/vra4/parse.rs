@@ -94,11 +94,18 @@ fn opened(reader: &NsReader<Counted>, start: &BytesStart<'_>) -> Result<Field, S
     }
 }
 
-/// Text beside child elements becomes a child of its own, unless it only indents them.
+/// Text beside child elements becomes a child of its own.
 fn settle_text(parent: &mut Field) {
     let text = std::mem::take(&mut parent.text);
-    if !text.trim().is_empty() {
+    if !text.is_empty() {
         parent.children.push(Field::new(TEXT, text));
+    }
+}
+
+/// Drops the white space between child elements, unless it separates the words of a text.
+fn unindent(parent: &mut Field) {
+    if parent.children.iter().all(|child| child.term != TEXT || child.text.trim().is_empty()) {
+        parent.children.retain(|child| child.term != TEXT);
     }
 }
 
@@ -140,10 +147,21 @@ pub(super) fn each(
                 if roots > 1 || open.len() > 2 * limits::FIELD_DEPTH {
                     return Err(malformed("there is a second root element, or elements nest too deeply".into()));
                 }
-                if record.is_none() && ROOTS.contains(&field.term.as_str()) {
+                let is_root = ROOTS.contains(&field.term.as_str());
+                // An exporter's own <collection> may wrap the records.
+                let is_wrapped = (is_root || field.term == "vra")
+                    && record.is_some_and(|(depth, _)| depth + 1 == open.len())
+                    && open.last().is_some_and(|outer| outer.children.iter().all(|child| !child.term.ends_with("Set")));
+                record = record.filter(|_| !is_wrapped);
+                if let Some(parent) = open.last_mut() {
+                    settle_text(parent);
+                    if record.is_none() {
+                        unindent(parent);
+                    }
+                }
+                if record.is_none() && is_root {
                     record = Some((open.len(), line));
                 }
-                open.last_mut().into_iter().for_each(settle_text);
                 open.push(field);
                 continue;
             }
@@ -151,6 +169,7 @@ pub(super) fn each(
                 let Some(mut field) = open.pop() else { continue };
                 if !field.children.is_empty() {
                     settle_text(&mut field);
+                    unindent(&mut field);
                 }
                 let progress = reader.get_ref().text.progress as f64 / size.max(1) as f64;
                 match record {
@@ -174,10 +193,12 @@ pub(super) fn each(
                 (Some(c), _) => c.to_string().into(),
                 (_, Some(text)) => text.into(),
                 _ => {
-                    return Err(malformed(format!(
-                        "the entity &{}; is not one of XML's own, and no other is resolved",
-                        shiqu_domain::language::excerpt(&name)
-                    )));
+                    let name = shiqu_domain::language::excerpt(&name);
+                    let message = t!(
+                        "line {line}, column {column}: the entity &{name}; is not one of XML's own, and no other is resolved; write its text instead",
+                        "第 {line} 行第 {column} 列：&{name}; 不是 XML 内置的实体，其他实体一律不予解析；请改写为其文字"
+                    );
+                    return Err(Error::new(Code::UnreadableFile, message));
                 }
             },
             Event::Eof => {
