@@ -187,6 +187,12 @@ pub fn against_peers(rounds: u64) {
     }
 }
 
+/// One round of Shiqu without its peers, to run under a profiler.
+pub fn alone(clients: u64) {
+    let (rate, latency) = shiqu(&[&with_objects(Server::start())], clients.min(MANY));
+    println!("{rate:.0} appends/s, p99 {latency:.2} ms");
+}
+
 pub fn on_a_cluster(rounds: u64) {
     let cluster = Nats::cluster();
     let url = cluster.iter().map(Nats::url).collect::<Vec<_>>().join(",");

@@ -12,7 +12,7 @@ use shiqu_tests::faults::{self, Plan};
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const USAGE: &str = "usage: trials faults [SEED [FAULTS [COMMANDS]]] | appends [ROUNDS] | cluster [ROUNDS] | scale [ROUNDS [SMALL [LARGE]]]";
+const USAGE: &str = "usage: trials faults [SEED [FAULTS [COMMANDS]]] | appends [ROUNDS] | alone [CLIENTS] | cluster [ROUNDS] | scale [ROUNDS [SMALL [LARGE [LARGE_ROUNDS]]]]";
 
 pub fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
@@ -48,8 +48,11 @@ fn main() {
             }
         }
         Some("appends") => appends::against_peers(number(1, 3)),
+        Some("alone") => appends::alone(number(1, 64)),
         Some("cluster") => appends::on_a_cluster(number(1, 3)),
-        Some("scale") => scale::compare(number(1, 3), [number(2, 200_000), number(3, 2_000_000)]),
+        Some("scale") => {
+            scale::compare([number(1, 3), number(4, number(1, 3))], [number(2, 200_000), number(3, 2_000_000)])
+        }
         _ => {
             eprintln!("{USAGE}");
             std::process::exit(2);

@@ -14,6 +14,7 @@ use shiqu_tests::{Random, run};
 use crate::peers::{Postgres, succeed};
 use crate::{median, p99, records, timed};
 
+const QUERY_ROUNDS: u64 = 5;
 const SAMPLES: usize = 2_000;
 const PAGE_ROWS: u64 = 50;
 const LONG_HISTORY: usize = 10_000;
@@ -59,9 +60,9 @@ fn disk_bytes(folder: &Path) -> f64 {
         .expect("a size")
 }
 
-fn queries(server: &Server, count: u64, note: &mut dyn FnMut(&'static str, f64)) {
+fn queries(server: &Server, count: u64, seed: u64, note: &mut dyn FnMut(&'static str, f64)) {
     let (channel, mut random, now) =
-        (server.channel(), Random(7), server.ok("status")["position"].as_u64().expect("a position"));
+        (server.channel(), Random(seed), server.ok("status")["position"].as_u64().expect("a position"));
     let page = |as_of: String, page_token: String| Some(Scope { as_of, page_size: PAGE_ROWS, page_token });
     let mut sample = |name, ask: &mut dyn FnMut(u64) -> bool| {
         let mut once = || timed(|| assert!(ask(random.below(count)), "{name} found nothing")) * 1e3;
@@ -74,8 +75,8 @@ fn queries(server: &Server, count: u64, note: &mut dyn FnMut(&'static str, f64))
         .is_ok()
     };
     sample("p99 ms: record", &mut |index| record(index, String::new()));
-    // The import ended at `now`; one more event makes that the past.
-    server.ok("place add 新库");
+    // One more event makes `now` the past.
+    server.ok(&format!("place add 库{now}"));
     sample("p99 ms: record as of", &mut |index| record(index, now.to_string()));
     let (mut work, mut token) = (WorkQueryServiceClient::new(channel.clone()), String::new());
     sample("p99 ms: worklist page", &mut |_| {
@@ -99,19 +100,28 @@ fn queries(server: &Server, count: u64, note: &mut dyn FnMut(&'static str, f64))
         };
         run(catalogue.list_objects(request)).is_ok_and(|found| !found.get_ref().rows.is_empty())
     });
+}
+
+/// What a command costs on an object with a long history, over what it costs on a new one.
+fn long_history(server: &Server) -> f64 {
+    let channel = server.channel();
     let one = async |index| assess(channel.clone(), &records::number(index), "repair", "", "").await;
     for _ in 0..LONG_HISTORY / 100 {
         run(futures::future::try_join_all((0..100).map(|_| one(0)))).expect("recorded");
     }
     let (old, new): (Vec<_>, Vec<_>) = (1..500).map(|index| (timed(|| run(one(0))), timed(|| run(one(index))))).unzip();
-    note("command: 10,000 events over new", median(old) / median(new));
+    median(old) / median(new)
 }
 
-fn round(count: u64, file: &Path, figures: &mut Figures) {
-    let mut note = |name: &'static str, value: f64| {
+fn noting(count: u64, figures: &mut Figures) -> impl FnMut(&'static str, f64) {
+    move |name, value| {
         eprintln!("{count:>9}  {name}: {value:.2}");
         figures.entry(name).or_default().push(value);
-    };
+    }
+}
+
+/// Loads a new server and PostgreSQL, and returns the server, stopped.
+fn load(count: u64, file: &Path, note: &mut dyn FnMut(&'static str, f64)) -> Server {
     let mut server = Server::start();
     let peak = own_peak(server.pid());
     let import = timed(|| {
@@ -128,11 +138,7 @@ fn round(count: u64, file: &Path, figures: &mut Figures) {
     note("MiB: server with mapped files", mib(server.pid(), "VmHWM:").expect("it runs"));
     note("MiB: NATS", mib(server.nats_pid(), "VmHWM:").expect("it runs"));
     let events = server.ok("status")["position"].as_f64().expect("a position");
-    let restart = |_| {
-        server.stop();
-        timed(|| server.restart())
-    };
-    note("s: restart", median((0..3).map(restart).collect()));
+    server.stop();
     note("MiB: server's own", peak.join().expect("no panic"));
     for (name, folder) in [
         ("bytes an event: stream", "nats"),
@@ -141,19 +147,34 @@ fn round(count: u64, file: &Path, figures: &mut Figures) {
     ] {
         note(name, disk_bytes(&server.data().join(folder)) / events);
     }
-    queries(&server, count, &mut note);
-    drop(server);
     note("s: PostgreSQL's COPY", copy_into_postgres(file));
+    server
 }
 
-pub fn compare(rounds: u64, counts: [u64; 2]) {
+/// `rounds` says how often each size is loaded.
+pub fn compare(rounds: [u64; 2], counts: [u64; 2]) {
     let (folder, mut figures) = (tempfile::tempdir().expect("a folder"), [Figures::new(), Figures::new()]);
     let files = counts.map(|count| folder.path().join(format!("{count}.csv")));
     for (file, count) in files.iter().zip(counts) {
         records::write(file, count).expect("written");
         println!("{count} records: {:.0} MiB", disk_bytes(file) / MIB);
     }
-    (0..rounds).for_each(|_| (0..2).for_each(|size| round(counts[size], &files[size], &mut figures[size])));
+    let mut servers = [None, None];
+    for (round, size) in (0..rounds[0].max(rounds[1])).flat_map(|round| [(round, 0), (round, 1)]) {
+        if round < rounds[size] {
+            servers[size] = Some(load(counts[size], &files[size], &mut noting(counts[size], &mut figures[size])));
+        }
+    }
+    // The two sizes take turns within seconds of each other, so that a busy spell of the machine hits both.
+    for (round, size) in (1..=QUERY_ROUNDS).flat_map(|round| [(round, 0), (round, 1)]) {
+        let (server, mut note) = (servers[size].as_mut().expect("a round"), noting(counts[size], &mut figures[size]));
+        note("s: restart", timed(|| server.restart()));
+        queries(server, counts[size], round, &mut note);
+        if round == QUERY_ROUNDS {
+            note("command: 10,000 events over new", long_history(server));
+        }
+        server.stop();
+    }
     let of = |size: usize, name: &str| median(figures[size][name].clone());
     println!("\n{:<36}{:>12}{:>12}{:>8}", "median of each round", counts[0], counts[1], "ratio");
     figures[0].keys().for_each(|name| {
