@@ -1,7 +1,7 @@
 //! The elements that are kept as events and not as fields: number, location, condition, exhibitions and
 //! provenance. [`Typed::take`] lifts them out of a record, and [`render`] writes them back for an export.
 
-use std::hash::{Hash, Hasher};
+use sha2::{Digest, Sha256};
 
 use super::summary::DAY_ATTRIBUTE;
 use super::{LOCATION, Object, ObjectId};
@@ -268,17 +268,10 @@ fn details_of(exhibition: &Field) -> Details {
 
 /// The id of the exhibition with these details, which is recorded as history if it is new.
 fn past_exhibition(decision: &mut Decision<'_>, stated: &str, details: Details, on: Option<Day>) -> Result<String> {
-    let mut hasher = std::hash::DefaultHasher::new();
-    (
-        &details.title,
-        &details.curator,
-        details.venue_text(),
-        details.period.from,
-        details.period.to,
-        &details.period.text,
-    )
-        .hash(&mut hasher);
-    let derived = format!("H-{:012x}", hasher.finish() >> 16);
+    // The same details must give the same id in every release, so that a later import finds it.
+    let said = (&details.title, &details.curator, details.venue_text(), &details.period);
+    let hash = Sha256::digest(postcard::to_extend(&said, Vec::new()).map_err(crate::Error::storage)?);
+    let derived = format!("H-{}", hex::encode(&hash[..6]));
     let stated = number::checked(stated).ok().filter(|_| !stated.trim().is_empty());
     for id in stated.into_iter().chain([derived.as_str()]) {
         let pending = decision.facts.iter().find_map(|fact| match &fact.change {
