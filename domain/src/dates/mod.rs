@@ -280,6 +280,12 @@ fn range(text: &str, read: impl Fn(&str, Option<End<'_>>) -> Option<Span>) -> Op
     match one(text, None) {
         // Nobody guesses at a month: "c. 1910-12" is three years.
         Some(span) if span.circa && span.earliest.is_some_and(|point| point.month > 0) => split().or(Some(span)),
+        // "1905/06" may be a month or two years, and the two years hold the month.
+        Some(span)
+            if span.earliest.is_some_and(|point| text == format!("{}/{:02}", point.year, (point.year + 1) % 100)) =>
+        {
+            split().or(Some(span))
+        }
         span => span.or_else(split),
     }
 }
