@@ -26,7 +26,7 @@ form! {
     /// Urgent before repair; then grade; then the less complete; then the longer wait; then number.
     ListWork "Show the conservation worklist", "查看保护修复工作清单" {
         may priority: Choice<Priority> => "Only this priority", "仅此优先等级";
-        may assignee: Text => "Only what is assigned to this person", "仅此负责人";
+        may assignee: Text => "Only this assignee", "仅此负责人";
         may grade: Choice<Grade> => "Only this grade", "仅此级别";
         may list: Choice<List> => "Another list", "其他清单";
     }
