@@ -1,9 +1,11 @@
 //! The long fault run and the benchmarks. `ops/faults` and `ops/bench` start them; neither is a test.
 
 mod appends;
+mod growth;
 mod peers;
 mod records;
 mod scale;
+mod sizes;
 
 use std::time::Instant;
 
@@ -12,7 +14,7 @@ use shiqu_tests::faults::{self, Plan};
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const USAGE: &str = "usage: trials faults [SEED [FAULTS [COMMANDS]]] | appends [ROUNDS] | alone [CLIENTS] | cluster [ROUNDS] | scale [ROUNDS [SMALL [LARGE [LARGE_ROUNDS]]]]";
+const USAGE: &str = "usage: trials faults [SEED [FAULTS [COMMANDS]]] | appends [ROUNDS] | alone [CLIENTS] | cluster [ROUNDS] | scale [ROUNDS [SMALL [LARGE [LARGE_ROUNDS]]]] | growth [ROUNDS [SMALL [LARGE]]]";
 
 pub fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
@@ -53,6 +55,7 @@ fn main() {
         Some("scale") => {
             scale::compare([number(1, 3), number(4, number(1, 3))], [number(2, 200_000), number(3, 2_000_000)])
         }
+        Some("growth") => growth::compare(number(1, 3), [number(2, 200_000), number(3, 2_000_000)]),
         _ => {
             eprintln!("{USAGE}");
             std::process::exit(2);
