@@ -5,7 +5,7 @@ import datetime
 import pytest
 import xlwt
 from odf.opendocument import OpenDocumentSpreadsheet
-from odf.table import Table, TableCell, TableRow
+from odf.table import CoveredTableCell, Table, TableCell, TableRow
 from odf.text import P
 
 ROWS = [
@@ -45,3 +45,44 @@ def test_a_workbook_gives_the_same_records_as_a_clean_table(server, name, write)
     assert server.json("import", name)["created"] == 2
     (server.folder / "clean.tsv").write_text("".join("\t".join(map(str, cells)) + "\n" for cells in ROWS))
     assert server.json("import", "clean.tsv")["unchanged"] == 2
+
+
+def write_formatted_xls(path):
+    book, five, two = xlwt.Workbook(), xlwt.easyxf(num_format_str="00000"), xlwt.easyxf(num_format_str="0.00")
+    book.add_sheet("说明").write(1, 0, 5, two)
+    sheet = book.add_sheet("藏品")
+    for column, name in enumerate(["总登记号", "原编号", "名称", "实际数量"]):
+        sheet.write(0, column, name)
+    sheet.write_merge(1, 2, 2, 2, "山水册")
+    for row, (number, style) in enumerate([(123, five), (2006.1, two)], start=1):
+        sheet.write(row, 0, number, style)
+        sheet.write(row, 1, 7, five)
+        sheet.write(row, 3, 1)
+    book.save(path)
+
+
+def write_formatted_ods(path):
+    book, sheet = OpenDocumentSpreadsheet(), Table(name="藏品")
+    TableCell(parent=TableRow(parent=sheet, numberrowsrepeated=3), numbercolumnsrepeated=1024)
+    header, first, second = (TableRow(parent=sheet) for _ in range(3))
+    for name in ["总登记号", "原编号", "名称", "实际数量"]:
+        P(text=name, parent=TableCell(parent=header, valuetype="string"))
+    for row, number, shown in [(first, 123, "00123"), (second, 2006.1, "2006.10")]:
+        P(text=shown, parent=TableCell(parent=row, valuetype="float", value=number))
+        P(text="00007", parent=TableCell(parent=row, valuetype="float", value=7))
+    P(text="山水册", parent=TableCell(parent=first, valuetype="string", numberrowsspanned=2))
+    CoveredTableCell(parent=second)
+    for row in [first, second]:
+        P(text="1.0", parent=TableCell(parent=row, valuetype="float", value="1.0"))
+    TableCell(parent=TableRow(parent=sheet, numberrowsrepeated=1_048_570), numbercolumnsrepeated=1024)
+    book.spreadsheet.addElement(sheet)
+    book.save(path)
+
+
+@pytest.mark.parametrize(("name", "write"), [("old.xls", write_formatted_xls), ("open.ods", write_formatted_ods)])
+def test_padded_numbers_and_merged_cells_read_as_they_look(server, name, write):
+    write(str(server.folder / name))
+    assert server.json("import", name)["created"] == 2
+    clean = "总登记号,原编号,名称,实际数量\n00123,00007,山水册,1\n2006.10,00007,山水册,1\n"
+    (server.folder / "clean.csv").write_text(clean)
+    assert server.json("import", "clean.csv")["unchanged"] == 2

@@ -60,7 +60,13 @@ fn what_passes_a_limit_is_refused_and_the_server_goes_on() {
     bomb.start_file("xl/sharedStrings.xml", zip::write::SimpleFileOptions::default().compression_level(Some(1)))
         .unwrap();
     (0..1_025).for_each(|_| bomb.write_all(&[b' '; 1 << 20]).unwrap());
+    let mut repeats = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    repeats.start_file("content.xml", zip::write::SimpleFileOptions::default()).unwrap();
+    let sheet = r#"<table:table><table:table-row table:number-rows-repeated="90000">
+        <table:table-cell table:number-columns-repeated="1000" office:value-type="float" office:value="1"/>"#;
+    repeats.write_all(sheet.as_bytes()).unwrap();
     let files = [
+        (repeats.finish().unwrap().into_inner(), "unpacks to more"),
         (bomb.finish().unwrap().into_inner(), "unpacks to more"),
         (format!("编号,名称\n1,\"{}", "长\n".repeat(2_000_000)).into(), "longer than"),
         (format!("<vra><work>{}", "<a>".repeat(100_000)).into(), "nest too deeply"),

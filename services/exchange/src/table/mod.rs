@@ -6,6 +6,7 @@ mod doubts;
 pub mod header;
 mod join;
 mod json;
+mod layout;
 pub(crate) mod workbook;
 
 use std::collections::HashMap;
@@ -26,8 +27,8 @@ use crate::text::UNDECODABLE;
 #[derive(Clone)]
 pub(crate) enum Sheet {
     Delimited(&'static Encoding, delimited::Dialect),
-    /// A sheet's name, and its cells that are merged over several rows.
-    Workbook(String, Vec<calamine::Dimensions>),
+    /// A sheet, by its name.
+    Workbook(String, Arc<layout::Layout>),
     Json(&'static Encoding),
 }
 
@@ -59,7 +60,7 @@ impl Sheet {
         };
         match self {
             Self::Delimited(encoding, dialect) => delimited::each_row(file, encoding, *dialect, &mut tidy),
-            Self::Workbook(name, merges) => workbook::each_row(file, name, merges, &mut tidy),
+            Self::Workbook(name, layout) => workbook::each_row(file, name, layout, &mut tidy),
             Self::Json(encoding) => json::each_row(file, encoding, &mut tidy),
         }
     }

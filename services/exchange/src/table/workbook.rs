@@ -1,8 +1,9 @@
 //! XLSX, XLS and ODS.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io::{BufReader, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
 use calamine::{
     Data, Dimensions, ExcelDateTime, ExcelDateTimeType, Ods, Reader, SheetVisible, Sheets, Xls, Xlsb, Xlsx,
@@ -10,6 +11,7 @@ use calamine::{
 use shiqu_domain::profile::Profile;
 use shiqu_domain::{Code, Day, Problem, Result, error, fold, limits, refuse, t};
 
+use super::layout::{self, Layout};
 use super::{Row, Sheet, Visit, header};
 use crate::read::{File, Options, Sink, unreadable};
 
@@ -36,13 +38,22 @@ fn open(file: &File) -> Result<Workbook> {
     }
 }
 
-/// Unpacks without keeping anything, since the sizes that an archive states may be false.
-fn check_unpacked_size(file: &File) -> Result<()> {
+/// Unpacks without keeping anything, since the sizes that an archive states may be false. The same pass over
+/// an ODS file, whose cells can repeat, gives the layouts of its sheets.
+fn survey(file: &File) -> Result<HashMap<String, Layout>> {
     let Ok(mut archive) = zip::ZipArchive::new(BufReader::new(std::fs::File::open(&file.path).map_err(unreadable)?))
     else {
-        return Ok(());
+        return Ok(HashMap::new());
     };
     let (most, mut total) = (limits::UNPACKED_WORKBOOK_BYTES, 0_u64);
+    let too_large = || {
+        let megabytes = most >> 20;
+        error!(
+            LimitExceeded,
+            "the workbook unpacks to more than {megabytes} MiB; save it as CSV",
+            "工作簿解压后超过 {megabytes} MiB；请另存为 CSV"
+        )
+    };
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(unreadable)?;
         total = total.saturating_add(match part.size() {
@@ -50,33 +61,34 @@ fn check_unpacked_size(file: &File) -> Result<()> {
             _ => std::io::copy(&mut part.take(most - total + 1), &mut std::io::sink()).map_err(unreadable)?,
         });
         if total > most {
-            let megabytes = most >> 20;
-            refuse!(
-                LimitExceeded,
-                "the workbook unpacks to more than {megabytes} MiB; save it as CSV",
-                "工作簿解压后超过 {megabytes} MiB；请另存为 CSV"
-            );
+            return Err(too_large());
         }
     }
-    Ok(())
+    let Ok(content) = archive.by_name("content.xml") else { return Ok(HashMap::new()) };
+    layout::ods::layouts(BufReader::new(content))?.ok_or_else(too_large)
 }
 
-/// A sheet with the cells that are merged over several rows, in order. The ODS parser does not report them.
-fn with_merges(file: &File, name: &str) -> Result<Sheet> {
-    let mut merges = match open(file)? {
-        Sheets::Xlsx(mut workbook) => careful(|| workbook.merge_cells_by_sheet_name(name))?,
-        Sheets::Xlsb(mut workbook) => careful(|| workbook.merge_cells_by_sheet_name(name))?,
-        Sheets::Xls(workbook) => careful(|| workbook.merge_cells_by_sheet_name(name))?,
-        Sheets::Ods(_) => Vec::new(),
-    };
-    merges.retain(|merge| merge.end.0 > merge.start.0);
-    merges.sort_by_key(|merge| merge.start);
-    Ok(Sheet::Workbook(name.into(), merges))
+fn laid_out(file: &File, name: &str, mut surveyed: HashMap<String, Layout>) -> Result<Sheet> {
+    let mut layout = surveyed.remove(name).unwrap_or_default();
+    match open(file)? {
+        Sheets::Xlsx(mut workbook) => layout.merges = careful(|| workbook.merge_cells_by_sheet_name(name))?,
+        Sheets::Xlsb(mut workbook) => layout.merges = careful(|| workbook.merge_cells_by_sheet_name(name))?,
+        Sheets::Xls(workbook) => {
+            layout.merges = careful(|| workbook.merge_cells_by_sheet_name(name))?;
+            let place = workbook.sheets_metadata().iter().position(|sheet| sheet.name == name);
+            let formats = catch_unwind(|| layout::xls::formats(&file.path, place?));
+            layout.formats = formats.ok().flatten().unwrap_or_default();
+        }
+        Sheets::Ods(_) => {}
+    }
+    layout.merges.retain(|merge| merge.end.0 > merge.start.0);
+    layout.merges.sort_by_key(|merge| merge.start);
+    Ok(Sheet::Workbook(name.into(), layout.into()))
 }
 
 /// The sheet that was asked for or, failing that, the visible one with the most known headers.
 pub(crate) fn choose(file: &File, options: &Options, profile: &Profile, sink: &mut dyn Sink) -> Result<Sheet> {
-    check_unpacked_size(file)?;
+    let surveyed = survey(file)?;
     let (sheets, wanted) = (open(file)?.sheets_metadata().to_vec(), options.sheet.trim());
     // A side table's workbook has sheets of its own, so the choice does not apply to it.
     if !wanted.is_empty() && options.joins.iter().all(|side| side.path != file.path) {
@@ -89,7 +101,7 @@ pub(crate) fn choose(file: &File, options: &Options, profile: &Profile, sink: &m
                 "there is no sheet “{wanted}”; it has {names}", "没有工作表“{wanted}”；现有：{names}"
             )
         };
-        return with_merges(file, &found.ok_or_else(missing)?.name);
+        return laid_out(file, &found.ok_or_else(missing)?.name, surveyed);
     }
     let mut filled = Vec::new();
     for sheet in sheets
@@ -97,7 +109,7 @@ pub(crate) fn choose(file: &File, options: &Options, profile: &Profile, sink: &m
         .filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet)
     {
         let mut scores = Vec::new();
-        Sheet::Workbook(sheet.name.clone(), Vec::new()).each_row(file, &mut |row| {
+        Sheet::Workbook(sheet.name.clone(), Arc::default()).each_row(file, &mut |row| {
             scores.push(header::score(row.cells.iter().map(String::as_str), options, profile));
             Ok(scores.len() < SAMPLED_ROWS)
         })?;
@@ -113,19 +125,15 @@ pub(crate) fn choose(file: &File, options: &Options, profile: &Profile, sink: &m
         );
         sink.warn(&file.name, 0, Problem::new(Code::RowSkipped, message));
     }
-    with_merges(file, chosen)
+    laid_out(file, chosen, surveyed)
 }
 
 /// A number as the sheet shows it: a format such as `00000` or `0.00` is how `00123` and `2006.10` are typed.
 fn number_text(value: f64, format: &str) -> String {
     // A spreadsheet keeps 15 significant digits; the rest is noise from its arithmetic.
     let plain = format!("{value:.14e}").parse::<f64>().unwrap_or(value).to_string();
-    let format = format.split([';', '_']).next().unwrap_or_default().trim();
-    let (whole, fraction) = format.split_once('.').unwrap_or((format, ""));
-    if whole.is_empty() || !whole.chars().chain(fraction.chars()).all(|c| c == '0') {
-        return plain;
-    }
-    let shown = format!("{value:0width$.places$}", width = format.len(), places = fraction.len());
+    let Some((places, width)) = layout::padding(format) else { return plain };
+    let shown = format!("{value:0width$.places$}");
     if shown.parse::<f64>().ok() == plain.parse().ok() { shown } else { plain }
 }
 
@@ -220,9 +228,9 @@ impl Rows<'_> {
     }
 }
 
-pub(super) fn each_row(file: &File, name: &str, merges: &[Dimensions], visit: Visit<'_>) -> Result<()> {
+pub(super) fn each_row(file: &File, name: &str, layout: &Layout, visit: Visit<'_>) -> Result<()> {
     let mut workbook = open(file)?;
-    let mut rows = Rows { row: Row::default(), count: 0, visit, merges, merged: BTreeMap::new() };
+    let mut rows = Rows { row: Row::default(), count: 0, visit, merges: &layout.merges, merged: BTreeMap::new() };
     if let Sheets::Xlsx(workbook) = &mut workbook {
         // Cell by cell: one stray cell far down would make a whole grid of the sheet enormous.
         let mut cells = careful(move || workbook.worksheet_cells_reader(name))?;
@@ -242,7 +250,8 @@ pub(super) fn each_row(file: &File, name: &str, merges: &[Dimensions], visit: Vi
         let (top, left) = range.start().unwrap_or_default();
         rows.count = range.end().unwrap_or_default().0;
         for (row, column, data) in range.used_cells() {
-            if !rows.add((top + row as u32, left + column as u32), cell_text(data.clone(), ""))? {
+            let place = (top + row as u32, left + column as u32);
+            if !rows.add(place, cell_text(data.clone(), layout.formats.get(&place).map_or("", |format| format)))? {
                 return Ok(());
             }
         }
