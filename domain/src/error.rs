@@ -52,7 +52,7 @@ codes! {
         AmbiguousDate "AMBIGUOUS_DATE", IdentifierForm "IDENTIFIER_FORM", PrintedBeforeIssued "PRINTED_BEFORE_ISSUED",
         LanguageCode "LANGUAGE_CODE", FillerValue "FILLER_VALUE", NotInStandard "NOT_IN_STANDARD",
         RowSkipped "ROW_SKIPPED", RaggedRow "RAGGED_ROW", RowUnjoined "ROW_UNJOINED", CellRetyped "CELL_RETYPED",
-        EncodingGuessed "ENCODING_GUESSED";
+        EncodingGuessed "ENCODING_GUESSED", StrayQuote "STRAY_QUOTE";
     NotFound: NotFound "NOT_FOUND";
     Exists: NumberTaken "NUMBER_TAKEN", DuplicateNumber "DUPLICATE_NUMBER", AlreadyExists "ALREADY_EXISTS",
         CommandIdReused "COMMAND_ID_REUSED";

@@ -1,6 +1,9 @@
-"""XLS and ODS files, which the Rust tests have no library to write."""
+"""XLS, XLSB and ODS files, which the Rust tests have no library to write."""
 
 import datetime
+import struct
+import subprocess
+import zipfile
 
 import pytest
 import xlwt
@@ -86,3 +89,40 @@ def test_padded_numbers_and_merged_cells_read_as_they_look(server, name, write):
     clean = "总登记号,原编号,名称,实际数量\n00123,00007,山水册,1\n2006.10,00007,山水册,1\n"
     (server.folder / "clean.csv").write_text(clean)
     assert server.json("import", "clean.csv")["unchanged"] == 2
+
+
+def test_far_cells_in_a_small_xls_cannot_fill_memory(server):
+    book = xlwt.Workbook()
+    for name in "abc":
+        sheet = book.add_sheet(name)
+        sheet.write(0, 0, "总登记号")
+        sheet.write(65_535, 255, "x")
+    book.save(server.folder / "far.xls")
+    with pytest.raises(subprocess.CalledProcessError) as refusal:
+        server.json("import", "far.xls")
+    assert "unpacks to more" in refusal.value.output
+
+
+def record(kind, body=b""):
+    """An MS-XLSB record, whose type takes seven bits a byte. These bodies are all shorter than 128 bytes."""
+    return bytes([kind] if kind < 128 else [kind & 127 | 128, kind >> 7]) + bytes([len(body)]) + body
+
+
+def wide(text):
+    return struct.pack("<I", len(text)) + text.encode("utf-16-le")
+
+
+def test_an_xlsb_is_read_without_making_its_grid(server):
+    rows = {0: {0: "总登记号", 1: "名称"}, 1: {0: "00123", 1: "溪山秋色圖"}, 1_000_000: {0: "2006.10", 16_000: "远"}}
+    sheet = record(0x81) + record(0x94, struct.pack("<4I", 0, 1_000_000, 0, 16_000)) + record(0x91)
+    for row, cells in rows.items():
+        sheet += record(0x00, struct.pack("<I", row))
+        sheet += b"".join(record(0x06, struct.pack("<2I", column, 0) + wide(text)) for column, text in cells.items())
+    bundle = record(0x9C, struct.pack("<2I", 0, 1) + wide("r1") + wide("藏品"))
+    with zipfile.ZipFile(server.folder / "binary.xlsb", "w") as book:
+        book.writestr("xl/workbook.bin", record(0x83) + bundle + record(0x90) + record(0x84))
+        book.writestr("xl/_rels/workbook.bin.rels", '<Relationship Id="r1" Target="worksheets/1.bin"/>')
+        book.writestr("xl/worksheets/1.bin", sheet + record(0x92) + record(0x82))
+    assert server.json("import", "binary.xlsb")["created"] == 2
+    assert "溪山秋色圖" in server.text("object", "show", "00123")
+    assert "远" in server.text("object", "show", "2006.10")

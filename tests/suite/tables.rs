@@ -102,6 +102,10 @@ fn a_stray_quote_does_not_swallow_rows_unnoticed() {
     server.write("a.csv", "编号,名称,作者\n1,\"甲,x\n2,乙,x\n3,\"丙\",x\n4,\"丁\n图\",x\n5,\"戊\"图,x\n");
     assert_eq!(codes(&server.fails("import a.csv")["refused"]), ["2 UNREADABLE_FILE"]);
     assert_eq!(server.column("object list", "number"), ["4", "5"]);
+
+    server.write("b.csv", "编号,名称,作者\n6,\"己,x\n7,庚,x\n8,Scroll 12\",x\n9,\"Ink, silk\nmounted\",x\n");
+    let warnings = codes(&server.ok("import b.csv")["warnings"]);
+    assert_eq!(warnings.iter().filter(|code| code.ends_with("STRAY_QUOTE")).collect::<Vec<_>>(), ["2 STRAY_QUOTE"]);
 }
 
 #[test]

@@ -116,6 +116,21 @@ impl Read for Feed {
     }
 }
 
+/// Whether a cell of several lines would be whole rows without its quotes, as when a stray quote is closed by
+/// an inch mark further down its column. Prose can have that shape by chance.
+fn could_be_rows(record: &csv::StringRecord, separator: u8) -> bool {
+    record.len() > 1
+        && record.iter().enumerate().any(|(column, cell)| {
+            let separators: Vec<_> = (cell.split('\n').filter(|line| !line.trim().is_empty()))
+                .map(|line| line.bytes().filter(|byte| *byte == separator).count())
+                .collect();
+            matches!(&separators[..], [first, between @ .., last]
+                if first + column + 1 == record.len()
+                    && *last == column
+                    && between.iter().all(|count| count + 1 == record.len()))
+        })
+}
+
 pub(super) fn each_row(file: &File, encoding: &'static Encoding, dialect: Dialect, visit: Visit<'_>) -> Result<()> {
     let (text, size) =
         (Text::open(&file.path, encoding).map_err(unreadable)?, file.path.metadata().map_err(unreadable)?.len());
@@ -154,10 +169,17 @@ pub(super) fn each_row(file: &File, encoding: &'static Encoding, dialect: Dialec
             );
             Problem::new(Code::UnreadableFile, message)
         });
+        let doubt = (breaks > 0 && could_be_rows(&record, dialect.separator)).then(|| {
+            let message = t!(
+                "a quoted cell runs over the next {breaks} line(s), which look like rows of their own; it is kept as one cell, so check its quotes",
+                "带引号的单元格包含其后的 {breaks} 行，而这些行看似独立的记录；已作为一个单元格保留，请检查引号"
+            );
+            Problem::new(Code::StrayQuote, message)
+        });
         width = if fault.is_none() { width.max(record.len()) } else { width };
         let progress = reader.get_ref().text.get_ref().0.progress as f64 / size.max(1) as f64;
-        if !visit(Row { number, cells: record.iter().map(Into::into).collect(), retyped: Vec::new(), fault, progress })?
-        {
+        let cells = record.iter().map(Into::into).collect();
+        if !visit(Row { number, cells, retyped: Vec::new(), fault, doubt, progress })? {
             break;
         }
     }

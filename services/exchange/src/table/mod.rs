@@ -41,6 +41,8 @@ pub(crate) struct Row {
     pub retyped: Vec<usize>,
     /// Why the row cannot be used.
     pub fault: Option<Problem>,
+    /// Why the row, though it is used, may not be what its author meant.
+    pub doubt: Option<Problem>,
     pub progress: f64,
 }
 
@@ -140,6 +142,9 @@ impl<'a> Table<'a> {
     fn fields(&mut self, row: &Row, targets: &[Target], profile: &Profile, sink: &mut dyn Sink) -> Result<Vec<Field>> {
         let (mut fields, mut exhibitions) = (Vec::with_capacity(row.cells.len()), Vec::<Field>::new());
         let file = self.file;
+        if let Some(doubt) = &row.doubt {
+            sink.warn(&file.name, row.number, doubt.clone());
+        }
         let mut warn = |code, message| sink.warn(&file.name, row.number, Problem::new(code, message));
         for (column, cell) in row.cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {
             let continued = targets

@@ -1,4 +1,4 @@
-//! XLSX, XLS and ODS.
+//! XLSX, XLSB, XLS and ODS.
 
 use std::collections::{BTreeMap, HashMap};
 use std::io::{BufReader, Read};
@@ -6,10 +6,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use calamine::{
-    Data, Dimensions, ExcelDateTime, ExcelDateTimeType, Ods, Reader, SheetVisible, Sheets, Xls, Xlsb, Xlsx,
+    Data, Dimensions, ExcelDateTime, ExcelDateTimeType, Ods, Reader, SheetVisible, Sheets, Xls, XlsError, XlsOptions,
+    Xlsb, Xlsx,
 };
 use shiqu_domain::profile::Profile;
-use shiqu_domain::{Code, Day, Problem, Result, error, fold, limits, refuse, t};
+use shiqu_domain::{Code, Day, Error, Problem, Result, error, fold, limits, refuse, t};
 
 use super::layout::{self, Layout};
 use super::{Row, Sheet, Visit, header};
@@ -24,11 +25,30 @@ fn careful<T, E: std::fmt::Display>(parse: impl FnOnce() -> Result<T, E>) -> Res
     catch_unwind(AssertUnwindSafe(parse)).map_err(|_| unreadable("the workbook is damaged"))?.map_err(unreadable)
 }
 
+fn too_large() -> Error {
+    let megabytes = limits::UNPACKED_WORKBOOK_BYTES >> 20;
+    error!(
+        LimitExceeded,
+        "the workbook unpacks to more than {megabytes} MiB; save it as CSV",
+        "工作簿解压后超过 {megabytes} MiB；请另存为 CSV"
+    )
+}
+
+/// The parser makes a whole grid of every sheet at once, so a few far cells in a small file can fill memory.
+fn open_xls(source: BufReader<std::fs::File>) -> Result<Workbook> {
+    let mut options = XlsOptions::default();
+    options.max_cells = (limits::UNPACKED_WORKBOOK_BYTES / layout::GRID_CELL_BYTES) as usize;
+    let within_limit = careful(|| match Xls::new_with_options(source, options) {
+        Err(XlsError::CellLimitExceeded { .. }) => Ok(None),
+        opened => opened.map(Some),
+    })?;
+    within_limit.map(Sheets::Xls).ok_or_else(too_large)
+}
+
 fn open(file: &File) -> Result<Workbook> {
     let source = || std::fs::File::open(&file.path).map(BufReader::new).map_err(unreadable);
     let Ok(archive) = zip::ZipArchive::new(source()?) else {
-        let source = source()?;
-        return careful(|| Xls::new(source)).map(Sheets::Xls);
+        return open_xls(source()?);
     };
     let (has, source) = (|name| archive.index_for_name(name).is_some(), source()?);
     match () {
@@ -46,14 +66,6 @@ fn survey(file: &File) -> Result<HashMap<String, Layout>> {
         return Ok(HashMap::new());
     };
     let (most, mut total) = (limits::UNPACKED_WORKBOOK_BYTES, 0_u64);
-    let too_large = || {
-        let megabytes = most >> 20;
-        error!(
-            LimitExceeded,
-            "the workbook unpacks to more than {megabytes} MiB; save it as CSV",
-            "工作簿解压后超过 {megabytes} MiB；请另存为 CSV"
-        )
-    };
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(unreadable)?;
         total = total.saturating_add(match part.size() {
@@ -231,8 +243,8 @@ impl Rows<'_> {
 pub(super) fn each_row(file: &File, name: &str, layout: &Layout, visit: Visit<'_>) -> Result<()> {
     let mut workbook = open(file)?;
     let mut rows = Rows { row: Row::default(), count: 0, visit, merges: &layout.merges, merged: BTreeMap::new() };
+    // Cell by cell where the parser can: one stray cell far down would make a whole grid of the sheet enormous.
     if let Sheets::Xlsx(workbook) = &mut workbook {
-        // Cell by cell: one stray cell far down would make a whole grid of the sheet enormous.
         let mut cells = careful(move || workbook.worksheet_cells_reader(name))?;
         rows.count = cells.dimensions().end.0;
         while let Some((cell, style)) = careful(|| cells.next_cell_with_style_id())? {
@@ -242,6 +254,14 @@ pub(super) fn each_row(file: &File, name: &str, layout: &Layout, visit: Visit<'_
                 .and_then(|style| style.number_format.as_ref())
                 .map_or("", |format| &format.format_code);
             if !rows.add(cell.get_position(), cell_text(cell.get_value().clone().into(), format))? {
+                return Ok(());
+            }
+        }
+    } else if let Sheets::Xlsb(workbook) = &mut workbook {
+        let mut cells = careful(move || workbook.worksheet_cells_reader(name))?;
+        rows.count = cells.dimensions().end.0;
+        while let Some(cell) = careful(|| cells.next_cell())? {
+            if !rows.add(cell.get_position(), cell_text(cell.get_value().clone().into(), ""))? {
                 return Ok(());
             }
         }

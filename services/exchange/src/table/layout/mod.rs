@@ -8,6 +8,9 @@ use std::sync::Arc;
 
 use calamine::Dimensions;
 
+/// What the workbook's parser spends on each place of a sheet's grid, filled or not.
+pub(super) const GRID_CELL_BYTES: u64 = 32;
+
 #[derive(Default)]
 pub(crate) struct Layout {
     /// The cells that are merged over several rows, in order.

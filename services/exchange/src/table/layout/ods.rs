@@ -9,11 +9,8 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 use shiqu_domain::{Result, limits};
 
-use super::{Layout, padding};
+use super::{GRID_CELL_BYTES, Layout, padding};
 use crate::read::unreadable;
-
-/// What the workbook's parser spends on each place of a sheet's grid, filled or not.
-const GRID_CELL_BYTES: u64 = 32;
 
 fn attribute(element: &BytesStart<'_>, name: &str) -> Option<String> {
     Some(element.try_get_attribute(name).ok()??.normalized_value(XmlVersion::Implicit1_0).ok()?.into_owned())
