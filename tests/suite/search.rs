@@ -54,3 +54,23 @@ fn a_long_list_comes_whole_and_in_order_page_after_page() {
     let expected: Vec<_> = (1..=5_200).map(|index| format!("书{index}")).collect();
     assert!(server.column("object list", "number") == expected && server.column("search 残", "number") == expected);
 }
+
+#[test]
+fn a_record_that_matches_several_ranks_comes_once_on_whichever_page() {
+    let server = Server::start();
+    let titles = ["花卉", "溪山秋色图", "秋色图"];
+    // Each search commits a segment, and the first has only a part of the phrase.
+    server.ok("object accession 别 名称=秋色");
+    assert!(server.list("search 秋色图").is_empty());
+    server.write(
+        "a.csv",
+        (0..5_400).fold("编号,名称,描述\n".to_owned(), |rows, index| {
+            rows + &format!("书{index},{},仿秋色图\n", titles[index % 3])
+        }),
+    );
+    server.ok("import a.csv");
+    let expected: Vec<_> =
+        [2, 1, 0].iter().flat_map(|first| (*first..5_400).step_by(3)).map(|index| format!("书{index}")).collect();
+    assert!(server.column("search 秋色图", "number") == expected);
+    assert_eq!(server.list("count 秋色图")[0]["count"], 5_400);
+}

@@ -1,16 +1,16 @@
 //! Finding and counting in the index.
 
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::{BTreeMap, BinaryHeap, HashMap};
 use std::ops::Bound;
 
 use shiqu_domain::{Error, ObjectId, Result};
 use tantivy::query::{
-    AllQuery, BooleanQuery, EmptyQuery, EnableScoring, InvertedIndexRangeQuery, Occur, PhraseQuery, Query, RangeQuery,
-    TermQuery,
+    AllQuery, BooleanQuery, EmptyQuery, EnableScoring, InvertedIndexRangeQuery, Occur, Query, RangeQuery, TermQuery,
 };
 use tantivy::schema::{Field, IndexRecordOption};
 use tantivy::{DocId, SegmentReader, Term};
 
+use super::phrase::Phrase;
 use super::tokens::{Wanted, wanted};
 use super::{Facet, Search, document};
 use crate::table::last_id;
@@ -42,7 +42,7 @@ fn words(text: &str, fields: &[Field]) -> Boxed {
         let of = |text: &str| Term::from_field_text(field, text);
         match wanted {
             Wanted::Phrase(tokens) if tokens.len() == 1 => term(field, &tokens[0]),
-            Wanted::Phrase(tokens) => Box::new(PhraseQuery::new(tokens.iter().map(|token| of(token)).collect())),
+            Wanted::Phrase(tokens) => Box::new(Phrase(tokens.iter().map(|token| of(token)).collect())),
             Wanted::Character(c) => Box::new(InvertedIndexRangeQuery::new(
                 Bound::Included(of(&c.to_string())),
                 Bound::Included(of(&format!("{c}{}", char::MAX))),
@@ -60,7 +60,7 @@ fn words(text: &str, fields: &[Field]) -> Boxed {
 
 impl Search {
     /// The results in ranks: the whole title or number, then words of a title, then words anywhere.
-    /// No object is in two ranks.
+    /// An object can match several, and belongs to the first.
     fn ranks(&self, criteria: &Criteria) -> Vec<Boxed> {
         let (at, text) = (self.fields, criteria.text.trim());
         let filters = || {
@@ -84,18 +84,14 @@ impl Search {
         if text.is_empty() {
             return vec![joined(Occur::Must, filters().into_iter().chain([Box::new(AllQuery) as Boxed]))];
         }
-        let everywhere: Vec<_> =
-            [at.title, at.creator, at.text].into_iter().chain(criteria.privileged.then_some(at.restricted)).collect();
-        let title = (!wanted(text).is_empty()).then(|| term(at.keys, &document::title_key(text)));
+        // A single word that is in a title was found by the rank before.
+        let count = wanted(text).len();
+        let everywhere = [(count > 1).then_some(at.title), criteria.privileged.then_some(at.restricted)];
+        let everywhere: Vec<_> = everywhere.into_iter().flatten().chain([at.creator, at.text]).collect();
+        let title = (count > 0).then(|| term(at.keys, &document::title_key(text)));
         let exact = joined(Occur::Should, title.into_iter().chain([term(at.keys, &document::number_key(text))]));
         let matches = [exact, words(text, &[at.title]), words(text, &everywhere)];
-        let rank = |index: usize| -> Boxed {
-            let wanted = filters().into_iter().chain([matches[index].box_clone()]).map(|query| (Occur::Must, query));
-            Box::new(BooleanQuery::new(
-                wanted.chain(matches[..index].iter().map(|higher| (Occur::MustNot, higher.box_clone()))).collect(),
-            ))
-        };
-        (0..matches.len()).map(rank).collect()
+        matches.into_iter().map(|query| joined(Occur::Must, filters().into_iter().chain([query]))).collect()
     }
 
     /// Calls `visit` with each segment and its live documents that match.
@@ -124,9 +120,17 @@ impl Search {
     pub fn find(&self, criteria: &Criteria, from: &[u8], most: usize) -> Result<Vec<(ObjectId, Vec<u8>)>> {
         let (searcher, mut results) = (self.reader.searcher(), Vec::new());
         let (first_rank, from) = from.split_first().map_or((0, from), |(rank, rest)| (usize::from(*rank), rest));
-        for (rank, query) in self.ranks(criteria).iter().enumerate().skip(first_rank) {
+        let mut ranked = HashMap::new();
+        for (rank, query) in self.ranks(criteria).iter().enumerate() {
             let (wanted, mut orders) = (most - results.len(), Vec::new());
             Self::each_segment(&searcher, query, |segment, docs| {
+                let ranked =
+                    ranked.entry(segment.segment_id()).or_insert_with(|| vec![false; segment.max_doc() as usize]);
+                let docs: Vec<_> =
+                    docs.iter().copied().filter(|doc| !std::mem::replace(&mut ranked[*doc as usize], true)).collect();
+                if docs.is_empty() || rank < first_rank {
+                    return Ok(());
+                }
                 let Some(column) = segment.fast_fields().bytes("order")? else { return Ok(()) };
                 let lowest = match column.dictionary().term_ord_or_next(if rank == first_rank { from } else { &[] })? {
                     tantivy::columnar::TermOrdHit::Exact(ordinal) | tantivy::columnar::TermOrdHit::Next(ordinal) => {

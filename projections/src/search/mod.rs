@@ -3,6 +3,7 @@
 
 mod document;
 mod find;
+mod phrase;
 mod tokens;
 
 use std::collections::{BTreeSet, HashMap};
