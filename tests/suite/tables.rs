@@ -50,6 +50,17 @@ fn an_ordinary_file_gives_the_same_records_as_a_clean_one() {
 }
 
 #[test]
+fn a_grade_is_read_however_the_ledger_spells_it() {
+    let server = Server::start();
+    let grades =
+        [("壹級", "one"), ("珍贵文物（一级）", "one"), ("Ⅱ级", "two"), ("二级品", "two"), ("Grade III", "three")];
+    let rows = grades.iter().zip(1..).map(|((text, _), number)| format!("{number},{text},佚名\n")).collect::<String>();
+    server.write("a.csv", format!("编号,级别,Artist Display Name\n{rows}"));
+    server.ok("import a.csv");
+    assert_eq!(server.column("search --creator 佚名", "grade"), grades.map(|(_, code)| code));
+}
+
+#[test]
 fn legacy_code_pages_are_told_apart() {
     let server = Server::start();
     for (encoding, text, title) in [
