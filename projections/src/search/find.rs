@@ -63,7 +63,7 @@ impl Search {
     /// An object can match several, and belongs to the first.
     fn ranks(&self, criteria: &Criteria) -> Vec<Boxed> {
         let (at, text) = (self.fields, criteria.text.trim());
-        let filters = || {
+        let filtered = |query: Boxed| {
             let facet = |(facet, value): &(Facet, String)| match facet {
                 Facet::Creator => words(value, &[at.creator]),
                 _ => term(at.keys, &document::facet_key(*facet, value)),
@@ -79,10 +79,10 @@ impl Search {
                     Bound::Included(Term::from_field_i64(at.made_from, last)),
                 )));
             }
-            filters
+            joined(Occur::Must, filters.into_iter().chain([query]))
         };
         if text.is_empty() {
-            return vec![joined(Occur::Must, filters().into_iter().chain([Box::new(AllQuery) as Boxed]))];
+            return vec![filtered(Box::new(AllQuery))];
         }
         // A single word that is in a title was found by the rank before.
         let count = wanted(text).len();
@@ -90,8 +90,7 @@ impl Search {
         let everywhere: Vec<_> = everywhere.into_iter().flatten().chain([at.creator, at.text]).collect();
         let title = (count > 0).then(|| term(at.keys, &document::title_key(text)));
         let exact = joined(Occur::Should, title.into_iter().chain([term(at.keys, &document::number_key(text))]));
-        let matches = [exact, words(text, &[at.title]), words(text, &everywhere)];
-        matches.into_iter().map(|query| joined(Occur::Must, filters().into_iter().chain([query]))).collect()
+        [exact, words(text, &[at.title]), words(text, &everywhere)].map(filtered).into()
     }
 
     /// Calls `visit` with each segment and its live documents that match.

@@ -116,18 +116,22 @@ impl Read for Feed {
     }
 }
 
+/// How many cells the line would have as a row.
+fn width_of(line: &str, separator: u8) -> usize {
+    line.bytes().filter(|byte| *byte == separator).count() + 1
+}
+
 /// Whether a cell of several lines would be whole rows without its quotes, as when a stray quote is closed by
 /// an inch mark further down its column. Prose can have that shape by chance.
 fn could_be_rows(record: &csv::StringRecord, separator: u8) -> bool {
     record.len() > 1
         && record.iter().enumerate().any(|(column, cell)| {
-            let separators: Vec<_> = (cell.split('\n').filter(|line| !line.trim().is_empty()))
-                .map(|line| line.bytes().filter(|byte| *byte == separator).count())
-                .collect();
-            matches!(&separators[..], [first, between @ .., last]
-                if first + column + 1 == record.len()
-                    && *last == column
-                    && between.iter().all(|count| count + 1 == record.len()))
+            let lines = cell.split('\n').filter(|line| !line.trim().is_empty());
+            let widths: Vec<_> = lines.map(|line| width_of(line, separator)).collect();
+            matches!(&widths[..], [first, between @ .., last]
+                if column + first == record.len()
+                    && *last == column + 1
+                    && between.iter().all(|width| *width == record.len()))
         })
 }
 
@@ -159,8 +163,7 @@ pub(super) fn each_row(file: &File, encoding: &'static Encoding, dialect: Dialec
             continue;
         }
         // A stray quote joins rows without leaving any open; the joined cell then holds whole rows.
-        let is_row =
-            |line: &str| width > 2 && line.bytes().filter(|byte| *byte == dialect.separator).count() + 1 >= width;
+        let is_row = |line: &str| width > 2 && width_of(line, dialect.separator) >= width;
         let swallowed = breaks > 0 && record.len() != width && record.iter().any(|cell| cell.lines().any(is_row));
         let fault = (swallowed || misquoted > 0 || record.as_slice().trim_end().ends_with(END)).then(|| {
             let message = t!(
