@@ -61,7 +61,16 @@ impl Role {
                 Annotate,
                 Administer,
             ],
-            Self::Manager => &[ReadCatalogue, ReadRegister, Catalogue, Import, Keep, Lend, Exhibit, Annotate],
+            Self::Manager => &[
+                ReadCatalogue,
+                ReadRegister,
+                Catalogue,
+                Import,
+                Keep,
+                Lend,
+                Exhibit,
+                Annotate,
+            ],
             Self::Conservator => &[ReadCatalogue, ReadRegister, Conserve, Annotate],
             Self::Auditor => &[ReadCatalogue, ReadRegister, Audit],
             Self::Viewer => &[ReadCatalogue],
@@ -94,16 +103,27 @@ pub fn token_id(hash: &Digest<32>) -> String {
 
 impl User {
     pub fn new(name: &str, role: Role) -> Self {
-        Self { name: name.to_owned(), role, disabled: false, tokens: Vec::new(), sessions_from: 0 }
+        Self {
+            name: name.to_owned(),
+            role,
+            disabled: false,
+            tokens: Vec::new(),
+            sessions_from: 0,
+        }
     }
 
     pub fn evolve(&mut self, event: &Event) {
         match &event.change {
             Change::RoleChanged { role, .. } => self.role = *role,
-            Change::UserDisabled { .. } => (self.disabled, self.sessions_from) = (true, event.position),
+            Change::UserDisabled { .. } => {
+                (self.disabled, self.sessions_from) = (true, event.position)
+            }
             Change::UserEnabled { .. } => self.disabled = false,
             Change::TokenIssued { hash, .. } => self.tokens.push(*hash),
-            Change::TokensRevoked { hashes: Some(hashes), .. } => self.tokens.retain(|hash| !hashes.contains(hash)),
+            Change::TokensRevoked {
+                hashes: Some(hashes),
+                ..
+            } => self.tokens.retain(|hash| !hashes.contains(hash)),
             Change::TokensRevoked { hashes: None, .. } => {
                 (self.tokens, self.sessions_from) = (Vec::new(), event.position)
             }
@@ -144,17 +164,29 @@ form! {
 /// Records a token for the user that an [`AddUser`] or [`IssueToken`] names.
 pub fn issue(decision: &mut Decision<'_>, name: &str, days: u64, hash: Digest<32>) -> Result<()> {
     if days > LONGEST_TOKEN_DAYS {
-        refuse!(InvalidInput, "days: at most {LONGEST_TOKEN_DAYS}", "days：最多 {LONGEST_TOKEN_DAYS} 天");
+        refuse!(
+            InvalidInput,
+            "days: at most {LONGEST_TOKEN_DAYS}",
+            "days：最多 {LONGEST_TOKEN_DAYS} 天"
+        );
     }
     let days = if days == 0 { DEFAULT_TOKEN_DAYS } else { days };
-    let name = decision.register.find_user(name)?.map_or_else(|| name.trim().to_owned(), |user| user.name);
+    let name = decision
+        .register
+        .find_user(name)?
+        .map_or_else(|| name.trim().to_owned(), |user| user.name);
     let expires = Some(decision.now.plus_seconds(days as i64 * 86_400));
-    decision.emit(Change::TokenIssued { name, hash, expires });
+    decision.emit(Change::TokenIssued {
+        name,
+        hash,
+        expires,
+    });
     Ok(())
 }
 
 fn keep_an_admin(decision: &Decision<'_>, leaving: &User) -> Result<()> {
-    let another = |user: &User| user.role == Role::Admin && !user.disabled && user.name != leaving.name;
+    let another =
+        |user: &User| user.role == Role::Admin && !user.disabled && user.name != leaving.name;
     if leaving.role == Role::Admin && !decision.register.users()?.iter().any(another) {
         let name = &leaving.name;
         refuse!(
@@ -168,21 +200,37 @@ fn keep_an_admin(decision: &Decision<'_>, leaving: &User) -> Result<()> {
 
 impl AddUser {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let (name, role) = (number::checked(&self.name)?, Role::parse(&self.role, "role")?);
+        let (name, role) = (
+            number::checked(&self.name)?,
+            Role::parse(&self.role, "role")?,
+        );
         if number::key(name) == SYSTEM || decision.register.find_user(name)?.is_some() {
-            refuse!(AlreadyExists, "the user name “{name}” is taken", "用户名“{name}”已被使用");
+            refuse!(
+                AlreadyExists,
+                "the user name “{name}” is taken",
+                "用户名“{name}”已被使用"
+            );
         }
-        decision.emit(Change::UserAdded { name: name.to_owned(), role });
+        decision.emit(Change::UserAdded {
+            name: name.to_owned(),
+            role,
+        });
         Ok(())
     }
 }
 
 impl ChangeRole {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let (user, role) = (decision.register.user(&self.name)?, Role::parse(&self.role, "role")?);
+        let (user, role) = (
+            decision.register.user(&self.name)?,
+            Role::parse(&self.role, "role")?,
+        );
         if user.role != role {
             keep_an_admin(decision, &user)?;
-            decision.emit(Change::RoleChanged { name: user.name, role });
+            decision.emit(Change::RoleChanged {
+                name: user.name,
+                role,
+            });
         }
         Ok(())
     }
@@ -213,7 +261,11 @@ impl IssueToken {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let User { name, disabled, .. } = decision.register.user(&self.name)?;
         if disabled {
-            refuse!(WrongState, "{name} is disabled; enable the user first", "{name} 已停用，请先启用");
+            refuse!(
+                WrongState,
+                "{name} is disabled; enable the user first",
+                "{name} 已停用，请先启用"
+            );
         }
         Ok(())
     }
@@ -221,12 +273,24 @@ impl IssueToken {
 
 impl RevokeTokens {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let (User { name, mut tokens, .. }, id) = (decision.register.user(&self.name)?, self.token_id.trim());
+        let (
+            User {
+                name, mut tokens, ..
+            },
+            id,
+        ) = (decision.register.user(&self.name)?, self.token_id.trim());
         tokens.retain(|hash| token_id(hash) == id);
         if !id.is_empty() && tokens.is_empty() {
-            refuse!(NotFound, "{name} has no token {id}", "{name} 没有编号为 {id} 的令牌");
+            refuse!(
+                NotFound,
+                "{name} has no token {id}",
+                "{name} 没有编号为 {id} 的令牌"
+            );
         }
-        decision.emit(Change::TokensRevoked { name, hashes: (!id.is_empty()).then_some(tokens) });
+        decision.emit(Change::TokensRevoked {
+            name,
+            hashes: (!id.is_empty()).then_some(tokens),
+        });
         Ok(())
     }
 }
@@ -241,7 +305,8 @@ pub fn denied(role: Role, operation: Operation) -> crate::Error {
             .collect::<Vec<_>>()
             .join(", ")
     };
-    let (crate::Text { en, zh }, code, name) = (crate::Text::each(who), role.code(), role.label().1);
+    let (crate::Text { en, zh }, code, name) =
+        (crate::Text::each(who), role.code(), role.label().1);
     crate::error!(
         PermissionDenied,
         "the role {code} may not do this; it is for: {en}",

@@ -34,7 +34,21 @@ pub fn media_type(start: &[u8]) -> &'static str {
         [0xFF, 0xD8, 0xFF, ..] => "image/jpeg",
         [0x89, b'P', b'N', b'G', ..] => "image/png",
         [b'G', b'I', b'F', b'8', ..] => "image/gif",
-        [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => "image/webp",
+        [
+            b'R',
+            b'I',
+            b'F',
+            b'F',
+            _,
+            _,
+            _,
+            _,
+            b'W',
+            b'E',
+            b'B',
+            b'P',
+            ..,
+        ] => "image/webp",
         _ => "application/octet-stream",
     }
 }
@@ -60,7 +74,8 @@ pub struct Content {
 impl AttachFile {
     pub fn decide(&self, content: &Content, decision: &mut Decision<'_>) -> Result<()> {
         self.validate()?;
-        let name = number::checked(self.name.rsplit(['/', '\\']).next().unwrap_or_default())?.to_owned();
+        let name =
+            number::checked(self.name.rsplit(['/', '\\']).next().unwrap_or_default())?.to_owned();
         let usual = match content.media_type.starts_with("image/") {
             _ if !self.loan.is_empty() => AttachmentKind::Agreement,
             true => AttachmentKind::Image,
@@ -78,17 +93,26 @@ impl AttachFile {
             (false, true) => {
                 let object = decision.register.numbered(&self.number)?.id;
                 let held = decision.register.entries(object, Kind::Attachment)?;
-                if !held.iter().any(|entry| matches!(&entry.body, Body::Attachment(same) if *same == attachment)) {
+                if !held.iter().any(
+                    |entry| matches!(&entry.body, Body::Attachment(same) if *same == attachment),
+                ) {
                     decision.emit(Change::FileAttached { object, attachment });
                 }
             }
             (true, false) => {
                 let loan = decision.register.loan(&self.loan)?;
                 if !loan.attachments.contains(&attachment) {
-                    decision.emit(Change::FileAttachedToLoan { id: loan.id, attachment });
+                    decision.emit(Change::FileAttachedToLoan {
+                        id: loan.id,
+                        attachment,
+                    });
                 }
             }
-            _ => refuse!(InvalidInput, "name either an object or a loan", "请指定一件藏品或一项借展"),
+            _ => refuse!(
+                InvalidInput,
+                "name either an object or a loan",
+                "请指定一件藏品或一项借展"
+            ),
         }
         Ok(())
     }

@@ -41,21 +41,32 @@ pub enum Claim<'a> {
 /// The object, its set and its parts: a booking of one is a booking of the others.
 fn kin(register: &dyn Register, object: &Object) -> Result<Vec<(ObjectId, String)>> {
     let other = |id: &ObjectId| Ok((*id, format!(" ({})", register.object(*id)?.number)));
-    [Ok((object.id, String::new()))].into_iter().chain(object.set.iter().chain(&object.parts).map(other)).collect()
+    [Ok((object.id, String::new()))]
+        .into_iter()
+        .chain(object.set.iter().chain(&object.parts).map(other))
+        .collect()
 }
 
 /// A problem for each other booking that has the object on one of these days.
-pub fn clashes(decision: &Decision<'_>, object: &Object, claim: Claim<'_>, days: Days) -> Result<Vec<Problem>> {
+pub fn clashes(
+    decision: &Decision<'_>,
+    object: &Object,
+    claim: Claim<'_>,
+    days: Days,
+) -> Result<Vec<Problem>> {
     let (register, mut problems) = (decision.register, Vec::new());
     for (id, through) in kin(register, object)? {
         for entry in register.booked_since(id, days.0)? {
             let (en, zh, name, held) = match &entry.body {
                 Body::Booking(booking) => {
-                    let Some(held) = booking.days(decision.today) else { continue };
+                    let Some(held) = booking.days(decision.today) else {
+                        continue;
+                    };
                     let shared = match claim {
                         Claim::Loan { id, .. } => id == booking.loan,
                         Claim::Exhibition { details, .. } | Claim::Reschedule { details, .. } => {
-                            details.is_held_by(&booking.loan, &booking.party, Some(days)) && contains(held, days)
+                            details.is_held_by(&booking.loan, &booking.party, Some(days))
+                                && contains(held, days)
                         }
                         Claim::InHouse => false,
                     };
@@ -68,8 +79,11 @@ pub fn clashes(decision: &Decision<'_>, object: &Object, claim: Claim<'_>, days:
                     let Some(held) = showing.days() else { continue };
                     let shared = match claim {
                         Claim::Loan { id, borrower } => {
-                            register.exhibition(&showing.id)?.details.is_held_by(id, borrower, Some(held))
-                                && contains(days, held)
+                            register.exhibition(&showing.id)?.details.is_held_by(
+                                id,
+                                borrower,
+                                Some(held),
+                            ) && contains(days, held)
                         }
                         Claim::Exhibition { id, .. } => id == showing.id && !through.is_empty(),
                         Claim::Reschedule { id, .. } => id == showing.id,
@@ -98,35 +112,67 @@ pub fn clashes(decision: &Decision<'_>, object: &Object, claim: Claim<'_>, days:
 
 /// The loans and exhibitions that have the object on the decision's day.
 pub(crate) fn elsewhere(decision: &Decision<'_>, object: &Object) -> Result<Vec<Problem>> {
-    clashes(decision, object, Claim::InHouse, (decision.on, decision.today))
+    clashes(
+        decision,
+        object,
+        Claim::InHouse,
+        (decision.on, decision.today),
+    )
 }
 
 /// A problem if the object is borrowed, and goes back to its owner before the last of these days.
-pub(crate) fn due_back(decision: &Decision<'_>, object: &Object, days: Days) -> Result<Option<Problem>> {
+pub(crate) fn due_back(
+    decision: &Decision<'_>,
+    object: &Object,
+    days: Days,
+) -> Result<Option<Problem>> {
     if object.standing != Standing::Borrowed {
         return Ok(None);
     }
     let ends_early = |entry: Entry| match entry.body {
-        Body::Booking(loan) if loan.inward => loan.period.to.filter(|to| *to < days.1).map(|to| (loan.loan, to)),
+        Body::Booking(loan) if loan.inward => loan
+            .period
+            .to
+            .filter(|to| *to < days.1)
+            .map(|to| (loan.loan, to)),
         _ => None,
     };
-    Ok(decision.register.entries(object.id, Kind::Booking)?.into_iter().find_map(ends_early).map(|(loan, to)| {
-        problem!(
-            object.number,
-            BookingOverlap,
-            "it is borrowed only until {to}; extend the loan {loan} first",
-            "借入期限至 {to} 为止；请先办理借展 {loan} 的延期"
-        )
-    }))
+    Ok(decision
+        .register
+        .entries(object.id, Kind::Booking)?
+        .into_iter()
+        .find_map(ends_early)
+        .map(|(loan, to)| {
+            problem!(
+                object.number,
+                BookingOverlap,
+                "it is borrowed only until {to}; extend the loan {loan} first",
+                "借入期限至 {to} 为止；请先办理借展 {loan} 的延期"
+            )
+        }))
 }
 
 /// Why the object may not go out or on show, if there is a reason.
 pub fn unfit(object: &Object) -> Option<Problem> {
     let number = &object.number;
     if object.is_lost() {
-        Some(problem!(number, ConditionUnfit, "it is reported lost; report it found first", "已报丢失；找回后方可安排"))
-    } else if object.treatment.as_ref().is_some_and(|open| open.stage == Stage::Started) {
-        Some(problem!(number, ConditionUnfit, "it is under treatment; complete that first", "正在修复；完成后方可安排"))
+        Some(problem!(
+            number,
+            ConditionUnfit,
+            "it is reported lost; report it found first",
+            "已报丢失；找回后方可安排"
+        ))
+    } else if object
+        .treatment
+        .as_ref()
+        .is_some_and(|open| open.stage == Stage::Started)
+    {
+        Some(problem!(
+            number,
+            ConditionUnfit,
+            "it is under treatment; complete that first",
+            "正在修复；完成后方可安排"
+        ))
     } else if object.condition.priority() == Some(Priority::Urgent) {
         Some(problem!(
             number,
@@ -149,8 +195,11 @@ pub(crate) fn obstacles(
     let mut problems = clashes(decision, object, claim, days)?;
     problems.extend(unfit(object));
     for part in object.set.iter().chain(&object.parts) {
-        problems
-            .extend(Some(decision.register.object(*part)?).filter(Object::is_in_care).and_then(|part| unfit(&part)));
+        problems.extend(
+            Some(decision.register.object(*part)?)
+                .filter(Object::is_in_care)
+                .and_then(|part| unfit(&part)),
+        );
     }
     Ok(problems)
 }
@@ -158,7 +207,13 @@ pub(crate) fn obstacles(
 /// The loans and showings of the object and of its set that end on this day or later.
 pub fn with_its_set(register: &dyn Register, object: &Object, since: Day) -> Result<Vec<Entry>> {
     let mut entries = register.booked_since(object.id, since)?;
-    entries.extend(object.set.map(|set| register.booked_since(set, since)).transpose()?.unwrap_or_default());
+    entries.extend(
+        object
+            .set
+            .map(|set| register.booked_since(set, since))
+            .transpose()?
+            .unwrap_or_default(),
+    );
     Ok(entries)
 }
 
@@ -171,7 +226,9 @@ pub fn is_out(register: &dyn Register, object: &Object) -> Result<bool> {
 /// The days within `window` on which it is on show. History counts only up to today.
 pub fn days_on_show(entries: &[Entry], window: Days, today: Day) -> u32 {
     let shown = |entry: &Entry| match &entry.body {
-        Body::Showing(showing) if showing.history => overlap(showing.days()?, (window.0, window.1.min(today))),
+        Body::Showing(showing) if showing.history => {
+            overlap(showing.days()?, (window.0, window.1.min(today)))
+        }
         Body::Showing(showing) => overlap(showing.days()?, window),
         _ => None,
     };
@@ -187,16 +244,25 @@ pub fn days_on_show(entries: &[Entry], window: Days, today: Day) -> u32 {
 }
 
 /// A warning if showing it on these days, too, passes the policy's limit within any one window.
-pub(crate) fn too_much_light(decision: &Decision<'_>, object: &Object, days: Days) -> Result<Option<Problem>> {
+pub(crate) fn too_much_light(
+    decision: &Decision<'_>,
+    object: &Object,
+    days: Days,
+) -> Result<Option<Problem>> {
     let policy = decision.register.policy()?;
-    let (most, window) = (policy.get(policy::DISPLAY_DAYS), policy.get(policy::DISPLAY_WINDOW_DAYS).max(1) as i32);
+    let (most, window) = (
+        policy.get(policy::DISPLAY_DAYS),
+        policy.get(policy::DISPLAY_WINDOW_DAYS).max(1) as i32,
+    );
     let entries = with_its_set(decision.register, object, days.0.plus_days(1 - window))?;
     let within = |window: Days| {
-        let added = overlap(days, window)
-            .map_or(0, |added| added.0.days_until(added.1) as u32 + 1 - days_on_show(&entries, added, decision.today));
+        let added = overlap(days, window).map_or(0, |added| {
+            added.0.days_until(added.1) as u32 + 1 - days_on_show(&entries, added, decision.today)
+        });
         days_on_show(&entries, window, decision.today) + added
     };
-    let total = within((days.1.plus_days(1 - window), days.1)).max(within((days.0, days.0.plus_days(window - 1))));
+    let total = within((days.1.plus_days(1 - window), days.1))
+        .max(within((days.0, days.0.plus_days(window - 1))));
     Ok((most > 0 && total > most).then(|| {
         problem!(
             object.number,

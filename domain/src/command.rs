@@ -5,8 +5,8 @@ use crate::catalogue::commands as catalogue;
 use crate::custody::{deaccession, moves, stocktake};
 use crate::form::{Form, Request};
 use crate::{
-    Day, Decision, Position, Result, condition, correction, error, exhibition, limits, loan, policy, profile,
-    provenance, refuse, treatment,
+    Day, Decision, Position, Result, condition, correction, error, exhibition, limits, loan,
+    policy, profile, provenance, refuse, treatment,
 };
 
 macro_rules! commands {
@@ -82,7 +82,11 @@ impl Meta {
     pub fn validate(&self) -> Result<()> {
         let most = limits::REASON_CHARS;
         if self.reason.chars().count() > most {
-            refuse!(LimitExceeded, "the reason is longer than {most} characters", "原因说明超过 {most} 个字符");
+            refuse!(
+                LimitExceeded,
+                "the reason is longer than {most} characters",
+                "原因说明超过 {most} 个字符"
+            );
         }
         if !self.command_id.is_empty() {
             crate::number::checked(&self.command_id)?;
@@ -92,7 +96,10 @@ impl Meta {
 
     /// Sets the decision's day and the event that it corrects.
     pub fn apply(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let (on, today) = (Day::parse_optional(&self.on, "on")?.unwrap_or(decision.today), decision.today);
+        let (on, today) = (
+            Day::parse_optional(&self.on, "on")?.unwrap_or(decision.today),
+            decision.today,
+        );
         if on > today {
             refuse!(
                 InvalidInput,
@@ -103,7 +110,11 @@ impl Meta {
         decision.on = on;
         decision.corrects = Some(self.corrects).filter(|position| *position > 0);
         if decision.corrects.is_some() && self.reason.trim().is_empty() {
-            refuse!(ReasonRequired, "a correction needs a reason", "更正必须说明原因");
+            refuse!(
+                ReasonRequired,
+                "a correction needs a reason",
+                "更正必须说明原因"
+            );
         }
         Ok(())
     }

@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::entry::{Entry, Kind, Latest};
 use crate::language::excerpt;
-use crate::{Change, Day, Decision, Result, correction, error, fold, form, problem, refuse, vocabulary};
+use crate::{
+    Change, Day, Decision, Result, correction, error, fold, form, problem, refuse, vocabulary,
+};
 
 vocabulary! {
     /// 保护优先等级, the most pressing first.
@@ -41,7 +43,10 @@ impl Priority {
             let (key, mut found) = (fold::key(text), None);
             let mut rest = key.trim_start_matches(|c: char| c.is_ascii_digit());
             while !rest.is_empty() {
-                let phrase = PHRASES.iter().chain(&NEUTRAL).find(|phrase| rest.starts_with(**phrase))?;
+                let phrase = PHRASES
+                    .iter()
+                    .chain(&NEUTRAL)
+                    .find(|phrase| rest.starts_with(**phrase))?;
                 if let Some(priority) = Self::read(phrase) {
                     (*found.get_or_insert(priority) == priority).then_some(())?;
                 }
@@ -136,12 +141,19 @@ impl Condition {
     pub fn evolve(&mut self, entry: &Entry, assessment: &Assessment) {
         Latest::offer(&mut self.assessed, entry, ());
         if let Some(priority) = assessment.priority {
-            let ranking =
-                Ranking { priority, next_check: assessment.next_check, assignee: assessment.assignee.clone() };
+            let ranking = Ranking {
+                priority,
+                next_check: assessment.next_check,
+                assignee: assessment.assignee.clone(),
+            };
             Latest::offer(&mut self.ranking, entry, ranking);
         }
         if !assessment.completeness.is_empty() {
-            Latest::offer(&mut self.completeness, entry, assessment.completeness.clone());
+            Latest::offer(
+                &mut self.completeness,
+                entry,
+                assessment.completeness.clone(),
+            );
         }
     }
 
@@ -150,12 +162,17 @@ impl Condition {
     }
 
     pub fn completeness_text(&self) -> &str {
-        self.completeness.as_ref().map_or("", |latest| &latest.value)
+        self.completeness
+            .as_ref()
+            .map_or("", |latest| &latest.value)
     }
 
     /// The position of the assessment that counts.
     pub fn counting(&self) -> Option<crate::Position> {
-        self.ranking.as_ref().map(|latest| latest.position).or(self.assessed.as_ref().map(|latest| latest.position))
+        self.ranking
+            .as_ref()
+            .map(|latest| latest.position)
+            .or(self.assessed.as_ref().map(|latest| latest.position))
     }
 }
 
@@ -183,7 +200,11 @@ impl RecordCondition {
         let priority = Priority::rank(&self.priority)?;
         let next_check = Day::parse_optional(&self.next_check, "next_check")?;
         if let Some(next) = next_check.filter(|next| *next < decision.on) {
-            refuse!(InvalidInput, "next_check: {next} is before the assessment", "next_check：{next} 早于评估日期");
+            refuse!(
+                InvalidInput,
+                "next_check: {next} is before the assessment",
+                "next_check：{next} 早于评估日期"
+            );
         }
         let mut completeness = self.completeness.trim().to_owned();
         match Completeness::read(&completeness) {
@@ -197,8 +218,15 @@ impl RecordCondition {
             )),
             _ => {}
         }
-        let counting = object.condition.ranking.as_ref().filter(|held| Some(held.position) != decision.corrects);
-        if let Some(newer) = counting.and_then(|held| held.on).filter(|newer| *newer > decision.on) {
+        let counting = object
+            .condition
+            .ranking
+            .as_ref()
+            .filter(|held| Some(held.position) != decision.corrects);
+        if let Some(newer) = counting
+            .and_then(|held| held.on)
+            .filter(|newer| *newer > decision.on)
+        {
             decision.warnings.push(problem!(
                 object.number,
                 Superseded,
@@ -209,27 +237,52 @@ impl RecordCondition {
         correction::void_corrected(decision, &object, Kind::Assessment)?;
         let assessment = Assessment {
             priority: Some(priority),
-            wording: if self.priority.is_ascii() { String::new() } else { self.priority.trim().to_owned() },
+            wording: if self.priority.is_ascii() {
+                String::new()
+            } else {
+                self.priority.trim().to_owned()
+            },
             completeness,
             note: self.note.trim().to_owned(),
-            damage: self.damage.iter().flat_map(|kinds| crate::field::values(kinds)).map(Into::into).collect(),
+            damage: self
+                .damage
+                .iter()
+                .flat_map(|kinds| crate::field::values(kinds))
+                .map(Into::into)
+                .collect(),
             damage_level: DamageLevel::parse_optional(&self.damage_level, "damage_level")?,
             next_check,
             assignee: self.assignee.trim().to_owned(),
         };
-        decision.emit(Change::ConditionAssessed { object: object.id, assessment });
+        decision.emit(Change::ConditionAssessed {
+            object: object.id,
+            assessment,
+        });
         Ok(())
     }
 }
 
 impl FileReport {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let (object, kind) = (decision.held(&self.number)?, ReportKind::parse(&self.kind, "kind")?);
+        let (object, kind) = (
+            decision.held(&self.number)?,
+            ReportKind::parse(&self.kind, "kind")?,
+        );
         if kind == ReportKind::Found && !object.is_lost() && decision.corrects.is_none() {
-            return Err(problem!(object.number, WrongState, "it is not reported lost", "该藏品未报丢失").into());
+            return Err(problem!(
+                object.number,
+                WrongState,
+                "it is not reported lost",
+                "该藏品未报丢失"
+            )
+            .into());
         }
         correction::void_corrected(decision, &object, Kind::Report)?;
-        decision.emit(Change::ReportFiled { object: object.id, kind, text: self.text.trim().to_owned() });
+        decision.emit(Change::ReportFiled {
+            object: object.id,
+            kind,
+            text: self.text.trim().to_owned(),
+        });
         Ok(())
     }
 }

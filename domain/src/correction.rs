@@ -16,8 +16,14 @@ const VOIDABLE: [(Kind, Operation); 6] = [
 ];
 
 /// If the command corrects an event, takes back that event's entry of this kind.
-pub(crate) fn void_corrected(decision: &mut Decision<'_>, object: &Object, kind: Kind) -> Result<()> {
-    let Some(entry) = decision.corrects else { return Ok(()) };
+pub(crate) fn void_corrected(
+    decision: &mut Decision<'_>,
+    object: &Object,
+    kind: Kind,
+) -> Result<()> {
+    let Some(entry) = decision.corrects else {
+        return Ok(());
+    };
     if decision.register.entry(object.id, kind, entry)?.is_none() {
         let (en, zh) = (kind.code(), kind.label().1);
         return Err(problem!(
@@ -28,14 +34,24 @@ pub(crate) fn void_corrected(decision: &mut Decision<'_>, object: &Object, kind:
         )
         .into());
     }
-    decision.emit(Change::EntryVoided { object: object.id, kind, entry });
+    decision.emit(Change::EntryVoided {
+        object: object.id,
+        kind,
+        entry,
+    });
     Ok(())
 }
 
 /// If the command corrects an event, checks that it is one that wrote this record.
 pub(crate) fn check_corrects_record(decision: &Decision<'_>, object: &Object) -> Result<()> {
     match decision.corrects {
-        Some(event) if event != object.id && decision.register.entry(object.id, Kind::Amendment, event)?.is_none() => {
+        Some(event)
+            if event != object.id
+                && decision
+                    .register
+                    .entry(object.id, Kind::Amendment, event)?
+                    .is_none() =>
+        {
             Err(problem!(
                 object.number,
                 NotFound,
@@ -58,7 +74,11 @@ form! {
 fn check_role(decision: &Decision<'_>, kind: Kind, operation: Operation) -> Result<()> {
     if !decision.register.user(decision.actor)?.role.may(operation) {
         let (en, zh) = (kind.code(), kind.label().1);
-        refuse!(PermissionDenied, "your role cannot correct an entry of the kind {en}", "您的角色不能更正{zh}条目");
+        refuse!(
+            PermissionDenied,
+            "your role cannot correct an entry of the kind {en}",
+            "您的角色不能更正{zh}条目"
+        );
     }
     Ok(())
 }

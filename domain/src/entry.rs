@@ -49,7 +49,13 @@ pub struct Entry {
 
 impl Entry {
     pub fn new(event: &Event, body: Body) -> Self {
-        Self { position: event.position, on: event.on, actor: event.actor.clone(), reason: event.reason.clone(), body }
+        Self {
+            position: event.position,
+            on: event.on,
+            actor: event.actor.clone(),
+            reason: event.reason.clone(),
+            body,
+        }
     }
 
     /// The last day on which a loan or a showing may have the object. It bounds what a rule must read.
@@ -88,8 +94,15 @@ impl<T> Latest<T> {
     /// Takes `value` if its entry is the later by date. An undated entry is the oldest, and of two
     /// on one day the later recorded wins.
     pub fn offer(slot: &mut Option<Self>, entry: &Entry, value: T) {
-        if slot.as_ref().is_none_or(|held| (held.on, held.position) < (entry.on, entry.position)) {
-            *slot = Some(Self { on: entry.on, position: entry.position, value });
+        if slot
+            .as_ref()
+            .is_none_or(|held| (held.on, held.position) < (entry.on, entry.position))
+        {
+            *slot = Some(Self {
+                on: entry.on,
+                position: entry.position,
+                value,
+            });
         }
     }
 }

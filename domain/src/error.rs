@@ -82,12 +82,20 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(code: Code, message: Text) -> Self {
-        Self { code, message, object: String::new() }
+        Self {
+            code,
+            message,
+            object: String::new(),
+        }
     }
 
     /// A problem with one object, whose number opens the message.
     pub fn about(number: &str, code: Code, message: Text) -> Self {
-        Self { code, message: message.at(number), object: number.to_owned() }
+        Self {
+            code,
+            message: message.at(number),
+            object: number.to_owned(),
+        }
     }
 }
 
@@ -106,12 +114,19 @@ impl Error {
 
     /// Fails with all of `problems`, unless there are none.
     pub fn unless_empty(problems: Vec<Problem>) -> Result<()> {
-        if problems.is_empty() { Ok(()) } else { Err(Self { problems }) }
+        if problems.is_empty() {
+            Ok(())
+        } else {
+            Err(Self { problems })
+        }
     }
 
     /// A failure of this node's own disk or database.
     pub fn storage(cause: impl std::fmt::Display) -> Self {
-        Self::new(Code::StorageFailed, crate::t!("storage failed: {cause}", "存储出错：{cause}"))
+        Self::new(
+            Code::StorageFailed,
+            crate::t!("storage failed: {cause}", "存储出错：{cause}"),
+        )
     }
 
     /// The code of the first problem.
@@ -125,13 +140,19 @@ impl Error {
 
     /// Every problem, a line each.
     pub fn message(&self, lang: Lang) -> String {
-        self.problems.iter().map(|problem| problem.message.get(lang)).collect::<Vec<_>>().join("\n")
+        self.problems
+            .iter()
+            .map(|problem| problem.message.get(lang))
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 }
 
 impl From<Problem> for Error {
     fn from(problem: Problem) -> Self {
-        Self { problems: vec![problem] }
+        Self {
+            problems: vec![problem],
+        }
     }
 }
 

@@ -26,7 +26,11 @@ where
     [u8; N]: Serialize,
 {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        if out.is_human_readable() { out.serialize_str(&hex::encode(self.0)) } else { self.0.serialize(out) }
+        if out.is_human_readable() {
+            out.serialize_str(&hex::encode(self.0))
+        } else {
+            self.0.serialize(out)
+        }
     }
 }
 
@@ -229,7 +233,9 @@ impl Change {
             | LoanWrittenOff { objects, .. }
             | PastLoanRecorded { objects, .. }
             | LoanReceived { objects, .. } => objects.clone(),
-            StocktakeClosed { misplaced, missing, .. } => [&misplaced[..], missing].concat(),
+            StocktakeClosed {
+                misplaced, missing, ..
+            } => [&misplaced[..], missing].concat(),
             CollectionOpened { .. }
             | KeyRotated { .. }
             | StreamRepaired { .. }
@@ -256,12 +262,13 @@ impl Change {
     pub fn subject(&self) -> Option<Subject<'_>> {
         use Change::*;
         match self {
-            CollectionOpened { .. } | KeyRotated { .. } | PolicySet { .. } | ProfileAdded { .. } => {
-                Some(Subject::Settings)
-            }
-            ExhibitionCreated { id, .. } | ExhibitionAmended { id, .. } | ExhibitionCancelled { id } => {
-                Some(Subject::Exhibition(id))
-            }
+            CollectionOpened { .. }
+            | KeyRotated { .. }
+            | PolicySet { .. }
+            | ProfileAdded { .. } => Some(Subject::Settings),
+            ExhibitionCreated { id, .. }
+            | ExhibitionAmended { id, .. }
+            | ExhibitionCancelled { id } => Some(Subject::Exhibition(id)),
             LoanRequested { id, .. }
             | LoanAmended { id, .. }
             | LoanApproved { id, .. }
@@ -283,7 +290,8 @@ impl Change {
 impl Event {
     /// The bytes that are stored and hashed.
     pub fn encode(&self) -> Vec<u8> {
-        postcard::to_extend(self, Vec::with_capacity(256)).expect("an event holds nothing that postcard refuses")
+        postcard::to_extend(self, Vec::with_capacity(256))
+            .expect("an event holds nothing that postcard refuses")
     }
 
     /// Reads stored bytes. Bytes left over are an error.
@@ -295,18 +303,23 @@ impl Event {
         };
         Err(error!(
             ChainBroken,
-            "the bytes are not an event of this format ({cause})", "这些字节不是本格式的事件（{cause}）"
+            "the bytes are not an event of this format ({cause})",
+            "这些字节不是本格式的事件（{cause}）"
         ))
     }
 
     /// The event as an auditor reads it, in JSON: the envelope, the change's `type`, and its `data`.
     pub fn readable(&self) -> String {
-        let mut json = serde_json::to_string(self).expect("an event holds nothing that JSON refuses");
+        let mut json =
+            serde_json::to_string(self).expect("an event holds nothing that JSON refuses");
         let kind = self.change.kind();
         // Inside a string a quote is escaped, so this can only be the key itself.
         let wrapper = format!(r#""change":{{"{kind}":"#);
         if let Some(at) = json.find(&wrapper) {
-            json.replace_range(at..at + wrapper.len(), &format!(r#""type":"{kind}","data":"#));
+            json.replace_range(
+                at..at + wrapper.len(),
+                &format!(r#""type":"{kind}","data":"#),
+            );
             json.pop();
         }
         json

@@ -5,7 +5,10 @@ use serde::{Deserialize, Serialize};
 use crate::booking::{self, Claim, Days};
 use crate::entry::{Body, Kind};
 use crate::time::Period;
-use crate::{Change, Day, Decision, Error, Object, Position, Problem, Result, fold, form, number, problem, refuse};
+use crate::{
+    Change, Day, Decision, Error, Object, Position, Problem, Result, fold, form, number, problem,
+    refuse,
+};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Venue {
@@ -28,16 +31,30 @@ pub struct Details {
 
 impl Details {
     pub fn venue_text(&self) -> String {
-        self.venues.iter().map(|venue| venue.name.as_str()).collect::<Vec<_>>().join(crate::field::SEPARATOR)
+        self.venues
+            .iter()
+            .map(|venue| venue.name.as_str())
+            .collect::<Vec<_>>()
+            .join(crate::field::SEPARATOR)
     }
 
     /// Whether it is the borrower's own exhibition on these days, or on any: it names the loan, or the
     /// borrower organises or houses it.
     pub fn is_held_by(&self, loan: &str, borrower: &str, days: Option<Days>) -> bool {
         let borrower = fold::key(borrower);
-        let houses =
-            |venue: &&Venue| venue.period.days().zip(days).is_none_or(|(there, days)| booking::contains(there, days));
-        let mut hosts = self.venues.iter().filter(houses).map(|venue| &venue.name).chain([&self.organiser]);
+        let houses = |venue: &&Venue| {
+            venue
+                .period
+                .days()
+                .zip(days)
+                .is_none_or(|(there, days)| booking::contains(there, days))
+        };
+        let mut hosts = self
+            .venues
+            .iter()
+            .filter(houses)
+            .map(|venue| &venue.name)
+            .chain([&self.organiser]);
         number::key(&self.loan) == number::key(loan)
             || (!borrower.is_empty() && hosts.any(|host| fold::key(host).starts_with(&borrower)))
     }
@@ -122,42 +139,82 @@ form! {
 fn open(decision: &Decision<'_>, id: &str) -> Result<Exhibition> {
     let exhibition = decision.register.exhibition(id)?;
     if exhibition.cancelled {
-        refuse!(WrongState, "the exhibition {id} was cancelled", "展览 {id} 已取消");
+        refuse!(
+            WrongState,
+            "the exhibition {id} was cancelled",
+            "展览 {id} 已取消"
+        );
     }
     Ok(exhibition)
 }
 
-fn showings(decision: &Decision<'_>, object: &Object, id: &str) -> Result<Vec<(Position, Showing)>> {
+fn showings(
+    decision: &Decision<'_>,
+    object: &Object,
+    id: &str,
+) -> Result<Vec<(Position, Showing)>> {
     let of_exhibition = |entry: crate::entry::Entry| match entry.body {
         Body::Showing(showing) if showing.id == id => Some((entry.position, showing)),
         _ => None,
     };
-    Ok(decision.register.entries(object.id, Kind::Showing)?.into_iter().filter_map(of_exhibition).collect())
+    Ok(decision
+        .register
+        .entries(object.id, Kind::Showing)?
+        .into_iter()
+        .filter_map(of_exhibition)
+        .collect())
 }
 
 /// Puts the objects on show, or names every one that cannot go. History gets warnings at most.
-fn show(decision: &mut Decision<'_>, exhibition: &Exhibition, numbers: &[String], period: &Period) -> Result<()> {
+fn show(
+    decision: &mut Decision<'_>,
+    exhibition: &Exhibition,
+    numbers: &[String],
+    period: &Period,
+) -> Result<()> {
     let history = exhibition.history;
-    let (objects, mut problems) = if history { decision.all_known(numbers) } else { decision.all_held(numbers) };
-    let claim = Claim::Exhibition { id: &exhibition.id, details: &exhibition.details };
+    let (objects, mut problems) = if history {
+        decision.all_known(numbers)
+    } else {
+        decision.all_held(numbers)
+    };
+    let claim = Claim::Exhibition {
+        id: &exhibition.id,
+        details: &exhibition.details,
+    };
     if exhibition.details.abroad && !history {
         problems.extend(crate::loan::rules::export_bans(decision, &objects)?);
     }
     for object in objects {
-        if showings(decision, &object, &exhibition.id)?.iter().any(|(_, showing)| showing.period == *period) {
+        if showings(decision, &object, &exhibition.id)?
+            .iter()
+            .any(|(_, showing)| showing.period == *period)
+        {
             continue;
         }
         match period.days() {
-            Some(days) if history => decision.warnings.extend(booking::clashes(decision, &object, claim, days)?),
+            Some(days) if history => decision
+                .warnings
+                .extend(booking::clashes(decision, &object, claim, days)?),
             Some(days) => {
                 problems.extend(booking::obstacles(decision, &object, claim, days)?);
                 problems.extend(booking::due_back(decision, &object, days)?);
-                decision.warnings.extend(booking::too_much_light(decision, &object, days)?);
+                decision
+                    .warnings
+                    .extend(booking::too_much_light(decision, &object, days)?);
             }
             None => {}
         }
-        let showing = Showing { id: exhibition.id.clone(), period: period.clone(), text: String::new(), history };
-        decision.emit(Change::ObjectExhibited { object: object.id, showing });
+        let showing = Showing {
+            id: exhibition.id.clone(),
+            period: period.clone(),
+            text: String::new(),
+            history,
+        };
+        decision.emit(Change::ObjectExhibited {
+            object: object.id,
+            showing,
+        });
     }
     Error::unless_empty(problems)
 }
@@ -166,13 +223,18 @@ fn show(decision: &mut Decision<'_>, exhibition: &Exhibition, numbers: &[String]
 fn part_of(exhibition: &Exhibition, from: Option<Day>, to: Option<Day>) -> Result<Period> {
     let whole = &exhibition.details.period;
     let (Some(first), Some(last)) = (from.or(whole.from), to.or(whole.to)) else {
-        return Ok(Period { from, to, ..whole.clone() });
+        return Ok(Period {
+            from,
+            to,
+            ..whole.clone()
+        });
     };
     if from.is_none() && to.is_none() {
         return Ok(whole.clone());
     }
-    if let Some((opens, closes)) =
-        whole.days().filter(|(opens, closes)| first < *opens || last > *closes || first > *closes)
+    if let Some((opens, closes)) = whole
+        .days()
+        .filter(|(opens, closes)| first < *opens || last > *closes || first > *closes)
     {
         refuse!(
             InvalidInput,
@@ -187,21 +249,38 @@ impl CreateExhibition {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let id = number::checked(&self.id)?;
         if decision.register.find_exhibition(id)?.is_some() {
-            refuse!(AlreadyExists, "there is an exhibition “{id}” already", "已有展览“{id}”");
+            refuse!(
+                AlreadyExists,
+                "there is an exhibition “{id}” already",
+                "已有展览“{id}”"
+            );
         }
         let vague = Period::vague(&self.from, &self.to);
-        let ended = vague
-            .to
-            .is_some_and(|to| if to.is_exact() { to < decision.today } else { to.year() < decision.today.year() });
+        let ended = vague.to.is_some_and(|to| {
+            if to.is_exact() {
+                to < decision.today
+            } else {
+                to.year() < decision.today.year()
+            }
+        });
         let history = self.history || ended;
         let period = match vague.from.zip(vague.to) {
-            _ if !history => Period::exact(Day::parse(&self.from, "from")?, Day::parse(&self.to, "to")?)?,
-            Some((from, to)) if to.is_exact() => Period { text: vague.text, ..Period::exact(from, to)? },
+            _ if !history => {
+                Period::exact(Day::parse(&self.from, "from")?, Day::parse(&self.to, "to")?)?
+            }
+            Some((from, to)) if to.is_exact() => Period {
+                text: vague.text,
+                ..Period::exact(from, to)?
+            },
             _ => vague,
         };
-        let loan = (!self.loan.trim().is_empty()).then(|| decision.register.loan(&self.loan)).transpose()?;
-        let venues =
-            crate::field::values(&self.venue).map(|name| Venue { name: name.into(), period: Period::default() });
+        let loan = (!self.loan.trim().is_empty())
+            .then(|| decision.register.loan(&self.loan))
+            .transpose()?;
+        let venues = crate::field::values(&self.venue).map(|name| Venue {
+            name: name.into(),
+            period: Period::default(),
+        });
         let details = Details {
             title: self.title.trim().into(),
             curator: self.curator.trim().into(),
@@ -211,14 +290,33 @@ impl CreateExhibition {
             abroad: self.abroad || loan.as_ref().is_some_and(|loan| loan.terms.is_abroad()),
             loan: loan.map(|loan| loan.id).unwrap_or_default(),
         };
-        decision.emit(Change::ExhibitionCreated { id: id.into(), details: details.clone(), history });
-        show(decision, &Exhibition { id: id.into(), details, history, cancelled: false }, &self.numbers, &period)
+        decision.emit(Change::ExhibitionCreated {
+            id: id.into(),
+            details: details.clone(),
+            history,
+        });
+        show(
+            decision,
+            &Exhibition {
+                id: id.into(),
+                details,
+                history,
+                cancelled: false,
+            },
+            &self.numbers,
+            &period,
+        )
     }
 }
 
 impl AmendExhibition {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let Exhibition { id, details: old, history, .. } = open(decision, &self.id)?;
+        let Exhibition {
+            id,
+            details: old,
+            history,
+            ..
+        } = open(decision, &self.id)?;
         let mut details = old.clone();
         for (text, part) in [
             (&self.title, &mut details.title),
@@ -229,39 +327,69 @@ impl AmendExhibition {
                 *part = text.trim().to_owned();
             }
         }
-        let (from, to) = (Day::parse_optional(&self.from, "from")?, Day::parse_optional(&self.to, "to")?);
+        let (from, to) = (
+            Day::parse_optional(&self.from, "from")?,
+            Day::parse_optional(&self.to, "to")?,
+        );
         if from.is_some() || to.is_some() {
             let (from, to) = (from.or(old.period.from), to.or(old.period.to));
-            details.period = from
-                .zip(to)
-                .map_or(Ok(Period { from, to, text: String::new() }), |(from, to)| Period::exact(from, to))?;
+            details.period = from.zip(to).map_or(
+                Ok(Period {
+                    from,
+                    to,
+                    text: String::new(),
+                }),
+                |(from, to)| Period::exact(from, to),
+            )?;
         }
         if details == old {
             return Ok(());
         }
-        if let Some(to) = to.filter(|to| history && *to >= decision.today && Some(*to) != old.period.to) {
+        if let Some(to) =
+            to.filter(|to| history && *to >= decision.today && Some(*to) != old.period.to)
+        {
             refuse!(
                 WrongState,
                 "the exhibition {id} is history and books nothing, so it cannot run to {to}; create another for those days",
                 "展览 {id} 是补录的历史记录，不占用档期，不能延至 {to}；请为这段时间另建展览"
             );
         }
-        decision.emit(Change::ExhibitionAmended { id: id.clone(), details: details.clone() });
+        decision.emit(Change::ExhibitionAmended {
+            id: id.clone(),
+            details: details.clone(),
+        });
         let (new, mut problems) = (&details.period, Vec::new());
         for object in decision.register.exhibited(&id)? {
             let object = decision.register.object(object)?;
             for (entry, showing) in showings(decision, &object, &id)? {
                 // An end that was the exhibition's follows it; any other is only cut to fit.
-                let from =
-                    if showing.period.from == old.period.from { new.from } else { showing.period.from.max(new.from) };
+                let from = if showing.period.from == old.period.from {
+                    new.from
+                } else {
+                    showing.period.from.max(new.from)
+                };
                 let to = if showing.period.to == old.period.to {
                     new.to
                 } else {
                     showing.period.to.min(new.to.or(showing.period.to))
                 };
-                let moved = Showing { period: Period { from, to, text: new.text.clone() }, ..showing.clone() };
+                let moved = Showing {
+                    period: Period {
+                        from,
+                        to,
+                        text: new.text.clone(),
+                    },
+                    ..showing.clone()
+                };
                 if let Some(days) = moved.days().filter(|_| !history && !showing.history) {
-                    problems.extend(stretched(decision, &object, &id, &details, showing.days(), days)?);
+                    problems.extend(stretched(
+                        decision,
+                        &object,
+                        &id,
+                        &details,
+                        showing.days(),
+                        days,
+                    )?);
                 }
                 if moved != showing {
                     decision.emit(Change::ObjectTakenOffShow {
@@ -271,7 +399,10 @@ impl AmendExhibition {
                         last_day: None,
                     });
                     if from.zip(to).is_none_or(|(from, to)| from <= to) {
-                        decision.emit(Change::ObjectExhibited { object: object.id, showing: moved });
+                        decision.emit(Change::ObjectExhibited {
+                            object: object.id,
+                            showing: moved,
+                        });
                     }
                 }
             }
@@ -299,10 +430,27 @@ fn stretched(
 
 impl CancelExhibition {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let Exhibition { id, cancelled: false, .. } = decision.register.exhibition(&self.id)? else { return Ok(()) };
+        let Exhibition {
+            id,
+            cancelled: false,
+            ..
+        } = decision.register.exhibition(&self.id)?
+        else {
+            return Ok(());
+        };
         for object in decision.register.exhibited(&id)? {
             for (entry, showing) in showings(decision, &decision.register.object(object)?, &id)? {
-                take_off(decision, object, entry, &showing, if showing.history { None } else { Some(decision.on) });
+                take_off(
+                    decision,
+                    object,
+                    entry,
+                    &showing,
+                    if showing.history {
+                        None
+                    } else {
+                        Some(decision.on)
+                    },
+                );
             }
         }
         decision.emit(Change::ExhibitionCancelled { id });
@@ -320,13 +468,25 @@ fn take_off(
 ) -> bool {
     let ends = off.is_none() || showing.period.to.is_none() || showing.period.to >= off;
     if ends {
-        let last_day = off.filter(|off| showing.period.from < Some(*off)).map(|off| off.plus_days(-1));
-        decision.emit(Change::ObjectTakenOffShow { object, id: showing.id.clone(), entry, last_day });
+        let last_day = off
+            .filter(|off| showing.period.from < Some(*off))
+            .map(|off| off.plus_days(-1));
+        decision.emit(Change::ObjectTakenOffShow {
+            object,
+            id: showing.id.clone(),
+            entry,
+            last_day,
+        });
     }
     ends
 }
 
-fn withdraw(decision: &mut Decision<'_>, id: &str, numbers: &[String], off: Day) -> Result<Option<Day>> {
+fn withdraw(
+    decision: &mut Decision<'_>,
+    id: &str,
+    numbers: &[String],
+    off: Day,
+) -> Result<Option<Day>> {
     let ((objects, mut problems), mut until) = (decision.all_known(numbers), None);
     for object in objects {
         let mut ended = false;
@@ -349,12 +509,25 @@ fn withdraw(decision: &mut Decision<'_>, id: &str, numbers: &[String], off: Day)
 impl AddVenue {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let mut exhibition = open(decision, &self.id)?;
-        let (from, to) = (Day::parse_optional(&self.from, "from")?, Day::parse_optional(&self.to, "to")?);
-        let period = if from.or(to).is_some() { part_of(&exhibition, from, to)? } else { Period::default() };
-        let venue = Venue { name: self.venue.trim().into(), period };
+        let (from, to) = (
+            Day::parse_optional(&self.from, "from")?,
+            Day::parse_optional(&self.to, "to")?,
+        );
+        let period = if from.or(to).is_some() {
+            part_of(&exhibition, from, to)?
+        } else {
+            Period::default()
+        };
+        let venue = Venue {
+            name: self.venue.trim().into(),
+            period,
+        };
         if !exhibition.details.venues.contains(&venue) {
             exhibition.details.venues.push(venue);
-            decision.emit(Change::ExhibitionAmended { id: exhibition.id, details: exhibition.details });
+            decision.emit(Change::ExhibitionAmended {
+                id: exhibition.id,
+                details: exhibition.details,
+            });
         }
         Ok(())
     }
@@ -363,8 +536,11 @@ impl AddVenue {
 impl AddExhibits {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let exhibition = open(decision, &self.id)?;
-        let period =
-            part_of(&exhibition, Day::parse_optional(&self.from, "from")?, Day::parse_optional(&self.to, "to")?)?;
+        let period = part_of(
+            &exhibition,
+            Day::parse_optional(&self.from, "from")?,
+            Day::parse_optional(&self.to, "to")?,
+        )?;
         show(decision, &exhibition, &self.numbers, &period)
     }
 }
@@ -379,13 +555,33 @@ impl WithdrawExhibits {
 impl RotateExhibit {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let exhibition = open(decision, &self.id)?;
-        if decision.register.numbered(&self.out)?.id == decision.register.numbered(&self.replacement)?.id {
-            refuse!(InvalidInput, "an object cannot take its own place", "撤下与换上的不能是同一件藏品");
+        if decision.register.numbered(&self.out)?.id
+            == decision.register.numbered(&self.replacement)?.id
+        {
+            refuse!(
+                InvalidInput,
+                "an object cannot take its own place",
+                "撤下与换上的不能是同一件藏品"
+            );
         }
         let day = Day::parse_optional(&self.from, "from")?.unwrap_or(decision.on);
-        let until = withdraw(decision, &exhibition.id, std::slice::from_ref(&self.out), day)?;
-        let period = part_of(&exhibition, Some(day).max(exhibition.details.period.from), until)?;
-        show(decision, &exhibition, std::slice::from_ref(&self.replacement), &period)
+        let until = withdraw(
+            decision,
+            &exhibition.id,
+            std::slice::from_ref(&self.out),
+            day,
+        )?;
+        let period = part_of(
+            &exhibition,
+            Some(day).max(exhibition.details.period.from),
+            until,
+        )?;
+        show(
+            decision,
+            &exhibition,
+            std::slice::from_ref(&self.replacement),
+            &period,
+        )
     }
 }
 

@@ -42,17 +42,31 @@ fn shallow<'de, D: serde::Deserializer<'de>>(input: D) -> Result<Vec<Field>, D::
 
 impl Field {
     pub fn new(term: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { term: term.into(), text: text.into(), ..Self::default() }
+        Self {
+            term: term.into(),
+            text: text.into(),
+            ..Self::default()
+        }
     }
 
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|attribute| attribute.name == name).map(|attribute| attribute.value.as_str())
+        self.attributes
+            .iter()
+            .find(|attribute| attribute.name == name)
+            .map(|attribute| attribute.value.as_str())
     }
 
     pub fn set_attribute(&mut self, name: &str, value: impl Into<String>) {
-        match self.attributes.iter_mut().find(|attribute| attribute.name == name) {
+        match self
+            .attributes
+            .iter_mut()
+            .find(|attribute| attribute.name == name)
+        {
             Some(attribute) => attribute.value = value.into(),
-            None => self.attributes.push(Attribute { name: name.to_owned(), value: value.into() }),
+            None => self.attributes.push(Attribute {
+                name: name.to_owned(),
+                value: value.into(),
+            }),
         }
     }
 
@@ -68,7 +82,9 @@ impl Field {
     /// Its own text and that of everything inside it.
     pub fn deep_text(&self) -> String {
         let mut parts = Vec::new();
-        walk(std::slice::from_ref(self), &mut |field| parts.push(field.text.trim()));
+        walk(std::slice::from_ref(self), &mut |field| {
+            parts.push(field.text.trim())
+        });
         parts.retain(|part| !part.is_empty());
         parts.join(" ")
     }
@@ -84,14 +100,20 @@ pub fn walk<'a>(fields: &'a [Field], visit: &mut impl FnMut(&'a Field)) {
 
 /// The separate values in one text.
 pub fn values(text: &str) -> impl Iterator<Item = &str> {
-    text.split(SEPARATOR).map(str::trim).filter(|value| !value.is_empty())
+    text.split(SEPARATOR)
+        .map(str::trim)
+        .filter(|value| !value.is_empty())
 }
 
 pub(crate) fn check_text(name: &str, text: &str) -> Result<()> {
     let most = limits::TEXT_CHARS;
     if text.len() > most && text.chars().count() > most {
         let name = excerpt(name);
-        refuse!(LimitExceeded, "{name} is longer than {most} characters", "{name} 超过 {most} 个字符的上限");
+        refuse!(
+            LimitExceeded,
+            "{name} is longer than {most} characters",
+            "{name} 超过 {most} 个字符的上限"
+        );
     }
     Ok(())
 }
@@ -103,14 +125,25 @@ pub fn check_limits(fields: &[Field]) -> Result<()> {
         for field in fields {
             *count += 1;
             if depth > deepest {
-                refuse!(LimitExceeded, "fields nest deeper than {deepest} levels", "字段嵌套超过 {deepest} 层");
+                refuse!(
+                    LimitExceeded,
+                    "fields nest deeper than {deepest} levels",
+                    "字段嵌套超过 {deepest} 层"
+                );
             }
             if *count > most {
-                refuse!(LimitExceeded, "a record holds at most {most} fields", "一条记录最多 {most} 个字段");
+                refuse!(
+                    LimitExceeded,
+                    "a record holds at most {most} fields",
+                    "一条记录最多 {most} 个字段"
+                );
             }
             check_text(&field.term, &field.term)?;
             check_text(&field.term, &field.text)?;
-            field.attributes.iter().try_for_each(|attribute| check_text(&attribute.name, &attribute.value))?;
+            field
+                .attributes
+                .iter()
+                .try_for_each(|attribute| check_text(&attribute.name, &attribute.value))?;
             check(&field.children, depth + 1, count)?;
         }
         Ok(())

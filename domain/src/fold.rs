@@ -8,8 +8,7 @@ use ferrous_opencc::{OpenCC, config::BuiltinConfig};
 use unicode_normalization::char::{decompose_compatible, is_combining_mark};
 
 /// Pairs of a variant and its usual form that OpenCC's table leaves apart.
-const VARIANTS: &str =
-    "啓启畵画峯峰羣群昇升祐佑寳宝暦历厯历歴历甯宁寜宁徳德眞真淸清靑青巻卷図图啟启缐线煕熙凞熙𤋮熙竜龙亀龟圀国囯国";
+const VARIANTS: &str = "啓启畵画峯峰羣群昇升祐佑寳宝暦历厯历歴历甯宁寜宁徳德眞真淸清靑青巻卷図图啟启缐线煕熙凞熙𤋮熙竜龙亀龟圀国囯国";
 const FIRST_CACHED: usize = 0x3400;
 const CACHED_CHARS: usize = 0xA000 - FIRST_CACHED;
 
@@ -24,14 +23,27 @@ pub fn is_han(c: char) -> bool {
 
 /// Folds one character at a time, never by phrase, so that a word folds alike alone and in a sentence.
 fn simplify(c: char) -> char {
-    let slot = (c as usize).checked_sub(FIRST_CACHED).and_then(|index| SIMPLIFIED.get(index));
-    if let Some(known) = slot.and_then(|slot| char::from_u32(slot.load(Ordering::Relaxed))).filter(|c| *c != '\0') {
+    let slot = (c as usize)
+        .checked_sub(FIRST_CACHED)
+        .and_then(|index| SIMPLIFIED.get(index));
+    if let Some(known) = slot
+        .and_then(|slot| char::from_u32(slot.load(Ordering::Relaxed)))
+        .filter(|c| *c != '\0')
+    {
         return known;
     }
-    let variant = VARIANTS.chars().zip(VARIANTS.chars().skip(1)).step_by(2).find(|(from, _)| *from == c);
+    let variant = VARIANTS
+        .chars()
+        .zip(VARIANTS.chars().skip(1))
+        .step_by(2)
+        .find(|(from, _)| *from == c);
     let simple = match variant {
         Some((_, usual)) => usual,
-        None => CONVERTER.convert(c.encode_utf8(&mut [0; 4])).chars().next().unwrap_or(c),
+        None => CONVERTER
+            .convert(c.encode_utf8(&mut [0; 4]))
+            .chars()
+            .next()
+            .unwrap_or(c),
     };
     if let Some(slot) = slot {
         slot.store(simple as u32, Ordering::Relaxed);
@@ -60,7 +72,11 @@ pub fn fold(text: &str) -> String {
 pub fn key(text: &str) -> String {
     let mut folded = fold(text);
     folded.retain(char::is_alphanumeric);
-    if folded.contains('它') { folded.replace("其它", "其他") } else { folded }
+    if folded.contains('它') {
+        folded.replace("其它", "其他")
+    } else {
+        folded
+    }
 }
 
 #[cfg(test)]
@@ -69,7 +85,10 @@ mod tests {
 
     #[test]
     fn folds_script_width_case_and_accents() {
-        assert_eq!(fold("溪山秋色圖 ＡＢＣ Cézanne 天啓"), "溪山秋色图 abc cezanne 天启");
+        assert_eq!(
+            fold("溪山秋色圖 ＡＢＣ Cézanne 天啓"),
+            "溪山秋色图 abc cezanne 天启"
+        );
         assert_eq!(key("其它 名稱"), key("其他名称"));
     }
 }

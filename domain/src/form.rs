@@ -113,7 +113,10 @@ impl Parameter {
     pub fn check(&self, value: &impl Value) -> Result<()> {
         if self.required && value.is_blank() {
             let (name, Label(en, zh)) = (self.name, self.label);
-            let message = Text { en: format!("{name} is required ({en})"), zh: format!("请填写{zh}（{name}）") };
+            let message = Text {
+                en: format!("{name} is required ({en})"),
+                zh: format!("请填写{zh}（{name}）"),
+            };
             return Err(Error::new(Code::InvalidInput, message));
         }
         value.within_limits(self.name)

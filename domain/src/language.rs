@@ -12,7 +12,11 @@ pub enum Lang {
 impl Lang {
     /// Reads a locale or an `Accept-Language` value. Anything that does not start with Chinese is English.
     pub fn from_tag(tag: &str) -> Self {
-        if tag.trim().to_ascii_lowercase().starts_with("zh") { Self::Zh } else { Self::En }
+        if tag.trim().to_ascii_lowercase().starts_with("zh") {
+            Self::Zh
+        } else {
+            Self::En
+        }
     }
 
     pub fn tag(self) -> &'static str {
@@ -51,12 +55,18 @@ impl Text {
 
     /// Builds the message once per language, for messages that quote other translated words.
     pub fn each(build: impl Fn(Lang) -> String) -> Self {
-        Self { en: build(Lang::En), zh: build(Lang::Zh) }
+        Self {
+            en: build(Lang::En),
+            zh: build(Lang::Zh),
+        }
     }
 
     /// Puts the place that a message is about in front of it.
     pub fn at(&self, place: &str) -> Self {
-        Self { en: format!("{place}: {}", self.en), zh: format!("{place}：{}", self.zh) }
+        Self {
+            en: format!("{place}: {}", self.en),
+            zh: format!("{place}：{}", self.zh),
+        }
     }
 }
 
@@ -64,7 +74,10 @@ impl Text {
 #[macro_export]
 macro_rules! t {
     ($en:literal, $zh:literal $(,)?) => {
-        $crate::Text { en: ::std::fmt::format(format_args!($en)), zh: ::std::fmt::format(format_args!($zh)) }
+        $crate::Text {
+            en: ::std::fmt::format(format_args!($en)),
+            zh: ::std::fmt::format(format_args!($zh)),
+        }
     };
 }
 

@@ -18,9 +18,15 @@ pub struct Setting {
 impl Setting {
     /// Whether it is only on (1) or off (0).
     pub fn is_switch(&self) -> bool {
-        [LEGAL_RULES, LOAN_APPROVALS, REPAIR_APPROVALS, COMPLETE_RECORDS, EXPORT_BANS]
-            .iter()
-            .any(|switch| switch.name == self.name)
+        [
+            LEGAL_RULES,
+            LOAN_APPROVALS,
+            REPAIR_APPROVALS,
+            COMPLETE_RECORDS,
+            EXPORT_BANS,
+        ]
+        .iter()
+        .any(|switch| switch.name == self.name)
     }
 }
 
@@ -53,7 +59,10 @@ pub struct Policy(Vec<(String, u32)>);
 
 impl Policy {
     pub fn get(&self, setting: Setting) -> u32 {
-        self.0.iter().find(|(name, _)| name == setting.name).map_or(setting.default, |(_, value)| *value)
+        self.0
+            .iter()
+            .find(|(name, _)| name == setting.name)
+            .map_or(setting.default, |(_, value)| *value)
     }
 
     /// The value of a setting that rests on the law, unless it or the law's rules are turned off.
@@ -62,7 +71,8 @@ impl Policy {
     }
 
     pub fn evolve(&mut self, settings: &[(String, u32)]) {
-        self.0.retain(|(name, _)| settings.iter().all(|(changed, _)| changed != name));
+        self.0
+            .retain(|(name, _)| settings.iter().all(|(changed, _)| changed != name));
         self.0.extend_from_slice(settings);
     }
 }
@@ -79,8 +89,10 @@ impl SetPolicy {
         let mut settings = Vec::new();
         for field in &self.settings {
             let (name, text) = (&field.term, fold::fold(field.text.trim()));
-            let setting =
-                SETTINGS.iter().find(|setting| fold::key(setting.name) == fold::key(name)).ok_or_else(|| {
+            let setting = SETTINGS
+                .iter()
+                .find(|setting| fold::key(setting.name) == fold::key(name))
+                .ok_or_else(|| {
                     error!(
                         InvalidInput,
                         "there is no setting “{name}”; see `shiqu policy show`",

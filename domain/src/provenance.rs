@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::catalogue::commands::AmendObject;
 use crate::entry::Kind;
-use crate::{Change, Decision, Field, Result, correction, dates, form, problem, refuse, vocabulary};
+use crate::{
+    Change, Decision, Field, Result, correction, dates, form, problem, refuse, vocabulary,
+};
 
 vocabulary! {
     Certainty {
@@ -39,15 +41,31 @@ impl Ownership {
         } else {
             format!("{}–{}", self.from, self.to)
         };
-        let certainty =
-            self.certainty.filter(|certainty| *certainty != Certainty::Certain).map_or("", |word| word.label().1);
-        let parts = [&self.holder, &years, &self.transfer, certainty, &self.source, &self.text];
-        parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("，")
+        let certainty = self
+            .certainty
+            .filter(|certainty| *certainty != Certainty::Certain)
+            .map_or("", |word| word.label().1);
+        let parts = [
+            &self.holder,
+            &years,
+            &self.transfer,
+            certainty,
+            &self.source,
+            &self.text,
+        ];
+        parts
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()
+            .join("，")
     }
 
     /// The first and last year of the holding, as far as they are known.
     pub fn years(&self) -> (Option<i64>, Option<i64>) {
-        (dates::read(&self.from).earliest_year(), dates::read(&self.to).latest_year())
+        (
+            dates::read(&self.from).earliest_year(),
+            dates::read(&self.to).latest_year(),
+        )
     }
 }
 
@@ -118,7 +136,11 @@ impl AddProvenance {
             certainty: Certainty::parse_optional(&self.certainty, "certainty")?,
         };
         if ownership.text.is_empty() && ownership.holder.is_empty() {
-            refuse!(InvalidInput, "give the provenance as text, or name a holder", "请填写流传经历的文字说明或收藏者");
+            refuse!(
+                InvalidInput,
+                "give the provenance as text, or name a holder",
+                "请填写流传经历的文字说明或收藏者"
+            );
         }
         if let (Some(from), Some(to)) = ownership.years()
             && to < from
@@ -140,7 +162,10 @@ impl AddProvenance {
             }
         }
         correction::void_corrected(decision, &object, Kind::Provenance)?;
-        decision.emit(Change::ProvenanceAdded { object: object.id, ownership });
+        decision.emit(Change::ProvenanceAdded {
+            object: object.id,
+            ownership,
+        });
         Ok(())
     }
 }
@@ -165,6 +190,11 @@ impl RecordAcquisition {
                 "请至少填写来源单位/个人、来源方式或入馆日期中的一项"
             );
         }
-        AmendObject { number: self.number.clone(), fields, expected_version: 0 }.decide(decision)
+        AmendObject {
+            number: self.number.clone(),
+            fields,
+            expected_version: 0,
+        }
+        .decide(decision)
     }
 }

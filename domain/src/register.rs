@@ -12,7 +12,9 @@ use crate::language::excerpt;
 use crate::loan::Loan;
 use crate::policy::Policy;
 use crate::profile::{self, Profile};
-use crate::{Change, Day, Error, Field, Moment, Object, ObjectId, Position, Problem, Result, error, problem};
+use crate::{
+    Change, Day, Error, Field, Moment, Object, ObjectId, Position, Problem, Result, error, problem,
+};
 
 /// The register as it stands, with the effects of every earlier command. Numbers, ids and names are
 /// passed as typed; the register folds them.
@@ -49,7 +51,11 @@ pub trait Register {
     fn custom_profile(&self, name: &str) -> Result<Option<Arc<Profile>>>;
 
     fn profile(&self, name: &str) -> Result<Arc<Profile>> {
-        let name = if name.is_empty() { profile::DEFAULT } else { name };
+        let name = if name.is_empty() {
+            profile::DEFAULT
+        } else {
+            name
+        };
         if let Some(profile) = profile::built_in_named(name) {
             return Ok(profile.clone());
         }
@@ -65,31 +71,48 @@ pub trait Register {
 
     /// An object that an event or an index names, and that therefore exists.
     fn object(&self, id: ObjectId) -> Result<Object> {
-        self.find_object(id)?.ok_or_else(|| Error::storage(format!("object {id} is missing from the projections")))
+        self.find_object(id)?
+            .ok_or_else(|| Error::storage(format!("object {id} is missing from the projections")))
     }
 
     /// The object with this number, unless its import was reverted.
     fn numbered(&self, number: &str) -> Result<Object> {
-        let object = self.object_id(number)?.map(|id| self.object(id)).transpose()?;
-        let missing =
-            || problem!(excerpt(number), NotFound, "no object has this number", "没有这个总登记号的藏品").into();
-        object.filter(|object| object.standing != Standing::Withdrawn).ok_or_else(missing)
+        let object = self
+            .object_id(number)?
+            .map(|id| self.object(id))
+            .transpose()?;
+        let missing = || {
+            problem!(
+                excerpt(number),
+                NotFound,
+                "no object has this number",
+                "没有这个总登记号的藏品"
+            )
+            .into()
+        };
+        object
+            .filter(|object| object.standing != Standing::Withdrawn)
+            .ok_or_else(missing)
     }
 
     fn loan(&self, id: &str) -> Result<Loan> {
-        self.find_loan(id)?.ok_or_else(|| error!(NotFound, "there is no loan “{id}”", "没有借展“{id}”"))
+        self.find_loan(id)?
+            .ok_or_else(|| error!(NotFound, "there is no loan “{id}”", "没有借展“{id}”"))
     }
 
     fn exhibition(&self, id: &str) -> Result<Exhibition> {
-        self.find_exhibition(id)?.ok_or_else(|| error!(NotFound, "there is no exhibition “{id}”", "没有展览“{id}”"))
+        self.find_exhibition(id)?
+            .ok_or_else(|| error!(NotFound, "there is no exhibition “{id}”", "没有展览“{id}”"))
     }
 
     fn stocktake(&self, id: &str) -> Result<Stocktake> {
-        self.find_stocktake(id)?.ok_or_else(|| error!(NotFound, "there is no stocktake “{id}”", "没有盘点“{id}”"))
+        self.find_stocktake(id)?
+            .ok_or_else(|| error!(NotFound, "there is no stocktake “{id}”", "没有盘点“{id}”"))
     }
 
     fn user(&self, name: &str) -> Result<User> {
-        self.find_user(name)?.ok_or_else(|| error!(NotFound, "there is no user “{name}”", "没有用户“{name}”"))
+        self.find_user(name)?
+            .ok_or_else(|| error!(NotFound, "there is no user “{name}”", "没有用户“{name}”"))
     }
 }
 
@@ -118,7 +141,13 @@ pub struct Decision<'a> {
 }
 
 impl<'a> Decision<'a> {
-    pub fn new(register: &'a dyn Register, actor: &'a str, now: Moment, today: Day, first_position: Position) -> Self {
+    pub fn new(
+        register: &'a dyn Register,
+        actor: &'a str,
+        now: Moment,
+        today: Day,
+        first_position: Position,
+    ) -> Self {
         Self {
             register,
             actor,
@@ -133,7 +162,10 @@ impl<'a> Decision<'a> {
     }
 
     pub fn emit(&mut self, change: Change) {
-        self.facts.push(Fact { on: Some(self.on), change });
+        self.facts.push(Fact {
+            on: Some(self.on),
+            change,
+        });
     }
 
     pub fn next_position(&self) -> Position {
@@ -144,12 +176,20 @@ impl<'a> Decision<'a> {
     pub fn held(&self, number: &str) -> Result<Object> {
         let object = self.register.numbered(number)?;
         match object.standing {
-            Standing::Deaccessioned => {
-                Err(problem!(object.number, WrongState, "it was deaccessioned", "该藏品已注销").into())
-            }
-            Standing::GivenBack => {
-                Err(problem!(object.number, WrongState, "it went back to its owner", "该藏品已归还出借方").into())
-            }
+            Standing::Deaccessioned => Err(problem!(
+                object.number,
+                WrongState,
+                "it was deaccessioned",
+                "该藏品已注销"
+            )
+            .into()),
+            Standing::GivenBack => Err(problem!(
+                object.number,
+                WrongState,
+                "it went back to its owner",
+                "该藏品已归还出借方"
+            )
+            .into()),
             _ => Ok(object),
         }
     }
@@ -164,8 +204,12 @@ impl<'a> Decision<'a> {
         Self::all(numbers, |number| self.register.numbered(number))
     }
 
-    fn all(numbers: &[String], find: impl Fn(&str) -> Result<Object>) -> (Vec<Object>, Vec<Problem>) {
-        let (mut objects, mut problems, mut seen) = (Vec::new(), Vec::new(), std::collections::BTreeSet::new());
+    fn all(
+        numbers: &[String],
+        find: impl Fn(&str) -> Result<Object>,
+    ) -> (Vec<Object>, Vec<Problem>) {
+        let (mut objects, mut problems, mut seen) =
+            (Vec::new(), Vec::new(), std::collections::BTreeSet::new());
         for number in numbers {
             match find(number) {
                 Ok(object) if seen.insert(object.id) => objects.push(object),

@@ -17,8 +17,15 @@ impl Day {
 
     /// `None` unless it is a real date of the years 1 to 9998.
     pub fn new(year: i64, month: u32, day: u32) -> Option<Self> {
-        let year = i16::try_from(year).ok().filter(|year| (1..=9998).contains(year))?;
-        Date::new(year, i8::try_from(month.max(1)).ok()?, i8::try_from(day.max(1)).ok()?).ok()?;
+        let year = i16::try_from(year)
+            .ok()
+            .filter(|year| (1..=9998).contains(year))?;
+        Date::new(
+            year,
+            i8::try_from(month.max(1)).ok()?,
+            i8::try_from(day.max(1)).ok()?,
+        )
+        .ok()?;
         (month > 0 || day == 0).then_some(Self(year as u32 * 10_000 + month * 100 + day))
     }
 
@@ -36,7 +43,11 @@ impl Day {
 
     /// As [`Day::parse`], but blank text is no day.
     pub fn parse_optional(text: &str, name: &str) -> Result<Option<Self>> {
-        if text.trim().is_empty() { Ok(None) } else { Self::parse(text, name).map(Some) }
+        if text.trim().is_empty() {
+            Ok(None)
+        } else {
+            Self::parse(text, name).map(Some)
+        }
     }
 
     pub fn is_exact(self) -> bool {
@@ -58,16 +69,25 @@ impl Day {
 
     /// The first day that it can mean.
     pub fn date(self) -> Date {
-        Date::new(self.year() as i16, self.month().max(1) as i8, (self.0 % 100).max(1) as i8).unwrap_or(Date::MIN)
+        Date::new(
+            self.year() as i16,
+            self.month().max(1) as i8,
+            (self.0 % 100).max(1) as i8,
+        )
+        .unwrap_or(Date::MIN)
     }
 
     pub fn plus_days(self, days: i32) -> Self {
-        self.date().saturating_add(days.clamp(-3_000_000, 3_000_000).days()).into()
+        self.date()
+            .saturating_add(days.clamp(-3_000_000, 3_000_000).days())
+            .into()
     }
 
     /// The same day so many years on; from 29 February, the 28th where the year has no 29th.
     pub fn plus_years(self, years: u32) -> Self {
-        self.date().saturating_add((years.min(9_000) as i32).years()).into()
+        self.date()
+            .saturating_add((years.min(9_000) as i32).years())
+            .into()
     }
 
     pub fn days_until(self, later: Self) -> i32 {
@@ -80,13 +100,21 @@ impl Day {
     }
 
     pub fn start(self, zone: &TimeZone) -> Moment {
-        Moment(self.date().to_zoned_datetime(zone.clone()).map_or(i64::MAX, |start| start.timestamp().as_microsecond()))
+        Moment(
+            self.date()
+                .to_zoned_datetime(zone.clone())
+                .map_or(i64::MAX, |start| start.timestamp().as_microsecond()),
+        )
     }
 }
 
 impl From<Date> for Day {
     fn from(date: Date) -> Self {
-        let nearest = if date.year() < 1 { Self(1_0101) } else { Self::MAX };
+        let nearest = if date.year() < 1 {
+            Self(1_0101)
+        } else {
+            Self::MAX
+        };
         Self::new(date.year().into(), date.month() as u32, date.day() as u32).unwrap_or(nearest)
     }
 }
@@ -94,13 +122,20 @@ impl From<Date> for Day {
 impl fmt::Display for Day {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:04}", self.year())?;
-        [self.month(), self.0 % 100].iter().filter(|part| **part > 0).try_for_each(|part| write!(f, "-{part:02}"))
+        [self.month(), self.0 % 100]
+            .iter()
+            .filter(|part| **part > 0)
+            .try_for_each(|part| write!(f, "-{part:02}"))
     }
 }
 
 impl Serialize for Day {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        if out.is_human_readable() { out.collect_str(self) } else { out.serialize_u32(self.0) }
+        if out.is_human_readable() {
+            out.collect_str(self)
+        } else {
+            out.serialize_u32(self.0)
+        }
     }
 }
 
@@ -135,7 +170,11 @@ impl fmt::Display for Moment {
 
 impl Serialize for Moment {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        if out.is_human_readable() { out.collect_str(self) } else { out.serialize_i64(self.0) }
+        if out.is_human_readable() {
+            out.collect_str(self)
+        } else {
+            out.serialize_i64(self.0)
+        }
     }
 }
 
@@ -157,19 +196,34 @@ impl Period {
                 "the end, {to}, is before the start, {from}", "结束日期 {to} 早于开始日期 {from}"
             ));
         }
-        Ok(Self { from: Some(from), to: Some(to), text: String::new() })
+        Ok(Self {
+            from: Some(from),
+            to: Some(to),
+            text: String::new(),
+        })
     }
 
     /// Its days, where both ends are exact and in order.
     pub fn days(&self) -> Option<(Day, Day)> {
-        self.from.zip(self.to).filter(|(from, to)| from.is_exact() && to.is_exact() && from <= to)
+        self.from
+            .zip(self.to)
+            .filter(|(from, to)| from.is_exact() && to.is_exact() && from <= to)
     }
 
     /// A period of history, whose ends may be vague, missing or unreadable.
     pub fn vague(from: &str, to: &str) -> Self {
         let (start, end) = (dates::read(from), dates::read(to));
-        let said = |text: &str, span: &dates::Span| text.trim().is_empty() || span.exact_day().is_some();
-        let text = if said(from, &start) && said(to, &end) { String::new() } else { format!("{from} – {to}") };
-        Self { from: start.first_day(), to: end.last_day(), text: text.trim().to_owned() }
+        let said =
+            |text: &str, span: &dates::Span| text.trim().is_empty() || span.exact_day().is_some();
+        let text = if said(from, &start) && said(to, &end) {
+            String::new()
+        } else {
+            format!("{from} – {to}")
+        };
+        Self {
+            from: start.first_day(),
+            to: end.last_day(),
+            text: text.trim().to_owned(),
+        }
     }
 }

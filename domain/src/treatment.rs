@@ -7,7 +7,10 @@ use crate::catalogue::Grade;
 use crate::condition::{Completeness, Priority, RecordCondition};
 use crate::entry::{Body, Kind};
 use crate::loan::{Approval, Authority, Ruling};
-use crate::{Change, Day, Decision, Error, Event, Object, Position, Result, form, policy, problem, vocabulary};
+use crate::{
+    Change, Day, Decision, Error, Event, Object, Position, Result, form, policy, problem,
+    vocabulary,
+};
 
 vocabulary! {
     Stage {
@@ -59,12 +62,16 @@ impl Treatment {
                 (self.stage, self.approval) = (Stage::Approved, Some(approval.clone()))
             }
             Change::TreatmentStarted { assignee, .. } => {
-                (self.stage, self.started, self.assignee) = (Stage::Started, event.on, assignee.clone());
+                (self.stage, self.started, self.assignee) =
+                    (Stage::Started, event.on, assignee.clone());
             }
             Change::TreatmentCompleted { report, .. } => {
-                (self.stage, self.ended, self.report) = (Stage::Completed, event.on, report.clone());
+                (self.stage, self.ended, self.report) =
+                    (Stage::Completed, event.on, report.clone());
             }
-            Change::TreatmentCancelled { .. } => (self.stage, self.ended) = (Stage::Cancelled, event.on),
+            Change::TreatmentCancelled { .. } => {
+                (self.stage, self.ended) = (Stage::Cancelled, event.on)
+            }
             _ => {}
         }
     }
@@ -106,12 +113,21 @@ form! {
 }
 
 /// The object, if its open treatment is at one of these stages.
-fn at_stage(decision: &Decision<'_>, number: &str, stages: &[Stage]) -> Result<(Object, OpenTreatment)> {
+fn at_stage(
+    decision: &Decision<'_>,
+    number: &str,
+    stages: &[Stage],
+) -> Result<(Object, OpenTreatment)> {
     let object = decision.held(number)?;
     let problem = match object.treatment.clone() {
         Some(open) if stages.contains(&open.stage) => return Ok((object, open)),
         Some(open) if open.stage == Stage::Proposed && stages == [Stage::Approved] => {
-            problem!(object.number, ApprovalRequired, "the treatment must be approved first", "修复方案须先经批准")
+            problem!(
+                object.number,
+                ApprovalRequired,
+                "the treatment must be approved first",
+                "修复方案须先经批准"
+            )
         }
         Some(open) => {
             let (en, zh) = (open.stage.code(), open.stage.label().1);
@@ -132,16 +148,33 @@ fn at_stage(decision: &Decision<'_>, number: &str, stages: &[Stage]) -> Result<(
     Err(problem.into())
 }
 
-fn whole(decision: &Decision<'_>, object: &Object, open: &OpenTreatment) -> Result<Option<Treatment>> {
-    Ok(match decision.register.entry(object.id, Kind::Treatment, open.entry)?.map(|entry| entry.body) {
-        Some(Body::Treatment(treatment)) => Some(treatment),
-        _ => None,
-    })
+fn whole(
+    decision: &Decision<'_>,
+    object: &Object,
+    open: &OpenTreatment,
+) -> Result<Option<Treatment>> {
+    Ok(
+        match decision
+            .register
+            .entry(object.id, Kind::Treatment, open.entry)?
+            .map(|entry| entry.body)
+        {
+            Some(Body::Treatment(treatment)) => Some(treatment),
+            _ => None,
+        },
+    )
 }
 
 fn check_approval(decision: &Decision<'_>, object: &Object, approval: &Approval) -> Result<()> {
     let needed = match object.grade_in(decision.register)? {
-        _ if decision.register.policy()?.legal(policy::REPAIR_APPROVALS).is_none() => return Ok(()),
+        _ if decision
+            .register
+            .policy()?
+            .legal(policy::REPAIR_APPROVALS)
+            .is_none() =>
+        {
+            return Ok(());
+        }
         Some(Grade::One) => Authority::National,
         Some(Grade::Two | Grade::Three) => Authority::Provincial,
         _ => return Ok(()),
@@ -172,7 +205,11 @@ impl ProposeTreatment {
             .into());
         }
         let (plan, assignee) = (self.plan.trim().to_owned(), self.assignee.trim().to_owned());
-        decision.emit(Change::TreatmentProposed { object: object.id, plan, assignee });
+        decision.emit(Change::TreatmentProposed {
+            object: object.id,
+            plan,
+            assignee,
+        });
         Ok(())
     }
 }
@@ -187,7 +224,10 @@ impl ApproveTreatment {
             document: self.document.trim().to_owned(),
         };
         check_approval(decision, &object, &approval)?;
-        decision.emit(Change::TreatmentApproved { object: object.id, approval });
+        decision.emit(Change::TreatmentApproved {
+            object: object.id,
+            approval,
+        });
         Ok(())
     }
 }
@@ -196,22 +236,32 @@ impl StartTreatment {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let (object, open) = at_stage(decision, &self.number, &[Stage::Approved])?;
         // The grade may have risen since the approval.
-        if let Some(approval) = whole(decision, &object, &open)?.and_then(|treatment| treatment.approval) {
+        if let Some(approval) =
+            whole(decision, &object, &open)?.and_then(|treatment| treatment.approval)
+        {
             check_approval(decision, &object, &approval)?;
         }
         Error::unless_empty(booking::elsewhere(decision, &object)?)?;
-        let assignee = [self.assignee.trim(), &open.assignee, decision.actor].into_iter().find(|name| !name.is_empty());
-        decision
-            .emit(Change::TreatmentStarted { object: object.id, assignee: assignee.unwrap_or_default().to_owned() });
+        let assignee = [self.assignee.trim(), &open.assignee, decision.actor]
+            .into_iter()
+            .find(|name| !name.is_empty());
+        decision.emit(Change::TreatmentStarted {
+            object: object.id,
+            assignee: assignee.unwrap_or_default().to_owned(),
+        });
         Ok(())
     }
 }
 
 impl CompleteTreatment {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let ((object, open), on) = (at_stage(decision, &self.number, &[Stage::Started])?, decision.on);
-        if let Some(began) =
-            whole(decision, &object, &open)?.and_then(|treatment| treatment.started).filter(|began| on < *began)
+        let ((object, open), on) = (
+            at_stage(decision, &self.number, &[Stage::Started])?,
+            decision.on,
+        );
+        if let Some(began) = whole(decision, &object, &open)?
+            .and_then(|treatment| treatment.started)
+            .filter(|began| on < *began)
         {
             crate::refuse!(
                 InvalidInput,
@@ -219,7 +269,10 @@ impl CompleteTreatment {
                 "on：{on} 早于修复的开始日期 {began}"
             );
         }
-        decision.emit(Change::TreatmentCompleted { object: object.id, report: self.report.trim().to_owned() });
+        decision.emit(Change::TreatmentCompleted {
+            object: object.id,
+            report: self.report.trim().to_owned(),
+        });
         let closing = RecordCondition {
             number: self.number.clone(),
             priority: self.priority.clone(),
@@ -234,7 +287,11 @@ impl CompleteTreatment {
 
 impl CancelTreatment {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let (object, _) = at_stage(decision, &self.number, &[Stage::Proposed, Stage::Approved, Stage::Started])?;
+        let (object, _) = at_stage(
+            decision,
+            &self.number,
+            &[Stage::Proposed, Stage::Approved, Stage::Started],
+        )?;
         decision.emit(Change::TreatmentCancelled { object: object.id });
         Ok(())
     }

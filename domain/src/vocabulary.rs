@@ -12,14 +12,21 @@ pub struct Choice {
 
 /// The label for `code`, or the code itself if the list lacks it.
 pub fn label_of<'a>(choices: &[Choice], code: &'a str, lang: Lang) -> &'a str {
-    choices.iter().find(|choice| choice.code == code).map_or(code, |choice| choice.label.get(lang))
+    choices
+        .iter()
+        .find(|choice| choice.code == code)
+        .map_or(code, |choice| choice.label.get(lang))
 }
 
 #[doc(hidden)]
 pub fn not_a_choice(name: &str, text: &str, choices: &[Choice]) -> Error {
     let text = excerpt(text);
-    let list = |each: fn(&Choice) -> String| choices.iter().map(each).collect::<Vec<_>>().join(", ");
-    let (en, zh) = (list(|choice| choice.code.into()), list(|choice| format!("{}（{}）", choice.code, choice.label.1)));
+    let list =
+        |each: fn(&Choice) -> String| choices.iter().map(each).collect::<Vec<_>>().join(", ");
+    let (en, zh) = (
+        list(|choice| choice.code.into()),
+        list(|choice| format!("{}（{}）", choice.code, choice.label.1)),
+    );
     let message = Text {
         en: format!("{name}: “{text}” is not one of {en}"),
         zh: format!("{name}：“{text}”不在可选值之中：{zh}"),

@@ -23,13 +23,21 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
         _ => return Ok(()),
     };
     match &event.change {
-        TokenIssued { hash, expires, .. } => {
-            state.put(TOKENS.key().bytes(&hash.0), &Token { user: user.name.clone(), expires: *expires })
+        TokenIssued { hash, expires, .. } => state.put(
+            TOKENS.key().bytes(&hash.0),
+            &Token {
+                user: user.name.clone(),
+                expires: *expires,
+            },
+        ),
+        TokensRevoked { hashes, .. } => hashes
+            .as_ref()
+            .unwrap_or(&user.tokens)
+            .iter()
+            .for_each(|hash| state.delete(TOKENS.key().bytes(&hash.0))),
+        RoleChanged { .. } => {
+            state.remember(event, vec![Field::new("role", user.role.code())], None)
         }
-        TokensRevoked { hashes, .. } => {
-            hashes.as_ref().unwrap_or(&user.tokens).iter().for_each(|hash| state.delete(TOKENS.key().bytes(&hash.0)))
-        }
-        RoleChanged { .. } => state.remember(event, vec![Field::new("role", user.role.code())], None),
         _ => {}
     }
     user.evolve(event);

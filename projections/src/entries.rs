@@ -19,25 +19,54 @@ pub(crate) fn of_kind(object: ObjectId, kind: Kind) -> Key<Entry> {
 }
 
 fn booked(object: ObjectId, entry: &Entry) -> Option<Key<Kind>> {
-    Some(BOOKED.key().id(object).bytes(&Day::sort_key(Some(entry.booked_until()?))).id(entry.position))
+    Some(
+        BOOKED
+            .key()
+            .id(object)
+            .bytes(&Day::sort_key(Some(entry.booked_until()?)))
+            .id(entry.position),
+    )
 }
 
 fn exhibit(object: ObjectId, entry: &Entry) -> Option<Key<()>> {
-    let Body::Showing(showing) = &entry.body else { return None };
-    (!showing.id.is_empty()).then(|| EXHIBITS.key().name(&showing.id).id(entry.position).id(object))
+    let Body::Showing(showing) = &entry.body else {
+        return None;
+    };
+    (!showing.id.is_empty()).then(|| {
+        EXHIBITS
+            .key()
+            .name(&showing.id)
+            .id(entry.position)
+            .id(object)
+    })
 }
 
 impl State<'_> {
     pub(crate) fn add_entry(&mut self, object: ObjectId, entry: &Entry) {
-        booked(object, entry).into_iter().for_each(|key| self.put(key, &entry.kind()));
-        exhibit(object, entry).into_iter().for_each(|key| self.put(key, &()));
+        booked(object, entry)
+            .into_iter()
+            .for_each(|key| self.put(key, &entry.kind()));
+        exhibit(object, entry)
+            .into_iter()
+            .for_each(|key| self.put(key, &()));
         self.put(of_kind(object, entry.kind()).id(entry.position), entry);
     }
 
-    pub(crate) fn remove_entry(&mut self, object: ObjectId, kind: Kind, position: Position) -> Result<Option<Entry>> {
-        let Some(entry) = self.entry(object, kind, position)? else { return Ok(None) };
-        booked(object, &entry).into_iter().for_each(|key| self.delete(key));
-        exhibit(object, &entry).into_iter().for_each(|key| self.delete(key));
+    pub(crate) fn remove_entry(
+        &mut self,
+        object: ObjectId,
+        kind: Kind,
+        position: Position,
+    ) -> Result<Option<Entry>> {
+        let Some(entry) = self.entry(object, kind, position)? else {
+            return Ok(None);
+        };
+        booked(object, &entry)
+            .into_iter()
+            .for_each(|key| self.delete(key));
+        exhibit(object, &entry)
+            .into_iter()
+            .for_each(|key| self.delete(key));
         self.delete(of_kind(object, kind).id(position));
         Ok(Some(entry))
     }
@@ -52,13 +81,23 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event, object: &mut Object) ->
     use Change::*;
     let body = match &event.change {
         ConditionAssessed { assessment, .. } => Body::Assessment(assessment.clone()),
-        ObjectMoved { place, handler, .. } => Body::Move { place: place.clone(), handler: handler.clone() },
+        ObjectMoved { place, handler, .. } => Body::Move {
+            place: place.clone(),
+            handler: handler.clone(),
+        },
         ProvenanceAdded { ownership, .. } => Body::Provenance(ownership.clone()),
         ObjectExhibited { showing, .. } => Body::Showing(showing.clone()),
-        ReportFiled { kind, text, .. } => Body::Report { kind: *kind, text: text.clone() },
+        ReportFiled { kind, text, .. } => Body::Report {
+            kind: *kind,
+            text: text.clone(),
+        },
         FileAttached { attachment, .. } => Body::Attachment(attachment.clone()),
-        ObjectAmended { terms, .. } => Body::Amendment { terms: terms.clone() },
-        ObjectRenumbered { .. } => Body::Amendment { terms: vec![shiqu_domain::profile::NUMBER.into()] },
+        ObjectAmended { terms, .. } => Body::Amendment {
+            terms: terms.clone(),
+        },
+        ObjectRenumbered { .. } => Body::Amendment {
+            terms: vec![shiqu_domain::profile::NUMBER.into()],
+        },
         ObjectReinstated { .. } => Body::Amendment { terms: Vec::new() },
         TreatmentProposed { plan, assignee, .. } => {
             let treatment = Treatment::proposed(plan, assignee);
@@ -81,7 +120,10 @@ fn revise(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
             state.remove_entry(object.id, *kind, *entry)?;
             object.forget_notes();
             for kind in [Kind::Assessment, Kind::Move, Kind::Report] {
-                state.entries(object.id, kind)?.iter().for_each(|entry| object.note(entry));
+                state
+                    .entries(object.id, kind)?
+                    .iter()
+                    .for_each(|entry| object.note(entry));
             }
         }
         ObjectWithdrawn { .. } => {
@@ -90,16 +132,22 @@ fn revise(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
             }
             object.forget_notes();
         }
-        ObjectTakenOffShow { entry, last_day, .. } => {
-            if let Some(mut entry) =
-                state.remove_entry(object.id, Kind::Showing, *entry)?.filter(|_| last_day.is_some())
+        ObjectTakenOffShow {
+            entry, last_day, ..
+        } => {
+            if let Some(mut entry) = state
+                .remove_entry(object.id, Kind::Showing, *entry)?
+                .filter(|_| last_day.is_some())
                 && let Body::Showing(showing) = &mut entry.body
             {
                 showing.period.to = *last_day;
                 state.add_entry(object.id, &entry);
             }
         }
-        TreatmentApproved { .. } | TreatmentStarted { .. } | TreatmentCompleted { .. } | TreatmentCancelled { .. } => {
+        TreatmentApproved { .. }
+        | TreatmentStarted { .. }
+        | TreatmentCompleted { .. }
+        | TreatmentCancelled { .. } => {
             let proposal = object.treatment.as_ref().map_or(0, |open| open.entry);
             if let Some(mut entry) = state.entry(object.id, Kind::Treatment, proposal)?
                 && let Body::Treatment(treatment) = &mut entry.body

@@ -11,8 +11,19 @@ pub(crate) const EXHIBITIONS: Table<Exhibition> = Table::new(b'X');
 
 /// The details as fields, for showing what an amendment changed.
 pub(crate) fn as_fields(details: &Details) -> Vec<Field> {
-    let Details { title, curator, organiser, period, .. } = details.clone();
-    let parts = [("title", title), ("curator", curator), ("organiser", organiser), ("venue", details.venue_text())];
+    let Details {
+        title,
+        curator,
+        organiser,
+        period,
+        ..
+    } = details.clone();
+    let parts = [
+        ("title", title),
+        ("curator", curator),
+        ("organiser", organiser),
+        ("venue", details.venue_text()),
+    ];
     parts
         .into_iter()
         .chain([("from", day_text(period.from)), ("to", day_text(period.to))])
@@ -22,15 +33,28 @@ pub(crate) fn as_fields(details: &Details) -> Vec<Field> {
 
 pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     let exhibition = match &event.change {
-        Change::ExhibitionCreated { id, details, history } => {
-            Exhibition { id: id.clone(), details: details.clone(), history: *history, cancelled: false }
-        }
+        Change::ExhibitionCreated {
+            id,
+            details,
+            history,
+        } => Exhibition {
+            id: id.clone(),
+            details: details.clone(),
+            history: *history,
+            cancelled: false,
+        },
         Change::ExhibitionAmended { id, details } => {
             let old = state.exhibition(id)?;
             state.remember(event, as_fields(&old.details), None);
-            Exhibition { details: details.clone(), ..old }
+            Exhibition {
+                details: details.clone(),
+                ..old
+            }
         }
-        Change::ExhibitionCancelled { id } => Exhibition { cancelled: true, ..state.exhibition(id)? },
+        Change::ExhibitionCancelled { id } => Exhibition {
+            cancelled: true,
+            ..state.exhibition(id)?
+        },
         _ => return Ok(()),
     };
     state.put(EXHIBITIONS.key().sorted(&exhibition.id), &exhibition);

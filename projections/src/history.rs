@@ -76,7 +76,11 @@ impl State<'_> {
         if from <= object && !visit(object)? {
             return Ok(());
         }
-        self.scan(OF_OBJECT.key().id(object), &from.to_be_bytes(), |key, ()| visit(crate::table::last_id(key)))
+        self.scan(
+            OF_OBJECT.key().id(object),
+            &from.to_be_bytes(),
+            |key, ()| visit(crate::table::last_id(key)),
+        )
     }
 
     pub fn events_of(&self, object: ObjectId) -> Result<Vec<Position>> {
@@ -86,15 +90,30 @@ impl State<'_> {
 
 pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     let position = event.position;
-    for object in event.change.objects().into_iter().filter(|object| *object != position) {
+    for object in event
+        .change
+        .objects()
+        .into_iter()
+        .filter(|object| *object != position)
+    {
         state.put(OF_OBJECT.key().id(object).id(position), &());
     }
-    event.change.subject().into_iter().for_each(|subject| state.put(of_subject(subject).id(position), &()));
-    state.put(COMMANDS.key().text(&event.command_id), &(event.command_digest, position));
+    event
+        .change
+        .subject()
+        .into_iter()
+        .for_each(|subject| state.put(of_subject(subject).id(position), &()));
+    state.put(
+        COMMANDS.key().text(&event.command_id),
+        &(event.command_digest, position),
+    );
     if event.batch.is_empty() {
         return Ok(());
     }
-    let (id, reverts) = event.batch.strip_prefix(REVERT_PREFIX).map_or((event.batch.as_str(), false), |id| (id, true));
+    let (id, reverts) = event
+        .batch
+        .strip_prefix(REVERT_PREFIX)
+        .map_or((event.batch.as_str(), false), |id| (id, true));
     let batch = match &event.change {
         Change::ImportStarted { files } => {
             let (id, actor, files) = (id.to_owned(), event.actor.clone(), files.clone());
@@ -112,10 +131,14 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
         }
         _ => state.batch(id)?,
     };
-    let Some(mut batch) = batch else { return Ok(()) };
+    let Some(mut batch) = batch else {
+        return Ok(());
+    };
     batch.last = position;
     match event.change {
-        Change::ObjectWithdrawn { .. } | Change::ObjectAmended { .. } if reverts => batch.reverted += 1,
+        Change::ObjectWithdrawn { .. } | Change::ObjectAmended { .. } if reverts => {
+            batch.reverted += 1
+        }
         Change::ObjectAccessioned { .. } | Change::ObjectReinstated { .. } => batch.created += 1,
         Change::ObjectAmended { .. } => batch.updated += 1,
         _ => {}

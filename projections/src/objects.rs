@@ -42,15 +42,29 @@ fn index(object: &Object) -> Vec<Key<()>> {
 }
 
 impl State<'_> {
-    pub(crate) fn save_object(&mut self, old: Option<&Object>, new: &Object, event: &Event) -> Result<()> {
+    pub(crate) fn save_object(
+        &mut self,
+        old: Option<&Object>,
+        new: &Object,
+        event: &Event,
+    ) -> Result<()> {
         let searched = |object: &Object| {
-            (object.version, object.standing, object.condition.priority(), object.place.as_ref().map(|at| at.position))
+            (
+                object.version,
+                object.standing,
+                object.condition.priority(),
+                object.place.as_ref().map(|at| at.position),
+            )
         };
-        let provenance = matches!(event.change, Change::ProvenanceAdded { .. } | Change::EntryVoided { .. });
+        let provenance = matches!(
+            event.change,
+            Change::ProvenanceAdded { .. } | Change::EntryVoided { .. }
+        );
         if provenance || old.map(searched) != Some(searched(new)) {
             self.stale.insert(new.id);
         }
-        self.totals.objects = self.totals.objects + u64::from(is_listed(new)) - u64::from(old.is_some_and(is_listed));
+        self.totals.objects =
+            self.totals.objects + u64::from(is_listed(new)) - u64::from(old.is_some_and(is_listed));
         worklist::count(self, old, new, event)?;
         self.reindex(old.map(index).unwrap_or_default(), index(new));
         self.put(OBJECTS.key().id(new.id), new);
@@ -60,7 +74,9 @@ impl State<'_> {
     fn name_object(&mut self, object: &Object) -> Result<()> {
         self.put(NUMBERS.key().name(&object.number), &object.id);
         if let Some((prefix, serial)) = number::serial(&number::key(&object.number))
-            && self.get(SERIALS.key().text(prefix))?.is_none_or(|highest| highest < serial)
+            && self
+                .get(SERIALS.key().text(prefix))?
+                .is_none_or(|highest| highest < serial)
         {
             self.put(SERIALS.key().text(prefix), &serial);
         }
@@ -71,12 +87,16 @@ impl State<'_> {
         let profile = self.profile(&object.profile)?;
         object.describe(&profile, fields);
         object.version = event.position;
-        for anchor in
-            relations::anchors(object, fields).iter().filter(|anchor| relations::anchor_number(anchor).is_none())
+        for anchor in relations::anchors(object, fields)
+            .iter()
+            .filter(|anchor| relations::anchor_number(anchor).is_none())
         {
             self.put(ANCHORS.key().text(anchor).id(object.id), &());
         }
-        for anchor in relations::stated(&profile, object, fields).iter().flat_map(|stated| &stated.anchors) {
+        for anchor in relations::stated(&profile, object, fields)
+            .iter()
+            .flat_map(|stated| &stated.anchors)
+        {
             self.put(MENTIONS.key().text(anchor).id(object.id), &());
         }
         self.put_as(FIELDS.key().id(object.id), fields);
@@ -104,7 +124,9 @@ impl State<'_> {
 
     /// Visits the accessioned objects in the natural order of their numbers.
     pub fn each_object(&self, mut visit: impl FnMut(Object) -> Result<()>) -> Result<()> {
-        self.scan(ORDER.key(), &[], |key, ()| visit(self.object(last_id(key))?).map(|()| true))
+        self.scan(ORDER.key(), &[], |key, ()| {
+            visit(self.object(last_id(key))?).map(|()| true)
+        })
     }
 }
 
@@ -112,12 +134,24 @@ impl State<'_> {
 fn created(change: &Change) -> Option<(Object, std::borrow::Cow<'_, [Field]>)> {
     use std::borrow::Cow::{Borrowed, Owned};
     match change {
-        Change::ObjectAccessioned { object, number, profile, fields, origin, set } => {
+        Change::ObjectAccessioned {
+            object,
+            number,
+            profile,
+            fields,
+            origin,
+            set,
+        } => {
             let mut object = Object::new(*object, number, profile);
             (object.origin, object.set) = (origin.clone(), *set);
             Some((object, Borrowed(fields)))
         }
-        Change::ObjectBorrowed { object, number, title, owner } => {
+        Change::ObjectBorrowed {
+            object,
+            number,
+            title,
+            owner,
+        } => {
             let mut object = Object::new(*object, number, profile::DEFAULT);
             (object.standing, object.owner) = (Standing::Borrowed, owner.clone());
             Some((object, Owned(vec![Field::new("title", title)])))
@@ -141,8 +175,11 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     }
     for id in touched {
         // A replay of one object's past does not know the others in its loans.
-        let Some(old) =
-            state.find_object(id)?.map(Ok).or_else(|| (!state.partial).then(|| state.object(id))).transpose()?
+        let Some(old) = state
+            .find_object(id)?
+            .map(Ok)
+            .or_else(|| (!state.partial).then(|| state.object(id)))
+            .transpose()?
         else {
             continue;
         };
@@ -159,17 +196,31 @@ fn evolve(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
     use Change::*;
     match &event.change {
         ObjectAccessioned { object: part, .. } => object.parts.push(*part),
-        ObjectAmended { terms, fields, origin, .. } => {
+        ObjectAmended {
+            terms,
+            fields,
+            origin,
+            ..
+        } => {
             let mut record = state.fields(object.id)?;
             state.remember(
                 event,
-                record.iter().filter(|field| terms.contains(&field.term)).cloned().collect(),
+                record
+                    .iter()
+                    .filter(|field| terms.contains(&field.term))
+                    .cloned()
+                    .collect(),
                 object.origin.clone(),
             );
             if origin.is_some() {
                 relations::keep_id(object, &record);
             }
-            catalogue::amend(&*state.profile(&object.profile)?, &mut record, terms, fields);
+            catalogue::amend(
+                &*state.profile(&object.profile)?,
+                &mut record,
+                terms,
+                fields,
+            );
             // The revert of an import gives back whatever origin there was before it, or none.
             if origin.is_some() || !event.batch.is_empty() {
                 object.origin.clone_from(origin);
@@ -178,33 +229,62 @@ fn evolve(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
         }
         ObjectRenumbered { number, .. } => {
             state.remember(event, vec![Field::new(NUMBER, &object.number)], None);
-            object.former_numbers.push(std::mem::replace(&mut object.number, number.clone()));
-            object.former_numbers.retain(|former| number::key(former) != number::key(number));
+            object
+                .former_numbers
+                .push(std::mem::replace(&mut object.number, number.clone()));
+            object
+                .former_numbers
+                .retain(|former| number::key(former) != number::key(number));
             object.version = event.position;
             state.name_object(object)?;
         }
         ObjectWithdrawn { .. } => object.standing = Standing::Withdrawn,
-        ObjectReinstated { number, profile, fields, origin, .. } => {
-            (object.standing, object.number, object.profile, object.origin) =
-                (Standing::Held, number.clone(), profile.clone(), origin.clone());
+        ObjectReinstated {
+            number,
+            profile,
+            fields,
+            origin,
+            ..
+        } => {
+            (
+                object.standing,
+                object.number,
+                object.profile,
+                object.origin,
+            ) = (
+                Standing::Held,
+                number.clone(),
+                profile.clone(),
+                origin.clone(),
+            );
             state.write_record(object, fields, event)?;
         }
         ObjectMoved { .. } if object.place.is_some() => {
             state.remember(event, vec![Field::new(LOCATION, object.place_text())], None)
         }
         ConditionAssessed { .. } if object.condition.assessed.is_some() => {
-            let priority = object.condition.priority().map_or("", |priority| priority.code());
+            let priority = object
+                .condition
+                .priority()
+                .map_or("", |priority| priority.code());
             let before = vec![
                 Field::new("priority", priority),
                 Field::new("levelOfCompleteness", object.condition.completeness_text()),
             ];
             state.remember(event, before, None);
         }
-        DeaccessionProposed { disposal, grounds, .. } => {
-            object.deaccession =
-                Some(Proposal { disposal: *disposal, grounds: grounds.clone(), by: event.actor.clone() });
+        DeaccessionProposed {
+            disposal, grounds, ..
+        } => {
+            object.deaccession = Some(Proposal {
+                disposal: *disposal,
+                grounds: grounds.clone(),
+                by: event.actor.clone(),
+            });
         }
-        DeaccessionApproved { .. } => (object.standing, object.deaccession) = (Standing::Deaccessioned, None),
+        DeaccessionApproved { .. } => {
+            (object.standing, object.deaccession) = (Standing::Deaccessioned, None)
+        }
         DeaccessionDeclined { .. } => object.deaccession = None,
         _ => {}
     }

@@ -6,7 +6,9 @@ use jiff::tz::TimeZone;
 use shiqu_domain::catalogue::relations;
 use shiqu_domain::event::Subject;
 use shiqu_domain::language::excerpt;
-use shiqu_domain::{Change, Day, Moment, ObjectId, Position, Register, Result, dates, error, refuse};
+use shiqu_domain::{
+    Change, Day, Moment, ObjectId, Position, Register, Result, dates, error, refuse,
+};
 
 use crate::history::of_subject;
 use crate::{Log, State};
@@ -23,7 +25,11 @@ pub fn position_at(log: &dyn Log, head: Position, moment: Moment) -> Result<Posi
     let (mut known, mut beyond) = (0, head + 1);
     while beyond - known > 1 {
         let middle = known + (beyond - known) / 2;
-        if log.event(middle)?.recorded_at <= moment { known = middle } else { beyond = middle }
+        if log.event(middle)?.recorded_at <= moment {
+            known = middle
+        } else {
+            beyond = middle
+        }
     }
     Ok(known)
 }
@@ -58,17 +64,38 @@ impl Limit {
 }
 
 /// The point in the log that a [`Limit`]'s text means.
-pub fn resolve(text: &str, name: &str, log: &dyn Log, head: Position, zone: &TimeZone) -> Result<Then> {
+pub fn resolve(
+    text: &str,
+    name: &str,
+    log: &dyn Log,
+    head: Position,
+    zone: &TimeZone,
+) -> Result<Then> {
     Ok(match Limit::read(text, name, head, zone)? {
-        Limit::Position(position) => Then { position, day: log.event(position.max(1))?.recorded_at.day(zone) },
-        Limit::Moment(moment) => Then { position: position_at(log, head, moment)?, day: moment.day(zone) },
+        Limit::Position(position) => Then {
+            position,
+            day: log.event(position.max(1))?.recorded_at.day(zone),
+        },
+        Limit::Moment(moment) => Then {
+            position: position_at(log, head, moment)?,
+            day: moment.day(zone),
+        },
     })
 }
 
 /// The last position before a period that starts at this position, time or date.
-pub fn before(text: &str, name: &str, log: &dyn Log, head: Position, zone: &TimeZone) -> Result<Position> {
+pub fn before(
+    text: &str,
+    name: &str,
+    log: &dyn Log,
+    head: Position,
+    zone: &TimeZone,
+) -> Result<Position> {
     let then = resolve(text, name, log, head, zone)?;
-    match (text.trim().parse::<Position>(), text.trim().parse::<jiff::Timestamp>()) {
+    match (
+        text.trim().parse::<Position>(),
+        text.trim().parse::<jiff::Timestamp>(),
+    ) {
         (Ok(_), _) => Ok(then.position.saturating_sub(1)),
         (_, Ok(time)) => position_at(log, head, Moment(time.as_microsecond() - 1)),
         _ => position_at(log, head, Moment(then.day.start(zone).0 - 1)),
@@ -78,9 +105,16 @@ pub fn before(text: &str, name: &str, log: &dyn Log, head: Position, zone: &Time
 impl State<'_> {
     /// A register in memory that is right, at `position`, about this one object. It replays only the
     /// object's own history and that of its loans, exhibitions, set, parts and relations.
-    pub fn past_of(&self, log: &dyn Log, id: ObjectId, position: Position) -> Result<State<'static>> {
+    pub fn past_of(
+        &self,
+        log: &dyn Log,
+        id: ObjectId,
+        position: Position,
+    ) -> Result<State<'static>> {
         let alone = self.replay(log, &[id], position)?;
-        let Some(object) = alone.find_object(id)? else { return Ok(alone) };
+        let Some(object) = alone.find_object(id)? else {
+            return Ok(alone);
+        };
         let fields = alone.fields(id)?;
         let mut kin = self.mentioning(&relations::anchors(&object, &fields))?;
         for anchor in relations::stated(&*alone.profile(&object.profile)?, &object, &fields)
@@ -90,20 +124,41 @@ impl State<'_> {
             kin.extend(self.anchored(anchor)?);
         }
         kin.extend(object.set.iter().chain(&object.parts));
-        if kin.is_empty() { Ok(alone) } else { self.replay(log, &[vec![id], kin].concat(), position) }
+        if kin.is_empty() {
+            Ok(alone)
+        } else {
+            self.replay(log, &[vec![id], kin].concat(), position)
+        }
     }
 
-    fn replay(&self, log: &dyn Log, objects: &[ObjectId], until: Position) -> Result<State<'static>> {
-        let mut positions: BTreeSet<_> = self.ids(of_subject(Subject::Settings), &[])?.into_iter().collect();
+    fn replay(
+        &self,
+        log: &dyn Log,
+        objects: &[ObjectId],
+        until: Position,
+    ) -> Result<State<'static>> {
+        let mut positions: BTreeSet<_> = self
+            .ids(of_subject(Subject::Settings), &[])?
+            .into_iter()
+            .collect();
         let (mut events, mut subjects) = (std::collections::BTreeMap::new(), BTreeSet::new());
         for object in objects {
-            for position in self.events_of(*object)?.into_iter().take_while(|position| *position <= until) {
+            for position in self
+                .events_of(*object)?
+                .into_iter()
+                .take_while(|position| *position <= until)
+            {
                 let event = log.event(position)?;
                 let subject = match &event.change {
-                    Change::ObjectExhibited { showing, .. } => Some(Subject::Exhibition(&showing.id)),
+                    Change::ObjectExhibited { showing, .. } => {
+                        Some(Subject::Exhibition(&showing.id))
+                    }
                     change => change.subject(),
                 };
-                if let Some(key) = subject.map(of_subject).filter(|key| subjects.insert(key.bytes.clone())) {
+                if let Some(key) = subject
+                    .map(of_subject)
+                    .filter(|key| subjects.insert(key.bytes.clone()))
+                {
                     positions.extend(self.ids(key, &[])?);
                 }
                 positions.insert(position);
@@ -113,7 +168,11 @@ impl State<'_> {
         let mut past = State::empty();
         past.partial = true;
         for position in positions.range(..=until) {
-            past.apply(&events.remove(position).map_or_else(|| log.event(*position), Ok)?)?;
+            past.apply(
+                &events
+                    .remove(position)
+                    .map_or_else(|| log.event(*position), Ok)?,
+            )?;
         }
         past.totals.position = until;
         Ok(past)

@@ -29,7 +29,9 @@ impl Register for State<'_> {
     }
 
     fn highest_serial(&self, prefix: &str) -> Result<u64> {
-        Ok(self.get(objects::SERIALS.key().text(&number::key(prefix)))?.unwrap_or(0))
+        Ok(self
+            .get(objects::SERIALS.key().text(&number::key(prefix)))?
+            .unwrap_or(0))
     }
 
     fn fields(&self, id: ObjectId) -> Result<Vec<Field>> {
@@ -46,10 +48,14 @@ impl Register for State<'_> {
 
     fn booked_since(&self, id: ObjectId, day: Day) -> Result<Vec<Entry>> {
         let mut found = Vec::new();
-        self.scan(entries::BOOKED.key().id(id), &Day::sort_key(Some(day)), |key, kind| {
-            found.extend(self.entry(id, kind, last_id(key))?);
-            Ok(true)
-        })?;
+        self.scan(
+            entries::BOOKED.key().id(id),
+            &Day::sort_key(Some(day)),
+            |key, kind| {
+                found.extend(self.entry(id, kind, last_id(key))?);
+                Ok(true)
+            },
+        )?;
         Ok(found)
     }
 
@@ -82,10 +88,14 @@ impl Register for State<'_> {
 
     fn counted(&self, id: &str) -> Result<Vec<(ObjectId, String, Position)>> {
         let mut seen = Vec::new();
-        self.scan(custody::COUNTED.key().name(id), &[], |key, (place, event)| {
-            seen.push((last_id(key), place, event));
-            Ok(true)
-        })?;
+        self.scan(
+            custody::COUNTED.key().name(id),
+            &[],
+            |key, (place, event)| {
+                seen.push((last_id(key), place, event));
+                Ok(true)
+            },
+        )?;
         Ok(seen)
     }
 

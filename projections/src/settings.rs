@@ -29,7 +29,9 @@ pub struct Collection {
 
 impl Collection {
     pub fn zone(&self) -> TimeZone {
-        TimeZone::get(&self.time_zone).or_else(|_| TimeZone::posix(&self.time_zone)).unwrap_or(TimeZone::UTC)
+        TimeZone::get(&self.time_zone)
+            .or_else(|_| TimeZone::posix(&self.time_zone))
+            .unwrap_or(TimeZone::UTC)
     }
 }
 
@@ -52,11 +54,21 @@ pub(crate) fn parsed(source: String) -> Result<Arc<Profile>> {
 
 pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     match &event.change {
-        Change::CollectionOpened { name, origin, time_zone, key } => {
+        Change::CollectionOpened {
+            name,
+            origin,
+            time_zone,
+            key,
+        } => {
             let keys = vec![(event.position, key.clone())];
             state.put(
                 COLLECTION.key(),
-                &Collection { name: name.clone(), origin: origin.clone(), time_zone: time_zone.clone(), keys },
+                &Collection {
+                    name: name.clone(),
+                    origin: origin.clone(),
+                    time_zone: time_zone.clone(),
+                    keys,
+                },
             );
         }
         Change::KeyRotated { key, .. } => {
@@ -66,10 +78,14 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
         }
         Change::PolicySet { settings } => {
             let mut policy = state.policy()?;
-            let changed = SETTINGS.iter().filter(|setting| settings.iter().any(|(name, _)| name == setting.name));
+            let changed = SETTINGS
+                .iter()
+                .filter(|setting| settings.iter().any(|(name, _)| name == setting.name));
             state.remember(
                 event,
-                changed.map(|setting| Field::new(setting.name, policy.get(*setting).to_string())).collect(),
+                changed
+                    .map(|setting| Field::new(setting.name, policy.get(*setting).to_string()))
+                    .collect(),
                 None,
             );
             policy.evolve(settings);

@@ -44,8 +44,11 @@ pub struct State<'a> {
 }
 
 pub(crate) fn decode<V: DeserializeOwned>(bytes: &[u8]) -> Result<V> {
-    postcard::from_bytes(bytes)
-        .map_err(|cause| Error::storage(format!("a projection is damaged ({cause}); run `shiqu admin rebuild`")))
+    postcard::from_bytes(bytes).map_err(|cause| {
+        Error::storage(format!(
+            "a projection is damaged ({cause}); run `shiqu admin rebuild`"
+        ))
+    })
 }
 
 /// The first key that does not start with `prefix`.
@@ -59,11 +62,20 @@ fn end_of(prefix: &[u8]) -> Vec<u8> {
 impl<'a> State<'a> {
     /// An empty register in memory.
     pub fn empty() -> Self {
-        Self { base: None, writes: BTreeMap::new(), totals: Totals::default(), stale: BTreeSet::new(), partial: false }
+        Self {
+            base: None,
+            writes: BTreeMap::new(),
+            totals: Totals::default(),
+            stale: BTreeSet::new(),
+            partial: false,
+        }
     }
 
     pub(crate) fn over(base: SnapshotWithThreadMode<'a, DB>) -> Result<Self> {
-        let mut state = Self { base: Some(base), ..Self::empty() };
+        let mut state = Self {
+            base: Some(base),
+            ..Self::empty()
+        };
         state.totals = state.get(TOTALS.key())?.unwrap_or_default();
         Ok(state)
     }
@@ -78,15 +90,22 @@ impl<'a> State<'a> {
 
     pub fn into_changes(mut self) -> Changes {
         self.put(TOTALS.key(), &self.totals.clone());
-        Changes { writes: self.writes, totals: self.totals, stale: self.stale }
+        Changes {
+            writes: self.writes,
+            totals: self.totals,
+            stale: self.stale,
+        }
     }
 
     pub(crate) fn get<V: DeserializeOwned>(&self, key: Key<V>) -> Result<Option<V>> {
         match (self.writes.get(&key.bytes), &self.base) {
             (Some(written), _) => written.as_deref().map(decode).transpose(),
-            (None, Some(base)) => {
-                base.get_pinned(&key.bytes).map_err(Error::storage)?.as_deref().map(decode).transpose()
-            }
+            (None, Some(base)) => base
+                .get_pinned(&key.bytes)
+                .map_err(Error::storage)?
+                .as_deref()
+                .map(decode)
+                .transpose(),
             (None, None) => Ok(None),
         }
     }
@@ -96,7 +115,11 @@ impl<'a> State<'a> {
     }
 
     /// As `put`, from a borrowed form of the value.
-    pub(crate) fn put_as<V: std::borrow::Borrow<B>, B: Serialize + ?Sized>(&mut self, key: Key<V>, value: &B) {
+    pub(crate) fn put_as<V: std::borrow::Borrow<B>, B: Serialize + ?Sized>(
+        &mut self,
+        key: Key<V>,
+        value: &B,
+    ) {
         let bytes = postcard::experimental::serialized_size(value)
             .and_then(|size| postcard::to_extend(value, Vec::with_capacity(size)));
         let bytes = bytes.expect("a projection holds nothing that postcard refuses");
@@ -109,10 +132,15 @@ impl<'a> State<'a> {
 
     /// Replaces one set of index keys by another.
     pub(crate) fn reindex(&mut self, old: Vec<Key<()>>, new: Vec<Key<()>>) {
-        for key in old.iter().filter(|old| new.iter().all(|new| new.bytes != old.bytes)) {
+        for key in old
+            .iter()
+            .filter(|old| new.iter().all(|new| new.bytes != old.bytes))
+        {
             self.writes.insert(key.bytes.clone(), None);
         }
-        new.into_iter().filter(|new| old.iter().all(|old| new.bytes != old.bytes)).for_each(|key| self.put(key, &()));
+        new.into_iter()
+            .filter(|new| old.iter().all(|old| new.bytes != old.bytes))
+            .for_each(|key| self.put(key, &()));
     }
 
     /// Visits, in order, the keys that start with `prefix` and are not before `prefix + from`, for as
@@ -124,7 +152,10 @@ impl<'a> State<'a> {
         visit: &mut impl FnMut(&[u8], &[u8]) -> Result<bool>,
     ) -> Result<()> {
         let (start, end) = ([prefix, from].concat(), end_of(prefix));
-        let mut own = self.writes.range::<[u8], _>((Bound::Included(&start[..]), Bound::Excluded(&end[..]))).peekable();
+        let mut own = self
+            .writes
+            .range::<[u8], _>((Bound::Included(&start[..]), Bound::Excluded(&end[..])))
+            .peekable();
         let mut stored = self.base.as_ref().map(|base| {
             let mut options = ReadOptions::default();
             options.set_iterate_upper_bound(end.clone());
@@ -134,14 +165,18 @@ impl<'a> State<'a> {
         });
         loop {
             let item = stored.as_ref().and_then(|stored| stored.item());
-            let (goes_on, passed) = match (own.next_if(|(key, _)| item.is_none_or(|(next, _)| &key[..] <= next)), item)
-            {
+            let (goes_on, passed) = match (
+                own.next_if(|(key, _)| item.is_none_or(|(next, _)| &key[..] <= next)),
+                item,
+            ) {
                 (Some((key, value)), _) => (
                     value.as_ref().map_or(Ok(true), |value| visit(key, value))?,
                     item.is_some_and(|(next, _)| next == &key[..]),
                 ),
                 (None, Some((key, value))) => (visit(key, value)?, true),
-                (None, None) => return stored.map_or(Ok(()), |stored| stored.status().map_err(Error::storage)),
+                (None, None) => {
+                    return stored.map_or(Ok(()), |stored| stored.status().map_err(Error::storage));
+                }
             };
             if !goes_on {
                 return Ok(());
@@ -159,7 +194,9 @@ impl<'a> State<'a> {
         from: &[u8],
         mut visit: impl FnMut(&[u8], V) -> Result<bool>,
     ) -> Result<()> {
-        self.scan_bytes(&prefix.bytes, from, &mut |key, value| visit(&key[prefix.bytes.len()..], decode(value)?))
+        self.scan_bytes(&prefix.bytes, from, &mut |key, value| {
+            visit(&key[prefix.bytes.len()..], decode(value)?)
+        })
     }
 
     pub(crate) fn values<V: DeserializeOwned>(&self, prefix: Key<V>) -> Result<Vec<V>> {
@@ -183,20 +220,37 @@ impl<'a> State<'a> {
 
     /// The first key whose value differs between two committed states, described for a person.
     pub fn first_difference(&self, other: &State<'_>) -> Result<Option<String>> {
-        let mut theirs = other.base.as_ref().map(SnapshotWithThreadMode::raw_iterator);
+        let mut theirs = other
+            .base
+            .as_ref()
+            .map(SnapshotWithThreadMode::raw_iterator);
         theirs.iter_mut().for_each(|theirs| theirs.seek_to_first());
         let mut differing = None;
         self.scan_bytes(&[], &[], &mut |key, value| {
             match theirs.as_ref().and_then(|theirs| theirs.item()) {
-                Some(item) if item == (key, value) => theirs.iter_mut().for_each(|theirs| theirs.next()),
-                item => differing = Some(item.map_or(key, |(their_key, _)| their_key.min(key)).to_vec()),
+                Some(item) if item == (key, value) => {
+                    theirs.iter_mut().for_each(|theirs| theirs.next())
+                }
+                item => {
+                    differing = Some(
+                        item.map_or(key, |(their_key, _)| their_key.min(key))
+                            .to_vec(),
+                    )
+                }
             }
             Ok(differing.is_none())
         })?;
-        let Some(key) = differing.or_else(|| theirs.as_ref()?.key().map(<[u8]>::to_vec)) else { return Ok(None) };
+        let Some(key) = differing.or_else(|| theirs.as_ref()?.key().map(<[u8]>::to_vec)) else {
+            return Ok(None);
+        };
         let id = key.get(1..9).map(crate::table::last_id).unwrap_or_default();
         let object = shiqu_domain::Register::find_object(self, id).ok().flatten();
-        let about = object.map(|object| format!(", {}", object.number)).unwrap_or_default();
-        Ok(Some(format!("{}{about}", hex::encode(&key[..key.len().min(40)]))))
+        let about = object
+            .map(|object| format!(", {}", object.number))
+            .unwrap_or_default();
+        Ok(Some(format!(
+            "{}{about}",
+            hex::encode(&key[..key.len().min(40)])
+        )))
     }
 }

@@ -43,7 +43,9 @@ impl Store {
     /// Opens the projections in `folder`, or starts empty ones. Those of another [`VERSION`] are an error.
     pub fn open(folder: &Path) -> Result<Self> {
         std::fs::create_dir_all(folder)?;
-        let store = Self { db: DB::open(&options(), folder).map_err(Error::storage)? };
+        let store = Self {
+            db: DB::open(&options(), folder).map_err(Error::storage)?,
+        };
         let mut state = store.state()?;
         match state.get(STORED_VERSION.key())? {
             Some(VERSION) => drop(state),
@@ -69,7 +71,11 @@ impl Store {
     /// Writes the changes and their position in one batch. There is no write-ahead log: memtables are
     /// flushed whole and in order, so a crash only takes the position back, and the log has the rest.
     pub fn commit(&self, changes: &Changes) -> Result<()> {
-        let bytes = changes.writes.iter().map(|(key, value)| key.len() + value.as_ref().map_or(0, Vec::len) + 8).sum();
+        let bytes = changes
+            .writes
+            .iter()
+            .map(|(key, value)| key.len() + value.as_ref().map_or(0, Vec::len) + 8)
+            .sum();
         let mut batch = WriteBatch::with_capacity_bytes(bytes);
         for (key, value) in &changes.writes {
             match value {

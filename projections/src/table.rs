@@ -21,7 +21,10 @@ impl<V> Table<V> {
     pub fn key(&self) -> Key<V> {
         let mut bytes = Vec::with_capacity(32);
         bytes.push(self.0);
-        Key { bytes, value: PhantomData }
+        Key {
+            bytes,
+            value: PhantomData,
+        }
     }
 }
 
@@ -53,5 +56,6 @@ impl<V> Key<V> {
 
 /// The id or position with which a key ends.
 pub(crate) fn last_id(key: &[u8]) -> u64 {
-    key.last_chunk().map_or(0, |bytes| u64::from_be_bytes(*bytes))
+    key.last_chunk()
+        .map_or(0, |bytes| u64::from_be_bytes(*bytes))
 }

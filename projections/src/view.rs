@@ -21,7 +21,9 @@ pub trait View: serde::Serialize {
 pub fn camel_case(name: &str) -> String {
     let mut words = name.split('_');
     let first = words.next().unwrap_or_default().to_owned();
-    words.fold(first, |name, word| name + &word[..1].to_uppercase() + &word[1..])
+    words.fold(first, |name, word| {
+        name + &word[..1].to_uppercase() + &word[1..]
+    })
 }
 
 impl Column {
@@ -39,9 +41,11 @@ impl Column {
             Value::Null | Value::Bool(false) => String::new(),
             Value::Bool(true) => lang.pick("yes", "是").into(),
             Value::String(text) => label_of(self.choices, text, lang).to_owned(),
-            Value::Array(items) => {
-                items.iter().map(|item| self.words(item, lang)).collect::<Vec<_>>().join(lang.pick("; ", "；"))
-            }
+            Value::Array(items) => items
+                .iter()
+                .map(|item| self.words(item, lang))
+                .collect::<Vec<_>>()
+                .join(lang.pick("; ", "；")),
             other => other.to_string(),
         }
     }

@@ -21,41 +21,83 @@ pub(crate) const BACKLOG: Table<(Option<Day>, [i64; 2])> = Table::new(b'G');
 pub(crate) const NEVER_ASSESSED: u8 = 3;
 
 pub(crate) fn list_of(object: &Object) -> Option<u8> {
-    object.is_in_care().then(|| object.condition.priority().map_or(NEVER_ASSESSED, |priority| priority as u8))
+    object.is_in_care().then(|| {
+        object
+            .condition
+            .priority()
+            .map_or(NEVER_ASSESSED, |priority| priority as u8)
+    })
 }
 
 /// Who is to see to it: whoever has its open treatment, or else whom the assessment names.
 pub(crate) fn assignee(object: &Object) -> &str {
-    let treating = object.treatment.as_ref().map(|open| open.assignee.as_str()).filter(|name| !name.is_empty());
-    treating.or(object.condition.ranking.as_ref().map(|ranking| ranking.value.assignee.as_str())).unwrap_or_default()
+    let treating = object
+        .treatment
+        .as_ref()
+        .map(|open| open.assignee.as_str())
+        .filter(|name| !name.is_empty());
+    treating
+        .or(object
+            .condition
+            .ranking
+            .as_ref()
+            .map(|ranking| ranking.value.assignee.as_str()))
+        .unwrap_or_default()
 }
 
 pub(crate) fn index(object: &Object, order: &[u8], keys: &mut Vec<Key<()>>) {
     let Some(list) = list_of(object) else { return };
     let ranking = object.condition.ranking.as_ref();
-    let completeness = object.condition.completeness.as_ref().and_then(|latest| Completeness::read(&latest.value));
-    let rank =
-        [list, object.grade.unwrap_or(Grade::Ungraded) as u8, completeness.map_or(u8::MAX - 1, |known| known as u8)];
+    let completeness = object
+        .condition
+        .completeness
+        .as_ref()
+        .and_then(|latest| Completeness::read(&latest.value));
+    let rank = [
+        list,
+        object.grade.unwrap_or(Grade::Ungraded) as u8,
+        completeness.map_or(u8::MAX - 1, |known| known as u8),
+    ];
     let placed = |key: Key<()>| {
-        key.bytes(&rank).bytes(&Day::sort_key(ranking.and_then(|ranking| ranking.on))).bytes(order).id(object.id)
+        key.bytes(&rank)
+            .bytes(&Day::sort_key(ranking.and_then(|ranking| ranking.on)))
+            .bytes(order)
+            .id(object.id)
     };
     keys.push(placed(WORK.key()));
-    keys.extend(Some(assignee(object)).filter(|name| !name.is_empty()).map(|name| placed(ASSIGNED.key().name(name))));
+    keys.extend(
+        Some(assignee(object))
+            .filter(|name| !name.is_empty())
+            .map(|name| placed(ASSIGNED.key().name(name))),
+    );
     keys.extend(
         ranking
             .and_then(|ranking| ranking.value.next_check)
             .map(|day| CHECKS.key().bytes(&Day::sort_key(Some(day))).id(object.id)),
     );
-    keys.extend(object.treatment.as_ref().map(|_| TREATED.key().id(object.id)));
+    keys.extend(
+        object
+            .treatment
+            .as_ref()
+            .map(|_| TREATED.key().id(object.id)),
+    );
 }
 
-pub(crate) fn count(state: &mut State<'_>, old: Option<&Object>, new: &Object, event: &Event) -> Result<()> {
+pub(crate) fn count(
+    state: &mut State<'_>,
+    old: Option<&Object>,
+    new: &Object,
+    event: &Event,
+) -> Result<()> {
     let (left, joined) = (old.and_then(list_of), list_of(new));
     if left == joined {
         return Ok(());
     }
-    left.into_iter().for_each(|list| state.totals.by_priority[usize::from(list)] -= 1);
-    joined.into_iter().for_each(|list| state.totals.by_priority[usize::from(list)] += 1);
+    left.into_iter()
+        .for_each(|list| state.totals.by_priority[usize::from(list)] -= 1);
+    joined
+        .into_iter()
+        .for_each(|list| state.totals.by_priority[usize::from(list)] += 1);
     let step = [0, 1].map(|list| i64::from(joined == Some(list)) - i64::from(left == Some(list)));
     if step != [0, 0] {
         let key = || BACKLOG.key().bytes(&Day::sort_key(event.on));

@@ -51,7 +51,11 @@ pub fn until<T>(what: &str, mut check: impl FnMut() -> Option<T>) -> T {
 /// The runtime that every client shares.
 pub fn runtime() -> &'static tokio::runtime::Runtime {
     static RUNTIME: std::sync::LazyLock<tokio::runtime::Runtime> = std::sync::LazyLock::new(|| {
-        tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build().expect("a runtime")
+        tokio::runtime::Builder::new_multi_thread()
+            .worker_threads(1)
+            .enable_all()
+            .build()
+            .expect("a runtime")
     });
     &RUNTIME
 }
@@ -63,14 +67,17 @@ pub fn run<T>(future: impl Future<Output = T>) -> T {
 /// A free port below the range that the system hands out, so that it stays free across a restart.
 pub fn free_port() -> u16 {
     static NEXT: AtomicU32 = AtomicU32::new(0);
-    let candidate = || (12_000 + (std::process::id() * 503 + NEXT.fetch_add(1, Ordering::Relaxed)) % 20_000) as u16;
+    let candidate = || {
+        (12_000 + (std::process::id() * 503 + NEXT.fetch_add(1, Ordering::Relaxed)) % 20_000) as u16
+    };
     std::iter::repeat_with(candidate)
         .find(|port| std::net::TcpListener::bind(("127.0.0.1", *port)).is_ok())
         .expect("a free port")
 }
 
 pub fn signal(pid: u32, signal: Signal) {
-    rustix::process::Pid::from_raw(pid as i32).map(|pid| rustix::process::kill_process(pid, signal));
+    rustix::process::Pid::from_raw(pid as i32)
+        .map(|pid| rustix::process::kill_process(pid, signal));
 }
 
 /// A child that does not outlive its owner.

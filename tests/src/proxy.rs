@@ -17,7 +17,11 @@ pub struct Proxy {
     mode: watch::Sender<Mode>,
 }
 
-async fn relay(mut client: TcpStream, port: u16, mut mode: watch::Receiver<Mode>) -> std::io::Result<()> {
+async fn relay(
+    mut client: TcpStream,
+    port: u16,
+    mut mode: watch::Receiver<Mode>,
+) -> std::io::Result<()> {
     let mut server = TcpStream::connect(("127.0.0.1", port)).await?;
     client.set_nodelay(true).and(server.set_nodelay(true))?;
     let (((mut from_client, mut to_client), (mut from_server, mut to_server)), now) =
@@ -44,8 +48,10 @@ async fn relay(mut client: TcpStream, port: u16, mut mode: watch::Receiver<Mode>
 
 impl Proxy {
     pub fn to(port: u16) -> Self {
-        let (listener, (mode, modes)) =
-            (crate::run(TcpListener::bind("127.0.0.1:0")).expect("a port"), watch::channel(Mode::Open));
+        let (listener, (mode, modes)) = (
+            crate::run(TcpListener::bind("127.0.0.1:0")).expect("a port"),
+            watch::channel(Mode::Open),
+        );
         let own = listener.local_addr().expect("an address").port();
         crate::runtime().spawn(async move {
             while let Ok((client, _)) = listener.accept().await {

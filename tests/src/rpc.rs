@@ -16,7 +16,13 @@ pub struct Bearer(Option<MetadataValue<Ascii>>);
 
 impl tonic::service::Interceptor for Bearer {
     fn call(&mut self, mut request: Request<()>) -> Result<Request<()>, Status> {
-        self.0.iter().for_each(|token| drop(request.metadata_mut().insert("authorization", token.clone())));
+        self.0.iter().for_each(|token| {
+            drop(
+                request
+                    .metadata_mut()
+                    .insert("authorization", token.clone()),
+            )
+        });
         Ok(request)
     }
 }
@@ -26,8 +32,13 @@ pub type Channel = InterceptedService<tonic::transport::Channel, Bearer>;
 impl User {
     /// A connection of its own, made on first use and again after a break.
     pub fn channel(&self) -> Channel {
-        let (_runtime, token) = (crate::runtime().enter(), Some(&self.token).filter(|token| !token.is_empty()));
-        let channel = Endpoint::from_shared(self.url.clone()).expect("a URL").connect_lazy();
+        let (_runtime, token) = (
+            crate::runtime().enter(),
+            Some(&self.token).filter(|token| !token.is_empty()),
+        );
+        let channel = Endpoint::from_shared(self.url.clone())
+            .expect("a URL")
+            .connect_lazy();
         InterceptedService::new(
             channel,
             Bearer(token.map(|token| format!("Bearer {token}").parse().expect("a header"))),
@@ -46,7 +57,11 @@ impl User {
                 Vec::new(),
             );
             while let Some(part) = parts.message().await.expect("a part") {
-                events.extend(part.leaves.iter().map(|leaf| Event::decode(leaf).expect("an event")));
+                events.extend(
+                    part.leaves
+                        .iter()
+                        .map(|leaf| Event::decode(leaf).expect("an event")),
+                );
             }
             events
         })
@@ -54,7 +69,10 @@ impl User {
 }
 
 pub fn meta(command_id: &str) -> Option<Meta> {
-    Some(Meta { command_id: command_id.into(), ..Meta::default() })
+    Some(Meta {
+        command_id: command_id.into(),
+        ..Meta::default()
+    })
 }
 
 /// Records an assessment, and returns its position.
@@ -72,5 +90,9 @@ pub async fn assess(
         note: note.into(),
         ..Default::default()
     };
-    Ok(ConditionServiceClient::new(channel).record_condition(request).await?.into_inner().position)
+    Ok(ConditionServiceClient::new(channel)
+        .record_condition(request)
+        .await?
+        .into_inner()
+        .position)
 }

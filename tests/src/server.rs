@@ -29,7 +29,11 @@ impl Ran {
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().expect("it runs");
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
-        Self { status: output.status.code().unwrap_or(-1), out: text(&output.stdout), err: text(&output.stderr) }
+        Self {
+            status: output.status.code().unwrap_or(-1),
+            out: text(&output.stdout),
+            err: text(&output.stderr),
+        }
     }
 
     #[track_caller]
@@ -43,17 +47,27 @@ impl Ran {
 
     #[track_caller]
     pub fn json(&self) -> Value {
-        self.lines().pop().unwrap_or_else(|| panic!("no output: {self:?}"))
+        self.lines()
+            .pop()
+            .unwrap_or_else(|| panic!("no output: {self:?}"))
     }
 }
 
 /// Splits at spaces, except inside single quotes.
 pub fn words(line: &str) -> Vec<String> {
-    let pieces = line
-        .split('\'')
-        .enumerate()
-        .map(|(index, piece)| if index % 2 == 0 { piece.replace([' ', '\n'], "\0") } else { piece.to_owned() });
-    pieces.collect::<String>().split('\0').filter(|word| !word.is_empty()).map(Into::into).collect()
+    let pieces = line.split('\'').enumerate().map(|(index, piece)| {
+        if index % 2 == 0 {
+            piece.replace([' ', '\n'], "\0")
+        } else {
+            piece.to_owned()
+        }
+    });
+    pieces
+        .collect::<String>()
+        .split('\0')
+        .filter(|word| !word.is_empty())
+        .map(Into::into)
+        .collect()
 }
 
 /// The command line as one user has it. Relative paths are in the server's temporary folder.
@@ -67,7 +81,10 @@ pub struct User {
 impl User {
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(binary());
-        command.args(words(line)).current_dir(&self.folder).stdin(Stdio::null());
+        command
+            .args(words(line))
+            .current_dir(&self.folder)
+            .stdin(Stdio::null());
         command
             .env("SHIQU_URL", &self.url)
             .env("SHIQU_TOKEN", &self.token)
@@ -89,13 +106,21 @@ impl User {
 
     #[track_caller]
     pub fn list(&self, line: &str) -> Vec<Value> {
-        Ran { status: 0, out: self.text(&format!("--json {line}")), err: String::new() }.lines()
+        Ran {
+            status: 0,
+            out: self.text(&format!("--json {line}")),
+            err: String::new(),
+        }
+        .lines()
     }
 
     /// One key of each row of a list.
     #[track_caller]
     pub fn column(&self, line: &str, key: &str) -> Vec<String> {
-        self.list(line).iter().map(|row| row[key].as_str().map_or(row[key].to_string(), Into::into)).collect()
+        self.list(line)
+            .iter()
+            .map(|row| row[key].as_str().map_or(row[key].to_string(), Into::into))
+            .collect()
     }
 
     #[track_caller]
@@ -121,7 +146,10 @@ impl User {
 
     pub fn add(&self, name: &str, role: &str) -> Self {
         Self {
-            token: self.ok(&format!("user add {name} --role {role}"))["token"].as_str().expect("a token").into(),
+            token: self.ok(&format!("user add {name} --role {role}"))["token"]
+                .as_str()
+                .expect("a token")
+                .into(),
             ..self.clone()
         }
     }
@@ -158,9 +186,19 @@ impl Server {
     /// A server that has not been started.
     pub fn new(arguments: &str) -> Self {
         let (folder, port) = (tempfile::tempdir().expect("a folder"), free_port());
-        let admin =
-            User { url: format!("http://127.0.0.1:{port}"), token: String::new(), folder: folder.path().into() };
-        Self { process: None, admin, arguments: arguments.into(), prelude: String::new(), port, _folder: folder }
+        let admin = User {
+            url: format!("http://127.0.0.1:{port}"),
+            token: String::new(),
+            folder: folder.path().into(),
+        };
+        Self {
+            process: None,
+            admin,
+            arguments: arguments.into(),
+            prelude: String::new(),
+            port,
+            _folder: folder,
+        }
     }
 
     pub fn with(arguments: &str) -> Self {
@@ -175,41 +213,69 @@ impl Server {
 
     /// Another node of the same collection.
     pub fn peer(&self, nats: &str) -> Self {
-        let mut peer =
-            Self::with(&format!("--nats {nats} --signing-key {}", self.data().join("signing.key").display()));
+        let mut peer = Self::with(&format!(
+            "--nats {nats} --signing-key {}",
+            self.data().join("signing.key").display()
+        ));
         peer.admin.token.clone_from(&self.token);
         peer
     }
 
     /// Kills it if it runs, and starts it on the same port and data.
     pub fn restart(&mut self) {
-        assert!(self.try_restart(), "the server did not start:\n{}", self.log());
+        assert!(
+            self.try_restart(),
+            "the server did not start:\n{}",
+            self.log()
+        );
     }
 
     pub fn try_restart(&mut self) -> bool {
         self.process = None;
-        let log = std::fs::File::options().create(true).append(true).open(self.folder.join("log")).expect("a file");
+        let log = std::fs::File::options()
+            .create(true)
+            .append(true)
+            .open(self.folder.join("log"))
+            .expect("a file");
         // With the signal ignored, a write past the file size limit fails as it does on a full disk.
         let mut command = Command::new("bash");
-        command.args(["-c", &format!("trap '' XFSZ\n{}\nexec \"$@\"", self.prelude), "bash"]).arg(binary());
+        command
+            .args([
+                "-c",
+                &format!("trap '' XFSZ\n{}\nexec \"$@\"", self.prelude),
+                "bash",
+            ])
+            .arg(binary());
         command.args(words(&format!(
             "serve --json --data data --time-zone Asia/Shanghai --listen 127.0.0.1:{} {}",
             self.port, self.arguments
         )));
-        let mut child =
-            command.current_dir(&self.folder).stdout(Stdio::piped()).stderr(log).spawn().expect("it starts");
+        let mut child = command
+            .current_dir(&self.folder)
+            .stdout(Stdio::piped())
+            .stderr(log)
+            .spawn()
+            .expect("it starts");
         let (out, mut line) = (child.stdout.take().expect("a pipe"), String::new());
         self.process = Some(Process(child));
         BufReader::new(out).read_line(&mut line).ok();
         if let Ok(token) = std::fs::read_to_string(self.data().join("admin.token")) {
             self.admin.token = token.trim().into();
         }
-        let url = serde_json::from_str::<Value>(&line).ok().and_then(|said| Some(said["url"].as_str()?.to_owned()));
+        let url = serde_json::from_str::<Value>(&line)
+            .ok()
+            .and_then(|said| Some(said["url"].as_str()?.to_owned()));
         url.map(|url| self.admin.url = url)
             .or_else(|| {
-                writeln!(std::fs::File::options().append(true).open(self.folder.join("log")).ok()?, "{line}")
-                    .ok()
-                    .and(None)
+                writeln!(
+                    std::fs::File::options()
+                        .append(true)
+                        .open(self.folder.join("log"))
+                        .ok()?,
+                    "{line}"
+                )
+                .ok()
+                .and(None)
             })
             .is_some()
     }
@@ -221,7 +287,9 @@ impl Server {
     }
 
     pub fn is_running(&mut self) -> bool {
-        self.process.as_mut().is_some_and(|process| matches!(process.0.try_wait(), Ok(None)))
+        self.process
+            .as_mut()
+            .is_some_and(|process| matches!(process.0.try_wait(), Ok(None)))
     }
 
     pub fn pid(&self) -> u32 {
@@ -230,7 +298,13 @@ impl Server {
 
     /// The private nats-server.
     pub fn nats_pid(&self) -> u32 {
-        until("NATS has a pid", || std::fs::read_to_string(self.data().join("nats/pid")).ok()?.trim().parse().ok())
+        until("NATS has a pid", || {
+            std::fs::read_to_string(self.data().join("nats/pid"))
+                .ok()?
+                .trim()
+                .parse()
+                .ok()
+        })
     }
 
     pub fn data(&self) -> PathBuf {
@@ -238,7 +312,8 @@ impl Server {
     }
 
     pub fn log(&self) -> String {
-        String::from_utf8_lossy(&std::fs::read(self.folder.join("log")).unwrap_or_default()).into_owned()
+        String::from_utf8_lossy(&std::fs::read(self.folder.join("log")).unwrap_or_default())
+            .into_owned()
     }
 
     /// The whole HTTP response for a path, or nothing if nobody listens.
@@ -259,19 +334,25 @@ impl Server {
     /// The RocksDB of its current projections.
     pub fn records(&self) -> PathBuf {
         let root = self.data().join("projections");
-        root.join(std::fs::read_to_string(root.join("current")).unwrap_or_default()).join("records")
+        root.join(std::fs::read_to_string(root.join("current")).unwrap_or_default())
+            .join("records")
     }
 }
 
 pub fn copy_folder(from: &Path, to: &Path) {
     std::fs::remove_dir_all(to).ok();
-    assert!(Command::new("cp").arg("-a").args([from, to]).status().is_ok_and(|status| status.success()));
+    assert!(
+        Command::new("cp")
+            .arg("-a")
+            .args([from, to])
+            .status()
+            .is_ok_and(|status| status.success())
+    );
 }
 
 /// A prelude that sets a server's clock off by so much, such as `-2h`.
 pub fn shifted_clock(offset: &str) -> String {
-    let library =
-        "$(ls /usr/lib/*/faketime/libfaketimeMT.so.1 /usr/lib*/faketime/libfaketimeMT.so.1 2>/dev/null | head -n 1)";
+    let library = "$(ls /usr/lib/*/faketime/libfaketimeMT.so.1 /usr/lib*/faketime/libfaketimeMT.so.1 2>/dev/null | head -n 1)";
     format!(
         "export LD_PRELOAD={library} FAKETIME={offset} FAKETIME_DONT_FAKE_MONOTONIC=1; [ -n \"$LD_PRELOAD\" ] || exit"
     )

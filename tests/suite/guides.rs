@@ -8,11 +8,22 @@ use shiqu_tests::server::{Ran, Server, binary};
 /// Runs the `sh` blocks of a guide as one script, with the token of a user in this role.
 fn follow(guide: &str, role: &str, demo: &str) -> String {
     let server = Server::with(demo);
-    let (user, colleague) = (server.add("reader", role), server.add("colleague", "manager"));
+    let (user, colleague) = (
+        server.add("reader", role),
+        server.add("colleague", "manager"),
+    );
     let text = std::fs::read_to_string(repository().join("docs").join(guide)).unwrap();
-    let script: String = text.split("```sh\n").skip(1).filter_map(|block| block.split("```").next()).collect();
+    let script: String = text
+        .split("```sh\n")
+        .skip(1)
+        .filter_map(|block| block.split("```").next())
+        .collect();
     assert!(script.matches("shiqu ").count() > 8);
-    let path = format!("{}:{}", binary().parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let path = format!(
+        "{}:{}",
+        binary().parent().unwrap().display(),
+        std::env::var("PATH").unwrap()
+    );
     let variables = [
         ("PATH", path.as_str()),
         ("SHIQU_URL", &user.url),
@@ -20,7 +31,12 @@ fn follow(guide: &str, role: &str, demo: &str) -> String {
         ("COLLEAGUE", &colleague.token),
         ("SHIQU_LANG", "en"),
     ];
-    let ran = Ran::of(Command::new("bash").args(["-eux", "-c", &script]).envs(variables).current_dir(&server.folder));
+    let ran = Ran::of(
+        Command::new("bash")
+            .args(["-eux", "-c", &script])
+            .envs(variables)
+            .current_dir(&server.folder),
+    );
     assert_eq!(ran.status, 0, "{}", ran.err);
     ran.out
 }

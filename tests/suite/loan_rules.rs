@@ -3,10 +3,13 @@
 use crate::scene::Scene;
 
 const FILED: &str = "by=other agreement=协1 decision=filed authority=supervising document=文1";
-const SHOWN_AT_HOME: &str = "CreateExhibition id=E0 title=旧展 from=2020-01-01 to=2020-02-01 numbers=A,B,C";
+const SHOWN_AT_HOME: &str =
+    "CreateExhibition id=E0 title=旧展 from=2020-01-01 to=2020-02-01 numbers=A,B,C";
 
 fn request(id: &str, kind: &str, from: &str, to: &str, numbers: &str) -> String {
-    format!("RequestLoan id={id} borrower=甲馆 borrower_kind={kind} from={from} to={to} numbers={numbers}")
+    format!(
+        "RequestLoan id={id} borrower=甲馆 borrower_kind={kind} from={from} to={to} numbers={numbers}"
+    )
 }
 
 fn spring(id: &str, kind: &str, numbers: &str) -> String {
@@ -28,9 +31,18 @@ fn an_object_is_in_one_place_at_a_time() {
             &request("M", "state", "2025-05-31", "2025-07-01", "A,B,C,X"),
             "NOT_FOUND:X BOOKING_OVERLAP:A BOOKING_OVERLAP:B",
         )
-        .then("CreateExhibition id=E title=展 from=2025-02-01 to=2025-03-01 numbers=A", "BOOKING_OVERLAP:A")
-        .then("CreateExhibition id=E title=展 from=2025-02-01 to=2025-02-28 numbers=A", "ok")
-        .then(&request("M", "state", "2025-06-01", "2025-07-01", "A,B,C"), "ok")
+        .then(
+            "CreateExhibition id=E title=展 from=2025-02-01 to=2025-03-01 numbers=A",
+            "BOOKING_OVERLAP:A",
+        )
+        .then(
+            "CreateExhibition id=E title=展 from=2025-02-01 to=2025-02-28 numbers=A",
+            "ok",
+        )
+        .then(
+            &request("M", "state", "2025-06-01", "2025-07-01", "A,B,C"),
+            "ok",
+        )
         .then("CancelLoan id=L", "ok")
         .then(&spring("N", "state", "B"), "ok");
 }
@@ -39,9 +51,18 @@ fn an_object_is_in_one_place_at_a_time() {
 fn the_borrowers_own_exhibition_is_no_clash_within_the_loan() {
     Scene::new()
         .given(&spring("L", "state", "A"))
-        .then("CreateExhibition id=E title=展 venue=乙馆 from=2025-03-10 to=2025-04-10 numbers=A", "BOOKING_OVERLAP:A")
-        .then("CreateExhibition id=E title=展 venue=甲馆 from=2025-05-10 to=2025-06-01 numbers=A", "BOOKING_OVERLAP:A")
-        .then("CreateExhibition id=E title=展 venue=甲馆 from=2025-05-10 to=2025-05-31 numbers=A", "ok");
+        .then(
+            "CreateExhibition id=E title=展 venue=乙馆 from=2025-03-10 to=2025-04-10 numbers=A",
+            "BOOKING_OVERLAP:A",
+        )
+        .then(
+            "CreateExhibition id=E title=展 venue=甲馆 from=2025-05-10 to=2025-06-01 numbers=A",
+            "BOOKING_OVERLAP:A",
+        )
+        .then(
+            "CreateExhibition id=E title=展 venue=甲馆 from=2025-05-10 to=2025-05-31 numbers=A",
+            "ok",
+        );
 }
 
 #[test]
@@ -49,9 +70,18 @@ fn a_return_frees_that_object_from_that_day() {
     out("A,B")
         .later("2025-02-10")
         .given("ReturnLoan id=L numbers=A")
-        .then(&request("M", "state", "2025-02-09", "2025-03-01", "A"), "BOOKING_OVERLAP:A")
-        .then(&request("M", "state", "2025-02-10", "2025-03-01", "A,B"), "BOOKING_OVERLAP:B")
-        .then(&request("M", "state", "2025-02-10", "2025-03-01", "A"), "ok")
+        .then(
+            &request("M", "state", "2025-02-09", "2025-03-01", "A"),
+            "BOOKING_OVERLAP:A",
+        )
+        .then(
+            &request("M", "state", "2025-02-10", "2025-03-01", "A,B"),
+            "BOOKING_OVERLAP:B",
+        )
+        .then(
+            &request("M", "state", "2025-02-10", "2025-03-01", "A"),
+            "ok",
+        )
         .then("ReturnLoan id=L numbers=A", "WRONG_STATE:A")
         .then("MoveObjects numbers=A,B to=别处", "BOOKING_OVERLAP:B");
 }
@@ -59,7 +89,10 @@ fn a_return_frees_that_object_from_that_day() {
 #[test]
 fn a_loan_is_overdue_from_the_day_after_its_end_until_it_is_back() {
     out("A")
-        .given(&format!("{}; ApproveLoan id=M {FILED}", request("M", "state", "2025-06-01", "2025-07-01", "A")))
+        .given(&format!(
+            "{}; ApproveLoan id=M {FILED}",
+            request("M", "state", "2025-06-01", "2025-07-01", "A")
+        ))
         .later("2025-05-31")
         .lists("ListLoans overdue=", "id", "")
         .lists("ListLoans due_soon=", "id", "L")
@@ -73,9 +106,18 @@ fn a_loan_is_overdue_from_the_day_after_its_end_until_it_is_back() {
 #[test]
 fn history_books_nothing_and_is_never_overdue() {
     Scene::new()
-        .then("RecordPastLoan id=P borrower=甲馆 from=2009 numbers=A", "ok")
-        .then("RecordPastLoan id=Q borrower=甲馆 from=2005-01-01 to=2009-12-31 numbers=A", "ok LOAN_TERM_EXCEEDED")
-        .then(&request("L", "state", "2009-03-01", "2009-04-01", "A"), "ok")
+        .then(
+            "RecordPastLoan id=P borrower=甲馆 from=2009 numbers=A",
+            "ok",
+        )
+        .then(
+            "RecordPastLoan id=Q borrower=甲馆 from=2005-01-01 to=2009-12-31 numbers=A",
+            "ok LOAN_TERM_EXCEEDED",
+        )
+        .then(
+            &request("L", "state", "2009-03-01", "2009-04-01", "A"),
+            "ok",
+        )
         .lists("ListLoans overdue=", "id", "");
 }
 
@@ -83,9 +125,17 @@ fn history_books_nothing_and_is_never_overdue() {
 fn an_unfit_object_does_not_go_out_or_on_show() {
     Scene::new()
         .given("RecordCondition number=A priority=urgent; RecordCondition number=B priority=repair")
-        .given("ProposeTreatment number=C plan=补; ApproveTreatment number=C; StartTreatment number=C")
-        .then(&spring("L", "state", "A,B,C"), "CONDITION_UNFIT:A CONDITION_UNFIT:C")
-        .then("CreateExhibition id=E title=展 from=2025-02-01 to=2025-02-20 numbers=A,B", "CONDITION_UNFIT:A")
+        .given(
+            "ProposeTreatment number=C plan=补; ApproveTreatment number=C; StartTreatment number=C",
+        )
+        .then(
+            &spring("L", "state", "A,B,C"),
+            "CONDITION_UNFIT:A CONDITION_UNFIT:C",
+        )
+        .then(
+            "CreateExhibition id=E title=展 from=2025-02-01 to=2025-02-20 numbers=A,B",
+            "CONDITION_UNFIT:A",
+        )
         .given(&format!(
             "CompleteTreatment number=C priority=stable; {}; ApproveLoan id=L {FILED}",
             spring("L", "state", "B,C")
@@ -113,12 +163,30 @@ fn nobody_approves_their_own_work() {
 #[test]
 fn a_loan_lasts_three_years_at_most_with_its_extensions() {
     Scene::new()
-        .then("RequestLoan id=L borrower=甲馆 borrower_kind=state from=2025-03-01 numbers=A", "LOAN_TERM_EXCEEDED")
-        .then(&request("L", "state", "2025-03-01", "2028-03-02", "A"), "LOAN_TERM_EXCEEDED")
-        .then(&request("L", "state", "2025-03-01", "2028-03-01", "A"), "ok")
-        .then(&request("M", "state", "2028-02-29", "2031-03-01", "B"), "LOAN_TERM_EXCEEDED")
-        .then(&request("M", "state", "2028-02-29", "2031-02-28", "B"), "ok")
-        .given(&format!("{}; ApproveLoan id=N {FILED}", spring("N", "state", "C")))
+        .then(
+            "RequestLoan id=L borrower=甲馆 borrower_kind=state from=2025-03-01 numbers=A",
+            "LOAN_TERM_EXCEEDED",
+        )
+        .then(
+            &request("L", "state", "2025-03-01", "2028-03-02", "A"),
+            "LOAN_TERM_EXCEEDED",
+        )
+        .then(
+            &request("L", "state", "2025-03-01", "2028-03-01", "A"),
+            "ok",
+        )
+        .then(
+            &request("M", "state", "2028-02-29", "2031-03-01", "B"),
+            "LOAN_TERM_EXCEEDED",
+        )
+        .then(
+            &request("M", "state", "2028-02-29", "2031-02-28", "B"),
+            "ok",
+        )
+        .given(&format!(
+            "{}; ApproveLoan id=N {FILED}",
+            spring("N", "state", "C")
+        ))
         .then("ExtendLoan id=N to=2028-03-02", "LOAN_TERM_EXCEEDED")
         .then("ExtendLoan id=N to=2028-03-01", "ok")
         .given("SetPolicy loan-years=5; ExtendLoan id=N to=2030-03-01");
@@ -138,8 +206,10 @@ fn a_loan_abroad_lasts_a_year_and_one_more_by_extension() {
 #[test]
 fn each_kind_of_loan_needs_its_approval() {
     let check = |kind: &str, grade: &str, approval: &str, expected: &str| {
-        let scene = Scene::new()
-            .given(&format!("{SHOWN_AT_HOME}; AmendObject number=A 级别={grade}; {}", spring("L", kind, "A")));
+        let scene = Scene::new().given(&format!(
+            "{SHOWN_AT_HOME}; AmendObject number=A 级别={grade}; {}",
+            spring("L", kind, "A")
+        ));
         scene
             .then("DispatchLoan id=L", "APPROVAL_REQUIRED")
             .then(&format!("ApproveLoan id=L {FILED} {approval}"), expected);
@@ -150,21 +220,40 @@ fn each_kind_of_loan_needs_its_approval() {
     check("state", "二级", "document=", "APPROVAL_REQUIRED");
     check("other", "二级", "", "APPROVAL_REQUIRED");
     check("other", "二级", "decision=approved", "ok");
-    check("state", "一级", "authority=provincial", "APPROVAL_REQUIRED:A");
+    check(
+        "state",
+        "一级",
+        "authority=provincial",
+        "APPROVAL_REQUIRED:A",
+    );
     check("state", "一级文物", "authority=national", "ok");
-    check("abroad", "二级", "decision=approved authority=provincial", "APPROVAL_REQUIRED");
+    check(
+        "abroad",
+        "二级",
+        "decision=approved authority=provincial",
+        "APPROVAL_REQUIRED",
+    );
     check("abroad", "二级", "authority=national", "APPROVAL_REQUIRED");
-    check("abroad", "二级", "decision=approved authority=national", "ok");
+    check(
+        "abroad",
+        "二级",
+        "decision=approved authority=national",
+        "ok",
+    );
 }
 
 #[test]
 fn repair_needs_approval_by_grade() {
     let check = |grade: &str, authority: &str, expected: &str| {
-        let scene =
-            Scene::new().given(&format!("AmendObject number=A 级别={grade}; ProposeTreatment number=A plan=补"));
+        let scene = Scene::new().given(&format!(
+            "AmendObject number=A 级别={grade}; ProposeTreatment number=A plan=补"
+        ));
         scene
             .then("StartTreatment number=A", "APPROVAL_REQUIRED:A")
-            .then(&format!("ApproveTreatment number=A authority={authority} document=文1"), expected);
+            .then(
+                &format!("ApproveTreatment number=A authority={authority} document=文1"),
+                expected,
+            );
     };
     check("一级", "provincial", "APPROVAL_REQUIRED:A");
     check("一级", "national", "ok");
@@ -176,8 +265,14 @@ fn repair_needs_approval_by_grade() {
 #[test]
 fn an_incomplete_record_is_kept_and_not_lent() {
     Scene::new()
-        .then("AccessionObject number=D 名称=残片 strict=", "RECORD_INCOMPLETE:D")
-        .then("AccessionObject number=D 名称=残片 文物类型=国画", "ok RECORD_INCOMPLETE:D")
+        .then(
+            "AccessionObject number=D 名称=残片 strict=",
+            "RECORD_INCOMPLETE:D",
+        )
+        .then(
+            "AccessionObject number=D 名称=残片 文物类型=国画",
+            "ok RECORD_INCOMPLETE:D",
+        )
         .then(&spring("L", "state", "D"), "RECORD_INCOMPLETE:D")
         .given("MoveObjects numbers=D to=库房")
         .then(&spring("L", "state", "D"), "ok");
@@ -205,7 +300,10 @@ fn many_grade_one_objects_abroad_give_a_warning() {
                 if index < finest { "一级" } else { "二级" }
             )
         };
-        let numbers = (0..total).map(|index| index.to_string()).collect::<Vec<_>>().join(",");
+        let numbers = (0..total)
+            .map(|index| index.to_string())
+            .collect::<Vec<_>>()
+            .join(",");
         Scene::new()
             .given(&(0..total).map(accession).collect::<Vec<_>>().join(";"))
             .then(&spring("L", "abroad", &numbers), expected);
@@ -224,21 +322,39 @@ fn back_to_back_loans_of_a_grade_one_object_give_a_warning() {
             request("L", "state", "2025-03-01", "2027-02-28", "A,B")
         ))
     };
-    scene().then(&request("M", "state", "2027-03-01", "2028-03-01", "A,B"), "ok");
-    scene().then(&request("M", "state", "2027-03-01", "2028-03-02", "A,B"), "ok BACK_TO_BACK_LOANS:A");
-    scene().then(&request("M", "state", "2027-09-01", "2029-03-02", "A,B"), "ok");
+    scene().then(
+        &request("M", "state", "2027-03-01", "2028-03-01", "A,B"),
+        "ok",
+    );
+    scene().then(
+        &request("M", "state", "2027-03-01", "2028-03-02", "A,B"),
+        "ok BACK_TO_BACK_LOANS:A",
+    );
+    scene().then(
+        &request("M", "state", "2027-09-01", "2029-03-02", "A,B"),
+        "ok",
+    );
 }
 
 #[test]
 fn a_part_shares_the_ban_the_grade_and_the_condition_of_its_set() {
     Scene::new()
-        .given(&format!("AccessionObject number=A-1 part_of=A {}; {SHOWN_AT_HOME}", crate::COMPLETE))
+        .given(&format!(
+            "AccessionObject number=A-1 part_of=A {}; {SHOWN_AT_HOME}",
+            crate::COMPLETE
+        ))
         .given("AmendObject number=A 级别=一级 禁止出境=是")
         .lists("ListShowings number=A-1", "id", "E0")
         .then(&spring("L", "abroad", "A-1"), "EXPORT_BANNED:A-1")
-        .then("CreateExhibition id=E title=展 abroad=1 from=2025-03-01 to=2025-03-02 numbers=A,B", "EXPORT_BANNED:A")
+        .then(
+            "CreateExhibition id=E title=展 abroad=1 from=2025-03-01 to=2025-03-02 numbers=A,B",
+            "EXPORT_BANNED:A",
+        )
         .then(&spring("L", "state", "A-1"), "ok")
-        .then(&format!("ApproveLoan id=L {FILED}"), "APPROVAL_REQUIRED:A-1")
+        .then(
+            &format!("ApproveLoan id=L {FILED}"),
+            "APPROVAL_REQUIRED:A-1",
+        )
         .given("CancelLoan id=L; RecordCondition number=A priority=urgent")
         .then(&spring("M", "state", "A-1"), "CONDITION_UNFIT:A");
 }
@@ -276,19 +392,45 @@ fn a_mistaken_step_of_a_loan_is_corrected() {
     scene
         .given("ExtendLoan id=L to=2027-06-30")
         .then("ExtendLoan id=L to=2025-06-30", "INVALID_INPUT")
-        .then(&format!("ExtendLoan id=L to=2025-06-30 reason=误 corrects={handover}"), "NOT_FOUND")
-        .then(&format!("ExtendLoan id=L to=2025-06-30 reason=误 corrects={extension}"), "ok")
+        .then(
+            &format!("ExtendLoan id=L to=2025-06-30 reason=误 corrects={handover}"),
+            "NOT_FOUND",
+        )
+        .then(
+            &format!("ExtendLoan id=L to=2025-06-30 reason=误 corrects={extension}"),
+            "ok",
+        )
         .lists("ListLoans", "to", "2025-06-30")
         .given("ReturnLoan id=L numbers=A")
         .given(&spring("M", "state", "A"))
-        .then(&format!("ReturnLoan id=L numbers=B reason=误 corrects={wrong}"), "BOOKING_OVERLAP:A")
-        .given(&format!("CancelLoan id=M; ReturnLoan id=L numbers=B reason=误 corrects={wrong}"))
+        .then(
+            &format!("ReturnLoan id=L numbers=B reason=误 corrects={wrong}"),
+            "BOOKING_OVERLAP:A",
+        )
+        .given(&format!(
+            "CancelLoan id=M; ReturnLoan id=L numbers=B reason=误 corrects={wrong}"
+        ))
         .then(&spring("N", "state", "A,B"), "BOOKING_OVERLAP:A")
-        .then(&format!("CancelLoan id=L reason=误 corrects={handover}"), "NOT_FOUND")
-        .then(&format!("VoidEntry number=B by=conservator reason=误 corrects={right}"), "PERMISSION_DENIED")
-        .then(&format!("VoidEntry number=B reason=误 corrects={right}"), "ok")
-        .then(&spring("N", "state", "A,B"), "BOOKING_OVERLAP:A BOOKING_OVERLAP:B")
-        .then(&format!("CancelLoan id=L reason=误 corrects={handover}"), "ok")
+        .then(
+            &format!("CancelLoan id=L reason=误 corrects={handover}"),
+            "NOT_FOUND",
+        )
+        .then(
+            &format!("VoidEntry number=B by=conservator reason=误 corrects={right}"),
+            "PERMISSION_DENIED",
+        )
+        .then(
+            &format!("VoidEntry number=B reason=误 corrects={right}"),
+            "ok",
+        )
+        .then(
+            &spring("N", "state", "A,B"),
+            "BOOKING_OVERLAP:A BOOKING_OVERLAP:B",
+        )
+        .then(
+            &format!("CancelLoan id=L reason=误 corrects={handover}"),
+            "ok",
+        )
         .then(&spring("N", "state", "A,B"), "ok");
 }
 
@@ -303,5 +445,8 @@ fn what_is_lost_on_loan_can_be_written_off() {
         .given("ReturnLoan id=L")
         .lists("ListLoans", "status", "returned");
     let whereabouts = scene.ask("LocateObject number=A");
-    assert!(whereabouts["lost"] == true && whereabouts["standing"] == "deaccessioned", "{whereabouts}");
+    assert!(
+        whereabouts["lost"] == true && whereabouts["standing"] == "deaccessioned",
+        "{whereabouts}"
+    );
 }

@@ -21,7 +21,13 @@ mod tampering;
 use proptest::test_runner::{Config, RngSeed};
 
 fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 20, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 20,
+        ..Config::default()
+    }
 }
 
 /// The mandatory elements, for an object that must be complete.
@@ -30,8 +36,15 @@ const FILED: &str = "--agreement 协1 --decision filed --authority supervising -
 
 /// The values of a term in a record, as `object show` gives it.
 fn values(record: &serde_json::Value, term: &str) -> Vec<String> {
-    let fields = record["fields"].as_array().into_iter().flatten().filter(|field| field["term"] == term);
-    fields.filter_map(|field| field["text"].as_str()).map(Into::into).collect()
+    let fields = record["fields"]
+        .as_array()
+        .into_iter()
+        .flatten()
+        .filter(|field| field["term"] == term);
+    fields
+        .filter_map(|field| field["text"].as_str())
+        .map(Into::into)
+        .collect()
 }
 
 /// An export without what depends on where in a log its events happened to stand.
@@ -40,7 +53,8 @@ fn comparable(user: &shiqu_tests::server::User) -> Vec<serde_json::Value> {
         match value {
             serde_json::Value::Object(map) => {
                 map.retain(|key, value| {
-                    !(["position", "version", "actor"].contains(&key.as_str()) || (key == "id" && value.is_number()))
+                    !(["position", "version", "actor"].contains(&key.as_str())
+                        || (key == "id" && value.is_number()))
                 });
                 map.values_mut().for_each(strip);
             }

@@ -12,19 +12,30 @@ const NUMBERS: [&str; 4] = ["A", "B", "C", "A-1"];
 const STEPS: u64 = 150;
 
 fn random_command(random: &mut Random, scene: &Scene) -> String {
-    let (one, other, id) =
-        (*random.pick(&NUMBERS), *random.pick(&NUMBERS), scene.state.position() / 40 * 3 + random.below(3));
+    let (one, other, id) = (
+        *random.pick(&NUMBERS),
+        *random.pick(&NUMBERS),
+        scene.state.position() / 40 * 3 + random.below(3),
+    );
     let from = scene.today.plus_days(random.below(40) as i32 - 5);
-    let (to, on) = (from.plus_days(random.below(20) as i32), scene.today.plus_days(-(random.below(3) as i32)));
+    let (to, on) = (
+        from.plus_days(random.below(20) as i32),
+        scene.today.plus_days(-(random.below(3) as i32)),
+    );
     let commands = [
-        format!("RequestLoan id=L{id} borrower=甲馆 borrower_kind=state from={from} to={to} numbers={one},{other}"),
+        format!(
+            "RequestLoan id=L{id} borrower=甲馆 borrower_kind=state from={from} to={to} numbers={one},{other}"
+        ),
         format!("ApproveLoan id=L{id} by=other"),
         format!("DispatchLoan id=L{id} on={on}"),
         format!("AmendLoan id=L{id} to={to} numbers={one}"),
         format!("ExtendLoan id=L{id} to={to}"),
         format!("ReturnLoan id=L{id} numbers={one} on={on}"),
         format!("ReturnLoan id=L{id}"),
-        format!("ReturnLoan id=L{id} numbers={one} reason=误 corrects={}", scene.state.position()),
+        format!(
+            "ReturnLoan id=L{id} numbers={one} reason=误 corrects={}",
+            scene.state.position()
+        ),
         format!("CancelLoan id=L{}", id + 1),
         format!("CreateExhibition id=E{id} title=展 from={from} to={to} numbers={one}"),
         format!("AmendExhibition id=E{id} to={to}"),
@@ -35,16 +46,24 @@ fn random_command(random: &mut Random, scene: &Scene) -> String {
             random.pick(&["urgent", "repair", "stable", "stable"])
         ),
         format!("MoveObjects numbers={one} to=库{id}/架 on={on}"),
-        format!("AmendObject number={one} 级别={} 相关文物识别号={other}", random.pick(&["二级", "三级", ""])),
+        format!(
+            "AmendObject number={one} 级别={} 相关文物识别号={other}",
+            random.pick(&["二级", "三级", ""])
+        ),
         format!("RenumberObject number={one} to={one}改{id}"),
-        format!("VoidEntry number={one} by=other reason=误 corrects={}", scene.state.position() - random.below(4)),
+        format!(
+            "VoidEntry number={one} by=other reason=误 corrects={}",
+            scene.state.position() - random.below(4)
+        ),
     ];
     random.pick(&commands).clone()
 }
 
 fn play(seed: u64, mut after_each: impl FnMut(&Scene)) -> Scene {
-    let (mut scene, mut random) =
-        (Scene::new().given("SetPolicy legal-rules=off; AccessionObject number=A-1 part_of=A"), Random(seed));
+    let (mut scene, mut random) = (
+        Scene::new().given("SetPolicy legal-rules=off; AccessionObject number=A-1 part_of=A"),
+        Random(seed),
+    );
     for _ in 0..STEPS {
         scene.today = scene.today.plus_days(random.below(2) as i32);
         if scene.when(&random_command(&mut random, &scene)).is_ok() {
@@ -58,19 +77,22 @@ fn play(seed: u64, mut after_each: impl FnMut(&Scene)) -> Scene {
 /// and, while it is only planned, for its planned days.
 fn claims(scene: &Scene, number: &str) -> Vec<(String, (Day, Day))> {
     let object = scene.state.numbered(number).unwrap();
-    let entries = [object.id]
-        .into_iter()
-        .chain(object.set)
-        .flat_map(|id| [Kind::Booking, Kind::Showing].map(|kind| scene.state.entries(id, kind).unwrap()));
+    let entries = [object.id].into_iter().chain(object.set).flat_map(|id| {
+        [Kind::Booking, Kind::Showing].map(|kind| scene.state.entries(id, kind).unwrap())
+    });
     let claim = |body| match body {
         // Being late is nobody's decision, so the days past the end are left out.
-        Body::Booking(loan) => {
-            Some((loan.loan.clone(), shiqu_domain::booking::overlap(loan.days(scene.today)?, loan.period.days()?)?))
-        }
+        Body::Booking(loan) => Some((
+            loan.loan.clone(),
+            shiqu_domain::booking::overlap(loan.days(scene.today)?, loan.period.days()?)?,
+        )),
         Body::Showing(showing) if !showing.history => Some((showing.id.clone(), showing.days()?)),
         _ => None,
     };
-    entries.flatten().filter_map(|entry| claim(entry.body)).collect()
+    entries
+        .flatten()
+        .filter_map(|entry| claim(entry.body))
+        .collect()
 }
 
 proptest! {

@@ -15,9 +15,11 @@ fn the_worklist_orders_by_priority_grade_completeness_wait_and_number() {
         ("书10", "二级", "repair", "完整", "2025-01-10"),
         ("S", "一级", "stable", "残缺", "2020-01-01"),
     ];
-    let add = |scene: Scene, (number, grade, priority, completeness, on): &(&str, &str, &str, &str, &str)| {
-        scene.given(&format!("AccessionObject number={number} 级别={grade}; RecordCondition number={number} priority={priority} completeness={completeness} on={on}"))
-    };
+    let add =
+        |scene: Scene,
+         (number, grade, priority, completeness, on): &(&str, &str, &str, &str, &str)| {
+            scene.given(&format!("AccessionObject number={number} 级别={grade}; RecordCondition number={number} priority={priority} completeness={completeness} on={on}"))
+        };
     rows.iter()
         .rev()
         .fold(Scene::new(), add)
@@ -48,22 +50,46 @@ fn a_correction_names_the_mistake_and_needs_a_reason() {
         .given("RecordCondition number=A priority=repair on=2024-01-01; RecordCondition number=A priority=urgent");
     let wrong = scene.state.position();
     scene
-        .then(&format!("VoidEntry number=A corrects={wrong} by=conservator"), "REASON_REQUIRED")
-        .then(&format!("VoidEntry number=B corrects={wrong} by=conservator reason=误"), "NOT_FOUND:B")
-        .then(&format!("VoidEntry number=A corrects={wrong} reason=误"), "PERMISSION_DENIED")
-        .then(&format!("VoidEntry number=A corrects={wrong} by=conservator reason=误"), "ok")
+        .then(
+            &format!("VoidEntry number=A corrects={wrong} by=conservator"),
+            "REASON_REQUIRED",
+        )
+        .then(
+            &format!("VoidEntry number=B corrects={wrong} by=conservator reason=误"),
+            "NOT_FOUND:B",
+        )
+        .then(
+            &format!("VoidEntry number=A corrects={wrong} reason=误"),
+            "PERMISSION_DENIED",
+        )
+        .then(
+            &format!("VoidEntry number=A corrects={wrong} by=conservator reason=误"),
+            "ok",
+        )
         .lists("ListWork", "priority", "repair")
-        .lists("ListHistory number=A kind=EntryVoided", "corrects", &wrong.to_string());
+        .lists(
+            "ListHistory number=A kind=EntryVoided",
+            "corrects",
+            &wrong.to_string(),
+        );
 }
 
 #[test]
 fn an_edit_of_a_stale_version_says_who_changed_what() {
     let version = Scene::new().ask("GetObject number=A")["version"].clone();
-    let mut scene = Scene::new().given(&format!("AmendObject number=A 作者=佚名 expected_version={version} by=other"));
-    let message =
-        scene.when(&format!("AmendObject number=A 名称=花鸟 expected_version={version}")).unwrap_err().to_string();
+    let mut scene = Scene::new().given(&format!(
+        "AmendObject number=A 作者=佚名 expected_version={version} by=other"
+    ));
+    let message = scene
+        .when(&format!(
+            "AmendObject number=A 名称=花鸟 expected_version={version}"
+        ))
+        .unwrap_err()
+        .to_string();
     assert!(
-        message.starts_with("STALE_VERSION") && message.contains("other") && message.contains("Creator"),
+        message.starts_with("STALE_VERSION")
+            && message.contains("other")
+            && message.contains("Creator"),
         "{message}"
     );
 }
@@ -100,14 +126,19 @@ fn the_chain_of_holders_is_ordered_and_shows_its_gaps() {
 fn the_register_knows_where_a_thing_was_on_any_day() {
     let scene = Scene::new()
         .given("MoveObjects numbers=A to=二库/乙 on=2024-06-01; MoveObjects numbers=A to=展厅 on=2024-09-01");
-    for (on, place) in [("2024-05-31", "库房/甲"), ("2024-06-01", "二库/乙"), ("2025-01-01", "展厅")] {
-        assert_eq!(scene.ask(&format!("LocateObject number=A on={on}"))["location"], place);
+    for (on, place) in [
+        ("2024-05-31", "库房/甲"),
+        ("2024-06-01", "二库/乙"),
+        ("2025-01-01", "展厅"),
+    ] {
+        assert_eq!(
+            scene.ask(&format!("LocateObject number=A on={on}"))["location"],
+            place
+        );
     }
-    scene.lists("ListContents place=库房", "number", "B C").lists(
-        "ListPlaces",
-        "place",
-        "二库 二库/乙 展厅 库房 库房/甲",
-    );
+    scene
+        .lists("ListContents place=库房", "number", "B C")
+        .lists("ListPlaces", "place", "二库 二库/乙 展厅 库房 库房/甲");
 }
 
 #[test]
@@ -133,7 +164,11 @@ fn a_stocktake_tells_found_from_misplaced_from_missing() {
     let scene = Scene::new().given("MoveObjects numbers=B to=二库; OpenStocktake id=S place=库房; CountObjects id=S numbers=A,B; CloseStocktake id=S");
     let result = scene.ask("GetStocktake id=S");
     assert_eq!(
-        json!([result["found"], result["misplaced"][0]["number"], result["missing"][0]["number"]]),
+        json!([
+            result["found"],
+            result["misplaced"][0]["number"],
+            result["missing"][0]["number"]
+        ]),
         json!([1, "B", "C"])
     );
     scene.then("CountObjects id=S numbers=C", "WRONG_STATE");
@@ -155,7 +190,9 @@ fn a_borrowed_object_is_held_and_not_accessioned() {
         .lists("ListObjects", "number", "A B C")
         .then("RequestLoan id=L borrower=甲馆 borrower_kind=state from=2025-03-01 to=2025-04-01 numbers=入1-1", "WRONG_STATE:入1-1");
     assert_eq!(scene.ask("GetObject number=入1-1")["owner"], "乙馆");
-    scene.given("ReturnLoan id=入1").lists("ListContents place=展厅", "number", "");
+    scene
+        .given("ReturnLoan id=入1")
+        .lists("ListContents place=展厅", "number", "");
 }
 
 #[test]
@@ -166,17 +203,27 @@ fn the_check_cites_the_clause_of_each_broken_rule() {
         .given("AccessionObject number=V profile=vra3 title=T culture=N/A")
         .lists("CheckRecords number=V", "code", "FILLER_VALUE")
         .lists("CheckRecords number=A", "code", "");
-    assert!(scene.ask("CheckRecords")["rows"].to_string().contains("7.2.2.6"));
+    assert!(
+        scene.ask("CheckRecords")["rows"]
+            .to_string()
+            .contains("7.2.2.6")
+    );
 }
 
 #[test]
 fn a_relation_shows_from_both_records() {
-    let scene = Scene::new().given("AmendObject number=A 相关文物识别号=B；C 相关文物关系类型=组件");
+    let scene =
+        Scene::new().given("AmendObject number=A 相关文物识别号=B；C 相关文物关系类型=组件");
     assert_eq!(
         scene.ask("GetObject number=B")["relations"],
         json!([{ "kind": "部分", "number": "A", "title": "山水", "derived": true }])
     );
-    assert_eq!(scene.given("AmendObject number=A 相关文物识别号=C").ask("GetObject number=B")["relations"], json!([]));
+    assert_eq!(
+        scene
+            .given("AmendObject number=A 相关文物识别号=C")
+            .ask("GetObject number=B")["relations"],
+        json!([])
+    );
 }
 
 #[test]
@@ -184,10 +231,19 @@ fn a_museums_own_profile_extends_a_standard() {
     let server = shiqu_tests::server::Server::start();
     server.write("bronze.toml", "name = 'bronze'\nlabels = ['青铜器', '青銅器', 'Bronze']\nextends = 'relic'\n[[terms]]\nname = 'patina'\nlabels = ['锈色', '鏽色', 'Patina']\nrepeatable = false\n");
     server.ok("profile add bronze.toml");
-    server.ok(&format!("object accession 铜1 --profile bronze 锈色=绿；红 {}", crate::COMPLETE));
-    assert_eq!(server.column("object check 铜1", "code"), ["NOT_REPEATABLE"]);
+    server.ok(&format!(
+        "object accession 铜1 --profile bronze 锈色=绿；红 {}",
+        crate::COMPLETE
+    ));
+    assert_eq!(
+        server.column("object check 铜1", "code"),
+        ["NOT_REPEATABLE"]
+    );
     assert!(server.text("object show 铜1").contains("Patina"));
-    assert_eq!(server.column("audit history --kind ProfileAdded", "actor"), ["admin"]);
+    assert_eq!(
+        server.column("audit history --kind ProfileAdded", "actor"),
+        ["admin"]
+    );
     server.refused("object accession 画1 锈色=绿", "UNKNOWN_TERM");
 }
 
@@ -195,9 +251,18 @@ fn a_museums_own_profile_extends_a_standard() {
 fn a_mistaken_count_is_replaced() {
     let scene = Scene::new()
         .given("MoveObjects numbers=A,B to=甲库; OpenStocktake id=S place=甲库; CountObjects id=S numbers=A");
-    let correction = format!("CountObjects id=S numbers=B reason=误 corrects={}", scene.state.position());
-    let result = scene.then(&correction, "ok").then(&correction, "NOT_FOUND").ask("GetStocktake id=S");
-    assert!(result["found"] == 1 && result["missing"][0]["number"] == "A", "{result}");
+    let correction = format!(
+        "CountObjects id=S numbers=B reason=误 corrects={}",
+        scene.state.position()
+    );
+    let result = scene
+        .then(&correction, "ok")
+        .then(&correction, "NOT_FOUND")
+        .ask("GetStocktake id=S");
+    assert!(
+        result["found"] == 1 && result["missing"][0]["number"] == "A",
+        "{result}"
+    );
 }
 
 #[test]

@@ -11,7 +11,9 @@ fn words_filters_and_counts() {
          书10-2,秋色,文徵明,明嘉靖,二级,西库,\n石1,岩画,,12000 BCE,,,色秋\n",
     );
     server.ok("import a.csv");
-    let check = |line: &str, numbers: &str| assert_eq!(server.column(line, "number").join(" "), numbers, "{line}");
+    let check = |line: &str, numbers: &str| {
+        assert_eq!(server.column(line, "number").join(" "), numbers, "{line}")
+    };
     check("object list", "书2 书10 书10-2 石1");
     check("search 秋色", "书10-2 书10 书2");
     check("search 秋色 --limit 2", "书10-2 书10");
@@ -48,11 +50,18 @@ fn a_long_list_comes_whole_and_in_order_page_after_page() {
     let server = Server::start();
     server.write(
         "a.csv",
-        (1..=5_200).rev().fold("编号,名称\n".to_owned(), |rows, index| rows + &format!("书{index},残卷\n")),
+        (1..=5_200)
+            .rev()
+            .fold("编号,名称\n".to_owned(), |rows, index| {
+                rows + &format!("书{index},残卷\n")
+            }),
     );
     server.ok("import a.csv");
     let expected: Vec<_> = (1..=5_200).map(|index| format!("书{index}")).collect();
-    assert!(server.column("object list", "number") == expected && server.column("search 残", "number") == expected);
+    assert!(
+        server.column("object list", "number") == expected
+            && server.column("search 残", "number") == expected
+    );
 }
 
 #[test]
@@ -69,8 +78,11 @@ fn a_record_that_matches_several_ranks_comes_once_on_whichever_page() {
         }),
     );
     server.ok("import a.csv");
-    let expected: Vec<_> =
-        [2, 1, 0].iter().flat_map(|first| (*first..5_400).step_by(3)).map(|index| format!("书{index}")).collect();
+    let expected: Vec<_> = [2, 1, 0]
+        .iter()
+        .flat_map(|first| (*first..5_400).step_by(3))
+        .map(|index| format!("书{index}"))
+        .collect();
     assert!(server.column("search 秋色图", "number") == expected);
     assert_eq!(server.list("count 秋色图")[0]["count"], 5_400);
 }

@@ -14,7 +14,9 @@ use shiqu_tests::until;
 fn register() -> (Nats, Server) {
     let nats = Nats::start();
     let server = Server::with(&format!("--nats {}", nats.url()));
-    ["A", "B", "C", "D"].iter().for_each(|number| drop(server.ok(&format!("object accession {number} 名称=genuine"))));
+    ["A", "B", "C", "D"]
+        .iter()
+        .for_each(|number| drop(server.ok(&format!("object accession {number} 名称=genuine"))));
     server.write("kept", server.text("audit checkpoint"));
     server.write("key", server.text("audit key"));
     assert_eq!(server.ok("audit verify --since kept --key key")["size"], 7);
@@ -23,13 +25,21 @@ fn register() -> (Nats, Server) {
 
 /// The change is found at `position`, the node stops writing, and a recorded repair brings it back.
 #[track_caller]
-fn check(position: u64, repair: &str, tamper: impl FnOnce(&mut Vec<Bytes>, &Server)) -> (Nats, Server) {
+fn check(
+    position: u64,
+    repair: &str,
+    tamper: impl FnOnce(&mut Vec<Bytes>, &Server),
+) -> (Nats, Server) {
     let (nats, server) = register();
     let mut messages = nats.messages();
     tamper(&mut messages, &server);
     nats.rewrite(messages);
     assert_eq!(server.fails("audit verify")["firstBadPosition"], position);
-    assert!(server.refused("object accession E", "CHAIN_BROKEN").contains("admin repair"));
+    assert!(
+        server
+            .refused("object accession E", "CHAIN_BROKEN")
+            .contains("admin repair")
+    );
     assert_eq!(server.list("object list").len(), 4);
     server.refused("admin repair", "REASON_REQUIRED");
     if !repair.is_empty() {
@@ -38,14 +48,21 @@ fn check(position: u64, repair: &str, tamper: impl FnOnce(&mut Vec<Bytes>, &Serv
     server.ok(&format!("admin repair --reason test {repair}"));
     server.ok("object accession E");
     server.ok("audit verify --since kept --key key");
-    assert_eq!(server.column("audit history --kind StreamRepaired", "reason"), ["test"]);
+    assert_eq!(
+        server.column("audit history --kind StreamRepaired", "reason"),
+        ["test"]
+    );
     (nats, server)
 }
 
 /// The same history with one title changed, signed with the collection's own key.
 fn resigned(messages: &[Bytes], server: &Server) -> Vec<Bytes> {
-    let (key, mut frontier) =
-        (shiqu_journal::keys::read_keys(&server.data().join("signing.key")).unwrap().remove(0), Frontier::default());
+    let (key, mut frontier) = (
+        shiqu_journal::keys::read_keys(&server.data().join("signing.key"))
+            .unwrap()
+            .remove(0),
+        Frontier::default(),
+    );
     let forge = |leaf: Leaf| {
         let mut event = Event::decode(&leaf.0).unwrap();
         if let (5, Change::ObjectAccessioned { fields, .. }) = (event.position, &mut event.change) {
@@ -54,8 +71,16 @@ fn resigned(messages: &[Bytes], server: &Server) -> Vec<Bytes> {
         Leaf(event.encode())
     };
     let seal = |message: &Bytes| {
-        let (block, growth) =
-            Block::seal(&frontier, Block::decode(message).unwrap().leaves.into_iter().map(forge).collect(), &key);
+        let (block, growth) = Block::seal(
+            &frontier,
+            Block::decode(message)
+                .unwrap()
+                .leaves
+                .into_iter()
+                .map(forge)
+                .collect(),
+            &key,
+        );
         frontier = growth.frontier;
         block.encode().into()
     };
@@ -66,11 +91,19 @@ fn resigned(messages: &[Bytes], server: &Server) -> Vec<Bytes> {
 fn a_changed_byte() {
     let (_nats, server) = check(5, "", |messages, _| {
         let mut bytes = messages[2].to_vec();
-        let at = bytes.windows(7).position(|window| window == b"genuine").unwrap();
+        let at = bytes
+            .windows(7)
+            .position(|window| window == b"genuine")
+            .unwrap();
         bytes[at] ^= 1;
         messages[2] = bytes.into();
     });
-    assert_eq!(std::fs::read_dir(server.data().join("quarantine")).unwrap().count(), 1);
+    assert_eq!(
+        std::fs::read_dir(server.data().join("quarantine"))
+            .unwrap()
+            .count(),
+        1
+    );
 }
 
 #[test]
@@ -92,7 +125,11 @@ fn a_cut_tail() {
 fn a_foreign_message() {
     let (nats, server) = register();
     nats.publish("hello".into());
-    assert!(server.refused("object accession E", "CHAIN_BROKEN").contains("event 8"));
+    assert!(
+        server
+            .refused("object accession E", "CHAIN_BROKEN")
+            .contains("event 8")
+    );
     assert_eq!(server.fails("audit verify")["firstBadPosition"], 8);
     server.ok("admin repair --reason test");
     server.ok("object accession E");
@@ -101,7 +138,9 @@ fn a_foreign_message() {
 
 #[test]
 fn a_resigned_history_is_found_by_the_node() {
-    check(5, "--force", |messages, server| *messages = resigned(messages, server));
+    check(5, "--force", |messages, server| {
+        *messages = resigned(messages, server)
+    });
 }
 
 #[test]
@@ -109,7 +148,9 @@ fn a_resigned_history_is_found_by_the_auditor_when_the_node_is_in_on_it() {
     let (nats, mut server) = register();
     server.stop();
     nats.rewrite(resigned(&nats.messages(), &server));
-    ["blocks", "projections"].iter().for_each(|folder| std::fs::remove_dir_all(server.data().join(folder)).unwrap());
+    ["blocks", "projections"]
+        .iter()
+        .for_each(|folder| std::fs::remove_dir_all(server.data().join(folder)).unwrap());
     server.restart();
     server.ok("object accession E");
     assert_eq!(server.ok("object show B")["title"], "forgery");
@@ -131,9 +172,17 @@ fn a_node_notices_by_itself_and_a_new_node_stops_at_the_break() {
     let mut messages = nats.messages();
     messages.remove(2);
     nats.rewrite(messages);
-    until("the node raises its alarm", || server.get("/metrics").contains("\nshiqu_alarm 1").then_some(()));
+    until("the node raises its alarm", || {
+        server
+            .get("/metrics")
+            .contains("\nshiqu_alarm 1")
+            .then_some(())
+    });
     let status = server.peer(&nats.url()).ok("status");
-    assert_eq!(json!([status["position"], status["writable"]]), json!([4, false]));
+    assert_eq!(
+        json!([status["position"], status["writable"]]),
+        json!([4, false])
+    );
 }
 
 #[test]
@@ -154,10 +203,18 @@ fn an_edit_made_straight_in_rocksdb() {
     drop(db);
     server.restart();
     assert_eq!(server.ok("object show B")["title"], "forgery");
-    assert!(server.fails("audit verify")["problems"][0].as_str().unwrap().contains(", B)"));
+    assert!(
+        server.fails("audit verify")["problems"][0]
+            .as_str()
+            .unwrap()
+            .contains(", B)")
+    );
     server.ok("admin rebuild");
     assert_eq!(
-        (&server.ok("object show B")["title"], &server.ok("audit verify")["ok"]),
+        (
+            &server.ok("object show B")["title"],
+            &server.ok("audit verify")["ok"]
+        ),
         (&json!("genuine"), &json!(true))
     );
 }
@@ -167,7 +224,11 @@ fn an_edited_bundle() {
     let (_nats, mut server) = register();
     server.ok("audit export bundle");
     server.stop();
-    let lines: Vec<_> = server.read("bundle/events.jsonl").lines().map(str::to_owned).collect();
+    let lines: Vec<_> = server
+        .read("bundle/events.jsonl")
+        .lines()
+        .map(str::to_owned)
+        .collect();
     let verdict = |edit: &dyn Fn(&mut Vec<String>)| {
         let mut edited = lines.clone();
         edit(&mut edited);
@@ -175,8 +236,14 @@ fn an_edited_bundle() {
         let verdict = server.run("audit verify --json --bundle bundle").json();
         json!([verdict["ok"], verdict["firstBadPosition"]])
     };
-    assert_eq!(verdict(&|lines| lines[4] = lines[4].replace("\":", "\": ")), json!([true, null]));
-    assert_eq!(verdict(&|lines| lines[4] = lines[4].replace("genuine", "forgery")), json!([false, 5]));
+    assert_eq!(
+        verdict(&|lines| lines[4] = lines[4].replace("\":", "\": ")),
+        json!([true, null])
+    );
+    assert_eq!(
+        verdict(&|lines| lines[4] = lines[4].replace("genuine", "forgery")),
+        json!([false, 5])
+    );
     assert_eq!(
         verdict(&|lines| lines[4] = lines[4].replace("\"text\":", "\"text\":\"forgery\",\"text\":")),
         json!([false, 5])

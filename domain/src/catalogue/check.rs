@@ -23,24 +23,40 @@ pub struct Finding {
 
 /// The mandatory elements that `fields` lack. The number is never among them, and 所在位置 always.
 pub(super) fn lacking(profile: &Profile, fields: &[Field]) -> Vec<String> {
-    let mandatory = profile.terms.iter().filter(|term| term.obligation == Obligation::Mandatory);
+    let mandatory = profile
+        .terms
+        .iter()
+        .filter(|term| term.obligation == Obligation::Mandatory);
     let says = |term: &Term, field: &Field| {
-        field.term == term.name || profile.term(&field.term).is_some_and(|own| own.parent == term.name)
+        field.term == term.name
+            || profile
+                .term(&field.term)
+                .is_some_and(|own| own.parent == term.name)
     };
     let lacks = |term: &&Term| match term.name.as_str() {
         "identifier" | "recordType" | profile::NUMBER => false,
         LOCATION => true,
         _ => !fields.iter().any(|field| says(term, field)),
     };
-    mandatory.filter(lacks).map(|term| term.name.clone()).collect()
+    mandatory
+        .filter(lacks)
+        .map(|term| term.name.clone())
+        .collect()
 }
 
 pub fn lacks(profile: &Profile, terms: &[impl AsRef<str>]) -> Text {
     let list = |lang| {
-        terms.iter().map(|term| profile.label_of(term.as_ref(), lang)).collect::<Vec<_>>().join(lang.pick(", ", "、"))
+        terms
+            .iter()
+            .map(|term| profile.label_of(term.as_ref(), lang))
+            .collect::<Vec<_>>()
+            .join(lang.pick(", ", "、"))
     };
     let Text { en, zh } = Text::each(list);
-    t!("the record lacks a mandatory element: {en}", "记录缺少必备元素：{zh}")
+    t!(
+        "the record lacks a mandatory element: {en}",
+        "记录缺少必备元素：{zh}"
+    )
 }
 
 struct Checker<'a> {
@@ -51,32 +67,61 @@ struct Checker<'a> {
 impl Checker<'_> {
     fn find(&mut self, code: Code, name: &str, message: Text) {
         let term = self.profile.term(name);
-        let clause = term.map(|term| term.clause.as_str()).filter(|clause| !clause.is_empty()).unwrap_or(name);
+        let clause = term
+            .map(|term| term.clause.as_str())
+            .filter(|clause| !clause.is_empty())
+            .unwrap_or(name);
         let message = Text::each(|lang| {
-            format!("{}{}{}", self.profile.label_of(name, lang), lang.pick(": ", "："), message.get(lang))
+            format!(
+                "{}{}{}",
+                self.profile.label_of(name, lang),
+                lang.pick(": ", "："),
+                message.get(lang)
+            )
         });
         // A term that a museum added stands in no standard.
-        let is_added =
-            term.is_some_and(|term| term.clause.is_empty()) && profile::built_in_named(&self.profile.name).is_none();
-        let source = if is_added { &self.profile.name } else { &self.profile.standard };
-        self.findings.push(Finding { code, term: name.to_owned(), clause: format!("{source} {clause}"), message });
+        let is_added = term.is_some_and(|term| term.clause.is_empty())
+            && profile::built_in_named(&self.profile.name).is_none();
+        let source = if is_added {
+            &self.profile.name
+        } else {
+            &self.profile.standard
+        };
+        self.findings.push(Finding {
+            code,
+            term: name.to_owned(),
+            clause: format!("{source} {clause}"),
+            message,
+        });
     }
 
     fn listed(&mut self, term: &Term, text: &str) {
-        for value in field::values(text).map(|value| term.without_scheme(value)).filter(|_| !term.values.is_empty()) {
+        for value in field::values(text)
+            .map(|value| term.without_scheme(value))
+            .filter(|_| !term.values.is_empty())
+        {
             let known = match term.name.as_str() {
                 _ if term.values.iter().any(|listed| listed == value) => true,
                 "level" => Grade::read(value).is_some(),
                 "levelOfCompleteness" => Completeness::read(value).is_some(),
                 "priority" => true,
-                _ => !term.is_attribute() && term.values.iter().any(|listed| fold::key(listed) == fold::key(value)),
+                _ => {
+                    !term.is_attribute()
+                        && term
+                            .values
+                            .iter()
+                            .any(|listed| fold::key(listed) == fold::key(value))
+                }
             };
             if !known {
                 let value = excerpt(value);
                 self.find(
                     Code::ValueNotListed,
                     &term.name,
-                    t!("“{value}” is not in the standard's list; it is kept", "“{value}”不在标准的取值之中，已保留"),
+                    t!(
+                        "“{value}” is not in the standard's list; it is kept",
+                        "“{value}”不在标准的取值之中，已保留"
+                    ),
                 );
             }
         }
@@ -84,14 +129,20 @@ impl Checker<'_> {
 
     /// What can be said of each value alone, without reading a date.
     fn vocabulary(&mut self, values: &[Value<'_>]) {
-        for Value { name, term, field, .. } in values {
+        for Value {
+            name, term, field, ..
+        } in values
+        {
             match term {
                 Some(term) => self.listed(term, &field.text),
                 None if self.profile.is_vra() && !name.starts_with(field::LOCAL) => {
                     self.find(
                         Code::NotInStandard,
                         name,
-                        t!("the standard has no such element; it is kept", "标准中没有此元素，已保留"),
+                        t!(
+                            "the standard has no such element; it is kept",
+                            "标准中没有此元素，已保留"
+                        ),
                     );
                 }
                 None => {}
@@ -99,9 +150,17 @@ impl Checker<'_> {
             if let Some(term) = term.filter(|term| term.form == Shape::VraDate) {
                 self.form(term, field.text.trim());
             }
-            for attribute in field.attributes.iter().filter(|_| self.profile.name == profile::VRA4 && term.is_some()) {
+            for attribute in field
+                .attributes
+                .iter()
+                .filter(|_| self.profile.name == profile::VRA4 && term.is_some())
+            {
                 let own = format!("{name}@{}", attribute.name);
-                match self.profile.term(&own).or(self.profile.term(&format!("@{}", attribute.name))) {
+                match self
+                    .profile
+                    .term(&own)
+                    .or(self.profile.term(&format!("@{}", attribute.name)))
+                {
                     Some(term) if attribute.value.is_empty() && !term.values.is_empty() => {
                         self.find(
                             Code::ValueNotListed,
@@ -113,7 +172,10 @@ impl Checker<'_> {
                     None => self.find(
                         Code::NotInStandard,
                         &own,
-                        t!("the standard has no such attribute; it is kept", "标准中没有此属性，已保留"),
+                        t!(
+                            "the standard has no such attribute; it is kept",
+                            "标准中没有此属性，已保留"
+                        ),
                     ),
                 }
             }
@@ -123,8 +185,10 @@ impl Checker<'_> {
     fn form(&mut self, term: &Term, value: &str) {
         static VRA_DATE: LazyLock<Regex> =
             LazyLock::new(|| pattern(r"^(present|-?[0-9]{1,12}(-[01][0-9](-[0-3][0-9])?)?)$"));
-        static DIGITAL: LazyLock<Regex> = LazyLock::new(|| pattern(r"^[0-9a-z]+-.+-[a-z]-[0-9]+(\.[0-9a-z]+)?$"));
-        static ISO: LazyLock<Regex> = LazyLock::new(|| pattern(r"^[0-9]{2,3}$|^[0-9]{4}(-[0-9]{2}){0,2}$|^[0-9]{8}$"));
+        static DIGITAL: LazyLock<Regex> =
+            LazyLock::new(|| pattern(r"^[0-9a-z]+-.+-[a-z]-[0-9]+(\.[0-9a-z]+)?$"));
+        static ISO: LazyLock<Regex> =
+            LazyLock::new(|| pattern(r"^[0-9]{2,3}$|^[0-9]{4}(-[0-9]{2}){0,2}$|^[0-9]{8}$"));
         let text = excerpt(value);
         let (code, message) = match term.form {
             _ if value.is_empty() => return,
@@ -136,18 +200,26 @@ impl Checker<'_> {
                 ),
             ),
             _ if term.form.is_date() && dates::says_unknown(value) => return,
-            Shape::AccessionDate if !ISO.is_match(value) || !dates::read_accession(value).is_known() => (
-                Code::DateForm,
-                t!(
-                    "“{text}” is not YYYY-MM-DD, YYYY-MM, YYYY, YYY or YY (GB/T 7408)",
-                    "“{text}”不是 YYYY-MM-DD、YYYY-MM、YYYY、YYY 或 YY（GB/T 7408）"
-                ),
-            ),
+            Shape::AccessionDate
+                if !ISO.is_match(value) || !dates::read_accession(value).is_known() =>
+            {
+                (
+                    Code::DateForm,
+                    t!(
+                        "“{text}” is not YYYY-MM-DD, YYYY-MM, YYYY, YYY or YY (GB/T 7408)",
+                        "“{text}”不是 YYYY-MM-DD、YYYY-MM、YYYY、YYY 或 YY（GB/T 7408）"
+                    ),
+                )
+            }
             Shape::Date | Shape::Day => match dates::read(value) {
                 span if span.is_known() || span.scheme.is_some() => return,
-                span if span.candidates.is_empty() => {
-                    (Code::DateForm, t!("“{text}” cannot be read as a date", "“{text}”无法解析为日期"))
-                }
+                span if span.candidates.is_empty() => (
+                    Code::DateForm,
+                    t!(
+                        "“{text}” cannot be read as a date",
+                        "“{text}”无法解析为日期"
+                    ),
+                ),
                 span => {
                     let candidates = span.candidates.join(", ");
                     (
@@ -189,13 +261,28 @@ impl Checker<'_> {
             let mut repeated = count > 1;
             let leaf = term.name.rsplit('.').next().unwrap_or_default();
             for root in fields.iter().filter(|field| vra4::is_root(field)) {
-                let has_two = |parent: &Field| parent.children.iter().filter(|child| child.term == leaf).count() > 1;
-                repeated |=
-                    root.children.iter().any(|set| set.term.strip_suffix("Set") == Some(&term.parent) && has_two(set));
-                vra4::visit(root, &mut |name, parent, _| repeated |= name == term.parent && has_two(parent));
+                let has_two = |parent: &Field| {
+                    parent
+                        .children
+                        .iter()
+                        .filter(|child| child.term == leaf)
+                        .count()
+                        > 1
+                };
+                repeated |= root
+                    .children
+                    .iter()
+                    .any(|set| set.term.strip_suffix("Set") == Some(&term.parent) && has_two(set));
+                vra4::visit(root, &mut |name, parent, _| {
+                    repeated |= name == term.parent && has_two(parent)
+                });
             }
             if repeated {
-                self.find(Code::NotRepeatable, &term.name, t!("it may be given only once", "此元素不可重复"));
+                self.find(
+                    Code::NotRepeatable,
+                    &term.name,
+                    t!("it may be given only once", "此元素不可重复"),
+                );
             }
         }
     }
@@ -207,14 +294,19 @@ fn pattern(source: &str) -> Regex {
 
 /// The bibliographic codes are ISO 639-2's own; the rest are shared with ISO 639-3 or name a group.
 fn is_language(code: &str) -> bool {
-    const BIBLIOGRAPHIC_AND_GROUPS: &str =
-        "alb arm baq bur chi cze dut fre geo ger gre ice mac mao may per rum slo tib wel hmn ira mkh mno sit tai tut";
-    BIBLIOGRAPHIC_AND_GROUPS.split(' ').any(|known| known == code) || isolang::Language::from_639_3(code).is_some()
+    const BIBLIOGRAPHIC_AND_GROUPS: &str = "alb arm baq bur chi cze dut fre geo ger gre ice mac mao may per rum slo tib wel hmn ira mkh mno sit tai tut";
+    BIBLIOGRAPHIC_AND_GROUPS
+        .split(' ')
+        .any(|known| known == code)
+        || isolang::Language::from_639_3(code).is_some()
 }
 
 /// The warnings worth giving at once, when fields are written.
 pub(super) fn on_entry(profile: &Profile, number: &str, fields: &[Field]) -> Vec<Problem> {
-    let mut checker = Checker { profile, findings: Vec::new() };
+    let mut checker = Checker {
+        profile,
+        findings: Vec::new(),
+    };
     checker.vocabulary(&summary::values(profile, fields));
     let mut problems: Vec<Problem> = Vec::new();
     for finding in checker.findings {
@@ -228,33 +320,53 @@ pub(super) fn on_entry(profile: &Profile, number: &str, fields: &[Field]) -> Vec
 
 /// Every rule that the record breaks. `fields` include its typed elements.
 pub fn record(profile: &Profile, object: &Object, fields: &[Field]) -> Vec<Finding> {
-    let mut checker = Checker { profile, findings: Vec::new() };
+    let mut checker = Checker {
+        profile,
+        findings: Vec::new(),
+    };
     for term in object.missing() {
-        checker.find(Code::RecordIncomplete, term, t!("this mandatory element is missing", "缺少此必备元素"));
+        checker.find(
+            Code::RecordIncomplete,
+            term,
+            t!("this mandatory element is missing", "缺少此必备元素"),
+        );
     }
     let values = summary::values(profile, fields);
     checker.vocabulary(&values);
     checker.repeats(fields);
-    for Value { name, term, field, .. } in &values {
+    for Value {
+        name, term, field, ..
+    } in &values
+    {
         if let Some(term) = term.filter(|term| term.form != Shape::VraDate) {
             field::values(&field.text).for_each(|value| checker.form(term, value));
         }
         if profile.name == profile::VRA3
-            && ["na", "notapplicable", "none", "不适用", "无"].contains(&fold::key(&field.text).as_str())
+            && ["na", "notapplicable", "none", "不适用", "无"]
+                .contains(&fold::key(&field.text).as_str())
         {
             let text = excerpt(&field.text);
             checker.find(
                 Code::FillerValue,
                 name,
-                t!("leave the element out rather than write “{text}”", "不适用的元素应省略，不要填写“{text}”"),
+                t!(
+                    "leave the element out rather than write “{text}”",
+                    "不适用的元素应省略，不要填写“{text}”"
+                ),
             );
         }
     }
     let span = |term: &str| {
-        fields.iter().find(|field| field.term == term).map(|field| dates::read(&field.text)).unwrap_or_default()
+        fields
+            .iter()
+            .find(|field| field.term == term)
+            .map(|field| dates::read(&field.text))
+            .unwrap_or_default()
     };
-    if let (Some(printed), Some(issued)) = (span("printedDate").latest_year(), span("issued").earliest_year())
-        && printed < issued
+    if let (Some(printed), Some(issued)) = (
+        span("printedDate").latest_year(),
+        span("issued").earliest_year(),
+    ) && printed < issued
     {
         checker.find(
             Code::PrintedBeforeIssued,

@@ -5,7 +5,10 @@ use super::{LOCATION, Object, ObjectId, Standing, arrange, check, vra4};
 use crate::entry::{Body, Kind};
 use crate::event::Origin;
 use crate::profile::{self, Profile};
-use crate::{Change, Code, Decision, Field, Problem, Result, Text, correction, field, form, number, problem, refuse};
+use crate::{
+    Change, Code, Decision, Field, Problem, Result, Text, correction, field, form, number, problem,
+    refuse,
+};
 
 form! {
     AccessionObject "Accession an object", "入藏登记" {
@@ -41,22 +44,41 @@ fn resolved(profile: &Profile, fields: &[Field]) -> Result<Vec<Field>> {
                 "{term} 只能填写文字，不能包含下级字段"
             );
         }
-        Ok(Field { term, text: field.text.trim().replace("\r\n", "\n").replace('\r', "\n"), ..field.clone() })
+        Ok(Field {
+            term,
+            text: field.text.trim().replace("\r\n", "\n").replace('\r', "\n"),
+            ..field.clone()
+        })
     };
     fields.iter().map(one).collect()
 }
 
 /// Moves the values of VRA 4's own terms into the record's tree, which starts as `root`.
-pub(super) fn plant(profile: &Profile, fields: &mut Vec<Field>, root: Option<&Field>) -> Result<()> {
+pub(super) fn plant(
+    profile: &Profile,
+    fields: &mut Vec<Field>,
+    root: Option<&Field>,
+) -> Result<()> {
     if profile.name != profile::VRA4 {
         return Ok(());
     }
-    let given = fields.iter().position(vra4::is_root).map(|at| fields.remove(at));
-    let mut root = given.or(root.cloned()).unwrap_or_else(|| Field::new("work", ""));
-    let own: Vec<_> =
-        fields.extract_if(.., |field| profile.term(&field.term).is_some_and(|term| term.standard)).collect();
+    let given = fields
+        .iter()
+        .position(vra4::is_root)
+        .map(|at| fields.remove(at));
+    let mut root = given
+        .or(root.cloned())
+        .unwrap_or_else(|| Field::new("work", ""));
+    let own: Vec<_> = fields
+        .extract_if(.., |field| {
+            profile.term(&field.term).is_some_and(|term| term.standard)
+        })
+        .collect();
     for (index, field) in own.iter().enumerate() {
-        if own[..index].iter().any(|earlier| earlier.term == field.term) {
+        if own[..index]
+            .iter()
+            .any(|earlier| earlier.term == field.term)
+        {
             continue;
         }
         let texts: Vec<_> = own
@@ -76,7 +98,9 @@ pub(super) fn plant(profile: &Profile, fields: &mut Vec<Field>, root: Option<&Fi
             (term @ ("agent" | "location" | "source" | "textref" | "stateEdition"), _) => {
                 vra4::write(&mut root, &format!("{term}.name"), &texts)
             }
-            (term @ ("inscription" | "rights"), _) => vra4::write(&mut root, &format!("{term}.text"), &texts),
+            (term @ ("inscription" | "rights"), _) => {
+                vra4::write(&mut root, &format!("{term}.text"), &texts)
+            }
             ("subject", _) => vra4::write(&mut root, "subject.term", &texts),
             ("date", _) => vra4::write(&mut root, "date.display", &texts),
             (term, _) => vra4::write(&mut root, term, &texts),
@@ -99,22 +123,56 @@ pub(super) struct NewRecord<'a> {
 
 impl NewRecord<'_> {
     /// Records it, in the place of `withdrawn` if its number once belonged to a reverted import.
-    pub fn emit(self, decision: &mut Decision<'_>, withdrawn: Option<ObjectId>) -> Result<ObjectId> {
-        let Self { number, profile, fields, has_place, strict, origin, set } = self;
+    pub fn emit(
+        self,
+        decision: &mut Decision<'_>,
+        withdrawn: Option<ObjectId>,
+    ) -> Result<ObjectId> {
+        let Self {
+            number,
+            profile,
+            fields,
+            has_place,
+            strict,
+            origin,
+            set,
+        } = self;
         let mut lacking = check::lacking(profile, &fields);
         lacking.retain(|term| term != LOCATION || !has_place);
         if !lacking.is_empty() {
-            let problem = Problem::about(&number, Code::RecordIncomplete, check::lacks(profile, &lacking));
+            let problem = Problem::about(
+                &number,
+                Code::RecordIncomplete,
+                check::lacks(profile, &lacking),
+            );
             if strict {
                 return Err(problem.into());
             }
             decision.warnings.push(problem);
         }
-        decision.warnings.extend(check::on_entry(profile, &number, &fields));
-        let (object, profile) = (withdrawn.unwrap_or(decision.next_position()), profile.name.clone());
+        decision
+            .warnings
+            .extend(check::on_entry(profile, &number, &fields));
+        let (object, profile) = (
+            withdrawn.unwrap_or(decision.next_position()),
+            profile.name.clone(),
+        );
         decision.emit(match withdrawn {
-            Some(_) => Change::ObjectReinstated { object, number, profile, fields, origin },
-            None => Change::ObjectAccessioned { object, number, profile, fields, origin, set },
+            Some(_) => Change::ObjectReinstated {
+                object,
+                number,
+                profile,
+                fields,
+                origin,
+            },
+            None => Change::ObjectAccessioned {
+                object,
+                number,
+                profile,
+                fields,
+                origin,
+                set,
+            },
         });
         Ok(object)
     }
@@ -123,7 +181,12 @@ impl NewRecord<'_> {
 pub(crate) fn taken(number: &str, holder: &Object) -> Problem {
     let (title, now) = (crate::language::excerpt(&holder.title), &holder.number);
     match number::key(number) == number::key(now) {
-        true => problem!(number, NumberTaken, "this number is taken by “{title}”", "此总登记号已用于“{title}”"),
+        true => problem!(
+            number,
+            NumberTaken,
+            "this number is taken by “{title}”",
+            "此总登记号已用于“{title}”"
+        ),
         false => problem!(
             number,
             NumberTaken,
@@ -135,17 +198,27 @@ pub(crate) fn taken(number: &str, holder: &Object) -> Problem {
 
 impl AccessionObject {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let (number, profile) = (number::checked(&self.number)?, decision.register.profile(self.profile.trim())?);
-        let holder = decision.register.object_id(number)?.map(|id| decision.register.object(id)).transpose()?;
-        if let Some(holder) =
-            holder.as_ref().filter(|holder| holder.standing != Standing::Withdrawn || !self.part_of.is_empty())
+        let (number, profile) = (
+            number::checked(&self.number)?,
+            decision.register.profile(self.profile.trim())?,
+        );
+        let holder = decision
+            .register
+            .object_id(number)?
+            .map(|id| decision.register.object(id))
+            .transpose()?;
+        if let Some(holder) = holder
+            .as_ref()
+            .filter(|holder| holder.standing != Standing::Withdrawn || !self.part_of.is_empty())
         {
             return Err(taken(number, holder).into());
         }
-        let set = (!self.part_of.trim().is_empty()).then(|| decision.held(&self.part_of)).transpose()?;
-        if let Some(set) =
-            set.as_ref().filter(|set| set.set.is_some() || set.out_on.is_some() || set.standing != Standing::Held)
-        {
+        let set = (!self.part_of.trim().is_empty())
+            .then(|| decision.held(&self.part_of))
+            .transpose()?;
+        if let Some(set) = set.as_ref().filter(|set| {
+            set.set.is_some() || set.out_on.is_some() || set.standing != Standing::Held
+        }) {
             let problem = problem!(
                 set.number,
                 WrongState,
@@ -156,7 +229,9 @@ impl AccessionObject {
         }
         let mut fields = resolved(&profile, &self.fields)?;
         fields.retain(|field| !field.text.is_empty() || !field.children.is_empty());
-        fields.retain(|field| field.term != profile::NUMBER || number::key(&field.text) != number::key(number));
+        fields.retain(|field| {
+            field.term != profile::NUMBER || number::key(&field.text) != number::key(number)
+        });
         fields.insert(0, Field::new(profile::NUMBER, number));
         let typed = Typed::take(&mut fields)?;
         plant(&profile, &mut fields, None)?;
@@ -190,7 +265,9 @@ pub(super) fn difference(old: &[Field], mut new: Vec<Field>) -> (Vec<String>, Ve
     fn said<'a>(fields: &'a [Field], term: &str) -> (Vec<&'a str>, Vec<&'a Field>) {
         let of_term = || fields.iter().filter(|field| field.term == term);
         (
-            of_term().flat_map(|field| field::values(&field.text)).collect(),
+            of_term()
+                .flat_map(|field| field::values(&field.text))
+                .collect(),
             of_term().filter(|field| vra4::is_root(field)).collect(),
         )
     }
@@ -200,10 +277,14 @@ pub(super) fn difference(old: &[Field], mut new: Vec<Field>) -> (Vec<String>, Ve
             terms.push(field.term.clone());
         }
     }
-    new.retain(|field| terms.contains(&field.term) && (!field.text.is_empty() || vra4::is_root(field)));
+    new.retain(|field| {
+        terms.contains(&field.term) && (!field.text.is_empty() || vra4::is_root(field))
+    });
     // A work that becomes an image loses its old root.
-    if let Some((old, new)) =
-        old.iter().find(|field| vra4::is_root(field)).zip(new.iter().find(|field| vra4::is_root(field)))
+    if let Some((old, new)) = old
+        .iter()
+        .find(|field| vra4::is_root(field))
+        .zip(new.iter().find(|field| vra4::is_root(field)))
         && old.term != new.term
     {
         terms.push(old.term.clone());
@@ -211,7 +292,12 @@ pub(super) fn difference(old: &[Field], mut new: Vec<Field>) -> (Vec<String>, Ve
     (terms, new)
 }
 
-fn check_version(decision: &Decision<'_>, object: &Object, profile: &Profile, expected: u64) -> Result<()> {
+fn check_version(
+    decision: &Decision<'_>,
+    object: &Object,
+    profile: &Profile,
+    expected: u64,
+) -> Result<()> {
     if expected == 0 || expected == object.version {
         return Ok(());
     }
@@ -219,8 +305,13 @@ fn check_version(decision: &Decision<'_>, object: &Object, profile: &Profile, ex
     later.retain(|entry| entry.position > expected);
     let changes = Text::each(|lang| {
         let line = |entry: &crate::entry::Entry| {
-            let Body::Amendment { terms } = &entry.body else { return String::new() };
-            let terms: Vec<_> = terms.iter().map(|term| profile.label_of(term, lang)).collect();
+            let Body::Amendment { terms } = &entry.body else {
+                return String::new();
+            };
+            let terms: Vec<_> = terms
+                .iter()
+                .map(|term| profile.label_of(term, lang))
+                .collect();
             format!("{} ({}): {}", entry.actor, entry.position, terms.join(", "))
         };
         later.iter().map(line).collect::<Vec<_>>().join("; ")
@@ -243,7 +334,11 @@ impl AmendObject {
         correction::check_corrects_record(decision, &object)?;
         let mut fields = resolved(&profile, &self.fields)?;
         let mut typed = Typed::take(&mut fields)?;
-        if typed.number.as_ref().is_some_and(|number| number::key(number) != number::key(&object.number)) {
+        if typed
+            .number
+            .as_ref()
+            .is_some_and(|number| number::key(number) != number::key(&object.number))
+        {
             refuse!(
                 InvalidInput,
                 "to change the number, use `shiqu object renumber`",
@@ -253,7 +348,11 @@ impl AmendObject {
         typed.keep_new(decision.register, &object)?;
         // The role that catalogues is not the one that assesses; only a new record may bring its condition along.
         if typed.terms().iter().any(|term| term == "currentCondition")
-            && !decision.register.user(decision.actor)?.role.may(crate::access::Operation::Conserve)
+            && !decision
+                .register
+                .user(decision.actor)?
+                .role
+                .may(crate::access::Operation::Conserve)
         {
             refuse!(
                 PermissionDenied,
@@ -262,16 +361,31 @@ impl AmendObject {
             );
         }
         if typed.has_place() {
-            crate::Error::unless_empty(crate::custody::moves::immovable(&object).into_iter().collect())?;
+            crate::Error::unless_empty(
+                crate::custody::moves::immovable(&object)
+                    .into_iter()
+                    .collect(),
+            )?;
         }
         let mut record = decision.register.fields(object.id)?;
-        plant(&profile, &mut fields, record.iter().find(|field| vra4::is_root(field)))?;
+        plant(
+            &profile,
+            &mut fields,
+            record.iter().find(|field| vra4::is_root(field)),
+        )?;
         let (terms, fields) = difference(&record, fields);
         if !terms.is_empty() {
             super::amend(&profile, &mut record, &terms, &fields);
             field::check_limits(&record)?;
-            decision.warnings.extend(check::on_entry(&profile, &object.number, &fields));
-            decision.emit(Change::ObjectAmended { object: object.id, terms, fields, origin: None });
+            decision
+                .warnings
+                .extend(check::on_entry(&profile, &object.number, &fields));
+            decision.emit(Change::ObjectAmended {
+                object: object.id,
+                terms,
+                fields,
+                origin: None,
+            });
         }
         typed.emit(decision, object.id, Some(decision.on), Some(decision.on))
     }
@@ -279,13 +393,23 @@ impl AmendObject {
 
 impl RenumberObject {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let (object, number) = (decision.register.numbered(&self.number)?, number::checked(&self.to)?);
+        let (object, number) = (
+            decision.register.numbered(&self.number)?,
+            number::checked(&self.to)?,
+        );
         correction::check_corrects_record(decision, &object)?;
-        if let Some(holder) = decision.register.object_id(number)?.filter(|holder| *holder != object.id) {
+        if let Some(holder) = decision
+            .register
+            .object_id(number)?
+            .filter(|holder| *holder != object.id)
+        {
             return Err(taken(number, &decision.register.object(holder)?).into());
         }
         if number != object.number {
-            decision.emit(Change::ObjectRenumbered { object: object.id, number: number.to_owned() });
+            decision.emit(Change::ObjectRenumbered {
+                object: object.id,
+                number: number.to_owned(),
+            });
         }
         Ok(())
     }

@@ -8,7 +8,10 @@ use super::{Object, ObjectId, Standing, arrange, vra4};
 use crate::entry::Kind;
 use crate::event::Origin;
 use crate::profile::Profile;
-use crate::{Change, Code, Decision, Field, Position, Problem, Result, Text, field, number, problem, refuse, t};
+use crate::{
+    Change, Code, Decision, Field, Position, Problem, Result, Text, field, number, problem, refuse,
+    t,
+};
 
 /// How an import treats its rows.
 #[derive(Clone, Debug, Default)]
@@ -22,7 +25,9 @@ pub struct Rules {
 impl Rules {
     pub fn validate(&self) -> Result<()> {
         let prefix = &self.number_prefix;
-        if !prefix.is_empty() && number::key(number::checked(prefix)?).ends_with(|c: char| c.is_ascii_digit()) {
+        if !prefix.is_empty()
+            && number::key(number::checked(prefix)?).ends_with(|c: char| c.is_ascii_digit())
+        {
             refuse!(
                 InvalidInput,
                 "the number prefix “{prefix}” ends in a digit, which would run into the serial number; try “{prefix}-”",
@@ -57,7 +62,12 @@ impl Row {
         plant(&profile, &mut fields, None)?;
         arrange(&profile, &mut fields);
         origin.numbered = typed.number.is_none();
-        Ok(Self { profile, fields, typed, origin })
+        Ok(Self {
+            profile,
+            fields,
+            typed,
+            origin,
+        })
     }
 
     pub fn decide(&self, rules: &Rules, decision: &mut Decision<'_>) -> Result<Outcome> {
@@ -72,15 +82,25 @@ impl Row {
             None => register.numbered_row(&self.origin)?,
         };
         let known = known.map(|id| register.object(id)).transpose()?;
-        if let Some(object) = known.as_ref().filter(|object| object.standing != Standing::Withdrawn) {
+        if let Some(object) = known
+            .as_ref()
+            .filter(|object| object.standing != Standing::Withdrawn)
+        {
             return self.meet(object, rules, decision);
         }
         let number = match (&self.typed.number, &known) {
             (Some(number), _) => number.clone(),
             (None, Some(withdrawn)) => withdrawn.number.clone(),
             (None, None) => {
-                let Some(serial) = register.highest_serial(&rules.number_prefix)?.checked_add(1) else {
-                    refuse!(LimitExceeded, "no number is left after this prefix", "此前缀之后已无可用的编号");
+                let Some(serial) = register
+                    .highest_serial(&rules.number_prefix)?
+                    .checked_add(1)
+                else {
+                    refuse!(
+                        LimitExceeded,
+                        "no number is left after this prefix",
+                        "此前缀之后已无可用的编号"
+                    );
                 };
                 format!("{}{serial}", rules.number_prefix.trim())
             }
@@ -102,14 +122,19 @@ impl Row {
                 "its condition is kept as a note; with no conservation priority it is not on the worklist",
                 "现状已作为描述保留；因缺少保护优先等级，不会列入修复工作清单"
             );
-            decision.warnings.push(Problem::new(Code::PriorityUnranked, message));
+            decision
+                .warnings
+                .push(Problem::new(Code::PriorityUnranked, message));
         }
         Ok(Outcome::Created)
     }
 
     /// The row names an object that is already there.
     fn meet(&self, object: &Object, rules: &Rules, decision: &mut Decision<'_>) -> Result<Outcome> {
-        let seen = object.origin.as_ref().is_some_and(|origin| origin.content == self.origin.content);
+        let seen = object
+            .origin
+            .as_ref()
+            .is_some_and(|origin| origin.content == self.origin.content);
         let Some(number) = self.typed.number.as_ref().filter(|_| !seen || rules.update) else {
             return Ok(Outcome::Unchanged);
         };
@@ -119,7 +144,8 @@ impl Row {
         let (held, profile) = (&object.profile, &self.profile.name);
         let stored = decision.register.profile(held)?;
         let foreign = |field: &Field| {
-            (self.profile.term(&field.term).is_some() || vra4::is_root(field)) && stored.term(&field.term).is_none()
+            (self.profile.term(&field.term).is_some() || vra4::is_root(field))
+                && stored.term(&field.term).is_none()
         };
         if held != profile && (stored.is_vra() || self.fields.iter().any(foreign)) {
             return Err(problem!(
@@ -130,17 +156,27 @@ impl Row {
             )
             .into());
         }
-        let (terms, fields) = difference(&decision.register.fields(object.id)?, self.fields.clone());
+        let (terms, fields) =
+            difference(&decision.register.fields(object.id)?, self.fields.clone());
         // A row that was imported before does not undo the moves and assessments made since.
-        let mut typed = if seen { Typed::default() } else { self.typed.clone() };
+        let mut typed = if seen {
+            Typed::default()
+        } else {
+            self.typed.clone()
+        };
         typed.keep_new(decision.register, object)?;
         let differing = [terms.clone(), typed.terms()].concat();
         if differing.is_empty() {
             return Ok(Outcome::Unchanged);
         }
         if !rules.update {
-            let list =
-                |lang| differing.iter().map(|term| self.profile.label_of(term, lang)).collect::<Vec<_>>().join(", ");
+            let list = |lang| {
+                differing
+                    .iter()
+                    .map(|term| self.profile.label_of(term, lang))
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            };
             let Text { en, zh } = Text::each(list);
             return Err(problem!(
                 number,
@@ -160,10 +196,21 @@ impl Row {
             .into());
         }
         if typed.has_place() {
-            crate::Error::unless_empty(crate::custody::moves::immovable(object).into_iter().collect())?;
+            crate::Error::unless_empty(
+                crate::custody::moves::immovable(object)
+                    .into_iter()
+                    .collect(),
+            )?;
         }
-        decision.warnings.extend(super::check::on_entry(&self.profile, number, &fields));
-        decision.emit(Change::ObjectAmended { object: object.id, terms, fields, origin: Some(self.origin.clone()) });
+        decision
+            .warnings
+            .extend(super::check::on_entry(&self.profile, number, &fields));
+        decision.emit(Change::ObjectAmended {
+            object: object.id,
+            terms,
+            fields,
+            origin: Some(self.origin.clone()),
+        });
         typed.emit(decision, object.id, None, Some(decision.today))?;
         Ok(Outcome::Updated)
     }
@@ -186,7 +233,12 @@ pub struct Undo {
 
 impl Undo {
     pub fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let Object { id: object, number, changed, .. } = decision.register.object(self.object)?;
+        let Object {
+            id: object,
+            number,
+            changed,
+            ..
+        } = decision.register.object(self.object)?;
         if self.untouched_until != Some(changed) {
             return Err(problem!(
                 number,
@@ -200,9 +252,21 @@ impl Undo {
             decision.emit(Change::ObjectWithdrawn { object });
             return Ok(());
         }
-        self.entries.iter().for_each(|&(kind, entry)| decision.emit(Change::EntryVoided { object, kind, entry }));
-        let (terms, fields, origin) = (self.terms.clone(), self.fields.clone(), self.origin.clone());
-        decision.emit(Change::ObjectAmended { object, terms, fields, origin });
+        self.entries.iter().for_each(|&(kind, entry)| {
+            decision.emit(Change::EntryVoided {
+                object,
+                kind,
+                entry,
+            })
+        });
+        let (terms, fields, origin) =
+            (self.terms.clone(), self.fields.clone(), self.origin.clone());
+        decision.emit(Change::ObjectAmended {
+            object,
+            terms,
+            fields,
+            origin,
+        });
         Ok(())
     }
 }

@@ -122,7 +122,11 @@ impl Object {
     /// Takes in what its fields now say.
     pub fn describe(&mut self, profile: &Profile, fields: &[Field]) {
         let summary = summary::Summary::of(profile, fields);
-        (self.title, self.creator, self.date) = (summary.title.to_owned(), summary.creators.join("；"), summary.date);
+        (self.title, self.creator, self.date) = (
+            summary.title.to_owned(),
+            summary.creators.join("；"),
+            summary.date,
+        );
         (self.grade, self.export_ban) = (summary.grade, summary.export_ban);
         self.lacking = check::lacking(profile, fields);
     }
@@ -133,7 +137,10 @@ impl Object {
             Body::Assessment(assessment) => self.condition.evolve(entry, assessment),
             Body::Move { place, .. } => Latest::offer(&mut self.place, entry, place.clone()),
             Body::Provenance(_) => self.has_provenance = true,
-            Body::Report { kind: kind @ (ReportKind::Loss | ReportKind::Found), .. } => {
+            Body::Report {
+                kind: kind @ (ReportKind::Loss | ReportKind::Found),
+                ..
+            } => {
                 Latest::offer(&mut self.lost, entry, *kind == ReportKind::Loss);
             }
             _ => {}
@@ -168,7 +175,11 @@ impl Object {
 
     /// The mandatory elements that it lacks.
     pub fn missing(&self) -> Vec<&str> {
-        self.lacking.iter().map(String::as_str).filter(|term| *term != LOCATION || self.place.is_none()).collect()
+        self.lacking
+            .iter()
+            .map(String::as_str)
+            .filter(|term| *term != LOCATION || self.place.is_none())
+            .collect()
     }
 }
 
@@ -179,7 +190,10 @@ pub fn amend(profile: &Profile, fields: &mut Vec<Field>, terms: &[String], new: 
         if !terms.contains(&field.term) {
             return true;
         }
-        let next = waiting.iter_mut().find(|new| new.is_some_and(|new| new.term == field.term)).and_then(Option::take);
+        let next = waiting
+            .iter_mut()
+            .find(|new| new.is_some_and(|new| new.term == field.term))
+            .and_then(Option::take);
         next.map(|next| field.clone_from(next)).is_some()
     });
     fields.extend(waiting.into_iter().flatten().cloned());

@@ -43,13 +43,22 @@ fn proposed(decision: &Decision<'_>, number: &str) -> Result<(Object, Proposal)>
     let object = decision.held(number)?;
     match object.deaccession.clone() {
         Some(proposal) => Ok((object, proposal)),
-        None => Err(problem!(object.number, WrongState, "no deaccession is proposed", "没有待批的注销申请").into()),
+        None => Err(problem!(
+            object.number,
+            WrongState,
+            "no deaccession is proposed",
+            "没有待批的注销申请"
+        )
+        .into()),
     }
 }
 
 impl ProposeDeaccession {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let (object, disposal) = (decision.held(&self.number)?, Disposal::parse(&self.disposal, "disposal")?);
+        let (object, disposal) = (
+            decision.held(&self.number)?,
+            Disposal::parse(&self.disposal, "disposal")?,
+        );
         if object.standing != Standing::Held || object.deaccession.is_some() {
             return Err(problem!(
                 object.number,
@@ -59,7 +68,11 @@ impl ProposeDeaccession {
             )
             .into());
         }
-        decision.emit(Change::DeaccessionProposed { object: object.id, disposal, grounds: self.grounds.trim().into() });
+        decision.emit(Change::DeaccessionProposed {
+            object: object.id,
+            disposal,
+            grounds: self.grounds.trim().into(),
+        });
         Ok(())
     }
 }
@@ -91,7 +104,10 @@ impl ApproveDeaccession {
             ));
         }
         Error::unless_empty(problems)?;
-        decision.emit(Change::DeaccessionApproved { object: object.id, document: self.document.trim().into() });
+        decision.emit(Change::DeaccessionApproved {
+            object: object.id,
+            document: self.document.trim().into(),
+        });
         Ok(())
     }
 }

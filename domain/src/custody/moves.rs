@@ -2,8 +2,8 @@
 
 use crate::entry::Kind;
 use crate::{
-    Change, Decision, Error, Object, Problem, Register, Result, correction, field, form, limits, number, problem,
-    refuse,
+    Change, Decision, Error, Object, Problem, Register, Result, correction, field, form, limits,
+    number, problem, refuse,
 };
 
 /// The place with its levels trimmed and joined by `/`.
@@ -16,15 +16,24 @@ pub fn checked_place(place: &str) -> Result<String> {
         .collect();
     let most = limits::PLACE_DEPTH;
     if levels.is_empty() || levels.len() > most {
-        refuse!(InvalidInput, "a place has 1 to {most} levels, separated by /", "库位应有 1 至 {most} 级，以 / 分隔");
+        refuse!(
+            InvalidInput,
+            "a place has 1 to {most} levels, separated by /",
+            "库位应有 1 至 {most} 级，以 / 分隔"
+        );
     }
-    levels.iter().try_for_each(|level| number::checked(level).map(drop))?;
+    levels
+        .iter()
+        .try_for_each(|level| number::checked(level).map(drop))?;
     Ok(levels.join("/"))
 }
 
 /// The place and every place that it is inside, the outermost first.
 pub fn lineage(place: &str) -> impl Iterator<Item = &str> {
-    place.match_indices('/').map(|(at, _)| &place[..at]).chain([place])
+    place
+        .match_indices('/')
+        .map(|(at, _)| &place[..at])
+        .chain([place])
 }
 
 /// The checked place, with each level that is known spelled as it was the first time.
@@ -73,7 +82,11 @@ impl MoveObjects {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let place = spelled(decision.register, &checked_place(&self.to)?)?;
         let (mut objects, mut problems) = decision.all_held(&self.numbers);
-        for part in objects.iter().flat_map(|set| set.parts.clone()).collect::<Vec<_>>() {
+        for part in objects
+            .iter()
+            .flat_map(|set| set.parts.clone())
+            .collect::<Vec<_>>()
+        {
             let part = decision.register.object(part)?;
             if decision.corrects.is_none()
                 && part.is_in_care()
@@ -88,9 +101,18 @@ impl MoveObjects {
             if let Some(set) = object.set {
                 problems.extend(immovable(&decision.register.object(set)?));
             }
-            let there = object.place.as_ref().is_some_and(|held| held.value == place && held.on <= Some(decision.on));
-            let counting = object.place.as_ref().filter(|held| Some(held.position) != decision.corrects);
-            if let Some(later) = counting.and_then(|held| held.on).filter(|later| *later > decision.on) {
+            let there = object
+                .place
+                .as_ref()
+                .is_some_and(|held| held.value == place && held.on <= Some(decision.on));
+            let counting = object
+                .place
+                .as_ref()
+                .filter(|held| Some(held.position) != decision.corrects);
+            if let Some(later) = counting
+                .and_then(|held| held.on)
+                .filter(|later| *later > decision.on)
+            {
                 decision.warnings.push(problem!(
                     object.number,
                     Superseded,

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::moves::{checked_place, lineage, spelled};
 use crate::{
-    Change, Day, Decision, Error, Event, ObjectId, Register, Result, booking, form, number, refuse, vocabulary,
+    Change, Day, Decision, Error, Event, ObjectId, Register, Result, booking, form, number, refuse,
+    vocabulary,
 };
 
 vocabulary! {
@@ -56,10 +57,19 @@ impl Stocktake {
             Change::StocktakeSigned { .. } => {
                 return (self.stage, self.signed_by) = (Stage::Signed, event.actor.clone());
             }
-            Change::StocktakeClosed { found, misplaced, missing, .. } => {
+            Change::StocktakeClosed {
+                found,
+                misplaced,
+                missing,
+                ..
+            } => {
                 (self.stage, self.tally) = (
                     Stage::Closed,
-                    Some(Tally { found: *found, misplaced: misplaced.clone(), missing: missing.clone() }),
+                    Some(Tally {
+                        found: *found,
+                        misplaced: misplaced.clone(),
+                        missing: missing.clone(),
+                    }),
                 );
             }
             _ => {}
@@ -84,7 +94,11 @@ impl Stocktake {
             }
             seen.insert(id);
         }
-        for id in register.objects_in(&self.place)?.into_iter().filter(|id| !seen.contains(id)) {
+        for id in register
+            .objects_in(&self.place)?
+            .into_iter()
+            .filter(|id| !seen.contains(id))
+        {
             if !booking::is_out(register, &register.object(id)?)? {
                 tally.missing.push(id);
             }
@@ -128,7 +142,11 @@ impl OpenStocktake {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let (id, typed) = (number::checked(&self.id)?, checked_place(&self.place)?);
         if decision.register.find_stocktake(id)?.is_some() {
-            refuse!(AlreadyExists, "there is a stocktake “{id}” already", "已有盘点“{id}”");
+            refuse!(
+                AlreadyExists,
+                "there is a stocktake “{id}” already",
+                "已有盘点“{id}”"
+            );
         }
         let Some(place) = decision.register.find_place(&typed)? else {
             refuse!(
@@ -137,7 +155,10 @@ impl OpenStocktake {
                 "没有库位“{typed}”，请查看 `shiqu place list`"
             );
         };
-        decision.emit(Change::StocktakeOpened { id: id.into(), place });
+        decision.emit(Change::StocktakeOpened {
+            id: id.into(),
+            place,
+        });
         Ok(())
     }
 }
@@ -151,7 +172,11 @@ impl CountObjects {
             spelled(decision.register, &checked_place(&self.place)?)?
         };
         if let Some(event) = decision.corrects
-            && decision.register.counted(&id)?.iter().all(|(.., at)| *at != event)
+            && decision
+                .register
+                .counted(&id)?
+                .iter()
+                .all(|(.., at)| *at != event)
         {
             refuse!(
                 NotFound,
@@ -161,7 +186,11 @@ impl CountObjects {
         }
         let (objects, problems) = decision.all_known(&self.numbers);
         Error::unless_empty(problems)?;
-        decision.emit(Change::ObjectsCounted { id, place, objects: objects.iter().map(|object| object.id).collect() });
+        decision.emit(Change::ObjectsCounted {
+            id,
+            place,
+            objects: objects.iter().map(|object| object.id).collect(),
+        });
         Ok(())
     }
 }
@@ -169,8 +198,17 @@ impl CountObjects {
 impl CloseStocktake {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let stocktake = at_stage(decision, &self.id, Stage::Open)?;
-        let Tally { found, misplaced, missing } = stocktake.result(decision.register)?;
-        decision.emit(Change::StocktakeClosed { id: stocktake.id, found, misplaced, missing });
+        let Tally {
+            found,
+            misplaced,
+            missing,
+        } = stocktake.result(decision.register)?;
+        decision.emit(Change::StocktakeClosed {
+            id: stocktake.id,
+            found,
+            misplaced,
+            missing,
+        });
         Ok(())
     }
 }

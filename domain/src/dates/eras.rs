@@ -29,7 +29,11 @@ impl Era {
     /// The Western year of its `ordinal`th year.
     pub fn year(&self, ordinal: i64) -> i64 {
         let year = self.first + ordinal - 1;
-        if self.first < 0 && year >= 0 { year + 1 } else { year }
+        if self.first < 0 && year >= 0 {
+            year + 1
+        } else {
+            year
+        }
     }
 }
 
@@ -55,7 +59,9 @@ pub static TABLE: LazyLock<Table> = LazyLock::new(|| {
     let mut table = Table::default();
     let lines = include_str!("../../data/eras.txt").lines();
     for line in lines.filter(|line| !line.is_empty() && !line.starts_with('#')) {
-        table.add(line).unwrap_or_else(|| panic!("data/eras.txt is built in and has a malformed line: {line}"));
+        table.add(line).unwrap_or_else(|| {
+            panic!("data/eras.txt is built in and has a malformed line: {line}")
+        });
     }
     table
 });
@@ -63,7 +69,9 @@ pub static TABLE: LazyLock<Table> = LazyLock::new(|| {
 impl Table {
     fn add(&mut self, line: &'static str) -> Option<()> {
         if let Some(eras) = line.strip_prefix(' ') {
-            return eras.split_whitespace().try_for_each(|era| self.add_era(era));
+            return eras
+                .split_whitespace()
+                .try_for_each(|era| self.add_era(era));
         }
         let mut columns = line.split('|').map(str::split_whitespace);
         let (names, mut years) = (columns.next()?.collect::<Vec<_>>(), columns.next()?);
@@ -79,7 +87,11 @@ impl Table {
             meaning.regimes.push(index);
         }
         for name in columns.flatten() {
-            self.names.entry(fold(name)).or_default().regimes.push(index);
+            self.names
+                .entry(fold(name))
+                .or_default()
+                .regimes
+                .push(index);
         }
         Some(())
     }
@@ -87,9 +99,19 @@ impl Table {
     fn add_era(&mut self, era: &'static str) -> Option<()> {
         let (names, numbers) = era.split_at(era.find(|c: char| c == '-' || c.is_ascii_digit())?);
         let (first, years) = numbers.split_once(':')?;
-        let (regime, first, years) = (self.regimes.len().checked_sub(1)?, first.parse().ok()?, years.parse().ok()?);
+        let (regime, first, years) = (
+            self.regimes.len().checked_sub(1)?,
+            first.parse().ok()?,
+            years.parse().ok()?,
+        );
         for name in names.trim_start_matches('@').split('/') {
-            let era = Era { name, regime, first, years, by_ruler: names.starts_with('@') };
+            let era = Era {
+                name,
+                regime,
+                first,
+                years,
+                by_ruler: names.starts_with('@'),
+            };
             self.eras.entry(fold(name)).or_default().push(era);
         }
         Some(())

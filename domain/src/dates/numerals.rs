@@ -1,11 +1,27 @@
 //! Chinese numerals and the sexagenary cycle (干支).
 
-const DIGITS: [&str; 10] = ["〇零", "一壹", "二贰两", "三叁", "四肆", "五伍", "六陆", "七柒", "八捌", "九玖"];
+const DIGITS: [&str; 10] = [
+    "〇零",
+    "一壹",
+    "二贰两",
+    "三叁",
+    "四肆",
+    "五伍",
+    "六陆",
+    "七柒",
+    "八捌",
+    "九玖",
+];
 const STEMS: &str = "甲乙丙丁戊己庚辛壬癸";
 const BRANCHES: &str = "子丑寅卯辰巳午未申酉戌亥";
 
 fn digit(c: char) -> Option<i64> {
-    c.to_digit(10).map(i64::from).or_else(|| DIGITS.iter().position(|forms| forms.contains(c)).map(|n| n as i64))
+    c.to_digit(10).map(i64::from).or_else(|| {
+        DIGITS
+            .iter()
+            .position(|forms| forms.contains(c))
+            .map(|n| n as i64)
+    })
 }
 
 pub fn is_numeral(c: char) -> bool {
@@ -19,7 +35,8 @@ pub fn number(text: &str) -> Option<i64> {
     }
     if let Some(digits) = text.chars().map(digit).collect::<Option<Vec<_>>>() {
         // Two Chinese digits alone, as in 三四年, say "three or four".
-        return (digits.len() != 2 || text.is_ascii()).then(|| digits.iter().fold(0, |sum, digit| sum * 10 + digit));
+        return (digits.len() != 2 || text.is_ascii())
+            .then(|| digits.iter().fold(0, |sum, digit| sum * 10 + digit));
     }
     let (mut total, mut pending, mut last_unit) = (0, None, i64::MAX);
     for c in text.chars() {
@@ -51,7 +68,10 @@ pub fn cycle(text: &str) -> Option<(i64, &str)> {
     let (stem, branch) = (chars.next()?, chars.next()?);
     let stem = STEMS.chars().position(|c| c == stem)? as i64;
     let branch = BRANCHES.chars().position(|c| c == branch)? as i64;
-    Some(((0..60).find(|place| place % 10 == stem && place % 12 == branch)?, chars.as_str()))
+    Some((
+        (0..60).find(|place| place % 10 == stem && place % 12 == branch)?,
+        chars.as_str(),
+    ))
 }
 
 pub fn cycle_of(year: i64) -> i64 {

@@ -10,9 +10,15 @@ fn check(text: &str, edtf: &str) {
 
 #[test]
 fn gregorian_forms() {
-    for text in
-        ["1962-03-09", "1962/3/9", "１９６２．３．９", "一九六二年三月九日", "19620309", "9 March 1962", "Mar 9, 1962"]
-    {
+    for text in [
+        "1962-03-09",
+        "1962/3/9",
+        "１９６２．３．９",
+        "一九六二年三月九日",
+        "19620309",
+        "9 March 1962",
+        "Mar 9, 1962",
+    ] {
         check(text, "1962-03-09");
     }
     check("25/12/1998", "1998-12-25");
@@ -123,7 +129,10 @@ fn unreadable_text_has_no_span() {
         check(text, "");
     }
     let tibetan = read("中国少数民族纪年：藏历1200年");
-    assert_eq!((tibetan.is_known(), tibetan.scheme.as_deref()), (false, Some("中国少数民族纪年")));
+    assert_eq!(
+        (tibetan.is_known(), tibetan.scheme.as_deref()),
+        (false, Some("中国少数民族纪年"))
+    );
 }
 
 #[test]

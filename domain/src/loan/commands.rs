@@ -4,7 +4,9 @@ use super::{Approval, Authority, BorrowerKind, Loan, LoanTerms, Ruling, Status, 
 use crate::booking::{self, Claim, Days};
 use crate::catalogue::commands::taken;
 use crate::time::Period;
-use crate::{Change, Day, Decision, Error, Object, ObjectId, Result, error, fold, form, number, refuse};
+use crate::{
+    Change, Day, Decision, Error, Object, ObjectId, Result, error, fold, form, number, refuse,
+};
 
 form! {
     RequestLoan "Request a loan out", "申请借出" {
@@ -88,7 +90,11 @@ form! {
 fn new_id(decision: &Decision<'_>, id: &str) -> Result<String> {
     let id = number::checked(id)?;
     if decision.register.find_loan(id)?.is_some() {
-        refuse!(AlreadyExists, "there is a loan “{id}” already", "已有借展“{id}”");
+        refuse!(
+            AlreadyExists,
+            "there is a loan “{id}” already",
+            "已有借展“{id}”"
+        );
     }
     Ok(id.to_owned())
 }
@@ -99,7 +105,11 @@ pub(super) fn in_status(decision: &Decision<'_>, id: &str, wanted: &[Status]) ->
     match loan.status {
         status if wanted.contains(&status) => Ok(loan),
         Status::Requested if wanted == [Status::Approved] => {
-            refuse!(ApprovalRequired, "the loan {id} must be approved first", "借展 {id} 须先经批准")
+            refuse!(
+                ApprovalRequired,
+                "the loan {id} must be approved first",
+                "借展 {id} 须先经批准"
+            )
         }
         _ => refuse!(
             WrongState,
@@ -128,10 +138,15 @@ pub(super) fn days_of(terms: &LoanTerms) -> Result<Days> {
 }
 
 fn insure(terms: &mut LoanTerms, value: &str, currency: &str) -> Result<()> {
-    let (value, currency) = (fold::fold(value.trim()).replace(',', ""), currency.trim().to_uppercase());
+    let (value, currency) = (
+        fold::fold(value.trim()).replace(',', ""),
+        currency.trim().to_uppercase(),
+    );
     let (whole, fraction) = value.split_once('.').unwrap_or((&value, "0"));
     if !value.is_empty()
-        && [whole, fraction].iter().any(|part| part.is_empty() || !part.bytes().all(|byte| byte.is_ascii_digit()))
+        && [whole, fraction]
+            .iter()
+            .any(|part| part.is_empty() || !part.bytes().all(|byte| byte.is_ascii_digit()))
     {
         refuse!(
             InvalidInput,
@@ -139,14 +154,19 @@ fn insure(terms: &mut LoanTerms, value: &str, currency: &str) -> Result<()> {
             "insurance_value：请用数字填写金额，如 1200000.50"
         );
     }
-    if !currency.is_empty() && (currency.len() != 3 || !currency.bytes().all(|byte| byte.is_ascii_uppercase())) {
+    if !currency.is_empty()
+        && (currency.len() != 3 || !currency.bytes().all(|byte| byte.is_ascii_uppercase()))
+    {
         refuse!(
             InvalidInput,
             "currency: write a three-letter code, such as CNY",
             "currency：请填写三位字母的币种代码，如 CNY"
         );
     }
-    overwrite([(&value, &mut terms.insurance_value), (&currency, &mut terms.currency)]);
+    overwrite([
+        (&value, &mut terms.insurance_value),
+        (&currency, &mut terms.currency),
+    ]);
     if !terms.insurance_value.is_empty() && terms.currency.is_empty() {
         terms.currency = "CNY".into();
     }
@@ -175,7 +195,9 @@ fn check_is_past(decision: &Decision<'_>, to: Option<Day>) -> Result<()> {
 fn call_off(decision: &mut Decision<'_>, loan: &Loan, change: Change) -> Result<()> {
     decision.emit(change);
     for object in loan.objects().into_iter().filter(|_| !loan.history) {
-        crate::exhibition::end_showings(decision, object, None, |details| loan.inward || details.loan == loan.id)?;
+        crate::exhibition::end_showings(decision, object, None, |details| {
+            loan.inward || details.loan == loan.id
+        })?;
     }
     Ok(())
 }
@@ -192,7 +214,9 @@ fn check_request(
     problems.extend(rules::term(decision, terms, days, days.1)?);
     problems.extend(rules::lendable(decision, id, terms, &objects, days)?);
     Error::unless_empty(problems)?;
-    decision.warnings.extend(rules::warnings(decision, id, terms, &objects, days)?);
+    decision
+        .warnings
+        .extend(rules::warnings(decision, id, terms, &objects, days)?);
     Ok(ids(&objects))
 }
 
@@ -202,7 +226,8 @@ impl RequestLoan {
         let mut terms = LoanTerms {
             party: self.borrower.trim().into(),
             kind: Some(BorrowerKind::parse(&self.borrower_kind, "borrower_kind")?),
-            period: Day::parse_optional(&self.to, "to")?.map_or(Ok(Period::default()), |to| Period::exact(from, to))?,
+            period: Day::parse_optional(&self.to, "to")?
+                .map_or(Ok(Period::default()), |to| Period::exact(from, to))?,
             purpose: self.purpose.trim().into(),
             courier: self.courier.trim().into(),
             display_conditions: self.display_conditions.trim().into(),
@@ -225,31 +250,51 @@ impl AmendLoan {
             (&self.courier, &mut terms.courier),
             (&self.display_conditions, &mut terms.display_conditions),
         ]);
-        terms.kind = BorrowerKind::parse_optional(&self.borrower_kind, "borrower_kind")?.or(terms.kind);
+        terms.kind =
+            BorrowerKind::parse_optional(&self.borrower_kind, "borrower_kind")?.or(terms.kind);
         insure(&mut terms, &self.insurance_value, &self.currency)?;
-        let (from, to) = (Day::parse_optional(&self.from, "from")?, Day::parse_optional(&self.to, "to")?);
+        let (from, to) = (
+            Day::parse_optional(&self.from, "from")?,
+            Day::parse_optional(&self.to, "to")?,
+        );
         if from.or(to).is_some() {
             let (from, to) = (from.or(terms.period.from), to.or(terms.period.to));
-            terms.period = from
-                .zip(to)
-                .map_or(Ok(Period { from, to, text: String::new() }), |(from, to)| Period::exact(from, to))?;
+            terms.period = from.zip(to).map_or(
+                Ok(Period {
+                    from,
+                    to,
+                    text: String::new(),
+                }),
+                |(from, to)| Period::exact(from, to),
+            )?;
         }
         if loan.history {
             check_is_past(decision, to)?;
         }
         let mut objects = loan.objects();
-        let named: Vec<_> = objects_of(decision, &objects)?.into_iter().map(|object| object.number).collect();
+        let named: Vec<_> = objects_of(decision, &objects)?
+            .into_iter()
+            .map(|object| object.number)
+            .collect();
         if !self.numbers.is_empty() || (loan.is_altered_by(&terms, &objects) && !loan.history) {
             in_status(decision, &loan.id, &[Status::Requested, Status::Approved])?;
             objects = check_request(
                 decision,
                 &loan.id,
                 &terms,
-                if self.numbers.is_empty() { &named } else { &self.numbers },
+                if self.numbers.is_empty() {
+                    &named
+                } else {
+                    &self.numbers
+                },
             )?;
         }
         if terms != loan.terms || objects != loan.objects() {
-            decision.emit(Change::LoanAmended { id: loan.id, terms, objects });
+            decision.emit(Change::LoanAmended {
+                id: loan.id,
+                terms,
+                objects,
+            });
         }
         Ok(())
     }
@@ -274,9 +319,15 @@ impl ApproveLoan {
         };
         let objects = objects_of(decision, &loan.objects())?;
         Error::unless_empty(rules::approval(decision, &loan.terms, &objects, &approval)?)?;
-        decision.warnings.extend(objects.iter().filter_map(booking::unfit));
+        decision
+            .warnings
+            .extend(objects.iter().filter_map(booking::unfit));
         if loan.approval.as_ref() != Some(&approval) {
-            decision.emit(Change::LoanApproved { id: loan.id, approval, objects: ids(&objects) });
+            decision.emit(Change::LoanApproved {
+                id: loan.id,
+                approval,
+                objects: ids(&objects),
+            });
         }
         Ok(())
     }
@@ -285,7 +336,14 @@ impl ApproveLoan {
 impl DeclineLoan {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let loan = in_status(decision, &self.id, &[Status::Requested])?;
-        call_off(decision, &loan, Change::LoanDeclined { objects: loan.objects(), id: loan.id.clone() })
+        call_off(
+            decision,
+            &loan,
+            Change::LoanDeclined {
+                objects: loan.objects(),
+                id: loan.id.clone(),
+            },
+        )
     }
 }
 
@@ -293,27 +351,58 @@ impl CancelLoan {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let (loan, id) = (decision.register.loan(&self.id)?, &self.id);
         let wanted = match decision.corrects {
-            Some(event) if event != loan.handed_over_at || loan.outstanding() != loan.objects() => refuse!(
-                NotFound,
-                "event {event} is not the handover of the loan {id}, or an object has come back since",
-                "事件 {event} 不是借展 {id} 的点交，或其后已有藏品归还"
-            ),
+            Some(event) if event != loan.handed_over_at || loan.outstanding() != loan.objects() => {
+                refuse!(
+                    NotFound,
+                    "event {event} is not the handover of the loan {id}, or an object has come back since",
+                    "事件 {event} 不是借展 {id} 的点交，或其后已有藏品归还"
+                )
+            }
             Some(_) => [Status::Dispatched, Status::Received],
             // History that was entered by mistake is cancelled too.
-            None => [Status::Requested, if loan.history { Status::Returned } else { Status::Approved }],
+            None => [
+                Status::Requested,
+                if loan.history {
+                    Status::Returned
+                } else {
+                    Status::Approved
+                },
+            ],
         };
         in_status(decision, id, &wanted)?;
-        call_off(decision, &loan, Change::LoanCancelled { objects: loan.objects(), id: loan.id.clone() })
+        call_off(
+            decision,
+            &loan,
+            Change::LoanCancelled {
+                objects: loan.objects(),
+                id: loan.id.clone(),
+            },
+        )
     }
 }
 
 impl DispatchLoan {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let loan = in_status(decision, &self.id, &[Status::Approved])?;
-        let (objects, (from, to)) = (objects_of(decision, &loan.objects())?, days_of(&loan.terms)?);
-        let away = (if decision.on > to { decision.on } else { decision.on.min(from) }, to.max(decision.today));
+        let (objects, (from, to)) = (
+            objects_of(decision, &loan.objects())?,
+            days_of(&loan.terms)?,
+        );
+        let away = (
+            if decision.on > to {
+                decision.on
+            } else {
+                decision.on.min(from)
+            },
+            to.max(decision.today),
+        );
         let mut problems = rules::lendable(decision, &loan.id, &loan.terms, &objects, away)?;
-        problems.extend(rules::approval(decision, &loan.terms, &objects, &loan.approval.unwrap_or_default())?);
+        problems.extend(rules::approval(
+            decision,
+            &loan.terms,
+            &objects,
+            &loan.approval.unwrap_or_default(),
+        )?);
         Error::unless_empty(problems)?;
         let mut courier = loan.terms.courier;
         overwrite([(&self.courier, &mut courier)]);
@@ -329,9 +418,18 @@ impl DispatchLoan {
 
 impl ExtendLoan {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let loan = in_status(decision, &self.id, &[Status::Approved, Status::Dispatched, Status::Received])?;
+        let loan = in_status(
+            decision,
+            &self.id,
+            &[Status::Approved, Status::Dispatched, Status::Received],
+        )?;
         let (to, (from, end)) = (Day::parse(&self.to, "to")?, days_of(&loan.terms)?);
-        let (id, least) = (&loan.id, loan.first_end.filter(|_| decision.corrects.is_some()).unwrap_or(end));
+        let (id, least) = (
+            &loan.id,
+            loan.first_end
+                .filter(|_| decision.corrects.is_some())
+                .unwrap_or(end),
+        );
         if let Some(event) = decision.corrects.filter(|event| *event != loan.extended_at) {
             refuse!(
                 NotFound,
@@ -340,25 +438,47 @@ impl ExtendLoan {
             );
         }
         if to < least {
-            refuse!(InvalidInput, "to: an extension must end after {least}", "to：延期后的结束日期须晚于 {least}");
+            refuse!(
+                InvalidInput,
+                "to: an extension must end after {least}",
+                "to：延期后的结束日期须晚于 {least}"
+            );
         }
         if to == end {
             return Ok(());
         }
         let objects = objects_of(decision, &loan.outstanding())?;
         if !loan.inward {
-            let mut problems = rules::term(decision, &loan.terms, (from, to), loan.first_end.unwrap_or(end))?;
-            let first = loan.dispatched.filter(|left| *left > end).unwrap_or(from).min(to);
+            let mut problems = rules::term(
+                decision,
+                &loan.terms,
+                (from, to),
+                loan.first_end.unwrap_or(end),
+            )?;
+            let first = loan
+                .dispatched
+                .filter(|left| *left > end)
+                .unwrap_or(from)
+                .min(to);
             for object in &objects {
                 problems.extend(booking::clashes(
                     decision,
                     object,
-                    Claim::Loan { id: &loan.id, borrower: &loan.terms.party },
+                    Claim::Loan {
+                        id: &loan.id,
+                        borrower: &loan.terms.party,
+                    },
                     (first, to),
                 )?);
             }
             Error::unless_empty(problems)?;
-            decision.warnings.extend(rules::warnings(decision, &loan.id, &loan.terms, &objects, (from, to))?);
+            decision.warnings.extend(rules::warnings(
+                decision,
+                &loan.id,
+                &loan.terms,
+                &objects,
+                (from, to),
+            )?);
         }
         decision.emit(Change::LoanExtended {
             id: loan.id,
@@ -384,17 +504,26 @@ impl RecordPastLoan {
         let (objects, problems) = decision.all_known(&self.numbers);
         Error::unless_empty(problems)?;
         if let Some(days) = terms.period.days() {
-            decision.warnings.extend(rules::term(decision, &terms, days, days.1)?);
+            decision
+                .warnings
+                .extend(rules::term(decision, &terms, days, days.1)?);
             for object in &objects {
                 decision.warnings.extend(booking::clashes(
                     decision,
                     object,
-                    Claim::Loan { id: &id, borrower: &terms.party },
+                    Claim::Loan {
+                        id: &id,
+                        borrower: &terms.party,
+                    },
                     days,
                 )?);
             }
         }
-        decision.emit(Change::PastLoanRecorded { id, terms, objects: ids(&objects) });
+        decision.emit(Change::PastLoanRecorded {
+            id,
+            terms,
+            objects: ids(&objects),
+        });
         Ok(())
     }
 }
@@ -403,8 +532,12 @@ impl ReceiveLoan {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let (id, owner) = (new_id(decision, &self.id)?, self.owner.trim());
         let period = Period::exact(Day::parse(&self.from, "from")?, Day::parse(&self.to, "to")?)?;
-        let mut terms =
-            LoanTerms { party: owner.into(), period, purpose: self.purpose.trim().into(), ..LoanTerms::default() };
+        let mut terms = LoanTerms {
+            party: owner.into(),
+            period,
+            purpose: self.purpose.trim().into(),
+            ..LoanTerms::default()
+        };
         insure(&mut terms, &self.insurance_value, &self.currency)?;
         let mut objects = Vec::new();
         for (index, title) in self.titles.iter().enumerate() {
@@ -412,10 +545,20 @@ impl ReceiveLoan {
             if let Some(holder) = decision.register.object_id(&number)? {
                 return Err(taken(&number, &decision.register.object(holder)?).into());
             }
-            decision.emit(Change::ObjectBorrowed { object, number, title: title.trim().into(), owner: owner.into() });
+            decision.emit(Change::ObjectBorrowed {
+                object,
+                number,
+                title: title.trim().into(),
+                owner: owner.into(),
+            });
             objects.push(object);
         }
-        decision.emit(Change::LoanReceived { id, terms, agreement: self.agreement.trim().into(), objects });
+        decision.emit(Change::LoanReceived {
+            id,
+            terms,
+            agreement: self.agreement.trim().into(),
+            objects,
+        });
         Ok(())
     }
 }

@@ -130,19 +130,31 @@ pub struct Booking {
 impl Booking {
     /// The days on which the loan has the object. Until it comes back, it is away today at least.
     pub fn days(&self, today: Day) -> Option<Days> {
-        let (from, to) = self.period.days().filter(|_| !self.history && !self.inward)?;
-        let first = self.dispatched.map_or(from, |left| if left > to { left } else { left.min(from) });
+        let (from, to) = self
+            .period
+            .days()
+            .filter(|_| !self.history && !self.inward)?;
+        let first = self
+            .dispatched
+            .map_or(from, |left| if left > to { left } else { left.min(from) });
         match self.status {
             Status::Requested | Status::Approved => Some((from, to)),
             Status::Dispatched => Some((first, to.max(today))),
-            Status::Returned => Some((first, self.returned?.plus_days(-1))).filter(|(first, last)| first <= last),
+            Status::Returned => {
+                Some((first, self.returned?.plus_days(-1))).filter(|(first, last)| first <= last)
+            }
             _ => None,
         }
     }
 }
 
 fn item(object: ObjectId) -> Item {
-    Item { object, returned: None, condition_at_return: String::new(), returned_at: 0 }
+    Item {
+        object,
+        returned: None,
+        condition_at_return: String::new(),
+        returned_at: 0,
+    }
 }
 
 fn items(objects: &[ObjectId]) -> Vec<Item> {
@@ -153,11 +165,18 @@ impl Loan {
     /// The loan that this event opens, if it opens one.
     pub fn opened(event: &Event) -> Option<Self> {
         let (id, terms, objects, status, agreement) = match &event.change {
-            Change::LoanRequested { id, terms, objects } => (id, terms, objects, Status::Requested, None),
-            Change::PastLoanRecorded { id, terms, objects } => (id, terms, objects, Status::Returned, None),
-            Change::LoanReceived { id, terms, objects, agreement } => {
-                (id, terms, objects, Status::Received, Some(agreement))
+            Change::LoanRequested { id, terms, objects } => {
+                (id, terms, objects, Status::Requested, None)
             }
+            Change::PastLoanRecorded { id, terms, objects } => {
+                (id, terms, objects, Status::Returned, None)
+            }
+            Change::LoanReceived {
+                id,
+                terms,
+                objects,
+                agreement,
+            } => (id, terms, objects, Status::Received, Some(agreement)),
             _ => return None,
         };
         Some(Self {
@@ -169,11 +188,18 @@ impl Loan {
             terms: terms.clone(),
             first_end: terms.period.to,
             requested_by: vec![event.actor.clone()],
-            approval: agreement.map(|agreement| Approval { agreement: agreement.clone(), ..Approval::default() }),
+            approval: agreement.map(|agreement| Approval {
+                agreement: agreement.clone(),
+                ..Approval::default()
+            }),
             approved_by: String::new(),
             dispatched: event.on.filter(|_| status == Status::Received),
             condition_at_dispatch: String::new(),
-            handed_over_at: if status == Status::Received { event.position } else { 0 },
+            handed_over_at: if status == Status::Received {
+                event.position
+            } else {
+                0
+            },
             extended_at: 0,
             items: items(objects),
             attachments: Vec::new(),
@@ -183,12 +209,24 @@ impl Loan {
     /// Whether new terms or objects need a new approval.
     pub(crate) fn is_altered_by(&self, terms: &LoanTerms, objects: &[ObjectId]) -> bool {
         let old = &self.terms;
-        (&old.party, old.kind, &old.period) != (&terms.party, terms.kind, &terms.period) || self.objects() != objects
+        (&old.party, old.kind, &old.period) != (&terms.party, terms.kind, &terms.period)
+            || self.objects() != objects
     }
 
-    fn settle(&mut self, objects: &[ObjectId], on: Option<Day>, condition: &str, position: Position) {
-        for item in self.items.iter_mut().filter(|item| objects.contains(&item.object)) {
-            (item.returned, item.condition_at_return, item.returned_at) = (on, condition.to_owned(), position);
+    fn settle(
+        &mut self,
+        objects: &[ObjectId],
+        on: Option<Day>,
+        condition: &str,
+        position: Position,
+    ) {
+        for item in self
+            .items
+            .iter_mut()
+            .filter(|item| objects.contains(&item.object))
+        {
+            (item.returned, item.condition_at_return, item.returned_at) =
+                (on, condition.to_owned(), position);
         }
         if self.items.iter().all(|item| item.returned.is_some()) {
             self.status = Status::Returned;
@@ -199,7 +237,8 @@ impl Loan {
         match &event.change {
             Change::LoanAmended { terms, objects, .. } => {
                 if self.is_planned() && self.is_altered_by(terms, objects) {
-                    (self.status, self.approval, self.first_end) = (Status::Requested, None, terms.period.to);
+                    (self.status, self.approval, self.first_end) =
+                        (Status::Requested, None, terms.period.to);
                     (self.items, self.approved_by) = (items(objects), String::new());
                 }
                 if self.status == Status::Requested && !self.requested_by.contains(&event.actor) {
@@ -208,28 +247,45 @@ impl Loan {
                 self.terms = terms.clone();
             }
             Change::LoanApproved { approval, .. } => {
-                (self.status, self.approval, self.approved_by) =
-                    (Status::Approved, Some(approval.clone()), event.actor.clone());
+                (self.status, self.approval, self.approved_by) = (
+                    Status::Approved,
+                    Some(approval.clone()),
+                    event.actor.clone(),
+                );
             }
             Change::LoanDeclined { .. } => self.status = Status::Declined,
             Change::LoanCancelled { .. } => self.status = Status::Cancelled,
-            Change::LoanDispatched { condition, courier, .. } => {
-                (self.status, self.dispatched, self.handed_over_at) = (Status::Dispatched, event.on, event.position);
-                (self.condition_at_dispatch, self.terms.courier) = (condition.clone(), courier.clone());
+            Change::LoanDispatched {
+                condition, courier, ..
+            } => {
+                (self.status, self.dispatched, self.handed_over_at) =
+                    (Status::Dispatched, event.on, event.position);
+                (self.condition_at_dispatch, self.terms.courier) =
+                    (condition.clone(), courier.clone());
             }
-            Change::LoanExtended { to, .. } => (self.terms.period.to, self.extended_at) = (Some(*to), event.position),
-            Change::LoanReturned { condition, objects, .. } => {
-                self.settle(objects, event.on, condition, event.position)
+            Change::LoanExtended { to, .. } => {
+                (self.terms.period.to, self.extended_at) = (Some(*to), event.position)
             }
-            Change::LoanWrittenOff { objects, .. } => self.settle(objects, event.on, WRITTEN_OFF, 0),
+            Change::LoanReturned {
+                condition, objects, ..
+            } => self.settle(objects, event.on, condition, event.position),
+            Change::LoanWrittenOff { objects, .. } => {
+                self.settle(objects, event.on, WRITTEN_OFF, 0)
+            }
             Change::ReturnVoided { objects, .. } => {
                 self.items
                     .iter_mut()
                     .filter(|old| objects.contains(&old.object))
                     .for_each(|old| *old = item(old.object));
-                self.status = if self.inward { Status::Received } else { Status::Dispatched };
+                self.status = if self.inward {
+                    Status::Received
+                } else {
+                    Status::Dispatched
+                };
             }
-            Change::FileAttachedToLoan { attachment, .. } => self.attachments.push(attachment.clone()),
+            Change::FileAttachedToLoan { attachment, .. } => {
+                self.attachments.push(attachment.clone())
+            }
             _ => {}
         }
     }
@@ -240,7 +296,11 @@ impl Loan {
             party: self.terms.party.clone(),
             inward: self.inward,
             history: self.history,
-            status: if item.returned.is_some() { Status::Returned } else { self.status },
+            status: if item.returned.is_some() {
+                Status::Returned
+            } else {
+                self.status
+            },
             period: self.terms.period.clone(),
             dispatched: self.dispatched,
             returned: item.returned,
@@ -253,7 +313,11 @@ impl Loan {
 
     /// The objects that have not come back.
     pub fn outstanding(&self) -> Vec<ObjectId> {
-        self.items.iter().filter(|item| item.returned.is_none()).map(|item| item.object).collect()
+        self.items
+            .iter()
+            .filter(|item| item.returned.is_none())
+            .map(|item| item.object)
+            .collect()
     }
 
     /// Nothing has left yet.
@@ -268,6 +332,10 @@ impl Loan {
 
     /// Days until it is due, negative once overdue; `None` unless it is running.
     pub fn days_left(&self, today: Day) -> Option<i32> {
-        self.terms.period.to.filter(|_| self.is_running()).map(|to| today.days_until(to))
+        self.terms
+            .period
+            .to
+            .filter(|_| self.is_running())
+            .map(|to| today.days_until(to))
     }
 }

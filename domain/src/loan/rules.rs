@@ -19,7 +19,9 @@ pub(super) fn term(
     let policy = decision.register.policy()?;
     let mut problems = Vec::new();
     let mut limit = |years: Option<u32>, start: Day, end: Day, en: &str, zh: &str| {
-        if let Some((years, last)) = years.map(|years| (years, start.plus_years(years))).filter(|(_, last)| end > *last)
+        if let Some((years, last)) = years
+            .map(|years| (years, start.plus_years(years)))
+            .filter(|(_, last)| end > *last)
         {
             let message = t!(
                 "{en} is at most {years} year(s); end it by {last}",
@@ -59,17 +61,38 @@ fn was_shown_at_home(decision: &Decision<'_>, object: &Object) -> Result<bool> {
     for id in [object.id].into_iter().chain(object.set) {
         let mut journeys = Vec::new();
         for entry in register.entries(id, Kind::Booking)? {
-            let Body::Booking(booking) = entry.body else { continue };
-            journeys.extend(register.loan(&booking.loan)?.terms.is_abroad().then_some(booking));
+            let Body::Booking(booking) = entry.body else {
+                continue;
+            };
+            journeys.extend(
+                register
+                    .loan(&booking.loan)?
+                    .terms
+                    .is_abroad()
+                    .then_some(booking),
+            );
         }
         for entry in register.entries(id, Kind::Showing)? {
-            let Body::Showing(showing) = entry.body else { continue };
-            let details = (!showing.id.is_empty()).then(|| register.exhibition(&showing.id)).transpose()?;
-            let abroad = details.map(|exhibition| exhibition.details).is_some_and(|details| {
-                details.abroad
-                    || journeys.iter().any(|loan| details.is_held_by(&loan.loan, &loan.party, showing.days()))
-            });
-            if !abroad && showing.period.from.is_none_or(|from| from <= decision.today) {
+            let Body::Showing(showing) = entry.body else {
+                continue;
+            };
+            let details = (!showing.id.is_empty())
+                .then(|| register.exhibition(&showing.id))
+                .transpose()?;
+            let abroad = details
+                .map(|exhibition| exhibition.details)
+                .is_some_and(|details| {
+                    details.abroad
+                        || journeys
+                            .iter()
+                            .any(|loan| details.is_held_by(&loan.loan, &loan.party, showing.days()))
+                });
+            if !abroad
+                && showing
+                    .period
+                    .from
+                    .is_none_or(|from| from <= decision.today)
+            {
                 return Ok(true);
             }
         }
@@ -80,14 +103,24 @@ fn was_shown_at_home(decision: &Decision<'_>, object: &Object) -> Result<bool> {
 /// What keeps the objects in the country. A ban on a set holds for its parts, and the other way round.
 pub(crate) fn export_bans(decision: &Decision<'_>, objects: &[Object]) -> Result<Vec<Problem>> {
     let mut problems = Vec::new();
-    if decision.register.policy()?.legal(policy::EXPORT_BANS).is_none() {
+    if decision
+        .register
+        .policy()?
+        .legal(policy::EXPORT_BANS)
+        .is_none()
+    {
         return Ok(problems);
     }
     for (index, object) in with_parts(decision, objects)?.iter().enumerate() {
         let is_named = index < objects.len();
-        let set = object.set.filter(|set| is_named && objects.iter().all(|named| named.id != *set));
+        let set = object
+            .set
+            .filter(|set| is_named && objects.iter().all(|named| named.id != *set));
         if object.export_ban
-            || set.map(|set| decision.register.object(set)).transpose()?.is_some_and(|set| set.export_ban)
+            || set
+                .map(|set| decision.register.object(set))
+                .transpose()?
+                .is_some_and(|set| set.export_ban)
         {
             problems.push(problem!(
                 object.number,
@@ -95,7 +128,10 @@ pub(crate) fn export_bans(decision: &Decision<'_>, objects: &[Object]) -> Result
                 "it is marked 禁止出境 (文物保护法 art. 79); leave it out",
                 "已标记为禁止出境（《文物保护法》第七十九条）；请从清单中移除"
             ));
-        } else if is_named && object.standing == Standing::Held && !was_shown_at_home(decision, object)? {
+        } else if is_named
+            && object.standing == Standing::Held
+            && !was_shown_at_home(decision, object)?
+        {
             problems.push(problem!(
                 object.number,
                 ExportBanned,
@@ -110,8 +146,10 @@ pub(crate) fn export_bans(decision: &Decision<'_>, objects: &[Object]) -> Result
 /// The objects with the parts that travel with them.
 fn with_parts(decision: &Decision<'_>, objects: &[Object]) -> Result<Vec<Object>> {
     let mut all = objects.to_vec();
-    for part in
-        objects.iter().flat_map(|object| &object.parts).filter(|part| objects.iter().all(|named| named.id != **part))
+    for part in objects
+        .iter()
+        .flat_map(|object| &object.parts)
+        .filter(|part| objects.iter().all(|named| named.id != **part))
     {
         all.extend(Some(decision.register.object(*part)?).filter(Object::is_in_care));
     }
@@ -138,7 +176,15 @@ pub(super) fn lendable(
             ));
             continue;
         }
-        problems.extend(booking::obstacles(decision, object, Claim::Loan { id, borrower: &terms.party }, days)?);
+        problems.extend(booking::obstacles(
+            decision,
+            object,
+            Claim::Loan {
+                id,
+                borrower: &terms.party,
+            },
+            days,
+        )?);
         let missing = object.missing();
         if !missing.is_empty() && policy.legal(policy::COMPLETE_RECORDS).is_some() {
             let lacks = check::lacks(&*decision.register.profile(&object.profile)?, &missing);
@@ -165,10 +211,17 @@ pub(super) fn approval(
     given: &Approval,
 ) -> Result<Vec<Problem>> {
     let mut problems = Vec::new();
-    if decision.register.policy()?.legal(policy::LOAN_APPROVALS).is_none() {
+    if decision
+        .register
+        .policy()?
+        .legal(policy::LOAN_APPROVALS)
+        .is_none()
+    {
         return Ok(problems);
     }
-    let mut need = |met: bool, message| problems.extend((!met).then(|| Problem::new(Code::ApprovalRequired, message)));
+    let mut need = |met: bool, message| {
+        problems.extend((!met).then(|| Problem::new(Code::ApprovalRequired, message)))
+    };
     need(
         !given.agreement.is_empty(),
         t!(
@@ -176,7 +229,10 @@ pub(super) fn approval(
             "借用须签订书面协议（《文物保护法》第五十六条）；请填写协议编号"
         ),
     );
-    let (approved, national) = (given.decision == Some(Ruling::Approved), given.authority == Some(Authority::National));
+    let (approved, national) = (
+        given.decision == Some(Ruling::Approved),
+        given.authority == Some(Authority::National),
+    );
     match terms.kind {
         Some(BorrowerKind::State) => need(
             given.decision.is_some(),
@@ -202,10 +258,21 @@ pub(super) fn approval(
     }
     need(
         given.authority.is_some() && !given.document.is_empty(),
-        t!("name the authority and its document number", "请填写备案或批准的机关及文号"),
+        t!(
+            "name the authority and its document number",
+            "请填写备案或批准的机关及文号"
+        ),
     );
-    for (index, object) in with_parts(decision, objects)?.iter().enumerate().filter(|_| !national) {
-        let grade = if index < objects.len() { object.grade_in(decision.register)? } else { object.grade };
+    for (index, object) in with_parts(decision, objects)?
+        .iter()
+        .enumerate()
+        .filter(|_| !national)
+    {
+        let grade = if index < objects.len() {
+            object.grade_in(decision.register)?
+        } else {
+            object.grade
+        };
         if grade != Some(Grade::One) {
             continue;
         }
@@ -232,8 +299,12 @@ pub(super) fn warnings(
         finest.extend((object.grade_in(decision.register)? == Some(Grade::One)).then_some(object));
     }
     let (count, total) = (finest.len(), objects.len());
-    let too_many = policy.legal(policy::ABROAD_GRADE_ONE_COUNT).is_some_and(|most| count > most as usize)
-        || policy.legal(policy::ABROAD_GRADE_ONE_PERCENT).is_some_and(|most| count * 100 > total * most as usize);
+    let too_many = policy
+        .legal(policy::ABROAD_GRADE_ONE_COUNT)
+        .is_some_and(|most| count > most as usize)
+        || policy
+            .legal(policy::ABROAD_GRADE_ONE_PERCENT)
+            .is_some_and(|most| count * 100 > total * most as usize);
     if terms.is_abroad() && too_many {
         let message = t!(
             "{count} of the {total} objects are grade one; that needs the State Council's approval (实施条例 art. 48)",
@@ -241,7 +312,9 @@ pub(super) fn warnings(
         );
         warnings.push(Problem::new(Code::StateCouncil, message));
     }
-    let Some(years) = policy.legal(policy::LOAN_YEARS) else { return Ok(warnings) };
+    let Some(years) = policy.legal(policy::LOAN_YEARS) else {
+        return Ok(warnings);
+    };
     for object in finest {
         let mut others: Vec<Days> = Vec::new();
         for entry in decision.register.entries(object.id, Kind::Booking)? {
@@ -256,7 +329,14 @@ pub(super) fn warnings(
         }
         let mut run = days;
         let touches = |run: Days, other: Days| {
-            booking::overlap((run.0.plus_days(-BACK_TO_BACK_DAYS), run.1.plus_days(BACK_TO_BACK_DAYS)), other).is_some()
+            booking::overlap(
+                (
+                    run.0.plus_days(-BACK_TO_BACK_DAYS),
+                    run.1.plus_days(BACK_TO_BACK_DAYS),
+                ),
+                other,
+            )
+            .is_some()
         };
         while let Some(at) = others.iter().position(|other| touches(run, *other)) {
             let other = others.swap_remove(at);

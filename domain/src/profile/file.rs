@@ -52,7 +52,11 @@ struct Stated {
 }
 
 fn indexed(file: File, terms: Vec<Term>) -> Profile {
-    let by_name = terms.iter().enumerate().map(|(index, term)| (term.name.clone(), index)).collect();
+    let by_name = terms
+        .iter()
+        .enumerate()
+        .map(|(index, term)| (term.name.clone(), index))
+        .collect();
     Profile {
         name: file.name,
         labels: file.labels,
@@ -63,11 +67,19 @@ fn indexed(file: File, terms: Vec<Term>) -> Profile {
     }
 }
 
-fn without_register_terms(source: &str, base: impl Fn(&str) -> Result<Arc<Profile>>) -> Result<Profile> {
-    let mut file: File = toml::from_str(source)
-        .map_err(|cause| error!(InvalidInput, "the profile file is not valid: {cause}", "著录规范文件有误：{cause}"))?;
+fn without_register_terms(
+    source: &str,
+    base: impl Fn(&str) -> Result<Arc<Profile>>,
+) -> Result<Profile> {
+    let mut file: File = toml::from_str(source).map_err(|cause| {
+        error!(
+            InvalidInput,
+            "the profile file is not valid: {cause}", "著录规范文件有误：{cause}"
+        )
+    })?;
     let name = &file.name;
-    if name.is_empty() || name.len() > 40 || !name.chars().all(|c| c.is_alphanumeric() || c == '-') {
+    if name.is_empty() || name.len() > 40 || !name.chars().all(|c| c.is_alphanumeric() || c == '-')
+    {
         refuse!(
             InvalidInput,
             "name: “{name}” must be a short word of letters, digits and -",
@@ -75,7 +87,12 @@ fn without_register_terms(source: &str, base: impl Fn(&str) -> Result<Arc<Profil
         );
     }
     let base = file.extends.as_deref().map(base).transpose()?;
-    let mut terms: Vec<Term> = base.iter().flat_map(|base| &base.terms).filter(|term| term.standard).cloned().collect();
+    let mut terms: Vec<Term> = base
+        .iter()
+        .flat_map(|base| &base.terms)
+        .filter(|term| term.standard)
+        .cloned()
+        .collect();
     if let Some(base) = base.filter(|_| file.standard.is_empty()) {
         file.standard.clone_from(&base.standard);
     }
@@ -91,7 +108,10 @@ fn without_register_terms(source: &str, base: impl Fn(&str) -> Result<Arc<Profil
 /// The core elements alone, for other files to extend.
 pub fn core() -> Arc<Profile> {
     static CORE: LazyLock<Arc<Profile>> = LazyLock::new(|| {
-        Arc::new(without_register_terms(RELIC, |_| unreachable!("relic extends nothing")).expect("relic is valid"))
+        Arc::new(
+            without_register_terms(RELIC, |_| unreachable!("relic extends nothing"))
+                .expect("relic is valid"),
+        )
     });
     CORE.clone()
 }
@@ -101,7 +121,10 @@ fn state(terms: &mut Vec<Term>, stated: Stated, file: &File) -> Result<()> {
     let index = match terms.iter().position(|term| term.name == name) {
         Some(index) => index,
         None => {
-            if stated.labels.is_none() || fold::key(&name).is_empty() || name.starts_with(crate::field::LOCAL) {
+            if stated.labels.is_none()
+                || fold::key(&name).is_empty()
+                || name.starts_with(crate::field::LOCAL)
+            {
                 refuse!(
                     InvalidInput,
                     "the new term “{name}” needs a plain name and its three labels",
@@ -109,7 +132,9 @@ fn state(terms: &mut Vec<Term>, stated: Stated, file: &File) -> Result<()> {
                 );
             }
             let parent = stated.parent.as_deref().unwrap_or_default();
-            let last_sibling = terms.iter().rposition(|term| term.name == parent || term.parent == parent);
+            let last_sibling = terms
+                .iter()
+                .rposition(|term| term.name == parent || term.parent == parent);
             let index = match last_sibling {
                 _ if parent.is_empty() => terms.len(),
                 // VRA 4 nests deeper than one level, and its file is in order already.
@@ -121,12 +146,30 @@ fn state(terms: &mut Vec<Term>, stated: Stated, file: &File) -> Result<()> {
                     "{name}：其上级 {parent} 未在此前定义"
                 ),
             };
-            let uri = file.uri_prefix.as_ref().map(|prefix| format!("{prefix}{name}")).unwrap_or_default();
-            let (obligation, means) =
-                (file.obligation, if file.name == super::DEFAULT { name.clone() } else { String::new() });
+            let uri = file
+                .uri_prefix
+                .as_ref()
+                .map(|prefix| format!("{prefix}{name}"))
+                .unwrap_or_default();
+            let (obligation, means) = (
+                file.obligation,
+                if file.name == super::DEFAULT {
+                    name.clone()
+                } else {
+                    String::new()
+                },
+            );
             terms.insert(
                 index,
-                Term { name, obligation, repeatable: true, uri, means, standard: true, ..Term::default() },
+                Term {
+                    name,
+                    obligation,
+                    repeatable: true,
+                    uri,
+                    means,
+                    standard: true,
+                    ..Term::default()
+                },
             );
             index
         }
@@ -136,8 +179,8 @@ fn state(terms: &mut Vec<Term>, stated: Stated, file: &File) -> Result<()> {
         ($($part:ident),+) => { $(if let Some(value) = stated.$part { term.$part = value; })+ };
     }
     take!(
-        labels, parent, obligation, repeatable, values, schemes, uri, aliases, clause, form, means, vra4, restricted,
-        crosswalk
+        labels, parent, obligation, repeatable, values, schemes, uri, aliases, clause, form, means,
+        vra4, restricted, crosswalk
     );
     if !term.vra4.is_empty() && Path::parse(&term.vra4).is_none() {
         let (name, path) = (&term.name, &term.vra4);
@@ -156,12 +199,21 @@ fn outlined(terms: &[Term], outline: &[String]) -> Result<Vec<Term>> {
         let mut words = line.split_whitespace();
         let (clause, mut element) = (words.next().unwrap_or_default(), "");
         for (index, word) in words.enumerate() {
-            let (name, stated_clause) =
-                word.split_once('=').map_or((word, None), |(name, clause)| (name, Some(clause)));
+            let (name, stated_clause) = word
+                .split_once('=')
+                .map_or((word, None), |(name, clause)| (name, Some(clause)));
             let Some(term) = terms.iter().find(|term| term.name == name) else {
-                refuse!(InvalidInput, "outline: no term is called {name}", "outline：没有名为 {name} 的术语");
+                refuse!(
+                    InvalidInput,
+                    "outline: no term is called {name}",
+                    "outline：没有名为 {name} 的术语"
+                );
             };
-            let numbered = if index == 0 { clause.to_owned() } else { format!("{clause}.{index}") };
+            let numbered = if index == 0 {
+                clause.to_owned()
+            } else {
+                format!("{clause}.{index}")
+            };
             picked.push(Term {
                 parent: element.into(),
                 clause: stated_clause.map_or(numbered, Into::into),
@@ -182,10 +234,17 @@ impl Profile {
         let mut profile = without_register_terms(source, base)?;
         for term in &REGISTER.terms {
             // VRA's own `source` is a citation, and has nothing to do with acquisition.
-            if profile.term(&term.name).is_none() && !(profile.is_vra() && term.parent == "source") {
-                let added =
-                    Term { standard: false, obligation: Obligation::Optional, clause: String::new(), ..term.clone() };
-                profile.by_name.insert(added.name.clone(), profile.terms.len());
+            if profile.term(&term.name).is_none() && !(profile.is_vra() && term.parent == "source")
+            {
+                let added = Term {
+                    standard: false,
+                    obligation: Obligation::Optional,
+                    clause: String::new(),
+                    ..term.clone()
+                };
+                profile
+                    .by_name
+                    .insert(added.name.clone(), profile.terms.len());
                 profile.terms.push(added);
             }
         }
@@ -201,20 +260,34 @@ impl Profile {
         let mut add = |word: &String, index| {
             spellings.entry(fold::key(word)).or_insert(index);
         };
-        let named = || self.terms.iter().enumerate().filter(|(_, term)| !term.is_attribute());
+        let named = || {
+            self.terms
+                .iter()
+                .enumerate()
+                .filter(|(_, term)| !term.is_attribute())
+        };
         for (index, term) in named() {
-            [&term.name].into_iter().chain(&term.labels).for_each(|word| add(word, index));
+            [&term.name]
+                .into_iter()
+                .chain(&term.labels)
+                .for_each(|word| add(word, index));
         }
         for (index, term) in named().filter(|(_, term)| term.standard) {
             term.aliases.iter().for_each(|word| add(word, index));
         }
         for (index, term) in named() {
-            let kin = core
-                .term(&term.means)
-                .into_iter()
-                .chain(register.term(&term.name).filter(|kin| kin.labels == term.labels));
-            kin.flat_map(|kin| [&kin.name].into_iter().chain(&kin.labels).chain(&kin.aliases))
-                .for_each(|word| add(word, index));
+            let kin = core.term(&term.means).into_iter().chain(
+                register
+                    .term(&term.name)
+                    .filter(|kin| kin.labels == term.labels),
+            );
+            kin.flat_map(|kin| {
+                [&kin.name]
+                    .into_iter()
+                    .chain(&kin.labels)
+                    .chain(&kin.aliases)
+            })
+            .for_each(|word| add(word, index));
         }
         spellings.remove("");
         self.by_spelling = spellings;

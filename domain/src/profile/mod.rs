@@ -103,7 +103,9 @@ impl Term {
     /// The value without the vocabulary that it may open with, as in `中国文物分类主题词表:纸`.
     pub fn without_scheme<'a>(&self, value: &'a str) -> &'a str {
         match value.split_once([':', '：']) {
-            Some((scheme, rest)) if self.schemes.iter().any(|known| known == scheme.trim()) => rest.trim(),
+            Some((scheme, rest)) if self.schemes.iter().any(|known| known == scheme.trim()) => {
+                rest.trim()
+            }
             _ => value,
         }
     }
@@ -130,7 +132,10 @@ static BUILT_IN: LazyLock<Vec<Arc<Profile>>> = LazyLock::new(|| {
         include_str!("../../profiles/vra3.toml"),
     ];
     let relic = |_: &str| Ok(file::core());
-    sources.iter().map(|source| Arc::new(Profile::parse(source, relic).expect("a built-in profile is valid"))).collect()
+    sources
+        .iter()
+        .map(|source| Arc::new(Profile::parse(source, relic).expect("a built-in profile is valid")))
+        .collect()
 });
 
 pub fn built_in() -> &'static [Arc<Profile>] {
@@ -144,13 +149,15 @@ pub fn built_in_named(name: &str) -> Option<&'static Arc<Profile>> {
 impl Profile {
     /// Reads a museum's own profile, which may extend one of the Chinese built-in ones.
     pub fn parse_custom(source: &str) -> Result<Self> {
-        Self::parse(source, |name| match built_in_named(name).filter(|base| !base.is_vra()) {
-            Some(base) => Ok(base.clone()),
-            None => Err(error!(
-                InvalidInput,
-                "extends: “{name}” is not one of relic, painting, ancient-book",
-                "extends：“{name}”不是 relic、painting、ancient-book 之一"
-            )),
+        Self::parse(source, |name| {
+            match built_in_named(name).filter(|base| !base.is_vra()) {
+                Some(base) => Ok(base.clone()),
+                None => Err(error!(
+                    InvalidInput,
+                    "extends: “{name}” is not one of relic, painting, ancient-book",
+                    "extends：“{name}”不是 relic、painting、ancient-book 之一"
+                )),
+            }
         })
     }
 
@@ -170,12 +177,19 @@ impl Profile {
     /// The term that a person means by a name, a label or an alias, in either script and any case.
     pub fn resolve(&self, spelling: &str) -> Option<&Term> {
         let named = self.term(spelling).filter(|term| !term.is_attribute());
-        named.or_else(|| self.by_spelling.get(&fold::key(spelling)).map(|index| &self.terms[*index]))
+        named.or_else(|| {
+            self.by_spelling
+                .get(&fold::key(spelling))
+                .map(|index| &self.terms[*index])
+        })
     }
 
     /// The stored name for a TERM given by a person; `local:…` passes as it is.
     pub fn stored_name(&self, spelling: &str) -> Result<String> {
-        if spelling.strip_prefix(field::LOCAL).is_some_and(|name| !name.trim().is_empty()) {
+        if spelling
+            .strip_prefix(field::LOCAL)
+            .is_some_and(|name| !name.trim().is_empty())
+        {
             return Ok(spelling.to_owned());
         }
         let (typed, profile) = (excerpt(spelling), &self.name);
@@ -190,12 +204,17 @@ impl Profile {
 
     /// What to call a stored term.
     pub fn label_of<'a>(&'a self, name: &'a str, lang: Lang) -> &'a str {
-        self.term(name).map_or(name.strip_prefix(field::LOCAL).unwrap_or(name), |term| term.label(lang))
+        self.term(name)
+            .map_or(name.strip_prefix(field::LOCAL).unwrap_or(name), |term| {
+                term.label(lang)
+            })
     }
 
     /// The standard's elements, without their qualifiers.
     pub fn elements(&self) -> impl Iterator<Item = &Term> {
-        self.terms.iter().filter(|term| term.standard && term.parent.is_empty() && !term.is_attribute())
+        self.terms
+            .iter()
+            .filter(|term| term.standard && term.parent.is_empty() && !term.is_attribute())
     }
 
     /// Where a stored term stands in the standard's order. Local fields come last.
@@ -221,7 +240,10 @@ impl AddProfile {
             );
         }
         match decision.register.profile_source(&name)? {
-            None => decision.emit(Change::ProfileAdded { name, source: self.source.clone() }),
+            None => decision.emit(Change::ProfileAdded {
+                name,
+                source: self.source.clone(),
+            }),
             Some(source) if source == self.source => {}
             Some(_) => refuse!(
                 AlreadyExists,

@@ -2,8 +2,8 @@
 
 use shiqu_domain::catalogue::{Standing, typed};
 use shiqu_domain::{
-    Change, Day, Error, Event, Field, Lang, Moment, ObjectId, Position, Register, Result, fold, form, number, refuse,
-    vocabulary,
+    Change, Day, Error, Event, Field, Lang, Moment, ObjectId, Position, Register, Result, fold,
+    form, number, refuse, vocabulary,
 };
 
 use super::describe::{self, Difference};
@@ -69,7 +69,12 @@ view! {
 }
 
 impl HistoryRow {
-    pub fn new(state: &State<'_>, event: &Event, zone: &jiff::tz::TimeZone, lang: Lang) -> Result<Self> {
+    pub fn new(
+        state: &State<'_>,
+        event: &Event,
+        zone: &jiff::tz::TimeZone,
+        lang: Lang,
+    ) -> Result<Self> {
         let objects = event.change.objects();
         let changes = describe::changes(state, event, lang)?;
         let mut summary = describe::event(state, event, lang)?;
@@ -77,7 +82,14 @@ impl HistoryRow {
             let short = shiqu_domain::language::excerpt;
             summary = changes
                 .iter()
-                .map(|change| format!("{}: {} → {}", change.label, short(&change.before), short(&change.after)))
+                .map(|change| {
+                    format!(
+                        "{}: {} → {}",
+                        change.label,
+                        short(&change.before),
+                        short(&change.after)
+                    )
+                })
                 .collect::<Vec<_>>()
                 .join("; ");
         }
@@ -99,7 +111,9 @@ impl HistoryRow {
             batch: event.batch.clone(),
             command_id: event.command_id.clone(),
             changes,
-            data_json: serde_json::to_value(&event.change).map_err(Error::storage)?[event.change.kind()].to_string(),
+            data_json: serde_json::to_value(&event.change).map_err(Error::storage)?
+                [event.change.kind()]
+            .to_string(),
         })
     }
 }
@@ -121,23 +135,33 @@ impl Filter {
     pub fn new(query: &ListHistory, state: &State<'_>) -> Result<Self> {
         let word = fold::key(&query.kind);
         let named = |whole: bool| -> Vec<_> {
-            let matches = |name: &&str| if whole { fold::key(name) == word } else { fold::key(name).contains(&word) };
+            let matches = |name: &&str| {
+                if whole {
+                    fold::key(name) == word
+                } else {
+                    fold::key(name).contains(&word)
+                }
+            };
             Change::KINDS
                 .iter()
                 .filter(|kind| [kind.code, kind.label.1].iter().any(matches))
                 .map(|kind| kind.code)
                 .collect()
         };
-        let kinds = Some(named(true)).filter(|kinds| !kinds.is_empty()).unwrap_or_else(|| named(false));
+        let kinds = Some(named(true))
+            .filter(|kinds| !kinds.is_empty())
+            .unwrap_or_else(|| named(false));
         if kinds.is_empty() {
             return Err(vocabulary::not_a_choice("kind", &query.kind, Change::KINDS));
         }
         // The history of an object whose import was reverted can still be read.
         let object = match query.number.trim() {
             "" => None,
-            number => {
-                Some(state.object_id(number)?.map_or_else(|| state.numbered(number).map(|object| object.id), Ok)?)
-            }
+            number => Some(
+                state
+                    .object_id(number)?
+                    .map_or_else(|| state.numbered(number).map(|object| object.id), Ok)?,
+            ),
         };
         Ok(Self {
             object,
@@ -155,7 +179,9 @@ impl Filter {
                 || event.batch == self.batch
                 || event.batch.strip_prefix(REVERT_PREFIX) == Some(&self.batch))
             && (!self.back_dated || is_back_dated(event, zone))
-            && self.object.is_none_or(|object| event.change.objects().contains(&object))
+            && self
+                .object
+                .is_none_or(|object| event.change.objects().contains(&object))
     }
 }
 
@@ -166,11 +192,15 @@ impl Context<'_> {
 
     /// The first and last position of a period whose ends may be left open.
     pub fn period(&self, from: &str, to: &str) -> Result<(Position, Position)> {
-        let before =
-            (!from.trim().is_empty()).then(|| past::before(from, "from", self.log, self.state.position(), self.zone));
+        let before = (!from.trim().is_empty())
+            .then(|| past::before(from, "from", self.log, self.state.position(), self.zone));
         let (before, last) = (before.transpose()?.unwrap_or(0), self.until(to, "to")?);
         if before > last {
-            refuse!(InvalidInput, "to: the period ends before it begins", "to：结束时点早于开始时点");
+            refuse!(
+                InvalidInput,
+                "to: the period ends before it begins",
+                "to：结束时点早于开始时点"
+            );
         }
         Ok((before + 1, last))
     }
@@ -181,7 +211,8 @@ impl Query for ListHistory {
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         let (state, filter) = (context.state, Filter::new(self, context.state)?);
-        let ((mut first, mut last), (mut page, cursor)) = (context.period(&self.from, &self.to)?, context.page()?);
+        let ((mut first, mut last), (mut page, cursor)) =
+            (context.period(&self.from, &self.to)?, context.page()?);
         if !filter.batch.is_empty() {
             let id = filter.batch.trim_start_matches(REVERT_PREFIX);
             let Some(batch) = state.batch(id)? else {
@@ -203,15 +234,24 @@ impl Query for ListHistory {
         };
         let positions: Box<dyn DoubleEndedIterator<Item = Position>> = match filter.object {
             Some(object) if !self.newest_first => {
-                state.each_event_of(object, first, |position| Ok(position <= last && offer(position)?))?;
+                state.each_event_of(object, first, |position| {
+                    Ok(position <= last && offer(position)?)
+                })?;
                 return Ok(page);
             }
-            Some(object) => {
-                Box::new(state.events_of(object)?.into_iter().filter(move |position| (first..=last).contains(position)))
-            }
+            Some(object) => Box::new(
+                state
+                    .events_of(object)?
+                    .into_iter()
+                    .filter(move |position| (first..=last).contains(position)),
+            ),
             None => Box::new(first..=last),
         };
-        for position in if self.newest_first { Box::new(positions.rev()) } else { positions } {
+        for position in if self.newest_first {
+            Box::new(positions.rev())
+        } else {
+            positions
+        } {
             if !offer(position)? {
                 break;
             }
@@ -223,15 +263,24 @@ impl Query for ListHistory {
 /// Everything that the register said about the object at a position, as fields.
 fn said(context: &Context<'_>, id: ObjectId, position: Position) -> Result<Vec<Field>> {
     let past = context.state.past_of(context.log, id, position)?;
-    let Some(object) = past.find_object(id)?.filter(|object| object.standing != Standing::Withdrawn) else {
+    let Some(object) = past
+        .find_object(id)?
+        .filter(|object| object.standing != Standing::Withdrawn)
+    else {
         return Ok(Vec::new());
     };
     let mut fields = [typed::render(&past, &object)?, past.fields(id)?].concat();
-    fields.push(Field::new("standing", object.standing.label().get(context.lang)));
+    fields.push(Field::new(
+        "standing",
+        object.standing.label().get(context.lang),
+    ));
     for entry in past.all_entries(id)? {
         use shiqu_domain::entry::Kind::*;
         if matches!(entry.kind(), Booking | Treatment | Report | Attachment) {
-            fields.push(Field::new(entry.kind().code(), describe::entry(&past, &entry.body, context.lang)?));
+            fields.push(Field::new(
+                entry.kind().code(),
+                describe::entry(&past, &entry.body, context.lang)?,
+            ));
         }
     }
     Ok(fields)
@@ -241,7 +290,11 @@ impl Query for ListDifferences {
     type Answer = Page<Difference>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        let (state, from, to) = (context.state, context.until(&self.from, "from")?, context.until(&self.to, "to")?);
+        let (state, from, to) = (
+            context.state,
+            context.until(&self.from, "from")?,
+            context.until(&self.to, "to")?,
+        );
         if from > to {
             refuse!(
                 InvalidInput,
@@ -262,16 +315,28 @@ impl Query for ListDifferences {
                 .find(|kind| kind.code() == found.label)
             {
                 Some(kind) => kind.label().get(context.lang).to_owned(),
-                None if found.term == "standing" => context.lang.pick("Standing", "状态").to_owned(),
+                None if found.term == "standing" => {
+                    context.lang.pick("Standing", "状态").to_owned()
+                }
                 None => found.label.clone(),
             };
             Ok(found
                 .into_iter()
-                .map(|found| Difference { number: object.number.clone(), label: label(&found), ..found })
+                .map(|found| Difference {
+                    number: object.number.clone(),
+                    label: label(&found),
+                    ..found
+                })
                 .collect())
         };
-        if let Some(object) =
-            Filter::new(&ListHistory { number: self.number.clone(), ..ListHistory::default() }, state)?.object
+        if let Some(object) = Filter::new(
+            &ListHistory {
+                number: self.number.clone(),
+                ..ListHistory::default()
+            },
+            state,
+        )?
+        .object
         {
             return context.list(compare(object)?);
         }
@@ -281,7 +346,9 @@ impl Query for ListDifferences {
             // Each object is compared once, at its first event of the period.
             for id in context.log.event(position)?.change.objects() {
                 let mut first = 0;
-                state.each_event_of(id, from + 1, |found| Ok(std::mem::replace(&mut first, found) != 0))?;
+                state.each_event_of(id, from + 1, |found| {
+                    Ok(std::mem::replace(&mut first, found) != 0)
+                })?;
                 if first == position {
                     rows.extend(compare(id)?);
                 }

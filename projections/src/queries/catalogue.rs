@@ -104,7 +104,12 @@ fn years(text: &str) -> Result<(i64, i64)> {
         Ok(year) => Some((year, year)),
         Err(_) => Some(dates::read(text))
             .filter(|span| span.is_known())
-            .map(|span| (span.earliest_year().unwrap_or(i64::MIN), span.latest_year().unwrap_or(i64::MAX))),
+            .map(|span| {
+                (
+                    span.earliest_year().unwrap_or(i64::MIN),
+                    span.latest_year().unwrap_or(i64::MAX),
+                )
+            }),
     };
     let span = match text.split_once("..") {
         // In `15000..10000 BCE` the era belongs to both ends.
@@ -128,7 +133,10 @@ fn years(text: &str) -> Result<(i64, i64)> {
 impl ListObjects {
     /// The criteria, or `None` if everything matches.
     pub fn criteria(&self, privileged: bool) -> Result<Option<Criteria>> {
-        if [&self.text, &self.creator].iter().any(|text| text.chars().count() > LONGEST_QUERY_CHARS) {
+        if [&self.text, &self.creator]
+            .iter()
+            .any(|text| text.chars().count() > LONGEST_QUERY_CHARS)
+        {
             refuse!(
                 LimitExceeded,
                 "a search has at most {LONGEST_QUERY_CHARS} characters",
@@ -136,12 +144,20 @@ impl ListObjects {
             );
         }
         let given = |text: &str| Some(text.trim().to_owned()).filter(|text| !text.is_empty());
-        let place = given(&self.location).map(|place| checked_place(&place)).transpose()?;
+        let place = given(&self.location)
+            .map(|place| checked_place(&place))
+            .transpose()?;
         if place.is_some() && !privileged {
-            return Err(shiqu_domain::access::denied(shiqu_domain::access::Role::Viewer, Operation::ReadRegister));
+            return Err(shiqu_domain::access::denied(
+                shiqu_domain::access::Role::Viewer,
+                Operation::ReadRegister,
+            ));
         }
         let facets = [
-            (Facet::Grade, Grade::parse_optional(&self.grade, "grade")?.map(|grade| grade.code().into())),
+            (
+                Facet::Grade,
+                Grade::parse_optional(&self.grade, "grade")?.map(|grade| grade.code().into()),
+            ),
             (
                 Facet::Priority,
                 given(&self.priority)
@@ -154,10 +170,18 @@ impl ListObjects {
             (Facet::Location, place),
             (Facet::Profile, given(&self.profile)),
         ];
-        let facets: Vec<_> = facets.into_iter().filter_map(|(facet, value)| Some((facet, value?))).collect();
+        let facets: Vec<_> = facets
+            .into_iter()
+            .filter_map(|(facet, value)| Some((facet, value?)))
+            .collect();
         let made = given(&self.made).map(|text| years(&text)).transpose()?;
         let narrows = given(&self.text).is_some() || !facets.is_empty() || made.is_some();
-        Ok(narrows.then(|| Criteria { text: self.text.clone(), facets, made, privileged }))
+        Ok(narrows.then(|| Criteria {
+            text: self.text.clone(),
+            facets,
+            made,
+            privileged,
+        }))
     }
 }
 
@@ -179,7 +203,12 @@ impl Query for ListObjects {
     type Answer = Page<ObjectRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        let row = |id| Ok(context.state.find_object(id)?.map(|object| ObjectRow::new(object, context.privileged)));
+        let row = |id| {
+            Ok(context
+                .state
+                .find_object(id)?
+                .map(|object| ObjectRow::new(object, context.privileged)))
+        };
         let Some(criteria) = self.criteria(context.privileged)? else {
             return context.scan(ORDER.key(), |key, ()| row(last_id(key)));
         };
@@ -198,15 +227,43 @@ impl Query for CountFacets {
     type Answer = Page<FacetRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        let Self { text, grade, priority, work_type, creator, location, made, profile, top } = self.clone();
-        let criteria = ListObjects { text, grade, priority, work_type, creator, location, made, profile }
-            .criteria(context.privileged)?;
-        let ((total, counts), lang) = (context.index()?.count(&criteria.unwrap_or_default())?, context.lang);
-        let mut rows =
-            vec![FacetRow {
-                facet: None, value: String::new(), label: lang.pick("All", "全部").into(), count: total
-            }];
-        for facet in Facet::ALL.iter().copied().filter(|facet| context.privileged || *facet != Facet::Location) {
+        let Self {
+            text,
+            grade,
+            priority,
+            work_type,
+            creator,
+            location,
+            made,
+            profile,
+            top,
+        } = self.clone();
+        let criteria = ListObjects {
+            text,
+            grade,
+            priority,
+            work_type,
+            creator,
+            location,
+            made,
+            profile,
+        }
+        .criteria(context.privileged)?;
+        let ((total, counts), lang) = (
+            context.index()?.count(&criteria.unwrap_or_default())?,
+            context.lang,
+        );
+        let mut rows = vec![FacetRow {
+            facet: None,
+            value: String::new(),
+            label: lang.pick("All", "全部").into(),
+            count: total,
+        }];
+        for facet in Facet::ALL
+            .iter()
+            .copied()
+            .filter(|facet| context.privileged || *facet != Facet::Location)
+        {
             let choices = match facet {
                 Facet::Grade => Grade::CHOICES,
                 Facet::Priority => Priority::CHOICES,
@@ -218,10 +275,16 @@ impl Query for CountFacets {
                 .map(|((_, value), count)| (value, *count))
                 .collect();
             values.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
-            values.truncate(if top == 0 { VALUES_PER_FACET } else { top as usize });
+            values.truncate(if top == 0 {
+                VALUES_PER_FACET
+            } else {
+                top as usize
+            });
             match facet {
                 Facet::Century => values.sort_by_key(|(value, _)| years(value).ok()),
-                _ => values.sort_by_key(|(value, _)| choices.iter().position(|choice| choice.code == *value)),
+                _ => values.sort_by_key(|(value, _)| {
+                    choices.iter().position(|choice| choice.code == *value)
+                }),
             }
             for (value, count) in values {
                 let label = match facet {
@@ -229,7 +292,12 @@ impl Query for CountFacets {
                     Facet::Century => value.replace("..", " – "),
                     _ => label_of(choices, value, lang).to_owned(),
                 };
-                rows.push(FacetRow { facet: Some(facet), value: value.clone(), label, count });
+                rows.push(FacetRow {
+                    facet: Some(facet),
+                    value: value.clone(),
+                    label,
+                    count,
+                });
             }
         }
         context.list(rows)
@@ -243,8 +311,11 @@ impl Query for CheckRecords {
         let state = context.state;
         let findings = |object: Object| -> Result<Vec<FindingRow>> {
             let mut fields = state.fields(object.id)?;
-            fields
-                .extend(typed::render(state, &object)?.into_iter().filter(|field| field.term == "levelOfCompleteness"));
+            fields.extend(
+                typed::render(state, &object)?
+                    .into_iter()
+                    .filter(|field| field.term == "levelOfCompleteness"),
+            );
             let row = |finding: check::Finding| FindingRow {
                 number: object.number.clone(),
                 code: finding.code.as_str().into(),
@@ -252,7 +323,12 @@ impl Query for CheckRecords {
                 message: finding.message.get(context.lang).into(),
                 clause: finding.clause,
             };
-            Ok(check::record(&*state.profile(&object.profile)?, &object, &fields).into_iter().map(row).collect())
+            Ok(
+                check::record(&*state.profile(&object.profile)?, &object, &fields)
+                    .into_iter()
+                    .map(row)
+                    .collect(),
+            )
         };
         match self.number.trim() {
             "" => context.scan(ORDER.key(), |key, ()| findings(state.object(last_id(key))?)),

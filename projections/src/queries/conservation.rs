@@ -96,7 +96,16 @@ view! {
 
 impl AssessmentRow {
     pub(super) fn new(entry: Entry) -> Option<Self> {
-        let Entry { position, on, actor, body: Body::Assessment(assessment), .. } = entry else { return None };
+        let Entry {
+            position,
+            on,
+            actor,
+            body: Body::Assessment(assessment),
+            ..
+        } = entry
+        else {
+            return None;
+        };
         let shiqu_domain::condition::Assessment {
             priority,
             wording,
@@ -125,7 +134,9 @@ impl AssessmentRow {
 
 impl TreatmentRow {
     pub(super) fn new(object: &Object, entry: Entry) -> Option<Self> {
-        let Body::Treatment(treatment) = entry.body else { return None };
+        let Body::Treatment(treatment) = entry.body else {
+            return None;
+        };
         let approval = treatment.approval.unwrap_or_default();
         Some(Self {
             position: entry.position,
@@ -149,7 +160,9 @@ fn promises(context: &Context<'_>, object: &Object) -> Result<Vec<String>> {
     for id in [object.id].into_iter().chain(object.set) {
         for entry in context.state.booked_since(id, context.today)? {
             match entry.body {
-                Body::Booking(booking) if matches!(booking.status, Status::Requested | Status::Approved) => {
+                Body::Booking(booking)
+                    if matches!(booking.status, Status::Requested | Status::Approved) =>
+                {
                     names.push(booking.loan)
                 }
                 Body::Showing(showing) if !showing.history => names.push(showing.id),
@@ -161,8 +174,11 @@ fn promises(context: &Context<'_>, object: &Object) -> Result<Vec<String>> {
 }
 
 fn work_row(context: &Context<'_>, object: Object) -> Result<WorkRow> {
-    let (lang, ranking, completeness) =
-        (context.lang, object.condition.ranking.as_ref(), object.condition.completeness_text());
+    let (lang, ranking, completeness) = (
+        context.lang,
+        object.condition.ranking.as_ref(),
+        object.condition.completeness_text(),
+    );
     let wait = match ranking.map(|ranking| ranking.on) {
         None => t!("never assessed", "从未评估"),
         Some(None) => t!("assessment undated", "评估日期不详"),
@@ -174,11 +190,18 @@ fn work_row(context: &Context<'_>, object: Object) -> Result<WorkRow> {
     };
     let reasons = [
         object.grade.unwrap_or(Grade::Ungraded).label().get(lang),
-        lang.pick(Completeness::read(completeness).map_or(completeness, |known| known.label().0), completeness),
+        lang.pick(
+            Completeness::read(completeness).map_or(completeness, |known| known.label().0),
+            completeness,
+        ),
         wait.get(lang),
     ];
     Ok(WorkRow {
-        why: reasons.into_iter().filter(|reason| !reason.is_empty()).collect::<Vec<_>>().join(" · "),
+        why: reasons
+            .into_iter()
+            .filter(|reason| !reason.is_empty())
+            .collect::<Vec<_>>()
+            .join(" · "),
         priority: object.condition.priority(),
         grade: object.grade,
         completeness: completeness.into(),
@@ -186,7 +209,11 @@ fn work_row(context: &Context<'_>, object: Object) -> Result<WorkRow> {
         next_check: ranking.and_then(|ranking| ranking.value.next_check),
         assignee: worklist::assignee(&object).into(),
         treatment: object.treatment.as_ref().map(|open| open.stage),
-        promised_to: if booking::unfit(&object).is_some() { promises(context, &object)? } else { Vec::new() },
+        promised_to: if booking::unfit(&object).is_some() {
+            promises(context, &object)?
+        } else {
+            Vec::new()
+        },
         number: object.number,
         title: object.title,
     })
@@ -196,27 +223,46 @@ impl Query for ListWork {
     type Answer = Page<WorkRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        let (state, list, grade) =
-            (context.state, List::parse_optional(&self.list, "list")?, Grade::parse_optional(&self.grade, "grade")?);
-        let priority = Some(self.priority.trim()).filter(|text| !text.is_empty()).map(Priority::rank).transpose()?;
+        let (state, list, grade) = (
+            context.state,
+            List::parse_optional(&self.list, "list")?,
+            Grade::parse_optional(&self.grade, "grade")?,
+        );
+        let priority = Some(self.priority.trim())
+            .filter(|text| !text.is_empty())
+            .map(Priority::rank)
+            .transpose()?;
         let assignee = shiqu_domain::number::key(&self.assignee);
         let row = |id| -> Result<Option<WorkRow>> {
             let object = state.object(id)?;
             let wanted = grade.is_none_or(|grade| object.grade.unwrap_or(Grade::Ungraded) == grade)
                 && priority.is_none_or(|priority| object.condition.priority() == Some(priority))
-                && (assignee.is_empty() || shiqu_domain::number::key(worklist::assignee(&object)) == assignee);
+                && (assignee.is_empty()
+                    || shiqu_domain::number::key(worklist::assignee(&object)) == assignee);
             wanted.then(|| work_row(context, object)).transpose()
         };
         let (table, first, beyond) = match (list, priority) {
             (Some(List::Promised), _) => {
                 let mut ids = state.ids(WORK.key().bytes(&[Priority::Urgent as u8]), &[])?;
                 ids.extend(
-                    state.ids(TREATED.key(), &[])?.into_iter().filter(|id| !ids.contains(id)).collect::<Vec<_>>(),
+                    state
+                        .ids(TREATED.key(), &[])?
+                        .into_iter()
+                        .filter(|id| !ids.contains(id))
+                        .collect::<Vec<_>>(),
                 );
                 let rows = ids.into_iter().map(row).collect::<Result<Vec<_>>>()?;
-                return context.list(rows.into_iter().flatten().filter(|row| !row.promised_to.is_empty()));
+                return context.list(
+                    rows.into_iter()
+                        .flatten()
+                        .filter(|row| !row.promised_to.is_empty()),
+                );
             }
-            (Some(List::ChecksOverdue), _) => (CHECKS.key(), Vec::new(), Day::sort_key(Some(context.today)).to_vec()),
+            (Some(List::ChecksOverdue), _) => (
+                CHECKS.key(),
+                Vec::new(),
+                Day::sort_key(Some(context.today)).to_vec(),
+            ),
             (list, priority) => {
                 let lists = match (list, priority) {
                     (Some(_), _) => NEVER_ASSESSED..NEVER_ASSESSED + 1,
@@ -225,14 +271,20 @@ impl Query for ListWork {
                     _ => 0..Priority::Stable as u8,
                 };
                 (
-                    if assignee.is_empty() { WORK.key() } else { ASSIGNED.key().name(&assignee) },
+                    if assignee.is_empty() {
+                        WORK.key()
+                    } else {
+                        ASSIGNED.key().name(&assignee)
+                    },
                     vec![lists.start],
                     vec![lists.end],
                 )
             }
         };
         let (mut page, from) = context.page()?;
-        state.scan(table, &from.max(first), |key, ()| Ok(key < &beyond[..] && page.offer(key, row(last_id(key))?)))?;
+        state.scan(table, &from.max(first), |key, ()| {
+            Ok(key < &beyond[..] && page.offer(key, row(last_id(key))?))
+        })?;
         Ok(page)
     }
 }
@@ -241,7 +293,9 @@ impl Query for ListAssessments {
     type Answer = Page<AssessmentRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        let mut entries = context.state.entries(context.state.numbered(&self.number)?.id, Kind::Assessment)?;
+        let mut entries = context
+            .state
+            .entries(context.state.numbered(&self.number)?.id, Kind::Assessment)?;
         entries.sort_by_key(|entry| (entry.on, entry.position));
         context.list(entries.into_iter().filter_map(AssessmentRow::new))
     }
@@ -267,8 +321,11 @@ impl Query for ListTreatments {
         }
         context.scan(TREATED.key(), |key, ()| {
             let object = state.object(last_id(key))?;
-            let entry =
-                state.entry(object.id, Kind::Treatment, object.treatment.as_ref().map_or(0, |open| open.entry))?;
+            let entry = state.entry(
+                object.id,
+                Kind::Treatment,
+                object.treatment.as_ref().map_or(0, |open| open.entry),
+            )?;
             Ok(entry.and_then(|entry| TreatmentRow::new(&object, entry)))
         })
     }
@@ -283,9 +340,19 @@ impl Query for ListBacklog {
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         let running = |total: &mut BacklogRow, (day, [urgent, repair]): (Option<Day>, [i64; 2])| {
-            *total = BacklogRow { day, urgent: total.urgent + urgent, repair: total.repair + repair };
+            *total = BacklogRow {
+                day,
+                urgent: total.urgent + urgent,
+                repair: total.repair + repair,
+            };
             Some(total.clone())
         };
-        context.list(context.state.values(BACKLOG.key())?.into_iter().scan(BacklogRow::default(), running))
+        context.list(
+            context
+                .state
+                .values(BACKLOG.key())?
+                .into_iter()
+                .scan(BacklogRow::default(), running),
+        )
     }
 }

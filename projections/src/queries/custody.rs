@@ -112,7 +112,10 @@ impl Query for LocateObject {
     type Answer = Whereabouts;
 
     fn answer(&self, context: &Context<'_>) -> Result<Whereabouts> {
-        let (state, on) = (context.state, Day::parse_optional(&self.on, "on")?.unwrap_or(context.today));
+        let (state, on) = (
+            context.state,
+            Day::parse_optional(&self.on, "on")?.unwrap_or(context.today),
+        );
         let object = state.numbered(&self.number)?;
         let standing = (!object.is_in_care()).then_some(object.standing);
         let mut then = shiqu_domain::Object::new(object.id, "", "");
@@ -128,16 +131,32 @@ impl Query for LocateObject {
             standing,
             ..Whereabouts::default()
         };
-        let moves = state.entries(object.id, Kind::Move)?.into_iter().filter(|entry| entry.on <= Some(on));
+        let moves = state
+            .entries(object.id, Kind::Move)?
+            .into_iter()
+            .filter(|entry| entry.on <= Some(on));
         if let Some(entry) = moves.max_by_key(|entry| (entry.on, entry.position))
             && let Body::Move { place, handler } = entry.body
         {
-            (found.location, found.since, found.handler) =
-                (Some(place), entry.on, if handler.is_empty() { entry.actor } else { handler });
+            (found.location, found.since, found.handler) = (
+                Some(place),
+                entry.on,
+                if handler.is_empty() {
+                    entry.actor
+                } else {
+                    handler
+                },
+            );
         }
-        let covers = |days: Option<(Day, Day)>| days.and_then(|days| overlap(days, (on, on))).is_some();
+        let covers =
+            |days: Option<(Day, Day)>| days.and_then(|days| overlap(days, (on, on))).is_some();
         for id in [object.id].into_iter().chain(object.set) {
-            for entry in [state.entries(id, Kind::Booking)?, state.entries(id, Kind::Showing)?].concat() {
+            for entry in [
+                state.entries(id, Kind::Booking)?,
+                state.entries(id, Kind::Showing)?,
+            ]
+            .concat()
+            {
                 match entry.body {
                     Body::Booking(past)
                         if past.history
@@ -147,11 +166,14 @@ impl Query for LocateObject {
                         found.loan = Some(past.loan)
                     }
                     Body::Booking(loan)
-                        if loan.dispatched.is_some_and(|left| left <= on) && covers(loan.days(context.today)) =>
+                        if loan.dispatched.is_some_and(|left| left <= on)
+                            && covers(loan.days(context.today)) =>
                     {
                         found.loan = Some(loan.loan)
                     }
-                    Body::Showing(showing) if covers(showing.days()) => found.exhibition = Some(showing.id),
+                    Body::Showing(showing) if covers(showing.days()) => {
+                        found.exhibition = Some(showing.id)
+                    }
                     _ => {}
                 }
             }
@@ -165,7 +187,15 @@ impl Query for LocateObject {
 }
 
 fn stocktake_row(stocktake: Stocktake) -> StocktakeRow {
-    let Stocktake { id, place, stage, opened, taken_by, signed_by, tally } = stocktake;
+    let Stocktake {
+        id,
+        place,
+        stage,
+        opened,
+        taken_by,
+        signed_by,
+        tally,
+    } = stocktake;
     StocktakeRow {
         id,
         place,
@@ -182,7 +212,9 @@ impl Query for ListStocktakes {
     type Answer = Page<StocktakeRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        context.scan(STOCKTAKES.key(), |_, stocktake| Ok([stocktake_row(stocktake)]))
+        context.scan(STOCKTAKES.key(), |_, stocktake| {
+            Ok([stocktake_row(stocktake)])
+        })
     }
 }
 
@@ -191,8 +223,14 @@ impl Query for GetStocktake {
 
     fn answer(&self, context: &Context<'_>) -> Result<StocktakeRow> {
         let (state, stocktake) = (context.state, context.state.stocktake(&self.id)?);
-        let seen = state.counted(&self.id)?.into_iter().map(|(object, place, _)| (object, place));
-        let (tally, seen) = (stocktake.result(state)?, std::collections::BTreeMap::from_iter(seen));
+        let seen = state
+            .counted(&self.id)?
+            .into_iter()
+            .map(|(object, place, _)| (object, place));
+        let (tally, seen) = (
+            stocktake.result(state)?,
+            std::collections::BTreeMap::from_iter(seen),
+        );
         let stray = |id: &u64| {
             let object = state.object(*id)?;
             Ok(StrayRow {
@@ -217,7 +255,12 @@ impl Query for ListDeaccessions {
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         context.scan(LEAVING.key(), |key, ()| {
-            let shiqu_domain::Object { number, title, deaccession, .. } = context.state.object(last_id(key))?;
+            let shiqu_domain::Object {
+                number,
+                title,
+                deaccession,
+                ..
+            } = context.state.object(last_id(key))?;
             Ok(deaccession.map(|proposal| DeaccessionRow {
                 number,
                 title,

@@ -83,11 +83,27 @@ view! {
 pub(super) fn showing_rows(state: &State<'_>, entries: &[Entry]) -> Result<Vec<ShowingRow>> {
     let mut rows = Vec::new();
     for entry in entries {
-        let Body::Showing(showing) = entry.body.clone() else { continue };
-        let details = if showing.id.is_empty() { Details::default() } else { state.exhibition(&showing.id)?.details };
-        let Period { from, to, text: dates } = showing.period;
-        let (venue, title) =
-            (details.venue_text(), if details.title.is_empty() { showing.text.clone() } else { details.title });
+        let Body::Showing(showing) = entry.body.clone() else {
+            continue;
+        };
+        let details = if showing.id.is_empty() {
+            Details::default()
+        } else {
+            state.exhibition(&showing.id)?.details
+        };
+        let Period {
+            from,
+            to,
+            text: dates,
+        } = showing.period;
+        let (venue, title) = (
+            details.venue_text(),
+            if details.title.is_empty() {
+                showing.text.clone()
+            } else {
+                details.title
+            },
+        );
         let (id, text, history) = (showing.id, showing.text, showing.history);
         rows.push(ShowingRow {
             position: entry.position,
@@ -107,9 +123,20 @@ pub(super) fn showing_rows(state: &State<'_>, entries: &[Entry]) -> Result<Vec<S
 }
 
 fn exhibition_row(context: &Context<'_>, exhibition: Exhibition) -> Result<ExhibitionRow> {
-    let Exhibition { id, details, history, cancelled } = exhibition;
-    let venue = |venue: shiqu_domain::exhibition::Venue| match venue.period.from.or(venue.period.to) {
-        Some(_) => format!("{} ({} – {})", venue.name, day_text(venue.period.from), day_text(venue.period.to)),
+    let Exhibition {
+        id,
+        details,
+        history,
+        cancelled,
+    } = exhibition;
+    let venue = |venue: shiqu_domain::exhibition::Venue| match venue.period.from.or(venue.period.to)
+    {
+        Some(_) => format!(
+            "{} ({} – {})",
+            venue.name,
+            day_text(venue.period.from),
+            day_text(venue.period.to)
+        ),
         None => venue.name,
     };
     Ok(ExhibitionRow {
@@ -122,7 +149,11 @@ fn exhibition_row(context: &Context<'_>, exhibition: Exhibition) -> Result<Exhib
         venues: details.venues.into_iter().map(venue).collect(),
         curator: details.curator,
         organiser: details.organiser,
-        loan: if context.privileged { details.loan } else { String::new() },
+        loan: if context.privileged {
+            details.loan
+        } else {
+            String::new()
+        },
         abroad: details.abroad,
         history,
         cancelled,
@@ -136,8 +167,14 @@ impl Query for ListShowings {
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         let (state, object) = (context.state, context.state.numbered(&self.number)?);
         // A part was on show whenever its set was.
-        let entries = [object.id].into_iter().chain(object.set).map(|id| state.entries(id, Kind::Showing));
-        context.list(showing_rows(state, &entries.collect::<Result<Vec<_>>>()?.concat())?)
+        let entries = [object.id]
+            .into_iter()
+            .chain(object.set)
+            .map(|id| state.entries(id, Kind::Showing));
+        context.list(showing_rows(
+            state,
+            &entries.collect::<Result<Vec<_>>>()?.concat(),
+        )?)
     }
 
     fn object(&self) -> Option<&str> {
@@ -150,9 +187,12 @@ impl Query for ListExhibitions {
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         context.scan(EXHIBITIONS.key(), |_, exhibition| {
-            let current =
-                !exhibition.history && !exhibition.cancelled && exhibition.details.period.to >= Some(context.today);
-            (current || !self.current).then(|| exhibition_row(context, exhibition)).transpose()
+            let current = !exhibition.history
+                && !exhibition.cancelled
+                && exhibition.details.period.to >= Some(context.today);
+            (current || !self.current)
+                .then(|| exhibition_row(context, exhibition))
+                .transpose()
         })
     }
 }
@@ -161,10 +201,20 @@ impl Query for GetExhibition {
     type Answer = ExhibitionRow;
 
     fn answer(&self, context: &Context<'_>) -> Result<ExhibitionRow> {
-        let (state, mut row) = (context.state, exhibition_row(context, context.state.exhibition(&self.id)?)?);
+        let (state, mut row) = (
+            context.state,
+            exhibition_row(context, context.state.exhibition(&self.id)?)?,
+        );
         state.scan(EXHIBITS.key().name(&self.id), &[], |key, ()| {
-            let (position, object) = (crate::table::last_id(&key[..8]), state.object(crate::table::last_id(key))?);
-            if let Some(Entry { body: Body::Showing(showing), .. }) = state.entry(object.id, Kind::Showing, position)? {
+            let (position, object) = (
+                crate::table::last_id(&key[..8]),
+                state.object(crate::table::last_id(key))?,
+            );
+            if let Some(Entry {
+                body: Body::Showing(showing),
+                ..
+            }) = state.entry(object.id, Kind::Showing, position)?
+            {
                 row.objects.push(ExhibitRow {
                     position,
                     number: object.number,
@@ -175,7 +225,8 @@ impl Query for GetExhibition {
             }
             Ok(true)
         })?;
-        row.objects.sort_by_cached_key(|exhibit| (number::sort_key(&exhibit.number), exhibit.from));
+        row.objects
+            .sort_by_cached_key(|exhibit| (number::sort_key(&exhibit.number), exhibit.from));
         Ok(row)
     }
 }
@@ -185,14 +236,22 @@ impl Query for ListExposure {
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         let (state, policy) = (context.state, context.state.policy()?);
-        let (most, window) = (policy.get(policy::DISPLAY_DAYS), policy.get(policy::DISPLAY_WINDOW_DAYS).max(1) as i32);
+        let (most, window) = (
+            policy.get(policy::DISPLAY_DAYS),
+            policy.get(policy::DISPLAY_WINDOW_DAYS).max(1) as i32,
+        );
         let to = Day::parse_optional(&self.to, "to")?.unwrap_or(context.today);
         let from = Day::parse_optional(&self.from, "from")?.unwrap_or(to.plus_days(1 - window));
         Period::exact(from, to)?;
         // The limit is for one window, so a longer period allows more in proportion.
-        let allowed = i64::from(most) * i64::from((from.days_until(to) + 1).max(window)) / i64::from(window);
+        let allowed =
+            i64::from(most) * i64::from((from.days_until(to) + 1).max(window)) / i64::from(window);
         let row = |object: Object| -> Result<ExposureRow> {
-            let days = booking::days_on_show(&booking::with_its_set(state, &object, from)?, (from, to), context.today);
+            let days = booking::days_on_show(
+                &booking::with_its_set(state, &object, from)?,
+                (from, to),
+                context.today,
+            );
             Ok(ExposureRow {
                 number: object.number,
                 title: object.title,
@@ -209,7 +268,10 @@ impl Query for ListExposure {
             let is_new = kind == Kind::Showing
                 && key[8..12] >= Day::sort_key(Some(from))[..]
                 && std::mem::replace(&mut last, id) != id;
-            Ok(is_new.then(|| row(state.object(id)?)).transpose()?.filter(|row| row.days > 0))
+            Ok(is_new
+                .then(|| row(state.object(id)?))
+                .transpose()?
+                .filter(|row| row.days > 0))
         })
     }
 }

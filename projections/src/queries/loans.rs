@@ -122,14 +122,19 @@ impl Query for ListLoans {
     type Answer = Page<LoanRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        let (state, status) = (context.state, Status::parse_optional(&self.status, "status")?);
+        let (state, status) = (
+            context.state,
+            Status::parse_optional(&self.status, "status")?,
+        );
         let soon = 0..=i64::from(state.policy()?.get(policy::DUE_SOON_DAYS));
         let row = |loan: Loan| {
             let row = loan_row(&loan, context.today);
             let due = (self.overdue && row.overdue)
                 || (self.due_soon && row.days_left.is_some_and(|days| soon.contains(&days)));
-            Ok(Some(row)
-                .filter(|row| (due || !(self.overdue || self.due_soon)) && (status.is_none() || row.status == status)))
+            Ok(Some(row).filter(|row| {
+                (due || !(self.overdue || self.due_soon))
+                    && (status.is_none() || row.status == status)
+            }))
         };
         match self.active || self.due_soon || self.overdue {
             true => context.scan(OPEN_LOANS.key(), |_, id| row(state.loan(&id)?)),
@@ -154,7 +159,11 @@ impl Query for GetLoan {
                 condition_at_return: item.condition_at_return,
             });
         }
-        row.attachments = loan.attachments.into_iter().map(|file| AttachmentRow::new(0, file)).collect();
+        row.attachments = loan
+            .attachments
+            .into_iter()
+            .map(|file| AttachmentRow::new(0, file))
+            .collect();
         row.details = Some(LoanDetails {
             borrower_kind: terms.kind,
             purpose: terms.purpose,
@@ -179,13 +188,30 @@ impl Query for CheckLoan {
     type Answer = LoanCheck;
 
     fn answer(&self, context: &Context<'_>) -> Result<LoanCheck> {
-        let Self { borrower, borrower_kind, from, to, numbers } = self.clone();
+        let Self {
+            borrower,
+            borrower_kind,
+            from,
+            to,
+            numbers,
+        } = self.clone();
         let (id, borrower) = (
             format!("what-if-{}", context.state.position()),
-            if borrower.trim().is_empty() { "?".into() } else { borrower },
+            if borrower.trim().is_empty() {
+                "?".into()
+            } else {
+                borrower
+            },
         );
-        let request =
-            Command::from(RequestLoan { id, borrower, borrower_kind, from, to, numbers, ..RequestLoan::default() });
+        let request = Command::from(RequestLoan {
+            id,
+            borrower,
+            borrower_kind,
+            from,
+            to,
+            numbers,
+            ..RequestLoan::default()
+        });
         let mut decision = Decision::new(context.state, "", Moment::default(), context.today, 0);
         let problems = request
             .decide(&Meta::default(), &mut decision)

@@ -98,7 +98,10 @@ impl<T: Serialize> Page<T> {
                 self.next_page_token = hex::encode(cursor);
                 return false;
             }
-            self.room.1 = self.room.1.saturating_sub(postcard::experimental::serialized_size(&row).unwrap_or(0));
+            self.room.1 = self
+                .room
+                .1
+                .saturating_sub(postcard::experimental::serialized_size(&row).unwrap_or(0));
             self.rows.push(row);
         }
         true
@@ -109,13 +112,24 @@ impl Context<'_> {
     /// An empty page, and the cursor from which to fill it.
     fn page<T>(&self) -> Result<(Page<T>, Vec<u8>)> {
         let Ok(from) = hex::decode(&self.scope.page_token) else {
-            refuse!(InvalidInput, "page_token: it did not come from this list", "page_token：不是此列表给出的翻页标记");
+            refuse!(
+                InvalidInput,
+                "page_token: it did not come from this list",
+                "page_token：不是此列表给出的翻页标记"
+            );
         };
         let rows = match self.scope.page_size {
             0 => DEFAULT_PAGE_ROWS,
             asked => asked.min(limits::PAGE_ROWS as u64) as usize,
         };
-        Ok((Page { rows: Vec::new(), next_page_token: String::new(), room: (rows, PAGE_BYTES) }, from))
+        Ok((
+            Page {
+                rows: Vec::new(),
+                next_page_token: String::new(),
+                room: (rows, PAGE_BYTES),
+            },
+            from,
+        ))
     }
 
     /// A page of the rows that `rows` makes of each key and value of a table.
@@ -125,14 +139,18 @@ impl Context<'_> {
         mut rows: impl FnMut(&[u8], V) -> Result<R>,
     ) -> Result<Page<T>> {
         let (mut page, from) = self.page()?;
-        self.state.scan(table, &from, |key, value| Ok(page.offer(key, rows(key, value)?)))?;
+        self.state.scan(table, &from, |key, value| {
+            Ok(page.offer(key, rows(key, value)?))
+        })?;
         Ok(page)
     }
 
     /// A page of a list that is short enough to be made whole.
     fn list<T: Serialize>(&self, rows: impl IntoIterator<Item = T>) -> Result<Page<T>> {
         let (mut page, from) = self.page()?;
-        let mut rest = (0_u64..).zip(rows).skip(crate::table::last_id(&from) as usize);
+        let mut rest = (0_u64..)
+            .zip(rows)
+            .skip(crate::table::last_id(&from) as usize);
         rest.all(|(index, row)| page.offer(&index.to_be_bytes(), [row]));
         Ok(page)
     }
@@ -155,7 +173,11 @@ const fn spec<Q: Query>(operation: Operation) -> Spec {
         columns: Q::Answer::COLUMNS,
         paged: Q::Answer::PAGED,
         object: |parameters| {
-            Q::deserialize(parameters).ok()?.object().filter(|number| !number.trim().is_empty()).map(Into::into)
+            Q::deserialize(parameters)
+                .ok()?
+                .object()
+                .filter(|number| !number.trim().is_empty())
+                .map(Into::into)
         },
         answer: |parameters, context| {
             let name = Q::FORM.name;

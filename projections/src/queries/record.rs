@@ -125,8 +125,23 @@ view! {
 
 impl AttachmentRow {
     pub(super) fn new(position: u64, attachment: Attachment) -> Self {
-        let Attachment { name, kind, caption, media_type, size, sha256 } = attachment;
-        Self { position, name, kind: Some(kind), caption, media_type, size, sha256: hex::encode(sha256.0) }
+        let Attachment {
+            name,
+            kind,
+            caption,
+            media_type,
+            size,
+            sha256,
+        } = attachment;
+        Self {
+            position,
+            name,
+            kind: Some(kind),
+            caption,
+            media_type,
+            size,
+            sha256: hex::encode(sha256.0),
+        }
     }
 }
 
@@ -136,12 +151,32 @@ fn provenance_rows(entries: &[Entry]) -> Vec<ProvenanceRow> {
         Body::Provenance(ownership) => Some((entry.position, ownership)),
         _ => None,
     });
-    let (links, texts): (Vec<_>, Vec<_>) = statements.partition(|(_, ownership)| !ownership.holder.is_empty());
-    let row = |((position, ownership), gap): ((u64, &provenance::Ownership), Option<provenance::Gap>)| {
-        let provenance::Ownership { text, holder, from, to, transfer, source, certainty } = ownership.clone();
-        let gap_before = gap.map(|gap| format!("{}–{}", gap.after, gap.before));
-        ProvenanceRow { position, gap_before, holder, from, to, transfer, certainty, source, text }
-    };
+    let (links, texts): (Vec<_>, Vec<_>) =
+        statements.partition(|(_, ownership)| !ownership.holder.is_empty());
+    let row =
+        |((position, ownership), gap): ((u64, &provenance::Ownership), Option<provenance::Gap>)| {
+            let provenance::Ownership {
+                text,
+                holder,
+                from,
+                to,
+                transfer,
+                source,
+                certainty,
+            } = ownership.clone();
+            let gap_before = gap.map(|gap| format!("{}–{}", gap.after, gap.before));
+            ProvenanceRow {
+                position,
+                gap_before,
+                holder,
+                from,
+                to,
+                transfer,
+                certainty,
+                source,
+                text,
+            }
+        };
     provenance::chain(links, |(_, ownership)| ownership)
         .into_iter()
         .chain(texts.into_iter().map(|text| (text, None)))
@@ -176,19 +211,39 @@ impl State<'_> {
     pub fn relations(&self, object: &Object, fields: &[Field]) -> Result<Vec<RelationRow>> {
         let mut rows = Vec::new();
         for stated in relations::stated(&*self.profile(&object.profile)?, object, fields) {
-            let (number, title) =
-                self.related(&stated)?.map_or((None, stated.text), |other| (Some(other.number), other.title));
-            rows.push(RelationRow { kind: stated.kind, number, title, derived: false });
+            let (number, title) = self.related(&stated)?.map_or((None, stated.text), |other| {
+                (Some(other.number), other.title)
+            });
+            rows.push(RelationRow {
+                kind: stated.kind,
+                number,
+                title,
+                derived: false,
+            });
         }
         for id in self.mentioning(&relations::anchors(object, fields))? {
             let other = self.object(id)?;
-            for stated in relations::stated(&*self.profile(&other.profile)?, &other, &self.fields(id)?) {
-                let (kind, number) = (relations::reciprocal(&stated.kind).to_owned(), Some(other.number.clone()));
+            for stated in
+                relations::stated(&*self.profile(&other.profile)?, &other, &self.fields(id)?)
+            {
+                let (kind, number) = (
+                    relations::reciprocal(&stated.kind).to_owned(),
+                    Some(other.number.clone()),
+                );
                 if other.standing != Standing::Withdrawn
-                    && !rows.iter().any(|row| row.kind == kind && row.number == number)
-                    && self.related(&stated)?.is_some_and(|target| target.id == object.id)
+                    && !rows
+                        .iter()
+                        .any(|row| row.kind == kind && row.number == number)
+                    && self
+                        .related(&stated)?
+                        .is_some_and(|target| target.id == object.id)
                 {
-                    rows.push(RelationRow { kind, number, title: other.title.clone(), derived: true });
+                    rows.push(RelationRow {
+                        kind,
+                        number,
+                        title: other.title.clone(),
+                        derived: true,
+                    });
                 }
             }
         }
@@ -200,9 +255,14 @@ impl State<'_> {
         let number_of = |id: &u64| self.object(*id).map(|other| other.number);
         let made = Some(Summary::of(&profile, &fields).made()).filter(|span| span.is_known());
         let mut entries = Vec::new();
-        for kind in [Kind::Provenance, Kind::Showing, Kind::Attachment, Kind::Booking]
-            .into_iter()
-            .filter(|_| object.changed > object.id)
+        for kind in [
+            Kind::Provenance,
+            Kind::Showing,
+            Kind::Attachment,
+            Kind::Booking,
+        ]
+        .into_iter()
+        .filter(|_| object.changed > object.id)
         {
             entries.extend(self.entries(object.id, kind)?);
         }
@@ -229,20 +289,35 @@ impl State<'_> {
             ..Record::default()
         };
         record.incomplete = !record.missing.is_empty();
-        if let Some(entry) =
-            object.condition.counting().map(|at| self.entry(object.id, Kind::Assessment, at)).transpose()?.flatten()
+        if let Some(entry) = object
+            .condition
+            .counting()
+            .map(|at| self.entry(object.id, Kind::Assessment, at))
+            .transpose()?
+            .flatten()
         {
-            record.condition = AssessmentRow::new(entry)
-                .map(|row| AssessmentRow { completeness: object.condition.completeness_text().into(), ..row });
+            record.condition = AssessmentRow::new(entry).map(|row| AssessmentRow {
+                completeness: object.condition.completeness_text().into(),
+                ..row
+            });
         }
         if privileged {
-            (record.location, record.on_loan) =
-                (object.place.as_ref().map(|place| place.value.clone()), object.out_on.clone());
-            (record.lost, record.owner) =
-                (object.is_lost(), Some(object.owner.clone()).filter(|owner| !owner.is_empty()));
-            let open =
-                object.treatment.as_ref().map(|open| self.entry(object.id, Kind::Treatment, open.entry)).transpose()?;
-            record.treatment = open.flatten().and_then(|entry| TreatmentRow::new(object, entry));
+            (record.location, record.on_loan) = (
+                object.place.as_ref().map(|place| place.value.clone()),
+                object.out_on.clone(),
+            );
+            (record.lost, record.owner) = (
+                object.is_lost(),
+                Some(object.owner.clone()).filter(|owner| !owner.is_empty()),
+            );
+            let open = object
+                .treatment
+                .as_ref()
+                .map(|open| self.entry(object.id, Kind::Treatment, open.entry))
+                .transpose()?;
+            record.treatment = open
+                .flatten()
+                .and_then(|entry| TreatmentRow::new(object, entry));
             record.provenance = provenance_rows(&entries);
         } else {
             summary::redact(&profile, &mut fields);
@@ -257,7 +332,9 @@ impl State<'_> {
         for entry in entries {
             match entry.body {
                 Body::Attachment(file) if privileged || file.kind == AttachmentKind::Image => {
-                    record.attachments.push(AttachmentRow::new(entry.position, file))
+                    record
+                        .attachments
+                        .push(AttachmentRow::new(entry.position, file))
                 }
                 Body::Booking(booking) if privileged => record.loans.push(BookingRow {
                     id: booking.loan,
@@ -280,7 +357,9 @@ impl Query for GetObject {
     type Answer = Record;
 
     fn answer(&self, context: &Context<'_>) -> Result<Record> {
-        context.state.record(&context.state.numbered(&self.number)?, context.privileged)
+        context
+            .state
+            .record(&context.state.numbered(&self.number)?, context.privileged)
     }
 
     fn object(&self) -> Option<&str> {
@@ -292,8 +371,10 @@ impl Query for ListProvenance {
     type Answer = Page<ProvenanceRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        context
-            .list(provenance_rows(&context.state.entries(context.state.numbered(&self.number)?.id, Kind::Provenance)?))
+        context.list(provenance_rows(&context.state.entries(
+            context.state.numbered(&self.number)?.id,
+            Kind::Provenance,
+        )?))
     }
 
     fn object(&self) -> Option<&str> {
@@ -312,12 +393,16 @@ impl Query for ListTimeline {
                 continue;
             }
             let of_day = |day: Option<Day>| {
-                (day.map(|day| (day.year(), Day::sort_key(Some(day)))), shiqu_domain::time::day_text(day))
+                (
+                    day.map(|day| (day.year(), Day::sort_key(Some(day)))),
+                    shiqu_domain::time::day_text(day),
+                )
             };
             let (order, date) = match &entry.body {
-                Body::Provenance(held) => {
-                    (held.years().0.or(held.years().1).map(|year| (year, [0; 4])), held.from.clone())
-                }
+                Body::Provenance(held) => (
+                    held.years().0.or(held.years().1).map(|year| (year, [0; 4])),
+                    held.from.clone(),
+                ),
                 Body::Showing(showing) => of_day(showing.period.from),
                 Body::Booking(booking) => of_day(booking.dispatched.or(booking.period.from)),
                 _ => of_day(entry.on),

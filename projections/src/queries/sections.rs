@@ -17,7 +17,11 @@ pub struct Section {
 }
 
 const fn section<V: View>(key: &'static str, en: &'static str, zh: &'static str) -> Section {
-    Section { key, title: Label(en, zh), columns: V::COLUMNS }
+    Section {
+        key,
+        title: Label(en, zh),
+        columns: V::COLUMNS,
+    }
 }
 
 /// The sections of a query's answer, in the order in which to show them.

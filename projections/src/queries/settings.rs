@@ -12,9 +12,18 @@ use super::{Context, Page, Query};
 use crate::{State, settings, view};
 
 const OBLIGATIONS: &[Choice] = &[
-    Choice { code: "mandatory", label: Label("Mandatory", "必备") },
-    Choice { code: "conditional", label: Label("If applicable", "有则必备") },
-    Choice { code: "optional", label: Label("Optional", "可选") },
+    Choice {
+        code: "mandatory",
+        label: Label("Mandatory", "必备"),
+    },
+    Choice {
+        code: "conditional",
+        label: Label("If applicable", "有则必备"),
+    },
+    Choice {
+        code: "optional",
+        label: Label("Optional", "可选"),
+    },
 ];
 
 form! {
@@ -79,7 +88,11 @@ impl State<'_> {
             .iter()
             .cloned()
             .map(Ok)
-            .chain(self.values(settings::PROFILES.key())?.into_iter().map(settings::parsed))
+            .chain(
+                self.values(settings::PROFILES.key())?
+                    .into_iter()
+                    .map(settings::parsed),
+            )
             .collect()
     }
 }
@@ -165,13 +178,23 @@ impl Query for ListUsers {
         context.scan(crate::access::USERS.key(), |_, user| {
             let mut tokens = Vec::new();
             for hash in &user.tokens {
-                let expires = context.state.find_token(hash)?.and_then(|token| token.expires);
+                let expires = context
+                    .state
+                    .find_token(hash)?
+                    .and_then(|token| token.expires);
                 tokens.push(
                     token_id(hash)
-                        + &expires.map(|moment| format!(" → {}", moment.day(context.zone))).unwrap_or_default(),
+                        + &expires
+                            .map(|moment| format!(" → {}", moment.day(context.zone)))
+                            .unwrap_or_default(),
                 );
             }
-            Ok([UserRow { name: user.name, role: Some(user.role), disabled: user.disabled, tokens }])
+            Ok([UserRow {
+                name: user.name,
+                role: Some(user.role),
+                disabled: user.disabled,
+                tokens,
+            }])
         })
     }
 }

@@ -9,7 +9,9 @@ use shiqu_domain::entry::{Body, Kind};
 use shiqu_domain::profile::Shape;
 use shiqu_domain::{Object, Register, Result, fold, number, vocabulary};
 use tantivy::TantivyDocument;
-use tantivy::schema::{FAST, Field, INDEXED, IndexRecordOption, Schema, TextFieldIndexing, TextOptions};
+use tantivy::schema::{
+    FAST, Field, INDEXED, IndexRecordOption, Schema, TextFieldIndexing, TextOptions,
+};
 
 use crate::State;
 
@@ -51,7 +53,10 @@ pub struct Fields {
 pub fn schema() -> (Schema, Fields) {
     let indexed = |tokenizer, record| {
         TextOptions::default().set_indexing_options(
-            TextFieldIndexing::default().set_tokenizer(tokenizer).set_index_option(record).set_fieldnorms(false),
+            TextFieldIndexing::default()
+                .set_tokenizer(tokenizer)
+                .set_index_option(record)
+                .set_fieldnorms(false),
         )
     };
     let words = indexed(TOKENIZER, IndexRecordOption::WithFreqsAndPositions);
@@ -76,7 +81,11 @@ fn short(text: &str) -> &str {
 }
 
 pub fn facet_key(facet: Facet, value: &str) -> String {
-    let folded = if facet == Facet::Location { number::key(value) } else { fold::key(value) };
+    let folded = if facet == Facet::Location {
+        number::key(value)
+    } else {
+        fold::key(value)
+    };
     format!("{}{}", facet as u8, short(&folded))
 }
 
@@ -96,10 +105,21 @@ pub struct Writer {
 
 impl Writer {
     pub fn document(&mut self, state: &State<'_>, object: &Object) -> Result<TantivyDocument> {
-        let (to, profile, record) = (self.fields, state.profile(&object.profile)?, state.fields(object.id)?);
+        let (to, profile, record) = (
+            self.fields,
+            state.profile(&object.profile)?,
+            state.fields(object.id)?,
+        );
         let mut document = TantivyDocument::new();
         document.add_u64(to.id, object.id);
-        document.add_bytes(to.order, &[number::sort_key(&object.number), object.id.to_be_bytes().to_vec()].concat());
+        document.add_bytes(
+            to.order,
+            &[
+                number::sort_key(&object.number),
+                object.id.to_be_bytes().to_vec(),
+            ]
+            .concat(),
+        );
         for number in object.former_numbers.iter().chain([&object.number]) {
             document.add_text(to.keys, number_key(number));
             document.add_text(to.text, number);
@@ -115,7 +135,11 @@ impl Writer {
             };
             document.add_text(field, &value.field.text);
         }
-        for entry in if object.has_provenance { state.entries(object.id, Kind::Provenance)? } else { Vec::new() } {
+        for entry in if object.has_provenance {
+            state.entries(object.id, Kind::Provenance)?
+        } else {
+            Vec::new()
+        } {
             if let Body::Provenance(ownership) = entry.body {
                 document.add_text(to.restricted, ownership.summary());
             }
@@ -125,23 +149,41 @@ impl Writer {
         if self.dates.len() > REMEMBERED_DATES {
             self.dates.clear();
         }
-        let made =
-            summary.made_with(|text| self.dates.entry(text.to_owned()).or_insert_with(|| dates::read(text)).clone());
-        let (first, last) = (made.earliest_year().or(made.latest_year()), made.latest_year().or(made.earliest_year()));
-        first.into_iter().for_each(|year| document.add_i64(to.made_from, year));
-        last.into_iter().for_each(|year| document.add_i64(to.made_to, year));
+        let made = summary.made_with(|text| {
+            self.dates
+                .entry(text.to_owned())
+                .or_insert_with(|| dates::read(text))
+                .clone()
+        });
+        let (first, last) = (
+            made.earliest_year().or(made.latest_year()),
+            made.latest_year().or(made.earliest_year()),
+        );
+        first
+            .into_iter()
+            .for_each(|year| document.add_i64(to.made_from, year));
+        last.into_iter()
+            .for_each(|year| document.add_i64(to.made_to, year));
         // An object counts under the century in which its span begins, named by its years.
         let century = first
             .map(|year| year.div_euclid(100) * 100)
             .map(|start| format!("{}..{}", if start == 0 { 1 } else { start }, start + 99));
 
         let grade = object.grade.map(|grade| (Facet::Grade, grade.code()));
-        let priority = object.condition.priority().map(|priority| (Facet::Priority, priority.code()));
+        let priority = object
+            .condition
+            .priority()
+            .map(|priority| (Facet::Priority, priority.code()));
         let place = Some((Facet::Location, object.place_text()));
-        let mut facets: Vec<_> = [grade, priority, place, century.as_deref().map(|years| (Facet::Century, years))]
-            .into_iter()
-            .flatten()
-            .collect();
+        let mut facets: Vec<_> = [
+            grade,
+            priority,
+            place,
+            century.as_deref().map(|years| (Facet::Century, years)),
+        ]
+        .into_iter()
+        .flatten()
+        .collect();
         facets.push((Facet::Profile, &object.profile));
         facets.extend(
             summary
@@ -153,9 +195,13 @@ impl Writer {
         facets.sort_unstable();
         facets.dedup();
         for (facet, value) in facets.into_iter().filter(|(_, value)| !value.is_empty()) {
-            document.add_bytes(to.facets, &[&[facet as u8], short(value).as_bytes()].concat());
+            document.add_bytes(
+                to.facets,
+                &[&[facet as u8], short(value).as_bytes()].concat(),
+            );
             match facet {
-                Facet::Location => lineage(value).for_each(|place| document.add_text(to.keys, facet_key(facet, place))),
+                Facet::Location => lineage(value)
+                    .for_each(|place| document.add_text(to.keys, facet_key(facet, place))),
                 Facet::Creator | Facet::Century => {}
                 _ => document.add_text(to.keys, facet_key(facet, value)),
             }

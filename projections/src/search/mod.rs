@@ -57,12 +57,21 @@ impl Search {
     pub fn open(folder: &Path, log: &dyn Log, applied: Position, logged: Position) -> Result<Self> {
         std::fs::create_dir_all(folder)?;
         let (schema, fields) = document::schema();
-        let index = Index::open_or_create(MmapDirectory::open(folder).map_err(Error::storage)?, schema)
-            .map_err(Error::storage)?;
-        index.tokenizers().register(document::TOKENIZER, tokens::Words::default());
-        let payload = index.load_metas().map_err(Error::storage)?.payload.unwrap_or_default();
-        let (committed, newest) =
-            payload.split_once(' ').and_then(|(a, b)| a.parse().ok().zip(b.parse().ok())).unwrap_or((0, 0));
+        let index =
+            Index::open_or_create(MmapDirectory::open(folder).map_err(Error::storage)?, schema)
+                .map_err(Error::storage)?;
+        index
+            .tokenizers()
+            .register(document::TOKENIZER, tokens::Words::default());
+        let payload = index
+            .load_metas()
+            .map_err(Error::storage)?
+            .payload
+            .unwrap_or_default();
+        let (committed, newest) = payload
+            .split_once(' ')
+            .and_then(|(a, b)| a.parse().ok().zip(b.parse().ok()))
+            .unwrap_or((0, 0));
         if committed > logged {
             return Err(Error::storage("the search index is ahead of the log"));
         }
@@ -70,16 +79,28 @@ impl Search {
         for position in committed + 1..=applied {
             objects.extend(log.event(position)?.change.objects());
         }
-        let writer = index.writer_with_num_threads(1, WRITER_BYTES).map_err(Error::storage)?;
+        let writer = index
+            .writer_with_num_threads(1, WRITER_BYTES)
+            .map_err(Error::storage)?;
         let mut merging = tantivy::indexer::LogMergePolicy::default();
         merging.set_max_docs_before_merge(LARGEST_MERGED_DOCUMENTS);
         writer.set_merge_policy(Box::new(merging));
-        let documents = document::Writer { fields, dates: HashMap::new() };
+        let documents = document::Writer {
+            fields,
+            dates: HashMap::new(),
+        };
         Ok(Self {
             fields,
             failure: OnceLock::new(),
-            reader: index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into().map_err(Error::storage)?,
-            stale: Mutex::new(Stale { objects, position: applied }),
+            reader: index
+                .reader_builder()
+                .reload_policy(ReloadPolicy::Manual)
+                .try_into()
+                .map_err(Error::storage)?,
+            stale: Mutex::new(Stale {
+                objects,
+                position: applied,
+            }),
             indexer: Mutex::new(Indexer {
                 writer,
                 documents,
@@ -122,13 +143,17 @@ impl Search {
     fn index(&self, indexer: &mut Indexer, store: &Store, most: usize) -> Result<()> {
         let (objects, until) = {
             let mut stale = locked(&self.stale);
-            let objects: Vec<_> = std::iter::from_fn(|| stale.objects.pop_first()).take(most).collect();
+            let objects: Vec<_> = std::iter::from_fn(|| stale.objects.pop_first())
+                .take(most)
+                .collect();
             (objects, stale.objects.is_empty().then_some(stale.position))
         };
         let state = store.state()?;
         let mut add = |id: ObjectId| {
             if id <= indexer.newest {
-                indexer.writer.delete_term(Term::from_field_u64(self.fields.id, id));
+                indexer
+                    .writer
+                    .delete_term(Term::from_field_u64(self.fields.id, id));
             }
             (indexer.newest, indexer.pending) = (indexer.newest.max(id), true);
             match state.find_object(id)?.filter(crate::objects::is_listed) {
@@ -148,7 +173,10 @@ impl Search {
     /// Makes everything that was marked searchable. With `durably`, the position is saved even if no
     /// document changed.
     pub fn catch_up(&self, store: &Store, durably: bool) -> Result<()> {
-        self.write(|indexer| self.index(indexer, store, usize::MAX).and_then(|()| self.commit(indexer, durably)))
+        self.write(|indexer| {
+            self.index(indexer, store, usize::MAX)
+                .and_then(|()| self.commit(indexer, durably))
+        })
     }
 
     fn commit(&self, indexer: &mut Indexer, durably: bool) -> Result<()> {

@@ -22,15 +22,26 @@ struct Guarded {
 impl Query for Phrase {
     fn weight(&self, scoring: EnableScoring<'_>) -> Result<Box<dyn Weight>> {
         let phrase = PhraseQuery::new(self.0.clone()).weight(scoring)?;
-        Ok(Box::new(Guarded { tokens: self.0.clone(), phrase, lacked: AtomicUsize::new(0) }))
+        Ok(Box::new(Guarded {
+            tokens: self.0.clone(),
+            phrase,
+            lacked: AtomicUsize::new(0),
+        }))
     }
 }
 
 impl Weight for Guarded {
     fn scorer(&self, segment: &SegmentReader, boost: Score) -> Result<Box<dyn Scorer>> {
-        let (index, first) = (segment.inverted_index(self.tokens[0].field())?, self.lacked.load(Relaxed));
+        let (index, first) = (
+            segment.inverted_index(self.tokens[0].field())?,
+            self.lacked.load(Relaxed),
+        );
         for at in (first..self.tokens.len()).chain(0..first) {
-            if index.terms().term_ord(self.tokens[at].serialized_value_bytes())?.is_none() {
+            if index
+                .terms()
+                .term_ord(self.tokens[at].serialized_value_bytes())?
+                .is_none()
+            {
                 self.lacked.store(at, Relaxed);
                 return Ok(Box::new(EmptyScorer));
             }

@@ -8,20 +8,34 @@ const LONGEST_WORD_BYTES: usize = 120;
 
 /// Kana and hangul are written without spaces between words too.
 fn is_paired(c: char) -> bool {
-    is_han(c) || matches!(c, '\u{3041}'..='\u{30FA}' | '\u{1100}'..='\u{11FF}' | '\u{0F40}'..='\u{0FBC}')
+    is_han(c)
+        || matches!(c, '\u{3041}'..='\u{30FA}' | '\u{1100}'..='\u{11FF}' | '\u{0F40}'..='\u{0FBC}')
 }
 
 /// The token at or after `at`, and where the next one may start.
 fn next_token(text: &str, at: usize) -> Option<(&str, usize)> {
-    let (skipped, first) = text[at..].char_indices().find(|(_, c)| is_paired(*c) || c.is_alphanumeric())?;
+    let (skipped, first) = text[at..]
+        .char_indices()
+        .find(|(_, c)| is_paired(*c) || c.is_alphanumeric())?;
     let (start, second) = (at + skipped, at + skipped + first.len_utf8());
     if is_paired(first) {
-        let pair = text[second..].chars().next().filter(|next| is_paired(*next)).map_or(0, char::len_utf8);
+        let pair = text[second..]
+            .chars()
+            .next()
+            .filter(|next| is_paired(*next))
+            .map_or(0, char::len_utf8);
         return Some((&text[start..second + pair], second));
     }
-    let ends = |c: char| is_paired(c) || !c.is_alphanumeric() || c.is_ascii_digit() != first.is_ascii_digit();
-    let end = text[start..].find(ends).map_or(text.len(), |length| start + length);
-    Some((&text[start..text.floor_char_boundary(end.min(start + LONGEST_WORD_BYTES))], end))
+    let ends = |c: char| {
+        is_paired(c) || !c.is_alphanumeric() || c.is_ascii_digit() != first.is_ascii_digit()
+    };
+    let end = text[start..]
+        .find(ends)
+        .map_or(text.len(), |length| start + length);
+    Some((
+        &text[start..text.floor_char_boundary(end.min(start + LONGEST_WORD_BYTES))],
+        end,
+    ))
 }
 
 /// One thing that a query asks for.
@@ -64,13 +78,19 @@ impl Tokenizer for Words {
 
     fn token_stream<'a>(&'a mut self, text: &'a str) -> Stream<'a> {
         self.token.reset();
-        Stream { text: fold(text), at: 0, token: &mut self.token }
+        Stream {
+            text: fold(text),
+            at: 0,
+            token: &mut self.token,
+        }
     }
 }
 
 impl TokenStream for Stream<'_> {
     fn advance(&mut self) -> bool {
-        let Some((word, next)) = next_token(&self.text, self.at) else { return false };
+        let Some((word, next)) = next_token(&self.text, self.at) else {
+            return false;
+        };
         self.token.text.clear();
         self.token.text.push_str(word);
         (self.token.position, self.at) = (self.token.position.wrapping_add(1), next);
@@ -92,10 +112,16 @@ mod tests {
 
     #[test]
     fn a_query_becomes_phrases_of_pairs_and_single_characters() {
-        let phrase = |tokens: &[&str]| Wanted::Phrase(tokens.iter().map(|token| (*token).into()).collect());
+        let phrase =
+            |tokens: &[&str]| Wanted::Phrase(tokens.iter().map(|token| (*token).into()).collect());
         assert_eq!(
             wanted("秋色圖 溪，Ｉnk2"),
-            [phrase(&["秋色", "色图"]), Wanted::Character('溪'), phrase(&["ink"]), phrase(&["2"])]
+            [
+                phrase(&["秋色", "色图"]),
+                Wanted::Character('溪'),
+                phrase(&["ink"]),
+                phrase(&["2"])
+            ]
         );
     }
 }

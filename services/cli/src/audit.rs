@@ -20,9 +20,13 @@ use crate::output::{Output, printable};
 
 pub async fn watch(entry: &Entry, matches: &ArgMatches, output: &Output) -> Outcome {
     let mut client = Client::connect(matches, output.lang).await?;
-    let mut events = client.open(entry.rpc, &arguments::request(entry, matches)).await?;
+    let mut events = client
+        .open(entry.rpc, &arguments::request(entry, matches))
+        .await?;
     for _ in 0..given(matches, "limit").unwrap_or(u64::MAX) {
-        let Some(event) = events.next().await?.as_ref().map(to_json) else { break };
+        let Some(event) = events.next().await?.as_ref().map(to_json) else {
+            break;
+        };
         let words = || {
             output
                 .labelled(HistoryRow::COLUMNS, &event)
@@ -32,14 +36,20 @@ pub async fn watch(entry: &Entry, matches: &ArgMatches, output: &Output) -> Outc
                 .collect::<Vec<_>>()
                 .join("  ")
         };
-        if output.json { output.line(&event)? } else { output.line(printable(&words()).replace('\n', " "))? }
+        if output.json {
+            output.line(&event)?
+        } else {
+            output.line(printable(&words()).replace('\n', " "))?
+        }
     }
     Ok(())
 }
 
 pub async fn export(matches: &ArgMatches, output: &Output) -> Outcome {
-    let (folder, mut client) =
-        (given::<PathBuf>(matches, "folder").unwrap_or_default(), Client::connect(matches, output.lang).await?);
+    let (folder, mut client) = (
+        given::<PathBuf>(matches, "folder").unwrap_or_default(),
+        Client::connect(matches, output.lang).await?,
+    );
     let (mut parts, mut signed) = (client.open("ExportLog", &json!({})).await?, None);
     std::fs::create_dir_all(&folder).map_err(|cause| Failure::file(&folder, cause))?;
     let events = Pending::new(&folder.join(bundle::EVENTS), false)?;
@@ -52,7 +62,12 @@ pub async fn export(matches: &ArgMatches, output: &Output) -> Outcome {
     }
     out.flush().map(|()| drop(out))?;
     events.finish()?;
-    let v1::SignedCheckpoint { checkpoint, verifier_key, size, root } = signed.unwrap_or_default();
+    let v1::SignedCheckpoint {
+        checkpoint,
+        verifier_key,
+        size,
+        root,
+    } = signed.unwrap_or_default();
     std::fs::write(folder.join(bundle::KEY), verifier_key + "\n")?;
     std::fs::write(folder.join(bundle::CHECKPOINT), checkpoint)?;
     let folder = folder.display();
@@ -66,20 +81,48 @@ pub async fn export(matches: &ArgMatches, output: &Output) -> Outcome {
 }
 
 fn trust(matches: &ArgMatches) -> Outcome<Trust> {
-    Ok(Trust { key: read_text(matches, "key")?, since: read_text(matches, "since")? })
+    Ok(Trust {
+        key: read_text(matches, "key")?,
+        since: read_text(matches, "since")?,
+    })
 }
 
 /// The server checks itself; then its checkpoint is held, here, against what the auditor brought.
 async fn verify_server(matches: &ArgMatches, trust: &Trust, output: &Output) -> Outcome<Verdict> {
     let (mut client, mut proof) = (Client::connect(matches, output.lang).await?, Vec::new());
-    let found = client.open("Verify", &json!({})).await?.typed().await?.unwrap_or_default();
-    let v1::Verdict { ok, size, root, first_bad_position, problems, notes } = found;
+    let found = client
+        .open("Verify", &json!({}))
+        .await?
+        .typed()
+        .await?
+        .unwrap_or_default();
+    let v1::Verdict {
+        ok,
+        size,
+        root,
+        first_bad_position,
+        problems,
+        notes,
+    } = found;
     receive(
-        client.open("Prove", &json!({ "since_size": trust.since.as_deref().map(receipt::size_of) })).await?,
+        client
+            .open(
+                "Prove",
+                &json!({ "since_size": trust.since.as_deref().map(receipt::size_of) }),
+            )
+            .await?,
         &mut proof,
     )
     .await?;
-    Ok(Verdict { ok, size, root, first_bad_position, problems, notes }.and(receipt::verify(&proof, trust, output.lang)))
+    Ok(Verdict {
+        ok,
+        size,
+        root,
+        first_bad_position,
+        problems,
+        notes,
+    }
+    .and(receipt::verify(&proof, trust, output.lang)))
 }
 
 fn announce(verdict: &Verdict, output: &Output) -> Outcome {
@@ -92,13 +135,26 @@ fn announce(verdict: &Verdict, output: &Output) -> Outcome {
         })?;
     }
     output.one::<Verdict>(&json!(verdict))?;
-    output.lines(verdict.notes.iter().filter(|_| !output.json).map(|note| format!("- {note}")))?;
-    if is_sound { Ok(()) } else { Err(Failure::Quiet(REFUSED)) }
+    output.lines(
+        verdict
+            .notes
+            .iter()
+            .filter(|_| !output.json)
+            .map(|note| format!("- {note}")),
+    )?;
+    if is_sound {
+        Ok(())
+    } else {
+        Err(Failure::Quiet(REFUSED))
+    }
 }
 
 pub async fn verify(matches: &ArgMatches, output: &Output) -> Outcome {
     let trust = trust(matches)?;
-    let verdict = match (given::<PathBuf>(matches, "bundle"), read_text(matches, "receipt")?) {
+    let verdict = match (
+        given::<PathBuf>(matches, "bundle"),
+        read_text(matches, "receipt")?,
+    ) {
         (Some(folder), _) => bundle::verify(&folder, &trust, output.lang),
         (_, Some(text)) => receipt::verify(text.as_bytes(), &trust, output.lang),
         _ => verify_server(matches, &trust, output).await?,
@@ -107,9 +163,10 @@ pub async fn verify(matches: &ArgMatches, output: &Output) -> Outcome {
 }
 
 pub fn replay(matches: &ArgMatches, output: &Output) -> Outcome {
-    let (folder, text) = (given::<PathBuf>(matches, "bundle").unwrap_or_default(), |name| {
-        given::<String>(matches, name).unwrap_or_default()
-    });
+    let (folder, text) = (
+        given::<PathBuf>(matches, "bundle").unwrap_or_default(),
+        |name| given::<String>(matches, name).unwrap_or_default(),
+    );
     let verdict = bundle::verify(&folder, &trust(matches)?, output.lang);
     if !verdict.ok {
         return announce(&verdict, output);

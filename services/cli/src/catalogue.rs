@@ -33,8 +33,18 @@ pub struct Entry {
     pub positional: &'static str,
 }
 
-const fn entry(path: &'static str, action: Action, rpc: &'static str, positional: &'static str) -> Entry {
-    Entry { path, action, rpc, positional }
+const fn entry(
+    path: &'static str,
+    action: Action,
+    rpc: &'static str,
+    positional: &'static str,
+) -> Entry {
+    Entry {
+        path,
+        action,
+        rpc,
+        positional,
+    }
 }
 
 const fn call(path: &'static str, rpc: &'static str, positional: &'static str) -> Entry {
@@ -42,21 +52,48 @@ const fn call(path: &'static str, rpc: &'static str, positional: &'static str) -
 }
 
 pub const GROUPS: &[(&str, Label)] = &[
-    ("object", Label("Accession, amend, show and move objects", "藏品的登记、修改、查看与移动")),
-    ("condition", Label("Assessments and reports of damage or loss", "现状评估与损坏、丢失报告")),
+    (
+        "object",
+        Label(
+            "Accession, amend, show and move objects",
+            "藏品的登记、修改、查看与移动",
+        ),
+    ),
+    (
+        "condition",
+        Label(
+            "Assessments and reports of damage or loss",
+            "现状评估与损坏、丢失报告",
+        ),
+    ),
     ("treatment", Label("Conservation treatments", "保护修复")),
-    ("provenance", Label("Provenance and acquisition", "流传经历与来源")),
+    (
+        "provenance",
+        Label("Provenance and acquisition", "流传经历与来源"),
+    ),
     ("exhibition", Label("Exhibitions", "展览")),
     ("loan", Label("Loans out and in", "借出与借入")),
     ("place", Label("Storage places", "库位")),
     ("stocktake", Label("Stocktakes", "盘点")),
     ("deaccession", Label("Deaccessions", "注销")),
-    ("attachment", Label("Photographs and documents", "照片与文件")),
-    ("profile", Label("The standards that records follow", "著录规范")),
+    (
+        "attachment",
+        Label("Photographs and documents", "照片与文件"),
+    ),
+    (
+        "profile",
+        Label("The standards that records follow", "著录规范"),
+    ),
     ("audit", Label("History and proof", "历史与证明")),
     ("user", Label("Users and tokens", "用户与令牌")),
-    ("policy", Label("The limits that the rules use", "规则所用的限值")),
-    ("admin", Label("Backup, restore, repair and keys", "备份、恢复、修复与密钥")),
+    (
+        "policy",
+        Label("The limits that the rules use", "规则所用的限值"),
+    ),
+    (
+        "admin",
+        Label("Backup, restore, repair and keys", "备份、恢复、修复与密钥"),
+    ),
 ];
 
 pub const ENTRIES: &[Entry] = &[
@@ -135,7 +172,12 @@ pub const ENTRIES: &[Entry] = &[
     call("profile list", "ListProfiles", ""),
     call("profile show", "ListTerms", "name"),
     call("profile add", "AddProfile", "source"),
-    entry("profile template", Action::Download, "ExportTemplate", "name"),
+    entry(
+        "profile template",
+        Action::Download,
+        "ExportTemplate",
+        "name",
+    ),
     call("audit history", "ListHistory", "number"),
     call("audit diff", "ListDifferences", "number"),
     entry("audit watch", Action::Watch, "Watch", "number"),
@@ -200,15 +242,39 @@ impl Entry {
     pub fn title(&self) -> Label {
         match self.path {
             "serve" => Label("Run the server and its console", "运行服务器及其控制台"),
-            "search" => Label("Find objects by words, in either script", "按词语检索藏品，简繁通用"),
+            "search" => Label(
+                "Find objects by words, in either script",
+                "按词语检索藏品，简繁通用",
+            ),
             "audit key" => Label("Print the verifier key", "输出验证公钥"),
-            "audit verify" => Label("Verify the server, a bundle or a receipt", "校验服务器、审计包或凭证"),
-            "audit replay" => Label("Replay records from a bundle, with no server", "不依赖服务器，从审计包重放记录"),
-            "admin check-backup" => Label("Verify a backup, with no server", "不依赖服务器，校验备份文件"),
-            "admin restore" => Label("Restore a backup into an empty folder", "将备份恢复到空目录"),
-            "admin keygen" => Label("Add a new signing key to a key file", "在密钥文件中添加新的签名密钥"),
-            "date" => Label("Read dates as cataloguers write them", "解析著录中的各种日期写法"),
-            "completions" => Label("Print a shell's completion script", "输出 shell 的自动补全脚本"),
+            "audit verify" => Label(
+                "Verify the server, a bundle or a receipt",
+                "校验服务器、审计包或凭证",
+            ),
+            "audit replay" => Label(
+                "Replay records from a bundle, with no server",
+                "不依赖服务器，从审计包重放记录",
+            ),
+            "admin check-backup" => Label(
+                "Verify a backup, with no server",
+                "不依赖服务器，校验备份文件",
+            ),
+            "admin restore" => Label(
+                "Restore a backup into an empty folder",
+                "将备份恢复到空目录",
+            ),
+            "admin keygen" => Label(
+                "Add a new signing key to a key file",
+                "在密钥文件中添加新的签名密钥",
+            ),
+            "date" => Label(
+                "Read dates as cataloguers write them",
+                "解析著录中的各种日期写法",
+            ),
+            "completions" => Label(
+                "Print a shell's completion script",
+                "输出 shell 的自动补全脚本",
+            ),
             _ => self.form().map_or(Label("", ""), |form| form.title),
         }
     }
@@ -224,17 +290,30 @@ mod tests {
     #[test]
     fn every_rpc_has_a_command_whose_form_has_its_fields() {
         let services: Vec<_> = client::DESCRIPTORS.services().collect();
-        for method in services.iter().flat_map(|service| service.methods()).filter(|method| method.name() != "Verify") {
+        for method in services
+            .iter()
+            .flat_map(|service| service.methods())
+            .filter(|method| method.name() != "Verify")
+        {
             let form = ENTRIES
                 .iter()
                 .find(|entry| entry.rpc == method.name())
                 .and_then(Entry::form)
                 .unwrap_or_else(|| panic!("{}", method.name()));
-            let mut fields: BTreeSet<_> = method.input().fields().map(|field| field.name().to_owned()).collect();
-            fields.retain(|name| !["meta", "scope", "data", "upload", "end"].contains(&name.as_str()));
+            let mut fields: BTreeSet<_> = method
+                .input()
+                .fields()
+                .map(|field| field.name().to_owned())
+                .collect();
+            fields.retain(|name| {
+                !["meta", "scope", "data", "upload", "end"].contains(&name.as_str())
+            });
             assert_eq!(
                 fields,
-                form.parameters.iter().map(|parameter| parameter.name.to_owned()).collect(),
+                form.parameters
+                    .iter()
+                    .map(|parameter| parameter.name.to_owned())
+                    .collect(),
                 "{}",
                 method.name()
             );

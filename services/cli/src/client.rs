@@ -7,7 +7,9 @@ use std::time::Duration;
 use clap::ArgMatches;
 use futures::{Stream, StreamExt};
 use prost::Message;
-use prost_reflect::{DescriptorPool, DynamicMessage, MessageDescriptor, MethodDescriptor, ReflectMessage};
+use prost_reflect::{
+    DescriptorPool, DynamicMessage, MessageDescriptor, MethodDescriptor, ReflectMessage,
+};
 use serde_json::{Value, json};
 use shiqu_domain::{Code, Error, Lang, t};
 use tonic::codec::{Codec, DecodeBuf, Decoder, EncodeBuf, Encoder};
@@ -29,7 +31,9 @@ pub static DESCRIPTORS: LazyLock<DescriptorPool> =
     LazyLock::new(|| DescriptorPool::decode(shiqu_proto::DESCRIPTOR).expect("the build made it"));
 
 pub fn method(rpc: &str) -> Option<MethodDescriptor> {
-    DESCRIPTORS.services().find_map(|service| service.methods().find(|method| method.name() == rpc))
+    DESCRIPTORS
+        .services()
+        .find_map(|service| service.methods().find(|method| method.name() == rpc))
 }
 
 #[derive(Clone)]
@@ -55,7 +59,9 @@ impl Encoder for Dynamic {
     type Error = Status;
 
     fn encode(&mut self, message: DynamicMessage, out: &mut EncodeBuf<'_>) -> Result<(), Status> {
-        message.encode(out).map_err(|cause| Status::internal(cause.to_string()))
+        message
+            .encode(out)
+            .map_err(|cause| Status::internal(cause.to_string()))
     }
 }
 
@@ -64,7 +70,9 @@ impl Decoder for Dynamic {
     type Error = Status;
 
     fn decode(&mut self, bytes: &mut DecodeBuf<'_>) -> Result<Option<DynamicMessage>, Status> {
-        DynamicMessage::decode(self.0.clone(), bytes).map(Some).map_err(|cause| Status::internal(cause.to_string()))
+        DynamicMessage::decode(self.0.clone(), bytes)
+            .map(Some)
+            .map_err(|cause| Status::internal(cause.to_string()))
     }
 }
 
@@ -90,9 +98,12 @@ pub fn to_json(message: &DynamicMessage) -> Value {
             value(&message.get_field(&field))
         };
         match field.json_name().strip_suffix("Json") {
-            Some(key) => {
-                (key.to_owned(), held.as_str().and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default())
-            }
+            Some(key) => (
+                key.to_owned(),
+                held.as_str()
+                    .and_then(|text| serde_json::from_str(text).ok())
+                    .unwrap_or_default(),
+            ),
             None => (field.json_name().to_owned(), held),
         }
     };
@@ -115,28 +126,48 @@ pub struct Answers<'a> {
 
 impl Answers<'_> {
     pub async fn next(&mut self) -> Outcome<Option<DynamicMessage>> {
-        self.stream.message().await.map_err(|status| self.client.failure(&status))
+        self.stream
+            .message()
+            .await
+            .map_err(|status| self.client.failure(&status))
     }
 
     /// The next answer as its generated type.
     pub async fn typed<T: Message + Default>(&mut self) -> Outcome<Option<T>> {
-        Ok(self.next().await?.map(|message| message.transcode_to()).transpose().map_err(Error::storage)?)
+        Ok(self
+            .next()
+            .await?
+            .map(|message| message.transcode_to())
+            .transpose()
+            .map_err(Error::storage)?)
     }
 }
 
 fn causes(error: &dyn std::error::Error) -> String {
-    std::iter::successors(Some(error), |error| error.source()).last().unwrap_or(error).to_string()
+    std::iter::successors(Some(error), |error| error.source())
+        .last()
+        .unwrap_or(error)
+        .to_string()
 }
 
 impl Client {
     pub async fn connect(matches: &ArgMatches, lang: Lang) -> Outcome<Self> {
         let url = given::<String>(matches, "url").unwrap_or_default();
-        let url = if url.contains("://") { url.trim_end_matches('/').to_owned() } else { format!("http://{url}") };
-        let usage = |cause: &dyn std::error::Error| {
-            Failure::new(USAGE, Code::InvalidInput.as_str(), format!("{url}: {}", causes(cause)))
+        let url = if url.contains("://") {
+            url.trim_end_matches('/').to_owned()
+        } else {
+            format!("http://{url}")
         };
-        let mut endpoint =
-            Endpoint::from_shared(url.clone()).map_err(|cause| usage(&cause))?.connect_timeout(CONNECT_TIMEOUT);
+        let usage = |cause: &dyn std::error::Error| {
+            Failure::new(
+                USAGE,
+                Code::InvalidInput.as_str(),
+                format!("{url}: {}", causes(cause)),
+            )
+        };
+        let mut endpoint = Endpoint::from_shared(url.clone())
+            .map_err(|cause| usage(&cause))?
+            .connect_timeout(CONNECT_TIMEOUT);
         endpoint = endpoint
             .http2_keep_alive_interval(PING)
             .keep_alive_timeout(PING)
@@ -171,10 +202,19 @@ impl Client {
             "没有令牌：请设置 SHIQU_TOKEN，或将 SHIQU_DATA 设为服务器的数据目录（无法读取 {file}）"
         );
         let bearer = token.and_then(|token| format!("Bearer {}", token.trim()).parse().ok());
-        metadata.insert("authorization", bearer.ok_or_else(|| Error::new(Code::Unauthenticated, lacking))?);
-        metadata.insert("accept-language", tonic::metadata::MetadataValue::from_static(lang.tag()));
+        metadata.insert(
+            "authorization",
+            bearer.ok_or_else(|| Error::new(Code::Unauthenticated, lacking))?,
+        );
+        metadata.insert(
+            "accept-language",
+            tonic::metadata::MetadataValue::from_static(lang.tag()),
+        );
         metadata.insert(shiqu_proto::DETAIL_BYTES, DETAIL_BYTES.into());
-        metadata.insert(shiqu_proto::MIN_POSITION, given::<u64>(matches, "min-position").unwrap_or(0).into());
+        metadata.insert(
+            shiqu_proto::MIN_POSITION,
+            given::<u64>(matches, "min-position").unwrap_or(0).into(),
+        );
         Ok(Self {
             grpc: tonic::client::Grpc::new(channel).max_decoding_message_size(usize::MAX),
             metadata,
@@ -186,11 +226,18 @@ impl Client {
 
     fn failure(&self, status: &Status) -> Failure {
         let details = status.get_error_details();
-        let violations = details.precondition_failure().map_or(&[][..], |failure| &failure.violations);
-        let mut message =
-            violations.iter().map(|violation| violation.description.as_str()).collect::<Vec<_>>().join("\n");
+        let violations = details
+            .precondition_failure()
+            .map_or(&[][..], |failure| &failure.violations);
+        let mut message = violations
+            .iter()
+            .map(|violation| violation.description.as_str())
+            .collect::<Vec<_>>()
+            .join("\n");
         let (exit, code) = match (status.code(), details.error_info()) {
-            (tonic::Code::Unavailable | tonic::Code::Unknown, Some(info)) => (UNSURE, info.reason.as_str()),
+            (tonic::Code::Unavailable | tonic::Code::Unknown, Some(info)) => {
+                (UNSURE, info.reason.as_str())
+            }
             (_, Some(info)) => (REFUSED, info.reason.as_str()),
             (tonic::Code::OutOfRange, None) => (REFUSED, Code::LimitExceeded.as_str()),
             _ if self.command_id.is_some() => (UNSURE, Code::OutcomeUnknown.as_str()),
@@ -207,7 +254,12 @@ impl Client {
             .get(self.lang);
         }
         let problems = violations.iter().map(|violation| json!({ "code": violation.r#type, "number": violation.subject, "message": violation.description }));
-        Failure::Worded { status: exit, code: code.into(), message, problems: problems.collect() }
+        Failure::Worded {
+            status: exit,
+            code: code.into(),
+            message,
+            problems: problems.collect(),
+        }
     }
 
     /// Sends the request, then the messages of `more`, which continue it.
@@ -219,17 +271,33 @@ impl Client {
     ) -> Outcome<Answers<'_>> {
         let method = method(rpc).ok_or_else(|| Error::storage(format!("there is no RPC {rpc}")))?;
         self.command_id = request["meta"]["command_id"].as_str().map(Into::into);
-        let (first, input) = (DynamicMessage::deserialize(method.input(), request)?, method.input());
-        let more =
-            more.filter_map(move |bytes| std::future::ready(DynamicMessage::decode(input.clone(), &bytes[..]).ok()));
-        let request =
-            Request::from_parts(self.metadata.clone(), Default::default(), futures::stream::iter([first]).chain(more));
-        let path = format!("/{}/{rpc}", method.parent_service().full_name()).try_into().map_err(Error::storage)?;
+        let (first, input) = (
+            DynamicMessage::deserialize(method.input(), request)?,
+            method.input(),
+        );
+        let more = more.filter_map(move |bytes| {
+            std::future::ready(DynamicMessage::decode(input.clone(), &bytes[..]).ok())
+        });
+        let request = Request::from_parts(
+            self.metadata.clone(),
+            Default::default(),
+            futures::stream::iter([first]).chain(more),
+        );
+        let path = format!("/{}/{rpc}", method.parent_service().full_name())
+            .try_into()
+            .map_err(Error::storage)?;
         let sent = match self.grpc.ready().await {
-            Ok(()) => self.grpc.streaming(request, path, Dynamic(method.output())).await,
+            Ok(()) => {
+                self.grpc
+                    .streaming(request, path, Dynamic(method.output()))
+                    .await
+            }
             Err(cause) => Err(Status::unavailable(causes(&cause))),
         };
-        Ok(Answers { stream: sent.map_err(|status| self.failure(&status))?.into_inner(), client: self })
+        Ok(Answers {
+            stream: sent.map_err(|status| self.failure(&status))?.into_inner(),
+            client: self,
+        })
     }
 
     pub async fn open(&mut self, rpc: &str, request: &Value) -> Outcome<Answers<'_>> {
@@ -246,6 +314,9 @@ impl Answers<'_> {
     pub async fn only(mut self) -> Outcome<Value> {
         let answer = self.next().await?;
         self.next().await?;
-        answer.as_ref().map(to_json).ok_or_else(|| self.client.failure(&Status::unknown("the server gave no answer")))
+        answer.as_ref().map(to_json).ok_or_else(|| {
+            self.client
+                .failure(&Status::unknown("the server gave no answer"))
+        })
     }
 }

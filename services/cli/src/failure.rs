@@ -30,26 +30,48 @@ pub enum Failure {
 
 impl Failure {
     pub fn new(status: u8, code: &str, message: impl Into<String>) -> Self {
-        Self::Worded { status, code: code.into(), message: message.into(), problems: Vec::new() }
+        Self::Worded {
+            status,
+            code: code.into(),
+            message: message.into(),
+            problems: Vec::new(),
+        }
     }
 
     pub fn file(path: &std::path::Path, cause: impl std::fmt::Display) -> Self {
-        Self::new(REFUSED, Code::UnreadableFile.as_str(), format!("{}: {cause}", path.display()))
+        Self::new(
+            REFUSED,
+            Code::UnreadableFile.as_str(),
+            format!("{}: {cause}", path.display()),
+        )
     }
 
     pub fn report(self, output: &Output) -> ExitCode {
         match self {
             Self::Quiet(status) => ExitCode::from(status),
             Self::Local(error) => {
-                let status =
-                    if matches!(error.code().class(), Class::Unavailable | Class::Unknown) { UNSURE } else { REFUSED };
+                let status = if matches!(error.code().class(), Class::Unavailable | Class::Unknown)
+                {
+                    UNSURE
+                } else {
+                    REFUSED
+                };
                 Self::new(status, error.code().as_str(), error.message(output.lang)).report(output)
             }
-            Self::Worded { status, code, message, problems } => {
+            Self::Worded {
+                status,
+                code,
+                message,
+                problems,
+            } => {
                 if output.json {
                     output.line(json!({ "error": { "code": code, "message": message, "problems": problems } })).ok();
                 } else {
-                    eprintln!("{} [{code}] {}", output.lang.pick("error", "错误"), printable(&message));
+                    eprintln!(
+                        "{} [{code}] {}",
+                        output.lang.pick("error", "错误"),
+                        printable(&message)
+                    );
                 }
                 ExitCode::from(status)
             }
@@ -66,7 +88,11 @@ impl From<Error> for Failure {
 impl From<std::io::Error> for Failure {
     fn from(cause: std::io::Error) -> Self {
         // Whoever reads our output, such as `head`, has had enough.
-        if cause.kind() == std::io::ErrorKind::BrokenPipe { Self::Quiet(0) } else { Self::Local(cause.into()) }
+        if cause.kind() == std::io::ErrorKind::BrokenPipe {
+            Self::Quiet(0)
+        } else {
+            Self::Local(cause.into())
+        }
     }
 }
 

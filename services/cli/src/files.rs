@@ -28,27 +28,40 @@ pub struct Pending {
 impl Pending {
     /// A `secret` one is readable by its owner only.
     pub fn new(path: &Path, secret: bool) -> Outcome<Self> {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref());
+        let folder = path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(".".as_ref());
         let mode = std::os::unix::fs::PermissionsExt::from_mode(if secret { 0o600 } else { 0o666 });
         let file = tempfile::Builder::new()
             .permissions(mode)
             .tempfile_in(folder)
             .map_err(|cause| Failure::file(path, cause.kind()))?;
-        Ok(Self { file, path: path.into() })
+        Ok(Self {
+            file,
+            path: path.into(),
+        })
     }
 
     pub fn finish(self) -> Outcome {
         self.file.as_file().sync_all()?;
-        self.file.persist(&self.path).map(drop).map_err(|cause| Failure::file(&self.path, cause.error))
+        self.file
+            .persist(&self.path)
+            .map(drop)
+            .map_err(|cause| Failure::file(&self.path, cause.error))
     }
 }
 
 /// The file in parts, of which there is at least one. It is read as the parts are sent. A file that
 /// fails halfway ends the process, so that the server never takes half of it for the whole.
 pub fn parts(path: &Path) -> Outcome<impl Iterator<Item = Vec<u8>> + Send + use<>> {
-    let is_folder = std::fs::metadata(path).map_err(|cause| Failure::file(path, cause))?.is_dir();
+    let is_folder = std::fs::metadata(path)
+        .map_err(|cause| Failure::file(path, cause))?
+        .is_dir();
     let open = |path: &Path| std::fs::File::open(path).map_err(|cause| Failure::file(path, cause));
-    (!is_folder).then(|| open(path)).ok_or_else(|| Failure::file(path, std::io::ErrorKind::IsADirectory))??;
+    (!is_folder)
+        .then(|| open(path))
+        .ok_or_else(|| Failure::file(path, std::io::ErrorKind::IsADirectory))??;
     let (path, mut file) = (path.to_owned(), None);
     Ok(std::iter::from_fn(move || {
         let (is_first, mut data) = (file.is_none(), Vec::new());
@@ -68,13 +81,24 @@ pub fn parts(path: &Path) -> Outcome<impl Iterator<Item = Vec<u8>> + Send + use<
 pub async fn attach(entry: &Entry, matches: &ArgMatches, output: &Output) -> Outcome {
     let request = arguments::request(entry, matches);
     let parts = parts(request["name"].as_str().unwrap_or_default().as_ref())?;
-    let messages = parts.map(|data| v1::AttachFileRequest { data, ..Default::default() });
+    let messages = parts.map(|data| v1::AttachFileRequest {
+        data,
+        ..Default::default()
+    });
     let more = futures::stream::iter(
         messages
-            .chain([v1::AttachFileRequest { end: true, ..Default::default() }])
+            .chain([v1::AttachFileRequest {
+                end: true,
+                ..Default::default()
+            }])
             .map(|message| message.encode_to_vec()),
     );
-    let receipt = Client::connect(matches, output.lang).await?.stream(entry.rpc, &request, more).await?.only().await?;
+    let receipt = Client::connect(matches, output.lang)
+        .await?
+        .stream(entry.rpc, &request, more)
+        .await?
+        .only()
+        .await?;
     crate::remote::receipt(&receipt, output)
 }
 
@@ -95,30 +119,45 @@ pub fn read_text(matches: &ArgMatches, name: &str) -> Outcome<Option<String>> {
 }
 
 pub async fn download(entry: &Entry, matches: &ArgMatches, output: &Output) -> Outcome {
-    let (mut request, path) =
-        (arguments::request(entry, matches), given::<PathBuf>(matches, "output").filter(|path| path != Path::new("-")));
+    let (mut request, path) = (
+        arguments::request(entry, matches),
+        given::<PathBuf>(matches, "output").filter(|path| path != Path::new("-")),
+    );
     if let Some(checkpoint) = read_text(matches, "since")? {
         let size = receipt::size_of(&checkpoint);
         if size == 0 {
-            let message = output.lang.pick("--since: the file is not a checkpoint", "--since：该文件不是检查点");
+            let message = output.lang.pick(
+                "--since: the file is not a checkpoint",
+                "--since：该文件不是检查点",
+            );
             return Err(Failure::new(USAGE, Code::InvalidInput.as_str(), message));
         }
         request["since_size"] = json!(size);
     }
-    let is_binary = ["ExportTemplate", "ExportReport", "GetAttachment", "Backup"].contains(&entry.rpc)
+    let is_binary = ["ExportTemplate", "ExportReport", "GetAttachment", "Backup"]
+        .contains(&entry.rpc)
         || request["format"] == "xlsx"
         || request["format"] == "ledger";
     if path.is_none() && is_binary && std::io::stdout().is_terminal() {
         return Err(Failure::new(
             USAGE,
             Code::InvalidInput.as_str(),
-            output.lang.pick("this is not text; name a file with -o", "输出的不是文本；请用 -o 指定文件"),
+            output.lang.pick(
+                "this is not text; name a file with -o",
+                "输出的不是文本；请用 -o 指定文件",
+            ),
         ));
     }
     // A device or a pipe is written as it is, and never replaced.
-    let device = path.as_ref().filter(|path| path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()));
-    let mut pending =
-        path.as_ref().filter(|_| device.is_none()).map(|path| Pending::new(path, entry.rpc == "Backup")).transpose()?;
+    let device = path.as_ref().filter(|path| {
+        path.metadata()
+            .is_ok_and(|found| !found.is_file() && !found.is_dir())
+    });
+    let mut pending = path
+        .as_ref()
+        .filter(|_| device.is_none())
+        .map(|path| Pending::new(path, entry.rpc == "Backup"))
+        .transpose()?;
     let mut client = Client::connect(matches, output.lang).await?;
     let answers = client.open(entry.rpc, &request).await?;
     let info = match (&mut pending, device) {
@@ -128,9 +167,17 @@ pub async fn download(entry: &Entry, matches: &ArgMatches, output: &Output) -> O
     };
     if !info.lost.is_empty() {
         let terms = info.lost.join(", ");
-        output.remark(t!("The format has no place for: {terms}", "该格式无法容纳以下字段：{terms}").get(output.lang));
+        output.remark(
+            t!(
+                "The format has no place for: {terms}",
+                "该格式无法容纳以下字段：{terms}"
+            )
+            .get(output.lang),
+        );
     }
-    let (Some(pending), Some(path)) = (pending, path) else { return Ok(()) };
+    let (Some(pending), Some(path)) = (pending, path) else {
+        return Ok(());
+    };
     let mut summary = if entry.rpc == "Backup" {
         serde_json::to_value(backup::verify(pending.file.path())?)?
     } else {
@@ -143,6 +190,9 @@ pub async fn download(entry: &Entry, matches: &ArgMatches, output: &Output) -> O
     if output.json {
         Ok(())
     } else {
-        output.say(&t!("Wrote {file} ({size} bytes).", "已写入 {file}（{size} 字节）。"))
+        output.say(&t!(
+            "Wrote {file} ({size} bytes).",
+            "已写入 {file}（{size} 字节）。"
+        ))
     }
 }

@@ -30,13 +30,21 @@ pub fn date(matches: &ArgMatches, output: &Output) -> Outcome {
     let mut texts = all::<String>(matches, "text");
     if texts.is_empty() {
         let line = |bytes: Vec<u8>| {
-            String::from_utf8_lossy(&bytes).trim_start_matches('\u{FEFF}').trim_end_matches('\r').to_owned()
+            String::from_utf8_lossy(&bytes)
+                .trim_start_matches('\u{FEFF}')
+                .trim_end_matches('\r')
+                .to_owned()
         };
-        texts = std::io::stdin().lock().split(b'\n').map(|bytes| bytes.map(line)).collect::<Result<_, _>>()?;
+        texts = std::io::stdin()
+            .lock()
+            .split(b'\n')
+            .map(|bytes| bytes.map(line))
+            .collect::<Result<_, _>>()?;
     }
     let row = |text: String| {
         let span = dates::read(&text);
-        let (earliest_year, latest_year, edtf) = (span.earliest_year(), span.latest_year(), span.edtf());
+        let (earliest_year, latest_year, edtf) =
+            (span.earliest_year(), span.latest_year(), span.edtf());
         serde_json::to_value(DateRow {
             text,
             earliest_year,
@@ -48,7 +56,11 @@ pub fn date(matches: &ArgMatches, output: &Output) -> Outcome {
         })
     };
     let rows = texts.into_iter().map(row).collect::<Result<Vec<_>, _>>()?;
-    if output.json { output.lines(rows) } else { output.table(DateRow::COLUMNS, &rows) }
+    if output.json {
+        output.lines(rows)
+    } else {
+        output.table(DateRow::COLUMNS, &rows)
+    }
 }
 
 fn file(matches: &ArgMatches) -> PathBuf {
@@ -71,13 +83,24 @@ pub fn keygen(matches: &ArgMatches, output: &Output) -> Outcome {
         &file(matches),
         &given::<String>(matches, "collection").unwrap_or_default(),
     )?;
-    if output.json { output.line(serde_json::json!({ "verifierKey": key })) } else { output.line(key) }
+    if output.json {
+        output.line(serde_json::json!({ "verifierKey": key }))
+    } else {
+        output.line(key)
+    }
 }
 
 pub fn completions(matches: &ArgMatches, output: &Output) -> Outcome {
     let mut script = Vec::new();
     given::<clap_complete::Shell>(matches, "shell")
         .into_iter()
-        .for_each(|shell| clap_complete::generate(shell, &mut arguments::command(output.lang), "shiqu", &mut script));
+        .for_each(|shell| {
+            clap_complete::generate(
+                shell,
+                &mut arguments::command(output.lang),
+                "shiqu",
+                &mut script,
+            )
+        });
     output.line(String::from_utf8_lossy(&script))
 }

@@ -30,16 +30,23 @@ fn language() -> Lang {
         .map(|argument| argument.to_string_lossy().into_owned())
         .take_while(|argument| argument != "--")
         .collect();
-    let asked = arguments.iter().enumerate().find_map(|(at, argument)| match argument.strip_prefix("--lang")? {
-        "" => arguments.get(at + 1).cloned(),
-        rest => rest.strip_prefix('=').map(Into::into),
+    let asked = arguments.iter().enumerate().find_map(|(at, argument)| {
+        match argument.strip_prefix("--lang")? {
+            "" => arguments.get(at + 1).cloned(),
+            rest => rest.strip_prefix('=').map(Into::into),
+        }
     });
     let locale = || {
         ["SHIQU_LANG", "LC_ALL", "LC_MESSAGES", "LANG"]
             .iter()
             .find_map(|name| std::env::var(name).ok().filter(|value| !value.is_empty()))
     };
-    Lang::from_tag(&asked.or_else(locale).or_else(sys_locale::get_locale).unwrap_or_default())
+    Lang::from_tag(
+        &asked
+            .or_else(locale)
+            .or_else(sys_locale::get_locale)
+            .unwrap_or_default(),
+    )
 }
 
 async fn run(entry: &Entry, matches: &ArgMatches, output: &Output) -> Outcome {
@@ -64,19 +71,32 @@ async fn run(entry: &Entry, matches: &ArgMatches, output: &Output) -> Outcome {
 fn main() -> ExitCode {
     let lang = language();
     let matches = arguments::command(lang).get_matches();
-    let Some((entry, matches)) = arguments::chosen(&matches) else { return ExitCode::from(failure::USAGE) };
-    let output = Output { lang, json: matches.get_flag("json") };
+    let Some((entry, matches)) = arguments::chosen(&matches) else {
+        return ExitCode::from(failure::USAGE);
+    };
+    let output = Output {
+        lang,
+        json: matches.get_flag("json"),
+    };
     let mut runtime = if entry.action == Action::Serve {
         tokio::runtime::Builder::new_multi_thread()
     } else {
         tokio::runtime::Builder::new_current_thread()
     };
     // The writer has a thread of its own and wants a core; more workers would only wake each other.
-    runtime.worker_threads(std::thread::available_parallelism().map_or(1, |cores| cores.get() - 1).max(1));
-    let outcome = runtime.enable_all().build().map_err(Failure::from).and_then(|runtime| {
-        let outcome = runtime.block_on(run(entry, matches, &output));
-        runtime.shutdown_background();
-        outcome
-    });
+    runtime.worker_threads(
+        std::thread::available_parallelism()
+            .map_or(1, |cores| cores.get() - 1)
+            .max(1),
+    );
+    let outcome = runtime
+        .enable_all()
+        .build()
+        .map_err(Failure::from)
+        .and_then(|runtime| {
+            let outcome = runtime.block_on(run(entry, matches, &output));
+            runtime.shutdown_background();
+            outcome
+        });
     outcome.map_or_else(|failure| failure.report(&output), |()| ExitCode::SUCCESS)
 }

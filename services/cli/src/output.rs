@@ -13,7 +13,9 @@ use crate::failure::Outcome;
 
 const WIDEST_CELL: usize = 60;
 /// These are read to be acted on, so they are never cut short.
-const WHOLE_COLUMNS: [&str; 8] = ["number", "id", "message", "why", "meaning", "name", "sha256", "place"];
+const WHOLE_COLUMNS: [&str; 8] = [
+    "number", "id", "message", "why", "meaning", "name", "sha256", "place",
+];
 
 pub struct Output {
     pub lang: Lang,
@@ -22,7 +24,10 @@ pub struct Output {
 
 /// A user's text must not be able to drive the terminal.
 pub fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{FFFD}")
+    text.replace(
+        |c: char| c.is_control() && c != '\n' && c != '\t',
+        "\u{FFFD}",
+    )
 }
 
 fn cut(text: &str, widest: usize) -> String {
@@ -31,7 +36,9 @@ fn cut(text: &str, widest: usize) -> String {
         width += c.width().unwrap_or(0);
         width >= widest
     });
-    beyond.filter(|_| text.width() > widest).map_or(text.clone(), |(at, _)| format!("{}…", &text[..at]))
+    beyond
+        .filter(|_| text.width() > widest)
+        .map_or(text.clone(), |(at, _)| format!("{}…", &text[..at]))
 }
 
 fn padded(text: &str, width: usize) -> String {
@@ -45,7 +52,9 @@ impl Output {
 
     pub fn lines(&self, lines: impl IntoIterator<Item = impl Display>) -> Outcome {
         let mut out = std::io::BufWriter::new(std::io::stdout().lock());
-        lines.into_iter().try_for_each(|line| writeln!(out, "{line}"))?;
+        lines
+            .into_iter()
+            .try_for_each(|line| writeln!(out, "{line}"))?;
         Ok(out.flush()?)
     }
 
@@ -61,22 +70,36 @@ impl Output {
     pub fn warnings(&self, notes: &Value) {
         for note in notes.as_array().into_iter().flatten() {
             let text = |key: &str| note[key].as_str().unwrap_or_default();
-            self.remark(&format!("{} [{}] {}", self.lang.pick("warning", "警告"), text("code"), text("message")));
+            self.remark(&format!(
+                "{} [{}] {}",
+                self.lang.pick("warning", "警告"),
+                text("code"),
+                text("message")
+            ));
         }
     }
 
     /// Rows under their labels. A column that is empty throughout is left out.
     pub fn table(&self, columns: &[Column], rows: &[Value]) -> Outcome {
         let of_column = |column: &Column| {
-            let widest = if WHOLE_COLUMNS.contains(&column.name) { usize::MAX } else { WIDEST_CELL };
+            let widest = if WHOLE_COLUMNS.contains(&column.name) {
+                usize::MAX
+            } else {
+                WIDEST_CELL
+            };
             let cells: Vec<_> = [column.label.get(self.lang).to_owned()]
                 .into_iter()
-                .chain(rows.iter().map(|row| cut(&column.text(row, self.lang), widest)))
+                .chain(
+                    rows.iter()
+                        .map(|row| cut(&column.text(row, self.lang), widest)),
+                )
                 .collect();
-            cells[1..]
-                .iter()
-                .any(|cell| !cell.is_empty())
-                .then(|| (cells.iter().map(|cell| cell.width()).max().unwrap_or(0), cells))
+            cells[1..].iter().any(|cell| !cell.is_empty()).then(|| {
+                (
+                    cells.iter().map(|cell| cell.width()).max().unwrap_or(0),
+                    cells,
+                )
+            })
         };
         let shown: Vec<_> = columns.iter().filter_map(of_column).collect();
         let line = |row: usize| {
@@ -98,22 +121,39 @@ impl Output {
             .filter(|(_, value)| !value.is_empty())
             .map(|(label, value)| (cut(&label, WIDEST_CELL), value))
             .collect();
-        let width = pairs.iter().map(|(label, _)| label.width() + 2).max().unwrap_or(0);
+        let width = pairs
+            .iter()
+            .map(|(label, _)| label.width() + 2)
+            .max()
+            .unwrap_or(0);
         self.lines(pairs.iter().map(|(label, value)| {
-            padded(label, width) + &printable(value).replace('\n', &format!("\n{}", " ".repeat(width)))
+            padded(label, width)
+                + &printable(value).replace('\n', &format!("\n{}", " ".repeat(width)))
         }))
     }
 
     pub fn labelled(&self, columns: &[Column], row: &Value) -> Vec<(String, String)> {
-        columns.iter().map(|column| (column.label.get(self.lang).to_owned(), column.text(row, self.lang))).collect()
+        columns
+            .iter()
+            .map(|column| {
+                (
+                    column.label.get(self.lang).to_owned(),
+                    column.text(row, self.lang),
+                )
+            })
+            .collect()
     }
 
     pub fn sections(&self, sections: &[Section], answer: &Value) -> Outcome {
         for section in sections {
             let title = || self.line(format!("\n── {} ──", section.title.get(self.lang)));
             match &answer[section.key] {
-                Value::Array(rows) if !rows.is_empty() => title().and_then(|()| self.table(section.columns, rows))?,
-                row @ Value::Object(_) => title().and_then(|()| self.pairs(self.labelled(section.columns, row)))?,
+                Value::Array(rows) if !rows.is_empty() => {
+                    title().and_then(|()| self.table(section.columns, rows))?
+                }
+                row @ Value::Object(_) => {
+                    title().and_then(|()| self.pairs(self.labelled(section.columns, row)))?
+                }
                 _ => {}
             }
         }
@@ -122,6 +162,10 @@ impl Output {
 
     /// One answer: as JSON, or as its labelled values.
     pub fn one<V: shiqu_projections::view::View>(&self, answer: &Value) -> Outcome {
-        if self.json { self.line(answer) } else { self.pairs(self.labelled(V::COLUMNS, answer)) }
+        if self.json {
+            self.line(answer)
+        } else {
+            self.pairs(self.labelled(V::COLUMNS, answer))
+        }
     }
 }

@@ -8,9 +8,14 @@ fn date_prints_a_line_for_each_text() {
         .args(["date", "--json", "清乾隆十年", "-221", "不详"])
         .output()
         .unwrap();
-    let years = |line: &str| serde_json::from_str::<serde_json::Value>(line).unwrap()["earliestYear"].as_i64();
+    let years = |line: &str| {
+        serde_json::from_str::<serde_json::Value>(line).unwrap()["earliestYear"].as_i64()
+    };
     assert_eq!(
-        String::from_utf8_lossy(&output.stdout).lines().map(years).collect::<Vec<_>>(),
+        String::from_utf8_lossy(&output.stdout)
+            .lines()
+            .map(years)
+            .collect::<Vec<_>>(),
         [Some(1745), Some(-221), None]
     );
 }

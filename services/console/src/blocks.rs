@@ -37,7 +37,10 @@ pub struct Page {
 
 impl Page {
     pub fn new(title: impl Into<String>) -> Self {
-        Self { title: title.into(), ..Self::default() }
+        Self {
+            title: title.into(),
+            ..Self::default()
+        }
     }
 
     pub fn with(mut self, block: impl Into<Option<Block>>) -> Self {
@@ -53,8 +56,17 @@ impl Page {
     }
 
     pub fn refused(self, error: &Error, lang: Lang) -> Self {
-        Self { status: status_of(error), ..self }
-            .with(notice("refused", error.problems().iter().map(|problem| problem.message.get(lang))))
+        Self {
+            status: status_of(error),
+            ..self
+        }
+        .with(notice(
+            "refused",
+            error
+                .problems()
+                .iter()
+                .map(|problem| problem.message.get(lang)),
+        ))
     }
 }
 
@@ -67,7 +79,11 @@ pub struct Link {
 
 impl Link {
     pub fn new(text: impl Into<String>, href: impl Into<String>) -> Self {
-        Self { text: text.into(), href: href.into(), strong: false }
+        Self {
+            text: text.into(),
+            href: href.into(),
+            strong: false,
+        }
     }
 
     pub fn strong(self, strong: bool) -> Self {
@@ -85,17 +101,28 @@ pub struct Cell {
 impl Cell {
     pub fn new(text: impl Into<String>) -> Self {
         let text = text.into();
-        let class =
-            ["short", "middling", "middling"].get(text.len().saturating_sub(1) / SHORT_BYTES).unwrap_or(&"long");
-        Self { class: (*class).into(), text, href: String::new() }
+        let class = ["short", "middling", "middling"]
+            .get(text.len().saturating_sub(1) / SHORT_BYTES)
+            .unwrap_or(&"long");
+        Self {
+            class: (*class).into(),
+            text,
+            href: String::new(),
+        }
     }
 
     pub fn to(self, href: impl Into<String>) -> Self {
-        Self { href: href.into(), ..self }
+        Self {
+            href: href.into(),
+            ..self
+        }
     }
 
     pub fn class(self, class: impl Into<String>) -> Self {
-        Self { class: class.into(), ..self }
+        Self {
+            class: class.into(),
+            ..self
+        }
     }
 }
 
@@ -149,7 +176,10 @@ impl Table {
     /// Adds a last column, made from the same rows.
     pub fn and(mut self, head: &'static str, cells: impl IntoIterator<Item = Cell>) -> Self {
         self.heads.push(head);
-        self.rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
+        self.rows
+            .iter_mut()
+            .zip(cells)
+            .for_each(|(row, cell)| row.push(cell));
         self
     }
 
@@ -170,24 +200,37 @@ pub fn text<'a>(row: &'a Value, key: &str) -> &'a str {
 }
 
 pub fn rows(list: &Value) -> &[Value] {
-    list.as_array().or(list["rows"].as_array()).map_or(&[], Vec::as_slice)
+    list.as_array()
+        .or(list["rows"].as_array())
+        .map_or(&[], Vec::as_slice)
 }
 
 impl Visit {
     /// An object's page, as of the same moment as this one.
     pub fn object_url(&self, number: &str) -> String {
-        url("/object", &[("number", number), ("as_of", self.query.get("as_of"))])
+        url(
+            "/object",
+            &[("number", number), ("as_of", self.query.get("as_of"))],
+        )
     }
 
     /// `home` is the page that an `id` in this row leads to.
     fn cell(&self, column: &Column, row: &Value, home: &str) -> Cell {
         let (value, cell) = (&row[column.key()], Cell::new(column.text(row, self.lang)));
-        let (raw, is_staff) = (value.as_str().unwrap_or_default(), self.may(Operation::ReadRegister));
-        let only = value.as_array().filter(|items| items.len() == 1).and_then(|items| items[0].as_str());
+        let (raw, is_staff) = (
+            value.as_str().unwrap_or_default(),
+            self.may(Operation::ReadRegister),
+        );
+        let only = value
+            .as_array()
+            .filter(|items| items.len() == 1)
+            .and_then(|items| items[0].as_str());
         match column.name {
             _ if cell.text.is_empty() => cell,
             "number" | "part_of" => cell.to(self.object_url(raw)).class("short"),
-            "numbers" => cell.to(only.map(|number| self.object_url(number)).unwrap_or_default()),
+            "numbers" => cell.to(only
+                .map(|number| self.object_url(number))
+                .unwrap_or_default()),
             "id" if !home.is_empty() => cell.to(url(home, &[("id", raw)])).class("short"),
             "on_loan" | "loan" => cell.to(url("/loan", &[("id", raw)])),
             "place" | "location" if is_staff => cell.to(url("/place", &[("place", raw)])),
@@ -195,9 +238,13 @@ impl Visit {
                 cell.to(url("/audit/event", &[("position", &value.to_string())]))
             }
             "recorded_at" => {
-                let local = raw
-                    .parse()
-                    .map(|moment| self.registrar().zone().to_datetime(moment).strftime("%Y-%m-%d %H:%M").to_string());
+                let local = raw.parse().map(|moment| {
+                    self.registrar()
+                        .zone()
+                        .to_datetime(moment)
+                        .strftime("%Y-%m-%d %H:%M")
+                        .to_string()
+                });
                 Cell::new(local.unwrap_or_default())
             }
             "overdue" | "lost" | "over_limit" => cell.class("badge overdue"),
@@ -210,7 +257,11 @@ impl Visit {
     pub fn table(&self, columns: &[Column], list: &Value, home: &str) -> Table {
         let shown: Vec<_> = columns
             .iter()
-            .filter(|column| rows(list).iter().any(|row| !column.text(row, self.lang).is_empty()))
+            .filter(|column| {
+                rows(list)
+                    .iter()
+                    .any(|row| !column.text(row, self.lang).is_empty())
+            })
             .collect();
         let cell = |column: &Column, row| {
             let mut cell = self.cell(column, row, home);
@@ -225,24 +276,45 @@ impl Visit {
             cell
         };
         Table {
-            heads: shown.iter().map(|column| column.label.get(self.lang)).collect(),
-            rows: rows(list).iter().map(|row| shown.iter().map(|column| cell(column, row)).collect()).collect(),
+            heads: shown
+                .iter()
+                .map(|column| column.label.get(self.lang))
+                .collect(),
+            rows: rows(list)
+                .iter()
+                .map(|row| shown.iter().map(|column| cell(column, row)).collect())
+                .collect(),
             empty: self.say("There is nothing here.", "暂无内容。"),
         }
     }
 
     pub fn labelled(&self, columns: &[Column], row: &Value) -> Vec<(String, Cell)> {
-        columns.iter().map(|column| (column.label.get(self.lang).to_owned(), self.cell(column, row, ""))).collect()
+        columns
+            .iter()
+            .map(|column| {
+                (
+                    column.label.get(self.lang).to_owned(),
+                    self.cell(column, row, ""),
+                )
+            })
+            .collect()
     }
 
     /// Links to the first and the next page of a list.
     pub fn pager(&self, list: &Value) -> Option<Block> {
-        let first =
-            (!self.query.get("page").is_empty()).then(|| Link::new(self.say("First page", "第一页"), self.here(&[])));
+        let first = (!self.query.get("page").is_empty())
+            .then(|| Link::new(self.say("First page", "第一页"), self.here(&[])));
         let next = Some(text(list, "nextPageToken"))
             .filter(|token| !token.is_empty())
-            .map(|token| Link::new(self.say("Next page", "下一页"), self.here(&[("page", token)])));
-        Some(first.into_iter().chain(next).collect::<Vec<_>>()).filter(|links| !links.is_empty()).map(actions)
+            .map(|token| {
+                Link::new(
+                    self.say("Next page", "下一页"),
+                    self.here(&[("page", token)]),
+                )
+            });
+        Some(first.into_iter().chain(next).collect::<Vec<_>>())
+            .filter(|links| !links.is_empty())
+            .map(actions)
     }
 
     /// Links to those of the commands that the user may give, each with `given` filled in.
@@ -254,11 +326,22 @@ impl Visit {
             let given: Vec<_> = given
                 .iter()
                 .copied()
-                .filter(|(key, _)| form.parameters.iter().any(|parameter| parameter.name == *key))
+                .filter(|(key, _)| {
+                    form.parameters
+                        .iter()
+                        .any(|parameter| parameter.name == *key)
+                })
                 .collect();
-            Some(Link::new(form.title.get(self.lang), url(&format!("/do/{name}"), &given)))
+            Some(Link::new(
+                form.title.get(self.lang),
+                url(&format!("/do/{name}"), &given),
+            ))
         };
-        names.iter().filter_map(link).filter(|_| self.query.get("as_of").is_empty()).collect()
+        names
+            .iter()
+            .filter_map(link)
+            .filter(|_| self.query.get("as_of").is_empty())
+            .collect()
     }
 
     /// A link, if the user has the right that its page needs.
@@ -269,7 +352,8 @@ impl Visit {
         zh: &'static str,
         href: impl Into<String>,
     ) -> Option<Link> {
-        self.may(operation).then(|| Link::new(self.say(en, zh), href))
+        self.may(operation)
+            .then(|| Link::new(self.say(en, zh), href))
     }
 }
 

@@ -27,19 +27,38 @@ pub struct Input {
 
 impl Input {
     pub fn new(kind: &'static str, name: &str, label: &str, values: &Pairs) -> Self {
-        Self { kind, name: name.into(), label: label.into(), value: values.get(name).into(), ..Self::default() }
+        Self {
+            kind,
+            name: name.into(),
+            label: label.into(),
+            value: values.get(name).into(),
+            ..Self::default()
+        }
     }
 
     pub fn required(self) -> Self {
-        Self { required: true, marked: true, ..self }
+        Self {
+            required: true,
+            marked: true,
+            ..self
+        }
     }
 
     pub fn hint(self, hint: &'static str) -> Self {
         Self { hint, ..self }
     }
 
-    pub fn options(self, options: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>) -> Self {
-        Self { options: options.into_iter().map(|(code, text)| (code.into(), text.into())).collect(), ..self }
+    pub fn options(
+        self,
+        options: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Self {
+        Self {
+            options: options
+                .into_iter()
+                .map(|(code, text)| (code.into(), text.into()))
+                .collect(),
+            ..self
+        }
     }
 
     pub fn of(parameter: &Parameter, values: &Pairs, lang: Lang) -> Self {
@@ -56,7 +75,11 @@ impl Input {
             form::Input::List => input("textarea").hint(lang.pick("One to a line", "每行一项")),
             form::Input::Flag => input("checkbox"),
             form::Input::Choice(choices) => input("select").options(
-                [("", "")].into_iter().chain(choices.iter().map(|choice| (choice.code, choice.label.get(lang)))),
+                [("", "")].into_iter().chain(
+                    choices
+                        .iter()
+                        .map(|choice| (choice.code, choice.label.get(lang))),
+                ),
             ),
         }
     }
@@ -85,8 +108,13 @@ pub struct Form {
 impl Form {
     /// A form that writes. Its command id makes a second click harmless.
     pub fn post(guest: &Guest, action: impl Into<String>, inputs: Vec<Input>) -> Self {
-        let form = Self { method: "post", class: "entry", ..Self::filter(action, inputs) };
-        form.hide("csrf", &guest.csrf()).hide("command_id", &shiqu_registrar::new_command_id())
+        let form = Self {
+            method: "post",
+            class: "entry",
+            ..Self::filter(action, inputs)
+        };
+        form.hide("csrf", &guest.csrf())
+            .hide("command_id", &shiqu_registrar::new_command_id())
     }
 
     /// A form that only changes the address.
@@ -100,7 +128,10 @@ impl Form {
             groups: Vec::new(),
             buttons: Vec::new(),
         };
-        form.group(Group { inputs, ..Group::default() })
+        form.group(Group {
+            inputs,
+            ..Group::default()
+        })
     }
 
     pub fn group(mut self, group: Group) -> Self {
@@ -137,7 +168,10 @@ impl From<Form> for Option<Block> {
 }
 
 pub fn items(text: &str) -> Vec<&str> {
-    text.split(['\n', '；']).map(str::trim).filter(|item| !item.is_empty()).collect()
+    text.split(['\n', '；'])
+        .map(str::trim)
+        .filter(|item| !item.is_empty())
+        .collect()
 }
 
 /// The parameters of a request, from what was typed.
@@ -163,11 +197,14 @@ pub fn parameters(form: &form::Form, values: &Pairs) -> Value {
 }
 
 pub fn meta(values: &Pairs) -> Result<Meta> {
-    let corrects = Some(values.get("corrects").trim()).filter(|text| !text.is_empty()).map_or(Ok(0), str::parse);
+    let corrects = Some(values.get("corrects").trim())
+        .filter(|text| !text.is_empty())
+        .map_or(Ok(0), str::parse);
     let corrects = corrects.map_err(|_| {
         error!(
             InvalidInput,
-            "the event to correct is named by its position, a number", "所更正的事件须用其序号（数字）指明"
+            "the event to correct is named by its position, a number",
+            "所更正的事件须用其序号（数字）指明"
         )
     })?;
     Ok(Meta {
@@ -192,13 +229,19 @@ pub fn meta_inputs(guest: &Guest, values: &Pairs, can_correct: bool) -> Group {
         Input::new(
             "text",
             "corrects",
-            guest.say("Position of the mistaken event that this corrects", "所更正的有误事件的序号"),
+            guest.say(
+                "Position of the mistaken event that this corrects",
+                "所更正的有误事件的序号",
+            ),
             values,
         ),
     ];
     Group {
         legend: guest.say("For the record", "备注").into(),
         open: true,
-        inputs: inputs.into_iter().take(2 + usize::from(can_correct)).collect(),
+        inputs: inputs
+            .into_iter()
+            .take(2 + usize::from(can_correct))
+            .collect(),
     }
 }

@@ -16,12 +16,12 @@ use axum::routing::{get, post};
 use shiqu_registrar::Registrar;
 
 use crate::pages::{
-    account, audit, command, conservation, custody, files, home, import, loans, objects, record, settings,
+    account, audit, command, conservation, custody, files, home, import, loans, objects, record,
+    settings,
 };
 use crate::visit::page;
 
-const POLICY: &str =
-    "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
+const POLICY: &str = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
 
 #[derive(Clone)]
 pub struct Console {
@@ -39,23 +39,46 @@ async fn guard(mut response: Response) -> Response {
         (header::CACHE_CONTROL, "no-store"),
     ];
     for (name, value) in headers {
-        response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
+        response
+            .headers_mut()
+            .entry(name)
+            .or_insert(HeaderValue::from_static(value));
     }
     response
 }
 
 pub fn router(registrar: &Registrar, is_secure: bool) -> Router {
     let asset = |kind: &'static str, text: &'static str| {
-        get(move || async move { ([(header::CONTENT_TYPE, kind), (header::CACHE_CONTROL, "max-age=3600")], text) })
+        get(move || async move {
+            (
+                [
+                    (header::CONTENT_TYPE, kind),
+                    (header::CACHE_CONTROL, "max-age=3600"),
+                ],
+                text,
+            )
+        })
     };
     Router::new()
-        .route("/assets/console.css", asset("text/css; charset=utf-8", include_str!("../assets/console.css")))
-        .route("/assets/seal.svg", asset("image/svg+xml", include_str!("../assets/seal.svg")))
+        .route(
+            "/assets/console.css",
+            asset(
+                "text/css; charset=utf-8",
+                include_str!("../assets/console.css"),
+            ),
+        )
+        .route(
+            "/assets/seal.svg",
+            asset("image/svg+xml", include_str!("../assets/seal.svg")),
+        )
         .route("/login", get(account::door).post(account::sign_in))
         .route("/welcome", get(account::door).post(account::accept))
         .route("/logout", post(account::sign_out))
         .route("/language", get(account::language))
-        .route("/password", page(account::password).post(account::change_password))
+        .route(
+            "/password",
+            page(account::password).post(account::change_password),
+        )
         .route("/", page(home::home))
         .route("/objects", page(objects::search))
         .route("/object", page(objects::object))
@@ -71,7 +94,10 @@ pub fn router(registrar: &Registrar, is_secure: bool) -> Router {
         .route("/import", page(import::start).post(import::upload))
         .route("/import/job", page(import::job).post(import::run))
         .route("/import/refused", get(import::refused))
-        .route("/import/revert", page(import::ask_to_revert).post(import::revert))
+        .route(
+            "/import/revert",
+            page(import::ask_to_revert).post(import::revert),
+        )
         .route("/loans", page(loans::list))
         .route("/loan", page(loans::loan))
         .route("/loan/handover", page(loans::handover))
@@ -93,5 +119,9 @@ pub fn router(registrar: &Registrar, is_secure: bool) -> Router {
         // Each post is held to a limit of its own as it is read.
         .layer(DefaultBodyLimit::disable())
         .layer(axum::middleware::map_response(guard))
-        .with_state(Console { registrar: registrar.clone(), is_secure, imports: import::Jobs::default() })
+        .with_state(Console {
+            registrar: registrar.clone(),
+            is_secure,
+            imports: import::Jobs::default(),
+        })
 }

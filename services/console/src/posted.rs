@@ -33,31 +33,63 @@ pub fn forged() -> Error {
 }
 
 fn broken(cause: impl std::fmt::Display) -> Error {
-    error!(InvalidInput, "the form did not arrive whole: {cause}", "表单未能完整送达：{cause}")
+    error!(
+        InvalidInput,
+        "the form did not arrive whole: {cause}", "表单未能完整送达：{cause}"
+    )
 }
 
 pub async fn plain(request: Request) -> Result<Pairs> {
     let bytes = axum::body::to_bytes(request.into_body(), limits::MESSAGE_BYTES).await;
-    Ok(Pairs::parse(&bytes.map_err(|_| too_large(limits::MESSAGE_BYTES as u64))?))
+    Ok(Pairs::parse(
+        &bytes.map_err(|_| too_large(limits::MESSAGE_BYTES as u64))?,
+    ))
 }
 
 impl Visit {
     /// Nothing is read for a caller who lacks the right, and no file before the form has shown its token.
     pub async fn posted(&self, operation: Operation, request: Request) -> Result<Posted> {
         self.need(operation)?;
-        let is_genuine = |values: &Pairs| (values.get("csrf") == self.csrf()).then_some(()).ok_or_else(forged);
-        if !request.headers().get(header::CONTENT_TYPE).is_some_and(|kind| kind.as_bytes().starts_with(b"multipart/")) {
+        let is_genuine = |values: &Pairs| {
+            (values.get("csrf") == self.csrf())
+                .then_some(())
+                .ok_or_else(forged)
+        };
+        if !request
+            .headers()
+            .get(header::CONTENT_TYPE)
+            .is_some_and(|kind| kind.as_bytes().starts_with(b"multipart/"))
+        {
             let values = plain(request).await?;
-            return is_genuine(&values).map(|()| Posted { values, files: Vec::new() });
+            return is_genuine(&values).map(|()| Posted {
+                values,
+                files: Vec::new(),
+            });
         }
-        let most = if operation == Operation::Import { limits::IMPORT_BYTES } else { limits::ATTACHMENT_BYTES };
+        let most = if operation == Operation::Import {
+            limits::IMPORT_BYTES
+        } else {
+            limits::ATTACHMENT_BYTES
+        };
         let request = request.map(|body| {
-            axum::body::Body::new(http_body_util::Limited::new(body, most as usize + limits::MESSAGE_BYTES))
+            axum::body::Body::new(http_body_util::Limited::new(
+                body,
+                most as usize + limits::MESSAGE_BYTES,
+            ))
         });
-        let (mut parts, mut posted, mut text_bytes) =
-            (Multipart::from_request(request, &()).await.map_err(broken)?, Posted::default(), 0);
+        let (mut parts, mut posted, mut text_bytes) = (
+            Multipart::from_request(request, &())
+                .await
+                .map_err(broken)?,
+            Posted::default(),
+            0,
+        );
         let cut_short = |cause: axum::extract::multipart::MultipartError| {
-            if cause.status().as_u16() == 413 { too_large(most) } else { broken(cause) }
+            if cause.status().as_u16() == 413 {
+                too_large(most)
+            } else {
+                broken(cause)
+            }
         };
         while let Some(mut part) = parts.next_field().await.map_err(cut_short)? {
             let input = part.name().unwrap_or_default().to_owned();
@@ -70,12 +102,18 @@ impl Visit {
                         .ok_or_else(|| too_large(limits::MESSAGE_BYTES as u64))?;
                 }
                 text_bytes += text.len() + input.len() + 64;
-                posted.values.0.push((input, String::from_utf8_lossy(&text).replace("\r\n", "\n")));
+                posted
+                    .values
+                    .0
+                    .push((input, String::from_utf8_lossy(&text).replace("\r\n", "\n")));
                 continue;
             };
             is_genuine(&posted.values)?;
             (posted.files.len() < FILES).then_some(()).ok_or_else(|| {
-                error!(LimitExceeded, "send at most {FILES} files at once", "一次最多上传 {FILES} 个文件")
+                error!(
+                    LimitExceeded,
+                    "send at most {FILES} files at once", "一次最多上传 {FILES} 个文件"
+                )
             })?;
             let file = self.registrar().temporary_file()?;
             let mut out = tokio::fs::File::from_std(file.reopen()?);
@@ -83,7 +121,9 @@ impl Visit {
                 out.write_all(&chunk).await?;
             }
             out.flush().await?;
-            posted.files.extend((!name.is_empty()).then_some(Upload { input, name, file }));
+            posted
+                .files
+                .extend((!name.is_empty()).then_some(Upload { input, name, file }));
         }
         is_genuine(&posted.values).map(|()| posted)
     }

@@ -24,18 +24,63 @@ const PAGE_ROWS: u64 = 50;
 /// The sections, each with the right that shows it and the other paths that belong to it.
 const SECTIONS: [(&str, Label, Operation, &[&str]); 13] = [
     ("/", Label("Home", "首页"), Operation::ReadCatalogue, &[]),
-    ("/objects", Label("Objects", "藏品"), Operation::ReadCatalogue, &["/object", "/accession", "/edit"]),
+    (
+        "/objects",
+        Label("Objects", "藏品"),
+        Operation::ReadCatalogue,
+        &["/object", "/accession", "/edit"],
+    ),
     ("/import", Label("Import", "导入"), Operation::Import, &[]),
-    ("/loans", Label("Loans", "借展"), Operation::ReadRegister, &["/loan"]),
-    ("/exhibitions", Label("Exhibitions", "展览"), Operation::ReadCatalogue, &["/exhibition"]),
-    ("/calendar", Label("Calendar", "日程"), Operation::ReadRegister, &[]),
-    ("/custody", Label("Store", "库房"), Operation::ReadRegister, &["/place", "/stocktake"]),
-    ("/worklist", Label("Worklist", "修复清单"), Operation::ReadRegister, &[]),
-    ("/treatments", Label("Treatments", "修复项目"), Operation::ReadRegister, &[]),
-    ("/audit/verify", Label("Proof", "校验"), Operation::Audit, &[]),
+    (
+        "/loans",
+        Label("Loans", "借展"),
+        Operation::ReadRegister,
+        &["/loan"],
+    ),
+    (
+        "/exhibitions",
+        Label("Exhibitions", "展览"),
+        Operation::ReadCatalogue,
+        &["/exhibition"],
+    ),
+    (
+        "/calendar",
+        Label("Calendar", "日程"),
+        Operation::ReadRegister,
+        &[],
+    ),
+    (
+        "/custody",
+        Label("Store", "库房"),
+        Operation::ReadRegister,
+        &["/place", "/stocktake"],
+    ),
+    (
+        "/worklist",
+        Label("Worklist", "修复清单"),
+        Operation::ReadRegister,
+        &[],
+    ),
+    (
+        "/treatments",
+        Label("Treatments", "修复项目"),
+        Operation::ReadRegister,
+        &[],
+    ),
+    (
+        "/audit/verify",
+        Label("Proof", "校验"),
+        Operation::Audit,
+        &[],
+    ),
     ("/audit", Label("Log", "日志"), Operation::Audit, &[]),
     ("/users", Label("Users", "用户"), Operation::Audit, &[]),
-    ("/policy", Label("Policy", "规则"), Operation::ReadRegister, &[]),
+    (
+        "/policy",
+        Label("Policy", "规则"),
+        Operation::ReadRegister,
+        &[],
+    ),
 ];
 
 /// A path with a query. Empty values are left out.
@@ -43,7 +88,11 @@ pub fn url(path: &str, pairs: &[(&str, &str)]) -> String {
     let query = form_urlencoded::Serializer::new(String::new())
         .extend_pairs(pairs.iter().filter(|(_, value)| !value.is_empty()))
         .finish();
-    if query.is_empty() { path.to_owned() } else { format!("{path}?{query}") }
+    if query.is_empty() {
+        path.to_owned()
+    } else {
+        format!("{path}?{query}")
+    }
 }
 
 /// Names and values, from a query or a form.
@@ -52,11 +101,18 @@ pub struct Pairs(pub Vec<(String, String)>);
 
 impl Pairs {
     pub fn parse(bytes: &[u8]) -> Self {
-        Self(form_urlencoded::parse(bytes).map(|(name, value)| (name.into(), value.replace("\r\n", "\n"))).collect())
+        Self(
+            form_urlencoded::parse(bytes)
+                .map(|(name, value)| (name.into(), value.replace("\r\n", "\n")))
+                .collect(),
+        )
     }
 
     pub fn get(&self, name: &str) -> &str {
-        self.0.iter().find(|(key, _)| key == name).map_or("", |(_, value)| value)
+        self.0
+            .iter()
+            .find(|(key, _)| key == name)
+            .map_or("", |(_, value)| value)
     }
 }
 
@@ -66,7 +122,9 @@ pub fn cookie<'a>(headers: &'a HeaderMap, name: &str) -> &'a str {
         .iter()
         .filter_map(|value| value.to_str().ok())
         .flat_map(|value| value.split(';'));
-    all.filter_map(|pair| pair.trim().split_once('=')).find(|(key, _)| *key == name).map_or("", |(_, value)| value)
+    all.filter_map(|pair| pair.trim().split_once('='))
+        .find(|(key, _)| *key == name)
+        .map_or("", |(_, value)| value)
 }
 
 /// A request from anyone, signed in or not.
@@ -103,7 +161,8 @@ impl Guest {
     /// This address with some of its query replaced, and back on its first page.
     pub fn here(&self, changes: &[(&str, &str)]) -> String {
         let kept = self.query.0.iter().filter(|(name, _)| {
-            !["page", "done"].contains(&name.as_str()) && changes.iter().all(|(changed, _)| changed != name)
+            !["page", "done"].contains(&name.as_str())
+                && changes.iter().all(|(changed, _)| changed != name)
         });
         url(
             &self.path,
@@ -114,21 +173,38 @@ impl Guest {
         )
     }
 
-    pub fn set_cookie(&self, name: &str, value: &str, seconds: u32) -> [(header::HeaderName, String); 1] {
-        let secure = if self.console.is_secure { "; Secure" } else { "" };
-        [(header::SET_COOKIE, format!("{name}={value}; Path=/; Max-Age={seconds}; HttpOnly; SameSite=Lax{secure}"))]
+    pub fn set_cookie(
+        &self,
+        name: &str,
+        value: &str,
+        seconds: u32,
+    ) -> [(header::HeaderName, String); 1] {
+        let secure = if self.console.is_secure {
+            "; Secure"
+        } else {
+            ""
+        };
+        [(
+            header::SET_COOKIE,
+            format!("{name}={value}; Path=/; Max-Age={seconds}; HttpOnly; SameSite=Lax{secure}"),
+        )]
     }
 
     pub fn render(&self, page: &Page, caller: Option<&Caller>) -> Response {
         let within = |path: &str| {
-            self.path == path || self.path.strip_prefix(path).is_some_and(|rest| rest.starts_with('/') && path != "/")
+            self.path == path
+                || self
+                    .path
+                    .strip_prefix(path)
+                    .is_some_and(|rest| rest.starts_with('/') && path != "/")
         };
         let current = SECTIONS
             .iter()
             .find(|(path, _, _, others)| within(path) || others.iter().any(|other| within(other)))
             .map(|(path, ..)| *path);
-        let shown =
-            SECTIONS.iter().filter(|(_, _, operation, _)| caller.is_some_and(|caller| caller.role.may(*operation)));
+        let shown = SECTIONS.iter().filter(|(_, _, operation, _)| {
+            caller.is_some_and(|caller| caller.role.may(*operation))
+        });
         let layout = Layout {
             lang: self.lang,
             page,
@@ -141,7 +217,13 @@ impl Guest {
                 .collect(),
             user: caller.map(|caller| (caller.name.as_str(), caller.role.label().get(self.lang))),
             csrf: self.csrf(),
-            switch: url("/language", &[("to", self.lang.pick("zh", "en")), ("next", &self.here(&[]))]),
+            switch: url(
+                "/language",
+                &[
+                    ("to", self.lang.pick("zh", "en")),
+                    ("next", &self.here(&[])),
+                ],
+            ),
         };
         (page.status, Html(layout.render().unwrap_or_default())).into_response()
     }
@@ -155,7 +237,10 @@ impl Guest {
         self.render(
             &Page::new(title)
                 .refused(error, self.lang)
-                .with(blocks::actions(vec![Link::new(self.say("Home", "返回首页"), "/")])),
+                .with(blocks::actions(vec![Link::new(
+                    self.say("Home", "返回首页"),
+                    "/",
+                )])),
             caller,
         )
     }
@@ -168,7 +253,9 @@ pub fn status_of(error: &Error) -> StatusCode {
         Class::Conflict => StatusCode::CONFLICT,
         Class::Unauthenticated => StatusCode::UNAUTHORIZED,
         Class::Denied => StatusCode::FORBIDDEN,
-        Class::Exhausted if error.code() == shiqu_domain::Code::LimitExceeded => StatusCode::PAYLOAD_TOO_LARGE,
+        Class::Exhausted if error.code() == shiqu_domain::Code::LimitExceeded => {
+            StatusCode::PAYLOAD_TOO_LARGE
+        }
         Class::Exhausted => StatusCode::TOO_MANY_REQUESTS,
         Class::Unavailable | Class::Unknown | Class::Damaged => StatusCode::SERVICE_UNAVAILABLE,
     }
@@ -179,21 +266,35 @@ impl FromRequestParts<Console> for Guest {
 
     async fn from_request_parts(parts: &mut Parts, console: &Console) -> Result<Self, Response> {
         let (headers, text) = (&parts.headers, |name: &str| {
-            parts.headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
+            parts
+                .headers
+                .get(name)
+                .and_then(|value| value.to_str().ok())
+                .unwrap_or_default()
         });
         let guest = Self {
             console: console.clone(),
             lang: Lang::from_tag(
-                Some(cookie(headers, LANGUAGE_COOKIE)).filter(|tag| !tag.is_empty()).unwrap_or(text("accept-language")),
+                Some(cookie(headers, LANGUAGE_COOKIE))
+                    .filter(|tag| !tag.is_empty())
+                    .unwrap_or(text("accept-language")),
             ),
             path: parts.uri.path().to_owned(),
             query: Pairs::parse(parts.uri.query().unwrap_or_default().as_bytes()),
             session: cookie(headers, SESSION_COOKIE).to_owned(),
         };
         // Before there is a session there is no token to check, so the browser's own word must do.
-        let host = parts.uri.authority().map_or(text("host"), |authority| authority.as_str());
+        let host = parts
+            .uri
+            .authority()
+            .map_or(text("host"), |authority| authority.as_str());
         let is_foreign = match (text("sec-fetch-site"), text("origin")) {
-            ("", origin) => !origin.is_empty() && origin.split_once("://").is_none_or(|(_, theirs)| theirs != host),
+            ("", origin) => {
+                !origin.is_empty()
+                    && origin
+                        .split_once("://")
+                        .is_none_or(|(_, theirs)| theirs != host)
+            }
             (site, _) => !["same-origin", "none"].contains(&site),
         };
         if is_foreign && !parts.method.is_safe() {
@@ -231,12 +332,17 @@ impl FromRequestParts<Console> for Visit {
         };
         match resumed {
             Some(Ok(caller)) => Ok(Self { guest, caller }),
-            Some(Err(error)) if error.code().class() != Class::Unauthenticated => Err(guest.failure(&error, None)),
+            Some(Err(error)) if error.code().class() != Class::Unauthenticated => {
+                Err(guest.failure(&error, None))
+            }
             _ => Err(Redirect::to(&url(
                 "/login",
                 &[(
                     "next",
-                    Some(guest.here(&[])).filter(|here| here != "/" && parts.method.is_safe()).as_deref().unwrap_or(""),
+                    Some(guest.here(&[]))
+                        .filter(|here| here != "/" && parts.method.is_safe())
+                        .as_deref()
+                        .unwrap_or(""),
                 )],
             ))
             .into_response()),
@@ -252,7 +358,11 @@ impl Visit {
     /// The same visit, looking at an earlier position.
     pub fn as_of(&self, position: &str) -> Self {
         let mut earlier = self.clone();
-        earlier.guest.query.0.insert(0, ("as_of".into(), position.into()));
+        earlier
+            .guest
+            .query
+            .0
+            .insert(0, ("as_of".into(), position.into()));
         earlier
     }
 
@@ -270,7 +380,11 @@ impl Visit {
             &self.caller,
             name,
             parameters,
-            &Scope { as_of: self.query.get("as_of").into(), page_size: rows, page_token: String::new() },
+            &Scope {
+                as_of: self.query.get("as_of").into(),
+                page_size: rows,
+                page_token: String::new(),
+            },
         )
     }
 
@@ -281,11 +395,15 @@ impl Visit {
             page_size: PAGE_ROWS,
             page_token: self.query.get("page").into(),
         };
-        self.registrar().query(&self.caller, name, parameters, &scope)
+        self.registrar()
+            .query(&self.caller, name, parameters, &scope)
     }
 
     /// Builds a page off the async threads, and sends it or its error.
-    pub async fn show(&self, build: impl FnOnce(&Self) -> Result<Page> + Send + 'static) -> Response {
+    pub async fn show(
+        &self,
+        build: impl FnOnce(&Self) -> Result<Page> + Send + 'static,
+    ) -> Response {
         let visit = self.clone();
         match blocking(move || build(&visit)).await {
             Ok(mut page) => {
@@ -297,7 +415,11 @@ impl Visit {
                 let done = self.query.get("done").parse::<u64>().ok().map(|position| {
                     blocks::notice(
                         "clear",
-                        [shiqu_domain::t!("Recorded as event {position}.", "已记录为事件 {position}。").get(self.lang)],
+                        [shiqu_domain::t!(
+                            "Recorded as event {position}.",
+                            "已记录为事件 {position}。"
+                        )
+                        .get(self.lang)],
                     )
                 });
                 page.blocks.splice(..0, alarm.into_iter().chain(done));
@@ -309,7 +431,9 @@ impl Visit {
 
     /// The response, or the page of its error.
     pub async fn answer(&self, response: impl Future<Output = Result<Response>>) -> Response {
-        response.await.unwrap_or_else(|error| self.failure(&error, Some(&self.caller)))
+        response
+            .await
+            .unwrap_or_else(|error| self.failure(&error, Some(&self.caller)))
     }
 }
 

@@ -33,9 +33,20 @@ fn line(out: &mut dyn Write, mut text: &str) -> io::Result<()> {
 }
 
 /// `origin` makes each entry's id unique among collections.
-pub fn write(out: &mut dyn Write, origin: &str, now: Moment, bookings: &[Booking]) -> io::Result<()> {
+pub fn write(
+    out: &mut dyn Write,
+    origin: &str,
+    now: Moment,
+    bookings: &[Booking],
+) -> io::Result<()> {
     let date = |day: Day| day.to_string().replace('-', "");
-    ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//Shiqu//Loans//EN"].iter().try_for_each(|text| line(out, text))?;
+    [
+        "BEGIN:VCALENDAR",
+        "VERSION:2.0",
+        "PRODID:-//Shiqu//Loans//EN",
+    ]
+    .iter()
+    .try_for_each(|text| line(out, text))?;
     for booking in bookings {
         let lines = [
             "BEGIN:VEVENT".into(),
@@ -46,7 +57,14 @@ pub fn write(out: &mut dyn Write, origin: &str, now: Moment, bookings: &[Booking
             format!("DTEND;VALUE=DATE:{}", date(booking.days.1.plus_days(1))),
             format!("SUMMARY:{}", escaped(&booking.summary)),
             format!("DESCRIPTION:{}", escaped(&booking.description)),
-            format!("STATUS:{}", if booking.confirmed { "CONFIRMED" } else { "TENTATIVE" }),
+            format!(
+                "STATUS:{}",
+                if booking.confirmed {
+                    "CONFIRMED"
+                } else {
+                    "TENTATIVE"
+                }
+            ),
             "END:VEVENT".into(),
         ];
         lines.iter().try_for_each(|text| line(out, text))?;

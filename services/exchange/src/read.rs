@@ -61,7 +61,10 @@ pub trait Sink {
 }
 
 pub(crate) fn unreadable(cause: impl std::fmt::Display) -> Error {
-    error!(UnreadableFile, "the file cannot be read: {cause}", "无法读取文件：{cause}")
+    error!(
+        UnreadableFile,
+        "the file cannot be read: {cause}", "无法读取文件：{cause}"
+    )
 }
 
 pub(crate) fn undecodable(encoding: &'static Encoding) -> Problem {
@@ -82,13 +85,23 @@ pub(crate) enum Kind {
 }
 
 /// What the file is, by its content and never by its name.
-pub(crate) fn sniff(file: &File, options: &Options, profile: &Profile, sink: &mut dyn Sink) -> Result<Kind> {
+pub(crate) fn sniff(
+    file: &File,
+    options: &Options,
+    profile: &Profile,
+    sink: &mut dyn Sink,
+) -> Result<Kind> {
     let mut start = Vec::new();
-    std::fs::File::open(&file.path).and_then(|file| file.take(1024).read_to_end(&mut start)).map_err(unreadable)?;
+    std::fs::File::open(&file.path)
+        .and_then(|file| file.take(1024).read_to_end(&mut start))
+        .map_err(unreadable)?;
     if start.starts_with(b"PK\x03\x04") || start.starts_with(b"\xD0\xCF\x11\xE0") {
         return table::workbook::choose(file, options, profile, sink).map(Kind::Table);
     }
-    let (encoding, guessed) = match (options.encoding.trim(), text::detect(&file.path).map_err(unreadable)?) {
+    let (encoding, guessed) = match (
+        options.encoding.trim(),
+        text::detect(&file.path).map_err(unreadable)?,
+    ) {
         ("", (detected, guessed)) => match vra4::declared_encoding(&start).filter(|_| guessed) {
             Some(declared) => (declared, false),
             None => (detected, guessed),
@@ -101,9 +114,18 @@ pub(crate) fn sniff(file: &File, options: &Options, profile: &Profile, sink: &mu
         .map_err(unreadable)?;
     let sample = String::from_utf8_lossy(&sample);
     if start.starts_with(b"%PDF")
-        || sample.chars().filter(|c| c.is_control() && !c.is_whitespace()).count() * 20 > sample.len()
+        || sample
+            .chars()
+            .filter(|c| c.is_control() && !c.is_whitespace())
+            .count()
+            * 20
+            > sample.len()
     {
-        refuse!(UnreadableFile, "it is not a table, a workbook or a VRA file", "这不是表格、工作簿或 VRA 文件");
+        refuse!(
+            UnreadableFile,
+            "it is not a table, a workbook or a VRA file",
+            "这不是表格、工作簿或 VRA 文件"
+        );
     }
     if guessed {
         let name = encoding.name();
@@ -122,22 +144,38 @@ pub(crate) fn sniff(file: &File, options: &Options, profile: &Profile, sink: &mu
     Ok(match sample.trim_start().chars().next() {
         None => refuse!(UnreadableFile, "the file is empty", "文件是空的"),
         Some('<') => Kind::Vra4(encoding),
-        Some('{' | '[') if sample.trim_start().trim_start_matches('[').trim_start().starts_with('{') => {
+        Some('{' | '[')
+            if sample
+                .trim_start()
+                .trim_start_matches('[')
+                .trim_start()
+                .starts_with('{') =>
+        {
             Kind::Table(Sheet::Json(encoding))
         }
         Some(_) if vra3::is_notation(&sample) => Kind::Vra3(encoding),
-        Some(_) => Kind::Table(Sheet::Delimited(encoding, table::delimited::Dialect::of(&sample, options, profile))),
+        Some(_) => Kind::Table(Sheet::Delimited(
+            encoding,
+            table::delimited::Dialect::of(&sample, options, profile),
+        )),
     })
 }
 
 /// Adds the default of each term that `fields` lack.
-pub(crate) fn add_defaults(fields: &mut Vec<Field>, options: &Options, profile: &Profile) -> Result<()> {
+pub(crate) fn add_defaults(
+    fields: &mut Vec<Field>,
+    options: &Options,
+    profile: &Profile,
+) -> Result<()> {
     for default in &options.defaults {
         let term = profile.stored_name(&default.term)?;
         let has = |value: shiqu_domain::catalogue::summary::Value<'_>| {
             value.name == term && !value.field.deep_text().is_empty()
         };
-        if !shiqu_domain::catalogue::summary::values(profile, fields).into_iter().any(has) {
+        if !shiqu_domain::catalogue::summary::values(profile, fields)
+            .into_iter()
+            .any(has)
+        {
             fields.push(Field::new(term, default.text.trim()));
         }
     }
@@ -145,11 +183,20 @@ pub(crate) fn add_defaults(fields: &mut Vec<Field>, options: &Options, profile: 
 }
 
 /// Reads one file. An error means that the file, or the rest of it, could not be read.
-pub fn read(file: &File, options: &Options, profiles: Profiles<'_>, sink: &mut dyn Sink) -> Result<()> {
+pub fn read(
+    file: &File,
+    options: &Options,
+    profiles: Profiles<'_>,
+    sink: &mut dyn Sink,
+) -> Result<()> {
     let profile = profiles(options.profile.trim())?;
     match sniff(file, options, &profile, sink)? {
         Kind::Table(sheet) => table::read(file, &sheet, options, profile, profiles, sink),
-        Kind::Vra4(encoding) => vra4::read(file, encoding, options, &profiles(profile::VRA4)?, sink),
-        Kind::Vra3(encoding) => vra3::read(file, encoding, options, &profiles(profile::VRA3)?, sink),
+        Kind::Vra4(encoding) => {
+            vra4::read(file, encoding, options, &profiles(profile::VRA4)?, sink)
+        }
+        Kind::Vra3(encoding) => {
+            vra3::read(file, encoding, options, &profiles(profile::VRA3)?, sink)
+        }
     }
 }

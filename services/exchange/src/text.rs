@@ -5,7 +5,9 @@ use std::io::{self, BufRead, Read};
 use std::path::Path;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{BIG5, Decoder, DecoderResult, Encoding, GB18030, GBK, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{
+    BIG5, Decoder, DecoderResult, Encoding, GB18030, GBK, UTF_8, UTF_16BE, UTF_16LE,
+};
 use shiqu_domain::{Result, error, fold, profile};
 
 /// Stands for bytes that the encoding has no character for. It is no character itself.
@@ -36,25 +38,42 @@ pub fn named(label: &str) -> Result<&'static Encoding> {
 /// The file's encoding, and whether that is a guess.
 pub fn detect(path: &Path) -> io::Result<(&'static Encoding, bool)> {
     let (mut file, mut start) = (File::open(path)?, Vec::new());
-    (&mut file).take(SAMPLE_BYTES as u64).read_to_end(&mut start)?;
+    (&mut file)
+        .take(SAMPLE_BYTES as u64)
+        .read_to_end(&mut start)?;
     if let Some((marked, _)) = Encoding::for_bom(&start) {
         return Ok((marked, false));
     }
     // Separators and line ends are ASCII, so UTF-16 has zero bytes, nearly all on one side.
-    let zeros = |side: usize| start.iter().skip(side).step_by(2).filter(|byte| **byte == 0).count();
+    let zeros = |side: usize| {
+        start
+            .iter()
+            .skip(side)
+            .step_by(2)
+            .filter(|byte| **byte == 0)
+            .count()
+    };
     let has = |line_end: [u8; 2]| start.chunks_exact(2).any(|unit| unit == line_end);
     match (zeros(0), zeros(1)) {
-        (even, odd) if odd > 2 * even && odd * 100 > start.len() && has(*b"\n\0") => return Ok((UTF_16LE, false)),
-        (even, odd) if even > 2 * odd && even * 100 > start.len() && has(*b"\0\n") => return Ok((UTF_16BE, false)),
+        (even, odd) if odd > 2 * even && odd * 100 > start.len() && has(*b"\n\0") => {
+            return Ok((UTF_16LE, false));
+        }
+        (even, odd) if even > 2 * odd && even * 100 > start.len() && has(*b"\0\n") => {
+            return Ok((UTF_16BE, false));
+        }
         _ => {}
     }
     // The first character that tells may be far down.
     let mut sample = start.clone();
     while sample.is_ascii() && !sample.is_empty() {
         sample.clear();
-        (&mut file).take(SAMPLE_BYTES as u64).read_to_end(&mut sample)?;
+        (&mut file)
+            .take(SAMPLE_BYTES as u64)
+            .read_to_end(&mut sample)?;
     }
-    (&mut file).take(CHUNK_BYTES as u64).read_to_end(&mut sample)?;
+    (&mut file)
+        .take(CHUNK_BYTES as u64)
+        .read_to_end(&mut sample)?;
     let (mut sound, mut broken) = (0, 0);
     for chunk in sample.utf8_chunks() {
         sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
@@ -65,14 +84,32 @@ pub fn detect(path: &Path) -> io::Result<(&'static Encoding, bool)> {
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample, false);
-    let guess = Some(detector.guess(None, Utf8Detection::Deny)).filter(|guess| *guess != GBK).unwrap_or(GB18030);
+    let guess = Some(detector.guess(None, Utf8Detection::Deny))
+        .filter(|guess| *guess != GBK)
+        .unwrap_or(GB18030);
     // A short file gives statistics too little to go on, but its headers are words that we know.
     let known_words = |encoding: &&'static Encoding| {
-        let text = encoding.decode_without_bom_handling(&start[..start.len().min(2_000)]).0;
-        let words = text.split(|c| !fold::is_han(c)).filter(|word| !word.is_empty());
-        words.filter(|word| profile::built_in().iter().any(|profile| profile.resolve(word).is_some())).count()
+        let text = encoding
+            .decode_without_bom_handling(&start[..start.len().min(2_000)])
+            .0;
+        let words = text
+            .split(|c| !fold::is_han(c))
+            .filter(|word| !word.is_empty());
+        words
+            .filter(|word| {
+                profile::built_in()
+                    .iter()
+                    .any(|profile| profile.resolve(word).is_some())
+            })
+            .count()
     };
-    Ok(([BIG5, GB18030, guess].into_iter().max_by_key(known_words).unwrap_or(guess), true))
+    Ok((
+        [BIG5, GB18030, guess]
+            .into_iter()
+            .max_by_key(known_words)
+            .unwrap_or(guess),
+        true,
+    ))
 }
 
 /// A file as UTF-8, in which every line, the last too, ends with `\n` alone.
@@ -106,7 +143,9 @@ impl Text {
         (self.progress, self.ended) = (self.progress + length as u64, length == 0);
         let (mut rest, mut text) = (&raw[..length], String::with_capacity(3 * length + 16));
         loop {
-            let (result, read) = self.decoder.decode_to_string_without_replacement(rest, &mut text, self.ended);
+            let (result, read) = self
+                .decoder
+                .decode_to_string_without_replacement(rest, &mut text, self.ended);
             rest = &rest[read..];
             match result {
                 DecoderResult::InputEmpty => break,
@@ -136,7 +175,9 @@ impl Text {
         match line.pop() {
             None => Ok(None),
             Some(b'\n') => Ok(Some(String::from_utf8(line).map_err(io::Error::other)?)),
-            Some(_) => Err(io::Error::other(format!("a line is longer than {most} bytes"))),
+            Some(_) => Err(io::Error::other(format!(
+                "a line is longer than {most} bytes"
+            ))),
         }
     }
 }

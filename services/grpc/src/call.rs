@@ -14,7 +14,9 @@ use crate::status::{LARGEST_DETAIL_BYTES, USUAL_DETAIL_BYTES, status};
 
 /// Messages and views have the same fields, so one becomes the other through serde.
 pub fn convert<T: DeserializeOwned>(from: &impl Serialize) -> Result<T> {
-    serde_json::to_value(from).and_then(serde_json::from_value).map_err(Error::storage)
+    serde_json::to_value(from)
+        .and_then(serde_json::from_value)
+        .map_err(Error::storage)
 }
 
 /// A request, taken apart.
@@ -31,11 +33,19 @@ impl Parts {
                 .as_object_mut()
                 .and_then(|parameters| parameters.remove(key))
                 .filter(|value| !value.is_null());
-            taken.map_or(Ok(T::default()), serde_json::from_value).map_err(Error::storage)
+            taken
+                .map_or(Ok(T::default()), serde_json::from_value)
+                .map_err(Error::storage)
         }
         let mut parameters = serde_json::to_value(message).map_err(Error::storage)?;
-        ["data", "upload", "end"].into_iter().try_for_each(|key| take::<Value>(&mut parameters, key).map(drop))?;
-        Ok(Self { meta: take(&mut parameters, "meta")?, scope: take(&mut parameters, "scope")?, parameters })
+        ["data", "upload", "end"]
+            .into_iter()
+            .try_for_each(|key| take::<Value>(&mut parameters, key).map(drop))?;
+        Ok(Self {
+            meta: take(&mut parameters, "meta")?,
+            scope: take(&mut parameters, "scope")?,
+            parameters,
+        })
     }
 
     pub fn form<F: DeserializeOwned>(&self) -> Result<F> {
@@ -52,7 +62,12 @@ pub struct Call {
 
 impl Call {
     pub async fn begin(registrar: &Registrar, metadata: &MetadataMap) -> Result<Self, Status> {
-        let header = |name: &str| metadata.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default();
+        let header = |name: &str| {
+            metadata
+                .get(name)
+                .and_then(|value| value.to_str().ok())
+                .unwrap_or_default()
+        };
         let lang = Lang::from_tag(header("accept-language"));
         let detail_bytes = header(shiqu_proto::DETAIL_BYTES)
             .parse()
@@ -65,11 +80,20 @@ impl Call {
             .1;
         let admitted = async {
             let caller = registrar.authenticate(token, lang).await?;
-            registrar.reach(header(shiqu_proto::MIN_POSITION).parse().unwrap_or(0)).await.map(|()| caller)
+            registrar
+                .reach(header(shiqu_proto::MIN_POSITION).parse().unwrap_or(0))
+                .await
+                .map(|()| caller)
         };
-        let caller = admitted.await.map_err(|error| status(&error, lang, detail_bytes))?;
+        let caller = admitted
+            .await
+            .map_err(|error| status(&error, lang, detail_bytes))?;
         tracing::Span::current().record("user", tracing::field::debug(&caller.name));
-        Ok(Self { registrar: registrar.clone(), caller, detail_bytes })
+        Ok(Self {
+            registrar: registrar.clone(),
+            caller,
+            detail_bytes,
+        })
     }
 
     pub fn status(&self, error: &Error) -> Status {
@@ -77,7 +101,9 @@ impl Call {
     }
 
     pub fn reply<T>(&self, outcome: Result<T>) -> Result<Response<T>, Status> {
-        outcome.map(Response::new).map_err(|error| self.status(&error))
+        outcome
+            .map(Response::new)
+            .map_err(|error| self.status(&error))
     }
 
     /// Runs work that blocks.
@@ -90,12 +116,24 @@ impl Call {
     }
 
     pub async fn command<T: DeserializeOwned>(&self, name: &str, parts: Parts) -> Result<T> {
-        convert(&self.registrar.execute(&self.caller, Command::from_json(name, parts.parameters)?, parts.meta).await?)
+        convert(
+            &self
+                .registrar
+                .execute(
+                    &self.caller,
+                    Command::from_json(name, parts.parameters)?,
+                    parts.meta,
+                )
+                .await?,
+        )
     }
 
     pub async fn query<T: DeserializeOwned>(&self, name: &'static str, parts: Parts) -> Result<T> {
-        let answer =
-            self.apart(move |registrar, caller| registrar.query(caller, name, parts.parameters, &parts.scope)).await?;
+        let answer = self
+            .apart(move |registrar, caller| {
+                registrar.query(caller, name, parts.parameters, &parts.scope)
+            })
+            .await?;
         serde_json::from_value(answer).map_err(Error::storage)
     }
 }

@@ -15,7 +15,10 @@ struct Door(Registrar);
 
 /// Every service, with health and reflection.
 pub fn router(registrar: &Registrar) -> Result<axum::Router> {
-    let (door, (reporter, health)) = (Door(registrar.clone()), tonic_health::server::health_reporter());
+    let (door, (reporter, health)) = (
+        Door(registrar.clone()),
+        tonic_health::server::health_reporter(),
+    );
     let reflection = || {
         let described = tonic_reflection::server::Builder::configure()
             .register_encoded_file_descriptor_set(shiqu_proto::DESCRIPTOR);
@@ -46,11 +49,15 @@ pub fn router(registrar: &Registrar) -> Result<axum::Router> {
     );
     tokio::spawn(async move {
         for name in &names {
-            reporter.set_service_status(name, tonic_health::ServingStatus::Serving).await;
+            reporter
+                .set_service_status(name, tonic_health::ServingStatus::Serving)
+                .await;
         }
         door.0.ending().await;
         for name in &names {
-            reporter.set_service_status(name, tonic_health::ServingStatus::NotServing).await;
+            reporter
+                .set_service_status(name, tonic_health::ServingStatus::NotServing)
+                .await;
         }
     });
     Ok(routes.into_axum_router())

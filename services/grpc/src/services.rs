@@ -64,7 +64,13 @@ impl Door {
             let call = Call::begin(&self.0, &metadata).await?;
             call.reply(answer(call.clone(), message).await)
         };
-        answered.instrument(tracing::info_span!("rpc", rpc, user = tracing::field::Empty)).await
+        answered
+            .instrument(tracing::info_span!(
+                "rpc",
+                rpc,
+                user = tracing::field::Empty
+            ))
+            .await
     }
 }
 

@@ -36,7 +36,9 @@ pub fn status(error: &Error, lang: Lang, detail_bytes: usize) -> Status {
     for problem in problems {
         let text = problem.message.get(lang);
         let text = &text[..text.floor_char_boundary(detail_bytes / 2)];
-        let Some(left) = room.checked_sub(text.len() + problem.object.len() + 32) else { break };
+        let Some(left) = room.checked_sub(text.len() + problem.object.len() + 32) else {
+            break;
+        };
         details.add_precondition_failure_violation(problem.code.as_str(), &problem.object, text);
         room = left;
     }

@@ -34,8 +34,11 @@ impl Call {
         operation: Operation,
         produce: impl FnOnce(&Call, &dyn Fn(T) -> Result<()>) -> Result<()> + Send + 'static,
     ) -> Out<T> {
-        let ((messages, received), call, span) =
-            (mpsc::channel(BUFFERED_MESSAGES), self.clone(), tracing::Span::current());
+        let ((messages, received), call, span) = (
+            mpsc::channel(BUFFERED_MESSAGES),
+            self.clone(),
+            tracing::Span::current(),
+        );
         tokio::task::spawn_blocking(move || {
             let send = |message| {
                 call.registrar
@@ -54,10 +57,18 @@ impl Call {
             let mut info = Some(convert(&download.info)?);
             loop {
                 let mut data = Vec::with_capacity(PART_BYTES);
-                if (&download.file).take(PART_BYTES as u64).read_to_end(&mut data)? == 0 && info.is_none() {
+                if (&download.file)
+                    .take(PART_BYTES as u64)
+                    .read_to_end(&mut data)?
+                    == 0
+                    && info.is_none()
+                {
                     return Ok(());
                 }
-                send(v1::FilePart { info: info.take(), data })?;
+                send(v1::FilePart {
+                    info: info.take(),
+                    data,
+                })?;
             }
         })
     }
@@ -66,8 +77,13 @@ impl Call {
         self.registrar.authorise(&self.caller, Operation::Audit)?;
         Ok(self.produce(Operation::Audit, |call, send| {
             let (checkpoint, leaves) = call.registrar.export_log(&call.caller)?;
-            let (mut part, mut bytes) =
-                (v1::LogPart { checkpoint: Some(convert(&checkpoint)?), leaves: Vec::new() }, 0);
+            let (mut part, mut bytes) = (
+                v1::LogPart {
+                    checkpoint: Some(convert(&checkpoint)?),
+                    leaves: Vec::new(),
+                },
+                0,
+            );
             for leaf in leaves {
                 part.leaves.push(leaf?);
                 bytes += part.leaves.last().map_or(0, Vec::len);
@@ -81,9 +97,15 @@ impl Call {
     }
 
     pub fn watch(&self, parts: &Parts) -> Result<Out<v1::HistoryRow>> {
-        let (rows, call) = (self.registrar.watch(self.caller.clone(), parts.form()?)?, self.clone());
+        let (rows, call) = (
+            self.registrar.watch(self.caller.clone(), parts.form()?)?,
+            self.clone(),
+        );
         Ok(ReceiverStream::new(rows)
-            .map(move |row| row.and_then(|row| convert(&row)).map_err(|error| call.status(&error)))
+            .map(move |row| {
+                row.and_then(|row| convert(&row))
+                    .map_err(|error| call.status(&error))
+            })
             .boxed())
     }
 
@@ -92,7 +114,8 @@ impl Call {
         match messages.message().await {
             Ok(None) if !is_whole => Err(error!(
                 InvalidInput,
-                "the upload was cut short: its last message lacks `end`", "上传中断：最后一条消息没有 `end` 标记"
+                "the upload was cut short: its last message lacks `end`",
+                "上传中断：最后一条消息没有 `end` 标记"
             )),
             Err(cause) if cause.code() == tonic::Code::OutOfRange => {
                 Err(import::too_large(limits::MESSAGE_BYTES as u64))
@@ -101,10 +124,17 @@ impl Call {
         }
     }
 
-    pub async fn attach(&self, mut messages: Streaming<v1::AttachFileRequest>) -> Result<v1::Receipt> {
-        self.registrar.authorise(&self.caller, Operation::Annotate)?;
-        let (mut file, mut parts, mut size) =
-            (tokio::fs::File::from_std(self.registrar.temporary_file()?.into_file()), None, 0);
+    pub async fn attach(
+        &self,
+        mut messages: Streaming<v1::AttachFileRequest>,
+    ) -> Result<v1::Receipt> {
+        self.registrar
+            .authorise(&self.caller, Operation::Annotate)?;
+        let (mut file, mut parts, mut size) = (
+            tokio::fs::File::from_std(self.registrar.temporary_file()?.into_file()),
+            None,
+            0,
+        );
         let mut is_whole = false;
         while let Some(mut message) = Self::next(&mut messages, is_whole).await? {
             is_whole = message.end;
@@ -117,13 +147,31 @@ impl Call {
         }
         let parts = parts.unwrap_or_else(|| Parts::of(&v1::AttachFileRequest::default()))?;
         file.flush().await?;
-        convert(&self.registrar.attach(&self.caller, parts.form()?, parts.meta, file.into_std().await).await?)
+        convert(
+            &self
+                .registrar
+                .attach(
+                    &self.caller,
+                    parts.form()?,
+                    parts.meta,
+                    file.into_std().await,
+                )
+                .await?,
+        )
     }
 
-    pub async fn import(&self, mut messages: Streaming<v1::ImportRequest>) -> Result<Out<v1::ImportEvent>> {
+    pub async fn import(
+        &self,
+        mut messages: Streaming<v1::ImportRequest>,
+    ) -> Result<Out<v1::ImportEvent>> {
         self.registrar.authorise(&self.caller, Operation::Import)?;
-        let (mut parts, mut size, mut open, mut held, mut files) =
-            (None, 0, None::<tokio::fs::File>, Vec::new(), [Vec::new(), Vec::new()]);
+        let (mut parts, mut size, mut open, mut held, mut files) = (
+            None,
+            0,
+            None::<tokio::fs::File>,
+            Vec::new(),
+            [Vec::new(), Vec::new()],
+        );
         let mut is_whole = false;
         while let Some(mut message) = Self::next(&mut messages, is_whole).await? {
             is_whole = message.end;
@@ -135,7 +183,10 @@ impl Call {
             }
             if !upload.name.is_empty() {
                 let (file, path) = self.registrar.temporary_file()?.into_parts();
-                files[usize::from(upload.join)].push(File { name: upload.name, path: path.to_path_buf() });
+                files[usize::from(upload.join)].push(File {
+                    name: upload.name,
+                    path: path.to_path_buf(),
+                });
                 held.push(path);
                 open = Some(file.into());
             }
@@ -145,12 +196,16 @@ impl Call {
                 None => {
                     return Err(error!(
                         InvalidInput,
-                        "upload: the first part of a file must have its name", "upload：文件的第一部分必须带有文件名"
+                        "upload: the first part of a file must have its name",
+                        "upload：文件的第一部分必须带有文件名"
                     ));
                 }
             }
         }
-        let (parts, [files, joins]) = (parts.unwrap_or_else(|| Parts::of(&v1::ImportRequest::default()))?, files);
+        let (parts, [files, joins]) = (
+            parts.unwrap_or_else(|| Parts::of(&v1::ImportRequest::default()))?,
+            files,
+        );
         Ok(self.produce(Operation::Import, move |call, send| {
             let report = call.registrar.import(
                 &call.caller,
@@ -158,10 +213,17 @@ impl Call {
                 parts.meta,
                 &files,
                 joins,
-                &mut Relay { send, headers: Vec::new() },
+                &mut Relay {
+                    send,
+                    headers: Vec::new(),
+                },
             )?;
             drop(held);
-            send(v1::ImportEvent { progress: 1.0, report: Some(convert(&report)?), ..v1::ImportEvent::default() })
+            send(v1::ImportEvent {
+                progress: 1.0,
+                report: Some(convert(&report)?),
+                ..v1::ImportEvent::default()
+            })
         }))
     }
 }
@@ -173,12 +235,18 @@ struct Relay<'a> {
 
 impl Observer for Relay<'_> {
     fn progress(&mut self, progress: f64, rows: u64) -> Result<()> {
-        (self.send)(v1::ImportEvent { progress, rows, ..v1::ImportEvent::default() })
+        (self.send)(v1::ImportEvent {
+            progress,
+            rows,
+            ..v1::ImportEvent::default()
+        })
     }
 
     fn refused(&mut self, note: RowNote, headers: &[String], cells: Vec<String>) -> Result<()> {
         let changed = (self.headers != headers).then(|| headers.to_vec());
-        changed.iter().for_each(|headers| self.headers.clone_from(headers));
+        changed
+            .iter()
+            .for_each(|headers| self.headers.clone_from(headers));
         (self.send)(v1::ImportEvent {
             refused: Some(convert(&note)?),
             cells,

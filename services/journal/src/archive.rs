@@ -3,7 +3,10 @@
 
 use std::path::Path;
 
-use rocksdb::{BlockBasedOptions, Cache, ColumnFamily, DB, DBCompressionType, IteratorMode, Options, WriteBatch};
+use rocksdb::{
+    BlockBasedOptions, Cache, ColumnFamily, DB, DBCompressionType, IteratorMode, Options,
+    WriteBatch,
+};
 use tlog_tiles::{HashReader, node_hash, record_hash};
 
 use crate::block::{Block, Growth, Header, Leaf};
@@ -43,24 +46,41 @@ impl Archive {
         options.set_max_open_files(200);
         options.set_keep_log_file_num(2);
         Ok(Self {
-            db: DB::open_cf_with_opts(&options, folder, [LEAVES, HEADERS, HASHES].map(|name| (name, options.clone())))?,
+            db: DB::open_cf_with_opts(
+                &options,
+                folder,
+                [LEAVES, HEADERS, HASHES].map(|name| (name, options.clone())),
+            )?,
         })
     }
 
     fn family(&self, name: &str) -> &ColumnFamily {
-        self.db.cf_handle(name).expect("the families are created on opening")
+        self.db
+            .cf_handle(name)
+            .expect("the families are created on opening")
     }
 
     /// The sequence of its last block, and the tree up to there.
     pub fn head(&self) -> Result<(u64, Frontier)> {
-        let Some((key, _)) = self.db.iterator_cf(self.family(HEADERS), IteratorMode::End).next().transpose()? else {
+        let Some((key, _)) = self
+            .db
+            .iterator_cf(self.family(HEADERS), IteratorMode::End)
+            .next()
+            .transpose()?
+        else {
             return Ok((0, Frontier::default()));
         };
-        let sequence = key.first_chunk().map_or(0, |bytes| u64::from_be_bytes(*bytes));
+        let sequence = key
+            .first_chunk()
+            .map_or(0, |bytes| u64::from_be_bytes(*bytes));
         let (header, count) = self.header(sequence)?;
-        let frontier = Frontier::restore(header.first + count - 1, |level, index| self.subtree(level, index))?;
+        let frontier = Frontier::restore(header.first + count - 1, |level, index| {
+            self.subtree(level, index)
+        })?;
         if frontier.root().0 != header.after {
-            return Err(Error::Storage("this node's copy of the log does not give the root of its last block".into()));
+            return Err(Error::Storage(
+                "this node's copy of the log does not give the root of its last block".into(),
+            ));
         }
         Ok((sequence, frontier))
     }
@@ -71,7 +91,11 @@ impl Archive {
         for (position, leaf) in (block.header.first..).zip(&block.leaves) {
             batch.put_cf(self.family(LEAVES), position.to_be_bytes(), &leaf.0);
         }
-        for node in growth.nodes.iter().filter(|node| node.level >= LOWEST_STORED_LEVEL) {
+        for node in growth
+            .nodes
+            .iter()
+            .filter(|node| node.level >= LOWEST_STORED_LEVEL)
+        {
             batch.put_cf(
                 self.family(HASHES),
                 tlog_tiles::stored_hash_index(node.level, node.index).to_be_bytes(),
@@ -85,8 +109,12 @@ impl Archive {
     }
 
     fn header(&self, sequence: u64) -> Result<(Header, u64)> {
-        let bytes = self.db.get_pinned_cf(self.family(HEADERS), sequence.to_be_bytes())?;
-        bytes.and_then(|bytes| postcard::from_bytes(&bytes).ok()).ok_or_else(|| missing("block", sequence))
+        let bytes = self
+            .db
+            .get_pinned_cf(self.family(HEADERS), sequence.to_be_bytes())?;
+        bytes
+            .and_then(|bytes| postcard::from_bytes(&bytes).ok())
+            .ok_or_else(|| missing("block", sequence))
     }
 
     /// The position of the first leaf of a block.
@@ -96,20 +124,25 @@ impl Archive {
 
     pub fn block(&self, sequence: u64) -> Result<Block> {
         let (header, count) = self.header(sequence)?;
-        let leaves =
-            self.leaves(header.first, header.first + count - 1).map(|leaf| leaf.map(Leaf)).collect::<Result<_>>()?;
+        let leaves = self
+            .leaves(header.first, header.first + count - 1)
+            .map(|leaf| leaf.map(Leaf))
+            .collect::<Result<_>>()?;
         Ok(Block { header, leaves })
     }
 
     pub fn leaf(&self, position: u64) -> Result<Vec<u8>> {
-        self.db.get_cf(self.family(LEAVES), position.to_be_bytes())?.ok_or_else(|| missing("event", position))
+        self.db
+            .get_cf(self.family(LEAVES), position.to_be_bytes())?
+            .ok_or_else(|| missing("event", position))
     }
 
     /// The leaves from `first` to `last`, both included.
     pub fn leaves(&self, first: u64, last: u64) -> impl Iterator<Item = Result<Vec<u8>>> + '_ {
-        let mut stored = self
-            .db
-            .iterator_cf(self.family(LEAVES), IteratorMode::From(&first.to_be_bytes(), rocksdb::Direction::Forward));
+        let mut stored = self.db.iterator_cf(
+            self.family(LEAVES),
+            IteratorMode::From(&first.to_be_bytes(), rocksdb::Direction::Forward),
+        );
         (first..=last).map(move |position| match stored.next().transpose()? {
             Some((key, leaf)) if *key == position.to_be_bytes() => Ok(leaf.into_vec()),
             _ => Err(missing("event", position)),
@@ -119,13 +152,19 @@ impl Archive {
     fn subtree(&self, level: u8, index: u64) -> Result<Hash> {
         match level {
             0 => Ok(record_hash(&self.leaf(index + 1)?)),
-            1..LOWEST_STORED_LEVEL => {
-                Ok(node_hash(self.subtree(level - 1, 2 * index)?, self.subtree(level - 1, 2 * index + 1)?))
-            }
+            1..LOWEST_STORED_LEVEL => Ok(node_hash(
+                self.subtree(level - 1, 2 * index)?,
+                self.subtree(level - 1, 2 * index + 1)?,
+            )),
             _ => {
                 let at = tlog_tiles::stored_hash_index(level, index);
-                let bytes = self.db.get_pinned_cf(self.family(HASHES), at.to_be_bytes())?;
-                bytes.and_then(|bytes| bytes.first_chunk().copied()).map(Hash).ok_or_else(|| missing("hash", at))
+                let bytes = self
+                    .db
+                    .get_pinned_cf(self.family(HASHES), at.to_be_bytes())?;
+                bytes
+                    .and_then(|bytes| bytes.first_chunk().copied())
+                    .map(Hash)
+                    .ok_or_else(|| missing("hash", at))
             }
         }
     }
@@ -146,7 +185,11 @@ impl Archive {
 
     /// The creation time of the stream that was last found to hold these same blocks.
     pub fn stream_mark(&self) -> Result<Option<i128>> {
-        Ok(self.db.get(STREAM_MARK)?.and_then(|bytes| bytes.try_into().ok()).map(i128::from_be_bytes))
+        Ok(self
+            .db
+            .get(STREAM_MARK)?
+            .and_then(|bytes| bytes.try_into().ok())
+            .map(i128::from_be_bytes))
     }
 
     pub fn set_stream_mark(&self, created: i128) -> Result<()> {
@@ -154,7 +197,9 @@ impl Archive {
     }
 
     pub fn flush(&self) -> Result<()> {
-        [LEAVES, HEADERS, HASHES].iter().try_for_each(|name| self.db.flush_cf(self.family(name)))?;
+        [LEAVES, HEADERS, HASHES]
+            .iter()
+            .try_for_each(|name| self.db.flush_cf(self.family(name)))?;
         Ok(self.db.flush()?)
     }
 }
@@ -163,7 +208,8 @@ impl HashReader for Archive {
     fn read_hashes(&self, indexes: &[u64]) -> Result<Vec<Hash>, tlog_tiles::Error> {
         let read = |index: &u64| {
             let (level, index) = tlog_tiles::split_stored_hash_index(*index);
-            self.subtree(level, index).map_err(|_| tlog_tiles::Error::IndexesNotInTree)
+            self.subtree(level, index)
+                .map_err(|_| tlog_tiles::Error::IndexesNotInTree)
         };
         indexes.iter().map(read).collect()
     }

@@ -44,15 +44,30 @@ pub struct Growth {
 
 fn grow(frontier: &Frontier, leaves: &[Leaf]) -> Growth {
     let (mut frontier, mut nodes) = (frontier.clone(), Vec::new());
-    leaves.iter().for_each(|leaf| frontier.push(record_hash(&leaf.0), |node| nodes.push(node)));
+    leaves
+        .iter()
+        .for_each(|leaf| frontier.push(record_hash(&leaf.0), |node| nodes.push(node)));
     Growth { frontier, nodes }
 }
 
 impl Block {
     fn signed_bytes(&self) -> Vec<u8> {
-        let Header { format, first, before, after, .. } = &self.header;
-        [DOMAIN, &format.to_be_bytes(), &first.to_be_bytes(), &(self.leaves.len() as u64).to_be_bytes(), before, after]
-            .concat()
+        let Header {
+            format,
+            first,
+            before,
+            after,
+            ..
+        } = &self.header;
+        [
+            DOMAIN,
+            &format.to_be_bytes(),
+            &first.to_be_bytes(),
+            &(self.leaves.len() as u64).to_be_bytes(),
+            before,
+            after,
+        ]
+        .concat()
     }
 
     /// Seals the leaves onto the tree.
@@ -69,7 +84,11 @@ impl Block {
         };
         let mut block = Self { header, leaves };
         let signature = key.sign(&block.signed_bytes());
-        block.header.signature.as_flattened_mut().copy_from_slice(&signature);
+        block
+            .header
+            .signature
+            .as_flattened_mut()
+            .copy_from_slice(&signature);
         (block, growth)
     }
 
@@ -79,15 +98,29 @@ impl Block {
 
     /// Checks that it continues the tree, that its leaves give its root, and that `key` signed it.
     pub fn check(&self, frontier: &Frontier, key: &VerifierKey) -> Result<Growth> {
-        let (header, expected, growth) = (&self.header, frontier.size() + 1, grow(frontier, &self.leaves));
+        let (header, expected, growth) = (
+            &self.header,
+            frontier.size() + 1,
+            grow(frontier, &self.leaves),
+        );
         let fault = match () {
             () if header.first != expected => {
-                format!("it starts at event {}, where event {expected} was due", header.first)
+                format!(
+                    "it starts at event {}, where event {expected} was due",
+                    header.first
+                )
             }
-            () if header.before != frontier.root().0 => "it follows another history than the one before it".into(),
-            () if header.after != growth.frontier.root().0 => "its events do not give its root".into(),
+            () if header.before != frontier.root().0 => {
+                "it follows another history than the one before it".into()
+            }
+            () if header.after != growth.frontier.root().0 => {
+                "its events do not give its root".into()
+            }
             () if header.key_id != key.id => {
-                format!("it names the key {:08x}, not the current key {:08x}", header.key_id, key.id)
+                format!(
+                    "it names the key {:08x}, not the current key {:08x}",
+                    header.key_id, key.id
+                )
             }
             () if !self.is_signed_by(key) => "its signature is wrong".into(),
             () => return Ok(growth),
@@ -96,8 +129,14 @@ impl Block {
     }
 
     pub fn encode(&self) -> Vec<u8> {
-        let bytes = self.leaves.iter().map(|leaf| leaf.0.len() + LENGTH_BYTES).sum::<usize>() + 160;
-        postcard::to_extend(self, Vec::with_capacity(bytes)).expect("a block holds nothing that postcard refuses")
+        let bytes = self
+            .leaves
+            .iter()
+            .map(|leaf| leaf.0.len() + LENGTH_BYTES)
+            .sum::<usize>()
+            + 160;
+        postcard::to_extend(self, Vec::with_capacity(bytes))
+            .expect("a block holds nothing that postcard refuses")
     }
 
     /// The format of a message, if this release reads it.
@@ -117,7 +156,9 @@ impl Block {
         match postcard::from_bytes::<Self>(bytes) {
             Err(cause) => Err(broken(&cause.to_string())),
             Ok(block) if block.leaves.is_empty() => Err(broken("it is empty")),
-            Ok(block) if postcard::experimental::serialized_size(&block).ok() != Some(bytes.len()) => {
+            Ok(block)
+                if postcard::experimental::serialized_size(&block).ok() != Some(bytes.len()) =>
+            {
                 Err(broken("it has bytes to spare"))
             }
             Ok(block) => Ok(block),
@@ -132,8 +173,14 @@ mod tests {
     #[test]
     fn no_byte_of_a_block_can_change_unseen() {
         let (key, empty) = (SigningKey::from_seed("test", &[7; 32]), Frontier::default());
-        let bytes = Block::seal(&empty, vec![Leaf(b"one".into()), Leaf(b"two".into())], &key).0.encode();
-        let accepts = |bytes: &[u8]| Block::decode(bytes).and_then(|block| block.check(&empty, &key.verifier)).is_ok();
+        let bytes = Block::seal(&empty, vec![Leaf(b"one".into()), Leaf(b"two".into())], &key)
+            .0
+            .encode();
+        let accepts = |bytes: &[u8]| {
+            Block::decode(bytes)
+                .and_then(|block| block.check(&empty, &key.verifier))
+                .is_ok()
+        };
         assert!(accepts(&bytes));
         assert!(!accepts(&[&bytes[..], &[0]].concat()));
         for at in 0..bytes.len() {

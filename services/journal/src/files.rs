@@ -18,7 +18,9 @@ pub struct Files {
 
 impl Files {
     pub fn new(stream: &Stream) -> Self {
-        Self { stream: stream.clone() }
+        Self {
+            stream: stream.clone(),
+        }
     }
 
     /// It is looked up each time, since NATS may have lost it.
@@ -45,17 +47,27 @@ impl Files {
         if self.read(sha256, tokio::io::sink()).await.is_ok() {
             return Ok(());
         }
-        self.bucket().await?.put(hex::encode(sha256).as_str(), &mut content).await.map(drop).map_err(unavailable)
+        self.bucket()
+            .await?
+            .put(hex::encode(sha256).as_str(), &mut content)
+            .await
+            .map(drop)
+            .map_err(unavailable)
     }
 
     /// Copies the content to `out` and checks it. After an error, what `out` received must not be used.
     pub async fn read(&self, sha256: &[u8; 32], mut out: impl AsyncWrite + Unpin) -> Result<()> {
         let name = hex::encode(sha256);
         let broken = |fault: &str| Error::Broken(format!("the attachment {name} {fault}"));
-        let mut object = self.bucket().await?.get(&name).await.map_err(|cause| match cause.kind() {
-            GetErrorKind::NotFound => broken("is missing from the object store"),
-            _ => unavailable(cause),
-        })?;
+        let mut object =
+            self.bucket()
+                .await?
+                .get(&name)
+                .await
+                .map_err(|cause| match cause.kind() {
+                    GetErrorKind::NotFound => broken("is missing from the object store"),
+                    _ => unavailable(cause),
+                })?;
         let (mut hash, mut chunk) = (Sha256::new(), vec![0; 128 << 10]);
         loop {
             match tokio::time::timeout(CHUNK_TIMEOUT, object.read(&mut chunk)).await {
@@ -64,10 +76,18 @@ impl Files {
                     hash.update(&chunk[..length]);
                     out.write_all(&chunk[..length]).await?;
                 }
-                _ => return Err(self.stream.connected().err().unwrap_or_else(|| broken("cannot be read whole"))),
+                _ => {
+                    return Err(self
+                        .stream
+                        .connected()
+                        .err()
+                        .unwrap_or_else(|| broken("cannot be read whole")));
+                }
             }
         }
         out.flush().await?;
-        (hash.finalize()[..] == sha256[..]).then_some(()).ok_or_else(|| broken("does not have its SHA-256"))
+        (hash.finalize()[..] == sha256[..])
+            .then_some(())
+            .ok_or_else(|| broken("does not have its SHA-256"))
     }
 }

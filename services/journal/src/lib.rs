@@ -64,7 +64,10 @@ pub fn random<const N: usize>() -> [u8; N] {
 /// Replaces a file in one step, readable by its owner only, and syncs it.
 pub fn write_secret(path: &std::path::Path, contents: &[u8]) -> std::io::Result<()> {
     use std::io::Write;
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref());
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(".".as_ref());
     let mut file = tempfile::NamedTempFile::new_in(folder)?;
     file.write_all(contents)?;
     file.persist(path)?.sync_all()?;

@@ -23,9 +23,14 @@ pub struct Node {
 impl Frontier {
     /// Rebuilds the edge of a tree of `size` leaves from its full subtrees.
     pub fn restore(size: u64, mut subtree: impl FnMut(u8, u64) -> Result<Hash>) -> Result<Self> {
-        let peaks =
-            (0..64).rev().filter(|level| size >> level & 1 == 1).map(|level| subtree(level, (size >> level) - 1));
-        Ok(Self { size, peaks: peaks.collect::<Result<_>>()? })
+        let peaks = (0..64)
+            .rev()
+            .filter(|level| size >> level & 1 == 1)
+            .map(|level| subtree(level, (size >> level) - 1));
+        Ok(Self {
+            size,
+            peaks: peaks.collect::<Result<_>>()?,
+        })
     }
 
     pub fn size(&self) -> u64 {
@@ -36,25 +41,43 @@ impl Frontier {
     pub fn push(&mut self, mut hash: Hash, mut completed: impl FnMut(Node)) {
         for level in 1..=self.size.trailing_ones() as u8 {
             hash = self.peaks.pop().map_or(hash, |left| node_hash(left, hash));
-            completed(Node { level, index: self.size >> level, hash });
+            completed(Node {
+                level,
+                index: self.size >> level,
+                hash,
+            });
         }
         self.peaks.push(hash);
         self.size += 1;
     }
 
     pub fn root(&self) -> Hash {
-        self.peaks.iter().rev().copied().reduce(|right, left| node_hash(left, right)).unwrap_or(tlog_tiles::EMPTY_HASH)
+        self.peaks
+            .iter()
+            .rev()
+            .copied()
+            .reduce(|right, left| node_hash(left, right))
+            .unwrap_or(tlog_tiles::EMPTY_HASH)
     }
 }
 
 /// Checks that `leaf` stands at `position`, counted from 1, in the tree of this size and root.
-pub fn check_inclusion(proof: &[Hash], size: u64, root: Hash, position: u64, leaf: &[u8]) -> Result<()> {
+pub fn check_inclusion(
+    proof: &[Hash],
+    size: u64,
+    root: Hash,
+    position: u64,
+    leaf: &[u8],
+) -> Result<()> {
     let holds = (1..=size).contains(&position)
         && size < 1 << 62
-        && tlog_tiles::check_record(&proof.to_vec(), size, root, position - 1, record_hash(leaf)).is_ok();
-    holds
-        .then_some(())
-        .ok_or_else(|| Error::Broken(format!("the proof does not put event {position} in the checkpoint's tree")))
+        && tlog_tiles::check_record(&proof.to_vec(), size, root, position - 1, record_hash(leaf))
+            .is_ok();
+    holds.then_some(()).ok_or_else(|| {
+        Error::Broken(format!(
+            "the proof does not put event {position} in the checkpoint's tree"
+        ))
+    })
 }
 
 /// Checks that the tree `new` extends the tree `old`; each is a size and a root.
@@ -63,7 +86,10 @@ pub fn check_consistency(proof: &[Hash], old: (u64, Hash), new: (u64, Hash)) -> 
         && new.0 < 1 << 62
         && tlog_tiles::check_tree(&proof.to_vec(), new.0, new.1, old.0, old.1).is_ok();
     holds.then_some(()).ok_or_else(|| {
-        Error::Broken(format!("the proof does not show that the log extends its first {} events", old.0))
+        Error::Broken(format!(
+            "the proof does not show that the log extends its first {} events",
+            old.0
+        ))
     })
 }
 
@@ -84,10 +110,14 @@ mod tests {
 
     #[test]
     fn the_frontier_has_the_root_of_the_whole_tree() {
-        let (leaves, mut frontier): (Vec<_>, _) = ((0..70).map(|byte| [byte]).collect(), Frontier::default());
+        let (leaves, mut frontier): (Vec<_>, _) =
+            ((0..70).map(|byte| [byte]).collect(), Frontier::default());
         for (index, leaf) in leaves.iter().enumerate() {
             frontier.push(record_hash(leaf), |node| {
-                assert_eq!(node.hash, by_definition(&leaves[(node.index << node.level) as usize..=index]))
+                assert_eq!(
+                    node.hash,
+                    by_definition(&leaves[(node.index << node.level) as usize..=index])
+                )
             });
             assert_eq!(frontier.root(), by_definition(&leaves[..=index]));
         }

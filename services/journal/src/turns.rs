@@ -38,7 +38,11 @@ pub struct Turns {
 
 impl Turns {
     pub async fn join(stream: &Stream) -> Result<Self> {
-        let notices = stream.client.subscribe(format!("shiqu.{}.turns", stream.token)).await.map_err(unavailable)?;
+        let notices = stream
+            .client
+            .subscribe(format!("shiqu.{}.turns", stream.token))
+            .await
+            .map_err(unavailable)?;
         let node = u64::from_be_bytes(crate::random());
         Ok(Self {
             stream: stream.clone(),
@@ -51,8 +55,15 @@ impl Turns {
     }
 
     async fn send(&self, notice: &Notice) {
-        if let (Ok(bytes), true) = (postcard::to_extend(&(self.node, notice), Vec::new()), self.stream.is_connected()) {
-            self.stream.client.publish(format!("shiqu.{}.turns", self.stream.token), bytes.into()).await.ok();
+        if let (Ok(bytes), true) = (
+            postcard::to_extend(&(self.node, notice), Vec::new()),
+            self.stream.is_connected(),
+        ) {
+            self.stream
+                .client
+                .publish(format!("shiqu.{}.turns", self.stream.token), bytes.into())
+                .await
+                .ok();
         }
     }
 
@@ -66,8 +77,12 @@ impl Turns {
             }
             Ok((from, Notice::Committed(sequence, mut waiting))) => {
                 waiting.truncate(REMEMBERED_NODES);
-                let unheard: Vec<_> =
-                    self.waiting.iter().copied().filter(|node| *node != from && !waiting.contains(node)).collect();
+                let unheard: Vec<_> = self
+                    .waiting
+                    .iter()
+                    .copied()
+                    .filter(|node| *node != from && !waiting.contains(node))
+                    .collect();
                 waiting.extend(unheard);
                 (self.announced, self.waiting, self.until) =
                     (self.announced.max(sequence), waiting, Instant::now() + TURN);
@@ -104,7 +119,10 @@ impl Turns {
         self.drain();
         while self.waiting.front().is_some_and(|node| *node != self.node) {
             self.queue().await;
-            if tokio::time::timeout_at(self.until, self.listen()).await.is_err() {
+            if tokio::time::timeout_at(self.until, self.listen())
+                .await
+                .is_err()
+            {
                 self.waiting.pop_front();
             }
         }
@@ -115,10 +133,14 @@ impl Turns {
         self.drain();
         let had_queued = self.waiting.contains(&self.node);
         self.waiting.retain(|node| *node != self.node);
-        self.waiting.extend((more && written.is_some() && !self.waiting.is_empty()).then_some(self.node));
+        self.waiting
+            .extend((more && written.is_some() && !self.waiting.is_empty()).then_some(self.node));
         self.until = Instant::now() + TURN;
         match written {
-            Some(sequence) => self.send(&Notice::Committed(sequence, self.waiting.clone())).await,
+            Some(sequence) => {
+                self.send(&Notice::Committed(sequence, self.waiting.clone()))
+                    .await
+            }
             None if had_queued => self.send(&Notice::Passed(self.node)).await,
             None => {}
         }

@@ -15,7 +15,9 @@ pub struct Vault {
 
 impl Vault {
     pub fn new(stream: &Stream) -> Self {
-        Self { stream: stream.clone() }
+        Self {
+            stream: stream.clone(),
+        }
     }
 
     /// It is looked up each time, since NATS may have lost it.
@@ -40,11 +42,22 @@ impl Vault {
 
     /// A key is made of letters, digits, `-` and `.`.
     pub async fn get(&self, key: &str) -> Result<Option<Vec<u8>>> {
-        Ok(self.bucket().await?.get(key).await.map_err(unavailable)?.map(Vec::from))
+        Ok(self
+            .bucket()
+            .await?
+            .get(key)
+            .await
+            .map_err(unavailable)?
+            .map(Vec::from))
     }
 
     pub async fn put(&self, key: &str, value: Vec<u8>) -> Result<()> {
-        self.bucket().await?.put(key, value.into()).await.map(drop).map_err(unavailable)
+        self.bucket()
+            .await?
+            .put(key, value.into())
+            .await
+            .map(drop)
+            .map_err(unavailable)
     }
 
     pub async fn remove(&self, key: &str) -> Result<()> {
@@ -53,8 +66,17 @@ impl Vault {
 
     /// Every key that starts with `prefix`, with its value.
     pub async fn entries(&self, prefix: &str) -> Result<Vec<(String, Vec<u8>)>> {
-        let listing = self.bucket().await?.keys().await.map_err(unavailable)?.try_collect::<Vec<String>>();
-        let keys = tokio::time::timeout(LISTING_TIMEOUT, listing).await.map_err(unavailable)?.map_err(unavailable)?;
+        let listing = self
+            .bucket()
+            .await?
+            .keys()
+            .await
+            .map_err(unavailable)?
+            .try_collect::<Vec<String>>();
+        let keys = tokio::time::timeout(LISTING_TIMEOUT, listing)
+            .await
+            .map_err(unavailable)?
+            .map_err(unavailable)?;
         let mut entries = Vec::new();
         for key in keys.into_iter().filter(|key| key.starts_with(prefix)) {
             entries.extend(self.get(&key).await?.map(|value| (key, value)));

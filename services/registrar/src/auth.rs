@@ -43,7 +43,10 @@ pub(crate) struct Admitted {
 }
 
 pub(crate) fn new_secret(prefix: &str) -> (String, Digest<32>) {
-    let secret = format!("{prefix}{}", BASE64_URL_SAFE_NO_PAD.encode(shiqu_journal::random::<32>()));
+    let secret = format!(
+        "{prefix}{}",
+        BASE64_URL_SAFE_NO_PAD.encode(shiqu_journal::random::<32>())
+    );
     let hash = Digest(sha256(&secret));
     (secret, hash)
 }
@@ -51,7 +54,8 @@ pub(crate) fn new_secret(prefix: &str) -> (String, Digest<32>) {
 pub(crate) fn unauthenticated() -> Error {
     error!(
         Unauthenticated,
-        "the token or session is missing, unknown, expired or revoked", "令牌或会话缺失、无效、已过期或已被吊销"
+        "the token or session is missing, unknown, expired or revoked",
+        "令牌或会话缺失、无效、已过期或已被吊销"
     )
 }
 
@@ -60,15 +64,21 @@ impl Credential {
     pub(crate) fn user(&self, name: &str, state: &State<'_>) -> Result<User> {
         let user = match self {
             Self::System => Some(User::new(access::SYSTEM, Role::Admin)),
-            Self::Session(began, expires) => {
-                state.find_user(name)?.filter(|user| user.sessions_from <= *began && now() < *expires)
-            }
+            Self::Session(began, expires) => state
+                .find_user(name)?
+                .filter(|user| user.sessions_from <= *began && now() < *expires),
             Self::Token(hash) => {
-                let token = state.find_token(hash)?.filter(|token| token.expires.is_none_or(|expires| now() < expires));
-                token.map(|token| state.find_user(&token.user)).transpose()?.flatten()
+                let token = state
+                    .find_token(hash)?
+                    .filter(|token| token.expires.is_none_or(|expires| now() < expires));
+                token
+                    .map(|token| state.find_user(&token.user))
+                    .transpose()?
+                    .flatten()
             }
         };
-        user.filter(|user| !user.disabled).ok_or_else(unauthenticated)
+        user.filter(|user| !user.disabled)
+            .ok_or_else(unauthenticated)
     }
 }
 
@@ -84,7 +94,9 @@ impl Caller {
     }
 
     fn is_current(&self, access_changed: Position) -> bool {
-        self.checked.is_some_and(|(at, expires)| at == access_changed && expires.is_none_or(|expires| now() < expires))
+        self.checked.is_some_and(|(at, expires)| {
+            at == access_changed && expires.is_none_or(|expires| now() < expires)
+        })
     }
 
     /// Whether the caller may do this in the register as `state` has it.
@@ -94,7 +106,11 @@ impl Caller {
         } else {
             self.credential.user(&self.name, state)?.role
         };
-        if role.may(operation) { Ok(()) } else { Err(access::denied(role, operation)) }
+        if role.may(operation) {
+            Ok(())
+        } else {
+            Err(access::denied(role, operation))
+        }
     }
 
     /// False for a viewer, from whom valuations, storage locations and donors are kept.
@@ -107,22 +123,46 @@ impl Registrar {
     pub(crate) fn admit(&self, name: &str, credential: Credential, lang: Lang) -> Result<Caller> {
         let admit = |state: &State<'_>| {
             let User { name, role, .. } = credential.user(name, state)?;
-            let token = if let Credential::Token(hash) = &credential { state.find_token(hash)? } else { None };
+            let token = if let Credential::Token(hash) = &credential {
+                state.find_token(hash)?
+            } else {
+                None
+            };
             let checked = token.map(|token| (state.totals().access_changed, token.expires));
-            Ok(Caller { name, role, lang, credential: credential.clone(), checked })
+            Ok(Caller {
+                name,
+                role,
+                lang,
+                credential: credential.clone(),
+                checked,
+            })
         };
-        self.node.read(admit).inspect_err(|error| self.log_denial(name, error))
+        self.node
+            .read(admit)
+            .inspect_err(|error| self.log_denial(name, error))
     }
 
     /// The holder of an API token.
     pub async fn authenticate(&self, token: &str, lang: Lang) -> Result<Caller> {
         let hash = Digest(sha256(token.trim()));
-        let Admitted { access_changed, callers } = &self.node.admitted;
-        if let Some(known) = locked(callers).get(&hash).filter(|known| known.is_current(access_changed.load(SeqCst))) {
-            return Ok(Caller { lang, ..known.clone() });
+        let Admitted {
+            access_changed,
+            callers,
+        } = &self.node.admitted;
+        if let Some(known) = locked(callers)
+            .get(&hash)
+            .filter(|known| known.is_current(access_changed.load(SeqCst)))
+        {
+            return Ok(Caller {
+                lang,
+                ..known.clone()
+            });
         }
         // Another node may have issued it a moment ago.
-        if self.node.has_peers() && !token.is_empty() && self.node.read(|state| state.find_token(&hash))?.is_none() {
+        if self.node.has_peers()
+            && !token.is_empty()
+            && self.node.read(|state| state.find_token(&hash))?.is_none()
+        {
             self.refresh().await;
         }
         self.admit("", Credential::Token(hash), lang)
@@ -131,10 +171,14 @@ impl Registrar {
 
     /// Checks the caller's right as it is now. A long stream calls this again as it goes.
     pub fn authorise(&self, caller: &Caller, operation: Operation) -> Result<()> {
-        if caller.is_current(self.node.admitted.access_changed.load(SeqCst)) && caller.role.may(operation) {
+        if caller.is_current(self.node.admitted.access_changed.load(SeqCst))
+            && caller.role.may(operation)
+        {
             return Ok(());
         }
-        self.node.read(|state| caller.check(state, operation)).inspect_err(|error| self.log_denial(&caller.name, error))
+        self.node
+            .read(|state| caller.check(state, operation))
+            .inspect_err(|error| self.log_denial(&caller.name, error))
     }
 
     pub(crate) fn log_denial(&self, user: &str, error: &Error) {

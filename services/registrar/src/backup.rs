@@ -66,7 +66,12 @@ fn attached(event: &Event) -> Option<[u8; 32]> {
     }
 }
 
-fn add(tar: &mut tar::Builder<impl std::io::Write>, name: &str, size: u64, content: impl Read) -> Result<()> {
+fn add(
+    tar: &mut tar::Builder<impl std::io::Write>,
+    name: &str,
+    size: u64,
+    content: impl Read,
+) -> Result<()> {
     let mut header = tar::Header::new_gnu();
     header.set_size(size);
     header.set_mode(0o600);
@@ -82,21 +87,35 @@ impl Registrar {
             let (mut tar, mut files) = (tar::Builder::new(out), BTreeSet::new());
             for sequence in 1.. {
                 let block = node.archive.block(sequence).here()?;
-                block
-                    .leaves
-                    .iter()
-                    .try_for_each(|leaf| Event::decode(&leaf.0).map(|event| files.extend(attached(&event))))?;
+                block.leaves.iter().try_for_each(|leaf| {
+                    Event::decode(&leaf.0).map(|event| files.extend(attached(&event)))
+                })?;
                 let bytes = block.encode();
-                add(&mut tar, &format!("blocks/{sequence}"), bytes.len() as u64, &bytes[..])?;
+                add(
+                    &mut tar,
+                    &format!("blocks/{sequence}"),
+                    bytes.len() as u64,
+                    &bytes[..],
+                )?;
                 if block.header.first + block.leaves.len() as u64 > signed.size {
                     break;
                 }
             }
             for sha256 in files {
                 let mut file = tempfile::tempfile_in(node.scratch())?;
-                runtime.block_on(node.files.read(&sha256, tokio::fs::File::from_std(file.try_clone()?))).here()?;
+                runtime
+                    .block_on(
+                        node.files
+                            .read(&sha256, tokio::fs::File::from_std(file.try_clone()?)),
+                    )
+                    .here()?;
                 file.rewind()?;
-                add(&mut tar, &format!("files/{}", hex::encode(sha256)), file.metadata()?.len(), file)?;
+                add(
+                    &mut tar,
+                    &format!("files/{}", hex::encode(sha256)),
+                    file.metadata()?.len(),
+                    file,
+                )?;
             }
             let passwords = runtime.block_on(node.vault.entries(PASSWORDS)).here()?;
             let secrets = Secrets {
@@ -116,21 +135,30 @@ impl Registrar {
             .map_err(Error::storage)?;
             [(SECRETS, secrets), (MANIFEST, manifest)]
                 .iter()
-                .try_for_each(|(name, bytes)| add(&mut tar, name, bytes.len() as u64, &bytes[..]))?;
+                .try_for_each(|(name, bytes)| {
+                    add(&mut tar, name, bytes.len() as u64, &bytes[..])
+                })?;
             Ok(tar.finish().map(|()| Vec::new())?)
         })
     }
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
-    error!(VerificationFailed, "the backup is damaged, or is no backup: {cause}", "备份文件已损坏或不是备份：{cause}")
+    error!(
+        VerificationFailed,
+        "the backup is damaged, or is no backup: {cause}", "备份文件已损坏或不是备份：{cause}"
+    )
 }
 
 /// Visits each part of a backup with its name. No name is ever used as a path.
 fn each_part(file: &Path, mut visit: impl FnMut(&str, &mut dyn Read) -> Result<()>) -> Result<()> {
     let name = file.display();
-    let file = File::open(file).map_err(|cause| error!(UnreadableFile, "{name}: {cause}", "{name}：{cause}"))?;
-    for part in tar::Archive::new(BufReader::new(file)).entries().map_err(damaged)? {
+    let file = File::open(file)
+        .map_err(|cause| error!(UnreadableFile, "{name}: {cause}", "{name}：{cause}"))?;
+    for part in tar::Archive::new(BufReader::new(file))
+        .entries()
+        .map_err(damaged)?
+    {
         let mut part = part.map_err(|_| damaged("it is not a whole tar archive"))?;
         let name = String::from_utf8_lossy(&part.path_bytes()).into_owned();
         visit(&name, &mut part)?;
@@ -140,39 +168,54 @@ fn each_part(file: &Path, mut visit: impl FnMut(&str, &mut dyn Read) -> Result<(
 
 fn whole(part: &mut dyn Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    part.take(LARGEST_PART_BYTES).read_to_end(&mut bytes).map_err(damaged)?;
+    part.take(LARGEST_PART_BYTES)
+        .read_to_end(&mut bytes)
+        .map_err(damaged)?;
     Ok(bytes)
 }
 
 /// Checks every block, every attachment and the secrets, with no server.
 pub fn verify(file: &Path) -> Result<Contents> {
-    let (mut chain, mut contents, mut wanted, mut secrets, mut manifest) =
-        (Chain::default(), Contents::default(), BTreeSet::new(), [0; 32], None);
+    let (mut chain, mut contents, mut wanted, mut secrets, mut manifest) = (
+        Chain::default(),
+        Contents::default(),
+        BTreeSet::new(),
+        [0; 32],
+        None,
+    );
     each_part(file, |name, part| {
         match name.split('/').next().unwrap_or_default() {
             "blocks" => {
                 let accepted = chain
                     .accept(Some(&whole(part)?))
                     .map_err(|fault| Error::new(Code::VerificationFailed, fault.message))?;
-                if let Some(Change::CollectionOpened { name, .. }) = accepted.events.first().map(|event| &event.change)
+                if let Some(Change::CollectionOpened { name, .. }) =
+                    accepted.events.first().map(|event| &event.change)
                 {
                     contents.collection.clone_from(name);
                 }
                 wanted.extend(accepted.events.iter().filter_map(attached));
                 chain = accepted.chain;
             }
-            "files" if wanted.remove(&sha256_of(&mut *part).map_err(damaged)?) => contents.attachments += 1,
+            "files" if wanted.remove(&sha256_of(&mut *part).map_err(damaged)?) => {
+                contents.attachments += 1
+            }
             SECRETS => secrets = sha256(whole(part)?),
-            MANIFEST => manifest = Some(serde_json::from_slice::<Manifest>(&whole(part)?).map_err(damaged)?),
+            MANIFEST => {
+                manifest = Some(serde_json::from_slice::<Manifest>(&whole(part)?).map_err(damaged)?)
+            }
             _ => return Err(damaged(format!("{name:?} is not what the log says it is"))),
         }
         Ok(())
     })?;
     (contents.position, contents.root) = (chain.frontier.size(), chain.frontier.root().to_string());
     match manifest {
-        Some(Manifest { format: newer @ 2.., .. }) => {
-            Err(crate::from_journal(shiqu_journal::Error::NewerFormat(newer)))
-        }
+        Some(Manifest {
+            format: newer @ 2..,
+            ..
+        }) => Err(crate::from_journal(shiqu_journal::Error::NewerFormat(
+            newer,
+        ))),
         Some(manifest)
             if manifest.root == contents.root
                 && manifest.secrets_sha256 == hex::encode(secrets)
@@ -195,43 +238,66 @@ pub fn restore(file: &Path, config: &Config) -> Result<Contents> {
         );
     }
     let (contents, site) = (verify(file)?, runtime.block_on(Site::occupy(config))?);
-    let (name, stream) =
-        (&contents.collection, runtime.block_on(Stream::connect(&site.nats, &contents.collection)).here());
-    let vacant = stream.and_then(|stream| match runtime.block_on(patiently(async || stream.head().await.here()))? {
-        Some(head) if head.last > 0 => refuse!(
-            AlreadyExists,
-            "NATS already holds the collection {name}; a restore never writes over data",
-            "NATS 中已有登记簿 {name}；恢复不会覆盖已有数据"
-        ),
-        _ => runtime.block_on(patiently(async || stream.create().await.here())).map(|()| stream),
+    let (name, stream) = (
+        &contents.collection,
+        runtime
+            .block_on(Stream::connect(&site.nats, &contents.collection))
+            .here(),
+    );
+    let vacant = stream.and_then(|stream| {
+        match runtime.block_on(patiently(async || stream.head().await.here()))? {
+            Some(head) if head.last > 0 => refuse!(
+                AlreadyExists,
+                "NATS already holds the collection {name}; a restore never writes over data",
+                "NATS 中已有登记簿 {name}；恢复不会覆盖已有数据"
+            ),
+            _ => runtime
+                .block_on(patiently(async || stream.create().await.here()))
+                .map(|()| stream),
+        }
     });
     let stream = vacant.inspect_err(|_| drop(std::fs::remove_file(config.data.join("lock"))))?;
     let (files, vault, mut sequence) = (Files::new(&stream), Vault::new(&stream), 0);
-    each_part(file, |name, part| match name.split('/').next().unwrap_or_default() {
-        "blocks" => {
-            sequence += 1;
-            runtime.block_on(stream.append(sequence - 1, whole(part)?.into())).here()
+    each_part(file, |name, part| {
+        match name.split('/').next().unwrap_or_default() {
+            "blocks" => {
+                sequence += 1;
+                runtime
+                    .block_on(stream.append(sequence - 1, whole(part)?.into()))
+                    .here()
+            }
+            "files" => {
+                let mut copy = tempfile::tempfile_in(&config.data)?;
+                let sha256 = std::io::copy(part, &mut copy)
+                    .and_then(|_| copy.rewind())
+                    .and_then(|()| sha256_of(&copy))?;
+                copy.rewind()?;
+                runtime
+                    .block_on(files.put(&sha256, tokio::fs::File::from_std(copy)))
+                    .here()
+            }
+            SECRETS => {
+                let Secrets {
+                    signing_keys,
+                    admin_token,
+                    passwords,
+                } = serde_json::from_slice(&whole(part)?).map_err(damaged)?;
+                passwords.into_iter().try_for_each(|(key, hash)| {
+                    runtime.block_on(vault.put(&key, hash.into())).here()
+                })?;
+                let local = [
+                    (KEY_FILE, Some(signing_keys)),
+                    (ADMIN_TOKEN_FILE, admin_token),
+                    (NAME_FILE, Some(contents.collection.clone())),
+                ];
+                Ok(local.iter().try_for_each(|(name, text)| {
+                    text.iter().try_for_each(|text| {
+                        shiqu_journal::write_secret(&config.data.join(name), text.as_bytes())
+                    })
+                })?)
+            }
+            _ => Ok(()),
         }
-        "files" => {
-            let mut copy = tempfile::tempfile_in(&config.data)?;
-            let sha256 = std::io::copy(part, &mut copy).and_then(|_| copy.rewind()).and_then(|()| sha256_of(&copy))?;
-            copy.rewind()?;
-            runtime.block_on(files.put(&sha256, tokio::fs::File::from_std(copy))).here()
-        }
-        SECRETS => {
-            let Secrets { signing_keys, admin_token, passwords } =
-                serde_json::from_slice(&whole(part)?).map_err(damaged)?;
-            passwords.into_iter().try_for_each(|(key, hash)| runtime.block_on(vault.put(&key, hash.into())).here())?;
-            let local = [
-                (KEY_FILE, Some(signing_keys)),
-                (ADMIN_TOKEN_FILE, admin_token),
-                (NAME_FILE, Some(contents.collection.clone())),
-            ];
-            Ok(local.iter().try_for_each(|(name, text)| {
-                text.iter().try_for_each(|text| shiqu_journal::write_secret(&config.data.join(name), text.as_bytes()))
-            })?)
-        }
-        _ => Ok(()),
     })?;
     Ok(contents)
 }

@@ -15,12 +15,19 @@ pub struct Fault {
 impl Fault {
     pub fn at(position: Position, cause: impl std::fmt::Display) -> Self {
         Self {
-            position: Some(position), message: t!("at event {position}: {cause}", "事件 {position} 处：{cause}")
+            position: Some(position),
+            message: t!(
+                "at event {position}: {cause}",
+                "事件 {position} 处：{cause}"
+            ),
         }
     }
 
     pub fn general(message: Text) -> Self {
-        Self { position: None, message }
+        Self {
+            position: None,
+            message,
+        }
     }
 }
 
@@ -50,14 +57,22 @@ impl Succession {
     /// Takes the key that the first event names, and each one that the key before it endorsed.
     pub fn note_key(&mut self, event: &Event) -> Result<(), Fault> {
         let key = match (&event.change, self.key()) {
-            (Change::CollectionOpened { key, .. }, None) if event.position == 1 => VerifierKey::parse(key),
+            (Change::CollectionOpened { key, .. }, None) if event.position == 1 => {
+                VerifierKey::parse(key)
+            }
             (Change::KeyRotated { key, endorsement }, Some(old)) => old.successor(key, endorsement),
             (Change::CollectionOpened { .. }, _) | (_, None) => {
-                return Err(Fault::at(event.position, "the first event, and no other, must open the register"));
+                return Err(Fault::at(
+                    event.position,
+                    "the first event, and no other, must open the register",
+                ));
             }
             _ => return Ok(()),
         };
-        self.keys.push((event.position, key.map_err(|cause| Fault::at(event.position, cause))?));
+        self.keys.push((
+            event.position,
+            key.map_err(|cause| Fault::at(event.position, cause))?,
+        ));
         Ok(())
     }
 
@@ -87,12 +102,20 @@ impl Chain {
     pub fn accept(&self, message: Option<&[u8]>) -> Result<Accepted, Fault> {
         let (sequence, first) = (self.sequence + 1, self.frontier.size() + 1);
         let fault = |cause: &dyn std::fmt::Display| {
-            Fault::at(first, format!("message {sequence} of the stream is refused: {cause}"))
+            Fault::at(
+                first,
+                format!("message {sequence} of the stream is refused: {cause}"),
+            )
         };
-        let block = Block::decode(message.ok_or_else(|| fault(&"it is missing"))?).map_err(|cause| fault(&cause))?;
-        let (mut succession, mut events) = (self.succession.clone(), Vec::with_capacity(block.leaves.len()));
+        let block = Block::decode(message.ok_or_else(|| fault(&"it is missing"))?)
+            .map_err(|cause| fault(&cause))?;
+        let (mut succession, mut events) = (
+            self.succession.clone(),
+            Vec::with_capacity(block.leaves.len()),
+        );
         if self.succession.key().is_none() {
-            succession.note_key(&Event::decode(&block.leaves[0].0).map_err(|cause| fault(&cause))?)?;
+            succession
+                .note_key(&Event::decode(&block.leaves[0].0).map_err(|cause| fault(&cause))?)?;
         }
         let growth = succession
             .key()
@@ -101,10 +124,20 @@ impl Chain {
             .map_err(|cause| fault(&cause))?;
         succession = self.succession.clone();
         for leaf in &block.leaves {
-            let event = Event::decode(&leaf.0).map_err(|cause| Fault::at(succession.position + 1, cause))?;
+            let event = Event::decode(&leaf.0)
+                .map_err(|cause| Fault::at(succession.position + 1, cause))?;
             succession.admit(&event)?;
             events.push(event);
         }
-        Ok(Accepted { chain: Self { sequence, frontier: growth.frontier.clone(), succession }, block, growth, events })
+        Ok(Accepted {
+            chain: Self {
+                sequence,
+                frontier: growth.frontier.clone(),
+                succession,
+            },
+            block,
+            growth,
+            events,
+        })
     }
 }

@@ -60,7 +60,9 @@ impl Registrar {
         self.authorise(&job.caller, job.operation)?;
         let user = job.caller.name.clone();
         let outcome = self.writer.submit(&self.node, job)?.await.swap_remove(0);
-        outcome.inspect_err(|error| tracing::info!(user = ?user, code = error.code().as_str(), "command refused"))
+        outcome.inspect_err(
+            |error| tracing::info!(user = ?user, code = error.code().as_str(), "command refused"),
+        )
     }
 
     /// Records changes that need no deciding.
@@ -92,64 +94,110 @@ impl Registrar {
             holder
                 .as_ref()
                 .zip(hash)
-                .map_or(Ok(()), |((name, days), hash)| access::issue(step.decision, name, *days, hash))
+                .map_or(Ok(()), |((name, days), hash)| {
+                    access::issue(step.decision, name, *days, hash)
+                })
         })?;
         let mut done = self.run(job).await?;
         // Only its hash was kept, so the token of a first attempt cannot be shown again.
         let is_lost = done.repeated
-            && hash.is_some_and(|hash| self.node.read(|state| state.find_token(&hash)).ok().flatten().is_none());
+            && hash.is_some_and(|hash| {
+                self.node
+                    .read(|state| state.find_token(&hash))
+                    .ok()
+                    .flatten()
+                    .is_none()
+            });
         if is_lost {
             let message = t!(
                 "this command was carried out before, and its token is not kept; issue another with `shiqu user token`",
                 "此命令先前已执行，其令牌未予保存；请用 `shiqu user token` 另行签发"
             );
-            done.warnings.push(Problem::new(Code::TokenNotShown, message));
+            done.warnings
+                .push(Problem::new(Code::TokenNotShown, message));
         }
-        Ok(Receipt { token: token.filter(|_| !is_lost), ..Receipt::new(&done, caller) })
+        Ok(Receipt {
+            token: token.filter(|_| !is_lost),
+            ..Receipt::new(&done, caller)
+        })
     }
 
-    pub async fn rotate_key(&self, caller: &Caller, request: RotateKey, meta: Meta) -> Result<Receipt> {
+    pub async fn rotate_key(
+        &self,
+        caller: &Caller,
+        request: RotateKey,
+        meta: Meta,
+    ) -> Result<Receipt> {
         self.authorise(caller, Operation::Administer)?;
         request.validate()?;
         let collection = self.node.read(|state| state.collection())?;
         let new = match request.key.trim() {
             "" => {
                 let new = SigningKey::generate(&collection.origin);
-                keys::add_key(&self.node.key_file, &new).here().map(|()| new)?
+                keys::add_key(&self.node.key_file, &new)
+                    .here()
+                    .map(|()| new)?
             }
             verifier => self.node.signing_key(verifier)?,
         };
         let (node, origin) = (self.node.clone(), collection.origin);
-        let job = Job::new(caller, Operation::Administer, &meta, &request, move |step| {
-            let (keys, key) = (step.state.collection()?.keys, new.verifier.text());
-            if new.verifier.name != origin || keys.iter().any(|(_, used)| *used == key) {
-                refuse!(
-                    InvalidInput,
-                    "the new key must be named {origin}, and never have been used",
-                    "新密钥的名称须为 {origin}，且未曾使用过"
-                );
-            }
-            let endorsement = node.signing_key(keys.last().map_or("", |(_, current)| current))?.endorse(&new.verifier);
-            step.decision.emit(Change::KeyRotated { key, endorsement });
-            Ok(())
-        })?;
+        let job = Job::new(
+            caller,
+            Operation::Administer,
+            &meta,
+            &request,
+            move |step| {
+                let (keys, key) = (step.state.collection()?.keys, new.verifier.text());
+                if new.verifier.name != origin || keys.iter().any(|(_, used)| *used == key) {
+                    refuse!(
+                        InvalidInput,
+                        "the new key must be named {origin}, and never have been used",
+                        "新密钥的名称须为 {origin}，且未曾使用过"
+                    );
+                }
+                let endorsement = node
+                    .signing_key(keys.last().map_or("", |(_, current)| current))?
+                    .endorse(&new.verifier);
+                step.decision.emit(Change::KeyRotated { key, endorsement });
+                Ok(())
+            },
+        )?;
         Ok(Receipt::new(&self.run(job).await?, caller))
     }
 
     /// Refills or replaces a stream that this node has found broken, and records that it did.
-    pub async fn repair_stream(&self, caller: &Caller, request: RepairStream, meta: Meta) -> Result<Receipt> {
+    pub async fn repair_stream(
+        &self,
+        caller: &Caller,
+        request: RepairStream,
+        meta: Meta,
+    ) -> Result<Receipt> {
         self.authorise(caller, Operation::Administer)?;
         meta.validate()?;
         if meta.reason.trim().is_empty() {
-            refuse!(ReasonRequired, "a repair needs a reason, for the auditor", "修复事件流必须说明原因，以备审计");
+            refuse!(
+                ReasonRequired,
+                "a repair needs a reason, for the auditor",
+                "修复事件流必须说明原因，以备审计"
+            );
         }
-        let crate::writer::Repaired { finding, blocks_restored, messages_set_aside } =
-            self.writer.ask(|reply| Order::Repair(request.force, reply)).await??;
+        let crate::writer::Repaired {
+            finding,
+            blocks_restored,
+            messages_set_aside,
+        } = self
+            .writer
+            .ask(|reply| Order::Repair(request.force, reply))
+            .await??;
         self.record(
             caller,
             Operation::Administer,
             &meta,
-            Change::StreamRepaired { finding, blocks_restored, messages_set_aside },
+            Change::StreamRepaired {
+                finding,
+                blocks_restored,
+                messages_set_aside,
+            },
         )
         .await
     }
@@ -164,24 +212,46 @@ impl Registrar {
             built.save().map(|()| built)
         };
         let built = blocking(build).await?;
-        self.writer.ask(|reply| Order::Adopt(built, reply)).await??;
-        Ok(Receipt { position: *self.node.position.borrow(), unchanged: true, ..Receipt::default() })
+        self.writer
+            .ask(|reply| Order::Adopt(built, reply))
+            .await??;
+        Ok(Receipt {
+            position: *self.node.position.borrow(),
+            unchanged: true,
+            ..Receipt::default()
+        })
     }
 
     /// For whoever runs the server and has lost every administrator's token. The log shows that it was done.
     pub async fn reset_admin_token(&self) -> Result<()> {
         let (token, hash) = new_secret(TOKEN_PREFIX);
-        let meta = Meta { reason: "serve --new-admin-token".into(), ..Meta::default() };
-        self.run(Job::new(&Caller::system(), Operation::Administer, &meta, &(), move |step| {
-            let users = step.state.users()?;
-            let name = users
-                .iter()
-                .find(|user| user.role == Role::Admin && !user.disabled)
-                .map_or(FIRST_ADMIN, |user| &user.name);
-            step.decision.emit(Change::TokenIssued { name: name.into(), hash, expires: None });
-            Ok(())
-        })?)
+        let meta = Meta {
+            reason: "serve --new-admin-token".into(),
+            ..Meta::default()
+        };
+        self.run(Job::new(
+            &Caller::system(),
+            Operation::Administer,
+            &meta,
+            &(),
+            move |step| {
+                let users = step.state.users()?;
+                let name = users
+                    .iter()
+                    .find(|user| user.role == Role::Admin && !user.disabled)
+                    .map_or(FIRST_ADMIN, |user| &user.name);
+                step.decision.emit(Change::TokenIssued {
+                    name: name.into(),
+                    hash,
+                    expires: None,
+                });
+                Ok(())
+            },
+        )?)
         .await?;
-        Ok(shiqu_journal::write_secret(&self.node.data.join(ADMIN_TOKEN_FILE), format!("{token}\n").as_bytes())?)
+        Ok(shiqu_journal::write_secret(
+            &self.node.data.join(ADMIN_TOKEN_FILE),
+            format!("{token}\n").as_bytes(),
+        )?)
     }
 }

@@ -90,7 +90,9 @@ impl Records<'_> {
     fn each_object(&self, mut visit: impl FnMut(Object) -> Result<()>) -> Result<()> {
         match &self.chosen {
             None => self.state.each_object(visit),
-            Some(ids) => ids.iter().try_for_each(|id| self.state.find_object(*id)?.map_or(Ok(()), &mut visit)),
+            Some(ids) => ids
+                .iter()
+                .try_for_each(|id| self.state.find_object(*id)?.map_or(Ok(()), &mut visit)),
         }
     }
 }
@@ -98,13 +100,20 @@ impl Records<'_> {
 impl Source for Records<'_> {
     fn each(&self, visit: &mut dyn FnMut(Item) -> Result<()>) -> Result<()> {
         self.each_object(|object| {
-            let (profile, mut fields) = (self.state.profile(&object.profile)?, typed::render(self.state, &object)?);
+            let (profile, mut fields) = (
+                self.state.profile(&object.profile)?,
+                typed::render(self.state, &object)?,
+            );
             fields.retain(|field| self.privileged || field.term != "currentCondition");
             fields.splice(1..1, self.state.fields(object.id)?);
             if !self.privileged {
                 summary::redact(&profile, &mut fields);
             }
-            visit(Item { object, profile, fields })
+            visit(Item {
+                object,
+                profile,
+                fields,
+            })
         })
     }
 
@@ -113,10 +122,20 @@ impl Source for Records<'_> {
     }
 
     fn reciprocals(&self, item: &Item) -> Result<Vec<(String, ObjectId, String)>> {
-        let derived = self.state.relations(&item.object, &item.fields)?.into_iter().filter(|relation| relation.derived);
+        let derived = self
+            .state
+            .relations(&item.object, &item.fields)?
+            .into_iter()
+            .filter(|relation| relation.derived);
         derived
             .map(|relation| {
-                Ok((relation.kind, self.state.numbered(&relation.number.unwrap_or_default())?.id, relation.title))
+                Ok((
+                    relation.kind,
+                    self.state
+                        .numbered(&relation.number.unwrap_or_default())?
+                        .id,
+                    relation.title,
+                ))
             })
             .collect()
     }
@@ -124,31 +143,68 @@ impl Source for Records<'_> {
 
 /// Every record as `object show` gives it, a line each.
 pub(crate) fn json_lines(state: &State<'_>, out: &mut dyn Write) -> Result<()> {
-    write_lines(&Records { state, privileged: true, chosen: None }, out)
+    write_lines(
+        &Records {
+            state,
+            privileged: true,
+            chosen: None,
+        },
+        out,
+    )
 }
 
 fn write_lines(records: &Records<'_>, out: &mut dyn Write) -> Result<()> {
     records.each_object(|object| {
-        serde_json::to_writer(&mut *out, &records.state.record(&object, records.privileged)?)
-            .map_err(Error::storage)?;
+        serde_json::to_writer(
+            &mut *out,
+            &records.state.record(&object, records.privileged)?,
+        )
+        .map_err(Error::storage)?;
         Ok(writeln!(out)?)
     })
 }
 
 impl Export {
     fn chosen(&self, context: &Context<'_>) -> Result<Option<Vec<ObjectId>>> {
-        let Self { text, grade, priority, work_type, creator, location, made, profile, .. } = self.clone();
-        let criteria = ListObjects { text, grade, priority, work_type, creator, location, made, profile }
-            .criteria(context.privileged)?;
-        let found = criteria.map(|criteria| context.index()?.find(&criteria, &[], usize::MAX)).transpose()?;
+        let Self {
+            text,
+            grade,
+            priority,
+            work_type,
+            creator,
+            location,
+            made,
+            profile,
+            ..
+        } = self.clone();
+        let criteria = ListObjects {
+            text,
+            grade,
+            priority,
+            work_type,
+            creator,
+            location,
+            made,
+            profile,
+        }
+        .criteria(context.privileged)?;
+        let found = criteria
+            .map(|criteria| context.index()?.find(&criteria, &[], usize::MAX))
+            .transpose()?;
         let found = found.map(|found| found.into_iter().map(|(id, _)| id).collect::<Vec<_>>());
         let mut named = Vec::new();
         for number in &self.numbers {
             let id = context.state.numbered(number)?.id;
-            named
-                .extend((!named.contains(&id) && found.as_ref().is_none_or(|found| found.contains(&id))).then_some(id));
+            named.extend(
+                (!named.contains(&id) && found.as_ref().is_none_or(|found| found.contains(&id)))
+                    .then_some(id),
+            );
         }
-        Ok(if self.numbers.is_empty() { found } else { Some(named) })
+        Ok(if self.numbers.is_empty() {
+            found
+        } else {
+            Some(named)
+        })
     }
 }
 
@@ -162,20 +218,37 @@ impl Registrar {
         operation: Operation,
         write: impl FnOnce(&mut Out) -> Result<Vec<String>>,
     ) -> Result<Download> {
-        let mut out = BufWriter::with_capacity(1 << 18, tempfile::tempfile_in(self.node.scratch())?);
+        let mut out =
+            BufWriter::with_capacity(1 << 18, tempfile::tempfile_in(self.node.scratch())?);
         let lost = write(&mut out)?;
         let mut file = out.into_inner().map_err(Error::storage)?;
         file.rewind()?;
-        Ok(Download { info: FileInfo { name: name.into(), size: file.metadata()?.len(), lost }, file, operation })
+        Ok(Download {
+            info: FileInfo {
+                name: name.into(),
+                size: file.metadata()?.len(),
+                lost,
+            },
+            file,
+            operation,
+        })
     }
 
     /// It blocks. A viewer's export lacks what a viewer may not see.
     pub fn export(&self, caller: &Caller, request: &Export, scope: &Scope) -> Result<Download> {
         self.authorise(caller, Operation::ReadCatalogue)?;
         request.validate()?;
-        let (format, labels) =
-            (Format::parse(&request.format, "format")?, Labels::parse_optional(&request.labels, "labels")?);
-        let lang = labels.map_or(caller.lang, |labels| if labels == Labels::Chinese { Lang::Zh } else { Lang::En });
+        let (format, labels) = (
+            Format::parse(&request.format, "format")?,
+            Labels::parse_optional(&request.labels, "labels")?,
+        );
+        let lang = labels.map_or(caller.lang, |labels| {
+            if labels == Labels::Chinese {
+                Lang::Zh
+            } else {
+                Lang::En
+            }
+        });
         let name = [
             "records.jsonl",
             "records.csv",
@@ -187,7 +260,11 @@ impl Registrar {
         ][format as usize];
         let write = |context: &Context<'_>, out: &mut Out| {
             let (records, mut book) = (
-                Records { state: context.state, privileged: context.privileged, chosen: request.chosen(context)? },
+                Records {
+                    state: context.state,
+                    privileged: context.privileged,
+                    chosen: request.chosen(context)?,
+                },
                 Book::default(),
             );
             match format {
@@ -195,8 +272,9 @@ impl Registrar {
                 Format::Vra3 => return standards::vra3(&records, lang, labels.is_some(), out),
                 Format::DublinCore => return standards::dublin_core(&records, out),
                 Format::Jsonl => write_lines(&records, out)?,
-                Format::Csv => Csv::new(out)
-                    .and_then(|mut csv| sheets::records(&records, lang, &mut csv).and_then(|()| csv.finish()))?,
+                Format::Csv => Csv::new(out).and_then(|mut csv| {
+                    sheets::records(&records, lang, &mut csv).and_then(|()| csv.finish())
+                })?,
                 Format::Xlsx => book
                     .sheet(lang.pick("Records", "藏品"))
                     .and_then(|()| sheets::records(&records, lang, &mut book))
@@ -209,26 +287,53 @@ impl Registrar {
             Ok(Default::default())
         };
         self.download(name, Operation::ReadCatalogue, |out| {
-            self.within(caller, scope, None, |context| Ok(write(context, out)?.into_iter().collect()))
+            self.within(caller, scope, None, |context| {
+                Ok(write(context, out)?.into_iter().collect())
+            })
         })
     }
 
-    pub fn export_template(&self, caller: &Caller, request: &ExportTemplate, _: &Scope) -> Result<Download> {
+    pub fn export_template(
+        &self,
+        caller: &Caller,
+        request: &ExportTemplate,
+        _: &Scope,
+    ) -> Result<Download> {
         self.authorise(caller, Operation::ReadCatalogue)?;
-        let (profile, mut book) = (self.node.read(|state| state.profile(request.name.trim()))?, Book::default());
+        let (profile, mut book) = (
+            self.node.read(|state| state.profile(request.name.trim()))?,
+            Book::default(),
+        );
         sheets::template(&profile, caller.lang, &mut book)?;
-        self.download(&format!("{}.xlsx", profile.name), Operation::ReadCatalogue, |out| {
-            book.finish(out).map(|()| Vec::new())
-        })
+        self.download(
+            &format!("{}.xlsx", profile.name),
+            Operation::ReadCatalogue,
+            |out| book.finish(out).map(|()| Vec::new()),
+        )
     }
 
     /// The loans that are planned or running.
-    pub fn export_calendar(&self, caller: &Caller, _: &ExportCalendar, scope: &Scope) -> Result<Download> {
+    pub fn export_calendar(
+        &self,
+        caller: &Caller,
+        _: &ExportCalendar,
+        scope: &Scope,
+    ) -> Result<Download> {
         self.authorise(caller, Operation::ReadRegister)?;
-        let (mut scope, mut bookings) = (Scope { page_token: String::new(), ..scope.clone() }, Vec::new());
+        let (mut scope, mut bookings) = (
+            Scope {
+                page_token: String::new(),
+                ..scope.clone()
+            },
+            Vec::new(),
+        );
         loop {
             let next = self.within(caller, &scope, None, |context| {
-                let page = ListLoans { active: true, ..ListLoans::default() }.answer(context)?;
+                let page = ListLoans {
+                    active: true,
+                    ..ListLoans::default()
+                }
+                .answer(context)?;
                 for id in page.rows.into_iter().map(|loan| loan.id) {
                     let loan = GetLoan { id }.answer(context)?;
                     bookings.extend(loan.from.zip(loan.to).map(|days| {
@@ -255,7 +360,10 @@ impl Registrar {
         }
         let origin = self.node.read(|state| state.collection())?.origin;
         self.download("loans.ics", Operation::ReadRegister, |out| {
-            Ok(calendar::write(out, &origin, crate::node::now(), &bookings).map(|()| Vec::new())?)
+            Ok(
+                calendar::write(out, &origin, crate::node::now(), &bookings)
+                    .map(|()| Vec::new())?,
+            )
         })
     }
 }

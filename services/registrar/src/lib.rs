@@ -47,7 +47,10 @@ pub fn from_journal(error: shiqu_journal::Error) -> Error {
             "NATS 暂不可用（{error}）；未写入任何内容，请稍后重试"
         ),
         Broken(_) => error!(VerificationFailed, "{error}", "校验失败：{error}"),
-        NewerFormat(_) => error!(NewerFormat, "{error}; upgrade Shiqu", "数据格式较新，请升级 Shiqu：{error}"),
+        NewerFormat(_) => error!(
+            NewerFormat,
+            "{error}; upgrade Shiqu", "数据格式较新，请升级 Shiqu：{error}"
+        ),
         Unfit(_) => error!(InvalidInput, "{error}", "配置不可用：{error}"),
         Storage(_) => Error::storage(error),
     }
@@ -65,9 +68,13 @@ impl<T> Journalled<T> for shiqu_journal::Result<T> {
 }
 
 /// Runs work that reads disks or takes long, off the async threads.
-pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+pub async fn blocking<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
     let span = tracing::Span::current();
-    tokio::task::spawn_blocking(move || span.in_scope(work)).await.map_err(Error::storage)?
+    tokio::task::spawn_blocking(move || span.in_scope(work))
+        .await
+        .map_err(Error::storage)?
 }
 
 fn sha256(bytes: impl AsRef<[u8]>) -> [u8; 32] {

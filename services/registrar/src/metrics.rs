@@ -50,23 +50,58 @@ impl Registrar {
     /// Numbers only: nothing here names an object or a user.
     pub fn metrics(&self) -> String {
         let (metrics, health) = (&self.node.metrics, self.health());
-        let totals = self.node.read(|state| Ok(state.totals().clone())).unwrap_or_default();
+        let totals = self
+            .node
+            .read(|state| Ok(state.totals().clone()))
+            .unwrap_or_default();
         let series = [
             ("position", "The last event applied", totals.position),
             ("objects", "Accessioned objects", totals.objects),
-            ("writable", "1 while the node can write", u64::from(health == Health::Ready)),
+            (
+                "writable",
+                "1 while the node can write",
+                u64::from(health == Health::Ready),
+            ),
             (
                 "alarm",
                 "1 while the stream disagrees with this node's history",
                 u64::from(matches!(health, Health::Alarm(_))),
             ),
-            ("queued_commands", "Commands waiting for the log", self.writer.queued() as u64),
-            ("search_backlog", "Objects waiting to be indexed", self.node.projected().parts.search.backlog() as u64),
-            ("commands_total", "Commands and imported rows that were answered", metrics.commands.get()),
-            ("refusals_total", "Those that were refused", metrics.refusals.get()),
-            ("denials_total", "Calls without a valid token or the right role", metrics.denials.get()),
-            ("overloads_total", "Commands turned away from a full queue", metrics.overloads.get()),
-            ("conflicts_total", "Blocks that lost their race to another node", metrics.conflicts.get()),
+            (
+                "queued_commands",
+                "Commands waiting for the log",
+                self.writer.queued() as u64,
+            ),
+            (
+                "search_backlog",
+                "Objects waiting to be indexed",
+                self.node.projected().parts.search.backlog() as u64,
+            ),
+            (
+                "commands_total",
+                "Commands and imported rows that were answered",
+                metrics.commands.get(),
+            ),
+            (
+                "refusals_total",
+                "Those that were refused",
+                metrics.refusals.get(),
+            ),
+            (
+                "denials_total",
+                "Calls without a valid token or the right role",
+                metrics.denials.get(),
+            ),
+            (
+                "overloads_total",
+                "Commands turned away from a full queue",
+                metrics.overloads.get(),
+            ),
+            (
+                "conflicts_total",
+                "Blocks that lost their race to another node",
+                metrics.conflicts.get(),
+            ),
             (
                 "unknown_outcomes_total",
                 "Blocks whose fate was unknown when their callers were answered",
@@ -75,14 +110,30 @@ impl Registrar {
         ];
         let mut text = String::new();
         for (name, help, value) in series {
-            let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
-            writeln!(text, "# HELP shiqu_{name} {help}\n# TYPE shiqu_{name} {kind}\nshiqu_{name} {value}").ok();
+            let kind = if name.ends_with("_total") {
+                "counter"
+            } else {
+                "gauge"
+            };
+            writeln!(
+                text,
+                "# HELP shiqu_{name} {help}\n# TYPE shiqu_{name} {kind}\nshiqu_{name} {value}"
+            )
+            .ok();
         }
         text += "# HELP shiqu_append_seconds From sending a block to its acknowledgement\n# TYPE shiqu_append_seconds histogram\n";
         for (most, bucket) in APPEND_BUCKETS_SECONDS.iter().zip(&metrics.append_buckets) {
-            writeln!(text, "shiqu_append_seconds_bucket{{le=\"{most}\"}} {}", bucket.get()).ok();
+            writeln!(
+                text,
+                "shiqu_append_seconds_bucket{{le=\"{most}\"}} {}",
+                bucket.get()
+            )
+            .ok();
         }
-        let (count, sum) = (metrics.appends.get(), metrics.append_microseconds.get() as f64 / 1e6);
+        let (count, sum) = (
+            metrics.appends.get(),
+            metrics.append_microseconds.get() as f64 / 1e6,
+        );
         text + &format!(
             "shiqu_append_seconds_bucket{{le=\"+Inf\"}} {count}\nshiqu_append_seconds_sum {sum}\nshiqu_append_seconds_count {count}\n"
         )

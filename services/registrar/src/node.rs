@@ -44,7 +44,10 @@ impl Health {
                 "this node has stopped writing: {en}. An administrator can mend the stream with `shiqu admin repair`",
                 "本节点已停止写入：{zh}。管理员可用 `shiqu admin repair` 修复事件流"
             )),
-            Self::Failed(error) => Some(Error::new(Code::Unavailable, error.problems()[0].message.clone())),
+            Self::Failed(error) => Some(Error::new(
+                Code::Unavailable,
+                error.problems()[0].message.clone(),
+            )),
             Self::Stopping => Some(error!(
                 Unavailable,
                 "the server is stopping; nothing was written", "服务器正在停止，未写入任何内容"
@@ -97,8 +100,12 @@ impl Node {
     /// Passes on the outcome of a write to NATS. A private server that answers but does not acknowledge is
     /// stuck after a failed write of its own, and is restarted.
     pub fn written<T>(&self, outcome: shiqu_journal::Result<T>) -> shiqu_journal::Result<T> {
-        if matches!(outcome, Err(shiqu_journal::Error::Unavailable(_))) && self.stream.is_connected() {
-            self.private_nats.iter().for_each(|restart| restart.store(true, std::sync::atomic::Ordering::Relaxed));
+        if matches!(outcome, Err(shiqu_journal::Error::Unavailable(_)))
+            && self.stream.is_connected()
+        {
+            self.private_nats
+                .iter()
+                .for_each(|restart| restart.store(true, std::sync::atomic::Ordering::Relaxed));
         }
         outcome
     }
@@ -109,7 +116,12 @@ impl Node {
 
     /// Reads the register as it stands.
     pub fn read<T>(&self, read: impl FnOnce(&State<'_>) -> Result<T>) -> Result<T> {
-        self.projected().parts.store.state().and_then(|state| read(&state)).inspect_err(|error| self.notice(error))
+        self.projected()
+            .parts
+            .store
+            .state()
+            .and_then(|state| read(&state))
+            .inspect_err(|error| self.notice(error))
     }
 
     /// Stops the node if RocksDB found its projections damaged. The next start builds them again.
@@ -121,7 +133,10 @@ impl Node {
 
     /// Stops the node. Unless the disk is merely full, its projections are thrown away, in case they were the cause.
     pub fn halt(&self, error: &Error) {
-        if !["No space left", "too large", "quota"].iter().any(|full| error.to_string().contains(full)) {
+        if !["No space left", "too large", "quota"]
+            .iter()
+            .any(|full| error.to_string().contains(full))
+        {
             self.projected().retire();
         }
         self.set_health(Health::Failed(error.clone()));
@@ -133,7 +148,11 @@ impl Node {
 
     /// The collection's time zone, which its first event fixes.
     pub fn zone(&self) -> TimeZone {
-        let stored = || self.read(|state| state.collection()).ok().filter(|collection| !collection.keys.is_empty());
+        let stored = || {
+            self.read(|state| state.collection())
+                .ok()
+                .filter(|collection| !collection.keys.is_empty())
+        };
         self.zone
             .get()
             .or_else(|| stored().map(|collection| self.zone.get_or_init(|| collection.zone())))

@@ -58,7 +58,10 @@ pub struct Scratch {
 impl Scratch {
     pub fn new(inside: &Path) -> Result<Self> {
         let folder = tempfile::tempdir_in(inside)?;
-        Ok(Self { store: Store::open(folder.path())?, _folder: folder })
+        Ok(Self {
+            store: Store::open(folder.path())?,
+            _folder: folder,
+        })
     }
 }
 
@@ -88,8 +91,11 @@ pub struct Projected {
 }
 
 fn keep_indexing(parts: &Parts, stop: &mpsc::Receiver<()>) {
-    let (mut seen, mut changed, mut saved, mut busy) = (0, Instant::now(), (0, Instant::now()), false);
-    while stop.recv_timeout(if busy { Duration::ZERO } else { GLANCE }) == Err(mpsc::RecvTimeoutError::Timeout) {
+    let (mut seen, mut changed, mut saved, mut busy) =
+        (0, Instant::now(), (0, Instant::now()), false);
+    while stop.recv_timeout(if busy { Duration::ZERO } else { GLANCE })
+        == Err(mpsc::RecvTimeoutError::Timeout)
+    {
         let position = parts.store.state().map_or(seen, |state| state.position());
         if position != seen {
             (seen, changed) = (position, Instant::now());
@@ -97,7 +103,9 @@ fn keep_indexing(parts: &Parts, stop: &mpsc::Receiver<()>) {
         busy = parts.search.backlog() >= INDEXED_AT_ONCE;
         let outcome = match () {
             () if busy => parts.search.index_some(&parts.store, INDEXED_AT_ONCE),
-            () if saved.0 != position && (changed.elapsed() > IDLE || saved.1.elapsed() > LONGEST_UNSAVED) => {
+            () if saved.0 != position
+                && (changed.elapsed() > IDLE || saved.1.elapsed() > LONGEST_UNSAVED) =>
+            {
                 saved = (position, Instant::now());
                 parts.search.catch_up(&parts.store, true)
             }
@@ -115,23 +123,39 @@ impl Projected {
         let store = Store::open(&path.join("records"))?;
         let applied = store.state()?.position();
         if applied > logged
-            || (applied > 0 && store.state()?.totals().recorded_at != Events(archive).event(applied)?.recorded_at)
+            || (applied > 0
+                && store.state()?.totals().recorded_at
+                    != Events(archive).event(applied)?.recorded_at)
         {
-            return Err(shiqu_domain::Error::storage("the projections are not those of this node's log"));
+            return Err(shiqu_domain::Error::storage(
+                "the projections are not those of this node's log",
+            ));
         }
         let search = Search::open(&path.join("search"), &Events(archive), applied, logged)?;
         let (parts, (stop, stopped)) = (Arc::new(Parts { store, search }), mpsc::channel());
         let followed = parts.clone();
-        let indexer = thread::Builder::new().name("search".into()).spawn(move || keep_indexing(&followed, &stopped))?;
-        let projected =
-            Self { parts, indexer: Some((stop, indexer)), folder: Folder { path, retired: AtomicBool::new(false) } };
+        let indexer = thread::Builder::new()
+            .name("search".into())
+            .spawn(move || keep_indexing(&followed, &stopped))?;
+        let projected = Self {
+            parts,
+            indexer: Some((stop, indexer)),
+            folder: Folder {
+                path,
+                retired: AtomicBool::new(false),
+            },
+        };
         projected.catch_up(archive, logged)?;
         Ok(projected)
     }
 
     /// A new generation, built from the node's copy of the log. It is thrown away unless it is adopted.
     pub fn build(root: &Path, archive: &Archive, logged: Position) -> Result<Self> {
-        let projected = Self::open(root.join(hex::encode(shiqu_journal::random::<4>())), archive, logged)?;
+        let projected = Self::open(
+            root.join(hex::encode(shiqu_journal::random::<4>())),
+            archive,
+            logged,
+        )?;
         projected.retire();
         Ok(projected)
     }
@@ -142,19 +166,33 @@ impl Projected {
             .ok()
             .filter(|name| hex::decode(name).is_ok_and(|bytes| bytes.len() == 4));
         let resumed = current.map(|name| Self::open(root.join(name), archive, logged));
-        let resumed = resumed
-            .and_then(|opened| opened.inspect_err(|error| tracing::warn!(%error, "rebuilding the projections")).ok());
+        let resumed = resumed.and_then(|opened| {
+            opened
+                .inspect_err(|error| tracing::warn!(%error, "rebuilding the projections"))
+                .ok()
+        });
         for entry in std::fs::read_dir(root).into_iter().flatten().flatten() {
-            if resumed.as_ref().is_none_or(|resumed| resumed.folder.path != entry.path()) {
+            if resumed
+                .as_ref()
+                .is_none_or(|resumed| resumed.folder.path != entry.path())
+            {
                 std::fs::remove_dir_all(entry.path()).ok();
             }
         }
-        resumed.map_or_else(|| Self::build(root, archive, logged).and_then(|built| built.adopt().map(|()| built)), Ok)
+        resumed.map_or_else(
+            || Self::build(root, archive, logged).and_then(|built| built.adopt().map(|()| built)),
+            Ok,
+        )
     }
 
     /// Makes it the generation that the next start opens.
     pub fn adopt(&self) -> Result<()> {
-        let name = self.folder.path.file_name().unwrap_or_default().as_encoded_bytes();
+        let name = self
+            .folder
+            .path
+            .file_name()
+            .unwrap_or_default()
+            .as_encoded_bytes();
         shiqu_journal::write_secret(&self.folder.path.with_file_name(CURRENT), name)?;
         self.folder.retired.store(false, Ordering::Relaxed);
         Ok(())
@@ -171,13 +209,19 @@ impl Projected {
 
     pub fn catch_up(&self, archive: &Archive, logged: Position) -> Result<()> {
         let Parts { store, search } = &*self.parts;
-        let leaves = archive.leaves(store.state()?.position() + 1, logged).map(Journalled::here);
-        replay(store, leaves, |changes| search.mark(changes.stale, changes.totals.position))
+        let leaves = archive
+            .leaves(store.state()?.position() + 1, logged)
+            .map(Journalled::here);
+        replay(store, leaves, |changes| {
+            search.mark(changes.stale, changes.totals.position)
+        })
     }
 
     pub fn commit(&self, changes: Changes) -> Result<()> {
         self.parts.store.commit(&changes)?;
-        self.parts.search.mark(changes.stale, changes.totals.position);
+        self.parts
+            .search
+            .mark(changes.stale, changes.totals.position);
         Ok(())
     }
 

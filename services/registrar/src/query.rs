@@ -60,8 +60,11 @@ view! {
 impl Registrar {
     pub fn status(&self, caller: &Caller) -> Result<Overview> {
         self.authorise(caller, Operation::ReadCatalogue)?;
-        let ((totals, collection), obstacle) =
-            (self.node.read(|state| Ok((state.totals().clone(), state.collection()?)))?, self.health().obstacle());
+        let ((totals, collection), obstacle) = (
+            self.node
+                .read(|state| Ok((state.totals().clone(), state.collection()?)))?,
+            self.health().obstacle(),
+        );
         Ok(Overview {
             collection: collection.name,
             position: totals.position,
@@ -91,7 +94,9 @@ impl Registrar {
     /// Waits until this node has applied a position that another node gave.
     pub async fn reach(&self, position: Position) -> Result<()> {
         if *self.node.position.borrow() < position {
-            tokio::time::timeout(CATCH_UP, self.writer.ask(Order::Inspect)).await.ok();
+            tokio::time::timeout(CATCH_UP, self.writer.ask(Order::Inspect))
+                .await
+                .ok();
         }
         let reached = *self.node.position.borrow();
         if reached < position {
@@ -107,7 +112,9 @@ impl Registrar {
     /// Reads the stream's head, for a caller whose token may be newer than this node's view.
     pub(crate) async fn refresh(&self) {
         if self.health() == crate::Health::Ready && self.writer.queued() == 0 {
-            tokio::time::timeout(CATCH_UP, self.writer.ask(Order::Inspect)).await.ok();
+            tokio::time::timeout(CATCH_UP, self.writer.ask(Order::Inspect))
+                .await
+                .ok();
         }
     }
 
@@ -145,35 +152,60 @@ impl Registrar {
         }
         if let Some(number) = object {
             return answer(
-                &live.object_id(number)?.map_or(Ok(State::empty()), |id| live.past_of(&log, id, then.position))?,
+                &live.object_id(number)?.map_or(Ok(State::empty()), |id| {
+                    live.past_of(&log, id, then.position)
+                })?,
                 None,
                 day,
             );
         }
         // One replay at a time bounds their memory, and the next page finds this one ready.
         let mut kept = locked(&node.past);
-        let usable = kept.take().filter(|past| past.store.state().is_ok_and(|state| state.position() <= then.position));
+        let usable = kept.take().filter(|past| {
+            past.store
+                .state()
+                .is_ok_and(|state| state.position() <= then.position)
+        });
         let past = usable.map_or_else(|| Scratch::new(&node.scratch()), Ok)?;
         let reached = past.store.state()?.position();
-        replay(&past.store, node.archive.leaves(reached + 1, then.position).map(Journalled::here), drop)?;
+        replay(
+            &past.store,
+            node.archive
+                .leaves(reached + 1, then.position)
+                .map(Journalled::here),
+            drop,
+        )?;
         answer(&kept.insert(past).store.state()?, None, day)
     }
 
     /// Answers the query that [`queries::ALL`] has under this name. It blocks.
-    pub fn query(&self, caller: &Caller, name: &str, parameters: Value, scope: &Scope) -> Result<Value> {
+    pub fn query(
+        &self,
+        caller: &Caller,
+        name: &str,
+        parameters: Value,
+        scope: &Scope,
+    ) -> Result<Value> {
         let spec = queries::named(name)?;
         self.authorise(caller, spec.operation)?;
-        let object = (!scope.as_of.is_empty()).then(|| (spec.object)(&parameters)).flatten();
-        self.within(caller, scope, object.as_deref(), |context| (spec.answer)(parameters, context))
+        let object = (!scope.as_of.is_empty())
+            .then(|| (spec.object)(&parameters))
+            .flatten();
+        self.within(caller, scope, object.as_deref(), |context| {
+            (spec.answer)(parameters, context)
+        })
     }
 
     /// As [`Registrar::query`], with types.
     pub fn ask<Q: Query>(&self, caller: &Caller, query: &Q, scope: &Scope) -> Result<Q::Answer> {
         self.authorise(caller, queries::named(Q::FORM.name)?.operation)?;
         query.validate()?;
-        self.within(caller, scope, query.object().filter(|number| !number.trim().is_empty()), |context| {
-            query.answer(context)
-        })
+        self.within(
+            caller,
+            scope,
+            query.object().filter(|number| !number.trim().is_empty()),
+            |context| query.answer(context),
+        )
     }
 
     pub fn profile(&self, name: &str) -> Result<Arc<Profile>> {
@@ -184,39 +216,76 @@ impl Registrar {
         self.node.read(|state| state.profiles())
     }
 
-    fn watched(&self, filter: &Filter, first: Position, last: Position, lang: Lang) -> Result<Vec<HistoryRow>> {
+    fn watched(
+        &self,
+        filter: &Filter,
+        first: Position,
+        last: Position,
+        lang: Lang,
+    ) -> Result<Vec<HistoryRow>> {
         let zone = self.node.zone();
         let row = |state: &State<'_>, position| {
             let event = self.node.events().event(position)?;
-            filter.accepts(&event, &zone).then(|| HistoryRow::new(state, &event, &zone, lang)).transpose()
+            filter
+                .accepts(&event, &zone)
+                .then(|| HistoryRow::new(state, &event, &zone, lang))
+                .transpose()
         };
-        self.node.read(|state| (first..=last).filter_map(|position| row(state, position).transpose()).collect())
+        self.node.read(|state| {
+            (first..=last)
+                .filter_map(|position| row(state, position).transpose())
+                .collect()
+        })
     }
 
     /// The events after `after` that match, as they come. It reads the node's own copy of the log at its
     /// reader's pace, so a slow reader holds nobody up. It ends when the caller's token does.
-    pub fn watch(&self, caller: Caller, request: Watch) -> Result<mpsc::Receiver<Result<HistoryRow>>> {
+    pub fn watch(
+        &self,
+        caller: Caller,
+        request: Watch,
+    ) -> Result<mpsc::Receiver<Result<HistoryRow>>> {
         self.authorise(&caller, Operation::ReadRegister)?;
-        let Watch { mut after, number, actor, kind, batch } = request;
-        let query = ListHistory { number, actor, kind, batch, ..ListHistory::default() };
+        let Watch {
+            mut after,
+            number,
+            actor,
+            kind,
+            batch,
+        } = request;
+        let query = ListHistory {
+            number,
+            actor,
+            kind,
+            batch,
+            ..ListHistory::default()
+        };
         let filter = Arc::new(self.node.read(|state| Filter::new(&query, state))?);
-        let ((rows, received), registrar, mut position) =
-            (mpsc::channel(WATCH_BUFFER + 1), self.clone(), self.node.position.subscribe());
+        let ((rows, received), registrar, mut position) = (
+            mpsc::channel(WATCH_BUFFER + 1),
+            self.clone(),
+            self.node.position.subscribe(),
+        );
         tokio::spawn(async move {
             // One place is kept for the last word, which a stalled reader must not hold up.
-            let Ok(last_word) = rows.clone().reserve_owned().await else { return };
+            let Ok(last_word) = rows.clone().reserve_owned().await else {
+                return;
+            };
             let mut waiting = std::collections::VecDeque::new();
             let ending = loop {
                 let head = *position.borrow_and_update();
-                if let Some(error) =
-                    registrar.authorise(&caller, Operation::ReadRegister).err().or(Some(registrar.health())
+                if let Some(error) = registrar
+                    .authorise(&caller, Operation::ReadRegister)
+                    .err()
+                    .or(Some(registrar.health())
                         .filter(|health| *health == crate::Health::Stopping)
                         .and_then(|health| health.obstacle()))
                 {
                     break error;
                 }
                 if waiting.is_empty() && after < head {
-                    let (reader, filter, first, lang) = (registrar.clone(), filter.clone(), after + 1, caller.lang);
+                    let (reader, filter, first, lang) =
+                        (registrar.clone(), filter.clone(), after + 1, caller.lang);
                     after = head.min(after + WATCHED_AT_ONCE);
                     match blocking(move || reader.watched(&filter, first, after, lang)).await {
                         Ok(found) => waiting.extend(found),

@@ -8,7 +8,9 @@ use argon2::{Argon2, PasswordHasher, PasswordVerifier};
 use serde::{Deserialize, Serialize};
 use shiqu_domain::access::Operation;
 use shiqu_domain::command::Meta;
-use shiqu_domain::{Change, Error, Lang, Moment, Position, Register, Result, error, form, number, refuse};
+use shiqu_domain::{
+    Change, Error, Lang, Moment, Position, Register, Result, error, form, number, refuse,
+};
 use shiqu_projections::view;
 use tokio::sync::Semaphore;
 
@@ -65,15 +67,21 @@ impl Sessions {
     fn attempt(&self, name: &str) -> Result<()> {
         let mut attempts = locked(&self.attempts);
         if attempts.len() >= REMEMBERED_NAMES {
-            attempts.retain(|_, (count, last)| last.elapsed() < LONGEST_LOCK && *count >= FREE_ATTEMPTS);
+            attempts.retain(|_, (count, last)| {
+                last.elapsed() < LONGEST_LOCK && *count >= FREE_ATTEMPTS
+            });
         }
-        let (count, last) = attempts.entry(sha256(number::key(name))).or_insert((0, Instant::now()));
+        let (count, last) = attempts
+            .entry(sha256(number::key(name)))
+            .or_insert((0, Instant::now()));
         let lock = count
             .checked_sub(FREE_ATTEMPTS)
             .map(|over| (FIRST_LOCK * (1 << over.min(8))).min(LONGEST_LOCK))
             .unwrap_or_default();
-        if let Some(seconds) =
-            lock.checked_sub(last.elapsed()).filter(|left| !left.is_zero()).map(|left| left.as_secs() + 1)
+        if let Some(seconds) = lock
+            .checked_sub(last.elapsed())
+            .filter(|left| !left.is_zero())
+            .map(|left| left.as_secs() + 1)
         {
             refuse!(
                 Throttled,
@@ -93,7 +101,10 @@ fn key(kind: &str, secret: &str) -> String {
 async fn hashed(password: String) -> Result<String> {
     let _turn = HASHING.acquire().await;
     blocking(move || {
-        Argon2::default().hash_password(password.as_bytes()).map(|hash| hash.to_string()).map_err(Error::storage)
+        Argon2::default()
+            .hash_password(password.as_bytes())
+            .map(|hash| hash.to_string())
+            .map_err(Error::storage)
     })
     .await
 }
@@ -101,9 +112,19 @@ async fn hashed(password: String) -> Result<String> {
 impl Registrar {
     async fn grant(&self, kind: &str, user: &str, seconds: i64) -> Result<String> {
         let (secret, position) = (new_secret("").0, *self.node.position.borrow());
-        let grant = Grant { user: user.into(), position, expires: now().plus_seconds(seconds).0 };
-        let stored =
-            self.node.vault.put(&key(kind, &secret), serde_json::to_vec(&grant).map_err(Error::storage)?).await;
+        let grant = Grant {
+            user: user.into(),
+            position,
+            expires: now().plus_seconds(seconds).0,
+        };
+        let stored = self
+            .node
+            .vault
+            .put(
+                &key(kind, &secret),
+                serde_json::to_vec(&grant).map_err(Error::storage)?,
+            )
+            .await;
         self.node.written(stored).here()?;
         Ok(secret)
     }
@@ -124,7 +145,11 @@ impl Registrar {
         };
         locked(known).insert(key, grant.clone());
         self.reach(grant.position).await?;
-        self.admit(&grant.user, Credential::Session(grant.position, Moment(grant.expires)), lang)
+        self.admit(
+            &grant.user,
+            Credential::Session(grant.position, Moment(grant.expires)),
+            lang,
+        )
     }
 
     /// The user of a console session.
@@ -139,8 +164,14 @@ impl Registrar {
 
     /// Checks a password, as slowly for a user who does not exist as for one who does.
     pub async fn check_password(&self, name: &str, password: &str) -> Result<String> {
-        self.node.sessions.attempt(name).inspect_err(|error| self.log_denial("", error))?;
-        let user = self.node.read(|state| state.find_user(name))?.filter(|user| !user.disabled);
+        self.node
+            .sessions
+            .attempt(name)
+            .inspect_err(|error| self.log_denial("", error))?;
+        let user = self
+            .node
+            .read(|state| state.find_user(name))?
+            .filter(|user| !user.disabled);
         let stored = self
             .node
             .vault
@@ -154,14 +185,20 @@ impl Registrar {
             Some(stored) => {
                 let _turn = HASHING.acquire().await;
                 let verify = move || {
-                    argon2::password_hash::phc::PasswordHash::new(&stored)
-                        .is_ok_and(|hash| Argon2::default().verify_password(password.as_bytes(), &hash).is_ok())
+                    argon2::password_hash::phc::PasswordHash::new(&stored).is_ok_and(|hash| {
+                        Argon2::default()
+                            .verify_password(password.as_bytes(), &hash)
+                            .is_ok()
+                    })
                 };
                 blocking(move || Ok(verify())).await?
             }
         };
         let Some(user) = user.clone().filter(|_| matches) else {
-            let error = error!(Unauthenticated, "the name or the password is wrong", "用户名或密码错误");
+            let error = error!(
+                Unauthenticated,
+                "the name or the password is wrong", "用户名或密码错误"
+            );
             // What was typed as a name may be a password, so only a real user's is logged.
             self.log_denial(&user.map(|user| user.name).unwrap_or_default(), &error);
             return Err(error);
@@ -173,8 +210,9 @@ impl Registrar {
     /// Starts a session, and clears away those that have expired.
     pub async fn sign_in(&self, name: &str, password: &str) -> Result<String> {
         let name = self.check_password(name, password).await?;
-        let expired: Vec<_> =
-            locked(&self.node.sessions.known).extract_if(|_, grant| grant.expires < now().0).collect();
+        let expired: Vec<_> = locked(&self.node.sessions.known)
+            .extract_if(|_, grant| grant.expires < now().0)
+            .collect();
         for (key, _) in expired {
             self.node.vault.remove(&key).await.ok();
         }
@@ -202,10 +240,16 @@ impl Registrar {
             caller,
             Operation::ReadCatalogue,
             &Meta::default(),
-            Change::PasswordChanged { name: caller.name.clone() },
+            Change::PasswordChanged {
+                name: caller.name.clone(),
+            },
         )
         .await?;
-        self.node.vault.put(&key(PASSWORDS, &number::key(&caller.name)), hash.into()).await.here()?;
+        self.node
+            .vault
+            .put(&key(PASSWORDS, &number::key(&caller.name)), hash.into())
+            .await
+            .here()?;
         locked(&self.node.sessions.attempts).remove(&sha256(number::key(&caller.name)));
         self.grant(SESSION, &caller.name, SESSION_SECONDS).await
     }
@@ -214,16 +258,31 @@ impl Registrar {
         self.authorise(caller, Operation::Administer)?;
         let user = self.node.read(|state| state.user(&request.name))?;
         Ok(Invitation {
-            path: format!("/welcome?key={}", self.grant(INVITATION, &user.name, INVITATION_SECONDS).await?),
+            path: format!(
+                "/welcome?key={}",
+                self.grant(INVITATION, &user.name, INVITATION_SECONDS)
+                    .await?
+            ),
         })
     }
 
     /// For whoever runs the server: a link for a user, as long as that user has no password.
     pub async fn first_invitation(&self, name: &str) -> Result<Option<Invitation>> {
-        let is_due = self.node.vault.get(&key(PASSWORDS, name)).await.here()?.is_none();
-        let is_user = self.node.read(|state| state.find_user(name))?.is_some_and(|user| !user.disabled);
+        let is_due = self
+            .node
+            .vault
+            .get(&key(PASSWORDS, name))
+            .await
+            .here()?
+            .is_none();
+        let is_user = self
+            .node
+            .read(|state| state.find_user(name))?
+            .is_some_and(|user| !user.disabled);
         if is_due && is_user {
-            self.invite(&Caller::system(), InviteUser { name: name.into() }).await.map(Some)
+            self.invite(&Caller::system(), InviteUser { name: name.into() })
+                .await
+                .map(Some)
         } else {
             Ok(None)
         }

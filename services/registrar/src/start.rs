@@ -62,12 +62,13 @@ impl Site {
             .mode(0o700)
             .create(&config.data)
             .map_err(|cause| Error::storage(format!("{folder}: {cause}")))?;
-        let lock =
-            File::create(config.data.join("lock")).map_err(|cause| Error::storage(format!("{folder}: {cause}")))?;
+        let lock = File::create(config.data.join("lock"))
+            .map_err(|cause| Error::storage(format!("{folder}: {cause}")))?;
         lock.try_lock().map_err(|_| {
             error!(
                 WrongState,
-                "another server is using the data folder {folder}", "数据目录 {folder} 正被另一个服务器使用"
+                "another server is using the data folder {folder}",
+                "数据目录 {folder} 正被另一个服务器使用"
             )
         })?;
         let inside = config.data.join("nats");
@@ -80,7 +81,11 @@ impl Site {
             url: private.iter().map(|server| server.url.clone()).collect(),
             ..Nats::default()
         });
-        Ok(Self { nats, private, _lock: lock })
+        Ok(Self {
+            nats,
+            private,
+            _lock: lock,
+        })
     }
 }
 
@@ -102,9 +107,19 @@ pub(crate) async fn patiently<T>(mut attempt: impl AsyncFnMut() -> Result<T>) ->
 
 fn collection_name(config: &Config) -> Result<String> {
     let stored = fs::read_to_string(config.data.join(NAME_FILE)).ok();
-    let name = number::checked(config.collection.as_deref().or(stored.as_deref()).unwrap_or(DEFAULT_COLLECTION))?;
+    let name = number::checked(
+        config
+            .collection
+            .as_deref()
+            .or(stored.as_deref())
+            .unwrap_or(DEFAULT_COLLECTION),
+    )?;
     match stored.as_deref().map(str::trim) {
-        _ if name.len() > 60 || !name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)) => {
+        _ if name.len() > 60
+            || !name
+                .chars()
+                .all(|c| c.is_alphanumeric() || "-_".contains(c)) =>
+        {
             refuse!(
                 InvalidInput,
                 "--collection: use a short name of letters, digits, - and _",
@@ -140,9 +155,18 @@ fn open_archive(data: &Path) -> Result<(Archive, Chain)> {
     if sequence > 0
         && let newer @ 2.. = archive.block(sequence).here()?.header.format
     {
-        return Err(crate::from_journal(shiqu_journal::Error::NewerFormat(newer)));
+        return Err(crate::from_journal(shiqu_journal::Error::NewerFormat(
+            newer,
+        )));
     }
-    Ok((archive, Chain { sequence, frontier, succession: Succession::default() }))
+    Ok((
+        archive,
+        Chain {
+            sequence,
+            frontier,
+            succession: Succession::default(),
+        },
+    ))
 }
 
 fn zone_name(config: &Config) -> Result<String> {
@@ -158,7 +182,14 @@ fn zone_name(config: &Config) -> Result<String> {
             // POSIX counts hours westwards.
             let west = -zone.to_offset(jiff::Timestamp::now()).seconds() / 60;
             Ok(zone.iana_name().map_or_else(
-                || format!("LOC{}{}:{:02}", if west < 0 { "-" } else { "" }, west.abs() / 60, west.abs() % 60),
+                || {
+                    format!(
+                        "LOC{}{}:{:02}",
+                        if west < 0 { "-" } else { "" },
+                        west.abs() / 60,
+                        west.abs() % 60
+                    )
+                },
                 Into::into,
             ))
         }
@@ -173,38 +204,78 @@ async fn found(writer: &mut Writer, name: &str, time_zone: &str) -> Result<()> {
         writer.stream.create().await.here()?;
     }
     writer.inspect().await;
-    node.health.borrow().obstacle().filter(|_| writer.chain.sequence == 0).map_or(Ok(()), Err)?;
+    node.health
+        .borrow()
+        .obstacle()
+        .filter(|_| writer.chain.sequence == 0)
+        .map_or(Ok(()), Err)?;
     if writer.chain.sequence > 0 {
         return Ok(());
     }
     if keys::read_keys(&node.key_file).here()?.is_empty() {
-        keys::add_key(&node.key_file, &SigningKey::generate(&crate::audit::new_origin(name))).here()?;
+        keys::add_key(
+            &node.key_file,
+            &SigningKey::generate(&crate::audit::new_origin(name)),
+        )
+        .here()?;
     }
     writer.key = keys::read_keys(&node.key_file).here()?.into_iter().next();
     // The token is on disk before the log names it, so no crash can leave an administrator without one.
     let file = node.data.join(ADMIN_TOKEN_FILE);
-    let token = fs::read_to_string(&file).unwrap_or_else(|_| new_secret(crate::commands::TOKEN_PREFIX).0 + "\n");
+    let token = fs::read_to_string(&file)
+        .unwrap_or_else(|_| new_secret(crate::commands::TOKEN_PREFIX).0 + "\n");
     shiqu_journal::write_secret(&file, token.as_bytes())?;
-    let (origin, key) =
-        writer.key.as_ref().map(|key| (key.verifier.name.clone(), key.verifier.text())).unwrap_or_default();
+    let (origin, key) = writer
+        .key
+        .as_ref()
+        .map(|key| (key.verifier.name.clone(), key.verifier.text()))
+        .unwrap_or_default();
     let changes = [
-        Change::CollectionOpened { name: name.into(), origin, time_zone: time_zone.into(), key },
-        Change::UserAdded { name: FIRST_ADMIN.into(), role: Role::Admin },
-        Change::TokenIssued { name: FIRST_ADMIN.into(), hash: Digest(sha256(token.trim())), expires: None },
+        Change::CollectionOpened {
+            name: name.into(),
+            origin,
+            time_zone: time_zone.into(),
+            key,
+        },
+        Change::UserAdded {
+            name: FIRST_ADMIN.into(),
+            role: Role::Admin,
+        },
+        Change::TokenIssued {
+            name: FIRST_ADMIN.into(),
+            hash: Digest(sha256(token.trim())),
+            expires: None,
+        },
     ];
-    writer.enqueue(Job::new(&Caller::system(), Operation::Administer, &Meta::default(), &(), move |step| {
-        let facts = changes
-            .iter()
-            .filter(|_| step.state.position() == 0)
-            .map(|change| shiqu_domain::register::Fact { on: None, change: change.clone() });
-        step.decision.facts.extend(facts);
-        Ok(())
-    })?);
+    writer.enqueue(Job::new(
+        &Caller::system(),
+        Operation::Administer,
+        &Meta::default(),
+        &(),
+        move |step| {
+            let facts = changes
+                .iter()
+                .filter(|_| step.state.position() == 0)
+                .map(|change| shiqu_domain::register::Fact {
+                    on: None,
+                    change: change.clone(),
+                });
+            step.decision.facts.extend(facts);
+            Ok(())
+        },
+    )?);
     writer.write().await;
     if writer.chain.sequence == 0 {
-        refuse!(Unavailable, "the first block is not confirmed yet", "第一个区块尚未确认");
+        refuse!(
+            Unavailable,
+            "the first block is not confirmed yet",
+            "第一个区块尚未确认"
+        );
     }
-    if node.read(|state| state.find_token(&Digest(sha256(token.trim()))))?.is_none() {
+    if node
+        .read(|state| state.find_token(&Digest(sha256(token.trim()))))?
+        .is_none()
+    {
         fs::remove_file(file)?;
     }
     Ok(())
@@ -227,7 +298,8 @@ impl Running {
         fs::create_dir_all(data.join("tmp"))?;
         let (archive, projected, chain) = blocking(move || {
             let (archive, mut chain) = open_archive(&data)?;
-            let projected = Projected::resume(&data.join("projections"), &archive, chain.frontier.size())?;
+            let projected =
+                Projected::resume(&data.join("projections"), &archive, chain.frontier.size())?;
             let state = projected.parts.store.state()?;
             let keys = state
                 .collection()?
@@ -235,7 +307,11 @@ impl Running {
                 .into_iter()
                 .map(|(position, key)| Ok((position, VerifierKey::parse(&key).here()?)))
                 .collect::<Result<_>>()?;
-            chain.succession = Succession { position: state.position(), recorded_at: state.totals().recorded_at, keys };
+            chain.succession = Succession {
+                position: state.position(),
+                recorded_at: state.totals().recorded_at,
+                keys,
+            };
             drop(state);
             Ok((archive, projected, chain))
         })
@@ -243,7 +319,10 @@ impl Running {
         let stream = patiently(async || Stream::connect(&site.nats, &name).await.here()).await?;
         let node = Arc::new(Node {
             data: config.data.clone(),
-            key_file: config.signing_key.clone().unwrap_or_else(|| config.data.join(KEY_FILE)),
+            key_file: config
+                .signing_key
+                .clone()
+                .unwrap_or_else(|| config.data.join(KEY_FILE)),
             private_nats: site.private.as_ref().map(|server| server.restart.clone()),
             archive,
             projected: Mutex::new(Arc::new(projected)),
@@ -258,14 +337,19 @@ impl Running {
             sessions: Default::default(),
             metrics: Default::default(),
         });
-        node.admitted
-            .access_changed
-            .store(node.read(|state| Ok(state.totals().access_changed))?, std::sync::atomic::Ordering::SeqCst);
+        node.admitted.access_changed.store(
+            node.read(|state| Ok(state.totals().access_changed))?,
+            std::sync::atomic::Ordering::SeqCst,
+        );
         let ((handle, inbox), (started, has_started)) = (Handle::new(), oneshot::channel());
         let (shared, nats) = (node.clone(), site.nats.clone());
         let begin = async move |node: Arc<Node>| {
             let stream = patiently(async || Stream::connect(&nats, &name).await.here()).await?;
-            let turns = if node.has_peers() { Some(Turns::join(&stream).await.here()?) } else { None };
+            let turns = if node.has_peers() {
+                Some(Turns::join(&stream).await.here()?)
+            } else {
+                None
+            };
             let mut writer = Writer::new(node, stream, chain, turns);
             patiently(async || match writer.chain.sequence {
                 0 => found(&mut writer, &name, &time_zone).await,
@@ -276,30 +360,56 @@ impl Running {
             Ok(writer)
         };
         // With a runtime and a connection of its own, an append passes through no other thread.
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-        let writer = std::thread::Builder::new().name("writer".into()).spawn(move || {
-            let write = || match runtime.block_on(begin(shared.clone())) {
-                Ok(writer) => {
-                    started.send(Ok(())).ok();
-                    runtime.block_on(writer.run(inbox));
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()?;
+        let writer = std::thread::Builder::new()
+            .name("writer".into())
+            .spawn(move || {
+                let write = || match runtime.block_on(begin(shared.clone())) {
+                    Ok(writer) => {
+                        started.send(Ok(())).ok();
+                        runtime.block_on(writer.run(inbox));
+                    }
+                    Err(error) => drop(started.send(Err::<(), Error>(error))),
+                };
+                if std::panic::catch_unwind(std::panic::AssertUnwindSafe(write)).is_err() {
+                    shared.set_health(Health::Failed(Error::storage("the writer panicked")));
                 }
-                Err(error) => drop(started.send(Err::<(), Error>(error))),
-            };
-            if std::panic::catch_unwind(std::panic::AssertUnwindSafe(write)).is_err() {
-                shared.set_health(Health::Failed(Error::storage("the writer panicked")));
-            }
-        })?;
+            })?;
         has_started.await.map_err(Error::storage)??;
         let zone = node.read(|state| state.collection())?.time_zone;
-        if config.time_zone.as_ref().is_some_and(|asked| !asked.eq_ignore_ascii_case(&zone)) {
-            tracing::warn!(zone, "--time-zone counts on the first start only; the collection keeps its zone");
+        if config
+            .time_zone
+            .as_ref()
+            .is_some_and(|asked| !asked.eq_ignore_ascii_case(&zone))
+        {
+            tracing::warn!(
+                zone,
+                "--time-zone counts on the first start only; the collection keeps its zone"
+            );
         }
-        Ok(Self { registrar: Registrar { node, writer: handle }, writer, site })
+        Ok(Self {
+            registrar: Registrar {
+                node,
+                writer: handle,
+            },
+            writer,
+            site,
+        })
     }
 
     /// Refuses new writes, answers those that are queued, saves the projections and stops NATS.
     pub async fn stop(self) -> Result<()> {
-        let Self { registrar: Registrar { node, writer: handle }, writer, site } = self;
+        let Self {
+            registrar:
+                Registrar {
+                    node,
+                    writer: handle,
+                },
+            writer,
+            site,
+        } = self;
         let failure = Some(node.health.borrow().clone())
             .filter(|health| matches!(health, Health::Failed(_)))
             .and_then(|health| health.obstacle());
@@ -307,7 +417,14 @@ impl Running {
         handle.tell(Order::Stop).await;
         blocking(move || {
             writer.join().ok();
-            let saved = failure.map_or_else(|| node.projected().save().and_then(|()| node.archive.flush().here()), Err);
+            let saved = failure.map_or_else(
+                || {
+                    node.projected()
+                        .save()
+                        .and_then(|()| node.archive.flush().here())
+                },
+                Err,
+            );
             if node.projected().is_retired() {
                 fs::remove_dir_all(node.data.join("projections")).ok();
             }

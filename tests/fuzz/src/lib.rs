@@ -6,25 +6,48 @@ use shiqu_journal::block::Block;
 use shiqu_journal::keys::{Checkpoint, VerifierKey};
 
 fn records(text: &str) -> Vec<Vec<shiqu_domain::Field>> {
-    let mut parser = vra3::Parser::new(profile::built_in_named(profile::VRA3).expect("built in").clone());
-    let mut parsed: Vec<_> = text.split('\n').filter_map(|line| parser.line(1, line)).collect();
+    let mut parser = vra3::Parser::new(
+        profile::built_in_named(profile::VRA3)
+            .expect("built in")
+            .clone(),
+    );
+    let mut parsed: Vec<_> = text
+        .split('\n')
+        .filter_map(|line| parser.line(1, line))
+        .collect();
     parsed.extend(parser.finish());
     parsed
         .into_iter()
-        .filter_map(|found| if let vra3::Parsed::Record(_, fields) = found { Some(fields) } else { None })
+        .filter_map(|found| {
+            if let vra3::Parsed::Record(_, fields) = found {
+                Some(fields)
+            } else {
+                None
+            }
+        })
         .collect()
 }
 
 pub fn parse(bytes: &[u8]) {
     if let Ok(block) = Block::decode(bytes) {
         assert_eq!(block.encode(), bytes);
-        block.leaves.iter().for_each(|leaf| drop(bundle::line(&leaf.0)));
+        block
+            .leaves
+            .iter()
+            .for_each(|leaf| drop(bundle::line(&leaf.0)));
     }
     if let Ok(line) = bundle::line(bytes) {
-        assert_eq!(bundle::open_line(line.as_bytes()).ok().map(|(_, event)| event), Event::decode(bytes).ok());
+        assert_eq!(
+            bundle::open_line(line.as_bytes())
+                .ok()
+                .map(|(_, event)| event),
+            Event::decode(bytes).ok()
+        );
     }
     drop(bundle::open_line(bytes));
-    let Ok(text) = std::str::from_utf8(bytes) else { return };
+    let Ok(text) = std::str::from_utf8(bytes) else {
+        return;
+    };
     drop((Checkpoint::parse(text), VerifierKey::parse(text)));
     let span = dates::read(text);
     assert!(
@@ -35,8 +58,14 @@ pub fn parse(bytes: &[u8]) {
     drop((span.edtf(), span.exact_day(), dates::read_accession(text)));
     for fields in records(text) {
         let mut written = Vec::new();
-        vra3::write(&mut written, profile::built_in_named(profile::VRA3).expect("built in"), &fields, Lang::Zh, false)
-            .expect("written");
+        vra3::write(
+            &mut written,
+            profile::built_in_named(profile::VRA3).expect("built in"),
+            &fields,
+            Lang::Zh,
+            false,
+        )
+        .expect("written");
         assert_eq!(records(&String::from_utf8_lossy(&written)), [fields]);
     }
 }

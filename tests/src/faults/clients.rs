@@ -51,14 +51,18 @@ async fn send(channel: Channel, id: &str, count: u64, mut random: Random) -> Res
                 number: format!("N{}", count * 4 + random.below(8)),
                 ..Default::default()
             };
-            CatalogueServiceClient::new(channel).accession_object(request).await?
+            CatalogueServiceClient::new(channel)
+                .accession_object(request)
+                .await?
         }
         1 => {
             let (year, month) = (2100 + count / 20, 1 + random.below(10));
             let (from, to, numbers) = (
                 format!("{year}-{month}-1"),
                 format!("{year}-{}-1", month + 2),
-                (0..2).map(|_| format!("O{}", random.below(OBJECTS / 2))).collect(),
+                (0..2)
+                    .map(|_| format!("O{}", random.below(OBJECTS / 2)))
+                    .collect(),
             );
             let request = RequestLoanRequest {
                 meta: meta(id),
@@ -70,7 +74,9 @@ async fn send(channel: Channel, id: &str, count: u64, mut random: Random) -> Res
                 numbers,
                 ..Default::default()
             };
-            LoanServiceClient::new(channel).request_loan(request).await?
+            LoanServiceClient::new(channel)
+                .request_loan(request)
+                .await?
         }
         _ => {
             return assess(
@@ -94,17 +100,33 @@ async fn work(shared: Arc<Shared>, channels: Vec<Channel>, client: u64, mut rand
             tokio::time::sleep(PAUSE).await;
             shared.busy.fetch_add(1, SeqCst);
         }
-        let (id, command) = (format!("{ID_PREFIX}{client}-{count}"), Random(random.below(u64::MAX)));
-        let mut nodes = channels.iter().cycle().skip(random.below(channels.len() as u64) as usize);
+        let (id, command) = (
+            format!("{ID_PREFIX}{client}-{count}"),
+            Random(random.below(u64::MAX)),
+        );
+        let mut nodes = channels
+            .iter()
+            .cycle()
+            .skip(random.below(channels.len() as u64) as usize);
         let answer = loop {
             match tokio::time::timeout(
                 ATTEMPT,
-                send(nodes.next().expect("it cycles").clone(), &id, count, command.clone()),
+                send(
+                    nodes.next().expect("it cycles").clone(),
+                    &id,
+                    count,
+                    command.clone(),
+                ),
             )
             .await
             {
                 Ok(Ok(position)) => break Answer::Acknowledged(position),
-                Ok(Err(status)) if matches!(status.code(), Code::AlreadyExists | Code::FailedPrecondition) => {
+                Ok(Err(status))
+                    if matches!(
+                        status.code(),
+                        Code::AlreadyExists | Code::FailedPrecondition
+                    ) =>
+                {
                     break Answer::Refused;
                 }
                 _ => shared.repeats.fetch_add(1, SeqCst),
@@ -127,7 +149,10 @@ impl Clients {
                 Random(seed ^ (client << 32)),
             ))
         };
-        Self { tasks: (0..CLIENTS).map(start).collect(), shared }
+        Self {
+            tasks: (0..CLIENTS).map(start).collect(),
+            shared,
+        }
     }
 
     pub fn answered(&self) -> u64 {
@@ -149,7 +174,10 @@ impl Clients {
 
     /// Every answer, and how often a command had to be sent again.
     pub fn finish(self) -> (HashMap<String, Answer>, u64) {
-        (std::mem::take(&mut self.shared.answers.lock().expect("no panic")), self.repeats())
+        (
+            std::mem::take(&mut self.shared.answers.lock().expect("no panic")),
+            self.repeats(),
+        )
     }
 }
 

@@ -31,10 +31,16 @@ pub struct Tally {
 }
 
 fn check(events: &[Event], answers: &HashMap<String, Answer>) {
-    let (mut positions, mut numbers, mut booked) =
-        (HashMap::<_, Vec<_>>::new(), HashSet::new(), HashMap::<_, Vec<_>>::new());
+    let (mut positions, mut numbers, mut booked) = (
+        HashMap::<_, Vec<_>>::new(),
+        HashSet::new(),
+        HashMap::<_, Vec<_>>::new(),
+    );
     for event in events {
-        positions.entry(&event.command_id).or_default().push(event.position);
+        positions
+            .entry(&event.command_id)
+            .or_default()
+            .push(event.position);
         match &event.change {
             Change::ObjectAccessioned { number, .. } => {
                 assert!(numbers.insert(number), "{number} was accessioned twice")
@@ -44,7 +50,8 @@ fn check(events: &[Event], answers: &HashMap<String, Answer>) {
                 for object in objects {
                     let held = booked.entry(object).or_default();
                     assert!(
-                        held.iter().all(|other| shiqu_domain::booking::overlap(*other, days).is_none()),
+                        held.iter()
+                            .all(|other| shiqu_domain::booking::overlap(*other, days).is_none()),
                         "event {} books an object twice",
                         event.position
                     );
@@ -54,25 +61,50 @@ fn check(events: &[Event], answers: &HashMap<String, Answer>) {
             _ => {}
         }
     }
-    assert!(events.is_sorted_by_key(|event| event.recorded_at), "recorded time went back");
+    assert!(
+        events.is_sorted_by_key(|event| event.recorded_at),
+        "recorded time went back"
+    );
     for (id, answer) in answers {
-        let expected = if let Answer::Acknowledged(position) = answer { vec![*position] } else { Vec::new() };
-        assert_eq!(positions.remove(id).unwrap_or_default(), expected, "the command {id} was answered {answer:?}");
+        let expected = if let Answer::Acknowledged(position) = answer {
+            vec![*position]
+        } else {
+            Vec::new()
+        };
+        assert_eq!(
+            positions.remove(id).unwrap_or_default(),
+            expected,
+            "the command {id} was answered {answer:?}"
+        );
     }
     assert!(
-        positions.keys().all(|id| !id.starts_with(clients::ID_PREFIX)),
+        positions
+            .keys()
+            .all(|id| !id.starts_with(clients::ID_PREFIX)),
         "the log holds a command that no client finished"
     );
 }
 
 /// Panics if a guarantee is broken.
 pub fn run(plan: Plan) -> Tally {
-    let (mut world, mut random, mut tally) = (World::new(plan.cluster), Random(plan.seed), Tally::default());
+    let (mut world, mut random, mut tally) = (
+        World::new(plan.cluster),
+        Random(plan.seed),
+        Tally::default(),
+    );
     let first = &world.nodes[0];
-    first.write("objects.csv", (0..OBJECTS).fold("总登记号\n".to_owned(), |rows, index| rows + &format!("O{index}\n")));
+    first.write(
+        "objects.csv",
+        (0..OBJECTS).fold("总登记号\n".to_owned(), |rows, index| {
+            rows + &format!("O{index}\n")
+        }),
+    );
     first.ok("import objects.csv");
     first.ok("policy set legal-rules=off");
-    let clients = Clients::start(world.nodes.iter().map(|node| node.admin.clone()).collect(), plan.seed);
+    let clients = Clients::start(
+        world.nodes.iter().map(|node| node.admin.clone()).collect(),
+        plan.seed,
+    );
     let mut kinds = Vec::new();
     for done in 1..=plan.faults {
         // Every kind comes once before any comes again; the slowest is left out of most rounds.
@@ -84,9 +116,10 @@ pub fn run(plan: Plan) -> Tally {
         world.inflict(kind, &mut random, &clients);
         *tally.faults.entry(format!("{kind:?}")).or_default() += 1;
         let target = target.max(clients.answered() + clients::CLIENTS);
-        world.until(&format!("commands are answered after fault {done}, {kind:?}"), |_| {
-            (clients.answered() >= target).then_some(())
-        });
+        world.until(
+            &format!("commands are answered after fault {done}, {kind:?}"),
+            |_| (clients.answered() >= target).then_some(()),
+        );
     }
     world.settle(&clients);
     let (answers, repeats) = clients.finish();
@@ -94,6 +127,14 @@ pub fn run(plan: Plan) -> Tally {
         node.ok("audit verify");
     }
     check(&world.nodes[0].events(), &answers);
-    let refused = answers.values().filter(|answer| matches!(answer, Answer::Refused)).count() as u64;
-    Tally { acknowledged: answers.len() as u64 - refused, refused, repeats, ..tally }
+    let refused = answers
+        .values()
+        .filter(|answer| matches!(answer, Answer::Refused))
+        .count() as u64;
+    Tally {
+        acknowledged: answers.len() as u64 - refused,
+        refused,
+        repeats,
+        ..tally
+    }
 }

@@ -19,16 +19,28 @@ const INVENTED: &str = "演示用虚构数据 (invented for the demo)";
 fn command(line: &str, today: Day) -> Result<(Command, Meta)> {
     let mut parts = line.split('|').map(str::trim);
     let name = parts.next().unwrap_or_default();
-    let form = Command::ALL.iter().find(|(form, _)| form.name == name).map_or(&[][..], |(form, _)| form.parameters);
+    let form = Command::ALL
+        .iter()
+        .find(|(form, _)| form.name == name)
+        .map_or(&[][..], |(form, _)| form.parameters);
     let is_catalogue = ["AccessionObject", "AddProvenance", "AddUser"].contains(&name);
-    let (mut parameters, mut meta) =
-        (Map::new(), Meta { reason: if is_catalogue { "" } else { INVENTED }.into(), ..Meta::default() });
+    let (mut parameters, mut meta) = (
+        Map::new(),
+        Meta {
+            reason: if is_catalogue { "" } else { INVENTED }.into(),
+            ..Meta::default()
+        },
+    );
     for (key, text) in parts.filter_map(|part| part.split_once('=')) {
         let text = text
             .strip_prefix('@')
             .and_then(|days| days.parse().ok())
             .map_or(text.to_owned(), |days| today.plus_days(days).to_string());
-        match form.iter().find(|parameter| parameter.name == key).map(|parameter| parameter.input) {
+        match form
+            .iter()
+            .find(|parameter| parameter.name == key)
+            .map(|parameter| parameter.input)
+        {
             None if key == "on" => meta.on = text,
             None => parameters
                 .entry("fields")
@@ -46,7 +58,10 @@ fn command(line: &str, today: Day) -> Result<(Command, Meta)> {
 /// Fills a collection that has nothing in it yet; any other is left as it is.
 pub async fn fill(registrar: &Registrar, data: &Path) -> Result<()> {
     let Ok(admin) = registrar
-        .authenticate(&std::fs::read_to_string(data.join(ADMIN_TOKEN_FILE)).unwrap_or_default(), Lang::En)
+        .authenticate(
+            &std::fs::read_to_string(data.join(ADMIN_TOKEN_FILE)).unwrap_or_default(),
+            Lang::En,
+        )
         .await
     else {
         return Ok(());
@@ -55,10 +70,16 @@ pub async fn fill(registrar: &Registrar, data: &Path) -> Result<()> {
         return Ok(());
     }
     let (mut callers, mut acting) = (HashMap::from([(admin.name.clone(), admin.clone())]), admin);
-    for line in SCRIPT.replace("\n  ", " | ").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+    for line in SCRIPT
+        .replace("\n  ", " | ")
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with('#'))
+    {
         if let Some(name) = line.strip_prefix("as ") {
-            acting =
-                callers.get(name).cloned().ok_or_else(|| Error::storage(format!("the demo has no user {name}")))?;
+            acting = callers
+                .get(name)
+                .cloned()
+                .ok_or_else(|| Error::storage(format!("the demo has no user {name}")))?;
             continue;
         }
         let (command, meta) = command(line, registrar.today())?;

@@ -29,8 +29,14 @@ const DEFAULT_CHECKPOINT_SECONDS: u64 = 3_600;
 fn start_logging(format: Option<String>) -> Outcome {
     let asked = std::env::var("SHIQU_LOG").unwrap_or("info".into());
     // Below these levels, the libraries log credentials and headers.
-    let filter = EnvFilter::new(format!("{asked},async_nats=off,tantivy=error,h2=warn,hyper=warn,rustls=warn"));
-    let spans = if asked.contains("debug") || asked.contains("trace") { FmtSpan::CLOSE } else { FmtSpan::NONE };
+    let filter = EnvFilter::new(format!(
+        "{asked},async_nats=off,tantivy=error,h2=warn,hyper=warn,rustls=warn"
+    ));
+    let spans = if asked.contains("debug") || asked.contains("trace") {
+        FmtSpan::CLOSE
+    } else {
+        FmtSpan::NONE
+    };
     let logs = tracing_subscriber::fmt()
         .with_env_filter(filter)
         .with_writer(std::io::stderr)
@@ -38,7 +44,10 @@ fn start_logging(format: Option<String>) -> Outcome {
         .log_internal_errors(false);
     match format.as_deref() {
         Some("json") => logs.json().init(),
-        None | Some("text") => logs.with_ansi(std::io::stderr().is_terminal()).with_target(false).init(),
+        None | Some("text") => logs
+            .with_ansi(std::io::stderr().is_terminal())
+            .with_target(false)
+            .init(),
         Some(_) => return Err(usage("--log-format: text, json")),
     }
     Ok(())
@@ -46,15 +55,21 @@ fn start_logging(format: Option<String>) -> Outcome {
 
 /// Writes a checkpoint at each interval in which the log has grown.
 async fn keep_checkpoints(registrar: Registrar, folder: PathBuf, seconds: u64) {
-    let (mut ticks, mut written) = (tokio::time::interval(Duration::from_secs(seconds.max(1))), 0);
+    let (mut ticks, mut written) = (
+        tokio::time::interval(Duration::from_secs(seconds.max(1))),
+        0,
+    );
     loop {
         ticks.tick().await;
         let (registrar, folder) = (registrar.clone(), folder.clone());
         let write = move || {
             let signed = registrar.own_checkpoint()?;
             if signed.size > written {
-                let name =
-                    format!("{}-{:012}.checkpoint", jiff::Timestamp::now().strftime("%Y%m%dT%H%M%SZ"), signed.size);
+                let name = format!(
+                    "{}-{:012}.checkpoint",
+                    jiff::Timestamp::now().strftime("%Y%m%dT%H%M%SZ"),
+                    signed.size
+                );
                 let partial = folder.join(format!(".{name}"));
                 std::fs::write(&partial, signed.checkpoint)
                     .and_then(|()| std::fs::rename(&partial, folder.join(name)))?;
@@ -68,14 +83,32 @@ async fn keep_checkpoints(registrar: Registrar, folder: PathBuf, seconds: u64) {
     }
 }
 
-async fn welcome(registrar: &Registrar, url: &str, data: &std::path::Path, is_demo: bool, output: &Output) -> Outcome {
+async fn welcome(
+    registrar: &Registrar,
+    url: &str,
+    data: &std::path::Path,
+    is_demo: bool,
+    output: &Output,
+) -> Outcome {
     let mut links = Vec::new();
-    for user in [FIRST_ADMIN].into_iter().chain(demo::USERS.into_iter().filter(|_| is_demo)) {
-        links.extend(registrar.first_invitation(user).await.ok().flatten().map(|link| (user, link.path)));
+    for user in [FIRST_ADMIN]
+        .into_iter()
+        .chain(demo::USERS.into_iter().filter(|_| is_demo))
+    {
+        links.extend(
+            registrar
+                .first_invitation(user)
+                .await
+                .ok()
+                .flatten()
+                .map(|link| (user, link.path)),
+        );
     }
     if output.json {
-        let links: serde_json::Map<_, _> =
-            links.into_iter().map(|(user, path)| (user.into(), format!("{url}{path}").into())).collect();
+        let links: serde_json::Map<_, _> = links
+            .into_iter()
+            .map(|(user, path)| (user.into(), format!("{url}{path}").into()))
+            .collect();
         return output.line(serde_json::json!({ "url": url, "links": links }));
     }
     output.say(&t!("Shiqu is serving at {url}", "石渠已启动：{url}"))?;
@@ -84,12 +117,24 @@ async fn welcome(registrar: &Registrar, url: &str, data: &std::path::Path, is_de
             "\nOpen a link to choose that user's console password. Each works once:",
             "\n打开链接即可为该用户设置控制台密码，每个链接只能使用一次："
         ))?;
-        output.lines(links.iter().map(|(user, path)| format!("  {user:<12}{url}{path}")))?;
+        output.lines(
+            links
+                .iter()
+                .map(|(user, path)| format!("  {user:<12}{url}{path}")),
+        )?;
     }
     let (data, program) = (std::path::absolute(data)?, std::env::current_exe()?);
-    let (data, folder) = (data.display(), program.parent().unwrap_or(&program).display());
-    output.say(&t!("\nOr, in another terminal:", "\n也可在另一个终端中运行："))?;
-    output.line(format!("  export SHIQU_URL={url} SHIQU_DATA='{data}' PATH='{folder}':\"$PATH\""))?;
+    let (data, folder) = (
+        data.display(),
+        program.parent().unwrap_or(&program).display(),
+    );
+    output.say(&t!(
+        "\nOr, in another terminal:",
+        "\n也可在另一个终端中运行："
+    ))?;
+    output.line(format!(
+        "  export SHIQU_URL={url} SHIQU_DATA='{data}' PATH='{folder}':\"$PATH\""
+    ))?;
     let steps: &[&str] = if is_demo {
         &["search 清明", "worklist", "loan list", "audit verify"]
     } else {
@@ -101,7 +146,12 @@ async fn welcome(registrar: &Registrar, url: &str, data: &std::path::Path, is_de
 pub async fn serve(matches: &ArgMatches, output: &Output) -> Outcome {
     let settings = Settings::read(matches)?;
     start_logging(settings.get("log-format")?)?;
-    let (config, address) = (settings.node()?, settings.get::<String>("listen")?.unwrap_or(DEFAULT_ADDRESS.into()));
+    let (config, address) = (
+        settings.node()?,
+        settings
+            .get::<String>("listen")?
+            .unwrap_or(DEFAULT_ADDRESS.into()),
+    );
     let tls = settings
         .pair("tls-cert", "tls-key")?
         .map(|(certificate, key)| listen::acceptor(&certificate, &key))
@@ -112,7 +162,9 @@ pub async fn serve(matches: &ArgMatches, output: &Output) -> Outcome {
         .collect();
     if tls.is_none()
         && !settings.is_on("allow-plaintext")
-        && candidates.iter().any(|candidate| !candidate.ip().is_loopback())
+        && candidates
+            .iter()
+            .any(|candidate| !candidate.ip().is_loopback())
     {
         let message = t!(
             "{address} is beyond loopback: give --tls-cert and --tls-key, or --allow-plaintext",
@@ -120,22 +172,41 @@ pub async fn serve(matches: &ArgMatches, output: &Output) -> Outcome {
         );
         return Err(usage(message.get(output.lang)));
     }
-    let checkpoints = settings
-        .get::<PathBuf>("checkpoint-dir")?
-        .zip(Some(settings.get("checkpoint-seconds")?.unwrap_or(DEFAULT_CHECKPOINT_SECONDS)));
-    checkpoints
-        .iter()
-        .try_for_each(|(folder, _)| std::fs::create_dir_all(folder).map_err(|cause| Failure::file(folder, cause)))?;
-    let listener = TcpListener::bind(&candidates[..])
-        .await
-        .map_err(|cause| Failure::new(REFUSED, "UNAVAILABLE", format!("--listen {address}: {cause}")))?;
-    let (url, is_secure) =
-        (format!("{}://{}", if tls.is_some() { "https" } else { "http" }, listener.local_addr()?), tls.is_some());
+    let checkpoints = settings.get::<PathBuf>("checkpoint-dir")?.zip(Some(
+        settings
+            .get("checkpoint-seconds")?
+            .unwrap_or(DEFAULT_CHECKPOINT_SECONDS),
+    ));
+    checkpoints.iter().try_for_each(|(folder, _)| {
+        std::fs::create_dir_all(folder).map_err(|cause| Failure::file(folder, cause))
+    })?;
+    let listener = TcpListener::bind(&candidates[..]).await.map_err(|cause| {
+        Failure::new(
+            REFUSED,
+            "UNAVAILABLE",
+            format!("--listen {address}: {cause}"),
+        )
+    })?;
+    let (url, is_secure) = (
+        format!(
+            "{}://{}",
+            if tls.is_some() { "https" } else { "http" },
+            listener.local_addr()?
+        ),
+        tls.is_some(),
+    );
 
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-    let mut told_to_stop =
-        std::pin::pin!(async { tokio::select!(_ = terminate.recv() => (), _ = interrupt.recv() => ()) });
-    let (doors, (stop, stopped)) = (Arc::new(OnceLock::new()), tokio::sync::oneshot::channel::<()>());
+    let (mut terminate, mut interrupt) = (
+        signal(SignalKind::terminate())?,
+        signal(SignalKind::interrupt())?,
+    );
+    let mut told_to_stop = std::pin::pin!(async {
+        tokio::select!(_ = terminate.recv() => (), _ = interrupt.recv() => ())
+    });
+    let (doors, (stop, stopped)) = (
+        Arc::new(OnceLock::new()),
+        tokio::sync::oneshot::channel::<()>(),
+    );
     let listening = tokio::spawn(listen::listen(listener, tls, doors.clone(), stopped));
     let running = tokio::select! {
         running = Running::start(&config) => running?,
@@ -156,8 +227,18 @@ pub async fn serve(matches: &ArgMatches, output: &Output) -> Outcome {
                 registrar: registrar.clone(),
             })
             .ok();
-        checkpoints.map(|(folder, seconds)| tokio::spawn(keep_checkpoints(registrar.clone(), folder, seconds)));
-        welcome(&registrar, &url, &config.data, settings.is_on("demo"), output).await.ok();
+        checkpoints.map(|(folder, seconds)| {
+            tokio::spawn(keep_checkpoints(registrar.clone(), folder, seconds))
+        });
+        welcome(
+            &registrar,
+            &url,
+            &config.data,
+            settings.is_on("demo"),
+            output,
+        )
+        .await
+        .ok();
         tokio::select!(() = told_to_stop => (), () = registrar.ending() => ());
         Ok(())
     };

@@ -27,7 +27,9 @@ fn events(visit: &Visit, page: Page) -> Result<Page> {
     let mut parameters = forms::parameters(&ListHistory::FORM, &visit.query);
     parameters["newest_first"] = json!(true);
     let list = visit.browse("ListHistory", parameters)?;
-    Ok(page.with(visit.table(HistoryRow::COLUMNS, &list, "")).with(visit.pager(&list)))
+    Ok(page
+        .with(visit.table(HistoryRow::COLUMNS, &list, ""))
+        .with(visit.pager(&list)))
 }
 
 pub fn log(visit: &Visit) -> Result<Page> {
@@ -36,7 +38,11 @@ pub fn log(visit: &Visit) -> Result<Page> {
         |kind, name, en, zh| Input::new(kind, name, visit.say(en, zh), &visit.query),
         visit.say("YYYY-MM-DD", "年-月-日"),
     );
-    let kinds = [("", "")].into_iter().chain(Change::KINDS.iter().map(|kind| (kind.code, kind.label.get(visit.lang))));
+    let kinds = [("", "")].into_iter().chain(
+        Change::KINDS
+            .iter()
+            .map(|kind| (kind.code, kind.label.get(visit.lang))),
+    );
     let inputs = vec![
         input("text", "number", "Object", "总登记号"),
         input("text", "actor", "User", "操作人"),
@@ -46,10 +52,19 @@ pub fn log(visit: &Visit) -> Result<Page> {
         input("text", "to", "Recorded up to", "记录时间至").hint(day),
         input("checkbox", "back_dated", "Back-dated only", "仅补记条目"),
     ];
-    let period = [("from", visit.query.get("from")), ("to", visit.query.get("to"))];
+    let period = [
+        ("from", visit.query.get("from")),
+        ("to", visit.query.get("to")),
+    ];
     let links = vec![
-        Link::new(visit.say("Compare two moments", "比较两个时点"), "/audit/compare"),
-        Link::new(visit.say("Report for this period (XLSX)", "本期审计报告（XLSX）"), url("/download/report", &period)),
+        Link::new(
+            visit.say("Compare two moments", "比较两个时点"),
+            "/audit/compare",
+        ),
+        Link::new(
+            visit.say("Report for this period (XLSX)", "本期审计报告（XLSX）"),
+            url("/download/report", &period),
+        ),
     ];
     events(
         visit,
@@ -63,15 +78,33 @@ pub fn object_history(visit: &Visit) -> Result<Page> {
     let (record, page) = objects::open(visit)?;
     events(
         visit,
-        Page { kicker: format!("{} · {}", visit.say("History", "变更历史"), text(&record, "number")), ..page },
+        Page {
+            kicker: format!(
+                "{} · {}",
+                visit.say("History", "变更历史"),
+                text(&record, "number")
+            ),
+            ..page
+        },
     )
 }
 
 pub fn event(visit: &Visit) -> Result<Page> {
     visit.need(Operation::Audit)?;
-    let position = visit.query.get("position").parse::<u64>().unwrap_or(0).to_string();
-    let list = visit.ask("ListHistory", json!({ "from": position, "to": position }), 1)?;
-    let Some(event) = rows(&list).first() else { refuse!(NotFound, "there is no such event", "没有这个事件") };
+    let position = visit
+        .query
+        .get("position")
+        .parse::<u64>()
+        .unwrap_or(0)
+        .to_string();
+    let list = visit.ask(
+        "ListHistory",
+        json!({ "from": position, "to": position }),
+        1,
+    )?;
+    let Some(event) = rows(&list).first() else {
+        refuse!(NotFound, "there is no such event", "没有这个事件")
+    };
     let mut links = vec![Link::new(
         visit.say("Download a receipt", "下载凭证"),
         url("/download/receipt", &[("position", &position)]),
@@ -83,18 +116,28 @@ pub fn event(visit: &Visit) -> Result<Page> {
             url("/object", &[("number", number), ("as_of", &position)]),
         )
     }));
-    let data = serde_json::from_str::<serde_json::Value>(text(event, "dataJson")).map_err(Error::storage)?;
+    let data = serde_json::from_str::<serde_json::Value>(text(event, "dataJson"))
+        .map_err(Error::storage)?;
     Ok(Page {
-        kicker: t!("Event {position}", "事件 {position}").get(visit.lang).into(),
+        kicker: t!("Event {position}", "事件 {position}")
+            .get(visit.lang)
+            .into(),
         ..Page::new(HistoryRow::COLUMNS[4].text(event, visit.lang))
     }
     .with(blocks::actions(links))
-    .with(blocks::pairs(visit.labelled(&HistoryRow::COLUMNS[1..], event)))
+    .with(blocks::pairs(
+        visit.labelled(&HistoryRow::COLUMNS[1..], event),
+    ))
     .section(
         visit.say("Before and after", "变更前后"),
-        visit.table(Difference::COLUMNS, &event["changes"], "").if_any(),
+        visit
+            .table(Difference::COLUMNS, &event["changes"], "")
+            .if_any(),
     )
-    .section(visit.say("As it is stored", "存储的内容"), blocks::code(&format!("{data:#}"))))
+    .section(
+        visit.say("As it is stored", "存储的内容"),
+        blocks::code(&format!("{data:#}")),
+    ))
 }
 
 pub fn compare(visit: &Visit) -> Result<Page> {
@@ -109,30 +152,55 @@ pub fn compare(visit: &Visit) -> Result<Page> {
     if visit.query.get("from").is_empty() {
         return Ok(page);
     }
-    Ok(match visit.browse("ListDifferences", forms::parameters(&ListDifferences::FORM, &visit.query)) {
-        Ok(list) => page.with(visit.table(Difference::COLUMNS, &list, "")).with(visit.pager(&list)),
-        Err(error) => page.refused(&error, visit.lang),
-    })
+    Ok(
+        match visit.browse(
+            "ListDifferences",
+            forms::parameters(&ListDifferences::FORM, &visit.query),
+        ) {
+            Ok(list) => page
+                .with(visit.table(Difference::COLUMNS, &list, ""))
+                .with(visit.pager(&list)),
+            Err(error) => page.refused(&error, visit.lang),
+        },
+    )
 }
 
 fn proof_page(visit: &Visit, verdict: Option<Verdict>) -> Result<Page> {
-    let (signed, mut page) =
-        (visit.registrar().checkpoint(&visit.caller)?, Page::new(visit.say("Proof", "校验与证明")));
+    let (signed, mut page) = (
+        visit.registrar().checkpoint(&visit.caller)?,
+        Page::new(visit.say("Proof", "校验与证明")),
+    );
     if let Some(verdict) = verdict {
         let said = if verdict.ok {
             visit.say("Verified.", "校验通过。")
         } else {
             visit.say("Verification failed.", "校验未通过。")
         };
-        let lines = [said.to_owned()].into_iter().chain(verdict.problems.clone()).chain(verdict.notes.clone());
+        let lines = [said.to_owned()]
+            .into_iter()
+            .chain(verdict.problems.clone())
+            .chain(verdict.notes.clone());
         page = page
-            .with(blocks::notice(if verdict.ok { "clear" } else { "refused" }, lines))
-            .with(blocks::pairs(visit.labelled(&Verdict::COLUMNS[..3], &json!(verdict))));
+            .with(blocks::notice(
+                if verdict.ok { "clear" } else { "refused" },
+                lines,
+            ))
+            .with(blocks::pairs(
+                visit.labelled(&Verdict::COLUMNS[..3], &json!(verdict)),
+            ));
     }
     let file = |name, en, zh| Input::new("file", name, visit.say(en, zh), &Pairs::default());
     let inputs = vec![
-        file("since", "A checkpoint that you kept (optional)", "您先前保存的检查点（可选）"),
-        file("key", "The verifier key that you kept (optional)", "您先前保存的验证公钥（可选）"),
+        file(
+            "since",
+            "A checkpoint that you kept (optional)",
+            "您先前保存的检查点（可选）",
+        ),
+        file(
+            "key",
+            "The verifier key that you kept (optional)",
+            "您先前保存的验证公钥（可选）",
+        ),
     ];
     let downloads = [
         ("checkpoint", "Download the checkpoint", "下载检查点"),
@@ -171,20 +239,38 @@ fn verdict(visit: &Visit, posted: &Posted) -> Result<Verdict> {
     let read = |input: &str| {
         let upload = posted.files.iter().find(|upload| upload.input == input);
         upload
-            .map(|upload| std::io::read_to_string(upload.file.reopen()?.take(LARGEST_CHECKPOINT_BYTES)))
+            .map(|upload| {
+                std::io::read_to_string(upload.file.reopen()?.take(LARGEST_CHECKPOINT_BYTES))
+            })
             .map(Result::unwrap_or_default)
     };
-    let (trust, registrar, mut proof) =
-        (Trust { key: read("key"), since: read("since") }, visit.registrar(), Vec::new());
-    let request = Prove { since_size: trust.since.as_deref().map_or(0, receipt::size_of), ..Prove::default() };
-    registrar.prove(&visit.caller, &request, &Scope::default())?.file.read_to_end(&mut proof)?;
-    Ok(registrar.verify(&visit.caller)?.and(receipt::verify(&proof, &trust, visit.lang)))
+    let (trust, registrar, mut proof) = (
+        Trust {
+            key: read("key"),
+            since: read("since"),
+        },
+        visit.registrar(),
+        Vec::new(),
+    );
+    let request = Prove {
+        since_size: trust.since.as_deref().map_or(0, receipt::size_of),
+        ..Prove::default()
+    };
+    registrar
+        .prove(&visit.caller, &request, &Scope::default())?
+        .file
+        .read_to_end(&mut proof)?;
+    Ok(registrar
+        .verify(&visit.caller)?
+        .and(receipt::verify(&proof, &trust, visit.lang)))
 }
 
 pub async fn verify(visit: Visit, request: Request) -> Response {
     let verify = async {
         let posted = visit.posted(Operation::Audit, request).await?;
-        Ok(visit.show(move |visit| proof_page(visit, Some(verdict(visit, &posted)?))).await)
+        Ok(visit
+            .show(move |visit| proof_page(visit, Some(verdict(visit, &posted)?)))
+            .await)
     };
     visit.answer(verify).await
 }

@@ -31,31 +31,54 @@ const CORRECTING: [&str; 8] = [
 
 fn described(visit: &Visit) -> Result<(&'static Description, Operation)> {
     let name = visit.path.trim_start_matches("/do/");
-    let found = Command::ALL.iter().find(|(form, _)| form.name == name).map(|(form, operation)| (form, *operation));
+    let found = Command::ALL
+        .iter()
+        .find(|(form, _)| form.name == name)
+        .map(|(form, operation)| (form, *operation));
     found.ok_or_else(|| error!(NotFound, "there is no such page", "没有这个页面"))
 }
 
 /// Each object that the form names, with what the rules say of it.
-fn beside_objects(visit: &Visit, values: &Pairs, refusals: &[Note], warnings: &[Note]) -> (Table, Vec<String>) {
+fn beside_objects(
+    visit: &Visit,
+    values: &Pairs,
+    refusals: &[Note],
+    warnings: &[Note],
+) -> (Table, Vec<String>) {
     let numbers = forms::items(values.get("numbers"));
     let title_of = |typed: &str| {
-        visit.ask("GetObject", json!({ "number": typed }), 0).map_or((typed.to_owned(), String::new()), |record| {
-            (text(&record, "number").into(), text(&record, "title").into())
-        })
+        visit
+            .ask("GetObject", json!({ "number": typed }), 0)
+            .map_or((typed.to_owned(), String::new()), |record| {
+                (
+                    text(&record, "number").into(),
+                    text(&record, "title").into(),
+                )
+            })
     };
     let mut named: Vec<_> = numbers.into_iter().map(title_of).collect();
-    for note in
-        refusals.iter().chain(warnings).filter(|note| !note.number.is_empty() && (values.get("number").is_empty()))
+    for note in refusals
+        .iter()
+        .chain(warnings)
+        .filter(|note| !note.number.is_empty() && (values.get("number").is_empty()))
     {
-        if named.iter().all(|(known, _)| number::key(known) != number::key(&note.number)) {
+        if named
+            .iter()
+            .all(|(known, _)| number::key(known) != number::key(&note.number))
+        {
             named.push(title_of(&note.number));
         }
     }
     let row = |(known, title): &(String, String)| {
         let about = |notes: &[Note]| -> Vec<String> {
-            let own = notes.iter().filter(|note| number::key(&note.number) == number::key(known));
+            let own = notes
+                .iter()
+                .filter(|note| number::key(&note.number) == number::key(known));
             own.map(|note| {
-                note.message.trim_start_matches(&note.number).trim_start_matches([':', '：', ' ']).to_owned()
+                note.message
+                    .trim_start_matches(&note.number)
+                    .trim_start_matches([':', '：', ' '])
+                    .to_owned()
             })
             .collect()
         };
@@ -66,7 +89,11 @@ fn beside_objects(visit: &Visit, values: &Pairs, refusals: &[Note], warnings: &[
             (_, warned) if !warned.is_empty() => Cell::new(warned.join("\n")).class("long warned"),
             _ => Cell::new(visit.say("Nothing stops it", "无障碍")).class("long clear"),
         };
-        vec![Cell::new(known).to(visit.object_url(known)), Cell::new(title), verdict]
+        vec![
+            Cell::new(known).to(visit.object_url(known)),
+            Cell::new(title),
+            verdict,
+        ]
     };
     let heads = vec![
         visit.say("Number", "总登记号"),
@@ -79,7 +106,14 @@ fn beside_objects(visit: &Visit, values: &Pairs, refusals: &[Note], warnings: &[
         .filter(|note| note.number.is_empty() || named.is_empty())
         .map(|note| note.message.clone())
         .collect();
-    (Table { heads, rows: named.iter().map(row).collect(), empty: "" }, general)
+    (
+        Table {
+            heads,
+            rows: named.iter().map(row).collect(),
+            empty: "",
+        },
+        general,
+    )
 }
 
 fn form_page(
@@ -107,36 +141,60 @@ fn form_page(
             refusal.is_some_and(|error| error.code() == shiqu_domain::Code::OutcomeUnknown),
         ) {
             (true, _) => visit.say("It can be requested.", "可以申请。"),
-            (_, true) => visit
-                .say("Send the form again as it is; it will be recorded only once.", "请原样再次提交，不会重复记录。"),
+            (_, true) => visit.say(
+                "Send the form again as it is; it will be recorded only once.",
+                "请原样再次提交，不会重复记录。",
+            ),
             _ => visit.say("Nothing was recorded.", "未作任何记录。"),
         };
         lines.insert(0, verdict.into());
-        page = page.with(blocks::notice(if refusals.is_empty() { "clear" } else { "refused" }, lines)).with(
-            objects.if_any().filter(|_| {
-                refusals.iter().chain(&warnings).any(|note| !note.number.is_empty()) || refusals.is_empty()
-            }),
-        );
+        page = page
+            .with(blocks::notice(
+                if refusals.is_empty() {
+                    "clear"
+                } else {
+                    "refused"
+                },
+                lines,
+            ))
+            .with(objects.if_any().filter(|_| {
+                refusals
+                    .iter()
+                    .chain(&warnings)
+                    .any(|note| !note.number.is_empty())
+                    || refusals.is_empty()
+            }));
     }
-    let mut inputs: Vec<_> =
-        description.parameters.iter().map(|parameter| Input::of(parameter, values, visit.lang)).collect();
-    inputs.extend(
-        (description.name == "RecordCondition")
-            .then(|| Input::new("file", "photographs", visit.say("Photographs", "现状照片"), values)),
-    );
+    let mut inputs: Vec<_> = description
+        .parameters
+        .iter()
+        .map(|parameter| Input::of(parameter, values, visit.lang))
+        .collect();
+    inputs.extend((description.name == "RecordCondition").then(|| {
+        Input::new(
+            "file",
+            "photographs",
+            visit.say("Photographs", "现状照片"),
+            values,
+        )
+    }));
     let form = Form::post(visit, visit.here(&[]), inputs).group(forms::meta_inputs(
         visit,
         values,
         CORRECTING.contains(&description.name),
     ));
-    let form = form.again(values, refusal).button("", visit.say("Record it", "提交"));
-    Ok(page.with(blocks::hint(visit.say("Starred fields are required.", "带 * 的为必填项。"))).with(
-        if description.name == "RequestLoan" {
+    let form = form
+        .again(values, refusal)
+        .button("", visit.say("Record it", "提交"));
+    Ok(page
+        .with(blocks::hint(
+            visit.say("Starred fields are required.", "带 * 的为必填项。"),
+        ))
+        .with(if description.name == "RequestLoan" {
             form.button("check", visit.say("Only check", "仅预检"))
         } else {
             form
-        },
-    ))
+        }))
 }
 
 pub fn form(visit: &Visit) -> Result<Page> {
@@ -145,14 +203,24 @@ pub fn form(visit: &Visit) -> Result<Page> {
 
 /// Goes on to the page of what was changed, by way of the warnings or the new token if there are any.
 pub async fn done(visit: &Visit, receipt: Receipt, path: &str, query: &[(&str, &str)]) -> Response {
-    let position = if receipt.unchanged { String::new() } else { receipt.position.to_string() };
+    let position = if receipt.unchanged {
+        String::new()
+    } else {
+        receipt.position.to_string()
+    };
     if receipt.warnings.is_empty() && receipt.token.is_none() {
         return Redirect::to(&url(path, &[query, &[("done", &position)]].concat())).into_response();
     }
-    let warnings = (!receipt.warnings.is_empty())
-        .then(|| blocks::notice("warned", receipt.warnings.iter().map(|note| note.message.as_str())));
+    let warnings = (!receipt.warnings.is_empty()).then(|| {
+        blocks::notice(
+            "warned",
+            receipt.warnings.iter().map(|note| note.message.as_str()),
+        )
+    });
     let page = Page {
-        kicker: t!("Event {position}", "事件 {position}").get(visit.lang).into(),
+        kicker: t!("Event {position}", "事件 {position}")
+            .get(visit.lang)
+            .into(),
         ..Page::new(visit.say("Recorded", "已记录"))
     }
     .with(warnings)
@@ -160,7 +228,10 @@ pub async fn done(visit: &Visit, receipt: Receipt, path: &str, query: &[(&str, &
         visit.say("The token, shown this once", "令牌（仅显示这一次）"),
         receipt.token.as_deref().map(blocks::code),
     )
-    .with(blocks::steps(vec![Link::new(visit.say("Continue", "继续"), url(path, query))]));
+    .with(blocks::steps(vec![Link::new(
+        visit.say("Continue", "继续"),
+        url(path, query),
+    )]));
     visit.show(|_| Ok(page)).await
 }
 
@@ -171,7 +242,11 @@ fn subject<'a>(
     values: &'a Pairs,
 ) -> (&'static str, (&'static str, &'a str)) {
     let id = ("id", values.get("id"));
-    match (operation, description.name, forms::items(values.get("numbers")).as_slice()) {
+    match (
+        operation,
+        description.name,
+        forms::items(values.get("numbers")).as_slice(),
+    ) {
         (Operation::Lend, ..) => ("/loan", id),
         (Operation::Exhibit, ..) => ("/exhibition", id),
         (Operation::Administer, "SetPolicy" | "AddProfile", _) => ("/policy", id),
@@ -186,10 +261,16 @@ fn subject<'a>(
 
 async fn carry_out(visit: &Visit, description: &Description, posted: &Posted) -> Result<Receipt> {
     let (command, meta) = (
-        Command::from_json(description.name, forms::parameters(description, &posted.values))?,
+        Command::from_json(
+            description.name,
+            forms::parameters(description, &posted.values),
+        )?,
         forms::meta(&posted.values)?,
     );
-    let mut receipt = visit.registrar().execute(&visit.caller, command, meta.clone()).await?;
+    let mut receipt = visit
+        .registrar()
+        .execute(&visit.caller, command, meta.clone())
+        .await?;
     for photograph in &posted.files {
         let request = AttachFile {
             number: posted.values.get("number").into(),
@@ -200,7 +281,15 @@ async fn carry_out(visit: &Visit, description: &Description, posted: &Posted) ->
         // The assessment stands, so a photograph that fails is a warning.
         if let Err(error) = visit
             .registrar()
-            .attach(&visit.caller, request, Meta { on: meta.on.clone(), ..Meta::default() }, photograph.file.reopen()?)
+            .attach(
+                &visit.caller,
+                request,
+                Meta {
+                    on: meta.on.clone(),
+                    ..Meta::default()
+                },
+                photograph.file.reopen()?,
+            )
             .await
         {
             receipt.warnings.push(Note {
@@ -213,9 +302,12 @@ async fn carry_out(visit: &Visit, description: &Description, posted: &Posted) ->
 }
 
 fn check(visit: &Visit, values: &Pairs) -> Result<Page> {
-    let request: CheckLoan =
-        serde_json::from_value(forms::parameters(&CheckLoan::FORM, values)).map_err(Error::storage)?;
-    match visit.registrar().ask(&visit.caller, &request, &Scope::default()) {
+    let request: CheckLoan = serde_json::from_value(forms::parameters(&CheckLoan::FORM, values))
+        .map_err(Error::storage)?;
+    match visit
+        .registrar()
+        .ask(&visit.caller, &request, &Scope::default())
+    {
         Ok(found) => form_page(visit, values, None, Some((found.problems, found.warnings))),
         Err(error) => form_page(visit, values, Some(&error), None),
     }
@@ -233,7 +325,11 @@ pub async fn submit(visit: Visit, request: Request) -> Response {
                 let (path, key) = subject(description, operation, &posted.values);
                 done(&visit, receipt, path, &[key]).await
             }
-            Err(error) => visit.show(move |visit| form_page(visit, &posted.values, Some(&error), None)).await,
+            Err(error) => {
+                visit
+                    .show(move |visit| form_page(visit, &posted.values, Some(&error), None))
+                    .await
+            }
         })
     };
     visit.answer(submit).await

@@ -37,17 +37,27 @@ pub fn images(owner: (&str, &str), holder: &Value, wanted: fn(&str) -> bool) -> 
     let shown = rows(&holder["attachments"])
         .iter()
         .filter(|file| text(file, "mediaType").starts_with("image/") && wanted(text(file, "kind")));
-    let caption =
-        |file| Some(text(file, "caption")).filter(|caption| !caption.is_empty()).unwrap_or(text(file, "name"));
-    Some(shown.map(|file| Link::new(caption(file), address(owner, file))).collect::<Vec<_>>())
-        .filter(|images| !images.is_empty())
-        .map(blocks::gallery)
+    let caption = |file| {
+        Some(text(file, "caption"))
+            .filter(|caption| !caption.is_empty())
+            .unwrap_or(text(file, "name"))
+    };
+    Some(
+        shown
+            .map(|file| Link::new(caption(file), address(owner, file)))
+            .collect::<Vec<_>>(),
+    )
+    .filter(|images| !images.is_empty())
+    .map(blocks::gallery)
 }
 
 pub fn attachments(visit: &Visit, owner: (&str, &str), holder: &Value) -> Table {
-    let links =
-        rows(&holder["attachments"]).iter().map(|file| Cell::new(visit.say("Open", "打开")).to(address(owner, file)));
-    visit.table(&AttachmentRow::COLUMNS[..4], &holder["attachments"], "").and("", links)
+    let links = rows(&holder["attachments"])
+        .iter()
+        .map(|file| Cell::new(visit.say("Open", "打开")).to(address(owner, file)));
+    visit
+        .table(&AttachmentRow::COLUMNS[..4], &holder["attachments"], "")
+        .and("", links)
 }
 
 fn request<R: Described + DeserializeOwned>(values: &Pairs) -> Result<R> {
@@ -57,7 +67,9 @@ fn request<R: Described + DeserializeOwned>(values: &Pairs) -> Result<R> {
 
 fn form_page(visit: &Visit, values: &Pairs, refusal: Option<Error>) -> Result<Page> {
     visit.need(Operation::Annotate)?;
-    let described = AttachFile::FORM.parameters[3..].iter().map(|parameter| Input::of(parameter, values, visit.lang));
+    let described = AttachFile::FORM.parameters[3..]
+        .iter()
+        .map(|parameter| Input::of(parameter, values, visit.lang));
     let inputs = [Input::new("file", "files", visit.say("Files", "文件"), values).required()]
         .into_iter()
         .chain(described)
@@ -81,13 +93,34 @@ pub fn form(visit: &Visit) -> Result<Page> {
 
 pub async fn attach(visit: Visit, body: Request) -> Response {
     let attach = async {
-        let (posted, mut receipt) =
-            (visit.posted(Operation::Annotate, body).await?, Receipt { unchanged: true, ..Receipt::default() });
+        let (posted, mut receipt) = (
+            visit.posted(Operation::Annotate, body).await?,
+            Receipt {
+                unchanged: true,
+                ..Receipt::default()
+            },
+        );
         for upload in &posted.files {
-            let request = AttachFile { name: upload.name.clone(), ..request(&posted.values)? };
-            match visit.registrar().attach(&visit.caller, request, Meta::default(), upload.file.reopen()?).await {
+            let request = AttachFile {
+                name: upload.name.clone(),
+                ..request(&posted.values)?
+            };
+            match visit
+                .registrar()
+                .attach(
+                    &visit.caller,
+                    request,
+                    Meta::default(),
+                    upload.file.reopen()?,
+                )
+                .await
+            {
                 Ok(done) => receipt = done,
-                Err(error) => return Ok(visit.show(move |visit| form_page(visit, &posted.values, Some(error))).await),
+                Err(error) => {
+                    return Ok(visit
+                        .show(move |visit| form_page(visit, &posted.values, Some(error)))
+                        .await);
+                }
             }
         }
         let (number, loan) = (posted.values.get("number"), posted.values.get("loan"));
@@ -113,26 +146,45 @@ pub fn send(visit: &Visit, download: Download, media_type: &str) -> Response {
         (header::CONTENT_LENGTH, download.info.size.to_string()),
         (
             header::CONTENT_DISPOSITION,
-            format!("{}; filename*=UTF-8''{name}", if media_type == BYTES { "attachment" } else { "inline" }),
+            format!(
+                "{}; filename*=UTF-8''{name}",
+                if media_type == BYTES {
+                    "attachment"
+                } else {
+                    "inline"
+                }
+            ),
         ),
-        (header::CONTENT_SECURITY_POLICY, "default-src 'none'; sandbox".to_owned()),
+        (
+            header::CONTENT_SECURITY_POLICY,
+            "default-src 'none'; sandbox".to_owned(),
+        ),
     ];
     let (visit, parts) = (
         visit.clone(),
-        tokio_util::io::ReaderStream::with_capacity(tokio::fs::File::from_std(download.file), 256 << 10),
+        tokio_util::io::ReaderStream::with_capacity(
+            tokio::fs::File::from_std(download.file),
+            256 << 10,
+        ),
     );
     (
         headers,
-        Body::from_stream(
-            parts.map(move |part| visit.need(download.operation).map_err(std::io::Error::other).and(part)),
-        ),
+        Body::from_stream(parts.map(move |part| {
+            visit
+                .need(download.operation)
+                .map_err(std::io::Error::other)
+                .and(part)
+        })),
     )
         .into_response()
 }
 
 pub async fn file(visit: Visit) -> Response {
     let fetch = async {
-        let (attachment, download) = visit.registrar().attachment(&visit.caller, &request(&visit.query)?).await?;
+        let (attachment, download) = visit
+            .registrar()
+            .attachment(&visit.caller, &request(&visit.query)?)
+            .await?;
         Ok(send(&visit, download, &attachment.media_type))
     };
     visit.answer(fetch).await
@@ -150,16 +202,24 @@ pub fn written(
     write(&file)?;
     file.rewind()?;
     Ok(Download {
-        info: FileInfo { name: name.into(), size: file.metadata()?.len(), lost: Vec::new() },
+        info: FileInfo {
+            name: name.into(),
+            size: file.metadata()?.len(),
+            lost: Vec::new(),
+        },
         file,
         operation,
     })
 }
 
 fn zip_bundle(visit: &Visit, file: &std::fs::File) -> Result<()> {
-    let ((signed, leaves), mut zip) =
-        (visit.registrar().export_log(&visit.caller)?, zip::ZipWriter::new(std::io::BufWriter::new(file)));
-    let options = zip::write::SimpleFileOptions::default().compression_level(Some(1)).large_file(true);
+    let ((signed, leaves), mut zip) = (
+        visit.registrar().export_log(&visit.caller)?,
+        zip::ZipWriter::new(std::io::BufWriter::new(file)),
+    );
+    let options = zip::write::SimpleFileOptions::default()
+        .compression_level(Some(1))
+        .large_file(true);
     for (name, text) in [
         (bundle::CHECKPOINT, signed.checkpoint),
         (bundle::KEY, signed.verifier_key + "\n"),
@@ -176,9 +236,14 @@ fn zip_bundle(visit: &Visit, file: &std::fs::File) -> Result<()> {
 
 fn make(visit: &Visit) -> Result<Download> {
     let (registrar, caller, query) = (visit.registrar(), &visit.caller, &visit.query);
-    let scope = Scope { as_of: query.get("as_of").into(), ..Scope::default() };
+    let scope = Scope {
+        as_of: query.get("as_of").into(),
+        ..Scope::default()
+    };
     let text = |name: &str, text: String| {
-        written(visit, name, Operation::Audit, |mut file| Ok(file.write_all(text.as_bytes())?))
+        written(visit, name, Operation::Audit, |mut file| {
+            Ok(file.write_all(text.as_bytes())?)
+        })
     };
     match visit.path.trim_start_matches("/download/") {
         "export" => registrar.export(caller, &request(query)?, &scope),
@@ -186,16 +251,27 @@ fn make(visit: &Visit) -> Result<Download> {
         "calendar" => registrar.export_calendar(caller, &request(query)?, &scope),
         "report" => registrar.export_report(caller, &request(query)?, &scope),
         "receipt" => registrar.prove(caller, &request(query)?, &scope),
-        "checkpoint" => text(&format!("{}.checkpoint", registrar.today()), registrar.checkpoint(caller)?.checkpoint),
-        "key" => text(bundle::KEY, registrar.checkpoint(caller)?.verifier_key + "\n"),
-        "bundle" => written(visit, &format!("bundle-{}.zip", registrar.today()), Operation::Audit, |file| {
-            zip_bundle(visit, file)
-        }),
+        "checkpoint" => text(
+            &format!("{}.checkpoint", registrar.today()),
+            registrar.checkpoint(caller)?.checkpoint,
+        ),
+        "key" => text(
+            bundle::KEY,
+            registrar.checkpoint(caller)?.verifier_key + "\n",
+        ),
+        "bundle" => written(
+            visit,
+            &format!("bundle-{}.zip", registrar.today()),
+            Operation::Audit,
+            |file| zip_bundle(visit, file),
+        ),
         _ => refuse!(NotFound, "there is no such page", "没有这个页面"),
     }
 }
 
 pub async fn download(visit: Visit) -> Response {
     let maker = visit.clone();
-    visit.answer(async { Ok(send(&visit, blocking(move || make(&maker)).await?, BYTES)) }).await
+    visit
+        .answer(async { Ok(send(&visit, blocking(move || make(&maker)).await?, BYTES)) })
+        .await
 }

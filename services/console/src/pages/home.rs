@@ -25,15 +25,39 @@ pub fn home(visit: &Visit) -> Result<Page> {
         |parameters| visit.ask("ListLoans", parameters, COUNTED_LOANS),
     );
     let card = |count: u64, en, zh, href: &str, pressing: bool| {
-        (count, Link::new(visit.say(en, zh), href).strong(pressing && count > 0))
+        (
+            count,
+            Link::new(visit.say(en, zh), href).strong(pressing && count > 0),
+        )
     };
-    let mut cards = vec![card(status.objects, "Objects", "藏品总数", "/objects", false)];
+    let mut cards = vec![card(
+        status.objects,
+        "Objects",
+        "藏品总数",
+        "/objects",
+        false,
+    )];
     let mut page = Page::new("");
     if visit.may(Operation::ReadRegister) {
-        let (overdue, due) = (loans(json!({ "overdue": true }))?, loans(json!({ "due_soon": true }))?);
+        let (overdue, due) = (
+            loans(json!({ "overdue": true }))?,
+            loans(json!({ "due_soon": true }))?,
+        );
         let count = |list: &Value| rows(list).len() as u64;
-        cards.push(card(status.urgent, "Urgent", "急需修复", "/worklist?priority=urgent", true));
-        cards.push(card(status.repair, "Need repair", "需要修复", "/worklist?priority=repair", false));
+        cards.push(card(
+            status.urgent,
+            "Urgent",
+            "急需修复",
+            "/worklist?priority=urgent",
+            true,
+        ));
+        cards.push(card(
+            status.repair,
+            "Need repair",
+            "需要修复",
+            "/worklist?priority=repair",
+            false,
+        ));
         if role == Role::Conservator {
             cards.push(card(
                 status.never_assessed,
@@ -43,18 +67,43 @@ pub fn home(visit: &Visit) -> Result<Page> {
                 false,
             ));
             page = page
-                .section(visit.say("Treat first", "优先处理"), work_table(visit, &few("ListWork", json!({}))?))
+                .section(
+                    visit.say("Treat first", "优先处理"),
+                    work_table(visit, &few("ListWork", json!({}))?),
+                )
                 .section(
                     visit.say("Checks overdue", "逾期未检查"),
-                    work_table(visit, &few("ListWork", json!({ "list": "checks-overdue" }))?).if_any(),
+                    work_table(
+                        visit,
+                        &few("ListWork", json!({ "list": "checks-overdue" }))?,
+                    )
+                    .if_any(),
                 )
                 .section(
                     visit.say("Open treatments", "进行中的修复"),
-                    visit.table(TreatmentRow::COLUMNS, &few("ListTreatments", json!({}))?, "").if_any(),
+                    visit
+                        .table(
+                            TreatmentRow::COLUMNS,
+                            &few("ListTreatments", json!({}))?,
+                            "",
+                        )
+                        .if_any(),
                 );
         } else {
-            cards.push(card(count(&overdue), "Loans overdue", "逾期借展", "/loans?overdue=on", true));
-            cards.push(card(count(&due), "Loans due soon", "即将到期的借展", "/loans?due_soon=on", false));
+            cards.push(card(
+                count(&overdue),
+                "Loans overdue",
+                "逾期借展",
+                "/loans?overdue=on",
+                true,
+            ));
+            cards.push(card(
+                count(&due),
+                "Loans due soon",
+                "即将到期的借展",
+                "/loans?due_soon=on",
+                false,
+            ));
             let pressing = Value::from([rows(&overdue), rows(&due)].concat());
             page = page.section(
                 visit.say("Loans overdue or due soon", "逾期及即将到期的借展"),
@@ -62,8 +111,12 @@ pub fn home(visit: &Visit) -> Result<Page> {
             );
         }
         if role != Role::Auditor {
-            let promised = work_table(visit, &few("ListWork", json!({ "list": "promised" }))?).if_any();
-            page = page.section(visit.say("Promised while unfit", "已安排借展但状况不宜"), promised);
+            let promised =
+                work_table(visit, &few("ListWork", json!({ "list": "promised" }))?).if_any();
+            page = page.section(
+                visit.say("Promised while unfit", "已安排借展但状况不宜"),
+                promised,
+            );
         }
     }
     if visit.may(Operation::Lend) {
@@ -75,27 +128,49 @@ pub fn home(visit: &Visit) -> Result<Page> {
             )
             .section(
                 visit.say("Deaccessions awaiting approval", "待批准的注销"),
-                visit.table(DeaccessionRow::COLUMNS, &few("ListDeaccessions", json!({}))?, "").if_any(),
+                visit
+                    .table(
+                        DeaccessionRow::COLUMNS,
+                        &few("ListDeaccessions", json!({}))?,
+                        "",
+                    )
+                    .if_any(),
             );
     }
     if role == Role::Auditor {
         cards.push(card(status.position, "Events", "事件总数", "/audit", false));
         page = page.section(
             visit.say("Latest events", "最新事件"),
-            visit.table(HistoryRow::COLUMNS, &few("ListHistory", json!({ "newest_first": true }))?, ""),
+            visit.table(
+                HistoryRow::COLUMNS,
+                &few("ListHistory", json!({ "newest_first": true }))?,
+                "",
+            ),
         );
     } else if role != Role::Conservator {
-        let showing =
-            visit.table(ExhibitionRow::COLUMNS, &few("ListExhibitions", json!({ "current": true }))?, "/exhibition");
-        page = page.section(visit.say("Exhibitions, running and planned", "正在举办及计划中的展览"), showing.if_any());
+        let showing = visit.table(
+            ExhibitionRow::COLUMNS,
+            &few("ListExhibitions", json!({ "current": true }))?,
+            "/exhibition",
+        );
+        page = page.section(
+            visit.say("Exhibitions, running and planned", "正在举办及计划中的展览"),
+            showing.if_any(),
+        );
     }
     let words = Input::new(
         "search",
         "text",
-        visit.say("Find an object by title, creator or number", "按名称、创作者或总登记号查找藏品"),
+        visit.say(
+            "Find an object by title, creator or number",
+            "按名称、创作者或总登记号查找藏品",
+        ),
         &visit.query,
     );
-    let top = Page { kicker: visit.registrar().today().to_string(), ..Page::new(visit.say("Today", "今日概览")) };
+    let top = Page {
+        kicker: visit.registrar().today().to_string(),
+        ..Page::new(visit.say("Today", "今日概览"))
+    };
     let mut top = top
         .with(blocks::cards(cards))
         .with(Form::filter("/objects", vec![words]).button("", visit.say("Search", "检索")));

@@ -65,7 +65,8 @@ impl Observer for Follower<'_> {
     }
 
     fn refused(&mut self, note: RowNote, headers: &[String], cells: Vec<String>) -> Result<()> {
-        self.rows.add(headers, &cells, &note.file, note.row, &note.message)?;
+        self.rows
+            .add(headers, &cells, &note.file, note.row, &note.message)?;
         let shown = &mut locked(&self.job.run).refused;
         shown.extend((shown.len() < SHOWN_NOTES).then_some(note));
         Ok(())
@@ -82,7 +83,8 @@ impl Job {
         found.ok_or_else(|| {
             error!(
                 NotFound,
-                "this upload is no longer kept; upload the file again", "此次上传的文件已不再保留，请重新上传"
+                "this upload is no longer kept; upload the file again",
+                "此次上传的文件已不再保留，请重新上传"
             )
         })
     }
@@ -91,17 +93,28 @@ impl Job {
         self.uploads
             .iter()
             .filter(|upload| upload.input == input)
-            .map(|upload| File { name: upload.name.clone(), path: upload.file.path().into() })
+            .map(|upload| File {
+                name: upload.name.clone(),
+                path: upload.file.path().into(),
+            })
             .collect()
     }
 
     /// Starts a run, unless one is going on, and goes to the job's page.
     fn start(self: Arc<Self>, visit: &Visit, values: Pairs, request: Import) -> Result<Response> {
-        let (onward, visit, meta) =
-            (Redirect::to(&url("/import/job", &[("id", &self.id)])), visit.clone(), forms::meta(&values)?);
+        let (onward, visit, meta) = (
+            Redirect::to(&url("/import/job", &[("id", &self.id)])),
+            visit.clone(),
+            forms::meta(&values)?,
+        );
         let mut run = locked(&self.run);
         if !run.is_running {
-            *run = Run { values, request: request.clone(), is_running: true, ..Run::default() };
+            *run = Run {
+                values,
+                request: request.clone(),
+                is_running: true,
+                ..Run::default()
+            };
             let job = self.clone();
             tokio::task::spawn_blocking(move || {
                 let import = || {
@@ -130,55 +143,105 @@ impl Job {
 fn profile_input(visit: &Visit, values: &Pairs) -> Result<Input> {
     let mut profiles = visit.registrar().profiles()?;
     profiles.sort_by_key(|profile| profile.name != shiqu_domain::profile::DEFAULT);
-    Ok(Input::new("select", "profile", visit.say("Profile", "著录规范"), values)
-        .options(profiles.iter().map(|profile| (profile.name.as_str(), profile.label(visit.lang)))))
+    Ok(Input::new(
+        "select",
+        "profile",
+        visit.say("Profile", "著录规范"),
+        values,
+    )
+    .options(
+        profiles
+            .iter()
+            .map(|profile| (profile.name.as_str(), profile.label(visit.lang))),
+    ))
 }
 
 pub fn start(visit: &Visit) -> Result<Page> {
     visit.need(Operation::Import)?;
     let inputs = vec![
-        Input::new("file", "files", visit.say("Spreadsheet or VRA file", "表格或 VRA 文件"), &visit.query).required(),
+        Input::new(
+            "file",
+            "files",
+            visit.say("Spreadsheet or VRA file", "表格或 VRA 文件"),
+            &visit.query,
+        )
+        .required(),
         profile_input(visit, &visit.query)?,
         Input::new(
             "file",
             "joins",
-            visit.say("Side tables, if it is a relational export", "附表（如为关系型导出）"),
+            visit.say(
+                "Side tables, if it is a relational export",
+                "附表（如为关系型导出）",
+            ),
             &visit.query,
         ),
     ];
     let (batches, profiles) = (
-        Value::from_iter(rows(&visit.ask("ListImports", json!({}), 5_000)?).iter().rev().take(50).cloned()),
+        Value::from_iter(
+            rows(&visit.ask("ListImports", json!({}), 5_000)?)
+                .iter()
+                .rev()
+                .take(50)
+                .cloned(),
+        ),
         visit.registrar().profiles()?,
     );
     let undo = rows(&batches).iter().map(|batch| {
-        Cell::new(visit.say("Undo", "撤销")).to(url("/import/revert", &[("batch", text(batch, "batch"))]))
+        Cell::new(visit.say("Undo", "撤销"))
+            .to(url("/import/revert", &[("batch", text(batch, "batch"))]))
     });
-    let templates = profiles
-        .iter()
-        .map(|profile| Link::new(profile.label(visit.lang), url("/download/template", &[("name", &profile.name)])));
+    let templates = profiles.iter().map(|profile| {
+        Link::new(
+            profile.label(visit.lang),
+            url("/download/template", &[("name", &profile.name)]),
+        )
+    });
     Ok(Page::new(visit.say("Import", "导入"))
         .with(blocks::hint(visit.say(
             "Upload the file as it is. You will see how it is read before anything is written.",
             "按原样上传即可。写入之前，您会先看到文件的读取结果。",
         )))
-        .with(Form::post(visit, "/import", inputs).button("", visit.say("Upload and try it", "上传并试运行")))
-        .section(visit.say("Blank templates", "空白模板"), blocks::actions(templates.collect()))
+        .with(
+            Form::post(visit, "/import", inputs)
+                .button("", visit.say("Upload and try it", "上传并试运行")),
+        )
+        .section(
+            visit.say("Blank templates", "空白模板"),
+            blocks::actions(templates.collect()),
+        )
         .section(
             visit.say("Earlier imports", "历次导入"),
-            visit.table(ImportRow::COLUMNS, &batches, "").and("", undo).if_any(),
+            visit
+                .table(ImportRow::COLUMNS, &batches, "")
+                .and("", undo)
+                .if_any(),
         ))
 }
 
 pub async fn upload(visit: Visit, request: Request) -> Response {
     let upload = async {
         let posted = visit.posted(Operation::Import, request).await?;
-        let (id, owner, refused_rows) =
-            (shiqu_registrar::new_command_id(), visit.caller.name.clone(), visit.registrar().temporary_file()?);
-        let job = Arc::new(Job { id, owner, uploads: posted.files, refused_rows, run: Mutex::default() });
+        let (id, owner, refused_rows) = (
+            shiqu_registrar::new_command_id(),
+            visit.caller.name.clone(),
+            visit.registrar().temporary_file()?,
+        );
+        let job = Arc::new(Job {
+            id,
+            owner,
+            uploads: posted.files,
+            refused_rows,
+            run: Mutex::default(),
+        });
         let mut jobs = locked(&visit.console.imports.0);
         jobs.push_front(job.clone());
         jobs.truncate(KEPT_JOBS);
-        let request = Import { profile: posted.values.get("profile").into(), dry_run: true, ..Import::default() };
+        let request = Import {
+            profile: posted.values.get("profile").into(),
+            dry_run: true,
+            ..Import::default()
+        };
         job.start(&visit, posted.values, request)
     };
     visit.answer(upload).await
@@ -186,10 +249,14 @@ pub async fn upload(visit: Visit, request: Request) -> Response {
 
 pub async fn run(visit: Visit, request: Request) -> Response {
     let run = async {
-        let (values, job) = (visit.posted(Operation::Import, request).await?.values, Job::of(&visit)?);
+        let (values, job) = (
+            visit.posted(Operation::Import, request).await?.values,
+            Job::of(&visit)?,
+        );
         let (last, mut request) = (
             locked(&job.run).clone(),
-            serde_json::from_value::<Import>(forms::parameters(&Import::FORM, &values)).map_err(Error::storage)?,
+            serde_json::from_value::<Import>(forms::parameters(&Import::FORM, &values))
+                .map_err(Error::storage)?,
         );
         // The terms that were chosen belong to the profile that they were chosen under.
         let is_same_profile = request.profile == last.request.profile;
@@ -199,7 +266,11 @@ pub async fn run(visit: Visit, request: Request) -> Response {
             .map(|report| report.mapping)
             .filter(|_| is_same_profile)
             .unwrap_or_default();
-        request.map = if is_same_profile { last.request.map } else { Vec::new() };
+        request.map = if is_same_profile {
+            last.request.map
+        } else {
+            Vec::new()
+        };
         for (index, column) in columns.iter().enumerate() {
             request.map.extend(
                 Some(values.get(&format!("column:{index}")))
@@ -219,28 +290,46 @@ pub async fn run(visit: Visit, request: Request) -> Response {
 }
 
 fn settings(visit: &Visit, run: &Run) -> Result<Form> {
-    let (profile, values) = (visit.registrar().profile(&run.request.profile)?, &run.values);
+    let (profile, values) = (
+        visit.registrar().profile(&run.request.profile)?,
+        &run.values,
+    );
     let options = Import::FORM
         .parameters
         .iter()
         .filter(|parameter| OPTIONS.contains(&parameter.name))
         .map(|parameter| Input::of(parameter, values, visit.lang));
-    let mut inputs: Vec<_> = [profile_input(visit, values)?].into_iter().chain(options).collect();
+    let mut inputs: Vec<_> = [profile_input(visit, values)?]
+        .into_iter()
+        .chain(options)
+        .collect();
     inputs.push(
         Input::new(
             "textarea",
             "default",
-            visit.say("Values for blank cells, a line each", "空白项的默认值，每行一项"),
+            visit.say(
+                "Values for blank cells, a line each",
+                "空白项的默认值，每行一项",
+            ),
             values,
         )
         .hint(visit.say("Current location=Store 1", "所在位置=一号库")),
     );
-    inputs.push(Input::new("text", "reason", visit.say("Reason", "原因"), values));
+    inputs.push(Input::new(
+        "text",
+        "reason",
+        visit.say("Reason", "原因"),
+        values,
+    ));
     let column = |(index, column): (usize, &shiqu_registrar::import::ColumnRow)| {
         let local = if column.term.starts_with(field::LOCAL) || column.term.starts_with("shiqu:") {
             column.term.clone()
         } else {
-            format!("{}{}", field::LOCAL, column.header.trim_start_matches(field::LOCAL))
+            format!(
+                "{}{}",
+                field::LOCAL,
+                column.header.trim_start_matches(field::LOCAL)
+            )
         };
         let fixed = [
             (local, visit.say("Keep as a local field", "保留为本地字段")),
@@ -275,7 +364,11 @@ fn settings(visit: &Visit, run: &Run) -> Result<Form> {
         });
     }
     Ok(form
-        .group(Group { legend: visit.say("Options", "选项").into(), open: true, inputs })
+        .group(Group {
+            legend: visit.say("Options", "选项").into(),
+            open: true,
+            inputs,
+        })
         .button("try", visit.say("Try again", "重新试运行"))
         .button("import", visit.say("Import now", "正式导入")))
 }
@@ -283,24 +376,41 @@ fn settings(visit: &Visit, run: &Run) -> Result<Form> {
 pub fn job(visit: &Visit) -> Result<Page> {
     let job = Job::of(visit)?;
     let run = locked(&job.run).clone();
-    let title = if run.request.dry_run { visit.say("Dry run", "试运行") } else { visit.say("Import", "导入") };
+    let title = if run.request.dry_run {
+        visit.say("Dry run", "试运行")
+    } else {
+        visit.say("Import", "导入")
+    };
     let page = Page {
-        kicker: job.uploads.iter().map(|upload| upload.name.as_str()).collect::<Vec<_>>().join(", "),
+        kicker: job
+            .uploads
+            .iter()
+            .map(|upload| upload.name.as_str())
+            .collect::<Vec<_>>()
+            .join(", "),
         ..Page::new(title)
     };
     let report = match &run.outcome {
         None => {
             let (part, rows) = run.progress;
-            return Ok(Page { refresh: true, ..page }
-                .with(blocks::progress((part * 100.0) as u32))
-                .with(blocks::hint(t!("{rows} rows read so far.", "已读取 {rows} 行。").get(visit.lang))));
+            return Ok(Page {
+                refresh: true,
+                ..page
+            }
+            .with(blocks::progress((part * 100.0) as u32))
+            .with(blocks::hint(
+                t!("{rows} rows read so far.", "已读取 {rows} 行。").get(visit.lang),
+            )));
         }
-        Some(Err(error)) => return Ok(page.refused(error, visit.lang).with(settings(visit, &run)?)),
+        Some(Err(error)) => {
+            return Ok(page.refused(error, visit.lang).with(settings(visit, &run)?));
+        }
         Some(Ok(report)) => report,
     };
-    let (refused_rows, count) = (url("/import/refused", &[("id", &job.id)]), |count, en, zh, href: &str| {
-        (count, Link::new(visit.say(en, zh), href))
-    });
+    let (refused_rows, count) = (
+        url("/import/refused", &[("id", &job.id)]),
+        |count, en, zh, href: &str| (count, Link::new(visit.say(en, zh), href)),
+    );
     let mut cards = vec![
         count(report.created, "New", "新建", "/objects"),
         count(report.updated, "Updated", "更新", "/objects"),
@@ -318,10 +428,21 @@ pub fn job(visit: &Visit) -> Result<Page> {
     } else {
         visit.say("The import is finished.", "导入已完成。")
     };
-    let mut page =
-        page.with(blocks::notice(if report.dry_run { "warned" } else { "clear" }, [said])).with(blocks::cards(cards));
-    let notes =
-        |notes: &[RowNote]| visit.table(RowNote::COLUMNS, &json!(notes[..notes.len().min(SHOWN_NOTES)]), "").if_any();
+    let mut page = page
+        .with(blocks::notice(
+            if report.dry_run { "warned" } else { "clear" },
+            [said],
+        ))
+        .with(blocks::cards(cards));
+    let notes = |notes: &[RowNote]| {
+        visit
+            .table(
+                RowNote::COLUMNS,
+                &json!(notes[..notes.len().min(SHOWN_NOTES)]),
+                "",
+            )
+            .if_any()
+    };
     if run.refused.iter().any(|note| note.code == "NUMBER_MISSING") {
         page = page.with(blocks::notice(
             "warned",
@@ -333,16 +454,25 @@ pub fn job(visit: &Visit) -> Result<Page> {
     }
     page = page.section(
         visit.say("Mapping and options", "映射与选项"),
-        settings(visit, &run).map(Option::from)?.filter(|_| report.dry_run),
+        settings(visit, &run)
+            .map(Option::from)?
+            .filter(|_| report.dry_run),
     );
     if let Some(sample) = report.samples.first() {
         let mut fields = objects::fields(visit, &json!(sample))?;
-        fields.iter_mut().for_each(|(_, cell)| cell.text = shiqu_domain::language::excerpt(&cell.text));
-        page =
-            page.section(visit.say("The first record, as it was read", "第一条记录的读取结果"), blocks::pairs(fields));
+        fields
+            .iter_mut()
+            .for_each(|(_, cell)| cell.text = shiqu_domain::language::excerpt(&cell.text));
+        page = page.section(
+            visit.say("The first record, as it was read", "第一条记录的读取结果"),
+            blocks::pairs(fields),
+        );
     }
     let fetch = (report.refused_count > 0).then(|| {
-        blocks::actions(vec![Link::new(visit.say("Download the refused rows", "下载被拒绝的行"), refused_rows)])
+        blocks::actions(vec![Link::new(
+            visit.say("Download the refused rows", "下载被拒绝的行"),
+            refused_rows,
+        )])
     });
     Ok(page
         .section(visit.say("Warnings", "警告"), notes(&report.warnings))
@@ -366,7 +496,12 @@ pub fn ask_to_revert(visit: &Visit) -> Result<Page> {
     let form = Form::post(
         visit,
         visit.here(&[]),
-        vec![Input::new("text", "reason", visit.say("Reason", "原因"), &visit.query)],
+        vec![Input::new(
+            "text",
+            "reason",
+            visit.say("Reason", "原因"),
+            &visit.query,
+        )],
     );
     Ok(Page { kicker: visit.query.get("batch").into(), ..Page::new(RevertImport::FORM.title.get(visit.lang)) }
         .with(blocks::hint(visit.say(
@@ -382,10 +517,15 @@ pub async fn revert(visit: Visit, request: Request) -> Response {
         let page = |visit: &Visit| {
             let report = visit.registrar().revert_import(
                 &visit.caller,
-                &RevertImport { batch: visit.query.get("batch").into() },
+                &RevertImport {
+                    batch: visit.query.get("batch").into(),
+                },
                 meta,
             )?;
-            let (count, kept) = (report.reverted, report.refused.iter().map(|note| note.message.as_str()));
+            let (count, kept) = (
+                report.reverted,
+                report.refused.iter().map(|note| note.message.as_str()),
+            );
             let page = Page::new(RevertImport::FORM.title.get(visit.lang)).with(blocks::notice(
                 "clear",
                 [t!("{count} record(s) undone.", "已撤销 {count} 条记录。").get(visit.lang)],

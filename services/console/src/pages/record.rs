@@ -32,10 +32,20 @@ fn stored(visit: &Visit, number: &str) -> Result<Pairs> {
         ("version".into(), record["version"].to_string()),
     ];
     values.extend(
-        fields.iter().filter(|field| vra4::is_root(field)).map(|root| (format!("{TERM}recordType"), root.term.clone())),
+        fields
+            .iter()
+            .filter(|field| vra4::is_root(field))
+            .map(|root| (format!("{TERM}recordType"), root.term.clone())),
     );
-    let said = summary::values(&profile, &fields[1..]).into_iter().filter(|value| !value.field.text.trim().is_empty());
-    values.extend(said.map(|value| (format!("{TERM}{}", value.name), value.field.text.trim().to_owned())));
+    let said = summary::values(&profile, &fields[1..])
+        .into_iter()
+        .filter(|value| !value.field.text.trim().is_empty());
+    values.extend(said.map(|value| {
+        (
+            format!("{TERM}{}", value.name),
+            value.field.text.trim().to_owned(),
+        )
+    }));
     Ok(Pairs(values))
 }
 
@@ -58,9 +68,17 @@ fn takes_text(profile: &Profile, term: &Term, is_new: bool) -> bool {
 
 fn inputs(visit: &Visit, profile: &Profile, name: &str, values: &Pairs) -> Vec<Input> {
     let (term, key) = (profile.term(name), format!("{TERM}{name}"));
-    let texts: Vec<_> = values.0.iter().filter(|(held, _)| *held == key).map(|(_, text)| text.as_str()).collect();
+    let texts: Vec<_> = values
+        .0
+        .iter()
+        .filter(|(held, _)| *held == key)
+        .map(|(_, text)| text.as_str())
+        .collect();
     let input = |text: &&str| Input {
-        kind: if text.contains('\n') || text.len() > 150 || term.is_some_and(|term| term.form == Shape::Prose) {
+        kind: if text.contains('\n')
+            || text.len() > 150
+            || term.is_some_and(|term| term.form == Shape::Prose)
+        {
             "textarea"
         } else {
             "text"
@@ -68,36 +86,64 @@ fn inputs(visit: &Visit, profile: &Profile, name: &str, values: &Pairs) -> Vec<I
         name: key.clone(),
         label: profile.label_of(name, visit.lang).into(),
         value: (*text).into(),
-        marked: term.is_some_and(|term| term.obligation == Obligation::Mandatory && term.name != "identifier"),
-        options: term.iter().flat_map(|term| &term.values).map(|value| (value.clone(), String::new())).collect(),
+        marked: term.is_some_and(|term| {
+            term.obligation == Obligation::Mandatory && term.name != "identifier"
+        }),
+        options: term
+            .iter()
+            .flat_map(|term| &term.values)
+            .map(|value| (value.clone(), String::new()))
+            .collect(),
         ..Input::default()
     };
-    (if texts.is_empty() { &[""][..] } else { &texts }).iter().map(input).collect()
+    (if texts.is_empty() { &[""][..] } else { &texts })
+        .iter()
+        .map(input)
+        .collect()
 }
 
 fn form_page(visit: &Visit, values: &Pairs, refusal: Option<&Error>) -> Result<Page> {
     visit.need(Operation::Catalogue)?;
-    let (is_new, profile) = (visit.path == "/accession", visit.registrar().profile(values.get("profile"))?);
+    let (is_new, profile) = (
+        visit.path == "/accession",
+        visit.registrar().profile(values.get("profile"))?,
+    );
     let (mut page, mut form) = if is_new {
         let choice = |other: &std::sync::Arc<Profile>| {
-            Link::new(other.label(visit.lang), url("/accession", &[("profile", &other.name)]))
-                .strong(other.name == profile.name)
+            Link::new(
+                other.label(visit.lang),
+                url("/accession", &[("profile", &other.name)]),
+            )
+            .strong(other.name == profile.name)
         };
-        let number = Input::new("text", "number", visit.say("Registration number", "总登记号"), values).required();
+        let number = Input::new(
+            "text",
+            "number",
+            visit.say("Registration number", "总登记号"),
+            values,
+        )
+        .required();
         let set = Input::new(
             "text",
             "part_of",
-            visit.say("Number of its set, if it is a part", "所属套件的总登记号（如为分件）"),
+            visit.say(
+                "Number of its set, if it is a part",
+                "所属套件的总登记号（如为分件）",
+            ),
             values,
         );
-        let page = Page::new(visit.say("Accession an object", "入藏登记"))
-            .with(blocks::actions(visit.registrar().profiles()?.iter().map(choice).collect()));
+        let page = Page::new(visit.say("Accession an object", "入藏登记")).with(blocks::actions(
+            visit.registrar().profiles()?.iter().map(choice).collect(),
+        ));
         (page, Form::post(visit, visit.here(&[]), vec![number, set]))
     } else {
         // After a stale edit the typed values stay, and the version is the new one, so that sending again is a choice.
-        let is_stale = refusal.is_some_and(|error| error.code() == shiqu_domain::Code::StaleVersion);
+        let is_stale =
+            refusal.is_some_and(|error| error.code() == shiqu_domain::Code::StaleVersion);
         let version = if is_stale {
-            stored(visit, values.get("number"))?.get("version").to_owned()
+            stored(visit, values.get("number"))?
+                .get("version")
+                .to_owned()
         } else {
             values.get("version").to_owned()
         };
@@ -106,9 +152,17 @@ fn form_page(visit: &Visit, values: &Pairs, refusal: Option<&Error>) -> Result<P
             .hide("version", &version);
         let form = form.hide(
             "opened",
-            Some(values.get("opened")).filter(|opened| !opened.is_empty()).unwrap_or(values.get("version")),
+            Some(values.get("opened"))
+                .filter(|opened| !opened.is_empty())
+                .unwrap_or(values.get("version")),
         );
-        (Page { kicker: values.get("number").into(), ..Page::new(visit.say("Edit the record", "修改记录")) }, form)
+        (
+            Page {
+                kicker: values.get("number").into(),
+                ..Page::new(visit.say("Edit the record", "修改记录"))
+            },
+            form,
+        )
     };
     let element_of = |term: &Term| {
         std::iter::successors(profile.term(&term.name), |term| profile.term(&term.parent))
@@ -119,13 +173,27 @@ fn form_page(visit: &Visit, values: &Pairs, refusal: Option<&Error>) -> Result<P
         let terms: Vec<_> = profile
             .terms
             .iter()
-            .filter(|term| element_of(term).as_ref() == Some(&element.name) && takes_text(&profile, term, is_new))
+            .filter(|term| {
+                element_of(term).as_ref() == Some(&element.name)
+                    && takes_text(&profile, term, is_new)
+            })
             .collect();
-        let inputs: Vec<_> = terms.iter().flat_map(|term| inputs(visit, &profile, &term.name, values)).collect();
-        let open = inputs.iter().any(|input| input.marked || !input.value.is_empty())
-            || terms.iter().any(|term| USUAL.contains(&term.means.as_str()));
+        let inputs: Vec<_> = terms
+            .iter()
+            .flat_map(|term| inputs(visit, &profile, &term.name, values))
+            .collect();
+        let open = inputs
+            .iter()
+            .any(|input| input.marked || !input.value.is_empty())
+            || terms
+                .iter()
+                .any(|term| USUAL.contains(&term.means.as_str()));
         if !inputs.is_empty() {
-            form = form.group(Group { legend: element.label(visit.lang).into(), open, inputs });
+            form = form.group(Group {
+                legend: element.label(visit.lang).into(),
+                open,
+                inputs,
+            });
         }
     }
     let mut local: Vec<_> = values
@@ -140,13 +208,23 @@ fn form_page(visit: &Visit, values: &Pairs, refusal: Option<&Error>) -> Result<P
         form = form.group(Group {
             legend: visit.say("Local fields", "本地字段").into(),
             open: true,
-            inputs: local.iter().flat_map(|name| inputs(visit, &profile, name, values)).collect(),
+            inputs: local
+                .iter()
+                .flat_map(|name| inputs(visit, &profile, name, values))
+                .collect(),
         });
     }
-    page = refusal.iter().fold(page, |page, error| page.refused(error, visit.lang));
+    page = refusal
+        .iter()
+        .fold(page, |page, error| page.refused(error, visit.lang));
     let help = visit.say("The standard wants the starred elements; a record without them is kept, and marked incomplete. Separate several values with a full-width semicolon.", "带 * 的是标准规定的必备元素；缺少时记录仍会保存，但标为不完整。多个值之间用全角分号“；”分隔。");
-    form = form.hide("profile", &profile.name).group(forms::meta_inputs(visit, values, !is_new)).again(values, refusal);
-    Ok(page.with(blocks::hint(help)).with(form.button("", visit.say("Save", "保存"))))
+    form = form
+        .hide("profile", &profile.name)
+        .group(forms::meta_inputs(visit, values, !is_new))
+        .again(values, refusal);
+    Ok(page
+        .with(blocks::hint(help))
+        .with(form.button("", visit.say("Save", "保存"))))
 }
 
 pub fn accession(visit: &Visit) -> Result<Page> {
@@ -159,7 +237,11 @@ pub fn edit(visit: &Visit) -> Result<Page> {
 }
 
 fn fields(values: &Pairs) -> Vec<Field> {
-    values.0.iter().filter_map(|(name, text)| Some(Field::new(name.strip_prefix(TERM)?, text.trim()))).collect()
+    values
+        .0
+        .iter()
+        .filter_map(|(name, text)| Some(Field::new(name.strip_prefix(TERM)?, text.trim())))
+        .collect()
 }
 
 /// The command that the form asks for. An edit sends only the terms that the user changed.
@@ -186,10 +268,18 @@ fn command(visit: &Visit, values: &Pairs) -> Result<Option<Command>> {
             .map(|field| field.text.clone())
             .collect::<Vec<_>>()
     };
-    let changed: Vec<_> =
-        typed.iter().filter(|field| said(&typed, &field.term) != said(&opened, &field.term)).cloned().collect();
+    let changed: Vec<_> = typed
+        .iter()
+        .filter(|field| said(&typed, &field.term) != said(&opened, &field.term))
+        .cloned()
+        .collect();
     Ok((!changed.is_empty()).then(|| {
-        AmendObject { number, fields: changed, expected_version: values.get("version").parse().unwrap_or(0) }.into()
+        AmendObject {
+            number,
+            fields: changed,
+            expected_version: values.get("version").parse().unwrap_or(0),
+        }
+        .into()
     }))
 }
 
@@ -198,13 +288,31 @@ pub async fn save(visit: Visit, request: Request) -> Response {
         let values = visit.posted(Operation::Catalogue, request).await?.values;
         let outcome = async {
             let Some(command) = command(&visit, &values)? else {
-                return Ok(shiqu_registrar::Receipt { unchanged: true, ..Default::default() });
+                return Ok(shiqu_registrar::Receipt {
+                    unchanged: true,
+                    ..Default::default()
+                });
             };
-            visit.registrar().execute(&visit.caller, command, forms::meta(&values)?).await
+            visit
+                .registrar()
+                .execute(&visit.caller, command, forms::meta(&values)?)
+                .await
         };
         Ok(match outcome.await {
-            Ok(receipt) => done(&visit, receipt, "/object", &[("number", values.get("number"))]).await,
-            Err(error) => visit.show(move |visit| form_page(visit, &values, Some(&error))).await,
+            Ok(receipt) => {
+                done(
+                    &visit,
+                    receipt,
+                    "/object",
+                    &[("number", values.get("number"))],
+                )
+                .await
+            }
+            Err(error) => {
+                visit
+                    .show(move |visit| form_page(visit, &values, Some(&error)))
+                    .await
+            }
         })
     };
     visit.answer(save).await

@@ -35,10 +35,15 @@ fn parser<R: Read>(separator: u8, source: R) -> csv::Reader<R> {
 impl Dialect {
     /// The separator that gives the most known headers and, after that, the most rows of one width.
     pub fn of(sample: &str, options: &Options, profile: &Profile) -> Self {
-        if let Some([separator, b'\n' | b'"', ..]) =
-            sample.trim_start_matches('"').strip_prefix("sep=").map(str::as_bytes)
+        if let Some([separator, b'\n' | b'"', ..]) = sample
+            .trim_start_matches('"')
+            .strip_prefix("sep=")
+            .map(str::as_bytes)
         {
-            return Self { separator: *separator, declared: true };
+            return Self {
+                separator: *separator,
+                declared: true,
+            };
         }
         let merit = |separator: &u8| {
             let rows: Vec<_> = parser(*separator, sample.as_bytes())
@@ -47,12 +52,22 @@ impl Dialect {
                 .take(SAMPLED_ROWS)
                 .filter(|row| row.len() > 1)
                 .collect();
-            let known = rows.iter().map(|row| header::score(row.iter(), options, profile)).max().unwrap_or(0);
-            let alike =
-                rows.iter().map(|row| rows.iter().filter(|other| other.len() == row.len()).count()).max().unwrap_or(0);
+            let known = rows
+                .iter()
+                .map(|row| header::score(row.iter(), options, profile))
+                .max()
+                .unwrap_or(0);
+            let alike = rows
+                .iter()
+                .map(|row| rows.iter().filter(|other| other.len() == row.len()).count())
+                .max()
+                .unwrap_or(0);
             (known, alike)
         };
-        Self { separator: SEPARATORS.into_iter().max_by_key(merit).unwrap_or(b','), declared: false }
+        Self {
+            separator: SEPARATORS.into_iter().max_by_key(merit).unwrap_or(b','),
+            declared: false,
+        }
     }
 }
 
@@ -135,9 +150,16 @@ fn could_be_rows(record: &csv::StringRecord, separator: u8) -> bool {
         })
 }
 
-pub(super) fn each_row(file: &File, encoding: &'static Encoding, dialect: Dialect, visit: Visit<'_>) -> Result<()> {
-    let (text, size) =
-        (Text::open(&file.path, encoding).map_err(unreadable)?, file.path.metadata().map_err(unreadable)?.len());
+pub(super) fn each_row(
+    file: &File,
+    encoding: &'static Encoding,
+    dialect: Dialect,
+    visit: Visit<'_>,
+) -> Result<()> {
+    let (text, size) = (
+        Text::open(&file.path, encoding).map_err(unreadable)?,
+        file.path.metadata().map_err(unreadable)?.len(),
+    );
     let feed = Feed {
         text: text.chain("\u{FFFF}\n".as_bytes()),
         separator: dialect.separator,
@@ -149,12 +171,21 @@ pub(super) fn each_row(file: &File, encoding: &'static Encoding, dialect: Dialec
     };
     let (mut reader, mut record) = (parser(dialect.separator, feed), csv::StringRecord::new());
     let (mut number, mut inner_lines, mut width) = (0, 0, 0);
-    while reader.read_record(&mut record).map_err(|cause| unreadable(format!("row {}: {cause}", number + 1)))? {
-        let breaks = record.as_slice().bytes().filter(|byte| *byte == b'\n').count() as u64;
+    while reader
+        .read_record(&mut record)
+        .map_err(|cause| unreadable(format!("row {}: {cause}", number + 1)))?
+    {
+        let breaks = record
+            .as_slice()
+            .bytes()
+            .filter(|byte| *byte == b'\n')
+            .count() as u64;
         let is_open = record.len() > 1 || record.as_slice() != END;
         inner_lines += breaks;
         // Rows count as a spreadsheet shows them: blank lines do, and line breaks inside a cell do not.
-        number = (reader.position().line() - 1).saturating_sub(inner_lines).max(number + 1);
+        number = (reader.position().line() - 1)
+            .saturating_sub(inner_lines)
+            .max(number + 1);
         let (next_line, feed) = (reader.position().line(), reader.get_mut());
         feed.row_bytes = 0;
         let misquoted = feed.misquoted.partition_point(|line| *line < next_line);
@@ -164,7 +195,9 @@ pub(super) fn each_row(file: &File, encoding: &'static Encoding, dialect: Dialec
         }
         // A stray quote joins rows without leaving any open; the joined cell then holds whole rows.
         let is_row = |line: &str| width > 2 && width_of(line, dialect.separator) >= width;
-        let swallowed = breaks > 0 && record.len() != width && record.iter().any(|cell| cell.lines().any(is_row));
+        let swallowed = breaks > 0
+            && record.len() != width
+            && record.iter().any(|cell| cell.lines().any(is_row));
         let fault = (swallowed || misquoted > 0 || record.as_slice().trim_end().ends_with(END)).then(|| {
             let message = t!(
                 "a quote opens here and swallows the {breaks} line(s) after it; close or double it",
@@ -179,10 +212,21 @@ pub(super) fn each_row(file: &File, encoding: &'static Encoding, dialect: Dialec
             );
             Problem::new(Code::StrayQuote, message)
         });
-        width = if fault.is_none() { width.max(record.len()) } else { width };
+        width = if fault.is_none() {
+            width.max(record.len())
+        } else {
+            width
+        };
         let progress = reader.get_ref().text.get_ref().0.progress as f64 / size.max(1) as f64;
         let cells = record.iter().map(Into::into).collect();
-        if !visit(Row { number, cells, retyped: Vec::new(), fault, doubt, progress })? {
+        if !visit(Row {
+            number,
+            cells,
+            retyped: Vec::new(),
+            fault,
+            doubt,
+            progress,
+        })? {
             break;
         }
     }

@@ -12,7 +12,18 @@ fn is_ditto(cell: &str) -> bool {
 /// Whether the cell only marks a blank, in a column where its text would become a number, a place, a
 /// priority or an exhibition.
 pub(super) fn says_nothing(term: &str, cell: &str) -> bool {
-    const MARKS: [&str; 10] = ["", "na", "none", "unknown", "无", "暂无", "不详", "未知", "待定", "未评估"];
+    const MARKS: [&str; 10] = [
+        "",
+        "na",
+        "none",
+        "unknown",
+        "无",
+        "暂无",
+        "不详",
+        "未知",
+        "待定",
+        "未评估",
+    ];
     cell.len() < 12
         && [NUMBER, LOCATION, "priority", EXHIBITION, "exhibitionTitle"].contains(&term)
         // A ditto under the priority stands for one, and an urgent object must not slip off the list.
@@ -30,7 +41,9 @@ pub(super) fn about(
     let is_scientific = || term == NUMBER && cell.contains("E+") && cell.parse::<f64>().is_ok();
     let is_count_of_days = || {
         (cell.len() == 5 || retyped)
-            && cell.parse::<i32>().is_ok_and(|days| retyped || (10_000..80_000).contains(&days))
+            && cell
+                .parse::<i32>()
+                .is_ok_and(|days| retyped || (10_000..80_000).contains(&days))
     };
     Some(if is_ditto(cell) {
         (

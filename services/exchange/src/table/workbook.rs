@@ -6,8 +6,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use calamine::{
-    Data, Dimensions, ExcelDateTime, ExcelDateTimeType, Ods, Reader, SheetVisible, Sheets, Xls, XlsError, XlsOptions,
-    Xlsb, Xlsx,
+    Data, Dimensions, ExcelDateTime, ExcelDateTimeType, Ods, Reader, SheetVisible, Sheets, Xls,
+    XlsError, XlsOptions, Xlsb, Xlsx,
 };
 use shiqu_domain::profile::Profile;
 use shiqu_domain::{Code, Day, Error, Problem, Result, error, fold, limits, refuse, t};
@@ -22,7 +22,9 @@ type Workbook = Sheets<BufReader<std::fs::File>>;
 
 /// The parser can panic on a damaged file.
 fn careful<T, E: std::fmt::Display>(parse: impl FnOnce() -> Result<T, E>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(parse)).map_err(|_| unreadable("the workbook is damaged"))?.map_err(unreadable)
+    catch_unwind(AssertUnwindSafe(parse))
+        .map_err(|_| unreadable("the workbook is damaged"))?
+        .map_err(unreadable)
 }
 
 fn too_large() -> Error {
@@ -46,7 +48,11 @@ fn open_xls(source: BufReader<std::fs::File>) -> Result<Workbook> {
 }
 
 fn open(file: &File) -> Result<Workbook> {
-    let source = || std::fs::File::open(&file.path).map(BufReader::new).map_err(unreadable);
+    let source = || {
+        std::fs::File::open(&file.path)
+            .map(BufReader::new)
+            .map_err(unreadable)
+    };
     let Ok(archive) = zip::ZipArchive::new(source()?) else {
         return open_xls(source()?);
     };
@@ -61,8 +67,9 @@ fn open(file: &File) -> Result<Workbook> {
 /// Unpacks without keeping anything, since the sizes that an archive states may be false. The same pass over
 /// an ODS file, whose cells can repeat, gives the layouts of its sheets.
 fn survey(file: &File) -> Result<HashMap<String, Layout>> {
-    let Ok(mut archive) = zip::ZipArchive::new(BufReader::new(std::fs::File::open(&file.path).map_err(unreadable)?))
-    else {
+    let Ok(mut archive) = zip::ZipArchive::new(BufReader::new(
+        std::fs::File::open(&file.path).map_err(unreadable)?,
+    )) else {
         return Ok(HashMap::new());
     };
     let (most, mut total) = (limits::UNPACKED_WORKBOOK_BYTES, 0_u64);
@@ -70,24 +77,34 @@ fn survey(file: &File) -> Result<HashMap<String, Layout>> {
         let part = archive.by_index(index).map_err(unreadable)?;
         total = total.saturating_add(match part.size() {
             stated if stated > most => stated,
-            _ => std::io::copy(&mut part.take(most - total + 1), &mut std::io::sink()).map_err(unreadable)?,
+            _ => std::io::copy(&mut part.take(most - total + 1), &mut std::io::sink())
+                .map_err(unreadable)?,
         });
         if total > most {
             return Err(too_large());
         }
     }
-    let Ok(content) = archive.by_name("content.xml") else { return Ok(HashMap::new()) };
+    let Ok(content) = archive.by_name("content.xml") else {
+        return Ok(HashMap::new());
+    };
     layout::ods::layouts(BufReader::new(content))?.ok_or_else(too_large)
 }
 
 fn laid_out(file: &File, name: &str, mut surveyed: HashMap<String, Layout>) -> Result<Sheet> {
     let mut layout = surveyed.remove(name).unwrap_or_default();
     match open(file)? {
-        Sheets::Xlsx(mut workbook) => layout.merges = careful(|| workbook.merge_cells_by_sheet_name(name))?,
-        Sheets::Xlsb(mut workbook) => layout.merges = careful(|| workbook.merge_cells_by_sheet_name(name))?,
+        Sheets::Xlsx(mut workbook) => {
+            layout.merges = careful(|| workbook.merge_cells_by_sheet_name(name))?
+        }
+        Sheets::Xlsb(mut workbook) => {
+            layout.merges = careful(|| workbook.merge_cells_by_sheet_name(name))?
+        }
         Sheets::Xls(workbook) => {
             layout.merges = careful(|| workbook.merge_cells_by_sheet_name(name))?;
-            let place = workbook.sheets_metadata().iter().position(|sheet| sheet.name == name);
+            let place = workbook
+                .sheets_metadata()
+                .iter()
+                .position(|sheet| sheet.name == name);
             let formats = catch_unwind(|| layout::xls::formats(&file.path, place?));
             layout.formats = formats.ok().flatten().unwrap_or_default();
         }
@@ -99,30 +116,46 @@ fn laid_out(file: &File, name: &str, mut surveyed: HashMap<String, Layout>) -> R
 }
 
 /// The sheet that was asked for or, failing that, the visible one with the most known headers.
-pub(crate) fn choose(file: &File, options: &Options, profile: &Profile, sink: &mut dyn Sink) -> Result<Sheet> {
+pub(crate) fn choose(
+    file: &File,
+    options: &Options,
+    profile: &Profile,
+    sink: &mut dyn Sink,
+) -> Result<Sheet> {
     let surveyed = survey(file)?;
     let (sheets, wanted) = (open(file)?.sheets_metadata().to_vec(), options.sheet.trim());
     // A side table's workbook has sheets of its own, so the choice does not apply to it.
     if !wanted.is_empty() && options.joins.iter().all(|side| side.path != file.path) {
         let by_place = || sheets.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
-        let found = sheets.iter().find(|sheet| fold::fold(&sheet.name) == fold::fold(wanted)).or_else(by_place);
-        let names = sheets.iter().map(|sheet| sheet.name.as_str()).collect::<Vec<_>>().join(", ");
+        let found = sheets
+            .iter()
+            .find(|sheet| fold::fold(&sheet.name) == fold::fold(wanted))
+            .or_else(by_place);
+        let names = sheets
+            .iter()
+            .map(|sheet| sheet.name.as_str())
+            .collect::<Vec<_>>()
+            .join(", ");
         let missing = || {
             error!(
                 UnreadableFile,
-                "there is no sheet “{wanted}”; it has {names}", "没有工作表“{wanted}”；现有：{names}"
+                "there is no sheet “{wanted}”; it has {names}",
+                "没有工作表“{wanted}”；现有：{names}"
             )
         };
         return laid_out(file, &found.ok_or_else(missing)?.name, surveyed);
     }
     let mut filled = Vec::new();
-    for sheet in sheets
-        .into_iter()
-        .filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet)
-    {
+    for sheet in sheets.into_iter().filter(|sheet| {
+        sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet
+    }) {
         let mut scores = Vec::new();
         Sheet::Workbook(sheet.name.clone(), Arc::default()).each_row(file, &mut |row| {
-            scores.push(header::score(row.cells.iter().map(String::as_str), options, profile));
+            scores.push(header::score(
+                row.cells.iter().map(String::as_str),
+                options,
+                profile,
+            ));
             Ok(scores.len() < SAMPLED_ROWS)
         })?;
         filled.extend(scores.into_iter().max().map(|score| (score, sheet.name)));
@@ -143,10 +176,19 @@ pub(crate) fn choose(file: &File, options: &Options, profile: &Profile, sink: &m
 /// A number as the sheet shows it: a format such as `00000` or `0.00` is how `00123` and `2006.10` are typed.
 fn number_text(value: f64, format: &str) -> String {
     // A spreadsheet keeps 15 significant digits; the rest is noise from its arithmetic.
-    let plain = format!("{value:.14e}").parse::<f64>().unwrap_or(value).to_string();
-    let Some((places, width)) = layout::padding(format) else { return plain };
+    let plain = format!("{value:.14e}")
+        .parse::<f64>()
+        .unwrap_or(value)
+        .to_string();
+    let Some((places, width)) = layout::padding(format) else {
+        return plain;
+    };
     let shown = format!("{value:0width$.places$}");
-    if shown.parse::<f64>().ok() == plain.parse().ok() { shown } else { plain }
+    if shown.parse::<f64>().ok() == plain.parse().ok() {
+        shown
+    } else {
+        plain
+    }
 }
 
 /// The cell's text, and whether the spreadsheet made it out of something else.
@@ -158,12 +200,26 @@ fn cell_text(data: Data, format: &str) -> (String, bool) {
         Data::Float(value) => (number_text(value, format), value.abs() >= 1e15),
         Data::Bool(value) => (if value { "TRUE" } else { "FALSE" }.into(), false),
         // Excel has no day before 1900, but other programs write one as a negative count.
-        Data::DateTime(moment) if !moment.is_duration() && (-690_000.0..0.0).contains(&moment.as_f64()) => {
-            let from_1904 = moment == ExcelDateTime::new(moment.as_f64(), ExcelDateTimeType::DateTime, true);
-            let zero = if from_1904 { Day::new(1904, 1, 1) } else { Day::new(1899, 12, 30) };
-            (shiqu_domain::time::day_text(zero.map(|zero| zero.plus_days(moment.as_f64().floor() as i32))), true)
+        Data::DateTime(moment)
+            if !moment.is_duration() && (-690_000.0..0.0).contains(&moment.as_f64()) =>
+        {
+            let from_1904 =
+                moment == ExcelDateTime::new(moment.as_f64(), ExcelDateTimeType::DateTime, true);
+            let zero = if from_1904 {
+                Day::new(1904, 1, 1)
+            } else {
+                Day::new(1899, 12, 30)
+            };
+            (
+                shiqu_domain::time::day_text(
+                    zero.map(|zero| zero.plus_days(moment.as_f64().floor() as i32)),
+                ),
+                true,
+            )
         }
-        Data::DateTime(moment) if moment.is_duration() || !(1.0..3e6).contains(&moment.as_f64()) => {
+        Data::DateTime(moment)
+            if moment.is_duration() || !(1.0..3e6).contains(&moment.as_f64()) =>
+        {
             (number_text(moment.as_f64(), ""), true)
         }
         Data::DateTime(moment) => {
@@ -175,7 +231,9 @@ fn cell_text(data: Data, format: &str) -> (String, bool) {
             };
             (format!("{year:04}-{month:02}-{day:02}{time}"), true)
         }
-        Data::DateTimeIso(text) | Data::DurationIso(text) => (text.trim_end_matches("T00:00:00").into(), true),
+        Data::DateTimeIso(text) | Data::DurationIso(text) => {
+            (text.trim_end_matches("T00:00:00").into(), true)
+        }
         Data::Error(error) => (error.to_string(), true),
     }
 }
@@ -193,7 +251,8 @@ struct Rows<'a> {
 
 impl Rows<'_> {
     fn set(row: &mut Row, column: usize, text: String, retyped: bool) {
-        row.cells.resize(row.cells.len().max(column + 1), String::new());
+        row.cells
+            .resize(row.cells.len().max(column + 1), String::new());
         row.cells[column] = text;
         row.retyped.extend(retyped.then_some(column));
     }
@@ -209,13 +268,25 @@ impl Rows<'_> {
                 }
             }
         }
-        let (begun, later) =
-            self.merges.split_at(self.merges.partition_point(|merge| u64::from(merge.start.0) < row.number));
+        let (begun, later) = self.merges.split_at(
+            self.merges
+                .partition_point(|merge| u64::from(merge.start.0) < row.number),
+        );
         self.merges = later;
-        for merge in begun.iter().filter(|merge| u64::from(merge.start.0) + 1 == row.number) {
+        for merge in begun
+            .iter()
+            .filter(|merge| u64::from(merge.start.0) + 1 == row.number)
+        {
             let column = merge.start.1 as usize;
             if let Some(text) = row.cells.get(column) {
-                self.merged.insert(column, (u64::from(merge.end.0) + 1, text.clone(), row.retyped.contains(&column)));
+                self.merged.insert(
+                    column,
+                    (
+                        u64::from(merge.end.0) + 1,
+                        text.clone(),
+                        row.retyped.contains(&column),
+                    ),
+                );
             }
         }
         (self.visit)(row)
@@ -224,11 +295,18 @@ impl Rows<'_> {
     fn add(&mut self, (row, column): (u32, u32), (text, retyped): (String, bool)) -> Result<bool> {
         let (number, column, most) = (u64::from(row) + 1, column as usize, limits::TABLE_COLUMNS);
         if column >= most {
-            refuse!(LimitExceeded, "row {number} has more than {most} columns", "第 {number} 行超过 {most} 列");
+            refuse!(
+                LimitExceeded,
+                "row {number} has more than {most} columns",
+                "第 {number} 行超过 {most} 列"
+            );
         }
         if number != self.row.number {
-            let next =
-                Row { number, progress: (f64::from(row) / f64::from(self.count.max(1))).min(1.0), ..Row::default() };
+            let next = Row {
+                number,
+                progress: (f64::from(row) / f64::from(self.count.max(1))).min(1.0),
+                ..Row::default()
+            };
             if !self.finish(next)? {
                 return Ok(false);
             }
@@ -242,7 +320,13 @@ impl Rows<'_> {
 
 pub(super) fn each_row(file: &File, name: &str, layout: &Layout, visit: Visit<'_>) -> Result<()> {
     let mut workbook = open(file)?;
-    let mut rows = Rows { row: Row::default(), count: 0, visit, merges: &layout.merges, merged: BTreeMap::new() };
+    let mut rows = Rows {
+        row: Row::default(),
+        count: 0,
+        visit,
+        merges: &layout.merges,
+        merged: BTreeMap::new(),
+    };
     // Cell by cell where the parser can: one stray cell far down would make a whole grid of the sheet enormous.
     if let Sheets::Xlsx(workbook) = &mut workbook {
         let mut cells = careful(move || workbook.worksheet_cells_reader(name))?;
@@ -253,7 +337,10 @@ pub(super) fn each_row(file: &File, name: &str, layout: &Layout, visit: Visit<'_
                 .get(style)
                 .and_then(|style| style.number_format.as_ref())
                 .map_or("", |format| &format.format_code);
-            if !rows.add(cell.get_position(), cell_text(cell.get_value().clone().into(), format))? {
+            if !rows.add(
+                cell.get_position(),
+                cell_text(cell.get_value().clone().into(), format),
+            )? {
                 return Ok(());
             }
         }
@@ -261,7 +348,10 @@ pub(super) fn each_row(file: &File, name: &str, layout: &Layout, visit: Visit<'_
         let mut cells = careful(move || workbook.worksheet_cells_reader(name))?;
         rows.count = cells.dimensions().end.0;
         while let Some(cell) = careful(|| cells.next_cell())? {
-            if !rows.add(cell.get_position(), cell_text(cell.get_value().clone().into(), ""))? {
+            if !rows.add(
+                cell.get_position(),
+                cell_text(cell.get_value().clone().into(), ""),
+            )? {
                 return Ok(());
             }
         }
@@ -271,7 +361,13 @@ pub(super) fn each_row(file: &File, name: &str, layout: &Layout, visit: Visit<'_
         rows.count = range.end().unwrap_or_default().0;
         for (row, column, data) in range.used_cells() {
             let place = (top + row as u32, left + column as u32);
-            if !rows.add(place, cell_text(data.clone(), layout.formats.get(&place).map_or("", |format| format)))? {
+            if !rows.add(
+                place,
+                cell_text(
+                    data.clone(),
+                    layout.formats.get(&place).map_or("", |format| format),
+                ),
+            )? {
                 return Ok(());
             }
         }

@@ -30,7 +30,10 @@ struct Counted {
 impl BufRead for Counted {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.record_bytes > limits::ROW_BYTES {
-            return Err(io::Error::other(format!("a record is longer than {} bytes", limits::ROW_BYTES)));
+            return Err(io::Error::other(format!(
+                "a record is longer than {} bytes",
+                limits::ROW_BYTES
+            )));
         }
         self.text.fill_buf()
     }
@@ -59,14 +62,20 @@ impl Read for Counted {
 /// An element with its attributes. A foreign prefix is declared on it, so that it stands alone.
 fn opened(reader: &NsReader<Counted>, start: &BytesStart<'_>) -> Result<Field, String> {
     let (mut field, mut declarations) = (Field::new(start.name().0, ""), Vec::new());
-    let mut declare = |name: quick_xml::name::QName<'_>, bound: ResolveResult<'_>| match (name.prefix(), bound) {
-        (_, ResolveResult::Unknown(prefix)) => Err(format!("the prefix {prefix} is not declared")),
-        (Some(prefix), ResolveResult::Bound(namespace)) if prefix.into_inner() != "xml" => {
-            declarations.push((format!("xmlns:{}", prefix.into_inner()), namespace.0.to_owned()));
-            Ok(())
-        }
-        _ => Ok(()),
-    };
+    let mut declare =
+        |name: quick_xml::name::QName<'_>, bound: ResolveResult<'_>| match (name.prefix(), bound) {
+            (_, ResolveResult::Unknown(prefix)) => {
+                Err(format!("the prefix {prefix} is not declared"))
+            }
+            (Some(prefix), ResolveResult::Bound(namespace)) if prefix.into_inner() != "xml" => {
+                declarations.push((
+                    format!("xmlns:{}", prefix.into_inner()),
+                    namespace.0.to_owned(),
+                ));
+                Ok(())
+            }
+            _ => Ok(()),
+        };
     match reader.resolver().resolve_element(start.name()) {
         (ResolveResult::Bound(namespace), local) if namespace.0 == NAMESPACE => {
             field.term = local.into_inner().to_owned()
@@ -76,17 +85,27 @@ fn opened(reader: &NsReader<Counted>, start: &BytesStart<'_>) -> Result<Field, S
     for attribute in start.attributes() {
         let attribute = attribute.map_err(|cause| cause.to_string())?;
         if attribute.value.contains('<') || !super::xml::is_name(attribute.key.0) {
-            return Err(format!("the attribute {} is not well-formed", attribute.key.0));
+            return Err(format!(
+                "the attribute {} is not well-formed",
+                attribute.key.0
+            ));
         }
-        let value = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|cause| cause.to_string())?;
+        let value = attribute
+            .normalized_value(XmlVersion::Implicit1_0)
+            .map_err(|cause| cause.to_string())?;
         match attribute.key.as_namespace_binding() {
-            None => declare(attribute.key, reader.resolver().resolve_attribute(attribute.key).0)?,
+            None => declare(
+                attribute.key,
+                reader.resolver().resolve_attribute(attribute.key).0,
+            )?,
             Some(_) if attribute.key.0 != "xmlns" || value == NAMESPACE => continue,
             Some(_) => {}
         }
         field.set_attribute(attribute.key.0, value);
     }
-    declarations.into_iter().for_each(|(name, namespace)| field.set_attribute(&name, namespace));
+    declarations
+        .into_iter()
+        .for_each(|(name, namespace)| field.set_attribute(&name, namespace));
     if super::xml::is_name(&field.term) {
         Ok(field)
     } else {
@@ -104,7 +123,11 @@ fn settle_text(parent: &mut Field) {
 
 /// Drops the white space between child elements, unless it separates the words of a text.
 fn unindent(parent: &mut Field) {
-    if parent.children.iter().all(|child| child.term != TEXT || child.text.trim().is_empty()) {
+    if parent
+        .children
+        .iter()
+        .all(|child| child.term != TEXT || child.text.trim().is_empty())
+    {
         parent.children.retain(|child| child.term != TEXT);
     }
 }
@@ -115,9 +138,16 @@ pub(super) fn each(
     encoding: &'static Encoding,
     visit: &mut dyn FnMut(Found, u64, f64) -> Result<()>,
 ) -> Result<()> {
-    let (text, size) =
-        (Text::open(&file.path, encoding).map_err(unreadable)?, file.path.metadata().map_err(unreadable)?.len());
-    let mut reader = NsReader::from_reader(Counted { text, line: 1, column: 1, record_bytes: 0 });
+    let (text, size) = (
+        Text::open(&file.path, encoding).map_err(unreadable)?,
+        file.path.metadata().map_err(unreadable)?.len(),
+    );
+    let mut reader = NsReader::from_reader(Counted {
+        text,
+        line: 1,
+        column: 1,
+        record_bytes: 0,
+    });
     reader.config_mut().expand_empty_elements = true;
     // `record` is the depth and the line at which the open record began.
     let (mut open, mut record, mut buffer, mut roots) = (Vec::<Field>::new(), None, Vec::new(), 0);
@@ -133,11 +163,15 @@ pub(super) fn each(
             )
         };
         buffer.clear();
-        let event = reader.read_event_into(&mut buffer).map_err(|cause| malformed(cause.to_string()))?;
+        let event = reader
+            .read_event_into(&mut buffer)
+            .map_err(|cause| malformed(cause.to_string()))?;
         if event.contains(UNDECODABLE) {
             return Err(Error::new(
                 Code::UnreadableFile,
-                undecodable(encoding).message.at(&format!("{line}:{column}")),
+                undecodable(encoding)
+                    .message
+                    .at(&format!("{line}:{column}")),
             ));
         }
         let text = match event {
@@ -145,13 +179,20 @@ pub(super) fn each(
                 let field = opened(&reader, &start).map_err(malformed)?;
                 roots += usize::from(open.is_empty());
                 if roots > 1 || open.len() > 2 * limits::FIELD_DEPTH {
-                    return Err(malformed("there is a second root element, or elements nest too deeply".into()));
+                    return Err(malformed(
+                        "there is a second root element, or elements nest too deeply".into(),
+                    ));
                 }
                 let is_root = ROOTS.contains(&field.term.as_str());
                 // An exporter's own <collection> may wrap the records.
                 let is_wrapped = (is_root || field.term == "vra")
                     && record.is_some_and(|(depth, _)| depth + 1 == open.len())
-                    && open.last().is_some_and(|outer| outer.children.iter().all(|child| !child.term.ends_with("Set")));
+                    && open.last().is_some_and(|outer| {
+                        outer
+                            .children
+                            .iter()
+                            .all(|child| !child.term.ends_with("Set"))
+                    });
                 record = record.filter(|_| !is_wrapped);
                 if let Some(parent) = open.last_mut() {
                     settle_text(parent);
@@ -166,7 +207,9 @@ pub(super) fn each(
                 continue;
             }
             Event::End(_) => {
-                let Some(mut field) = open.pop() else { continue };
+                let Some(mut field) = open.pop() else {
+                    continue;
+                };
                 if !field.children.is_empty() {
                     settle_text(&mut field);
                     unindent(&mut field);
@@ -174,7 +217,9 @@ pub(super) fn each(
                 let progress = reader.get_ref().text.progress as f64 / size.max(1) as f64;
                 match record {
                     Some((depth, _)) if depth < open.len() => {
-                        open.last_mut().into_iter().for_each(|parent| parent.children.push(std::mem::take(&mut field)));
+                        open.last_mut()
+                            .into_iter()
+                            .for_each(|parent| parent.children.push(std::mem::take(&mut field)));
                         continue;
                     }
                     Some((_, began)) => visit(Found::Record(field), began, progress)?,
@@ -187,7 +232,8 @@ pub(super) fn each(
             Event::Text(text) => text.xml10_content(),
             Event::CData(text) => text.xml10_content(),
             Event::GeneralRef(name) => match (
-                name.resolve_char_ref().map_err(|cause| malformed(cause.to_string()))?,
+                name.resolve_char_ref()
+                    .map_err(|cause| malformed(cause.to_string()))?,
                 quick_xml::escape::resolve_xml_entity(&name),
             ) {
                 (Some(c), _) => c.to_string().into(),
@@ -202,9 +248,9 @@ pub(super) fn each(
                 }
             },
             Event::Eof => {
-                return open
-                    .last()
-                    .map_or(Ok(()), |field| Err(malformed(format!("the file ends inside <{}>", field.term))));
+                return open.last().map_or(Ok(()), |field| {
+                    Err(malformed(format!("the file ends inside <{}>", field.term)))
+                });
             }
             _ => continue,
         };

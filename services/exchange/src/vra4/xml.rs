@@ -7,7 +7,9 @@ use shiqu_domain::catalogue::vra4::TEXT;
 
 pub fn is_name(name: &str) -> bool {
     name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        && name.chars().all(|c| c.is_alphanumeric() || "_-.:".contains(c))
+        && name
+            .chars()
+            .all(|c| c.is_alphanumeric() || "_-.:".contains(c))
 }
 
 /// XML 1.0 has no way to write these.
@@ -16,10 +18,20 @@ pub fn is_unwritable(c: char) -> bool {
 }
 
 fn escaped(text: &str, in_attribute: bool) -> String {
-    let text = if in_attribute { quick_xml::escape::escape(text) } else { quick_xml::escape::partial_escape(text) };
+    let text = if in_attribute {
+        quick_xml::escape::escape(text)
+    } else {
+        quick_xml::escape::partial_escape(text)
+    };
     // A parser would turn these into other white space.
-    let text = text.replace('\r', "&#13;").replace(is_unwritable, "\u{FFFD}");
-    if in_attribute { text.replace('\n', "&#10;").replace('\t', "&#9;") } else { text }
+    let text = text
+        .replace('\r', "&#13;")
+        .replace(is_unwritable, "\u{FFFD}");
+    if in_attribute {
+        text.replace('\n', "&#10;").replace('\t', "&#9;")
+    } else {
+        text
+    }
 }
 
 /// Writes an element on lines of its own, `depth` levels in; without a depth, within the line.
@@ -30,14 +42,37 @@ pub fn write(out: &mut dyn Write, field: &Field, depth: Option<usize>) -> io::Re
         return write!(out, "{}", escaped(&field.text, false));
     }
     write!(out, "{indent}<{name}")?;
-    for attribute in field.attributes.iter().filter(|attribute| is_name(&attribute.name)) {
-        write!(out, " {}=\"{}\"", attribute.name, escaped(&attribute.value, true))?;
+    for attribute in field
+        .attributes
+        .iter()
+        .filter(|attribute| is_name(&attribute.name))
+    {
+        write!(
+            out,
+            " {}=\"{}\"",
+            attribute.name,
+            escaped(&attribute.value, true)
+        )?;
     }
     if field.text.is_empty() && field.children.is_empty() {
         return write!(out, "/>{end}");
     }
-    let inner = depth.filter(|_| field.text.is_empty() && field.child(TEXT).is_none()).map(|depth| depth + 1);
-    write!(out, ">{}{}", escaped(&field.text, false), if inner.is_some() { "\n" } else { "" })?;
-    field.children.iter().try_for_each(|child| write(out, child, inner))?;
-    write!(out, "{}</{name}>{end}", if inner.is_some() { &indent } else { "" })
+    let inner = depth
+        .filter(|_| field.text.is_empty() && field.child(TEXT).is_none())
+        .map(|depth| depth + 1);
+    write!(
+        out,
+        ">{}{}",
+        escaped(&field.text, false),
+        if inner.is_some() { "\n" } else { "" }
+    )?;
+    field
+        .children
+        .iter()
+        .try_for_each(|child| write(out, child, inner))?;
+    write!(
+        out,
+        "{}</{name}>{end}",
+        if inner.is_some() { &indent } else { "" }
+    )
 }

@@ -40,7 +40,9 @@ impl<W: Write> Csv<W> {
 
 impl<W: Write> Grid for Csv<W> {
     fn row(&mut self, cells: &[&str]) -> Result<()> {
-        self.0.write_record(cells.iter().map(|text| cell::guarded(text).into_owned())).map_err(Error::storage)
+        self.0
+            .write_record(cells.iter().map(|text| cell::guarded(text).into_owned()))
+            .map_err(Error::storage)
     }
 }
 
@@ -54,14 +56,23 @@ pub struct Book {
 
 impl Default for Book {
     fn default() -> Self {
-        Self { workbook: Workbook::new(), sheets: 0, row: 0, text: Format::new().set_num_format("@") }
+        Self {
+            workbook: Workbook::new(),
+            sheets: 0,
+            row: 0,
+            text: Format::new().set_num_format("@"),
+        }
     }
 }
 
 impl Book {
     /// Starts a sheet, to which the next rows go.
     pub fn sheet(&mut self, name: &str) -> Result<()> {
-        let name: String = name.chars().map(|c| if "[]:*?/\\'".contains(c) { ' ' } else { c }).take(31).collect();
+        let name: String = name
+            .chars()
+            .map(|c| if "[]:*?/\\'".contains(c) { ' ' } else { c })
+            .take(31)
+            .collect();
         self.workbook
             .add_worksheet_with_constant_memory()
             .and_then(|sheet| sheet.set_name(name))
@@ -76,28 +87,41 @@ impl Book {
         let mut add = || {
             for (index, (column, values)) in lists.iter().enumerate() {
                 let letter = rust_xlsxwriter::utility::column_number_to_name(index as u16);
-                let range = Formula::new(format!("={LISTS}!${letter}$1:${letter}${}", values.len()));
-                let rule =
-                    DataValidation::new().allow_list_formula(range).set_error_style(DataValidationErrorStyle::Warning);
-                self.workbook.worksheet_from_index(self.sheets - 1)?.add_data_validation(
-                    1,
-                    *column as u16,
-                    ROWS_WITH_LISTS,
-                    *column as u16,
-                    &rule,
-                )?;
+                let range =
+                    Formula::new(format!("={LISTS}!${letter}$1:${letter}${}", values.len()));
+                let rule = DataValidation::new()
+                    .allow_list_formula(range)
+                    .set_error_style(DataValidationErrorStyle::Warning);
+                self.workbook
+                    .worksheet_from_index(self.sheets - 1)?
+                    .add_data_validation(
+                        1,
+                        *column as u16,
+                        ROWS_WITH_LISTS,
+                        *column as u16,
+                        &rule,
+                    )?;
             }
-            let sheet = self.workbook.add_worksheet().set_name(LISTS)?.set_hidden(true);
+            let sheet = self
+                .workbook
+                .add_worksheet()
+                .set_name(LISTS)?
+                .set_hidden(true);
             lists
                 .iter()
                 .enumerate()
-                .try_for_each(|(index, (_, values))| sheet.write_column(0, index as u16, *values).map(drop))
+                .try_for_each(|(index, (_, values))| {
+                    sheet.write_column(0, index as u16, *values).map(drop)
+                })
         };
         add().map_err(Error::storage)
     }
 
     pub fn finish(mut self, out: &mut (dyn Write + Send)) -> Result<()> {
-        self.workbook.use_zip_large_file(self.row > 200_000).save_to_writer(out).map_err(Error::storage)
+        self.workbook
+            .use_zip_large_file(self.row > 200_000)
+            .save_to_writer(out)
+            .map_err(Error::storage)
     }
 }
 
@@ -122,7 +146,9 @@ impl Grid for Book {
                 };
                 if self.row == 0 {
                     // Columns are text, so that `00123` typed into one stays as it is.
-                    sheet.set_column_format(column, &self.text)?.set_column_width(column, COLUMN_WIDTH)?;
+                    sheet
+                        .set_column_format(column, &self.text)?
+                        .set_column_width(column, COLUMN_WIDTH)?;
                     sheet.write_string_with_format(
                         0,
                         column,

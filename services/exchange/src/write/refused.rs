@@ -15,17 +15,35 @@ pub struct RefusedRows<W: Write> {
 
 impl<W: Write> RefusedRows<W> {
     pub fn new(out: W) -> Result<Self> {
-        Ok(Self { csv: Csv::new(out)?, headers: None })
+        Ok(Self {
+            csv: Csv::new(out)?,
+            headers: None,
+        })
     }
 
     /// Rows of a table with other headers come under a header row of their own.
-    pub fn add(&mut self, headers: &[String], cells: &[String], file: &str, row: u64, reason: &str) -> Result<()> {
+    pub fn add(
+        &mut self,
+        headers: &[String],
+        cells: &[String],
+        file: &str,
+        row: u64,
+        reason: &str,
+    ) -> Result<()> {
         if self.headers.as_deref() != Some(headers) {
-            self.csv.row(&headers.iter().map(String::as_str).chain([REFUSAL]).collect::<Vec<_>>())?;
+            self.csv.row(
+                &headers
+                    .iter()
+                    .map(String::as_str)
+                    .chain([REFUSAL])
+                    .collect::<Vec<_>>(),
+            )?;
             self.headers = Some(headers.to_vec());
         }
-        let (reason, mut line) =
-            (format!("{file}:{row}: {reason}"), cells.iter().map(String::as_str).collect::<Vec<_>>());
+        let (reason, mut line) = (
+            format!("{file}:{row}: {reason}"),
+            cells.iter().map(String::as_str).collect::<Vec<_>>(),
+        );
         line.resize(line.len().max(headers.len()), "");
         line.insert(headers.len(), &reason);
         self.csv.row(&line)

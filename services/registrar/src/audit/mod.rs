@@ -46,7 +46,11 @@ view! {
 impl Verdict {
     pub fn fail(&mut self, fault: &Fault, lang: Lang) {
         self.ok = false;
-        self.first_bad_position = self.first_bad_position.into_iter().chain(fault.position).min();
+        self.first_bad_position = self
+            .first_bad_position
+            .into_iter()
+            .chain(fault.position)
+            .min();
         self.problems.push(fault.message.get(lang).into());
     }
 
@@ -54,7 +58,11 @@ impl Verdict {
     pub fn and(self, other: Self) -> Self {
         Self {
             ok: self.ok && other.ok,
-            first_bad_position: self.first_bad_position.into_iter().chain(other.first_bad_position).min(),
+            first_bad_position: self
+                .first_bad_position
+                .into_iter()
+                .chain(other.first_bad_position)
+                .min(),
             problems: [self.problems, other.problems].concat(),
             notes: [self.notes, other.notes].concat(),
             ..self
@@ -80,7 +88,10 @@ fn parse_checkpoint(text: &str, en: &str, zh: &str) -> Result<Checkpoint, Fault>
 
 impl Trust {
     fn earlier(&self) -> Result<Option<Checkpoint>, Fault> {
-        self.since.as_deref().map(|text| parse_checkpoint(text, "the earlier checkpoint", "较早的检查点")).transpose()
+        self.since
+            .as_deref()
+            .map(|text| parse_checkpoint(text, "the earlier checkpoint", "较早的检查点"))
+            .transpose()
     }
 
     /// Checks the keys of a log against the auditor's, and the signatures of both checkpoints.
@@ -91,9 +102,15 @@ impl Trust {
         verdict: &mut Verdict,
         lang: Lang,
     ) -> Result<(), Fault> {
-        let in_force = |size: Position| log.keys.iter().rfind(|(position, _)| *position <= size).map(|(_, key)| key);
+        let in_force = |size: Position| {
+            log.keys
+                .iter()
+                .rfind(|(position, _)| *position <= size)
+                .map(|(_, key)| key)
+        };
         let is_signed = |checkpoint: &Checkpoint| {
-            in_force(checkpoint.size).is_some_and(|key| key.name == checkpoint.origin && checkpoint.is_signed_by(key))
+            in_force(checkpoint.size)
+                .is_some_and(|key| key.name == checkpoint.origin && checkpoint.is_signed_by(key))
         };
         if !is_signed(latest) {
             return Err(Fault::general(t!(
@@ -113,7 +130,10 @@ impl Trust {
         match self.earlier()? {
             Some(Checkpoint { size, .. }) if size > latest.size => Err(Fault::at(
                 latest.size + 1,
-                format!("the log has {} events, and the earlier checkpoint had {size}", latest.size),
+                format!(
+                    "the log has {} events, and the earlier checkpoint had {size}",
+                    latest.size
+                ),
             )),
             Some(earlier) if !is_signed(&earlier) => Err(Fault::general(t!(
                 "the earlier checkpoint is not signed by the key that this log had then: it is of another log, or history was rewritten",
@@ -144,24 +164,40 @@ fn extends(size: u64) -> Text {
 
 /// A name for a new log, which no other log has.
 pub fn new_origin(collection: &str) -> String {
-    format!("shiqu/{collection}/{}", hex::encode(shiqu_journal::random::<6>()))
+    format!(
+        "shiqu/{collection}/{}",
+        hex::encode(shiqu_journal::random::<6>())
+    )
 }
 
 /// Adds a new key to a key file, under the name of the keys that are there, and returns its verifier key.
 pub fn generate_key(file: &std::path::Path, collection: &str) -> Result<String> {
-    let origin =
-        keys::read_keys(file).here()?.first().map_or_else(|| new_origin(collection), |key| key.verifier.name.clone());
+    let origin = keys::read_keys(file)
+        .here()?
+        .first()
+        .map_or_else(|| new_origin(collection), |key| key.verifier.name.clone());
     let key = SigningKey::generate(&origin);
-    keys::add_key(file, &key).here().map(|()| key.verifier.text())
+    keys::add_key(file, &key)
+        .here()
+        .map(|()| key.verifier.text())
 }
 
 impl Registrar {
     /// A checkpoint of everything that this node has applied, all of which is committed.
     pub fn own_checkpoint(&self) -> Result<SignedCheckpoint> {
-        let (size, mut keys) = self.node.read(|state| Ok((state.position(), state.collection()?.keys)))?;
-        let (verifier_key, root) = (keys.pop().unwrap_or_default().1, self.node.archive.root(size).here()?);
+        let (size, mut keys) = self
+            .node
+            .read(|state| Ok((state.position(), state.collection()?.keys)))?;
+        let (verifier_key, root) = (
+            keys.pop().unwrap_or_default().1,
+            self.node.archive.root(size).here()?,
+        );
         Ok(SignedCheckpoint {
-            checkpoint: self.node.signing_key(&verifier_key)?.checkpoint(size, root).here()?,
+            checkpoint: self
+                .node
+                .signing_key(&verifier_key)?
+                .checkpoint(size, root)
+                .here()?,
             verifier_key,
             size,
             root: root.to_string(),

@@ -59,7 +59,15 @@ fn encoded(proof: Vec<Hash>) -> Vec<String> {
 fn decoded(proof: &[String]) -> Vec<Hash> {
     proof
         .iter()
-        .map(|hash| Hash(BASE64.decode(hash).ok().and_then(|bytes| bytes.try_into().ok()).unwrap_or_default()))
+        .map(|hash| {
+            Hash(
+                BASE64
+                    .decode(hash)
+                    .ok()
+                    .and_then(|bytes| bytes.try_into().ok())
+                    .unwrap_or_default(),
+            )
+        })
         .collect()
 }
 
@@ -72,7 +80,10 @@ impl Registrar {
                 .filter(|number| !number.is_empty())
                 .map(|number| state.numbered(number))
                 .transpose()?;
-            Ok((state.collection()?.keys, object.map_or(Ok(Vec::new()), |object| state.events_of(object.id))?))
+            Ok((
+                state.collection()?.keys,
+                object.map_or(Ok(Vec::new()), |object| state.events_of(object.id))?,
+            ))
         })?;
         if let beyond @ 1.. = request.position.saturating_sub(size) {
             refuse!(
@@ -86,7 +97,8 @@ impl Registrar {
         positions.dedup();
         let prove = |position: Position| {
             let leaf = archive.leaf(position).here()?;
-            let event = RawValue::from_string(Event::decode(&leaf)?.readable()).map_err(Error::storage)?;
+            let event =
+                RawValue::from_string(Event::decode(&leaf)?.readable()).map_err(Error::storage)?;
             Ok(Proven {
                 position,
                 bytes: BASE64.encode(leaf),
@@ -95,7 +107,11 @@ impl Registrar {
             })
         };
         let prove_all = |positions: Vec<Position>| {
-            positions.into_iter().filter(|position| *position <= size).map(prove).collect::<Result<_>>()
+            positions
+                .into_iter()
+                .filter(|position| *position <= size)
+                .map(prove)
+                .collect::<Result<_>>()
         };
         let since = Some(request.since_size).filter(|older| (1..=size).contains(older));
         let receipt = Receipt {
@@ -108,12 +124,17 @@ impl Registrar {
                     archive
                         .prove_consistency(size, older)
                         .here()
-                        .map(|proof| Since { size: older, proof: encoded(proof) })
+                        .map(|proof| Since {
+                            size: older,
+                            proof: encoded(proof),
+                        })
                 })
                 .transpose()?,
         };
         self.download("receipt.json", Operation::Audit, |out| {
-            serde_json::to_writer_pretty(out, &receipt).map(|()| Vec::new()).map_err(Error::storage)
+            serde_json::to_writer_pretty(out, &receipt)
+                .map(|()| Vec::new())
+                .map_err(Error::storage)
         })
     }
 }
@@ -124,29 +145,66 @@ pub fn size_of(checkpoint: &str) -> u64 {
 }
 
 fn check(text: &[u8], trust: &Trust, verdict: &mut Verdict, lang: Lang) -> Result<(), Fault> {
-    let receipt: Receipt = serde_json::from_slice(text)
-        .map_err(|cause| Fault::general(t!("it is not a receipt: {cause}", "这不是凭证文件：{cause}")))?;
-    let latest = parse_checkpoint(&receipt.checkpoint, "the receipt's checkpoint", "凭证中的检查点")?;
+    let receipt: Receipt = serde_json::from_slice(text).map_err(|cause| {
+        Fault::general(t!(
+            "it is not a receipt: {cause}",
+            "这不是凭证文件：{cause}"
+        ))
+    })?;
+    let latest = parse_checkpoint(
+        &receipt.checkpoint,
+        "the receipt's checkpoint",
+        "凭证中的检查点",
+    )?;
     (verdict.size, verdict.root) = (latest.size, latest.root.to_string());
     let open = |proven: &Proven| {
         let fault = |cause: &dyn std::fmt::Display| Fault::at(proven.position, cause);
-        let Proven { position, bytes, event, .. } = proven;
-        let line = format!(r#"{{"position":{position},"bytes":{},"event":{event}}}"#, serde_json::json!(bytes));
+        let Proven {
+            position,
+            bytes,
+            event,
+            ..
+        } = proven;
+        let line = format!(
+            r#"{{"position":{position},"bytes":{},"event":{event}}}"#,
+            serde_json::json!(bytes)
+        );
         let (leaf, event) = open_line(line.as_bytes()).map_err(|cause| fault(&cause))?;
-        tree::check_inclusion(&decoded(&proven.proof), latest.size, latest.root, *position, &leaf)
-            .map_err(|cause| fault(&cause))?;
+        tree::check_inclusion(
+            &decoded(&proven.proof),
+            latest.size,
+            latest.root,
+            *position,
+            &leaf,
+        )
+        .map_err(|cause| fault(&cause))?;
         Ok::<_, Fault>(event)
     };
-    if let Some([_, repeated]) = receipt.events.windows(2).find(|pair| pair[0].position >= pair[1].position) {
-        return Err(Fault::at(repeated.position, "the receipt has this event twice, or out of order"));
+    if let Some([_, repeated]) = receipt
+        .events
+        .windows(2)
+        .find(|pair| pair[0].position >= pair[1].position)
+    {
+        return Err(Fault::at(
+            repeated.position,
+            "the receipt has this event twice, or out of order",
+        ));
     }
     // A rotation counts wherever the receipt shows it.
-    let mut events = receipt.keys.iter().chain(&receipt.events).map(open).collect::<Result<Vec<_>, _>>()?;
+    let mut events = receipt
+        .keys
+        .iter()
+        .chain(&receipt.events)
+        .map(open)
+        .collect::<Result<Vec<_>, _>>()?;
     events.sort_by_key(|event| event.position);
     events.dedup_by_key(|event| event.position);
     let mut log = Succession::default();
     events.iter().try_for_each(|event| log.note_key(event))?;
-    if log.key().is_none_or(|key| key.text() != receipt.verifier_key) {
+    if log
+        .key()
+        .is_none_or(|key| key.text() != receipt.verifier_key)
+    {
         return Err(Fault::general(t!(
             "the receipt's verifierKey is not the last key that its events name",
             "凭证中的 verifierKey 不是其事件所指明的最新密钥"
@@ -161,9 +219,16 @@ fn check(text: &[u8], trust: &Trust, verdict: &mut Verdict, lang: Lang) -> Resul
                 "凭证中没有自事件 {size} 起的证明；请加 --since 重新出具"
             ))
         };
-        let since = receipt.since.filter(|since| since.size == size).ok_or_else(lacking)?;
-        tree::check_consistency(&decoded(&since.proof), (size, earlier.root), (latest.size, latest.root))
-            .map_err(|_| rewritten(size))?;
+        let since = receipt
+            .since
+            .filter(|since| since.size == size)
+            .ok_or_else(lacking)?;
+        tree::check_consistency(
+            &decoded(&since.proof),
+            (size, earlier.root),
+            (latest.size, latest.root),
+        )
+        .map_err(|_| rewritten(size))?;
         verdict.note(extends(size), lang);
     }
     if let count @ 1.. = receipt.events.len() {
@@ -180,7 +245,10 @@ fn check(text: &[u8], trust: &Trust, verdict: &mut Verdict, lang: Lang) -> Resul
 
 /// Verifies a receipt with no server.
 pub fn verify(text: &[u8], trust: &Trust, lang: Lang) -> Verdict {
-    let mut verdict = Verdict { ok: true, ..Verdict::default() };
+    let mut verdict = Verdict {
+        ok: true,
+        ..Verdict::default()
+    };
     if let Err(fault) = check(text, trust, &mut verdict, lang) {
         verdict.fail(&fault, lang);
     }

@@ -62,20 +62,36 @@ fn belongs(event: &Event, zone: &jiff::tz::TimeZone) -> [bool; SHEETS.len()] {
 }
 
 fn add<V: View>(book: &mut Book, row: Option<&V>, caller: &Caller) -> Result<()> {
-    let row = row.map(serde_json::to_value).transpose().map_err(shiqu_domain::Error::storage)?;
+    let row = row
+        .map(serde_json::to_value)
+        .transpose()
+        .map_err(shiqu_domain::Error::storage)?;
     let cells: Vec<_> = V::COLUMNS
         .iter()
-        .map(|column| row.as_ref().map_or(column.label.get(caller.lang).into(), |row| column.text(row, caller.lang)))
+        .map(|column| {
+            row.as_ref()
+                .map_or(column.label.get(caller.lang).into(), |row| {
+                    column.text(row, caller.lang)
+                })
+        })
         .collect();
     book.row(&cells.iter().map(String::as_str).collect::<Vec<_>>())
 }
 
 impl Registrar {
-    pub fn export_report(&self, caller: &Caller, request: &ExportReport, _: &Scope) -> Result<Download> {
+    pub fn export_report(
+        &self,
+        caller: &Caller,
+        request: &ExportReport,
+        _: &Scope,
+    ) -> Result<Download> {
         self.authorise(caller, Operation::Audit)?;
         let (mut book, lang) = (Book::default(), caller.lang);
         let last = self.within(caller, &Scope::default(), None, |context| {
-            let ((first, last), mut sheets) = (context.period(&request.from, &request.to)?, SHEETS.map(|_| Vec::new()));
+            let ((first, last), mut sheets) = (
+                context.period(&request.from, &request.to)?,
+                SHEETS.map(|_| Vec::new()),
+            );
             for leaf in self.node.archive.leaves(first, last) {
                 let event = Event::decode(&leaf.here()?)?;
                 sheets
@@ -85,14 +101,25 @@ impl Registrar {
                     .for_each(|(sheet, _)| sheet.push(event.position));
             }
             book.sheet(lang.pick("Summary", "概要"))?;
-            book.row(&[lang.pick("Collection", "登记簿"), &context.state.collection()?.origin])?;
-            book.row(&[lang.pick("Period", "期间"), &format!("{} – {}", request.from, request.to)])?;
-            book.row(&[lang.pick("Events", "事件序号"), &format!("{first} – {last}")])?;
-            book.row(&[lang.pick("Root at its end", "期末根哈希"), &self.node.archive.root(last).here()?.to_string()])?;
-            SHEETS
-                .iter()
-                .zip(&sheets)
-                .try_for_each(|(name, events)| book.row(&[name.get(lang), &events.len().to_string()]))?;
+            book.row(&[
+                lang.pick("Collection", "登记簿"),
+                &context.state.collection()?.origin,
+            ])?;
+            book.row(&[
+                lang.pick("Period", "期间"),
+                &format!("{} – {}", request.from, request.to),
+            ])?;
+            book.row(&[
+                lang.pick("Events", "事件序号"),
+                &format!("{first} – {last}"),
+            ])?;
+            book.row(&[
+                lang.pick("Root at its end", "期末根哈希"),
+                &self.node.archive.root(last).here()?.to_string(),
+            ])?;
+            SHEETS.iter().zip(&sheets).try_for_each(|(name, events)| {
+                book.row(&[name.get(lang), &events.len().to_string()])
+            })?;
             for (name, positions) in SHEETS.iter().zip(sheets) {
                 book.sheet(name.get(lang))?;
                 add::<HistoryRow>(&mut book, None, caller)?;
@@ -113,13 +140,30 @@ impl Registrar {
         })?;
         book.sheet(lang.pick("Overdue loans", "逾期借展"))?;
         add::<LoanRow>(&mut book, None, caller)?;
-        let mut scope = Scope { as_of: if last == 0 { "0".into() } else { request.to.clone() }, ..Scope::default() };
+        let mut scope = Scope {
+            as_of: if last == 0 {
+                "0".into()
+            } else {
+                request.to.clone()
+            },
+            ..Scope::default()
+        };
         loop {
-            let page = self.ask(caller, &ListLoans { overdue: true, ..ListLoans::default() }, &scope)?;
-            page.rows.iter().try_for_each(|loan| add(&mut book, Some(loan), caller))?;
+            let page = self.ask(
+                caller,
+                &ListLoans {
+                    overdue: true,
+                    ..ListLoans::default()
+                },
+                &scope,
+            )?;
+            page.rows
+                .iter()
+                .try_for_each(|loan| add(&mut book, Some(loan), caller))?;
             if page.next_page_token.is_empty() {
-                return self
-                    .download("audit-report.xlsx", Operation::Audit, |out| book.finish(out).map(|()| Vec::new()));
+                return self.download("audit-report.xlsx", Operation::Audit, |out| {
+                    book.finish(out).map(|()| Vec::new())
+                });
             }
             scope.page_token = page.next_page_token;
         }

@@ -47,12 +47,15 @@ impl Registrar {
                         message.and_then(|bytes| shiqu_journal::block::Block::decode(&bytes).ok()),
                     );
                     let same = own.zip(found).and_then(|(own, found)| {
-                        own.leaves.iter().zip(&found.leaves).position(|(own, found)| own != found)
+                        own.leaves
+                            .iter()
+                            .zip(&found.leaves)
+                            .position(|(own, found)| own != found)
                     });
                     return Ok(Some(Fault {
-                        position: fault
-                            .position
-                            .map(|first| first.max(reading.chain.frontier.size() + 1 + same.unwrap_or(0) as u64)),
+                        position: fault.position.map(|first| {
+                            first.max(reading.chain.frontier.size() + 1 + same.unwrap_or(0) as u64)
+                        }),
                         ..fault
                     }));
                 }
@@ -71,10 +74,13 @@ impl Registrar {
                         "the stream is validly signed, but differs from the history that this node holds",
                     )));
                 }
-                if let Change::FileAttached { attachment, .. } | Change::FileAttachedToLoan { attachment, .. } =
-                    &event.change
+                if let Change::FileAttached { attachment, .. }
+                | Change::FileAttachedToLoan { attachment, .. } = &event.change
                 {
-                    reading.attachments.entry(attachment.sha256.0).or_insert(event.position);
+                    reading
+                        .attachments
+                        .entry(attachment.sha256.0)
+                        .or_insert(event.position);
                 }
                 state.apply(event)?;
             }
@@ -83,7 +89,13 @@ impl Registrar {
         }
         let size = reading.chain.frontier.size();
         Ok((size < live.position()).then(|| {
-            Fault::at(size + 1, format!("the stream ends after event {size}, and this node holds {}", live.position()))
+            Fault::at(
+                size + 1,
+                format!(
+                    "the stream ends after event {size}, and this node holds {}",
+                    live.position()
+                ),
+            )
         }))
     }
 
@@ -91,22 +103,41 @@ impl Registrar {
     pub fn verify(&self, caller: &Caller) -> Result<Verdict> {
         self.authorise(caller, Operation::Audit)?;
         let (runtime, projected, lang) = (Handle::current(), self.node.projected(), caller.lang);
-        let (live, replayed) = (projected.parts.store.state()?, Scratch::new(&self.node.scratch())?);
-        let (head, mut reading) = (runtime.block_on(self.node.stream.head()).here()?, Reading::default());
-        let fault =
-            runtime.block_on(self.read_stream(head.map_or(0, |head| head.last), &live, &replayed, &mut reading))?;
+        let (live, replayed) = (
+            projected.parts.store.state()?,
+            Scratch::new(&self.node.scratch())?,
+        );
+        let (head, mut reading) = (
+            runtime.block_on(self.node.stream.head()).here()?,
+            Reading::default(),
+        );
+        let fault = runtime.block_on(self.read_stream(
+            head.map_or(0, |head| head.last),
+            &live,
+            &replayed,
+            &mut reading,
+        ))?;
         let frontier = &reading.chain.frontier;
-        let mut verdict =
-            Verdict { ok: true, size: frontier.size(), root: frontier.root().to_string(), ..Verdict::default() };
+        let mut verdict = Verdict {
+            ok: true,
+            size: frontier.size(),
+            root: frontier.root().to_string(),
+            ..Verdict::default()
+        };
         if let Some(fault) = fault {
             verdict.fail(&fault, lang);
-            runtime.block_on(self.writer.tell(Order::Raise(head.map_or(0, |head| head.created), fault)));
+            runtime.block_on(
+                self.writer
+                    .tell(Order::Raise(head.map_or(0, |head| head.created), fault)),
+            );
             runtime.block_on(self.writer.ask(Order::Inspect))?;
             return Ok(verdict);
         }
         for (sha256, position) in &reading.attachments {
             match runtime.block_on(self.node.files.read(sha256, tokio::io::sink())) {
-                Err(shiqu_journal::Error::Broken(cause)) => verdict.fail(&Fault::at(*position, cause), lang),
+                Err(shiqu_journal::Error::Broken(cause)) => {
+                    verdict.fail(&Fault::at(*position, cause), lang)
+                }
                 read => read.here()?,
             }
         }

@@ -14,7 +14,8 @@ use shiqu_domain::error::Class;
 use shiqu_domain::event::{Digest, ImportedFile, Origin};
 use shiqu_domain::form::Request;
 use shiqu_domain::{
-    Change, Code, Decision, Error, Field, Problem, Register, Result, error, form, number, problem, refuse,
+    Change, Code, Decision, Error, Field, Problem, Register, Result, error, form, number, problem,
+    refuse,
 };
 use shiqu_exchange::read::{self, File, Options, Record, Sink};
 
@@ -91,17 +92,29 @@ impl Importer<'_> {
         self.started[self.file].name.clone()
     }
 
-    fn tally(&mut self, row: u64, cells: Vec<String>, decided: Result<(Option<Outcome>, Vec<Problem>)>) -> Result<()> {
+    fn tally(
+        &mut self,
+        row: u64,
+        cells: Vec<String>,
+        decided: Result<(Option<Outcome>, Vec<Problem>)>,
+    ) -> Result<()> {
         match decided {
             Ok((outcome, warnings)) => {
                 self.report.count(outcome.unwrap_or(Outcome::Unchanged));
-                warnings.into_iter().for_each(|warning| self.report.warn(&self.started[self.file].name, row, warning));
+                warnings.into_iter().for_each(|warning| {
+                    self.report
+                        .warn(&self.started[self.file].name, row, warning)
+                });
                 Ok(())
             }
             Err(error)
                 if matches!(
                     error.code().class(),
-                    Class::Invalid | Class::NotFound | Class::Exists | Class::Rule | Class::Exhausted
+                    Class::Invalid
+                        | Class::NotFound
+                        | Class::Exists
+                        | Class::Rule
+                        | Class::Exhausted
                 ) && error.code() != Code::CommandIdReused =>
             {
                 self.refused.push((row, cells, error.problems()[0].clone()));
@@ -113,15 +126,30 @@ impl Importer<'_> {
 
     fn land(&mut self) -> Result<()> {
         if let Some(InFlight { rows, outcomes }) = self.in_flight.take() {
-            for ((row, cells), outcome) in rows.into_iter().zip(futures::executor::block_on(outcomes)) {
-                self.tally(row, cells, outcome.map(|done| (done.outcome, done.warnings)))?;
+            for ((row, cells), outcome) in
+                rows.into_iter().zip(futures::executor::block_on(outcomes))
+            {
+                self.tally(
+                    row,
+                    cells,
+                    outcome.map(|done| (done.outcome, done.warnings)),
+                )?;
             }
         }
-        let (undecided, name) = (self.chunk.first().map_or(u64::MAX, |(row, _)| row.origin.row), self.name());
+        let (undecided, name) = (
+            self.chunk
+                .first()
+                .map_or(u64::MAX, |(row, _)| row.origin.row),
+            self.name(),
+        );
         self.refused.sort_by_key(|(row, ..)| *row);
         for (row, cells, problem) in self.refused.extract_if(.., |(row, ..)| *row < undecided) {
             self.report.refused += 1;
-            self.observer.refused(RowNote::new(&name, row, &problem, self.caller.lang), &self.headers, cells)?;
+            self.observer.refused(
+                RowNote::new(&name, row, &problem, self.caller.lang),
+                &self.headers,
+                cells,
+            )?;
         }
         Ok(())
     }
@@ -137,24 +165,41 @@ impl Importer<'_> {
             let state = projected.parts.store.state()?;
             self.caller.check(&state, Operation::Import)?;
             for (row, (number, cells)) in rows.iter().zip(places) {
-                let mut decision =
-                    Decision::new(&state, &self.caller.name, crate::node::now(), today, state.position() + 1);
-                let decided = row.decide(&self.rules, &mut decision).map(|outcome| (Some(outcome), decision.warnings));
+                let mut decision = Decision::new(
+                    &state,
+                    &self.caller.name,
+                    crate::node::now(),
+                    today,
+                    state.position() + 1,
+                );
+                let decided = row
+                    .decide(&self.rules, &mut decision)
+                    .map(|outcome| (Some(outcome), decision.warnings));
                 self.tally(number, cells, decided)?;
             }
         } else if !rows.is_empty() {
-            let (rules, files, batch) = (self.rules.clone(), self.started.clone(), self.batch.clone());
-            let mut job =
-                Job::new(self.caller, Operation::Import, &self.meta, &(self.request, &*self.started), move |step| {
+            let (rules, files, batch) =
+                (self.rules.clone(), self.started.clone(), self.batch.clone());
+            let mut job = Job::new(
+                self.caller,
+                Operation::Import,
+                &self.meta,
+                &(self.request, &*self.started),
+                move |step| {
                     // An import that changes nothing leaves no trace, not even its start.
                     let opens = usize::from(step.state.batch(&batch)?.is_none());
-                    (0..opens).for_each(|_| step.decision.emit(Change::ImportStarted { files: files.to_vec() }));
+                    (0..opens).for_each(|_| {
+                        step.decision.emit(Change::ImportStarted {
+                            files: files.to_vec(),
+                        })
+                    });
                     step.outcome = Some(rows[step.index].decide(&rules, step.decision)?);
                     if step.decision.facts.len() == opens {
                         step.decision.facts.clear();
                     }
                     Ok(())
-                })?;
+                },
+            )?;
             (job.steps, job.batch) = (places.len(), self.batch.clone());
             self.in_flight = Some(InFlight {
                 rows: places,
@@ -168,11 +213,20 @@ impl Importer<'_> {
     fn repeat(&mut self, row: &Row) -> Option<Result<Problem, Problem>> {
         let (number, content) = (row.typed.number.as_ref()?, start_of(&row.origin.content.0));
         let this = (self.file as u32, row.origin.row as u32, content);
-        let first = *self.seen.entry(start_of(&sha256(number::key(number)))).or_insert(this);
+        let first = *self
+            .seen
+            .entry(start_of(&sha256(number::key(number))))
+            .or_insert(this);
         let place = |(file, row, _): (u32, u32, _)| {
-            if first.0 == this.0 { row.to_string() } else { format!("{row} ({})", self.started[file as usize].name) }
+            if first.0 == this.0 {
+                row.to_string()
+            } else {
+                format!("{row} ({})", self.started[file as usize].name)
+            }
         };
-        let (earlier, later) = Some(first).filter(|first| *first != this).map(|first| (place(first), place(this)))?;
+        let (earlier, later) = Some(first)
+            .filter(|first| *first != this)
+            .map(|first| (place(first), place(this)))?;
         Some(match first.2 == content {
             true => Ok(problem!(
                 number,
@@ -190,11 +244,17 @@ impl Importer<'_> {
     }
 
     fn take(&mut self, record: Record, progress: f64) -> Result<()> {
-        let Record { row: number, profile, fields, cells } = record;
+        let Record {
+            row: number,
+            profile,
+            fields,
+            cells,
+        } = record;
         // The order of a table's columns does not change what a row says.
         let mut said: Vec<&Field> = fields.iter().collect();
         said.sort_by_key(|field| &field.term);
-        let said = postcard::to_extend(&(&profile.name, said), Vec::with_capacity(1_024)).map_err(Error::storage)?;
+        let said = postcard::to_extend(&(&profile.name, said), Vec::with_capacity(1_024))
+            .map_err(Error::storage)?;
         let file = match self.request.sheet.trim() {
             "" => self.started[self.file].sha256.0,
             sheet => sha256([&self.started[self.file].sha256.0, sheet.as_bytes()].concat()),
@@ -211,21 +271,31 @@ impl Importer<'_> {
         match Row::new(
             profile,
             fields,
-            Origin { file: file.into(), row: number, content: sha256(&said).into(), numbered: false },
+            Origin {
+                file: file.into(),
+                row: number,
+                content: sha256(&said).into(),
+                numbered: false,
+            },
         ) {
             Err(error) => self.refuse(number, cells, error.problems()[0].clone())?,
             Ok(row) => match self.repeat(&row) {
-                Some(Ok(warning)) => self.report.warn(&self.started[self.file].name, number, warning),
+                Some(Ok(warning)) => {
+                    self.report
+                        .warn(&self.started[self.file].name, number, warning)
+                }
                 Some(Err(problem)) => self.refuse(number, cells, problem)?,
                 None => {
-                    self.chunk_bytes += said.len() + EVENT_OVERHEAD_BYTES * (1 + row.typed.terms().len());
+                    self.chunk_bytes +=
+                        said.len() + EVENT_OVERHEAD_BYTES * (1 + row.typed.terms().len());
                     self.chunk.push((row, cells));
                 }
             },
         }
         if self.chunk_bytes > CHUNK_BYTES {
             self.flush()?;
-            self.observer.progress((self.file as f64 + progress) / self.files as f64, self.rows)?;
+            self.observer
+                .progress((self.file as f64 + progress) / self.files as f64, self.rows)?;
         }
         Ok(())
     }
@@ -236,22 +306,26 @@ impl Sink for Importer<'_> {
         if is_main {
             self.headers = columns.iter().map(|(header, _)| header.clone()).collect();
         }
-        self.report.columns.extend(columns.into_iter().map(|(header, term)| ColumnRow {
-            file: file.into(),
-            header,
-            term,
-        }));
+        self.report
+            .columns
+            .extend(columns.into_iter().map(|(header, term)| ColumnRow {
+                file: file.into(),
+                header,
+                term,
+            }));
     }
 
     fn record(&mut self, record: Record, progress: f64) -> Result<()> {
-        self.take(record, progress).inspect_err(|error| self.fatal = Some(error.clone()))
+        self.take(record, progress)
+            .inspect_err(|error| self.fatal = Some(error.clone()))
     }
 
     fn refuse(&mut self, row: u64, cells: Vec<String>, problem: Problem) -> Result<()> {
         self.chunk_bytes += cells.iter().map(String::len).sum::<usize>() + EVENT_OVERHEAD_BYTES;
         self.refused.push((row, cells, problem));
         if self.chunk_bytes > CHUNK_BYTES {
-            self.flush().inspect_err(|error| self.fatal = Some(error.clone()))
+            self.flush()
+                .inspect_err(|error| self.fatal = Some(error.clone()))
         } else {
             Ok(())
         }
@@ -280,10 +354,18 @@ impl Registrar {
             update: request.update,
             strict: request.strict,
         };
-        request.validate().and(meta.validate()).and(rules.validate())?;
-        self.node.read(|state| state.profile(request.profile.trim()))?;
+        request
+            .validate()
+            .and(meta.validate())
+            .and(rules.validate())?;
+        self.node
+            .read(|state| state.profile(request.profile.trim()))?;
         if files.is_empty() {
-            refuse!(InvalidInput, "name at least one file to import", "请至少指定一个要导入的文件");
+            refuse!(
+                InvalidInput,
+                "name at least one file to import",
+                "请至少指定一个要导入的文件"
+            );
         }
         let described = |file: &File| {
             Ok(ImportedFile {
@@ -292,7 +374,9 @@ impl Registrar {
             })
         };
         let meta = Meta {
-            command_id: Some(meta.command_id).filter(|id| !id.is_empty()).unwrap_or_else(crate::new_command_id),
+            command_id: Some(meta.command_id)
+                .filter(|id| !id.is_empty())
+                .unwrap_or_else(crate::new_command_id),
             ..meta
         };
         let batch = format!("b{}", hex::encode(&sha256(&meta.command_id)[..6]));
@@ -302,7 +386,13 @@ impl Registrar {
             request,
             meta,
             rules: Arc::new(rules),
-            started: Arc::new(files.iter().chain(&joins).map(described).collect::<Result<_>>()?),
+            started: Arc::new(
+                files
+                    .iter()
+                    .chain(&joins)
+                    .map(described)
+                    .collect::<Result<_>>()?,
+            ),
             batch: batch.clone(),
             observer,
             report: report::Builder::default(),
@@ -317,7 +407,14 @@ impl Registrar {
             rows: 0,
             fatal: None,
         };
-        let Import { profile, map, default: defaults, encoding, sheet, .. } = request.clone();
+        let Import {
+            profile,
+            map,
+            default: defaults,
+            encoding,
+            sheet,
+            ..
+        } = request.clone();
         let options = Options {
             profile,
             map,
@@ -329,12 +426,19 @@ impl Registrar {
         };
         for (index, file) in files.iter().enumerate() {
             (importer.file, importer.headers) = (index, Vec::new());
-            let outcome =
-                read::read(file, &options, &|name| self.node.read(|state| state.profile(name)), &mut importer);
+            let outcome = read::read(
+                file,
+                &options,
+                &|name| self.node.read(|state| state.profile(name)),
+                &mut importer,
+            );
             importer.fatal.take().map_or(Ok(()), Err)?;
             match outcome {
                 // These are mistakes in the command, not in the file.
-                Err(error) if index == 0 && matches!(error.code(), Code::UnknownTerm | Code::InvalidInput) => {
+                Err(error)
+                    if index == 0
+                        && matches!(error.code(), Code::UnknownTerm | Code::InvalidInput) =>
+                {
                     return Err(error);
                 }
                 Err(error) => importer.refuse(0, Vec::new(), error.problems()[0].clone())?,
@@ -343,14 +447,23 @@ impl Registrar {
             importer.flush().and_then(|()| importer.land())?;
         }
         importer.observer.progress(1.0, importer.rows)?;
-        let (position, recorded) =
-            self.node.read(|state| Ok((state.position(), state.batch(&batch)?.filter(|_| !request.dry_run))))?;
-        Ok(importer.report.finish(position, recorded, request.dry_run, caller.lang))
+        let (position, recorded) = self.node.read(|state| {
+            Ok((
+                state.position(),
+                state.batch(&batch)?.filter(|_| !request.dry_run),
+            ))
+        })?;
+        Ok(importer
+            .report
+            .finish(position, recorded, request.dry_run, caller.lang))
     }
 }
 
 /// The error for a request whose files pass the limit.
 pub fn too_large(most_bytes: u64) -> Error {
     let megabytes = most_bytes >> 20;
-    error!(LimitExceeded, "the upload is larger than {megabytes} MiB", "上传的内容超过 {megabytes} MiB")
+    error!(
+        LimitExceeded,
+        "the upload is larger than {megabytes} MiB", "上传的内容超过 {megabytes} MiB"
+    )
 }

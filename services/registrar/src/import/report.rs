@@ -88,7 +88,9 @@ pub(super) struct Builder {
 /// The message without the number that opens it.
 fn wording(problem: &Problem, lang: Lang) -> &str {
     let message = problem.message.get(lang);
-    message.strip_prefix(&problem.object).map_or(message, |rest| rest.trim_start_matches([':', '：', ' ']))
+    message
+        .strip_prefix(&problem.object)
+        .map_or(message, |rest| rest.trim_start_matches([':', '：', ' ']))
 }
 
 impl Builder {
@@ -97,23 +99,53 @@ impl Builder {
     }
 
     pub fn warn(&mut self, file: &str, row: u64, mut problem: Problem) {
-        let mut key = (file.to_owned(), problem.code.as_str(), wording(&problem, Lang::En).to_owned());
+        let mut key = (
+            file.to_owned(),
+            problem.code.as_str(),
+            wording(&problem, Lang::En).to_owned(),
+        );
         if self.warnings.len() >= DISTINCT_WARNINGS && !self.by_wording.contains_key(&key) {
-            (key.2, problem) =
-                (String::new(), Problem::new(problem.code, t!("more warnings of this kind", "还有同类警告")));
+            (key.2, problem) = (
+                String::new(),
+                Problem::new(
+                    problem.code,
+                    t!("more warnings of this kind", "还有同类警告"),
+                ),
+            );
         }
         let at = *self.by_wording.entry(key).or_insert(self.warnings.len());
         if at == self.warnings.len() {
-            self.warnings.push(Gathered { file: file.into(), first: problem, rows: Vec::new(), count: 0 });
+            self.warnings.push(Gathered {
+                file: file.into(),
+                first: problem,
+                rows: Vec::new(),
+                count: 0,
+            });
         }
         let gathered = &mut self.warnings[at];
         gathered.count += 1;
-        gathered.rows.extend((gathered.rows.len() < LISTED_ROWS).then_some(row));
+        gathered
+            .rows
+            .extend((gathered.rows.len() < LISTED_ROWS).then_some(row));
     }
 
-    pub fn finish(mut self, head: Position, batch: Option<Batch>, dry_run: bool, lang: Lang) -> ImportReport {
-        let note = |Gathered { file, first, rows, count }: Gathered| {
-            let mut note = RowNote { count, ..RowNote::new(&file, rows[0], &first, lang) };
+    pub fn finish(
+        mut self,
+        head: Position,
+        batch: Option<Batch>,
+        dry_run: bool,
+        lang: Lang,
+    ) -> ImportReport {
+        let note = |Gathered {
+                        file,
+                        first,
+                        rows,
+                        count,
+                    }: Gathered| {
+            let mut note = RowNote {
+                count,
+                ..RowNote::new(&file, rows[0], &first, lang)
+            };
             if count > 1 {
                 let named = rows
                     .iter()
@@ -123,16 +155,24 @@ impl Builder {
                     .collect::<Vec<_>>()
                     .join(", ");
                 let said = wording(&first, lang);
-                note.message =
-                    Text::get(&t!("{said} ({count} rows: {named})", "{said}（共 {count} 行：{named}）"), lang).into();
+                note.message = Text::get(
+                    &t!(
+                        "{said} ({count} rows: {named})",
+                        "{said}（共 {count} 行：{named}）"
+                    ),
+                    lang,
+                )
+                .into();
             }
             RowNote { rows, ..note }
         };
-        self.warnings.sort_by_key(|gathered| gathered.first.code != Code::DuplicateNumber);
+        self.warnings
+            .sort_by_key(|gathered| gathered.first.code != Code::DuplicateNumber);
         // A command that is repeated under its id reports all that it did, in both runs.
         let [created, updated, unchanged] = self.outcomes;
-        let (all_created, all_updated) =
-            batch.as_ref().map_or((created, updated), |batch| (batch.created, batch.updated));
+        let (all_created, all_updated) = batch
+            .as_ref()
+            .map_or((created, updated), |batch| (batch.created, batch.updated));
         ImportReport {
             position: batch.as_ref().map_or(head, |batch| batch.last),
             batch: batch.map(|batch| batch.id),

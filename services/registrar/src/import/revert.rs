@@ -34,17 +34,32 @@ view! {
 }
 
 /// What undoing `batch` takes for one object, or `None` if that is done already.
-fn plan(state: &State<'_>, log: &dyn Log, batch: &str, object: ObjectId, first: u64) -> Result<Option<Undo>> {
-    let (mut undo, mut later) = (Undo { object, ..Undo::default() }, Vec::<Event>::new());
+fn plan(
+    state: &State<'_>,
+    log: &dyn Log,
+    batch: &str,
+    object: ObjectId,
+    first: u64,
+) -> Result<Option<Undo>> {
+    let (mut undo, mut later) = (
+        Undo {
+            object,
+            ..Undo::default()
+        },
+        Vec::<Event>::new(),
+    );
     state.each_event_of(object, first, |position| {
         let event = log.event(position)?;
         undo.untouched_until = Some(position);
         match &event.change {
             _ if event.batch != batch => later.push(event),
-            Change::ObjectAccessioned { .. } | Change::ObjectReinstated { .. } => undo.created = true,
+            Change::ObjectAccessioned { .. } | Change::ObjectReinstated { .. } => {
+                undo.created = true
+            }
             Change::ObjectAmended { terms, .. } => {
                 let before = state.before(position)?;
-                (undo.terms, undo.fields, undo.origin) = (terms.clone(), before.fields, before.origin);
+                (undo.terms, undo.fields, undo.origin) =
+                    (terms.clone(), before.fields, before.origin);
             }
             Change::ObjectMoved { .. } => undo.entries.push((Kind::Move, position)),
             Change::ConditionAssessed { .. } => undo.entries.push((Kind::Assessment, position)),
@@ -54,9 +69,16 @@ fn plan(state: &State<'_>, log: &dyn Log, batch: &str, object: ObjectId, first: 
         }
         Ok(true)
     })?;
-    let was_reverted = |batch: &str| later.iter().any(|event| event.batch.strip_prefix(REVERT_PREFIX) == Some(batch));
+    let was_reverted = |batch: &str| {
+        later
+            .iter()
+            .any(|event| event.batch.strip_prefix(REVERT_PREFIX) == Some(batch))
+    };
     // A later import that was itself undone is no change.
-    if later.iter().any(|event| !event.batch.starts_with(REVERT_PREFIX) && !was_reverted(&event.batch)) {
+    if later
+        .iter()
+        .any(|event| !event.batch.starts_with(REVERT_PREFIX) && !was_reverted(&event.batch))
+    {
         undo.untouched_until = None;
     }
     Ok((!was_reverted(batch)).then_some(undo))
@@ -64,17 +86,25 @@ fn plan(state: &State<'_>, log: &dyn Log, batch: &str, object: ObjectId, first: 
 
 impl Registrar {
     /// It blocks. Running it again goes on where it stopped.
-    pub fn revert_import(&self, caller: &Caller, request: &RevertImport, meta: Meta) -> Result<RevertReport> {
+    pub fn revert_import(
+        &self,
+        caller: &Caller,
+        request: &RevertImport,
+        meta: Meta,
+    ) -> Result<RevertReport> {
         self.authorise(caller, Operation::Import)?;
         let (id, log) = (request.batch.trim(), self.node.events());
         let batch = self.node.read(|state| state.batch(id))?.ok_or_else(|| {
             error!(
                 NotFound,
-                "there is no import “{id}”; see `shiqu import list`", "没有导入批次“{id}”，请查看 `shiqu import list`"
+                "there is no import “{id}”; see `shiqu import list`",
+                "没有导入批次“{id}”，请查看 `shiqu import list`"
             )
         })?;
         let meta = Meta {
-            command_id: Some(meta.command_id).filter(|id| !id.is_empty()).unwrap_or_else(crate::new_command_id),
+            command_id: Some(meta.command_id)
+                .filter(|id| !id.is_empty())
+                .unwrap_or_else(crate::new_command_id),
             ..meta
         };
         let (mut report, mut positions) = (RevertReport::default(), batch.first..=batch.last);
@@ -103,9 +133,11 @@ impl Registrar {
                 plans[step.index].decide(step.decision)
             })?;
             (job.steps, job.batch) = (steps, format!("{REVERT_PREFIX}{}", batch.id));
-            for outcome in
-                if steps > 0 { futures::executor::block_on(self.writer.submit(&self.node, job)?) } else { Vec::new() }
-            {
+            for outcome in if steps > 0 {
+                futures::executor::block_on(self.writer.submit(&self.node, job)?)
+            } else {
+                Vec::new()
+            } {
                 match outcome {
                     Ok(_) => report.reverted += 1,
                     Err(error) if error.code().class() == Class::Conflict => {
@@ -120,7 +152,10 @@ impl Registrar {
                 }
             }
         }
-        report.position = self.node.read(|state| state.batch(id))?.map_or(batch.last, |batch| batch.last);
+        report.position = self
+            .node
+            .read(|state| state.batch(id))?
+            .map_or(batch.last, |batch| batch.last);
         Ok(report)
     }
 }

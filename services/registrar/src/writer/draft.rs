@@ -67,15 +67,28 @@ impl Job {
     ) -> Result<Self> {
         meta.validate()?;
         let said = postcard::to_extend(
-            &(&caller.name, meta.reason.trim(), &meta.on, meta.corrects, body),
+            &(
+                &caller.name,
+                meta.reason.trim(),
+                &meta.on,
+                meta.corrects,
+                body,
+            ),
             Vec::with_capacity(1_024),
         )
         .map_err(Error::storage)?;
-        let command_id = if meta.command_id.is_empty() { crate::new_command_id() } else { meta.command_id.clone() };
+        let command_id = if meta.command_id.is_empty() {
+            crate::new_command_id()
+        } else {
+            meta.command_id.clone()
+        };
         Ok(Self {
             caller: caller.clone(),
             operation,
-            meta: Meta { command_id, ..meta.clone() },
+            meta: Meta {
+                command_id,
+                ..meta.clone()
+            },
             digest: crate::sha256(said).into(),
             batch: String::new(),
             steps: 1,
@@ -110,7 +123,13 @@ impl Job {
     ) -> Result<(Vec<Event>, Done)> {
         let (id, mut done) = (
             &self.meta.command_id,
-            Done { position: state.position(), unchanged: true, repeated: false, outcome: None, warnings: Vec::new() },
+            Done {
+                position: state.position(),
+                unchanged: true,
+                repeated: false,
+                outcome: None,
+                warnings: Vec::new(),
+            },
         );
         // Even a repeated command is not answered to someone who has lost the right.
         if index == self.outcomes.len() {
@@ -123,14 +142,31 @@ impl Job {
                 "命令编号 {id} 已用于另一条命令"
             ),
             Some((_, position)) if self.batch.is_empty() => {
-                return Ok((Vec::new(), Done { position, unchanged: false, repeated: true, ..done }));
+                return Ok((
+                    Vec::new(),
+                    Done {
+                        position,
+                        unchanged: false,
+                        repeated: true,
+                        ..done
+                    },
+                ));
             }
             _ => {}
         }
-        let mut decision = Decision::new(state, &self.caller.name, now, today, state.position() + 1);
-        let mut step = Step { index, state, decision: &mut decision, outcome: None };
-        catch_unwind(AssertUnwindSafe(|| (self.decide)(&mut step)))
-            .unwrap_or_else(|_| Err(Error::storage("deciding the command failed; nothing was written")))?;
+        let mut decision =
+            Decision::new(state, &self.caller.name, now, today, state.position() + 1);
+        let mut step = Step {
+            index,
+            state,
+            decision: &mut decision,
+            outcome: None,
+        };
+        catch_unwind(AssertUnwindSafe(|| (self.decide)(&mut step))).unwrap_or_else(|_| {
+            Err(Error::storage(
+                "deciding the command failed; nothing was written",
+            ))
+        })?;
         done.outcome = step.outcome;
         let event = |(position, fact): (Position, shiqu_domain::register::Fact)| Event {
             position,
@@ -144,11 +180,19 @@ impl Job {
             corrects: decision.corrects,
             change: fact.change,
         };
-        let events: Vec<_> = (decision.first_position..).zip(std::mem::take(&mut decision.facts)).map(event).collect();
+        let events: Vec<_> = (decision.first_position..)
+            .zip(std::mem::take(&mut decision.facts))
+            .map(event)
+            .collect();
         let count = events.len() as u64;
         Ok((
             events,
-            Done { position: done.position + count, unchanged: count == 0, warnings: decision.warnings, ..done },
+            Done {
+                position: done.position + count,
+                unchanged: count == 0,
+                warnings: decision.warnings,
+                ..done
+            },
         ))
     }
 }
@@ -163,13 +207,26 @@ pub struct Draft {
 }
 
 /// Fills one block from the front of the queue. An error means that the projections failed.
-pub fn draft(mut state: State<'_>, queue: &VecDeque<Job>, succession: &Succession, zone: &TimeZone) -> Result<Draft> {
+pub fn draft(
+    mut state: State<'_>,
+    queue: &VecDeque<Job>,
+    succession: &Succession,
+    zone: &TimeZone,
+) -> Result<Draft> {
     // The clock may step back; recorded time may not.
     let now = crate::node::now().max(succession.recorded_at);
     let (today, mut room) = (now.day(zone), LEAF_BYTES);
-    let mut draft = Draft { leaves: Vec::new(), changes: None, succession: succession.clone(), outcomes: Vec::new() };
+    let mut draft = Draft {
+        leaves: Vec::new(),
+        changes: None,
+        succession: succession.clone(),
+        outcomes: Vec::new(),
+    };
     for job in queue {
-        let (mut outcomes, _entered) = (Vec::new(), tracing::debug_span!(parent: &job.span, "decide").entered());
+        let (mut outcomes, _entered) = (
+            Vec::new(),
+            tracing::debug_span!(parent: &job.span, "decide").entered(),
+        );
         for index in job.outcomes.len()..job.steps {
             let (events, done) = match job.decide(index, &state, now, today) {
                 Ok(decided) => decided,
@@ -198,22 +255,32 @@ pub fn draft(mut state: State<'_>, queue: &VecDeque<Job>, succession: &Successio
                 )));
                 continue;
             }
-            let Some(left) = room.checked_sub(bytes) else { break };
+            let Some(left) = room.checked_sub(bytes) else {
+                break;
+            };
             room = left;
             for event in &events {
-                draft.succession.admit(event).map_err(|fault| Error::storage(fault.message.en))?;
+                draft
+                    .succession
+                    .admit(event)
+                    .map_err(|fault| Error::storage(fault.message.en))?;
                 state.apply(event)?;
             }
             draft.leaves.extend(leaves);
             outcomes.push(Ok(done));
         }
         let is_full = job.outcomes.len() + outcomes.len() < job.steps;
-        draft.outcomes.extend(Some(outcomes).filter(|outcomes| !outcomes.is_empty()));
+        draft
+            .outcomes
+            .extend(Some(outcomes).filter(|outcomes| !outcomes.is_empty()));
         if is_full {
             break;
         }
     }
-    Ok(Draft { changes: Some(state.into_changes()), ..draft })
+    Ok(Draft {
+        changes: Some(state.into_changes()),
+        ..draft
+    })
 }
 
 impl Draft {
@@ -225,11 +292,19 @@ impl Draft {
     /// Replies to the jobs that are now complete. One that is not goes on in the next block.
     pub fn answer(self, queue: &mut VecDeque<Job>, metrics: &Metrics) {
         for outcomes in self.outcomes {
-            let Some(mut job) = queue.pop_front() else { return };
+            let Some(mut job) = queue.pop_front() else {
+                return;
+            };
             metrics.commands.add(outcomes.len() as u64);
-            metrics.refusals.add(outcomes.iter().filter(|outcome| outcome.is_err()).count() as u64);
+            metrics
+                .refusals
+                .add(outcomes.iter().filter(|outcome| outcome.is_err()).count() as u64);
             job.outcomes.extend(outcomes);
-            if job.outcomes.len() == job.steps { job.finish() } else { queue.push_front(job) }
+            if job.outcomes.len() == job.steps {
+                job.finish()
+            } else {
+                queue.push_front(job)
+            }
         }
     }
 }

@@ -21,7 +21,9 @@ impl From<Fault> for Health {
 impl From<shiqu_journal::Error> for Health {
     fn from(error: shiqu_journal::Error) -> Self {
         match error {
-            Unavailable(_) | shiqu_journal::Error::NewerFormat(_) => Self::Away(from_journal(error)),
+            Unavailable(_) | shiqu_journal::Error::NewerFormat(_) => {
+                Self::Away(from_journal(error))
+            }
             shiqu_journal::Error::Storage(_) => Self::Failed(from_journal(error)),
             _ => Self::Alarm(from_journal(error).problems()[0].message.clone()),
         }
@@ -31,15 +33,28 @@ impl From<shiqu_journal::Error> for Health {
 impl Writer {
     /// Stores a committed block and applies it. `changes` are its effects, if they are known already.
     pub(super) fn keep(&mut self, accepted: Accepted, changes: Option<Changes>) -> Result<()> {
-        let (_entered, projected) = (tracing::debug_span!("apply").entered(), self.node.projected());
+        let (_entered, projected) = (
+            tracing::debug_span!("apply").entered(),
+            self.node.projected(),
+        );
         let store = || {
-            self.node.archive.append(accepted.chain.sequence, &accepted.block, &accepted.growth).here()?;
+            self.node
+                .archive
+                .append(accepted.chain.sequence, &accepted.block, &accepted.growth)
+                .here()?;
             let applied = || {
                 let mut state = projected.parts.store.state()?;
-                accepted.events.iter().try_for_each(|event| state.apply(event)).map(|()| state.into_changes())
+                accepted
+                    .events
+                    .iter()
+                    .try_for_each(|event| state.apply(event))
+                    .map(|()| state.into_changes())
             };
             let changes = changes.map_or_else(applied, Ok)?;
-            self.node.admitted.access_changed.store(changes.totals.access_changed, std::sync::atomic::Ordering::SeqCst);
+            self.node.admitted.access_changed.store(
+                changes.totals.access_changed,
+                std::sync::atomic::Ordering::SeqCst,
+            );
             projected.commit(changes)
         };
         store().inspect_err(|error| self.node.halt(error))?;
@@ -52,16 +67,23 @@ impl Writer {
         let stream = self.stream.clone();
         let mut messages = stream.read_range(self.chain.sequence + 1, last);
         while let Some((_, message)) = messages.next().await.transpose()? {
-            if let Some(Err(newer @ shiqu_journal::Error::NewerFormat(_))) = message.as_deref().map(Block::format_of) {
+            if let Some(Err(newer @ shiqu_journal::Error::NewerFormat(_))) =
+                message.as_deref().map(Block::format_of)
+            {
                 return Err(newer.into());
             }
-            self.keep(self.chain.accept(message.as_deref())?, None).map_err(Health::Failed)?;
+            self.keep(self.chain.accept(message.as_deref())?, None)
+                .map_err(Health::Failed)?;
         }
         Ok(())
     }
 
     /// The first of these blocks that the stream does not hold as this node does.
-    pub(super) async fn first_difference(&self, first: u64, last: u64) -> shiqu_journal::Result<Option<u64>> {
+    pub(super) async fn first_difference(
+        &self,
+        first: u64,
+        last: u64,
+    ) -> shiqu_journal::Result<Option<u64>> {
         let mut messages = self.stream.read_range(first.max(1), last);
         while let Some((sequence, message)) = messages.next().await.transpose()? {
             if message.as_deref() != Some(&self.node.archive.block(sequence)?.encode()) {
@@ -78,12 +100,24 @@ impl Writer {
     }
 
     async fn examine(&mut self) -> Result<(), Health> {
-        let (node, own, connection) = (self.node.clone(), self.chain.sequence, self.stream.connections());
+        let (node, own, connection) = (
+            self.node.clone(),
+            self.chain.sequence,
+            self.stream.connections(),
+        );
         let Some(head) = self.stream.head().await? else {
-            return Err(Fault::at(1, format!("the stream {} does not exist", self.stream.name())).into());
+            return Err(Fault::at(
+                1,
+                format!("the stream {} does not exist", self.stream.name()),
+            )
+            .into());
         };
         let is_known = node.archive.stream_mark()? == Some(head.created);
-        if let Some((_, fault)) = self.raised.clone().filter(|(created, _)| *created == head.created) {
+        if let Some((_, fault)) = self
+            .raised
+            .clone()
+            .filter(|(created, _)| *created == head.created)
+        {
             return Err(fault.into());
         }
         // All of a stream that is new to this node is compared; of a known one, the last block after any break.
@@ -95,20 +129,29 @@ impl Writer {
         if let Some(sequence) = self.first_difference(first, own.min(head.last)).await? {
             let fault = Fault::at(
                 node.archive.first_of(sequence)?,
-                format!("message {sequence} of the stream is missing, or is not the block that this node holds"),
+                format!(
+                    "message {sequence} of the stream is missing, or is not the block that this node holds"
+                ),
             );
             self.raise(head.created, fault.clone())?;
             return Err(fault.into());
         }
         if head.last < own {
-            let cause = format!("the stream ends at message {}, and this node holds {own}", head.last);
+            let cause = format!(
+                "the stream ends at message {}, and this node holds {own}",
+                head.last
+            );
             return Err(Fault::at(node.archive.first_of(head.last + 1)?, cause).into());
         }
         if !is_known {
             node.archive.set_stream_mark(head.created)?;
         }
         (self.raised, self.compared_on) = (None, Some(connection));
-        if let Some((after, block)) = self.doubted.clone().filter(|(after, _)| *after == head.last) {
+        if let Some((after, block)) = self
+            .doubted
+            .clone()
+            .filter(|(after, _)| *after == head.last)
+        {
             node.written(self.stream.append(after, block).await)?;
             self.doubted = None;
             return self.follow(after + 1).await;
@@ -119,22 +162,36 @@ impl Writer {
 
     /// Reads the stream's head from its leader, catches up, and sets the node's health.
     pub async fn inspect(&mut self) {
-        self.node.projected().parts.search.failure().into_iter().for_each(|error| self.node.halt(error));
+        self.node
+            .projected()
+            .parts
+            .search
+            .failure()
+            .into_iter()
+            .for_each(|error| self.node.halt(error));
         let health = self.examine().await.err().unwrap_or(Health::Ready);
         if health != Health::Ready {
             self.compared_on = None;
         }
-        self.next_inspection =
-            Instant::now() + if matches!(health, Health::Away(_)) { INSPECTION_WHILE_AWAY } else { INSPECTION };
+        self.next_inspection = Instant::now()
+            + if matches!(health, Health::Away(_)) {
+                INSPECTION_WHILE_AWAY
+            } else {
+                INSPECTION
+            };
         self.node.set_health(health);
     }
 
     /// Follows what other nodes have announced, and inspects when that is due.
     pub(super) async fn keep_up(&mut self) {
-        let announced = self.turns.as_mut().map_or(0, |turns| std::mem::take(&mut turns.announced));
+        let announced = self
+            .turns
+            .as_mut()
+            .map_or(0, |turns| std::mem::take(&mut turns.announced));
         let is_ready = self.obstacle().is_none();
-        let is_unsure =
-            is_ready && (self.compared_on != Some(self.stream.connections()) || self.follow(announced).await.is_err());
+        let is_unsure = is_ready
+            && (self.compared_on != Some(self.stream.connections())
+                || self.follow(announced).await.is_err());
         if is_unsure || Instant::now() >= self.next_inspection {
             self.inspect().await;
         }

@@ -50,7 +50,8 @@ pub struct Handle(mpsc::Sender<Order>);
 fn stopped() -> Error {
     error!(
         OutcomeUnknown,
-        "the server stopped; repeat the command with the same command id", "服务器已停止；请用相同的命令编号重试"
+        "the server stopped; repeat the command with the same command id",
+        "服务器已停止；请用相同的命令编号重试"
     )
 }
 
@@ -65,7 +66,11 @@ impl Handle {
     }
 
     /// Queues a job, or turns it away at once. The future gives the outcome of each of its steps.
-    pub fn submit(&self, node: &Node, mut job: Job) -> Result<impl Future<Output = Vec<Result<Done>>> + use<>> {
+    pub fn submit(
+        &self,
+        node: &Node,
+        mut job: Job,
+    ) -> Result<impl Future<Output = Vec<Result<Done>>> + use<>> {
         node.health.borrow().obstacle().map_or(Ok(()), Err)?;
         let ((reply, replied), steps) = (oneshot::channel(), job.steps);
         job.reply = Some(reply);
@@ -77,7 +82,11 @@ impl Handle {
                 "等待中的命令过多；未写入任何内容，请稍后重试"
             )
         })?;
-        Ok(async move { replied.await.unwrap_or_else(|_| vec![Err(stopped()); steps]) })
+        Ok(async move {
+            replied
+                .await
+                .unwrap_or_else(|_| vec![Err(stopped()); steps])
+        })
     }
 
     pub async fn tell(&self, order: Order) {
@@ -138,7 +147,11 @@ impl Writer {
         loop {
             if self.queue.is_empty() {
                 let notice = async {
-                    if let Some(turns) = &mut self.turns { turns.listen().await } else { std::future::pending().await }
+                    if let Some(turns) = &mut self.turns {
+                        turns.listen().await
+                    } else {
+                        std::future::pending().await
+                    }
                 };
                 tokio::select! {
                     biased;
@@ -154,14 +167,19 @@ impl Writer {
                 turns.wait().await;
             }
             self.keep_up().await;
-            while let Some(order) = (self.queue.len() < DECIDED_AT_ONCE).then(|| inbox.try_recv().ok()).flatten() {
+            while let Some(order) = (self.queue.len() < DECIDED_AT_ONCE)
+                .then(|| inbox.try_recv().ok())
+                .flatten()
+            {
                 self.take(order, &mut inbox).await;
             }
             if !self.queue.is_empty() {
                 let written = self.write().await;
                 let more = !self.queue.is_empty() || !inbox.is_empty();
                 match &mut self.turns {
-                    Some(turns) if written.is_none() && !self.queue.is_empty() => turns.queue().await,
+                    Some(turns) if written.is_none() && !self.queue.is_empty() => {
+                        turns.queue().await
+                    }
                     Some(turns) => turns.finish(written, more).await,
                     None => {}
                 }
@@ -182,11 +200,14 @@ impl Writer {
             }
             Order::Repair(force, reply) => drop(reply.send(self.repair(force).await)),
             Order::Adopt(new, reply) => {
-                let adopted = new.catch_up(&self.node.archive, self.chain.frontier.size()).and_then(|()| new.adopt());
+                let adopted = new
+                    .catch_up(&self.node.archive, self.chain.frontier.size())
+                    .and_then(|()| new.adopt());
                 reply
-                    .send(
-                        adopted.map(|()| std::mem::replace(&mut *locked(&self.node.projected), Arc::new(new)).retire()),
-                    )
+                    .send(adopted.map(|()| {
+                        std::mem::replace(&mut *locked(&self.node.projected), Arc::new(new))
+                            .retire()
+                    }))
                     .ok();
             }
             Order::Stop => inbox.close(),
@@ -202,16 +223,22 @@ impl Writer {
     }
 
     fn obstacle(&self) -> Option<Error> {
-        Some(&*self.node.health.borrow()).filter(|health| **health != Health::Stopping).and_then(Health::obstacle)
+        Some(&*self.node.health.borrow())
+            .filter(|health| **health != Health::Stopping)
+            .and_then(Health::obstacle)
     }
 
     fn signing_key(&mut self) -> Result<&SigningKey> {
-        if let Some(wanted) =
-            self.chain.succession.key().filter(|wanted| self.key.as_ref().is_none_or(|held| held.verifier != **wanted))
-        {
+        if let Some(wanted) = self.chain.succession.key().filter(|wanted| {
+            self.key
+                .as_ref()
+                .is_none_or(|held| held.verifier != **wanted)
+        }) {
             self.key = Some(self.node.signing_key(&wanted.text())?);
         }
-        self.key.as_ref().ok_or_else(|| Error::storage("there is no signing key"))
+        self.key
+            .as_ref()
+            .ok_or_else(|| Error::storage("there is no signing key"))
     }
 
     /// Tries one block of what is queued, and returns its sequence if it was committed. Jobs whose block
@@ -230,13 +257,22 @@ impl Writer {
         // A caller who has given up may have been answered by another node since.
         self.queue.retain(Job::is_awaited);
         self.obstacle().map_or(Ok(()), Err)?;
-        self.stream
-            .is_connected()
-            .then_some(())
-            .ok_or_else(|| from_journal(shiqu_journal::Error::Unavailable("the connection is down".into())))?;
-        let (projected, key, sequence) = (self.node.projected(), self.signing_key()?.clone(), self.chain.sequence);
-        let draft =
-            draft::draft(projected.parts.store.state()?, &self.queue, &self.chain.succession, &self.node.zone());
+        self.stream.is_connected().then_some(()).ok_or_else(|| {
+            from_journal(shiqu_journal::Error::Unavailable(
+                "the connection is down".into(),
+            ))
+        })?;
+        let (projected, key, sequence) = (
+            self.node.projected(),
+            self.signing_key()?.clone(),
+            self.chain.sequence,
+        );
+        let draft = draft::draft(
+            projected.parts.store.state()?,
+            &self.queue,
+            &self.chain.succession,
+            &self.node.zone(),
+        );
         let mut draft = draft.inspect_err(|error| self.node.halt(error))?;
         if draft.leaves.is_empty() {
             // A refusal is an answer about the log too, so it waits until the head is known to be ours.
@@ -247,12 +283,24 @@ impl Writer {
             }
             return Ok(None);
         }
-        let span = tracing::debug_span!("block", sequence = sequence + 1, events = draft.leaves.len());
+        let span = tracing::debug_span!(
+            "block",
+            sequence = sequence + 1,
+            events = draft.leaves.len()
+        );
         for job in self.queue.iter().take(draft.jobs()) {
             span.follows_from(&job.span);
         }
-        let (block, growth) = Block::seal(&self.chain.frontier, std::mem::take(&mut draft.leaves), &key);
-        match self.append(block.encode().into()).instrument(tracing::debug_span!(parent: &span, "append")).await {
+        let (block, growth) = Block::seal(
+            &self.chain.frontier,
+            std::mem::take(&mut draft.leaves),
+            &key,
+        );
+        match self
+            .append(block.encode().into())
+            .instrument(tracing::debug_span!(parent: &span, "append"))
+            .await
+        {
             Fate::Committed => {
                 let chain = Chain {
                     sequence: sequence + 1,
@@ -260,7 +308,17 @@ impl Writer {
                     succession: draft.succession.clone(),
                 };
                 let changes = draft.changes.take();
-                match span.in_scope(|| self.keep(Accepted { block, growth, events: Vec::new(), chain }, changes)) {
+                match span.in_scope(|| {
+                    self.keep(
+                        Accepted {
+                            block,
+                            growth,
+                            events: Vec::new(),
+                            chain,
+                        },
+                        changes,
+                    )
+                }) {
                     Ok(()) => draft.answer(&mut self.queue, &self.node.metrics),
                     Err(_) => self.fail(draft.jobs(), &stopped()),
                 }
@@ -294,14 +352,25 @@ impl Writer {
             };
             tracing::debug!(%cause, "the append was not acknowledged; reading the log");
             match self.stream.read(after + 1).await {
-                Ok(Some(found)) => return if found == block { Fate::Committed } else { Fate::Lost },
+                Ok(Some(found)) => {
+                    return if found == block {
+                        Fate::Committed
+                    } else {
+                        Fate::Lost
+                    };
+                }
                 _ if started.elapsed() > DOUBT => {
                     self.node.set_health(Health::Away(from_journal(cause)));
                     (self.next_inspection, self.doubted) = (Instant::now(), Some((after, block)));
                     return Fate::Unknown;
                 }
                 Ok(None)
-                    if self.stream.head().await.here().is_ok_and(|head| head.is_none_or(|head| head.last < after)) =>
+                    if self
+                        .stream
+                        .head()
+                        .await
+                        .here()
+                        .is_ok_and(|head| head.is_none_or(|head| head.last < after)) =>
                 {
                     self.inspect().await;
                     return Fate::Unknown;

@@ -19,22 +19,45 @@ impl Writer {
     /// Whether a message is a block that one of our keys signed, of a history that is not ours.
     fn is_rival(&self, message: &[u8]) -> bool {
         Block::decode(message).is_ok_and(|block| {
-            let size = block.header.first.saturating_add(block.leaves.len() as u64 - 1);
+            let size = block
+                .header
+                .first
+                .saturating_add(block.leaves.len() as u64 - 1);
             let is_ours = size <= self.chain.frontier.size()
-                && self.node.archive.root(size).is_ok_and(|root| root.0 == block.header.after);
-            !is_ours && self.chain.succession.keys.iter().any(|(_, key)| block.is_signed_by(key))
+                && self
+                    .node
+                    .archive
+                    .root(size)
+                    .is_ok_and(|root| root.0 == block.header.after);
+            !is_ours
+                && self
+                    .chain
+                    .succession
+                    .keys
+                    .iter()
+                    .any(|(_, key)| block.is_signed_by(key))
         })
     }
 
     async fn set_aside(&self, first: u64, last: u64, force: bool) -> Result<u64> {
-        let (folder, mut count) =
-            (self.node.data.join("quarantine").join(now().timestamp().strftime("%Y%m%dT%H%M%S%.6fZ").to_string()), 0);
+        let (folder, mut count) = (
+            self.node
+                .data
+                .join("quarantine")
+                .join(now().timestamp().strftime("%Y%m%dT%H%M%S%.6fZ").to_string()),
+            0,
+        );
         let mut messages = self.stream.read_range(first, last);
         while let Some((sequence, message)) = messages.next().await.transpose().here()? {
             let is_ours = |message: &bytes::Bytes| {
-                self.node.archive.block(sequence).is_ok_and(|block| block.encode() == *message)
+                self.node
+                    .archive
+                    .block(sequence)
+                    .is_ok_and(|block| block.encode() == *message)
             };
-            let Some(message) = message.filter(|message| !is_ours(message)) else { continue };
+            let Some(message) = message.filter(|message| !is_ours(message)) else {
+                continue;
+            };
             if self.is_rival(&message) && !force {
                 refuse!(
                     WrongState,
@@ -70,13 +93,20 @@ impl Writer {
             let accepted = chain.accept(Some(&self.node.archive.block(sequence).here()?.encode()));
             chain = accepted
                 .map_err(|fault| {
-                    shiqu_domain::Error::storage(format!("this node's own copy is damaged {}", fault.message.en))
+                    shiqu_domain::Error::storage(format!(
+                        "this node's own copy is damaged {}",
+                        fault.message.en
+                    ))
                 })?
                 .chain;
         }
         self.node.archive.flush().here()?;
         let mut sound = last.unwrap_or(0);
-        let differing = self.first_difference(1, own.min(sound)).await.here()?.or((sound > own).then_some(own + 1));
+        let differing = self
+            .first_difference(1, own.min(sound))
+            .await
+            .here()?
+            .or((sound > own).then_some(own + 1));
         if let Some(first) = differing {
             messages_set_aside = self.set_aside(first, sound, force).await?;
             self.stream.delete().await.here()?;
@@ -86,11 +116,23 @@ impl Writer {
             sound = 0;
         }
         for sequence in sound + 1..=own {
-            self.stream.append(sequence - 1, self.node.archive.block(sequence).here()?.encode().into()).await.here()?;
+            self.stream
+                .append(
+                    sequence - 1,
+                    self.node.archive.block(sequence).here()?.encode().into(),
+                )
+                .await
+                .here()?;
         }
         self.raised = None;
         self.inspect().await;
-        self.obstacle()
-            .map_or(Ok(Repaired { finding: finding.en, blocks_restored: own - sound, messages_set_aside }), Err)
+        self.obstacle().map_or(
+            Ok(Repaired {
+                finding: finding.en,
+                blocks_restored: own - sound,
+                messages_set_aside,
+            }),
+            Err,
+        )
     }
 }

@@ -40,15 +40,21 @@ fn drive<F: Future<Output = u64> + Send>(
             latencies
         })
     };
-    let latencies = run(futures::future::try_join_all((0..clients).map(client))).expect("no client fails").concat();
-    (latencies.len() as f64 / started.elapsed().as_secs_f64(), p99(latencies))
+    let latencies = run(futures::future::try_join_all((0..clients).map(client)))
+        .expect("no client fails")
+        .concat();
+    (
+        latencies.len() as f64 / started.elapsed().as_secs_f64(),
+        p99(latencies),
+    )
 }
 
 fn with_objects(server: Server) -> Server {
     server.write(
         "objects.csv",
-        (0..MANY * OBJECTS_PER_CLIENT)
-            .fold("总登记号,名称\n".to_owned(), |rows, index| rows + &format!("书{index},第{index}种\n")),
+        (0..MANY * OBJECTS_PER_CLIENT).fold("总登记号,名称\n".to_owned(), |rows, index| {
+            rows + &format!("书{index},第{index}种\n")
+        }),
     );
     server.ok("import objects.csv");
     server.ok("search 种 --limit 1");
@@ -58,28 +64,46 @@ fn with_objects(server: Server) -> Server {
 /// Each command changes its object's priority, so the worklist and the search index change too.
 fn shiqu(nodes: &[&User], clients: u64) -> Figures {
     let channels = std::sync::Arc::new(
-        (0..clients as usize).map(|client| nodes[client % nodes.len()].channel()).collect::<Vec<_>>(),
+        (0..clients as usize)
+            .map(|client| nodes[client % nodes.len()].channel())
+            .collect::<Vec<_>>(),
     );
     drive(clients, move |client, count, _| {
-        let (channel, id) = (channels[client as usize].clone(), hex::encode(shiqu_journal::random::<12>()));
+        let (channel, id) = (
+            channels[client as usize].clone(),
+            hex::encode(shiqu_journal::random::<12>()),
+        );
         let (number, priority) = (
-            format!("书{}", client * OBJECTS_PER_CLIENT + count % OBJECTS_PER_CLIENT),
+            format!(
+                "书{}",
+                client * OBJECTS_PER_CLIENT + count % OBJECTS_PER_CLIENT
+            ),
             ["urgent", "repair", "stable"][(count / OBJECTS_PER_CLIENT % 3) as usize],
         );
-        async move { assess(channel, &number, priority, &note(count), &id).await.expect("recorded") }
+        async move {
+            assess(channel, &number, priority, &note(count), &id)
+                .await
+                .expect("recorded")
+        }
     })
 }
 
 fn note(seed: u64) -> String {
     let mut random = Random(seed);
-    (0..NOTE_BYTES / 3).filter_map(|_| char::from_u32(0x4E00 + random.below(3_000) as u32)).collect()
+    (0..NOTE_BYTES / 3)
+        .filter_map(|_| char::from_u32(0x4E00 + random.below(3_000) as u32))
+        .collect()
 }
 
 fn umadb(clients: u64) -> Figures {
     let (server, _runtime) = (UmaDb::start(), runtime().enter());
     let channels = std::sync::Arc::new(
         (0..clients)
-            .map(|_| tonic::transport::Endpoint::from_shared(server.url.clone()).expect("a URL").connect_lazy())
+            .map(|_| {
+                tonic::transport::Endpoint::from_shared(server.url.clone())
+                    .expect("a URL")
+                    .connect_lazy()
+            })
             .collect::<Vec<_>>(),
     );
     drive(clients, move |client, count, after| {
@@ -87,7 +111,10 @@ fn umadb(clients: u64) -> Figures {
         data.resize(EVENT_BYTES, b' ');
         UmaDb::append(
             channels[client as usize].clone(),
-            format!("object-{}", client * OBJECTS_PER_CLIENT + count % OBJECTS_PER_CLIENT),
+            format!(
+                "object-{}",
+                client * OBJECTS_PER_CLIENT + count % OBJECTS_PER_CLIENT
+            ),
             data,
             after,
         )
@@ -111,9 +138,17 @@ fn message_db(clients: u64) -> Figures {
     let log = std::fs::read_dir(postgres.folder.path())
         .expect("a folder")
         .flatten()
-        .find(|file| file.file_name().to_string_lossy().starts_with("pgbench_log"));
+        .find(|file| {
+            file.file_name()
+                .to_string_lossy()
+                .starts_with("pgbench_log")
+        });
     let log = std::fs::read_to_string(log.expect("a log").path()).expect("a log");
-    let rate = report.split("tps = ").nth(1).and_then(|rest| rest.split(' ').next()?.parse().ok()).expect("a rate");
+    let rate = report
+        .split("tps = ")
+        .nth(1)
+        .and_then(|rest| rest.split(' ').next()?.parse().ok())
+        .expect("a rate");
     (
         rate,
         p99(log
@@ -127,13 +162,25 @@ fn message_db(clients: u64) -> Figures {
 /// The ceiling: fenced blocks that each hold an event of every client, and no other work.
 fn bare(clients: u64) -> Figures {
     let nats = Nats::start();
-    let stream =
-        run(Stream::connect(&stream::Nats { url: nats.url(), ..Default::default() }, "bare")).expect("a connection");
+    let stream = run(Stream::connect(
+        &stream::Nats {
+            url: nats.url(),
+            ..Default::default()
+        },
+        "bare",
+    ))
+    .expect("a connection");
     run(stream.create()).expect("a stream");
     let block = bytes::Bytes::from(vec![b'x'; EVENT_BYTES * clients as usize]);
     let (blocks, latency) = drive(1, move |_, count, _| {
         let (stream, block) = (stream.clone(), block.clone());
-        async move { stream.append(count, block).await.map(|()| 0).expect("appended") }
+        async move {
+            stream
+                .append(count, block)
+                .await
+                .map(|()| 0)
+                .expect("appended")
+        }
     });
     (blocks * clients as f64, latency)
 }
@@ -147,17 +194,23 @@ fn empty_call(clients: u64) -> Figures {
         async move {
             grpc.ready().await.expect("a connection");
             let path = "/grpc.health.v1.Health/Check".try_into().expect("a path");
-            grpc.unary(tonic::Request::new(()), path, tonic_prost::ProstCodec::default())
-                .await
-                .expect("answered")
-                .into_inner()
+            grpc.unary(
+                tonic::Request::new(()),
+                path,
+                tonic_prost::ProstCodec::default(),
+            )
+            .await
+            .expect("answered")
+            .into_inner()
         }
     })
 }
 
 /// The medians of alternating rounds.
 fn alternate<const N: usize>(rounds: u64, contenders: [&dyn Fn() -> Figures; N]) -> [Figures; N] {
-    let rounds: Vec<_> = (0..rounds).map(|_| contenders.map(|contender| contender())).collect();
+    let rounds: Vec<_> = (0..rounds)
+        .map(|_| contenders.map(|contender| contender()))
+        .collect();
     std::array::from_fn(|at| {
         (
             median(rounds.iter().map(|round| round[at].0).collect()),
@@ -179,10 +232,20 @@ pub fn against_peers(rounds: u64) {
             ],
         );
         println!("\n{clients} client(s)      appends/s   p99 ms   Shiqu's rate over it");
-        for (name, (rate, latency)) in
-            ["Shiqu", "UmaDB", "Message DB", "bare JetStream", "empty gRPC call"].iter().zip(figures)
+        for (name, (rate, latency)) in [
+            "Shiqu",
+            "UmaDB",
+            "Message DB",
+            "bare JetStream",
+            "empty gRPC call",
+        ]
+        .iter()
+        .zip(figures)
         {
-            println!("{name:<16}{rate:>10.0}{latency:>9.2}{:>9.2}", figures[0].0 / rate);
+            println!(
+                "{name:<16}{rate:>10.0}{latency:>9.2}{:>9.2}",
+                figures[0].0 / rate
+            );
         }
     }
 }
@@ -199,7 +262,9 @@ pub fn on_a_cluster(rounds: u64) {
     let first = with_objects(Server::with(&format!("--nats {url}")));
     let [one, three] = alternate(
         rounds,
-        [&|| shiqu(&[&first], MANY), &|| shiqu(&[&first, &first.peer(&url), &first.peer(&url)], MANY)],
+        [&|| shiqu(&[&first], MANY), &|| {
+            shiqu(&[&first, &first.peer(&url), &first.peer(&url)], MANY)
+        }],
     );
     println!("\n{MANY} clients, three replicas   appends/s   p99 ms");
     println!(

@@ -7,7 +7,8 @@ use shiqu_tests::Random;
 
 const WORDS: u64 = 40_000;
 const CHARACTERS: u64 = 4_000;
-pub const COLUMNS: &str = "总登记号,名称,作者,年代,文物类别,质地,尺寸,文物级别,所在位置,保存状态,完残程度,描述";
+pub const COLUMNS: &str =
+    "总登记号,名称,作者,年代,文物类别,质地,尺寸,文物级别,所在位置,保存状态,完残程度,描述";
 
 /// Small numbers far more often than large ones, roughly by Zipf's law.
 fn skewed(random: &mut Random, bound: u64) -> u64 {
@@ -28,18 +29,29 @@ pub fn number(index: u64) -> String {
 /// Titles are made of words that are equally rare, so a search for one is selective.
 pub fn title(index: u64) -> String {
     let mut random = Random(!index);
-    (0..3).map(|_| word(random.below(WORDS))).collect::<String>() + "图"
+    (0..3)
+        .map(|_| word(random.below(WORDS)))
+        .collect::<String>()
+        + "图"
 }
 
 pub fn write(path: &Path, count: u64) -> std::io::Result<()> {
-    let (mut out, mut random) = (std::io::BufWriter::new(std::fs::File::create(path)?), Random(count));
+    let (mut out, mut random) = (
+        std::io::BufWriter::new(std::fs::File::create(path)?),
+        Random(count),
+    );
     let words: Vec<_> = (0..WORDS).map(word).collect();
     writeln!(out, "{COLUMNS}")?;
     for index in 0..count {
         let clause = |random: &mut Random| {
-            (0..3 + random.below(4)).map(|_| words[skewed(random, WORDS) as usize].as_str()).collect::<String>()
+            (0..3 + random.below(4))
+                .map(|_| words[skewed(random, WORDS) as usize].as_str())
+                .collect::<String>()
         };
-        let description = (0..6 + random.below(10)).map(|_| clause(&mut random)).collect::<Vec<_>>().join("，");
+        let description = (0..6 + random.below(10))
+            .map(|_| clause(&mut random))
+            .collect::<Vec<_>>()
+            .join("，");
         let era = *random.pick(&["明嘉靖", "明万历", "清康熙", "清乾隆", "清光绪", "民国"]);
         let cells = [
             number(index),
@@ -52,9 +64,18 @@ pub fn write(path: &Path, count: u64) -> std::io::Result<()> {
             format!("{era}{}年", 2 + random.below(30)),
             (*random.pick(&["书法、绘画", "古籍图书", "碑帖拓本", "瓷器", "铜器"])).into(),
             (*random.pick(&["纸", "绢", "绫", "瓷", "铜"])).into(),
-            format!("纵{}厘米，横{}厘米", 20 + random.below(200), 20 + random.below(900)),
+            format!(
+                "纵{}厘米，横{}厘米",
+                20 + random.below(200),
+                20 + random.below(900)
+            ),
             (*random.pick(&["一级", "二级", "三级", "三级", "一般", "一般", "未定级"])).into(),
-            format!("{}号库/{}架/{}层", 1 + random.below(12), 1 + random.below(60), 1 + random.below(6)),
+            format!(
+                "{}号库/{}架/{}层",
+                1 + random.below(12),
+                1 + random.below(60),
+                1 + random.below(6)
+            ),
             (*random.pick(&[
                 "状态稳定，不需修复",
                 "状态稳定，不需修复",

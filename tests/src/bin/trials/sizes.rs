@@ -19,8 +19,15 @@ impl Size {
     pub fn new(count: u64) -> Self {
         let table = NamedTempFile::with_suffix(".csv").expect("a file");
         records::write(table.path(), count).expect("written");
-        println!("{count} records: {} MiB", table.path().metadata().expect("a size").len() >> 20);
-        Self { count, table, figures: BTreeMap::new() }
+        println!(
+            "{count} records: {} MiB",
+            table.path().metadata().expect("a size").len() >> 20
+        );
+        Self {
+            count,
+            table,
+            figures: BTreeMap::new(),
+        }
     }
 
     pub fn file(&self) -> &Path {
@@ -30,8 +37,15 @@ impl Size {
     /// Seconds from the start of an import until its last record is found by a search.
     pub fn import(&self, server: &Server) -> f64 {
         timed(|| {
-            assert_eq!(server.ok(&format!("import {}", self.file().display()))["created"], self.count);
-            assert!(!server.list(&format!("search {}", records::title(self.count - 1))).is_empty());
+            assert_eq!(
+                server.ok(&format!("import {}", self.file().display()))["created"],
+                self.count
+            );
+            assert!(
+                !server
+                    .list(&format!("search {}", records::title(self.count - 1)))
+                    .is_empty()
+            );
         })
     }
 
@@ -51,7 +65,10 @@ pub fn alternate(rounds: u64) -> impl Iterator<Item = (u64, usize)> {
 }
 
 pub fn print([small, large]: &[Size; 2]) {
-    println!("\n{:<36}{:>12}{:>12}{:>8}", "median of the rounds", small.count, large.count, "ratio");
+    println!(
+        "\n{:<36}{:>12}{:>12}{:>8}",
+        "median of the rounds", small.count, large.count, "ratio"
+    );
     for name in small.figures.keys() {
         let (less, more) = (small.median(name), large.median(name));
         println!("{name:<36}{less:>12.2}{more:>12.2}{:>8.2}", more / less);

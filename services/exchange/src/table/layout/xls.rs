@@ -19,7 +19,11 @@ const BOF: u16 = 0x0809;
 const BIFF8: u16 = 0x0600;
 
 fn word(bytes: &[u8], at: usize) -> Option<u16> {
-    bytes.get(at..)?.first_chunk().copied().map(u16::from_le_bytes)
+    bytes
+        .get(at..)?
+        .first_chunk()
+        .copied()
+        .map(u16::from_le_bytes)
 }
 
 /// Each record's type and body. A chart inside a sheet has a `BOF` of its own, so it ends the cells.
@@ -36,7 +40,10 @@ fn records(mut bytes: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
 fn format_code(body: &[u8], version: u16) -> Option<String> {
     let latin = |bytes: &[u8]| bytes.iter().copied().map(char::from).collect();
     Some(match version {
-        BIFF8 if body.get(4)? & 1 == 1 => encoding_rs::UTF_16LE.decode_without_bom_handling(body.get(5..)?).0.into(),
+        BIFF8 if body.get(4)? & 1 == 1 => encoding_rs::UTF_16LE
+            .decode_without_bom_handling(body.get(5..)?)
+            .0
+            .into(),
         BIFF8 => latin(body.get(5..)?),
         _ => latin(body.get(3..)?),
     })
@@ -45,8 +52,14 @@ fn format_code(body: &[u8], version: u16) -> Option<String> {
 /// The padding formats of the numbers in the sheet at this place, or `None` if the records cannot be found.
 pub fn formats(path: &Path, place: usize) -> Option<HashMap<(u32, u32), Arc<str>>> {
     let (mut container, mut bytes) = (cfb::open(path).ok()?, Vec::new());
-    let stream = container.open_stream("Workbook").or_else(|_| container.open_stream("Book")).ok()?;
-    stream.take(path.metadata().ok()?.len()).read_to_end(&mut bytes).ok()?;
+    let stream = container
+        .open_stream("Workbook")
+        .or_else(|_| container.open_stream("Book"))
+        .ok()?;
+    stream
+        .take(path.metadata().ok()?.len())
+        .read_to_end(&mut bytes)
+        .ok()?;
 
     // The format `0.00` is built in, so no record defines it.
     let mut codes = HashMap::from([(2, Arc::<str>::from("0.00"))]);
