@@ -33,7 +33,7 @@ pub enum Operation {
     Catalogue,
     Import,
     /// Moves, stocktakes and deaccessions.
-    Keep,
+    ManageCustody,
     Lend,
     Exhibit,
     /// Assess and treat.
@@ -54,7 +54,7 @@ impl Role {
                 Audit,
                 Catalogue,
                 Import,
-                Keep,
+                ManageCustody,
                 Lend,
                 Exhibit,
                 Conserve,
@@ -66,7 +66,7 @@ impl Role {
                 ReadRegister,
                 Catalogue,
                 Import,
-                Keep,
+                ManageCustody,
                 Lend,
                 Exhibit,
                 Annotate,

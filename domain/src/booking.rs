@@ -5,7 +5,7 @@ use crate::condition::Priority;
 use crate::entry::{Body, Entry, Kind};
 use crate::exhibition::Details;
 use crate::treatment::Stage;
-use crate::{Day, Decision, Object, ObjectId, Problem, Register, Result, policy, problem};
+use crate::{Day, Decision, Lookup, Object, ObjectId, Problem, Result, policy, problem};
 
 /// A run of days; both ends count.
 pub type Days = (Day, Day);
@@ -39,7 +39,7 @@ pub enum Claim<'a> {
 }
 
 /// The object, its set and its parts: a booking of one is a booking of the others.
-fn kin(register: &dyn Register, object: &Object) -> Result<Vec<(ObjectId, String)>> {
+fn kin(register: &dyn Lookup, object: &Object) -> Result<Vec<(ObjectId, String)>> {
     let other = |id: &ObjectId| Ok((*id, format!(" ({})", register.object(*id)?.number)));
     [Ok((object.id, String::new()))]
         .into_iter()
@@ -205,7 +205,7 @@ pub(crate) fn obstacles(
 }
 
 /// The loans and showings of the object and of its set that end on this day or later.
-pub fn with_its_set(register: &dyn Register, object: &Object, since: Day) -> Result<Vec<Entry>> {
+pub fn with_its_set(register: &dyn Lookup, object: &Object, since: Day) -> Result<Vec<Entry>> {
     let mut entries = register.booked_since(object.id, since)?;
     entries.extend(
         object
@@ -218,7 +218,7 @@ pub fn with_its_set(register: &dyn Register, object: &Object, since: Day) -> Res
 }
 
 /// Whether the object is away on a loan, alone or with its set.
-pub fn is_out(register: &dyn Register, object: &Object) -> Result<bool> {
+pub fn is_out(register: &dyn Lookup, object: &Object) -> Result<bool> {
     let set = object.set.map(|set| register.object(set)).transpose()?;
     Ok(object.out_on.is_some() || set.is_some_and(|set| set.out_on.is_some()))
 }

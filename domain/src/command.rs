@@ -52,7 +52,7 @@ commands! {
     Catalogue: catalogue::AccessionObject, catalogue::AmendObject, catalogue::RenumberObject,
         provenance::AddProvenance, provenance::RecordAcquisition;
     Annotate: correction::VoidEntry, condition::FileReport, treatment::ApproveTreatment;
-    Keep: moves::AddPlace, moves::MoveObjects, stocktake::OpenStocktake, stocktake::CountObjects,
+    ManageCustody: moves::AddPlace, moves::MoveObjects, stocktake::OpenStocktake, stocktake::CountObjects,
         stocktake::CloseStocktake, stocktake::SignStocktake, deaccession::ProposeDeaccession,
         deaccession::ApproveDeaccession, deaccession::DeclineDeaccession;
     Lend: loan::RequestLoan, loan::AmendLoan, loan::ApproveLoan, loan::DeclineLoan, loan::CancelLoan,

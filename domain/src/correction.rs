@@ -8,7 +8,7 @@ use crate::{Change, Decision, Object, Result, form, problem, refuse};
 /// The entries that can be taken back, and the right that each needs.
 const VOIDABLE: [(Kind, Operation); 6] = [
     (Kind::Assessment, Operation::Conserve),
-    (Kind::Move, Operation::Keep),
+    (Kind::Move, Operation::ManageCustody),
     (Kind::Provenance, Operation::Catalogue),
     (Kind::Showing, Operation::Exhibit),
     (Kind::Report, Operation::Annotate),

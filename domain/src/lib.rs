@@ -1,5 +1,5 @@
 //! The register's vocabulary and rules. Nothing here does I/O, reads a clock or knows a wire format:
-//! a [`Command`] is decided against a [`Register`] and yields [`Change`]s, and each entity's `evolve`
+//! a [`Command`] is decided against a [`Lookup`] and yields [`Change`]s, and each entity's `evolve`
 //! folds them back in.
 
 pub mod access;
@@ -26,6 +26,7 @@ pub mod policy;
 pub mod profile;
 pub mod provenance;
 pub mod register;
+mod released;
 pub mod time;
 pub mod treatment;
 pub mod vocabulary;
@@ -36,5 +37,6 @@ pub use error::{Code, Error, Problem, Result};
 pub use event::{Change, Event, Position};
 pub use field::Field;
 pub use language::{Label, Lang, Text};
-pub use register::{Decision, Register};
+pub use register::{Decision, Lookup};
+pub use released::Register;
 pub use time::{Day, Moment};

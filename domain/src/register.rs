@@ -16,9 +16,11 @@ use crate::{
     Change, Day, Error, Field, Moment, Object, ObjectId, Position, Problem, Result, error, problem,
 };
 
+pub use crate::released::Register;
+
 /// The register as it stands, with the effects of every earlier command. Numbers, ids and names are
 /// passed as typed; the register folds them.
-pub trait Register {
+pub trait Lookup {
     fn find_object(&self, id: ObjectId) -> Result<Option<Object>>;
     /// The object that has, or once had, this number.
     fn object_id(&self, number: &str) -> Result<Option<ObjectId>>;
@@ -126,7 +128,7 @@ pub struct Fact {
 /// One command being decided: who asks, when, and the facts so far. The register does not yet show
 /// those facts.
 pub struct Decision<'a> {
-    pub register: &'a dyn Register,
+    pub register: &'a dyn Lookup,
     pub actor: &'a str,
     pub now: Moment,
     pub today: Day,
@@ -142,7 +144,7 @@ pub struct Decision<'a> {
 
 impl<'a> Decision<'a> {
     pub fn new(
-        register: &'a dyn Register,
+        register: &'a dyn Lookup,
         actor: &'a str,
         now: Moment,
         today: Day,

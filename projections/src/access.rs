@@ -1,7 +1,7 @@
 //! Users and the hashes of their tokens.
 
 use shiqu_domain::access::{Token, User};
-use shiqu_domain::{Change, Event, Field, Register, Result};
+use shiqu_domain::{Change, Event, Field, Lookup, Result};
 
 use crate::State;
 use crate::table::Table;

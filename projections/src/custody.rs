@@ -2,7 +2,7 @@
 
 use shiqu_domain::custody::moves::lineage;
 use shiqu_domain::custody::stocktake::Stocktake;
-use shiqu_domain::{Change, Event, Object, Position, Register, Result, number};
+use shiqu_domain::{Change, Event, Lookup, Object, Position, Result, number};
 
 use crate::State;
 use crate::table::{Key, Table};

@@ -2,7 +2,7 @@
 
 use shiqu_domain::entry::{Body, Entry, Kind};
 use shiqu_domain::treatment::Treatment;
-use shiqu_domain::{Change, Day, Event, Object, ObjectId, Position, Register, Result};
+use shiqu_domain::{Change, Day, Event, Lookup, Object, ObjectId, Position, Result};
 
 use crate::State;
 use crate::table::{Key, Table};

@@ -2,7 +2,7 @@
 
 use shiqu_domain::exhibition::{Details, Exhibition};
 use shiqu_domain::time::day_text;
-use shiqu_domain::{Change, Event, Field, Register, Result};
+use shiqu_domain::{Change, Event, Field, Lookup, Result};
 
 use crate::State;
 use crate::table::Table;

@@ -7,7 +7,7 @@ use shiqu_domain::entry::{Body, Entry, Kind};
 use shiqu_domain::event::Subject;
 use shiqu_domain::loan::{Loan, LoanTerms, Status};
 use shiqu_domain::time::day_text;
-use shiqu_domain::{Change, Event, Field, Register, Result};
+use shiqu_domain::{Change, Event, Field, Lookup, Result};
 
 use crate::State;
 use crate::table::Table;

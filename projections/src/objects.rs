@@ -4,7 +4,7 @@ use shiqu_domain::catalogue::{self, LOCATION, Standing, relations};
 use shiqu_domain::custody::deaccession::Proposal;
 use shiqu_domain::event::Origin;
 use shiqu_domain::profile::{self, NUMBER};
-use shiqu_domain::{Change, Event, Field, Object, ObjectId, Register, Result, number};
+use shiqu_domain::{Change, Event, Field, Lookup, Object, ObjectId, Result, number};
 
 use crate::table::{Key, Table, last_id};
 use crate::{State, custody, entries, worklist};

@@ -6,9 +6,7 @@ use jiff::tz::TimeZone;
 use shiqu_domain::catalogue::relations;
 use shiqu_domain::event::Subject;
 use shiqu_domain::language::excerpt;
-use shiqu_domain::{
-    Change, Day, Moment, ObjectId, Position, Register, Result, dates, error, refuse,
-};
+use shiqu_domain::{Change, Day, Lookup, Moment, ObjectId, Position, Result, dates, error, refuse};
 
 use crate::history::of_subject;
 use crate::{Log, State};

@@ -10,12 +10,12 @@ use shiqu_domain::exhibition::Exhibition;
 use shiqu_domain::loan::Loan;
 use shiqu_domain::policy::Policy;
 use shiqu_domain::profile::Profile;
-use shiqu_domain::{Day, Field, Object, ObjectId, Position, Register, Result, number};
+use shiqu_domain::{Day, Field, Lookup, Object, ObjectId, Position, Result, number};
 
 use crate::table::last_id;
 use crate::{State, access, custody, entries, exhibitions, loans, objects, settings};
 
-impl Register for State<'_> {
+impl Lookup for State<'_> {
     fn find_object(&self, id: ObjectId) -> Result<Option<Object>> {
         self.get(objects::OBJECTS.key().id(id))
     }

@@ -7,7 +7,7 @@ use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 use shiqu_domain::policy::{Policy, SETTINGS};
 use shiqu_domain::profile::Profile;
-use shiqu_domain::{Change, Event, Field, Register, Result};
+use shiqu_domain::{Change, Event, Field, Lookup, Result};
 
 use crate::State;
 use crate::table::Table;

@@ -244,7 +244,7 @@ impl<'a> State<'a> {
             return Ok(None);
         };
         let id = key.get(1..9).map(crate::table::last_id).unwrap_or_default();
-        let object = shiqu_domain::Register::find_object(self, id).ok().flatten();
+        let object = shiqu_domain::Lookup::find_object(self, id).ok().flatten();
         let about = object
             .map(|object| format!(", {}", object.number))
             .unwrap_or_default();

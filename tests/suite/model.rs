@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use shiqu_domain::entry::{Body, Kind};
-use shiqu_domain::{Day, Register};
+use shiqu_domain::{Day, Lookup};
 use shiqu_projections::Store;
 use shiqu_tests::Random;
 

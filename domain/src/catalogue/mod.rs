@@ -153,7 +153,7 @@ impl Object {
     }
 
     /// Its own grade or, if it is a part without one, that of its set.
-    pub fn grade_in(&self, register: &dyn crate::Register) -> crate::Result<Option<Grade>> {
+    pub fn grade_in(&self, register: &dyn crate::Lookup) -> crate::Result<Option<Grade>> {
         match (self.grade, self.set) {
             (None, Some(set)) => Ok(register.object(set)?.grade),
             (grade, _) => Ok(grade),

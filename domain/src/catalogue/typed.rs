@@ -13,7 +13,7 @@ use crate::profile::NUMBER;
 use crate::provenance::Ownership;
 use crate::register::Fact;
 use crate::time::{Period, day_text};
-use crate::{Change, Day, Decision, Field, Register, Result, dates, field, number};
+use crate::{Change, Day, Decision, Field, Lookup, Result, dates, field, number};
 
 /// The element whose qualifiers describe one exhibition. A table's reader nests them under it.
 pub const EXHIBITION: &str = "exhibitionOrLoanHistory";
@@ -135,7 +135,7 @@ impl Typed {
     }
 
     /// Drops what the object's entries already say.
-    pub fn keep_new(&mut self, register: &dyn Register, object: &Object) -> Result<()> {
+    pub fn keep_new(&mut self, register: &dyn Lookup, object: &Object) -> Result<()> {
         if !self.moves.is_empty() {
             let made = register.entries(object.id, Kind::Move)?;
             self.moves.retain(|(on, new)| {
@@ -456,7 +456,7 @@ fn past_exhibition(
 }
 
 /// The object's typed elements as fields, the number first.
-pub fn render(register: &dyn Register, object: &Object) -> Result<Vec<Field>> {
+pub fn render(register: &dyn Lookup, object: &Object) -> Result<Vec<Field>> {
     let mut fields = vec![
         Field::new(NUMBER, &object.number),
         Field::new(LOCATION, object.place_text()),

@@ -2,7 +2,7 @@
 
 use crate::entry::Kind;
 use crate::{
-    Change, Decision, Error, Object, Problem, Register, Result, correction, field, form, limits,
+    Change, Decision, Error, Lookup, Object, Problem, Result, correction, field, form, limits,
     number, problem, refuse,
 };
 
@@ -37,7 +37,7 @@ pub fn lineage(place: &str) -> impl Iterator<Item = &str> {
 }
 
 /// The checked place, with each level that is known spelled as it was the first time.
-pub(crate) fn spelled(register: &dyn Register, place: &str) -> Result<String> {
+pub(crate) fn spelled(register: &dyn Lookup, place: &str) -> Result<String> {
     for known in lineage(place).collect::<Vec<_>>().into_iter().rev() {
         if let Some(spelling) = register.find_place(known)? {
             return Ok(spelling + &place[known.len()..]);

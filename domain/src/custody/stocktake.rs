@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::moves::{checked_place, lineage, spelled};
 use crate::{
-    Change, Day, Decision, Error, Event, ObjectId, Register, Result, booking, form, number, refuse,
+    Change, Day, Decision, Error, Event, Lookup, ObjectId, Result, booking, form, number, refuse,
     vocabulary,
 };
 
@@ -80,7 +80,7 @@ impl Stocktake {
     }
 
     /// Its result, or what that would be if it were closed now. What is out on loan is not expected.
-    pub fn result(&self, register: &dyn Register) -> Result<Tally> {
+    pub fn result(&self, register: &dyn Lookup) -> Result<Tally> {
         if let Some(tally) = &self.tally {
             return Ok(tally.clone());
         }

@@ -2,8 +2,8 @@
 
 use shiqu_domain::catalogue::{Standing, typed};
 use shiqu_domain::{
-    Change, Day, Error, Event, Field, Lang, Moment, ObjectId, Position, Register, Result, fold,
-    form, number, refuse, vocabulary,
+    Change, Day, Error, Event, Field, Lang, Lookup, Moment, ObjectId, Position, Result, fold, form,
+    number, refuse, vocabulary,
 };
 
 use super::describe::{self, Difference};

@@ -6,7 +6,7 @@ use shiqu_domain::condition::Priority;
 use shiqu_domain::custody::moves::checked_place;
 use shiqu_domain::language::excerpt;
 use shiqu_domain::vocabulary::label_of;
-use shiqu_domain::{Object, Register, Result, dates, error, fold, form, refuse};
+use shiqu_domain::{Lookup, Object, Result, dates, error, fold, form, refuse};
 
 use super::{Context, Page, Query};
 use crate::objects::ORDER;

@@ -6,7 +6,7 @@ use shiqu_domain::condition::{Completeness, DamageLevel, Priority};
 use shiqu_domain::entry::{Body, Entry, Kind};
 use shiqu_domain::loan::{Authority, Status};
 use shiqu_domain::treatment::Stage;
-use shiqu_domain::{Day, Object, Register, Result, form, t, vocabulary};
+use shiqu_domain::{Day, Lookup, Object, Result, form, t, vocabulary};
 
 use super::{Context, Page, Query};
 use crate::table::last_id;

@@ -6,7 +6,7 @@ use shiqu_domain::custody::deaccession::Disposal;
 use shiqu_domain::custody::moves::checked_place;
 use shiqu_domain::custody::stocktake::{Stage, Stocktake};
 use shiqu_domain::entry::{Body, Kind};
-use shiqu_domain::{Day, Register, Result, form, refuse};
+use shiqu_domain::{Day, Lookup, Result, form, refuse};
 
 use super::catalogue::ObjectRow;
 use super::{Context, Page, Query};

@@ -6,7 +6,7 @@ use shiqu_domain::entry::Body;
 use shiqu_domain::profile::{NUMBER, Profile};
 use shiqu_domain::time::{Period, day_text};
 use shiqu_domain::vocabulary::label_of;
-use shiqu_domain::{Change, Event, Field, Lang, Register, Result, field};
+use shiqu_domain::{Change, Event, Field, Lang, Lookup, Result, field};
 
 use crate::{State, exhibitions, loans, view};
 

@@ -3,7 +3,7 @@
 use shiqu_domain::entry::{Body, Entry, Kind};
 use shiqu_domain::exhibition::{Details, Exhibition};
 use shiqu_domain::time::{Period, day_text};
-use shiqu_domain::{Day, Object, Register, Result, booking, form, number, policy};
+use shiqu_domain::{Day, Lookup, Object, Result, booking, form, number, policy};
 
 use super::{Context, Page, Query};
 use crate::entries::{BOOKED, EXHIBITS};

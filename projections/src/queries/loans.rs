@@ -2,7 +2,7 @@
 
 use shiqu_domain::command::Meta;
 use shiqu_domain::loan::{Authority, BorrowerKind, Loan, RequestLoan, Ruling, Status};
-use shiqu_domain::{Command, Day, Decision, Lang, Moment, Problem, Register, Result, form, policy};
+use shiqu_domain::{Command, Day, Decision, Lang, Lookup, Moment, Problem, Result, form, policy};
 
 use super::record::AttachmentRow;
 use super::{Context, Page, Query};

@@ -7,7 +7,7 @@ use shiqu_domain::entry::{Body, Entry, Kind};
 use shiqu_domain::loan::Status;
 use shiqu_domain::profile::NUMBER;
 use shiqu_domain::provenance::{self, Certainty};
-use shiqu_domain::{Day, Field, Object, Register, Result, form};
+use shiqu_domain::{Day, Field, Lookup, Object, Result, form};
 
 use super::conservation::{AssessmentRow, TreatmentRow};
 use super::exhibitions::{self, ShowingRow};

@@ -6,7 +6,7 @@ use shiqu_domain::access::{Role, token_id};
 use shiqu_domain::policy::SETTINGS;
 use shiqu_domain::profile::{self, Obligation, Profile};
 use shiqu_domain::vocabulary::Choice;
-use shiqu_domain::{Label, Register, Result, form};
+use shiqu_domain::{Label, Lookup, Result, form};
 
 use super::{Context, Page, Query};
 use crate::{State, settings, view};

@@ -7,7 +7,7 @@ use shiqu_domain::custody::moves::lineage;
 use shiqu_domain::dates::{self, Span};
 use shiqu_domain::entry::{Body, Kind};
 use shiqu_domain::profile::Shape;
-use shiqu_domain::{Object, Register, Result, fold, number, vocabulary};
+use shiqu_domain::{Lookup, Object, Result, fold, number, vocabulary};
 use tantivy::TantivyDocument;
 use tantivy::schema::{
     FAST, Field, INDEXED, IndexRecordOption, Schema, TextFieldIndexing, TextOptions,

@@ -8,7 +8,7 @@ use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use shiqu_domain::access::{self, Operation, Role, User};
 use shiqu_domain::event::Digest;
-use shiqu_domain::{Error, Lang, Moment, Position, Register, Result, error};
+use shiqu_domain::{Error, Lang, Lookup, Moment, Position, Result, error};
 use shiqu_projections::State;
 
 use crate::node::{locked, now};

@@ -3,7 +3,7 @@
 use shiqu_domain::access::{self, Operation, Role};
 use shiqu_domain::command::Meta;
 use shiqu_domain::form::Request;
-use shiqu_domain::{Change, Code, Command, Problem, Register, Result, form, refuse, t};
+use shiqu_domain::{Change, Code, Command, Lookup, Problem, Result, form, refuse, t};
 use shiqu_journal::keys::{self, SigningKey};
 use shiqu_projections::queries::loans::Note;
 use shiqu_projections::view;

@@ -9,7 +9,7 @@ use shiqu_domain::catalogue::{Grade, summary, typed};
 use shiqu_domain::condition::Priority;
 use shiqu_domain::form::Request;
 use shiqu_domain::loan::Status;
-use shiqu_domain::{Error, Lang, Object, ObjectId, Register, Result, form, vocabulary};
+use shiqu_domain::{Error, Lang, Lookup, Object, ObjectId, Result, form, vocabulary};
 use shiqu_exchange::calendar;
 use shiqu_exchange::write::grid::{Book, Csv};
 use shiqu_exchange::write::{Item, Source, sheets, standards};

@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde_json::Value;
 use shiqu_domain::access::{Operation, Role};
 use shiqu_domain::profile::Profile;
-use shiqu_domain::{Day, Lang, Position, Register, Result, form, refuse};
+use shiqu_domain::{Day, Lang, Lookup, Position, Result, form, refuse};
 use shiqu_projections::queries::audit::{Filter, HistoryRow, ListHistory};
 use shiqu_projections::queries::{self, Context, Query, Scope};
 use shiqu_projections::{Log, State, past, view};

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use shiqu_domain::access::Operation;
 use shiqu_domain::command::Meta;
 use shiqu_domain::{
-    Change, Error, Lang, Moment, Position, Register, Result, error, form, number, refuse,
+    Change, Error, Lang, Lookup, Moment, Position, Result, error, form, number, refuse,
 };
 use shiqu_projections::view;
 use tokio::sync::Semaphore;

@@ -10,7 +10,7 @@ use jiff::tz::TimeZone;
 use shiqu_domain::access::{Operation, Role};
 use shiqu_domain::command::Meta;
 use shiqu_domain::event::Digest;
-use shiqu_domain::{Change, Code, Error, Register, Result, error, number, refuse};
+use shiqu_domain::{Change, Code, Error, Lookup, Result, error, number, refuse};
 use shiqu_journal::archive::Archive;
 use shiqu_journal::files::Files;
 use shiqu_journal::keys::{self, SigningKey, VerifierKey};

@@ -23,7 +23,7 @@ pub fn overview(visit: &Visit) -> Result<Page> {
         ("DeclineDeaccession", "Decline", "驳回"),
     ]
     .into_iter()
-    .filter(|_| visit.may(Operation::Keep))
+    .filter(|_| visit.may(Operation::ManageCustody))
     {
         pending = pending.and(
             "",

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::Path;
 
-use shiqu_domain::{Code, Error, Event, Lang, Register, Result, form, t};
+use shiqu_domain::{Code, Error, Event, Lang, Lookup, Result, form, t};
 pub use shiqu_exchange::bundle::{line, open_line};
 use shiqu_journal::keys::VerifierKey;
 use shiqu_journal::tree::{Frontier, Hash, record_hash};

@@ -5,7 +5,7 @@ use base64::prelude::BASE64_STANDARD as BASE64;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use shiqu_domain::access::Operation;
-use shiqu_domain::{Error, Event, Lang, Position, Register, Result, form, refuse, t};
+use shiqu_domain::{Error, Event, Lang, Lookup, Position, Result, form, refuse, t};
 use shiqu_journal::tree::{self, Hash};
 use shiqu_projections::queries::Scope;
 

@@ -14,7 +14,7 @@ use shiqu_domain::error::Class;
 use shiqu_domain::event::{Digest, ImportedFile, Origin};
 use shiqu_domain::form::Request;
 use shiqu_domain::{
-    Change, Code, Decision, Error, Field, Problem, Register, Result, error, form, number, problem,
+    Change, Code, Decision, Error, Field, Lookup, Problem, Result, error, form, number, problem,
     refuse,
 };
 use shiqu_exchange::read::{self, File, Options, Record, Sink};
