@@ -25,6 +25,12 @@ pub enum Class {
     Unknown,
     /// Stored data failed a check.
     Damaged,
+    /// There is no room to store it. An operator must make some.
+    Full,
+    /// The data is sound, but only a later release reads it.
+    Outdated,
+    /// The node itself failed, and no data is known to be harmed.
+    Internal,
 }
 
 macro_rules! codes {
@@ -65,10 +71,14 @@ codes! {
     Unauthenticated: Unauthenticated "UNAUTHENTICATED";
     Denied: PermissionDenied "PERMISSION_DENIED";
     Exhausted: LimitExceeded "LIMIT_EXCEEDED", Overloaded "OVERLOADED", Throttled "THROTTLED";
-    Unavailable: Unavailable "UNAVAILABLE", SigningKeyMissing "SIGNING_KEY_MISSING";
+    Unavailable: Unavailable "UNAVAILABLE", SigningKeyMissing "SIGNING_KEY_MISSING",
+        ProjectionsDamaged "PROJECTIONS_DAMAGED";
     Unknown: OutcomeUnknown "OUTCOME_UNKNOWN";
-    Damaged: ChainBroken "CHAIN_BROKEN", StorageFailed "STORAGE_FAILED", NewerFormat "NEWER_FORMAT",
-        VerificationFailed "VERIFICATION_FAILED";
+    Damaged: ChainBroken "CHAIN_BROKEN", VerificationFailed "VERIFICATION_FAILED",
+        CopyDamaged "COPY_DAMAGED";
+    Full: DiskFull "DISK_FULL";
+    Outdated: NewerFormat "NEWER_FORMAT";
+    Internal: StorageFailed "STORAGE_FAILED";
 }
 
 /// One thing that is wrong, or worth a warning.
@@ -121,12 +131,42 @@ impl Error {
         }
     }
 
-    /// A failure of this node's own disk or database.
+    /// A failure of this node's own disk or database, as a library reports it.
+    ///
+    /// This is the one place that reads an error's text: RocksDB, tantivy and NATS pass on the
+    /// operating system's word for a full disk, and drop its number.
     pub fn storage(cause: impl std::fmt::Display) -> Self {
+        const FULL_DISK_PHRASES: [&str; 3] = ["no space left", "file too large", "quota exceeded"];
+        let cause = cause.to_string();
+        let lower_case = cause.to_lowercase();
+        if FULL_DISK_PHRASES
+            .iter()
+            .any(|phrase| lower_case.contains(phrase))
+        {
+            return Self::disk_full(cause);
+        }
         Self::new(
             Code::StorageFailed,
-            crate::t!("storage failed: {cause}", "存储出错：{cause}"),
+            crate::t!("storage failed: {cause}", "存储出错（{cause}）"),
         )
+    }
+
+    fn disk_full(cause: impl std::fmt::Display) -> Self {
+        let message = crate::t!(
+            "the disk is full ({cause}); make room, then try again",
+            "磁盘空间不足（{cause}）；请腾出空间后重试"
+        );
+        Self::new(Code::DiskFull, message)
+    }
+
+    /// The projections contradict themselves or fail a checksum. The log is not in question.
+    pub fn projections_damaged(finding: Text) -> Self {
+        let Text { en, zh } = finding;
+        let message = crate::t!(
+            "the projections are damaged ({en}); they are built again from the log, and nothing is lost",
+            "投影已损坏（{zh}）；将从日志重建，不会丢失任何记录"
+        );
+        Self::new(Code::ProjectionsDamaged, message)
     }
 
     /// The code of the first problem.
@@ -158,7 +198,15 @@ impl From<Problem> for Error {
 
 impl From<std::io::Error> for Error {
     fn from(cause: std::io::Error) -> Self {
-        Self::storage(cause)
+        use std::io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
+        if matches!(cause.kind(), StorageFull | QuotaExceeded | FileTooLarge) {
+            return Self::disk_full(cause);
+        }
+        let Text { en, zh } = Text::from(&cause);
+        Self::new(
+            Code::StorageFailed,
+            crate::t!("storage failed: {en}", "存储出错：{zh}"),
+        )
     }
 }
 
@@ -184,4 +232,32 @@ macro_rules! problem {
     ($number:expr, $code:ident, $en:literal, $zh:literal $(,)?) => {
         $crate::Problem::about(&$number, $crate::Code::$code, $crate::t!($en, $zh))
     };
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::ErrorKind;
+
+    use super::*;
+
+    #[test]
+    fn a_full_disk_is_told_from_other_failures_of_storage() {
+        let from_rocksdb = "IO error: No space left on device: While appending to file: 000012.log";
+        assert_eq!(Error::storage(from_rocksdb).code(), Code::DiskFull);
+        assert_eq!(
+            Error::storage("IO error: lock held").code(),
+            Code::StorageFailed
+        );
+
+        let code_of = |kind| Error::from(std::io::Error::from(kind)).code();
+        assert_eq!(code_of(ErrorKind::StorageFull), Code::DiskFull);
+        assert_eq!(code_of(ErrorKind::QuotaExceeded), Code::DiskFull);
+        assert_eq!(code_of(ErrorKind::PermissionDenied), Code::StorageFailed);
+    }
+
+    #[test]
+    fn the_systems_cause_is_given_in_chinese() {
+        let error = Error::from(std::io::Error::from(ErrorKind::PermissionDenied));
+        assert_eq!(error.message(Lang::Zh), "存储出错：没有访问权限");
+    }
 }

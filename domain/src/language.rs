@@ -70,6 +70,38 @@ impl Text {
     }
 }
 
+/// The operating system's cause. One that has no Chinese wording here is quoted.
+impl From<&std::io::Error> for Text {
+    fn from(cause: &std::io::Error) -> Self {
+        use std::io::ErrorKind;
+        let chinese = match cause.kind() {
+            ErrorKind::NotFound => "文件或目录不存在",
+            ErrorKind::PermissionDenied => "没有访问权限",
+            ErrorKind::AlreadyExists => "文件已存在",
+            ErrorKind::IsADirectory => "这是目录，不是文件",
+            ErrorKind::NotADirectory => "这不是目录",
+            ErrorKind::DirectoryNotEmpty => "目录不为空",
+            ErrorKind::InvalidFilename => "文件名无效或过长",
+            ErrorKind::ReadOnlyFilesystem => "磁盘为只读",
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded => "磁盘空间不足",
+            ErrorKind::FileTooLarge => "文件超过系统允许的大小",
+            ErrorKind::UnexpectedEof => "内容不完整，提前结束",
+            ErrorKind::AddrInUse => "地址已被占用",
+            ErrorKind::AddrNotAvailable => "本机没有这个地址",
+            ErrorKind::ConnectionRefused => "连接被拒绝",
+            ErrorKind::ConnectionReset | ErrorKind::ConnectionAborted => "连接已断开",
+            ErrorKind::BrokenPipe => "对方已停止接收",
+            ErrorKind::TimedOut => "等待超时",
+            ErrorKind::InvalidData => &format!("内容格式有误（{cause}）"),
+            _ => &format!("系统报错（{cause}）"),
+        };
+        Self {
+            en: cause.to_string(),
+            zh: chinese.to_owned(),
+        }
+    }
+}
+
 /// `t!("no object {number}", "没有藏品 {number}")`: a [`Text`] from two format strings.
 #[macro_export]
 macro_rules! t {

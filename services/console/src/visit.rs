@@ -257,7 +257,12 @@ pub fn status_of(error: &Error) -> StatusCode {
             StatusCode::PAYLOAD_TOO_LARGE
         }
         Class::Exhausted => StatusCode::TOO_MANY_REQUESTS,
-        Class::Unavailable | Class::Unknown | Class::Damaged => StatusCode::SERVICE_UNAVAILABLE,
+        Class::Unavailable
+        | Class::Unknown
+        | Class::Damaged
+        | Class::Outdated
+        | Class::Internal => StatusCode::SERVICE_UNAVAILABLE,
+        Class::Full => StatusCode::INSUFFICIENT_STORAGE,
     }
 }
 

@@ -26,6 +26,9 @@ pub fn status(error: &Error, lang: Lang, detail_bytes: usize) -> Status {
         Class::Unavailable => Code::Unavailable,
         Class::Unknown => Code::Unknown,
         Class::Damaged => Code::DataLoss,
+        Class::Full => Code::ResourceExhausted,
+        Class::Outdated => Code::FailedPrecondition,
+        Class::Internal => Code::Internal,
     };
     let (problems, mut room) = (error.problems(), detail_bytes);
     let mut details = ErrorDetails::with_error_info(
