@@ -3,66 +3,146 @@
 use crate::access::{self, Operation};
 use crate::catalogue::commands as catalogue;
 use crate::custody::{deaccession, moves, stocktake};
-use crate::form::{Form, Request};
+use crate::form::{Arguments, Form, FromArguments, Request};
 use crate::{
-    Day, Decision, Position, Result, condition, correction, error, exhibition, limits, loan,
-    policy, profile, provenance, refuse, treatment,
+    Day, Decision, Position, Result, condition, correction, exhibition, limits, loan, policy,
+    profile, provenance, refuse, treatment,
 };
 
-macro_rules! commands {
-    ($($operation:ident: $($module:ident::$name:ident),+;)+) => {
-        #[derive(Clone, Debug, serde::Serialize)]
-        pub enum Command { $($($name($module::$name),)+)+ }
+/// One kind of command, for the doors that serve them all alike.
+#[derive(Clone, Copy, Debug)]
+pub struct CommandKind {
+    /// Its name, title and parameters.
+    pub form: Form,
+    /// The right that it needs.
+    pub operation: Operation,
+    /// Whether it can name, in [`Meta::corrects`], an earlier event that it corrects.
+    pub can_correct: bool,
+    /// Fills in a command of this kind.
+    pub from_arguments: fn(&dyn Arguments) -> Result<Command>,
+}
 
-        $($(impl From<$module::$name> for Command {
-            fn from(command: $module::$name) -> Self {
-                Self::$name(command)
+/// A request that is a [`Command`].
+pub trait IsCommand: FromArguments + Into<Command> {
+    /// Its line in the one list of commands.
+    const KIND: &'static CommandKind;
+}
+
+/// Declares [`Command`]: each right, with the commands that need it.
+/// `[corrects]` marks a command that can correct an event.
+macro_rules! commands {
+    ($($operation:ident {
+        $($module:ident::$name:ident $([$corrects:ident])?,)+
+    })+) => {
+        /// A request to change the register, as it was typed.
+        #[derive(Clone, Debug, serde::Serialize)]
+        pub enum Command {$($(
+            #[doc = concat!("See [`", stringify!($module), "::", stringify!($name), "`].")]
+            $name($module::$name),
+        )+)+}
+
+        $($(
+            impl From<$module::$name> for Command {
+                fn from(command: $module::$name) -> Self {
+                    Self::$name(command)
+                }
             }
-        })+)+
+
+            impl IsCommand for $module::$name {
+                const KIND: &'static CommandKind = &CommandKind {
+                    form: Self::FORM,
+                    operation: Operation::$operation,
+                    can_correct: commands!(@can $($corrects)?),
+                    from_arguments: |arguments| Self::from_arguments(arguments).map(Command::from),
+                };
+            }
+        )+)+
 
         impl Command {
-            /// Each command's form, and the right that it needs.
-            pub const ALL: &[(Form, Operation)] = &[$($((<$module::$name as Request>::FORM, Operation::$operation),)+)+];
+            /// Every kind of command.
+            pub const KINDS: &[&CommandKind] = &[$($($module::$name::KIND,)+)+];
 
-            /// Reads a command from its form's name and its parameters.
-            pub fn from_json(name: &str, parameters: serde_json::Value) -> Result<Self> {
-                let read = match name {
-                    $($(stringify!($name) => serde_json::from_value(parameters).map(Self::$name),)+)+
-                    _ => refuse!(NotFound, "there is no command {name}", "没有命令 {name}"),
-                };
-                read.map_err(|cause| error!(InvalidInput, "{name}: {cause}", "{name}：{cause}"))
+            /// Its form, its right and whether it can correct.
+            pub fn kind(&self) -> &'static CommandKind {
+                match self { $($(Self::$name(_) => $module::$name::KIND,)+)+ }
             }
 
-            pub fn name(&self) -> &'static str {
-                match self { $($(Self::$name(_) => stringify!($name),)+)+ }
-            }
-
-            pub fn operation(&self) -> Operation {
-                match self { $($(Self::$name(_))|+ => Operation::$operation,)+ }
-            }
-
-            fn decide_checked(&self, decision: &mut Decision<'_>) -> Result<()> {
-                match self { $($(Self::$name(command) => command.validate().and_then(|()| command.decide(decision)),)+)+ }
+            fn validate_and_decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+                match self {$($(
+                    Self::$name(command) => {
+                        command.validate()?;
+                        command.decide(decision)
+                    }
+                )+)+}
             }
         }
     };
+    (@can corrects) => { true };
+    (@can) => { false };
 }
 
 commands! {
-    Catalogue: catalogue::AccessionObject, catalogue::AmendObject, catalogue::RenumberObject,
-        provenance::AddProvenance, provenance::RecordAcquisition;
-    Annotate: correction::VoidEntry, condition::FileReport, treatment::ApproveTreatment;
-    ManageCustody: moves::AddPlace, moves::MoveObjects, stocktake::OpenStocktake, stocktake::CountObjects,
-        stocktake::CloseStocktake, stocktake::SignStocktake, deaccession::ProposeDeaccession,
-        deaccession::ApproveDeaccession, deaccession::DeclineDeaccession;
-    Lend: loan::RequestLoan, loan::AmendLoan, loan::ApproveLoan, loan::DeclineLoan, loan::CancelLoan,
-        loan::DispatchLoan, loan::ExtendLoan, loan::ReturnLoan, loan::RecordPastLoan, loan::ReceiveLoan;
-    Exhibit: exhibition::CreateExhibition, exhibition::AmendExhibition, exhibition::CancelExhibition,
-        exhibition::AddVenue, exhibition::AddExhibits, exhibition::WithdrawExhibits, exhibition::RotateExhibit;
-    Conserve: condition::RecordCondition, treatment::ProposeTreatment, treatment::StartTreatment,
-        treatment::CompleteTreatment, treatment::CancelTreatment;
-    Administer: access::AddUser, access::ChangeRole, access::DisableUser, access::EnableUser, access::IssueToken,
-        access::RevokeTokens, policy::SetPolicy, profile::AddProfile;
+    Catalogue {
+        catalogue::AccessionObject,
+        catalogue::AmendObject [corrects],
+        catalogue::RenumberObject [corrects],
+        provenance::AddProvenance [corrects],
+        provenance::RecordAcquisition [corrects],
+    }
+    Annotate {
+        correction::VoidEntry [corrects],
+        condition::FileReport [corrects],
+        treatment::ApproveTreatment,
+    }
+    ManageCustody {
+        moves::AddPlace,
+        moves::MoveObjects [corrects],
+        stocktake::OpenStocktake,
+        stocktake::CountObjects [corrects],
+        stocktake::CloseStocktake,
+        stocktake::SignStocktake,
+        deaccession::ProposeDeaccession,
+        deaccession::ApproveDeaccession,
+        deaccession::DeclineDeaccession,
+    }
+    Lend {
+        loan::RequestLoan,
+        loan::AmendLoan [corrects],
+        loan::ApproveLoan,
+        loan::DeclineLoan,
+        loan::CancelLoan [corrects],
+        loan::DispatchLoan,
+        loan::ExtendLoan [corrects],
+        loan::ReturnLoan [corrects],
+        loan::RecordPastLoan,
+        loan::ReceiveLoan,
+    }
+    Exhibit {
+        exhibition::CreateExhibition,
+        exhibition::AmendExhibition [corrects],
+        exhibition::CancelExhibition,
+        exhibition::AddVenue,
+        exhibition::AddExhibits,
+        exhibition::WithdrawExhibits,
+        exhibition::RotateExhibit,
+    }
+    Conserve {
+        condition::RecordCondition [corrects],
+        treatment::ProposeTreatment,
+        treatment::StartTreatment,
+        treatment::CompleteTreatment,
+        treatment::CancelTreatment,
+    }
+    Administer {
+        access::AddUser,
+        access::ChangeRole,
+        access::DisableUser,
+        access::EnableUser,
+        access::IssueToken,
+        access::RevokeTokens,
+        policy::SetPolicy,
+        profile::AddProfile,
+    }
 }
 
 /// What every write carries beside its own parameters.
@@ -121,38 +201,27 @@ impl Meta {
 }
 
 impl Command {
+    /// The name of its form and of its RPC.
+    pub fn name(&self) -> &'static str {
+        self.kind().form.name
+    }
+
+    /// The right that it needs.
+    pub fn operation(&self) -> Operation {
+        self.kind().operation
+    }
+
     /// Adds to `decision` the facts that follow from the command, or refuses it. No fact means that
     /// there is nothing to change.
     pub fn decide(&self, meta: &Meta, decision: &mut Decision<'_>) -> Result<()> {
         meta.apply(decision)?;
-        if decision.corrects.is_some() && !self.can_correct() {
+        if decision.corrects.is_some() && !self.kind().can_correct {
             refuse!(
                 InvalidInput,
                 "this command cannot correct an event; amend the record, or use `shiqu object correct`",
                 "此命令不能用于更正事件；请修改记录，或使用 `shiqu object correct`"
             );
         }
-        self.decide_checked(decision)
-    }
-
-    fn can_correct(&self) -> bool {
-        use Command::*;
-        matches!(
-            self,
-            AmendObject(_)
-                | RenumberObject(_)
-                | RecordAcquisition(_)
-                | AddProvenance(_)
-                | VoidEntry(_)
-                | RecordCondition(_)
-                | FileReport(_)
-                | MoveObjects(_)
-                | CountObjects(_)
-                | AmendLoan(_)
-                | CancelLoan(_)
-                | ExtendLoan(_)
-                | ReturnLoan(_)
-                | AmendExhibition(_)
-        )
+        self.validate_and_decide(decision)
     }
 }

@@ -49,6 +49,29 @@ pub trait Request {
     fn validate(&self) -> Result<()>;
 }
 
+/// What a person gave for a form's parameters: the flags of a command line, or a posted form.
+///
+/// A parameter that was left out reads as empty, false or 0.
+/// An error names the parameter whose argument is not of its kind.
+pub trait Arguments {
+    /// The argument of an [`Input::Text`], `Long`, `Date` or `Choice`.
+    fn text(&self, parameter: &Parameter) -> Result<String>;
+    /// The argument of an [`Input::List`].
+    fn list(&self, parameter: &Parameter) -> Result<Vec<String>>;
+    /// The argument of an [`Input::Flag`].
+    fn flag(&self, parameter: &Parameter) -> Result<bool>;
+    /// The argument of an [`Input::Count`].
+    fn count(&self, parameter: &Parameter) -> Result<u64>;
+    /// The argument of an [`Input::Fields`].
+    fn fields(&self, parameter: &Parameter) -> Result<Vec<Field>>;
+}
+
+/// A request that can be filled in from [`Arguments`]. [`form!`](crate::form!) implements it.
+pub trait FromArguments: Request + Sized {
+    /// Asks for each parameter in turn. The request is not yet validated.
+    fn from_arguments(arguments: &dyn Arguments) -> Result<Self>;
+}
+
 #[doc(hidden)]
 pub trait Value {
     fn is_blank(&self) -> bool;
@@ -123,43 +146,96 @@ impl Parameter {
     }
 }
 
-/// Declares requests: `Name "English title", "中文标题" { need|may parameter: Input => "English", "中文"; … }`.
+/// Declares requests.
+///
+/// ```text
+/// form! {
+///     AddPlace "Add a place", "添加库位" {
+///         need place: Text => "Place", "库位";
+///         may kind: Choice<PlaceKind> => "Kind", "类别";
+///     }
+/// }
+/// ```
+///
+/// `need` marks a required parameter and `may` an optional one. The word after the colon is an [`Input`].
+/// Each declaration gives:
+///
+/// - the struct `AddPlace`, with a public field for each parameter;
+/// - the [`Parameter`] `AddPlace::place`, so that a door can name one and have the compiler check it;
+/// - [`Request`] and [`FromArguments`].
 #[macro_export]
 macro_rules! form {
-    ($($(#[$doc:meta])* $name:ident $en:literal, $zh:literal {
-        $($need:ident $field:ident: $input:ident $(<$words:ty>)? => $field_en:literal, $field_zh:literal;)*
-    })+) => {$(
+    ($(
+        $(#[$doc:meta])*
+        $name:ident $en:literal, $zh:literal {
+            $($need:ident $field:ident: $input:ident $(<$words:ty>)? => $field_en:literal, $field_zh:literal;)*
+        }
+    )+) => {$(
         #[doc = concat!($en, ".\n")]
         $(#[$doc])*
         #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
         #[serde(default, deny_unknown_fields)]
-        pub struct $name { $(#[doc = $field_en] pub $field: $crate::form!(@type $input),)* }
+        pub struct $name {
+            $(#[doc = $field_en] pub $field: $crate::form!(@type $input),)*
+        }
+
+        // Each constant is spelled as its field is, so that renaming one renames the other.
+        #[allow(non_upper_case_globals)]
+        impl $name {$(
+            $crate::form!(@constant $field, $field_en, $crate::form::Parameter {
+                name: stringify!($field),
+                input: $crate::form::Input::$input $((<$words>::CHOICES))?,
+                required: $crate::form!(@required $need),
+                label: $crate::Label($field_en, $field_zh),
+                accepts: |_text| true $(&& <$words>::read(_text).is_some())?,
+            });
+        )*}
 
         impl $crate::form::Request for $name {
             const FORM: $crate::form::Form = $crate::form::Form {
                 name: stringify!($name),
                 title: $crate::Label($en, $zh),
-                parameters: &[$($crate::form::Parameter {
-                    name: stringify!($field),
-                    input: $crate::form::Input::$input $((<$words>::CHOICES))?,
-                    required: $crate::form!(@required $need),
-                    label: $crate::Label($field_en, $field_zh),
-                    accepts: |_text| true $(&& <$words>::read(_text).is_some())?,
-                }),*],
+                parameters: &[$($crate::form!(@parameter $field)),*],
             };
 
             fn validate(&self) -> $crate::Result<()> {
-                let mut _parameters = Self::FORM.parameters.iter();
-                $(_parameters.next().map_or(Ok(()), |parameter| parameter.check(&self.$field))?;)*
+                $($crate::form!(@parameter $field).check(&self.$field)?;)*
                 Ok(())
             }
         }
+
+        impl $crate::form::FromArguments for $name {
+            fn from_arguments(_arguments: &dyn $crate::form::Arguments) -> $crate::Result<Self> {
+                Ok(Self {
+                    $($field: $crate::form!(@read $input, _arguments, &$crate::form!(@parameter $field))?,)*
+                })
+            }
+        }
     )+};
+
+    // A constant named `default` would hide `Default::default`, so that one is `default_values`.
+    (@constant default, $doc:literal, $parameter:expr) => {
+        $crate::form!(@constant default_values, $doc, $parameter);
+    };
+    (@constant $field:ident, $doc:literal, $parameter:expr) => {
+        #[doc = $doc]
+        pub const $field: $crate::form::Parameter = $parameter;
+    };
+    (@parameter default) => { Self::default_values };
+    (@parameter $field:ident) => { Self::$field };
+
     (@required need) => { true };
     (@required may) => { false };
+
     (@type List) => { Vec<String> };
     (@type Flag) => { bool };
     (@type Count) => { u64 };
     (@type Fields) => { Vec<$crate::Field> };
     (@type $text:ident) => { String };
+
+    (@read List, $arguments:ident, $parameter:expr) => { $arguments.list($parameter) };
+    (@read Flag, $arguments:ident, $parameter:expr) => { $arguments.flag($parameter) };
+    (@read Count, $arguments:ident, $parameter:expr) => { $arguments.count($parameter) };
+    (@read Fields, $arguments:ident, $parameter:expr) => { $arguments.fields($parameter) };
+    (@read $text:ident, $arguments:ident, $parameter:expr) => { $arguments.text($parameter) };
 }
