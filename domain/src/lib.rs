@@ -30,6 +30,7 @@ mod released;
 pub mod time;
 pub mod treatment;
 pub mod vocabulary;
+pub mod words;
 
 pub use catalogue::{Object, ObjectId};
 pub use command::Command;

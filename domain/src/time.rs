@@ -168,6 +168,8 @@ impl fmt::Display for Moment {
     }
 }
 
+crate::words::as_displayed!(Day, Moment);
+
 impl Serialize for Moment {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         if out.is_human_readable() {

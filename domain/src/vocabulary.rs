@@ -77,5 +77,11 @@ macro_rules! vocabulary {
                 if text.trim().is_empty() { Ok(None) } else { Self::parse(text, name).map(Some) }
             }
         }
+
+        impl $crate::words::InWords for $name {
+            fn in_words(&self, _: &[$crate::vocabulary::Choice], lang: $crate::Lang) -> String {
+                self.label().get(lang).to_owned()
+            }
+        }
     };
 }

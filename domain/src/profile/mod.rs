@@ -28,6 +28,17 @@ pub enum Obligation {
     Optional,
 }
 
+impl crate::words::InWords for Obligation {
+    fn in_words(&self, _: &[crate::vocabulary::Choice], lang: Lang) -> String {
+        let word = match self {
+            Self::Mandatory => lang.pick("Mandatory", "必备"),
+            Self::Conditional => lang.pick("If applicable", "有则必备"),
+            Self::Optional => lang.pick("Optional", "可选"),
+        };
+        word.to_owned()
+    }
+}
+
 /// The shape of a term's values, which picks the check and the input box.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
