@@ -14,7 +14,7 @@ use shiqu_projections::queries::record::{AttachmentRow, GetObject};
 
 use crate::export::{Download, FileInfo};
 use crate::writer::Job;
-use crate::{Caller, Journalled, Receipt, Registrar, blocking, sha256_of};
+use crate::{Caller, Receipt, Registrar, blocking, from_journal, sha256_of};
 
 form! {
     GetAttachment "Fetch an attachment", "下载附件" {
@@ -76,7 +76,7 @@ impl Registrar {
                     .put(&content.sha256.0, tokio::fs::File::from_std(file))
                     .await,
             )
-            .here()?;
+            .map_err(from_journal)?;
         let (body, given) = ((request.clone(), content.clone()), meta.clone());
         let job = Job::new(caller, Operation::Annotate, &meta, &body, move |step| {
             given
@@ -124,7 +124,7 @@ impl Registrar {
             .files
             .read(&sha256, tokio::fs::File::from_std(file.try_clone()?))
             .await
-            .here()?;
+            .map_err(from_journal)?;
         file.rewind()?;
         let info = FileInfo {
             name: found.name.clone(),

@@ -22,7 +22,7 @@ use crate::chain::Chain;
 use crate::export::Download;
 use crate::sessions::PASSWORDS;
 use crate::start::{ADMIN_TOKEN_FILE, KEY_FILE, NAME_FILE, Site, patiently};
-use crate::{Caller, Config, Journalled, Registrar, sha256, sha256_of};
+use crate::{Caller, Config, Registrar, from_journal, sha256, sha256_of};
 
 const SECRETS: &str = "secrets.json";
 const MANIFEST: &str = "manifest.json";
@@ -86,7 +86,7 @@ impl Registrar {
         self.download("shiqu-backup.tar", Operation::Administer, |out| {
             let (mut tar, mut files) = (tar::Builder::new(out), BTreeSet::new());
             for sequence in 1.. {
-                let block = node.archive.block(sequence).here()?;
+                let block = node.archive.block(sequence).map_err(from_journal)?;
                 block.leaves.iter().try_for_each(|leaf| {
                     Event::decode(&leaf.0).map(|event| files.extend(attached(&event)))
                 })?;
@@ -108,7 +108,7 @@ impl Registrar {
                         node.files
                             .read(&sha256, tokio::fs::File::from_std(file.try_clone()?)),
                     )
-                    .here()?;
+                    .map_err(from_journal)?;
                 file.rewind()?;
                 add(
                     &mut tar,
@@ -117,7 +117,9 @@ impl Registrar {
                     file,
                 )?;
             }
-            let passwords = runtime.block_on(node.vault.entries(PASSWORDS)).here()?;
+            let passwords = runtime
+                .block_on(node.vault.entries(PASSWORDS))
+                .map_err(from_journal)?;
             let secrets = Secrets {
                 signing_keys: std::fs::read_to_string(&node.key_file)?,
                 admin_token: std::fs::read_to_string(node.data.join(ADMIN_TOKEN_FILE)).ok(),
@@ -242,17 +244,21 @@ pub fn restore(file: &Path, config: &Config) -> Result<Contents> {
         &contents.collection,
         runtime
             .block_on(Stream::connect(&site.nats, &contents.collection))
-            .here(),
+            .map_err(from_journal),
     );
     let vacant = stream.and_then(|stream| {
-        match runtime.block_on(patiently(async || stream.head().await.here()))? {
+        match runtime.block_on(patiently(async || {
+            stream.head().await.map_err(from_journal)
+        }))? {
             Some(head) if head.last > 0 => refuse!(
                 AlreadyExists,
                 "NATS already holds the collection {name}; a restore never writes over data",
                 "NATS 中已有登记簿 {name}；恢复不会覆盖已有数据"
             ),
             _ => runtime
-                .block_on(patiently(async || stream.create().await.here()))
+                .block_on(patiently(async || {
+                    stream.create().await.map_err(from_journal)
+                }))
                 .map(|()| stream),
         }
     });
@@ -264,7 +270,7 @@ pub fn restore(file: &Path, config: &Config) -> Result<Contents> {
                 sequence += 1;
                 runtime
                     .block_on(stream.append(sequence - 1, whole(part)?.into()))
-                    .here()
+                    .map_err(from_journal)
             }
             "files" => {
                 let mut copy = tempfile::tempfile_in(&config.data)?;
@@ -274,7 +280,7 @@ pub fn restore(file: &Path, config: &Config) -> Result<Contents> {
                 copy.rewind()?;
                 runtime
                     .block_on(files.put(&sha256, tokio::fs::File::from_std(copy)))
-                    .here()
+                    .map_err(from_journal)
             }
             SECRETS => {
                 let Secrets {
@@ -283,7 +289,9 @@ pub fn restore(file: &Path, config: &Config) -> Result<Contents> {
                     passwords,
                 } = serde_json::from_slice(&whole(part)?).map_err(damaged)?;
                 passwords.into_iter().try_for_each(|(key, hash)| {
-                    runtime.block_on(vault.put(&key, hash.into())).here()
+                    runtime
+                        .block_on(vault.put(&key, hash.into()))
+                        .map_err(from_journal)
                 })?;
                 let local = [
                     (KEY_FILE, Some(signing_keys)),

@@ -12,7 +12,7 @@ use crate::auth::new_secret;
 use crate::projected::Projected;
 use crate::start::{ADMIN_TOKEN_FILE, FIRST_ADMIN};
 use crate::writer::{Done, Job, Order};
-use crate::{Caller, Journalled, Registrar, blocking};
+use crate::{Caller, Registrar, blocking, from_journal};
 
 pub(crate) const TOKEN_PREFIX: &str = "shiqu_";
 
@@ -135,7 +135,7 @@ impl Registrar {
             "" => {
                 let new = SigningKey::generate(&collection.origin);
                 keys::add_key(&self.node.key_file, &new)
-                    .here()
+                    .map_err(from_journal)
                     .map(|()| new)?
             }
             verifier => self.node.signing_key(verifier)?,

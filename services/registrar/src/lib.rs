@@ -56,17 +56,6 @@ pub fn from_journal(error: shiqu_journal::Error) -> Error {
     }
 }
 
-/// `?` for the journal's results.
-trait Journalled<T> {
-    fn here(self) -> Result<T>;
-}
-
-impl<T> Journalled<T> for shiqu_journal::Result<T> {
-    fn here(self) -> Result<T> {
-        self.map_err(from_journal)
-    }
-}
-
 /// Runs work that reads disks or takes long, off the async threads.
 pub async fn blocking<T: Send + 'static>(
     work: impl FnOnce() -> Result<T> + Send + 'static,

@@ -14,8 +14,8 @@ use shiqu_journal::vault::Vault;
 use shiqu_projections::State;
 use tokio::sync::watch;
 
-use crate::Journalled;
 use crate::auth::Admitted;
+use crate::from_journal;
 use crate::metrics::Metrics;
 use crate::projected::{Events, Projected, Scratch};
 use crate::sessions::Sessions;
@@ -168,7 +168,7 @@ impl Node {
     /// The private half of a verifier key. The file is read each time, so a key can be added while the node runs.
     pub fn signing_key(&self, verifier: &str) -> Result<SigningKey> {
         let file = self.key_file.display();
-        keys::read_keys(&self.key_file).here()?.into_iter().find(|key| key.verifier.text() == verifier).ok_or_else(
+        keys::read_keys(&self.key_file).map_err(from_journal)?.into_iter().find(|key| key.verifier.text() == verifier).ok_or_else(
             || {
                 error!(
                     SigningKeyMissing,

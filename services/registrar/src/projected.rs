@@ -11,7 +11,7 @@ use shiqu_journal::archive::Archive;
 use shiqu_projections::search::Search;
 use shiqu_projections::{Changes, Log, Store};
 
-use crate::Journalled;
+use crate::from_journal;
 
 const REPLAY_BYTES: usize = 1 << 20;
 const INDEXED_AT_ONCE: usize = 1_000;
@@ -25,7 +25,7 @@ pub struct Events<'a>(pub &'a Archive);
 
 impl Log for Events<'_> {
     fn event(&self, position: Position) -> Result<Event> {
-        Event::decode(&self.0.leaf(position).here()?)
+        Event::decode(&self.0.leaf(position).map_err(from_journal)?)
     }
 }
 
@@ -211,7 +211,7 @@ impl Projected {
         let Parts { store, search } = &*self.parts;
         let leaves = archive
             .leaves(store.state()?.position() + 1, logged)
-            .map(Journalled::here);
+            .map(|leaf| leaf.map_err(from_journal));
         replay(store, leaves, |changes| {
             search.mark(changes.stale, changes.totals.position)
         })

@@ -15,7 +15,7 @@ use tokio::sync::mpsc;
 use crate::node::{locked, now};
 use crate::projected::{Scratch, replay};
 use crate::writer::Order;
-use crate::{Caller, Journalled, Registrar, blocking};
+use crate::{Caller, Registrar, blocking, from_journal};
 
 const CATCH_UP: Duration = Duration::from_secs(5);
 /// How often an idle or stalled stream checks that its caller is still allowed.
@@ -72,7 +72,12 @@ impl Registrar {
             urgent: totals.by_priority[0],
             repair: totals.by_priority[1],
             never_assessed: totals.by_priority[3],
-            root: self.node.archive.root(totals.position).here()?.to_string(),
+            root: self
+                .node
+                .archive
+                .root(totals.position)
+                .map_err(from_journal)?
+                .to_string(),
             time_zone: collection.time_zone,
             today: Some(self.today()),
             writable: obstacle.is_none(),
@@ -172,7 +177,7 @@ impl Registrar {
             &past.store,
             node.archive
                 .leaves(reached + 1, then.position)
-                .map(Journalled::here),
+                .map(|leaf| leaf.map_err(from_journal)),
             drop,
         )?;
         answer(&kept.insert(past).store.state()?, None, day)

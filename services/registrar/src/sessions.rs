@@ -16,7 +16,7 @@ use tokio::sync::Semaphore;
 
 use crate::auth::{new_secret, unauthenticated};
 use crate::node::{locked, now};
-use crate::{Caller, Credential, Journalled, Registrar, blocking, sha256};
+use crate::{Caller, Credential, Registrar, blocking, from_journal, sha256};
 
 pub(crate) const PASSWORDS: &str = "password.";
 const SESSION: &str = "session.";
@@ -125,7 +125,7 @@ impl Registrar {
                 serde_json::to_vec(&grant).map_err(Error::storage)?,
             )
             .await;
-        self.node.written(stored).here()?;
+        self.node.written(stored).map_err(from_journal)?;
         Ok(secret)
     }
 
@@ -134,7 +134,7 @@ impl Registrar {
         let remembered = locked(known).get(&key).cloned();
         let grant = match (remembered, matches!(self.health(), crate::Health::Away(_))) {
             (Some(grant), true) => Some(grant),
-            (remembered, _) => match self.node.vault.get(&key).await.here() {
+            (remembered, _) => match self.node.vault.get(&key).await.map_err(from_journal) {
                 Ok(stored) => stored.and_then(|bytes| serde_json::from_slice::<Grant>(&bytes).ok()),
                 Err(error) => Some(remembered.ok_or(error)?),
             },
@@ -177,7 +177,7 @@ impl Registrar {
             .vault
             .get(&key(PASSWORDS, &number::key(name)))
             .await
-            .here()?
+            .map_err(from_journal)?
             .and_then(|bytes| String::from_utf8(bytes).ok());
         let password: String = password.chars().take(*PASSWORD_CHARS.end() + 1).collect();
         let matches = match stored {
@@ -221,7 +221,11 @@ impl Registrar {
 
     pub async fn sign_out(&self, session: &str) -> Result<()> {
         locked(&self.node.sessions.known).remove(&key(SESSION, session));
-        self.node.vault.remove(&key(SESSION, session)).await.here()
+        self.node
+            .vault
+            .remove(&key(SESSION, session))
+            .await
+            .map_err(from_journal)
     }
 
     /// Sets the caller's own password. That ends their sessions and links, and starts a new session.
@@ -249,7 +253,7 @@ impl Registrar {
             .vault
             .put(&key(PASSWORDS, &number::key(&caller.name)), hash.into())
             .await
-            .here()?;
+            .map_err(from_journal)?;
         locked(&self.node.sessions.attempts).remove(&sha256(number::key(&caller.name)));
         self.grant(SESSION, &caller.name, SESSION_SECONDS).await
     }
@@ -273,7 +277,7 @@ impl Registrar {
             .vault
             .get(&key(PASSWORDS, name))
             .await
-            .here()?
+            .map_err(from_journal)?
             .is_none();
         let is_user = self
             .node

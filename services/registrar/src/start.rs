@@ -25,7 +25,7 @@ use crate::chain::{Chain, Succession};
 use crate::node::{Health, Node, now};
 use crate::projected::Projected;
 use crate::writer::{Handle, Job, Order, Writer};
-use crate::{Caller, Journalled, Registrar, blocking, sha256};
+use crate::{Caller, Registrar, blocking, from_journal, sha256};
 
 pub const ADMIN_TOKEN_FILE: &str = "admin.token";
 pub(crate) const KEY_FILE: &str = "signing.key";
@@ -73,7 +73,7 @@ impl Site {
         })?;
         let inside = config.data.join("nats");
         let private = if config.nats.is_none() {
-            Some(blocking(move || PrivateServer::start(&inside).here()).await?)
+            Some(blocking(move || PrivateServer::start(&inside).map_err(from_journal)).await?)
         } else {
             None
         };
@@ -148,12 +148,12 @@ fn open_archive(data: &Path) -> Result<(Archive, Chain)> {
             let aside = data.join(format!("blocks.damaged-{}", now().0));
             tracing::error!(%error, aside = %aside.display(), "this node's copy of the log is damaged; reading the stream again");
             fs::rename(&folder, aside)?;
-            open().here()?
+            open().map_err(from_journal)?
         }
-        opened => opened.here()?,
+        opened => opened.map_err(from_journal)?,
     };
     if sequence > 0
-        && let newer @ 2.. = archive.block(sequence).here()?.header.format
+        && let newer @ 2.. = archive.block(sequence).map_err(from_journal)?.header.format
     {
         return Err(crate::from_journal(shiqu_journal::Error::NewerFormat(
             newer,
@@ -199,9 +199,9 @@ fn zone_name(config: &Config) -> Result<String> {
 /// Writes the first block, unless the stream has one or another node is quicker.
 async fn found(writer: &mut Writer, name: &str, time_zone: &str) -> Result<()> {
     let node = writer.node.clone();
-    let head = writer.stream.head().await.here()?;
+    let head = writer.stream.head().await.map_err(from_journal)?;
     if head.is_none() {
-        writer.stream.create().await.here()?;
+        writer.stream.create().await.map_err(from_journal)?;
     }
     writer.inspect().await;
     node.health
@@ -212,14 +212,20 @@ async fn found(writer: &mut Writer, name: &str, time_zone: &str) -> Result<()> {
     if writer.chain.sequence > 0 {
         return Ok(());
     }
-    if keys::read_keys(&node.key_file).here()?.is_empty() {
+    if keys::read_keys(&node.key_file)
+        .map_err(from_journal)?
+        .is_empty()
+    {
         keys::add_key(
             &node.key_file,
             &SigningKey::generate(&crate::audit::new_origin(name)),
         )
-        .here()?;
+        .map_err(from_journal)?;
     }
-    writer.key = keys::read_keys(&node.key_file).here()?.into_iter().next();
+    writer.key = keys::read_keys(&node.key_file)
+        .map_err(from_journal)?
+        .into_iter()
+        .next();
     // The token is on disk before the log names it, so no crash can leave an administrator without one.
     let file = node.data.join(ADMIN_TOKEN_FILE);
     let token = fs::read_to_string(&file)
@@ -305,7 +311,9 @@ impl Running {
                 .collection()?
                 .keys
                 .into_iter()
-                .map(|(position, key)| Ok((position, VerifierKey::parse(&key).here()?)))
+                .map(|(position, key)| {
+                    Ok((position, VerifierKey::parse(&key).map_err(from_journal)?))
+                })
                 .collect::<Result<_>>()?;
             chain.succession = Succession {
                 position: state.position(),
@@ -316,7 +324,12 @@ impl Running {
             Ok((archive, projected, chain))
         })
         .await?;
-        let stream = patiently(async || Stream::connect(&site.nats, &name).await.here()).await?;
+        let stream = patiently(async || {
+            Stream::connect(&site.nats, &name)
+                .await
+                .map_err(from_journal)
+        })
+        .await?;
         let node = Arc::new(Node {
             data: config.data.clone(),
             key_file: config
@@ -344,16 +357,18 @@ impl Running {
         let ((handle, inbox), (started, has_started)) = (Handle::new(), oneshot::channel());
         let (shared, nats) = (node.clone(), site.nats.clone());
         let begin = async move |node: Arc<Node>| {
-            let stream = patiently(async || Stream::connect(&nats, &name).await.here()).await?;
+            let stream =
+                patiently(async || Stream::connect(&nats, &name).await.map_err(from_journal))
+                    .await?;
             let turns = if node.has_peers() {
-                Some(Turns::join(&stream).await.here()?)
+                Some(Turns::join(&stream).await.map_err(from_journal)?)
             } else {
                 None
             };
             let mut writer = Writer::new(node, stream, chain, turns);
             patiently(async || match writer.chain.sequence {
                 0 => found(&mut writer, &name, &time_zone).await,
-                _ => writer.stream.head().await.here().map(drop),
+                _ => writer.stream.head().await.map_err(from_journal).map(drop),
             })
             .await?;
             writer.inspect().await;
@@ -421,7 +436,7 @@ impl Running {
                 || {
                     node.projected()
                         .save()
-                        .and_then(|()| node.archive.flush().here())
+                        .and_then(|()| node.archive.flush().map_err(from_journal))
                 },
                 Err,
             );

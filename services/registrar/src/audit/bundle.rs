@@ -13,7 +13,7 @@ use shiqu_projections::past;
 use super::{Fault, SignedCheckpoint, Trust, Verdict, extends, parse_checkpoint, rewritten};
 use crate::chain::Succession;
 use crate::projected::{Scratch, replay as apply};
-use crate::{Caller, Journalled, Registrar};
+use crate::{Caller, Registrar, from_journal};
 
 pub const CHECKPOINT: &str = "checkpoint";
 pub const KEY: &str = "verifier.key";
@@ -37,7 +37,7 @@ impl Registrar {
             .node
             .archive
             .leaves(1, signed.size)
-            .map(Journalled::here);
+            .map(|leaf| leaf.map_err(from_journal));
         Ok((signed, leaves))
     }
 }

@@ -15,7 +15,7 @@ pub use self::report::ExportReport;
 pub use self::verify::Verify;
 pub use crate::chain::Fault;
 use crate::chain::Succession;
-use crate::{Caller, Journalled, Registrar};
+use crate::{Caller, Registrar, from_journal};
 
 form! {
     GetCheckpoint "Print a signed checkpoint", "输出签名的检查点" {}
@@ -173,12 +173,12 @@ pub fn new_origin(collection: &str) -> String {
 /// Adds a new key to a key file, under the name of the keys that are there, and returns its verifier key.
 pub fn generate_key(file: &std::path::Path, collection: &str) -> Result<String> {
     let origin = keys::read_keys(file)
-        .here()?
+        .map_err(from_journal)?
         .first()
         .map_or_else(|| new_origin(collection), |key| key.verifier.name.clone());
     let key = SigningKey::generate(&origin);
     keys::add_key(file, &key)
-        .here()
+        .map_err(from_journal)
         .map(|()| key.verifier.text())
 }
 
@@ -190,14 +190,14 @@ impl Registrar {
             .read(|state| Ok((state.position(), state.collection()?.keys)))?;
         let (verifier_key, root) = (
             keys.pop().unwrap_or_default().1,
-            self.node.archive.root(size).here()?,
+            self.node.archive.root(size).map_err(from_journal)?,
         );
         Ok(SignedCheckpoint {
             checkpoint: self
                 .node
                 .signing_key(&verifier_key)?
                 .checkpoint(size, root)
-                .here()?,
+                .map_err(from_journal)?,
             verifier_key,
             size,
             root: root.to_string(),

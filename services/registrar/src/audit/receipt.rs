@@ -13,7 +13,7 @@ use super::bundle::open_line;
 use super::{Fault, Trust, Verdict, extends, parse_checkpoint, rewritten};
 use crate::chain::Succession;
 use crate::export::Download;
-use crate::{Caller, Journalled, Registrar};
+use crate::{Caller, Registrar, from_journal};
 
 form! {
     /// With none of these, it holds only the checkpoint and the keys.
@@ -96,14 +96,18 @@ impl Registrar {
         positions.sort_unstable();
         positions.dedup();
         let prove = |position: Position| {
-            let leaf = archive.leaf(position).here()?;
+            let leaf = archive.leaf(position).map_err(from_journal)?;
             let event =
                 RawValue::from_string(Event::decode(&leaf)?.readable()).map_err(Error::storage)?;
             Ok(Proven {
                 position,
                 bytes: BASE64.encode(leaf),
                 event,
-                proof: encoded(archive.prove_inclusion(size, position).here()?),
+                proof: encoded(
+                    archive
+                        .prove_inclusion(size, position)
+                        .map_err(from_journal)?,
+                ),
             })
         };
         let prove_all = |positions: Vec<Position>| {
@@ -123,7 +127,7 @@ impl Registrar {
                 .map(|older| {
                     archive
                         .prove_consistency(size, older)
-                        .here()
+                        .map_err(from_journal)
                         .map(|proof| Since {
                             size: older,
                             proof: encoded(proof),

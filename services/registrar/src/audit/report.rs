@@ -10,7 +10,7 @@ use shiqu_projections::queries::loans::{ListLoans, LoanRow};
 use shiqu_projections::view::View;
 
 use crate::export::Download;
-use crate::{Caller, Journalled, Registrar};
+use crate::{Caller, Registrar, from_journal};
 
 form! {
     ExportReport "Write the auditor's report for a period, as XLSX", "生成一段时期的审计报告（XLSX）" {
@@ -93,7 +93,7 @@ impl Registrar {
                 SHEETS.map(|_| Vec::new()),
             );
             for leaf in self.node.archive.leaves(first, last) {
-                let event = Event::decode(&leaf.here()?)?;
+                let event = Event::decode(&leaf.map_err(from_journal)?)?;
                 sheets
                     .iter_mut()
                     .zip(belongs(&event, context.zone))
@@ -115,7 +115,12 @@ impl Registrar {
             ])?;
             book.row(&[
                 lang.pick("Root at its end", "期末根哈希"),
-                &self.node.archive.root(last).here()?.to_string(),
+                &self
+                    .node
+                    .archive
+                    .root(last)
+                    .map_err(from_journal)?
+                    .to_string(),
             ])?;
             SHEETS.iter().zip(&sheets).try_for_each(|(name, events)| {
                 book.row(&[name.get(lang), &events.len().to_string()])

@@ -12,7 +12,7 @@ use super::{Fault, Verdict};
 use crate::chain::Chain;
 use crate::projected::Scratch;
 use crate::writer::Order;
-use crate::{Caller, Journalled, Registrar};
+use crate::{Caller, Registrar, from_journal};
 
 form! {
     /// It trusts the server; an earlier checkpoint, checked by the client, does not.
@@ -37,7 +37,9 @@ impl Registrar {
         reading: &mut Reading,
     ) -> Result<Option<Fault>> {
         let (archive, mut messages) = (&self.node.archive, self.node.stream.read_range(1, last));
-        while let Some((sequence, message)) = messages.next().await.transpose().here()? {
+        while let Some((sequence, message)) =
+            messages.next().await.transpose().map_err(from_journal)?
+        {
             let accepted = match reading.chain.accept(message.as_deref()) {
                 Ok(accepted) => accepted,
                 Err(fault) => {
@@ -108,7 +110,9 @@ impl Registrar {
             Scratch::new(&self.node.scratch())?,
         );
         let (head, mut reading) = (
-            runtime.block_on(self.node.stream.head()).here()?,
+            runtime
+                .block_on(self.node.stream.head())
+                .map_err(from_journal)?,
             Reading::default(),
         );
         let fault = runtime.block_on(self.read_stream(
@@ -138,7 +142,7 @@ impl Registrar {
                 Err(shiqu_journal::Error::Broken(cause)) => {
                     verdict.fail(&Fault::at(*position, cause), lang)
                 }
-                read => read.here()?,
+                read => read.map_err(from_journal)?,
             }
         }
         if let Some(key) = replayed.store.state()?.first_difference(&live)? {

@@ -9,8 +9,8 @@ use tokio::time::Instant;
 
 use super::{INSPECTION, INSPECTION_WHILE_AWAY, Writer};
 use crate::chain::{Accepted, Fault};
+use crate::from_journal;
 use crate::node::Health;
-use crate::{Journalled, from_journal};
 
 impl From<Fault> for Health {
     fn from(fault: Fault) -> Self {
@@ -41,7 +41,7 @@ impl Writer {
             self.node
                 .archive
                 .append(accepted.chain.sequence, &accepted.block, &accepted.growth)
-                .here()?;
+                .map_err(from_journal)?;
             let applied = || {
                 let mut state = projected.parts.store.state()?;
                 accepted

@@ -20,9 +20,9 @@ use tracing::Instrument;
 pub use self::draft::{Done, Job};
 pub use self::repair::Repaired;
 use crate::chain::{Accepted, Chain, Fault};
+use crate::from_journal;
 use crate::node::{Health, Node, locked};
 use crate::projected::Projected;
-use crate::{Journalled, from_journal};
 
 const INSPECTION: Duration = Duration::from_secs(1);
 const INSPECTION_WHILE_AWAY: Duration = Duration::from_millis(100);
@@ -369,7 +369,7 @@ impl Writer {
                         .stream
                         .head()
                         .await
-                        .here()
+                        .map_err(from_journal)
                         .is_ok_and(|head| head.is_none_or(|head| head.last < after)) =>
                 {
                     self.inspect().await;

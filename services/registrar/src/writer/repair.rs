@@ -6,7 +6,7 @@ use shiqu_domain::{Result, refuse};
 use shiqu_journal::block::Block;
 
 use super::Writer;
-use crate::Journalled;
+use crate::from_journal;
 use crate::node::{Health, now};
 
 pub struct Repaired {
@@ -48,7 +48,9 @@ impl Writer {
             0,
         );
         let mut messages = self.stream.read_range(first, last);
-        while let Some((sequence, message)) = messages.next().await.transpose().here()? {
+        while let Some((sequence, message)) =
+            messages.next().await.transpose().map_err(from_journal)?
+        {
             let is_ours = |message: &bytes::Bytes| {
                 self.node
                     .archive
@@ -83,14 +85,26 @@ impl Writer {
                 "事件流与本节点一致，无需修复"
             );
         };
-        let last = self.stream.head().await.here()?.map(|head| head.last);
+        let last = self
+            .stream
+            .head()
+            .await
+            .map_err(from_journal)?
+            .map(|head| head.last);
         // Sound blocks may follow the damage; they are taken in first, as far as they go.
         self.follow(last.unwrap_or(0)).await.ok();
         let (own, mut messages_set_aside) = (self.chain.sequence, 0);
         // The stream is about to lose its copy, so ours must be whole and on disk.
         let mut chain = crate::chain::Chain::default();
         for sequence in 1..=own {
-            let accepted = chain.accept(Some(&self.node.archive.block(sequence).here()?.encode()));
+            let accepted = chain.accept(Some(
+                &self
+                    .node
+                    .archive
+                    .block(sequence)
+                    .map_err(from_journal)?
+                    .encode(),
+            ));
             chain = accepted
                 .map_err(|fault| {
                     shiqu_domain::Error::storage(format!(
@@ -100,29 +114,34 @@ impl Writer {
                 })?
                 .chain;
         }
-        self.node.archive.flush().here()?;
+        self.node.archive.flush().map_err(from_journal)?;
         let mut sound = last.unwrap_or(0);
         let differing = self
             .first_difference(1, own.min(sound))
             .await
-            .here()?
+            .map_err(from_journal)?
             .or((sound > own).then_some(own + 1));
         if let Some(first) = differing {
             messages_set_aside = self.set_aside(first, sound, force).await?;
-            self.stream.delete().await.here()?;
+            self.stream.delete().await.map_err(from_journal)?;
         }
         if differing.is_some() || last.is_none() {
-            self.stream.create().await.here()?;
+            self.stream.create().await.map_err(from_journal)?;
             sound = 0;
         }
         for sequence in sound + 1..=own {
             self.stream
                 .append(
                     sequence - 1,
-                    self.node.archive.block(sequence).here()?.encode().into(),
+                    self.node
+                        .archive
+                        .block(sequence)
+                        .map_err(from_journal)?
+                        .encode()
+                        .into(),
                 )
                 .await
-                .here()?;
+                .map_err(from_journal)?;
         }
         self.raised = None;
         self.inspect().await;
