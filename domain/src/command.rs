@@ -1,13 +1,18 @@
 //! Every command that a caller can give, and the right that each needs.
 
-use crate::access::{self, Operation};
-use crate::catalogue::commands as catalogue;
-use crate::custody::{deaccession, moves, stocktake};
+use crate::decision::Decision;
+use crate::error::Result;
 use crate::form::{Arguments, Form, FromArguments, Request};
-use crate::{
-    Day, Decision, Position, Result, condition, correction, exhibition, limits, loan, policy,
-    profile, provenance, refuse, treatment,
+use crate::rights::Operation;
+use crate::rules::catalogue::commands as catalogue;
+use crate::rules::loan::commands as loan;
+use crate::rules::{
+    access, condition, deaccession, exhibition, moves, policy, profile, provenance, stocktake,
+    treatment, void_entry,
 };
+use crate::stored::identity::Position;
+use crate::time::Day;
+use crate::{limits, refuse};
 
 /// One kind of command, for the doors that serve them all alike.
 #[derive(Clone, Copy, Debug)]
@@ -90,7 +95,7 @@ commands! {
         provenance::RecordAcquisition [corrects],
     }
     Annotate {
-        correction::VoidEntry [corrects],
+        void_entry::VoidEntry [corrects],
         condition::FileReport [corrects],
         treatment::ApproveTreatment,
     }

@@ -1,6 +1,6 @@
 //! One error type for every layer. Its [`Class`] tells a refusal from a conflict from an outage.
 
-use crate::{Lang, Text};
+use crate::language::{Lang, Text};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 

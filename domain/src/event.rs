@@ -1,44 +1,23 @@
 //! What the log holds. **These types are the stored format.** postcard is not self-describing: a
 //! struct or variant here never changes, and an enum only grows at its end.
 
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
-use crate::access::Role;
-use crate::attachment::Attachment;
-use crate::condition::{Assessment, ReportKind};
-use crate::custody::deaccession::Disposal;
-use crate::entry::Kind;
-use crate::exhibition::{Details, Showing};
-use crate::loan::{Approval, LoanTerms};
-use crate::provenance::Ownership;
-use crate::{Day, Field, Moment, ObjectId, Result, error};
-
-/// An event's place in the log, counted from 1.
-pub type Position = u64;
-
-/// A hash. It reads as hexadecimal in JSON.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
-#[serde(bound = "[u8; N]: Deserialize<'de>")]
-pub struct Digest<const N: usize>(pub [u8; N]);
-
-impl<const N: usize> Serialize for Digest<N>
-where
-    [u8; N]: Serialize,
-{
-    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        if out.is_human_readable() {
-            out.serialize_str(&hex::encode(self.0))
-        } else {
-            self.0.serialize(out)
-        }
-    }
-}
-
-impl From<[u8; 32]> for Digest<16> {
-    fn from(hash: [u8; 32]) -> Self {
-        Self(std::array::from_fn(|index| hash[index]))
-    }
-}
+use crate::error;
+use crate::error::Result;
+use crate::field::Field;
+use crate::stored::access::Role;
+use crate::stored::attachment::Attachment;
+use crate::stored::condition::{Assessment, ReportKind};
+use crate::stored::deaccession::Disposal;
+use crate::stored::entry::Kind;
+use crate::stored::exhibition::{Details, Showing};
+use crate::stored::identity::ObjectId;
+pub use crate::stored::identity::{Digest, Position};
+pub use crate::stored::import::{ImportedFile, Origin};
+use crate::stored::loan::{Approval, LoanTerms};
+use crate::stored::provenance::Ownership;
+use crate::time::{Day, Moment};
 
 /// One leaf of the log.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,24 +38,6 @@ pub struct Event {
     /// The event that it corrects.
     pub corrects: Option<Position>,
     pub change: Change,
-}
-
-/// The row that a record came from.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Origin {
-    /// The start of the file's SHA-256.
-    pub file: Digest<16>,
-    pub row: u64,
-    /// A hash of what the row said.
-    pub content: Digest<16>,
-    /// The register numbered it, so a second run knows it by file and row.
-    pub numbered: bool,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct ImportedFile {
-    pub name: String,
-    pub sha256: Digest<32>,
 }
 
 macro_rules! changes {

@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::Result;
 use crate::language::excerpt;
-use crate::{Result, limits, refuse};
+use crate::{limits, refuse};
 
 /// What the term of a field that no standard has begins with. The column's header follows.
 pub const LOCAL: &str = "local:";

@@ -4,8 +4,11 @@
 //! its form in the console all come from that declaration. A request holds text as it was typed;
 //! reading it is part of deciding, so every door gives the same errors.
 
+use crate::error::{Code, Error, Result};
+use crate::field::{self, Field};
+use crate::language::{Label, Text};
 use crate::vocabulary::Choice;
-use crate::{Code, Error, Field, Label, Result, Text, field, limits, refuse};
+use crate::{limits, refuse};
 
 /// The kind of value that a parameter takes.
 #[derive(Clone, Copy, Debug)]

@@ -1,43 +1,53 @@
-//! The register's vocabulary and rules. Nothing here does I/O, reads a clock or knows a wire format:
-//! a [`Command`] is decided against a [`Lookup`] and yields [`Change`]s, and each entity's `evolve`
-//! folds them back in.
+//! The register's vocabulary and rules. Nothing here does I/O, reads a clock or knows a wire format.
+//!
+//! A [`Command`] is decided against a [`Lookup`] and yields [`Change`]s.
+//! Each entity's `evolve` folds them back in.
+//!
+//! The modules stand in layers, and each imports only from those before it.
 
-pub mod access;
-pub mod attachment;
-pub mod booking;
-pub mod catalogue;
-pub mod command;
-pub mod condition;
-pub mod correction;
-pub mod custody;
+// Words, errors, days and fields.
 pub mod dates;
-pub mod entry;
+mod days;
 pub mod error;
-pub mod event;
-pub mod exhibition;
 pub mod field;
 pub mod fold;
 pub mod form;
 pub mod language;
 pub mod limits;
-pub mod loan;
 pub mod number;
-pub mod policy;
-pub mod profile;
-pub mod provenance;
-pub mod register;
-mod released;
+mod pattern;
 pub mod time;
-pub mod treatment;
 pub mod vocabulary;
 pub mod words;
 
-pub use catalogue::{Object, ObjectId};
+// What the log holds.
+pub mod event;
+mod stored;
+
+// What it adds up to.
+mod record;
+mod rights;
+mod state;
+
+// What decides the next event.
+pub mod command;
+mod decision;
+mod lookup;
+mod rules;
+
+// What other crates see.
+mod released;
+mod subjects;
+
 pub use command::Command;
+pub use decision::Decision;
 pub use error::{Code, Error, Problem, Result};
-pub use event::{Change, Event, Position};
+pub use event::{Change, Event};
 pub use field::Field;
 pub use language::{Label, Lang, Text};
-pub use register::{Decision, Lookup};
+pub use lookup::Lookup;
 pub use released::Register;
+pub use state::object::Object;
+pub use stored::identity::{ObjectId, Position};
+pub use subjects::*;
 pub use time::{Day, Moment};

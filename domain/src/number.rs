@@ -2,8 +2,9 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::error::Result;
 use crate::language::excerpt;
-use crate::{Result, limits, refuse};
+use crate::{limits, refuse};
 
 /// The identity of a number or an id: width, case and spaces do not count, and nothing else is folded.
 pub fn key(number: &str) -> String {

@@ -1,11 +1,14 @@
 //! Names that a release exported and that have since been replaced. Nothing in the workspace uses them.
 
-use crate::access::Operation;
+use crate::command::Command;
+use crate::error::Result;
+use crate::field::Field;
 use crate::form::{Arguments, Form, Parameter};
-use crate::{Command, Field, Result, error, refuse};
+use crate::rights::Operation;
+use crate::{error, refuse};
 
 #[deprecated(note = "renamed to `Lookup`")]
-pub use crate::register::Lookup as Register;
+pub use crate::lookup::Lookup as Register;
 
 impl Operation {
     /// The released name of [`Operation::ManageCustody`].

@@ -5,8 +5,8 @@ use std::fmt;
 use jiff::{Timestamp, ToSpan, civil::Date, tz::TimeZone};
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::language::excerpt;
-use crate::{Result, dates, error};
+use crate::error;
+use crate::error::Result;
 
 /// A day as the number `YYYYMMDD`. In history, the day or both month and day may be zero: not known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
@@ -27,27 +27,6 @@ impl Day {
         )
         .ok()?;
         (month > 0 || day == 0).then_some(Self(year as u32 * 10_000 + month * 100 + day))
-    }
-
-    /// Reads one exact day in any usual spelling. `name` says in the error which input it was.
-    pub fn parse(text: &str, name: &str) -> Result<Self> {
-        dates::read(text).exact_day().ok_or_else(|| {
-            let text = excerpt(text);
-            error!(
-                InvalidInput,
-                "{name}: “{text}” is not a day of the calendar; write it as 2024-03-31",
-                "{name}：“{text}”不是有效的日期，请写成 2024-03-31 的形式"
-            )
-        })
-    }
-
-    /// As [`Day::parse`], but blank text is no day.
-    pub fn parse_optional(text: &str, name: &str) -> Result<Option<Self>> {
-        if text.trim().is_empty() {
-            Ok(None)
-        } else {
-            Self::parse(text, name).map(Some)
-        }
     }
 
     pub fn is_exact(self) -> bool {
@@ -210,22 +189,5 @@ impl Period {
         self.from
             .zip(self.to)
             .filter(|(from, to)| from.is_exact() && to.is_exact() && from <= to)
-    }
-
-    /// A period of history, whose ends may be vague, missing or unreadable.
-    pub fn vague(from: &str, to: &str) -> Self {
-        let (start, end) = (dates::read(from), dates::read(to));
-        let said =
-            |text: &str, span: &dates::Span| text.trim().is_empty() || span.exact_day().is_some();
-        let text = if said(from, &start) && said(to, &end) {
-            String::new()
-        } else {
-            format!("{from} – {to}")
-        };
-        Self {
-            from: start.first_day(),
-            to: end.last_day(),
-            text: text.trim().to_owned(),
-        }
     }
 }

@@ -1,22 +1,8 @@
 //! Closed lists of words, each with a stable code and its labels.
 
-use crate::language::excerpt;
-use crate::{Code, Error, Label, Lang, Text};
-
-/// One word of a closed list.
-#[derive(Clone, Copy, Debug)]
-pub struct Choice {
-    pub code: &'static str,
-    pub label: Label,
-}
-
-/// The label for `code`, or the code itself if the list lacks it.
-pub fn label_of<'a>(choices: &[Choice], code: &'a str, lang: Lang) -> &'a str {
-    choices
-        .iter()
-        .find(|choice| choice.code == code)
-        .map_or(code, |choice| choice.label.get(lang))
-}
+use crate::error::{Code, Error};
+use crate::language::{Text, excerpt};
+pub use crate::words::{Choice, label_of};
 
 #[doc(hidden)]
 pub fn not_a_choice(name: &str, text: &str, choices: &[Choice]) -> Error {

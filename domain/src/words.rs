@@ -1,7 +1,21 @@
 //! How a value reads in a table or beside its label.
 
-use crate::Lang;
-use crate::vocabulary::{Choice, label_of};
+use crate::language::{Label, Lang};
+
+/// One word of a closed list.
+#[derive(Clone, Copy, Debug)]
+pub struct Choice {
+    pub code: &'static str,
+    pub label: Label,
+}
+
+/// The label for `code`, or the code itself if the list lacks it.
+pub fn label_of<'a>(choices: &[Choice], code: &'a str, lang: Lang) -> &'a str {
+    choices
+        .iter()
+        .find(|choice| choice.code == code)
+        .map_or(code, |choice| choice.label.get(lang))
+}
 
 /// A value that a person can be shown. What is absent, false or empty reads as nothing.
 pub trait InWords {
@@ -45,7 +59,7 @@ impl<T: InWords> InWords for Vec<T> {
 macro_rules! as_displayed {
     ($($type:ty),+) => {$(
         impl $crate::words::InWords for $type {
-            fn in_words(&self, _: &[$crate::vocabulary::Choice], _: $crate::Lang) -> String {
+            fn in_words(&self, _: &[$crate::words::Choice], _: $crate::language::Lang) -> String {
                 self.to_string()
             }
         }

@@ -5,7 +5,9 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use super::eras::{Era, Meaning, Regime, TABLE};
-use super::{End, Span, numerals, pattern};
+use super::numerals;
+use super::span::{End, Span};
+use crate::pattern::pattern;
 
 /// Places far from the court went on using an era for a while after it had ended.
 const YEARS_PAST_THE_END: i64 = 2;

@@ -2,6 +2,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
+use crate::time::Day;
 
 #[track_caller]
 fn check(text: &str, edtf: &str) {

@@ -4,8 +4,10 @@ use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 
-use super::{End, Point, Span, numerals, pattern};
-use crate::Day;
+use super::numerals;
+use super::span::{End, Point, Span};
+use crate::pattern::pattern;
+use crate::time::Day;
 
 const MONTHS: [&str; 12] = [
     "january",

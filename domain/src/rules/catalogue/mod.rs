@@ -1,0 +1,6 @@
+//! Writing records: accession, amendment and import.
+
+pub mod check;
+pub mod commands;
+pub mod import;
+pub mod typed;

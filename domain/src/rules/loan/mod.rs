@@ -1,0 +1,5 @@
+//! Loans out and in.
+
+pub mod checks;
+pub mod commands;
+pub mod returns;

@@ -1,0 +1,18 @@
+//! Each command's form, and the `decide` that turns it into facts or refuses it.
+
+pub mod access;
+pub mod attachment;
+pub mod booking;
+pub mod catalogue;
+pub mod condition;
+pub mod correction;
+pub mod deaccession;
+pub mod exhibition;
+pub mod loan;
+pub mod moves;
+pub mod policy;
+pub mod profile;
+pub mod provenance;
+pub mod stocktake;
+pub mod treatment;
+pub mod void_entry;

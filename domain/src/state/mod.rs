@@ -1,0 +1,14 @@
+//! What events add up to. Each entity's `evolve` folds an event in, and runs no rule.
+
+pub mod access;
+pub mod condition;
+pub mod deaccession;
+pub mod entry;
+pub mod exhibition;
+pub mod loan;
+pub mod object;
+pub mod policy;
+pub mod provenance;
+pub mod relations;
+pub mod stocktake;
+pub mod treatment;

@@ -1,0 +1,152 @@
+//! Objects and their records.
+
+use serde::{Deserialize, Serialize};
+
+use crate::field::Field;
+use crate::record::grade::Grade;
+use crate::record::mandatory::lacking;
+use crate::record::profile::Profile;
+use crate::record::summary;
+use crate::record::terms::LOCATION;
+use crate::state::condition::Condition;
+use crate::state::deaccession::Proposal;
+use crate::state::entry::{Body, Entry, Latest};
+use crate::state::treatment::OpenTreatment;
+use crate::stored::condition::ReportKind;
+use crate::stored::identity::{ObjectId, Position};
+use crate::stored::import::Origin;
+use crate::vocabulary;
+
+vocabulary! {
+    Standing {
+        Held = "held", "In the collection", "在藏";
+        Withdrawn = "withdrawn", "Import reverted", "导入已撤销";
+        Deaccessioned = "deaccessioned", "Deaccessioned", "已注销";
+        Borrowed = "borrowed", "Borrowed", "借入";
+        GivenBack = "given-back", "Returned to its owner", "已归还出借方";
+    }
+}
+
+/// What the rules and the lists need to know about an object. Its size does not grow with its history.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Object {
+    pub id: ObjectId,
+    pub number: String,
+    pub former_numbers: Vec<String>,
+    pub profile: String,
+    pub standing: Standing,
+    pub title: String,
+    pub creator: String,
+    pub date: String,
+    pub grade: Option<Grade>,
+    pub export_ban: bool,
+    /// The mandatory elements that its fields lack. 所在位置 stands here whenever the profile wants it.
+    lacking: Vec<String>,
+    /// The last event that wrote its record.
+    pub version: Position,
+    /// The last event in its history.
+    pub changed: Position,
+    pub origin: Option<Origin>,
+    /// The VRA files that wrote it before its origin did, each with the `id` that it had there.
+    pub former_ids: Vec<(crate::stored::identity::Digest<16>, String)>,
+    pub condition: Condition,
+    pub place: Option<Latest<String>>,
+    lost: Option<Latest<bool>>,
+    /// Provenance was recorded at some time; if not, nobody needs to look for it.
+    pub has_provenance: bool,
+    pub treatment: Option<OpenTreatment>,
+    /// The loan on which it is out.
+    pub out_on: Option<String>,
+    pub set: Option<ObjectId>,
+    pub parts: Vec<ObjectId>,
+    /// Who a borrowed object belongs to.
+    pub owner: String,
+    pub deaccession: Option<Proposal>,
+}
+
+impl Object {
+    pub fn new(id: ObjectId, number: &str, profile: &str) -> Self {
+        Self {
+            id,
+            number: number.to_owned(),
+            former_numbers: Vec::new(),
+            profile: profile.to_owned(),
+            standing: Standing::Held,
+            title: String::new(),
+            creator: String::new(),
+            date: String::new(),
+            grade: None,
+            export_ban: false,
+            lacking: Vec::new(),
+            version: id,
+            changed: id,
+            origin: None,
+            former_ids: Vec::new(),
+            condition: Condition::default(),
+            place: None,
+            lost: None,
+            has_provenance: false,
+            treatment: None,
+            out_on: None,
+            set: None,
+            parts: Vec::new(),
+            owner: String::new(),
+            deaccession: None,
+        }
+    }
+
+    /// Takes in what its fields now say.
+    pub fn describe(&mut self, profile: &Profile, fields: &[Field]) {
+        let summary = summary::Summary::of(profile, fields);
+        (self.title, self.creator, self.date) = (
+            summary.title.to_owned(),
+            summary.creators.join("；"),
+            summary.date,
+        );
+        (self.grade, self.export_ban) = (summary.grade, summary.export_ban);
+        self.lacking = lacking(profile, fields);
+    }
+
+    /// Takes in a new entry.
+    pub fn note(&mut self, entry: &Entry) {
+        match &entry.body {
+            Body::Assessment(assessment) => self.condition.evolve(entry, assessment),
+            Body::Move { place, .. } => Latest::offer(&mut self.place, entry, place.clone()),
+            Body::Provenance(_) => self.has_provenance = true,
+            Body::Report {
+                kind: kind @ (ReportKind::Loss | ReportKind::Found),
+                ..
+            } => {
+                Latest::offer(&mut self.lost, entry, *kind == ReportKind::Loss);
+            }
+            _ => {}
+        }
+    }
+
+    /// Forgets all that [`Object::note`] took in, so that the entries that still stand can be noted again.
+    pub fn forget_notes(&mut self) {
+        (self.condition, self.place, self.lost) = (Condition::default(), None, None);
+    }
+
+    pub fn is_lost(&self) -> bool {
+        self.lost.as_ref().is_some_and(|lost| lost.value)
+    }
+
+    /// Whether it is in the museum's care: its own, or borrowed.
+    pub fn is_in_care(&self) -> bool {
+        matches!(self.standing, Standing::Held | Standing::Borrowed)
+    }
+
+    pub fn place_text(&self) -> &str {
+        self.place.as_ref().map_or("", |place| &place.value)
+    }
+
+    /// The mandatory elements that it lacks.
+    pub fn missing(&self) -> Vec<&str> {
+        self.lacking
+            .iter()
+            .map(String::as_str)
+            .filter(|term| *term != LOCATION || self.place.is_none())
+            .collect()
+    }
+}

@@ -1,0 +1,76 @@
+//! The limits that the rules use. They are stored in the log as named numbers, so that new ones can
+//! be added without a new format.
+
+use serde::{Deserialize, Serialize};
+
+use crate::language::Label;
+
+/// One named limit, with its default.
+#[derive(Clone, Copy, Debug)]
+pub struct Setting {
+    pub name: &'static str,
+    pub default: u32,
+    pub label: Label,
+}
+
+impl Setting {
+    /// Whether it is only on (1) or off (0).
+    pub fn is_switch(&self) -> bool {
+        [
+            LEGAL_RULES,
+            LOAN_APPROVALS,
+            REPAIR_APPROVALS,
+            COMPLETE_RECORDS,
+            EXPORT_BANS,
+        ]
+        .iter()
+        .any(|switch| switch.name == self.name)
+    }
+}
+
+macro_rules! settings {
+    ($($constant:ident $name:literal = $default:literal, $en:literal, $zh:literal;)+) => {
+        $(#[doc = $en] pub const $constant: Setting = Setting { name: $name, default: $default, label: Label($en, $zh) };)+
+        pub const SETTINGS: &[Setting] = &[$($constant),+];
+    };
+}
+
+settings! {
+    LEGAL_RULES "legal-rules" = 1, "Apply the rules from Chinese law", "适用中国法律规定的规则";
+    LOAN_YEARS "loan-years" = 3, "Longest loan in years, with extensions (0: no limit)", "借展最长年限，含延期（0 为不限）";
+    ABROAD_YEARS "abroad-years" = 1, "Longest loan abroad in years (0: no limit)", "出境展览最长年限（0 为不限）";
+    ABROAD_EXTENSION_YEARS "abroad-extension-years" = 1, "Longest extension abroad in years (0: no limit)", "出境展览最长延期年限（0 为不限）";
+    LOAN_APPROVALS "loan-approvals" = 1, "Require an agreement and a filing or approval for loans", "借展须有协议及备案或批准";
+    REPAIR_APPROVALS "repair-approvals" = 1, "Require approval to repair graded objects", "修复珍贵文物须经批准";
+    COMPLETE_RECORDS "complete-records" = 1, "Lend only objects with complete records", "仅借出记录完整的藏品";
+    EXPORT_BANS "export-bans" = 1, "Apply the bans on going abroad", "适用禁止出境的规定";
+    ABROAD_GRADE_ONE_COUNT "abroad-grade-one-count" = 120, "Warn above this many grade-one objects abroad (0: never)", "出境一级文物超过此件数时提示（0 为不提示）";
+    ABROAD_GRADE_ONE_PERCENT "abroad-grade-one-percent" = 20, "Warn above this share of grade-one objects abroad (0: never)", "出境一级文物超过此百分比时提示（0 为不提示）";
+    DISPLAY_DAYS "display-days" = 90, "Warn above this many days on show (0: never)", "展出超过此天数时提示（0 为不提示）";
+    DISPLAY_WINDOW_DAYS "display-window-days" = 365, "Days over which days on show are counted", "累计展出天数的统计周期（天）";
+    DUE_SOON_DAYS "due-soon-days" = 30, "A loan is due soon within this many days", "距到期不足此天数即为即将到期";
+}
+
+/// The settings that differ from the default, in the order in which they were first set.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Policy(Vec<(String, u32)>);
+
+impl Policy {
+    pub fn get(&self, setting: Setting) -> u32 {
+        self.0
+            .iter()
+            .find(|(name, _)| name == setting.name)
+            .map_or(setting.default, |(_, value)| *value)
+    }
+
+    /// The value of a setting that rests on the law, unless it or the law's rules are turned off.
+    pub fn legal(&self, setting: Setting) -> Option<u32> {
+        Some(self.get(setting)).filter(|value| *value > 0 && self.get(LEGAL_RULES) > 0)
+    }
+
+    pub fn evolve(&mut self, settings: &[(String, u32)]) {
+        self.0
+            .retain(|(name, _)| settings.iter().all(|(changed, _)| changed != name));
+        self.0.extend_from_slice(settings);
+    }
+}

@@ -1,0 +1,14 @@
+//! The values inside events. **These types are the stored format.**
+//!
+//! postcard does not describe itself, so a struct here never changes, and an enum grows only at its end.
+
+pub mod access;
+pub mod attachment;
+pub mod condition;
+pub mod deaccession;
+pub mod entry;
+pub mod exhibition;
+pub mod identity;
+pub mod import;
+pub mod loan;
+pub mod provenance;
