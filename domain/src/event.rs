@@ -1,5 +1,9 @@
-//! What the log holds. **These types are the stored format.** postcard is not self-describing: a
-//! struct or variant here never changes, and an enum only grows at its end.
+//! What the log holds. **These types are the stored format.**
+//!
+//! postcard does not describe itself, so a struct or a variant here never changes, and an enum
+//! grows only at its end.
+
+use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
@@ -8,6 +12,7 @@ use crate::error::Result;
 use crate::field::Field;
 use crate::stored::access::Role;
 use crate::stored::attachment::Attachment;
+use crate::stored::changes::changes;
 use crate::stored::condition::{Assessment, ReportKind};
 use crate::stored::deaccession::Disposal;
 use crate::stored::entry::Kind;
@@ -23,126 +28,226 @@ use crate::time::{Day, Moment};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Event {
+    /// Its place in the log.
     pub position: Position,
     /// Never decreases along the log.
     pub recorded_at: Moment,
     /// The day on which the thing happened. An import does not know it.
     pub on: Option<Day>,
+    /// The user whose command it was.
     pub actor: String,
+    /// The id of that command, which all its events share.
     pub command_id: String,
     /// Tells a repeated command from another one under the same id.
     pub command_digest: Digest<16>,
+    /// Why, in the user's words, or empty.
     pub reason: String,
     /// The import that brought it, or empty.
     pub batch: String,
     /// The event that it corrects.
     pub corrects: Option<Position>,
+    /// What was decided.
     pub change: Change,
 }
 
-macro_rules! changes {
-    ($($(#[$doc:meta])* $name:ident $en:literal, $zh:literal { $($field:ident: $type:ty),* $(,)? })+) => {
-        /// What was decided. Replaying it runs no rule.
-        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-        #[serde(rename_all_fields = "camelCase")]
-        pub enum Change { $($(#[$doc])* $name { $($field: $type),* },)+ }
-
-        impl Change {
-            /// Every kind of event, in stored order.
-            pub const KINDS: &[$crate::vocabulary::Choice] =
-                &[$($crate::vocabulary::Choice { code: stringify!($name), label: $crate::Label($en, $zh) }),+];
-
-            pub fn kind(&self) -> &'static str {
-                match self { $(Self::$name { .. } => stringify!($name),)+ }
-            }
-        }
-    };
-}
-
 changes! {
-    /// Always the first event. `key` is the verifier key of the seal.
-    CollectionOpened "Register opened", "建立登记簿" { name: String, origin: String, time_zone: String, key: String }
-    /// `endorsement` is the previous key's signature on the new one. Later blocks use the new key.
-    KeyRotated "Signing key rotated", "更换签名密钥" { key: String, endorsement: String }
-    StreamRepaired "Stream repaired", "修复事件流" { finding: String, blocks_restored: u64, messages_set_aside: u64 }
-    PolicySet "Policy changed", "修改规则" { settings: Vec<(String, u32)> }
-    ProfileAdded "Profile added", "添加著录规范" { name: String, source: String }
+    /// What was decided. Replaying it runs no rule.
+    pub enum Change;
 
-    UserAdded "User added", "添加用户" { name: String, role: Role }
-    RoleChanged "Role changed", "变更角色" { name: String, role: Role }
-    UserDisabled "User disabled", "停用用户" { name: String }
-    UserEnabled "User enabled", "启用用户" { name: String }
-    TokenIssued "Token issued", "签发令牌" { name: String, hash: Digest<32>, expires: Option<Moment> }
-    /// Without `hashes`, every token and console session of the user ends.
-    TokensRevoked "Tokens revoked", "吊销令牌" { name: String, hashes: Option<Vec<Digest<32>>> }
-    PasswordChanged "Password changed", "修改密码" { name: String }
+    format 1 {
+        /// Always the first event. `key` is the verifier key of the seal.
+        CollectionOpened "Register opened", "建立登记簿" {
+            name: String,
+            origin: String,
+            time_zone: String,
+            key: String,
+        }
+        /// `endorsement` is the previous key's signature on the new one. Later blocks use the new key.
+        KeyRotated "Signing key rotated", "更换签名密钥" { key: String, endorsement: String }
+        /// `finding` is what the node had found wrong with the stream.
+        StreamRepaired "Stream repaired", "修复事件流" {
+            finding: String,
+            blocks_restored: u64,
+            messages_set_aside: u64,
+        }
+        /// Only the settings that changed, by name.
+        PolicySet "Policy changed", "修改规则" { settings: Vec<(String, u32)> }
+        /// `source` is the profile's TOML file.
+        ProfileAdded "Profile added", "添加著录规范" { name: String, source: String }
 
-    ImportStarted "Import started", "开始导入" { files: Vec<ImportedFile> }
+        UserAdded "User added", "添加用户" { name: String, role: Role }
+        RoleChanged "Role changed", "变更角色" { name: String, role: Role }
+        UserDisabled "User disabled", "停用用户" { name: String }
+        UserEnabled "User enabled", "启用用户" { name: String }
+        /// `hash` is the SHA-256 of the token, which is kept nowhere.
+        TokenIssued "Token issued", "签发令牌" {
+            name: String,
+            hash: Digest<32>,
+            expires: Option<Moment>,
+        }
+        /// Without `hashes`, every token and console session of the user ends.
+        TokensRevoked "Tokens revoked", "吊销令牌" { name: String, hashes: Option<Vec<Digest<32>>> }
+        /// The user's console sessions end. The password's hash stays out of the log.
+        PasswordChanged "Password changed", "修改密码" { name: String }
 
-    /// The object's id is this event's position.
-    ObjectAccessioned "Accessioned", "入藏登记" {
-        object: ObjectId, number: String, profile: String, fields: Vec<Field>, origin: Option<Origin>, set: Option<ObjectId>,
+        /// The import's id is the event's `batch`.
+        ImportStarted "Import started", "开始导入" { files: Vec<ImportedFile> }
+
+        /// The object's id is this event's position.
+        ObjectAccessioned "Accessioned", "入藏登记" {
+            object: ObjectId,
+            number: String,
+            profile: String,
+            fields: Vec<Field>,
+            origin: Option<Origin>,
+            set: Option<ObjectId>,
+        }
+        /// `fields` take the place of all fields with one of `terms`.
+        ObjectAmended "Record amended", "修改记录" {
+            object: ObjectId,
+            terms: Vec<String>,
+            fields: Vec<Field>,
+            origin: Option<Origin>,
+        }
+        ObjectRenumbered "Renumbered", "改号" { object: ObjectId, number: String }
+        /// Its import was reverted.
+        ObjectWithdrawn "Import reverted", "撤销导入" { object: ObjectId }
+        /// An object whose import was reverted comes back under its old id.
+        ObjectReinstated "Reinstated", "恢复登记" {
+            object: ObjectId,
+            number: String,
+            profile: String,
+            fields: Vec<Field>,
+            origin: Option<Origin>,
+        }
+        /// Takes back the entry that the event at `entry` made.
+        EntryVoided "Entry corrected", "更正条目" { object: ObjectId, kind: Kind, entry: Position }
+
+        ConditionAssessed "Condition assessed", "现状评估" {
+            object: ObjectId,
+            assessment: Assessment,
+        }
+        ReportFiled "Report filed", "提交报告" { object: ObjectId, kind: ReportKind, text: String }
+        TreatmentProposed "Treatment proposed", "提出修复方案" {
+            object: ObjectId,
+            plan: String,
+            assignee: String,
+        }
+        TreatmentApproved "Treatment approved", "批准修复" { object: ObjectId, approval: Approval }
+        TreatmentStarted "Treatment started", "开始修复" { object: ObjectId, assignee: String }
+        TreatmentCompleted "Treatment completed", "完成修复" { object: ObjectId, report: String }
+        TreatmentCancelled "Treatment cancelled", "取消修复" { object: ObjectId }
+
+        ProvenanceAdded "Provenance added", "添加流传经历" {
+            object: ObjectId,
+            ownership: Ownership,
+        }
+
+        PlaceAdded "Place added", "添加库位" { place: String }
+        /// `handler` is who carried it.
+        ObjectMoved "Moved", "移动" { object: ObjectId, place: String, handler: String }
+        StocktakeOpened "Stocktake opened", "开始盘点" { id: String, place: String }
+        /// As a correction, it takes the place of the count that it names.
+        ObjectsCounted "Counted", "盘点登记" { id: String, place: String, objects: Vec<ObjectId> }
+        /// The result is fixed here, whatever moves later.
+        StocktakeClosed "Stocktake closed", "结束盘点" {
+            id: String,
+            found: u64,
+            misplaced: Vec<ObjectId>,
+            missing: Vec<ObjectId>,
+        }
+        StocktakeSigned "Stocktake signed off", "盘点签核" { id: String }
+        DeaccessionProposed "Deaccession proposed", "提出注销" {
+            object: ObjectId,
+            disposal: Disposal,
+            grounds: String,
+        }
+        DeaccessionApproved "Deaccessioned", "批准注销" { object: ObjectId, document: String }
+        DeaccessionDeclined "Deaccession declined", "驳回注销" { object: ObjectId }
+
+        /// A finished one, entered as `history`, books nothing.
+        ExhibitionCreated "Exhibition created", "建立展览" {
+            id: String,
+            details: Details,
+            history: bool,
+        }
+        ExhibitionAmended "Exhibition amended", "修改展览" { id: String, details: Details }
+        ExhibitionCancelled "Exhibition cancelled", "取消展览" { id: String }
+        ObjectExhibited "Added to an exhibition", "参展" { object: ObjectId, showing: Showing }
+        /// Ends the showing made at `entry`. Without a `last_day` it never went on show.
+        ObjectTakenOffShow "Withdrawn from an exhibition", "撤展" {
+            object: ObjectId,
+            id: String,
+            entry: Position,
+            last_day: Option<Day>,
+        }
+
+        LoanRequested "Loan requested", "申请借出" {
+            id: String,
+            terms: LoanTerms,
+            objects: Vec<ObjectId>,
+        }
+        LoanAmended "Loan amended", "修改借展" {
+            id: String,
+            terms: LoanTerms,
+            objects: Vec<ObjectId>,
+        }
+        LoanApproved "Loan approved", "批准借出" {
+            id: String,
+            approval: Approval,
+            objects: Vec<ObjectId>,
+        }
+        LoanDeclined "Loan declined", "驳回借出" { id: String, objects: Vec<ObjectId> }
+        LoanCancelled "Loan cancelled", "取消借出" { id: String, objects: Vec<ObjectId> }
+        LoanDispatched "Loan dispatched", "点交出库" {
+            id: String,
+            condition: String,
+            courier: String,
+            objects: Vec<ObjectId>,
+        }
+        /// `to` is the new last day.
+        LoanExtended "Loan extended", "借展延期" {
+            id: String,
+            to: Day,
+            document: String,
+            objects: Vec<ObjectId>,
+        }
+        LoanReturned "Returned", "归还" { id: String, condition: String, objects: Vec<ObjectId> }
+        PastLoanRecorded "Past loan recorded", "补录借展" {
+            id: String,
+            terms: LoanTerms,
+            objects: Vec<ObjectId>,
+        }
+        /// Another's object, held under a loan and not accessioned. Its id is this event's position.
+        ObjectBorrowed "Borrowed object received", "借入藏品" {
+            object: ObjectId,
+            number: String,
+            title: String,
+            owner: String,
+        }
+        LoanReceived "Loan in received", "借入" {
+            id: String,
+            terms: LoanTerms,
+            agreement: String,
+            objects: Vec<ObjectId>,
+        }
+
+        FileAttached "File attached", "添加附件" { object: ObjectId, attachment: Attachment }
+        FileAttachedToLoan "File attached to a loan", "添加借展附件" {
+            id: String,
+            attachment: Attachment,
+        }
+
+        /// The objects are out on the loan again.
+        ReturnVoided "Return taken back", "撤回归还" { id: String, objects: Vec<ObjectId> }
+        /// They were lost or destroyed while out, and the loan no longer waits for them.
+        LoanWrittenOff "Written off a loan", "借展藏品核销" { id: String, objects: Vec<ObjectId> }
     }
-    /// `fields` take the place of all fields with one of `terms`.
-    ObjectAmended "Record amended", "修改记录" { object: ObjectId, terms: Vec<String>, fields: Vec<Field>, origin: Option<Origin> }
-    ObjectRenumbered "Renumbered", "改号" { object: ObjectId, number: String }
-    /// Its import was reverted.
-    ObjectWithdrawn "Import reverted", "撤销导入" { object: ObjectId }
-    ObjectReinstated "Reinstated", "恢复登记" {
-        object: ObjectId, number: String, profile: String, fields: Vec<Field>, origin: Option<Origin>,
-    }
-    /// Takes back the entry that the event at `entry` made.
-    EntryVoided "Entry corrected", "更正条目" { object: ObjectId, kind: Kind, entry: Position }
 
-    ConditionAssessed "Condition assessed", "现状评估" { object: ObjectId, assessment: Assessment }
-    ReportFiled "Report filed", "提交报告" { object: ObjectId, kind: ReportKind, text: String }
-    TreatmentProposed "Treatment proposed", "提出修复方案" { object: ObjectId, plan: String, assignee: String }
-    TreatmentApproved "Treatment approved", "批准修复" { object: ObjectId, approval: Approval }
-    TreatmentStarted "Treatment started", "开始修复" { object: ObjectId, assignee: String }
-    TreatmentCompleted "Treatment completed", "完成修复" { object: ObjectId, report: String }
-    TreatmentCancelled "Treatment cancelled", "取消修复" { object: ObjectId }
+    // Format 1 is closed. A new variant goes at the end of a section `format 2 { … }` here,
+    // and needs a fixture: see "How events grow" in `docs/architecture.md`.
 
-    ProvenanceAdded "Provenance added", "添加流传经历" { object: ObjectId, ownership: Ownership }
-
-    PlaceAdded "Place added", "添加库位" { place: String }
-    ObjectMoved "Moved", "移动" { object: ObjectId, place: String, handler: String }
-    StocktakeOpened "Stocktake opened", "开始盘点" { id: String, place: String }
-    /// As a correction, it takes the place of the count that it names.
-    ObjectsCounted "Counted", "盘点登记" { id: String, place: String, objects: Vec<ObjectId> }
-    StocktakeClosed "Stocktake closed", "结束盘点" { id: String, found: u64, misplaced: Vec<ObjectId>, missing: Vec<ObjectId> }
-    StocktakeSigned "Stocktake signed off", "盘点签核" { id: String }
-    DeaccessionProposed "Deaccession proposed", "提出注销" { object: ObjectId, disposal: Disposal, grounds: String }
-    DeaccessionApproved "Deaccessioned", "批准注销" { object: ObjectId, document: String }
-    DeaccessionDeclined "Deaccession declined", "驳回注销" { object: ObjectId }
-
-    /// A finished one, entered as `history`, books nothing.
-    ExhibitionCreated "Exhibition created", "建立展览" { id: String, details: Details, history: bool }
-    ExhibitionAmended "Exhibition amended", "修改展览" { id: String, details: Details }
-    ExhibitionCancelled "Exhibition cancelled", "取消展览" { id: String }
-    ObjectExhibited "Added to an exhibition", "参展" { object: ObjectId, showing: Showing }
-    /// Ends the showing made at `entry`. Without a `last_day` it never went on show.
-    ObjectTakenOffShow "Withdrawn from an exhibition", "撤展" { object: ObjectId, id: String, entry: Position, last_day: Option<Day> }
-
-    LoanRequested "Loan requested", "申请借出" { id: String, terms: LoanTerms, objects: Vec<ObjectId> }
-    LoanAmended "Loan amended", "修改借展" { id: String, terms: LoanTerms, objects: Vec<ObjectId> }
-    LoanApproved "Loan approved", "批准借出" { id: String, approval: Approval, objects: Vec<ObjectId> }
-    LoanDeclined "Loan declined", "驳回借出" { id: String, objects: Vec<ObjectId> }
-    LoanCancelled "Loan cancelled", "取消借出" { id: String, objects: Vec<ObjectId> }
-    LoanDispatched "Loan dispatched", "点交出库" { id: String, condition: String, courier: String, objects: Vec<ObjectId> }
-    LoanExtended "Loan extended", "借展延期" { id: String, to: Day, document: String, objects: Vec<ObjectId> }
-    LoanReturned "Returned", "归还" { id: String, condition: String, objects: Vec<ObjectId> }
-    PastLoanRecorded "Past loan recorded", "补录借展" { id: String, terms: LoanTerms, objects: Vec<ObjectId> }
-    /// Another's object, held under a loan and not accessioned. Its id is this event's position.
-    ObjectBorrowed "Borrowed object received", "借入藏品" { object: ObjectId, number: String, title: String, owner: String }
-    LoanReceived "Loan in received", "借入" { id: String, terms: LoanTerms, agreement: String, objects: Vec<ObjectId> }
-
-    FileAttached "File attached", "添加附件" { object: ObjectId, attachment: Attachment }
-    FileAttachedToLoan "File attached to a loan", "添加借展附件" { id: String, attachment: Attachment }
-
-    /// The objects are out on the loan again.
-    ReturnVoided "Return taken back", "撤回归还" { id: String, objects: Vec<ObjectId> }
-    /// They were lost or destroyed while out, and the loan no longer waits for them.
-    LoanWrittenOff "Written off a loan", "借展藏品核销" { id: String, objects: Vec<ObjectId> }
+    replaced {}
 }
 
 /// What an event is about, apart from its objects.
@@ -150,7 +255,9 @@ changes! {
 pub enum Subject<'a> {
     /// The collection as a whole: its key, policy and profiles.
     Settings,
+    /// The exhibition with this id.
     Exhibition(&'a str),
+    /// The loan with this id.
     Loan(&'a str),
 }
 
@@ -220,6 +327,7 @@ impl Change {
         }
     }
 
+    /// What else it belongs to, so that a receipt for an object can include it.
     pub fn subject(&self) -> Option<Subject<'_>> {
         use Change::*;
         match self {
@@ -255,18 +363,49 @@ impl Event {
             .expect("an event holds nothing that postcard refuses")
     }
 
-    /// Reads stored bytes. Bytes left over are an error.
+    /// Reads stored bytes, in the shape in which they were stored.
+    ///
+    /// A variant that this release lacks fails with `NEWER_FORMAT`, and any other fault with
+    /// `CHAIN_BROKEN`. Anybody can write such bytes, so the caller passes `NEWER_FORMAT` on only
+    /// if they are rightly signed.
     pub fn decode(bytes: &[u8]) -> Result<Self> {
-        let cause = match postcard::take_from_bytes(bytes) {
-            Ok((event, [])) => return Ok(event),
-            Ok((_, rest)) => format!("{} trailing bytes", rest.len()),
-            Err(cause) => cause.to_string(),
-        };
-        Err(error!(
-            ChainBroken,
-            "the bytes are not an event of this format ({cause})",
-            "这些字节不是本格式的事件（{cause}）"
-        ))
+        match postcard::take_from_bytes(bytes) {
+            Ok((event, [])) => Ok(event),
+            Ok((_, rest)) => {
+                let spare = rest.len();
+                Err(error!(
+                    ChainBroken,
+                    "the bytes are not an event of this format ({spare} trailing bytes)",
+                    "这些字节不是本格式的事件（末尾多出 {spare} 个字节）"
+                ))
+            }
+            // postcard's own faults have their own variants. This one is serde's objection: to an
+            // index past an enum's end, or to fields that nest deeper than this release allows.
+            Err(postcard::Error::SerdeDeCustom) => Err(error!(
+                NewerFormat,
+                "the event is of a kind that this release does not know; upgrade Shiqu",
+                "本版本无法识别这种事件，请升级 Shiqu"
+            )),
+            Err(cause) => Err(error!(
+                ChainBroken,
+                "the bytes are not an event of this format ({cause})",
+                "这些字节残缺或有误，不是本格式的事件（{cause}）"
+            )),
+        }
+    }
+
+    /// The event as a fold reads it: with its change in today's shape.
+    ///
+    /// History, bundles and receipts show the event as it was stored, and a lifted one is never
+    /// encoded.
+    pub fn lifted(&self) -> Cow<'_, Self> {
+        match self.change.lifted() {
+            None => Cow::Borrowed(self),
+            Some(change) => Cow::Owned(Self {
+                change,
+                ..self.clone()
+            }),
+        }
     }
 
     /// The event as an auditor reads it, in JSON: the envelope, the change's `type`, and its `data`.
@@ -276,13 +415,108 @@ impl Event {
         let kind = self.change.kind();
         // Inside a string a quote is escaped, so this can only be the key itself.
         let wrapper = format!(r#""change":{{"{kind}":"#);
-        if let Some(at) = json.find(&wrapper) {
-            json.replace_range(
-                at..at + wrapper.len(),
-                &format!(r#""type":"{kind}","data":"#),
-            );
+        if let Some(start) = json.find(&wrapper) {
+            let unwrapped = format!(r#""type":"{kind}","data":"#);
+            json.replace_range(start..start + wrapper.len(), &unwrapped);
+            // The change is the last field, so this is the brace that closed the wrapper.
             json.pop();
         }
         json
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::Code;
+    use crate::stored::attachment::AttachmentKind;
+    use crate::stored::condition::{DamageLevel, Priority};
+    use crate::stored::loan::{Authority, BorrowerKind, Ruling};
+    use crate::stored::provenance::Certainty;
+
+    fn user_added() -> Event {
+        Event {
+            position: 1,
+            recorded_at: Moment(0),
+            on: None,
+            actor: "admin".into(),
+            command_id: "1".into(),
+            command_digest: Digest([0; 16]),
+            reason: String::new(),
+            batch: String::new(),
+            corrects: None,
+            change: Change::UserAdded {
+                name: "a".into(),
+                role: Role::Viewer,
+            },
+        }
+    }
+
+    /// The bytes of [`user_added`] end with its variant, the name's length, the name and the role.
+    fn with_byte(from_the_end: usize, byte: usize) -> Vec<u8> {
+        let mut bytes = user_added().encode();
+        let index = bytes.len() - from_the_end;
+        bytes[index] = byte as u8;
+        bytes
+    }
+
+    fn fault(bytes: &[u8]) -> Code {
+        Event::decode(bytes).unwrap_err().code()
+    }
+
+    #[test]
+    fn an_event_reads_back_as_it_was_written() {
+        assert_eq!(Event::decode(&user_added().encode()), Ok(user_added()));
+    }
+
+    #[test]
+    fn an_unknown_kind_of_event_is_a_newer_format() {
+        assert_eq!(fault(&with_byte(4, Change::KINDS.len())), Code::NewerFormat);
+    }
+
+    #[test]
+    fn an_unknown_word_inside_an_event_is_a_newer_format() {
+        assert_eq!(fault(&with_byte(1, Role::ALL.len())), Code::NewerFormat);
+    }
+
+    #[test]
+    fn bytes_that_are_cut_short_or_run_on_are_broken() {
+        let bytes = user_added().encode();
+        assert_eq!(fault(&bytes[..bytes.len() - 1]), Code::ChainBroken);
+        assert_eq!(fault(&[&bytes[..], &[0]].concat()), Code::ChainBroken);
+    }
+
+    #[test]
+    fn an_auditor_reads_the_change_as_type_and_data() {
+        let json: serde_json::Value = serde_json::from_str(&user_added().readable()).unwrap();
+        assert_eq!(json["type"], "UserAdded");
+        assert_eq!(
+            json["data"],
+            serde_json::json!({ "name": "a", "role": "viewer" })
+        );
+    }
+
+    /// A released node would take a new word in a block of format 1 for tampering.
+    #[test]
+    fn the_lists_of_words_in_events_of_format_1_are_closed() {
+        let lengths = [
+            ("Role", Role::ALL.len(), 5),
+            ("Kind", Kind::ALL.len(), 9),
+            ("AttachmentKind", AttachmentKind::ALL.len(), 4),
+            ("Priority", Priority::ALL.len(), 3),
+            ("DamageLevel", DamageLevel::ALL.len(), 5),
+            ("ReportKind", ReportKind::ALL.len(), 3),
+            ("Disposal", Disposal::ALL.len(), 6),
+            ("BorrowerKind", BorrowerKind::ALL.len(), 3),
+            ("Ruling", Ruling::ALL.len(), 2),
+            ("Authority", Authority::ALL.len(), 3),
+            ("Certainty", Certainty::ALL.len(), 3),
+        ];
+        for (list, length, released) in lengths {
+            assert_eq!(
+                length, released,
+                "{list} has grown: `Change::format` must give 2 for an event with the new word"
+            );
+        }
     }
 }

@@ -4,6 +4,7 @@
 
 pub mod access;
 pub mod attachment;
+pub mod changes;
 pub mod condition;
 pub mod deaccession;
 pub mod entry;
