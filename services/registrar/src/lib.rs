@@ -5,6 +5,7 @@ mod attachments;
 pub mod audit;
 mod auth;
 pub mod backup;
+mod causes;
 mod chain;
 mod commands;
 pub mod export;
@@ -19,12 +20,13 @@ mod writer;
 
 use std::sync::Arc;
 
-use shiqu_domain::{Error, Result, error};
+use shiqu_domain::{Error, Result};
 pub use shiqu_journal::stream::Nats;
 
 pub use crate::attachments::GetAttachment;
 pub use crate::auth::Caller;
 use crate::auth::Credential;
+pub use crate::causes::from_journal;
 pub use crate::commands::{Rebuild, Receipt, RepairStream, RotateKey, new_command_id};
 pub use crate::node::Health;
 pub use crate::query::{GetStatus, Overview, Watch};
@@ -35,25 +37,6 @@ pub use crate::start::{ADMIN_TOKEN_FILE, Config, FIRST_ADMIN, Running};
 pub struct Registrar {
     node: Arc<node::Node>,
     writer: writer::Handle,
-}
-
-/// An error of the journal, in the register's terms.
-pub fn from_journal(error: shiqu_journal::Error) -> Error {
-    use shiqu_journal::Error::*;
-    match &error {
-        Unavailable(_) => error!(
-            Unavailable,
-            "NATS is not available ({error}); nothing was written, so try again",
-            "NATS 暂不可用（{error}）；未写入任何内容，请稍后重试"
-        ),
-        Broken(_) => error!(VerificationFailed, "{error}", "校验失败：{error}"),
-        NewerFormat(_) => error!(
-            NewerFormat,
-            "{error}; upgrade Shiqu", "数据格式较新，请升级 Shiqu：{error}"
-        ),
-        Unfit(_) => error!(InvalidInput, "{error}", "配置不可用：{error}"),
-        Storage(_) => Error::storage(error),
-    }
 }
 
 /// Runs work that reads disks or takes long, off the async threads.

@@ -100,7 +100,7 @@ impl Node {
     /// Passes on the outcome of a write to NATS. A private server that answers but does not acknowledge is
     /// stuck after a failed write of its own, and is restarted.
     pub fn written<T>(&self, outcome: shiqu_journal::Result<T>) -> shiqu_journal::Result<T> {
-        if matches!(outcome, Err(shiqu_journal::Error::Unavailable(_)))
+        if outcome.as_ref().is_err_and(shiqu_journal::Error::is_outage)
             && self.stream.is_connected()
         {
             self.private_nats

@@ -2,7 +2,6 @@
 
 use futures::StreamExt;
 use shiqu_domain::Result;
-use shiqu_journal::Error::Unavailable;
 use shiqu_journal::block::Block;
 use shiqu_projections::Changes;
 use tokio::time::Instant;
@@ -20,11 +19,11 @@ impl From<Fault> for Health {
 
 impl From<shiqu_journal::Error> for Health {
     fn from(error: shiqu_journal::Error) -> Self {
+        use shiqu_journal::Error::{CopyDamaged, NewerFormat, Storage, System};
         match error {
-            Unavailable(_) | shiqu_journal::Error::NewerFormat(_) => {
-                Self::Away(from_journal(error))
-            }
-            shiqu_journal::Error::Storage(_) => Self::Failed(from_journal(error)),
+            _ if error.is_outage() => Self::Away(from_journal(error)),
+            NewerFormat(_) => Self::Away(from_journal(error)),
+            Storage(_) | System(_) | CopyDamaged(_) => Self::Failed(from_journal(error)),
             _ => Self::Alarm(from_journal(error).problems()[0].message.clone()),
         }
     }
