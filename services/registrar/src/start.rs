@@ -140,11 +140,7 @@ fn open_archive(data: &Path) -> Result<(Archive, Chain)> {
     let folder = data.join("blocks");
     let open = || Archive::open(&folder).and_then(|archive| Ok((archive.head()?, archive)));
     let ((sequence, frontier), archive) = match open() {
-        Err(error)
-            if ["Corruption", "copy of the log", "No such file"]
-                .iter()
-                .any(|damage| error.to_string().contains(damage)) =>
-        {
+        Err(shiqu_journal::Error::CopyDamaged(error)) => {
             let aside = data.join(format!("blocks.damaged-{}", now().0));
             tracing::error!(%error, aside = %aside.display(), "this node's copy of the log is damaged; reading the stream again");
             fs::rename(&folder, aside)?;
