@@ -11,6 +11,8 @@ pub mod error;
 pub mod files;
 pub mod keys;
 #[cfg(feature = "storage")]
+mod nats;
+#[cfg(feature = "storage")]
 pub mod private;
 mod secret;
 #[cfg(feature = "storage")]
