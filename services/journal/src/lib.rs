@@ -3,6 +3,8 @@
 //!
 //! A *position* counts leaves and a *sequence* counts blocks, both from 1.
 
+#![warn(missing_docs)]
+
 #[cfg(feature = "storage")]
 pub mod archive;
 pub mod block;
@@ -23,7 +25,5 @@ pub mod turns;
 #[cfg(feature = "storage")]
 pub mod vault;
 
-#[cfg(feature = "storage")]
-use crate::error::unavailable;
 pub use crate::error::{Error, Result};
 pub use crate::secret::{random, write_secret};
