@@ -1,14 +1,17 @@
-//! What an import tells its caller. Like warnings are gathered, so that 16,000 of them stay readable.
+//! What an import tells its caller. Like warnings are gathered, so that thousands stay readable.
 
 use std::collections::HashMap;
 
 use shiqu_domain::catalogue::import::Outcome;
-use shiqu_domain::{Code, Field, Lang, Position, Problem, Text, t};
+use shiqu_domain::{Code, Field, Lang, Position, Problem, t};
 use shiqu_projections::history::Batch;
 use shiqu_projections::view;
 
+/// Past this many wordings, new ones are gathered by their file and code alone.
 const DISTINCT_WARNINGS: usize = 2_000;
+/// The rows in [`RowNote::rows`].
 const LISTED_ROWS: usize = 250;
+/// The rows in the message of a gathered warning.
 const NAMED_ROWS: usize = 8;
 
 view! {
@@ -20,8 +23,11 @@ view! {
         updated: u64 => "Updated", "更新";
         unchanged: u64 => "Unchanged", "未变";
         refused_count: u64 => "Refused", "拒绝";
+        /// The batch's last event or, without a batch, the log's.
         position: u64;
+        /// The counts say what would happen, and nothing was written.
         dry_run: bool;
+        /// Like warnings are gathered into one. Those of repeated numbers come first.
         warnings: Vec<RowNote>;
         /// The term that was chosen for each column.
         mapping: Vec<ColumnRow>;
@@ -48,9 +54,13 @@ view! {
     }
     /// A record as it was read.
     SampleRow {
+        /// The name of the file that holds it.
         file: String;
+        /// As a spreadsheet shows it, or the line on which the record starts.
         row: u64;
+        /// The name of the profile by which it was read.
         profile: String;
+        /// Under their stored terms.
         fields: Vec<Field>;
     }
 }
@@ -68,6 +78,15 @@ impl RowNote {
     }
 }
 
+/// What warnings must share to be gathered.
+#[derive(PartialEq, Eq, Hash)]
+struct Likeness {
+    file: String,
+    code: &'static str,
+    wording: String,
+}
+
+/// Like warnings, of at least one row.
 struct Gathered {
     file: String,
     first: Problem,
@@ -75,60 +94,94 @@ struct Gathered {
     count: u64,
 }
 
+impl Gathered {
+    fn into_note(self, lang: Lang) -> RowNote {
+        let mut note = RowNote::new(&self.file, self.rows[0], &self.first, lang);
+        if self.count > 1 {
+            note.message = self.message_for_all(lang);
+        }
+        note.count = self.count;
+        note.rows = self.rows;
+        note
+    }
+
+    fn message_for_all(&self, lang: Lang) -> String {
+        let first_rows = self.rows.iter().take(NAMED_ROWS);
+        let mut named: Vec<_> = first_rows.map(u64::to_string).collect();
+        if self.rows.len() > NAMED_ROWS {
+            named.push("…".into());
+        }
+        let named = named.join(", ");
+        let said = wording(&self.first, lang);
+        let count = self.count;
+        let message = t!(
+            "{said} ({count} rows: {named})",
+            "{said}（共 {count} 行：{named}）"
+        );
+        message.get(lang).into()
+    }
+}
+
+/// The message without the registration number that opens it.
+fn wording(problem: &Problem, lang: Lang) -> &str {
+    let message = problem.message.get(lang);
+    match message.strip_prefix(&problem.object) {
+        Some(rest) => rest.trim_start_matches([':', '：', ' ']),
+        None => message,
+    }
+}
+
+/// An [`ImportReport`] in the making.
 #[derive(Default)]
-pub(super) struct Builder {
-    outcomes: [u64; 3],
+pub(super) struct Tally {
+    created: u64,
+    updated: u64,
+    unchanged: u64,
     pub refused: u64,
     pub columns: Vec<ColumnRow>,
     pub samples: Vec<SampleRow>,
     warnings: Vec<Gathered>,
-    by_wording: HashMap<(String, &'static str, String), usize>,
+    /// Indexes into `warnings`.
+    by_likeness: HashMap<Likeness, usize>,
 }
 
-/// The message without the number that opens it.
-fn wording(problem: &Problem, lang: Lang) -> &str {
-    let message = problem.message.get(lang);
-    message
-        .strip_prefix(&problem.object)
-        .map_or(message, |rest| rest.trim_start_matches([':', '：', ' ']))
-}
-
-impl Builder {
+impl Tally {
     pub fn count(&mut self, outcome: Outcome) {
-        self.outcomes[outcome as usize] += 1;
+        match outcome {
+            Outcome::Created => self.created += 1,
+            Outcome::Updated => self.updated += 1,
+            Outcome::Unchanged => self.unchanged += 1,
+        }
     }
 
     pub fn warn(&mut self, file: &str, row: u64, mut problem: Problem) {
-        let mut key = (
-            file.to_owned(),
-            problem.code.as_str(),
-            wording(&problem, Lang::En).to_owned(),
-        );
-        if self.warnings.len() >= DISTINCT_WARNINGS && !self.by_wording.contains_key(&key) {
-            (key.2, problem) = (
-                String::new(),
-                Problem::new(
-                    problem.code,
-                    t!("more warnings of this kind", "还有同类警告"),
-                ),
-            );
+        let mut likeness = Likeness {
+            file: file.to_owned(),
+            code: problem.code.as_str(),
+            wording: wording(&problem, Lang::En).to_owned(),
+        };
+        if self.warnings.len() >= DISTINCT_WARNINGS && !self.by_likeness.contains_key(&likeness) {
+            likeness.wording.clear();
+            let message = t!("more warnings of this kind", "还有同类警告");
+            problem = Problem::new(problem.code, message);
         }
-        let at = *self.by_wording.entry(key).or_insert(self.warnings.len());
-        if at == self.warnings.len() {
+        let index = *self.by_likeness.entry(likeness).or_insert_with(|| {
             self.warnings.push(Gathered {
                 file: file.into(),
                 first: problem,
                 rows: Vec::new(),
                 count: 0,
             });
-        }
-        let gathered = &mut self.warnings[at];
+            self.warnings.len() - 1
+        });
+        let gathered = &mut self.warnings[index];
         gathered.count += 1;
-        gathered
-            .rows
-            .extend((gathered.rows.len() < LISTED_ROWS).then_some(row));
+        if gathered.rows.len() < LISTED_ROWS {
+            gathered.rows.push(row);
+        }
     }
 
+    /// `head` is the log's last event, and `batch` what the log holds of this import, if anything.
     pub fn finish(
         mut self,
         head: Position,
@@ -136,54 +189,129 @@ impl Builder {
         dry_run: bool,
         lang: Lang,
     ) -> ImportReport {
-        let note = |Gathered {
-                        file,
-                        first,
-                        rows,
-                        count,
-                    }: Gathered| {
-            let mut note = RowNote {
-                count,
-                ..RowNote::new(&file, rows[0], &first, lang)
-            };
-            if count > 1 {
-                let named = rows
-                    .iter()
-                    .take(NAMED_ROWS)
-                    .map(u64::to_string)
-                    .chain((rows.len() > NAMED_ROWS).then(|| "…".into()))
-                    .collect::<Vec<_>>()
-                    .join(", ");
-                let said = wording(&first, lang);
-                note.message = Text::get(
-                    &t!(
-                        "{said} ({count} rows: {named})",
-                        "{said}（共 {count} 行：{named}）"
-                    ),
-                    lang,
-                )
-                .into();
-            }
-            RowNote { rows, ..note }
-        };
         self.warnings
             .sort_by_key(|gathered| gathered.first.code != Code::DuplicateNumber);
-        // A command that is repeated under its id reports all that it did, in both runs.
-        let [created, updated, unchanged] = self.outcomes;
-        let (all_created, all_updated) = batch
-            .as_ref()
-            .map_or((created, updated), |batch| (batch.created, batch.updated));
-        ImportReport {
-            position: batch.as_ref().map_or(head, |batch| batch.last),
-            batch: batch.map(|batch| batch.id),
-            created: all_created,
-            updated: all_updated,
-            unchanged: (created + updated + unchanged).saturating_sub(all_created + all_updated),
+        let warnings = self.warnings.into_iter();
+        let mut report = ImportReport {
+            batch: None,
+            created: self.created,
+            updated: self.updated,
+            unchanged: self.unchanged,
             refused_count: self.refused,
+            position: head,
             dry_run,
-            warnings: self.warnings.into_iter().map(note).collect(),
+            warnings: warnings.map(|gathered| gathered.into_note(lang)).collect(),
             mapping: self.columns,
             samples: self.samples,
+        };
+        // A command that is repeated under its id reports all that it did, in both runs.
+        if let Some(batch) = batch {
+            let accepted = self.created + self.updated + self.unchanged;
+            report.batch = Some(batch.id);
+            report.created = batch.created;
+            report.updated = batch.updated;
+            report.unchanged = accepted.saturating_sub(batch.created + batch.updated);
+            report.position = batch.last;
         }
+        report
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::{Moment, problem};
+
+    use super::*;
+
+    fn warnings(tally: Tally, lang: Lang) -> Vec<RowNote> {
+        tally.finish(0, None, false, lang).warnings
+    }
+
+    fn filler(number: &str) -> Problem {
+        problem!(number, FillerValue, "it says nothing", "内容无意义")
+    }
+
+    #[test]
+    fn a_lone_warning_keeps_the_number_of_its_object() {
+        let mut tally = Tally::default();
+        tally.warn("a.csv", 2, filler("A"));
+        assert_eq!(warnings(tally, Lang::En)[0].message, "A: it says nothing");
+    }
+
+    #[test]
+    fn like_warnings_of_one_file_are_gathered() {
+        let mut tally = Tally::default();
+        tally.warn("a.csv", 2, filler("A"));
+        tally.warn("b.csv", 3, filler("B"));
+        tally.warn("a.csv", 4, filler("C"));
+
+        let notes = warnings(tally, Lang::Zh);
+
+        assert_eq!(notes.len(), 2);
+        assert_eq!(notes[0].message, "内容无意义（共 2 行：2, 4）");
+        assert_eq!(notes[1].file, "b.csv");
+    }
+
+    #[test]
+    fn a_warning_of_many_rows_counts_all_and_lists_the_first() {
+        let mut tally = Tally::default();
+        for row in 1..=300 {
+            tally.warn("a.csv", row, filler("A"));
+        }
+
+        let note = &warnings(tally, Lang::En)[0];
+
+        assert_eq!(
+            note.message,
+            "it says nothing (300 rows: 1, 2, 3, 4, 5, 6, 7, 8, …)"
+        );
+        assert_eq!(note.count, 300);
+        assert_eq!(note.rows.len(), LISTED_ROWS);
+    }
+
+    #[test]
+    fn wordings_past_the_limit_are_gathered_by_their_code() {
+        let mut tally = Tally::default();
+        for row in 0..DISTINCT_WARNINGS as u64 + 3 {
+            tally.warn("a.csv", row, problem!("A", DateForm, "{row}", "{row}"));
+        }
+
+        let notes = warnings(tally, Lang::En);
+
+        assert_eq!(notes.len(), DISTINCT_WARNINGS + 1);
+        assert_eq!(notes[DISTINCT_WARNINGS].count, 3);
+    }
+
+    #[test]
+    fn repeated_numbers_are_told_first() {
+        let mut tally = Tally::default();
+        tally.warn("a.csv", 2, filler("A"));
+        tally.warn("a.csv", 3, problem!("A", DuplicateNumber, "twice", "重复"));
+        assert_eq!(warnings(tally, Lang::En)[0].code, "DUPLICATE_NUMBER");
+    }
+
+    #[test]
+    fn a_repeated_command_reports_what_both_runs_did() {
+        let mut second_run = Tally::default();
+        for outcome in [Outcome::Unchanged, Outcome::Unchanged, Outcome::Created] {
+            second_run.count(outcome);
+        }
+        let both_runs = Batch {
+            id: "b1".into(),
+            actor: "admin".into(),
+            recorded_at: Moment(0),
+            files: Vec::new(),
+            first: 4,
+            last: 6,
+            created: 2,
+            updated: 0,
+            reverted: 0,
+        };
+
+        let report = second_run.finish(9, Some(both_runs), false, Lang::En);
+
+        assert_eq!(report.created, 2);
+        assert_eq!(report.unchanged, 1);
+        assert_eq!(report.position, 6);
     }
 }

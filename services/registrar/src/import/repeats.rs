@@ -1,0 +1,129 @@
+//! Finds the rows of one import that have the same registration number.
+
+use std::collections::HashMap;
+
+use shiqu_domain::event::{ImportedFile, Origin};
+use shiqu_domain::{Problem, number, problem};
+
+use crate::sha256;
+
+/// What to say of a row whose number an earlier row had.
+#[derive(Debug)]
+pub(super) enum Repeat {
+    /// The two say the same, so the later one is passed over with this warning.
+    Identical(Problem),
+    /// The two differ, so the later one is refused.
+    Different(Problem),
+}
+
+/// Where a number stood. One is kept for each row of the import, so it is small.
+#[derive(Clone, Copy, PartialEq)]
+struct Sighting {
+    /// An index into the import's files.
+    file: u32,
+    row: u32,
+    /// The start of the hash of what the row said.
+    content: [u8; 8],
+}
+
+/// The first row that had each number.
+#[derive(Default)]
+pub(super) struct SeenNumbers {
+    by_hash_of_number: HashMap<[u8; 12], Sighting>,
+}
+
+fn start_of<const N: usize>(hash: &[u8]) -> [u8; N] {
+    std::array::from_fn(|index| hash[index])
+}
+
+impl SeenNumbers {
+    /// Remembers that a row of `files[file]` has this number, and tells if an earlier row had it.
+    pub fn meet(
+        &mut self,
+        number: &str,
+        origin: &Origin,
+        file: usize,
+        files: &[ImportedFile],
+    ) -> Option<Repeat> {
+        let this = Sighting {
+            file: file as u32,
+            row: origin.row as u32,
+            content: start_of(&origin.content.0),
+        };
+        let key = start_of(&sha256(number::key(number)));
+        let first = *self.by_hash_of_number.entry(key).or_insert(this);
+        if first == this {
+            return None;
+        }
+
+        let place = |sighting: Sighting| {
+            if first.file == this.file {
+                sighting.row.to_string()
+            } else {
+                format!("{} ({})", sighting.row, files[sighting.file as usize].name)
+            }
+        };
+        let earlier = place(first);
+        let later = place(this);
+        Some(if first.content == this.content {
+            Repeat::Identical(problem!(
+                number,
+                DuplicateNumber,
+                "rows {earlier} and {later} are identical; it is imported once",
+                "第 {earlier} 行与第 {later} 行完全相同，只导入一次"
+            ))
+        } else {
+            Repeat::Different(problem!(
+                number,
+                DuplicateNumber,
+                "rows {earlier} and {later} have this number and differ; row {earlier} is kept",
+                "第 {earlier} 行与第 {later} 行总登记号相同而内容不同；保留第 {earlier} 行"
+            ))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::event::Digest;
+
+    use super::*;
+
+    /// Row 2 of `a.csv` has the number A and says "vase". What is said of row 3 of `file`?
+    fn after_a_vase(number: &str, content: &str, file: usize) -> Option<Repeat> {
+        let files = ["a.csv", "b.csv"].map(|name| ImportedFile {
+            name: name.into(),
+            sha256: Digest([0; 32]),
+        });
+        let origin = |row, content| Origin {
+            file: Digest([0; 16]),
+            row,
+            content: sha256(content).into(),
+            numbered: false,
+        };
+        let mut seen = SeenNumbers::default();
+        assert!(seen.meet("A", &origin(2, "vase"), 0, &files).is_none());
+        seen.meet(number, &origin(3, content), file, &files)
+    }
+
+    #[test]
+    fn another_number_is_no_repeat() {
+        assert!(after_a_vase("B", "vase", 0).is_none());
+    }
+
+    #[test]
+    fn an_identical_row_is_imported_once() {
+        let Some(Repeat::Identical(warning)) = after_a_vase("A", "vase", 0) else {
+            panic!("the row is not taken for identical");
+        };
+        assert!(warning.message.en.starts_with("A: rows 2 and 3 are"));
+    }
+
+    #[test]
+    fn a_row_that_differs_is_refused_with_the_names_of_both_files() {
+        let Some(Repeat::Different(refusal)) = after_a_vase("A", "bowl", 1) else {
+            panic!("the row is not refused");
+        };
+        assert!(refusal.message.en.contains("2 (a.csv) and 3 (b.csv)"));
+    }
+}
