@@ -1,20 +1,23 @@
 //! Undoes an import by new events. A record that somebody has changed since stays as it is.
 
+use std::ops::RangeInclusive;
+
 use shiqu_domain::access::Operation;
 use shiqu_domain::catalogue::import::Undo;
 use shiqu_domain::command::Meta;
 use shiqu_domain::entry::Kind;
 use shiqu_domain::error::Class;
-use shiqu_domain::{Change, Event, ObjectId, Result, error, form};
+use shiqu_domain::{Change, Lang, ObjectId, Position, Result, form, refuse};
 use shiqu_projections::history::REVERT_PREFIX;
 use shiqu_projections::queries::loans::Note;
 use shiqu_projections::{Log, State, view};
 
-use crate::writer::Job;
+use super::with_command_id;
+use crate::writer::{Done, Job};
 use crate::{Caller, Registrar};
 
 const OBJECTS_AT_ONCE: usize = 2_000;
-const LISTED_REFUSALS: usize = 5_000;
+const LISTED_REFUSALS: u64 = 5_000;
 
 form! {
     RevertImport "Undo an import", "撤销一次导入" {
@@ -25,6 +28,7 @@ form! {
 view! {
     /// The result of undoing an import.
     RevertReport {
+        /// The last event of the import or of its undoing.
         position: u64;
         reverted: u64 => "Reverted", "已撤销";
         refused_count: u64 => "Kept, since they were changed", "因已有改动而保留";
@@ -33,33 +37,72 @@ view! {
     }
 }
 
-/// What undoing `batch` takes for one object, or `None` if that is done already.
-fn plan(
+impl RevertReport {
+    /// Counts what became of one object. It fails with any error but a conflict.
+    fn tally(&mut self, outcome: Result<Done>, lang: Lang) -> Result<()> {
+        match outcome {
+            Ok(_) => self.reverted += 1,
+            Err(error) if error.code().class() == Class::Conflict => {
+                self.refused_count += 1;
+                if self.refused_count <= LISTED_REFUSALS {
+                    self.refused.extend(Note::all(error.problems(), lang));
+                }
+            }
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+}
+
+/// The batches of an object's events after an import. An event of no import has an empty one.
+#[derive(Default)]
+struct LaterBatches(Vec<String>);
+
+impl LaterBatches {
+    fn have_undone(&self, batch: &str) -> bool {
+        self.0
+            .iter()
+            .any(|later| later.strip_prefix(REVERT_PREFIX) == Some(batch))
+    }
+
+    /// A later import that was itself undone is no change.
+    fn have_changed_it(&self) -> bool {
+        self.0
+            .iter()
+            .any(|later| !later.starts_with(REVERT_PREFIX) && !self.have_undone(later))
+    }
+}
+
+/// What undoing `batch` takes for one object, or `None` if that is done already. `first` is the
+/// batch's first event about the object.
+fn plan_object(
     state: &State<'_>,
     log: &dyn Log,
     batch: &str,
     object: ObjectId,
-    first: u64,
+    first: Position,
 ) -> Result<Option<Undo>> {
-    let (mut undo, mut later) = (
-        Undo {
-            object,
-            ..Undo::default()
-        },
-        Vec::<Event>::new(),
-    );
+    let mut undo = Undo {
+        object,
+        ..Undo::default()
+    };
+    let mut later = LaterBatches::default();
     state.each_event_of(object, first, |position| {
         let event = log.event(position)?;
         undo.untouched_until = Some(position);
-        match &event.change {
-            _ if event.batch != batch => later.push(event),
+        if event.batch != batch {
+            later.0.push(event.batch);
+            return Ok(true);
+        }
+        match event.change {
             Change::ObjectAccessioned { .. } | Change::ObjectReinstated { .. } => {
-                undo.created = true
+                undo.created = true;
             }
             Change::ObjectAmended { terms, .. } => {
                 let before = state.before(position)?;
-                (undo.terms, undo.fields, undo.origin) =
-                    (terms.clone(), before.fields, before.origin);
+                undo.terms = terms;
+                undo.fields = before.fields;
+                undo.origin = before.origin;
             }
             Change::ObjectMoved { .. } => undo.entries.push((Kind::Move, position)),
             Change::ConditionAssessed { .. } => undo.entries.push((Kind::Assessment, position)),
@@ -69,23 +112,45 @@ fn plan(
         }
         Ok(true)
     })?;
-    let was_reverted = |batch: &str| {
-        later
-            .iter()
-            .any(|event| event.batch.strip_prefix(REVERT_PREFIX) == Some(batch))
-    };
-    // A later import that was itself undone is no change.
-    if later
-        .iter()
-        .any(|event| !event.batch.starts_with(REVERT_PREFIX) && !was_reverted(&event.batch))
-    {
+    if later.have_undone(batch) {
+        return Ok(None);
+    }
+    if later.have_changed_it() {
         undo.untouched_until = None;
     }
-    Ok((!was_reverted(batch)).then_some(undo))
+    Ok(Some(undo))
+}
+
+/// Plans for the batch's next objects, and takes the positions that it has read off `unread`.
+fn plan_next_objects(
+    state: &State<'_>,
+    log: &dyn Log,
+    batch: &str,
+    unread: &mut RangeInclusive<Position>,
+) -> Result<Vec<Undo>> {
+    let mut plans = Vec::new();
+    for position in unread {
+        let event = log.event(position)?;
+        // Each row that did anything has exactly one of these.
+        if let Change::ObjectAccessioned { object, .. }
+        | Change::ObjectReinstated { object, .. }
+        | Change::ObjectAmended { object, .. } = event.change
+            && event.batch == batch
+        {
+            plans.extend(plan_object(state, log, batch, object, position)?);
+        }
+        if plans.len() == OBJECTS_AT_ONCE {
+            break;
+        }
+    }
+    Ok(plans)
 }
 
 impl Registrar {
-    /// It blocks. Running it again goes on where it stopped.
+    /// Withdraws the objects that an import created, and takes back its amendments. It blocks.
+    ///
+    /// It fails if the caller may not import, if there is no such batch, or if the node cannot
+    /// write. Running it again goes on where it stopped.
     pub fn revert_import(
         &self,
         caller: &Caller,
@@ -93,69 +158,78 @@ impl Registrar {
         meta: Meta,
     ) -> Result<RevertReport> {
         self.authorise(caller, Operation::Import)?;
-        let (id, log) = (request.batch.trim(), self.node.events());
-        let batch = self.node.read(|state| state.batch(id))?.ok_or_else(|| {
-            error!(
+        let id = request.batch.trim();
+        let Some(batch) = self.node.read(|state| state.batch(id))? else {
+            refuse!(
                 NotFound,
                 "there is no import “{id}”; see `shiqu import list`",
                 "没有导入批次“{id}”，请查看 `shiqu import list`"
-            )
-        })?;
-        let meta = Meta {
-            command_id: Some(meta.command_id)
-                .filter(|id| !id.is_empty())
-                .unwrap_or_else(crate::new_command_id),
-            ..meta
+            );
         };
-        let (mut report, mut positions) = (RevertReport::default(), batch.first..=batch.last);
-        while !positions.is_empty() {
-            let mut plans = Vec::new();
-            self.node.read(|state| {
-                while let Some(event) = (plans.len() < OBJECTS_AT_ONCE)
-                    .then(|| positions.next())
-                    .flatten()
-                    .map(|position| log.event(position))
-                    .transpose()?
-                {
-                    // Each row that did anything has exactly one of these.
-                    if let Change::ObjectAccessioned { object, .. }
-                    | Change::ObjectReinstated { object, .. }
-                    | Change::ObjectAmended { object, .. } = event.change
-                        && event.batch == batch.id
-                    {
-                        plans.extend(plan(state, &log, &batch.id, object, event.position)?);
-                    }
-                }
-                Ok(())
-            })?;
+
+        let meta = with_command_id(meta);
+        let log = self.node.events();
+        let mut report = RevertReport::default();
+        let mut unread = batch.first..=batch.last;
+        while !unread.is_empty() {
+            let plans = self
+                .node
+                .read(|state| plan_next_objects(state, &log, &batch.id, &mut unread))?;
             let steps = plans.len();
             let mut job = Job::new(caller, Operation::Import, &meta, request, move |step| {
                 plans[step.index].decide(step.decision)
             })?;
-            (job.steps, job.batch) = (steps, format!("{REVERT_PREFIX}{}", batch.id));
-            for outcome in if steps > 0 {
-                futures::executor::block_on(self.writer.submit(&self.node, job)?)
-            } else {
-                Vec::new()
-            } {
-                match outcome {
-                    Ok(_) => report.reverted += 1,
-                    Err(error) if error.code().class() == Class::Conflict => {
-                        report.refused_count += 1;
-                        report.refused.extend(
-                            Note::all(error.problems(), caller.lang)
-                                .into_iter()
-                                .filter(|_| report.refused_count <= LISTED_REFUSALS as u64),
-                        );
-                    }
-                    Err(error) => return Err(error),
+            job.steps = steps;
+            job.batch = format!("{REVERT_PREFIX}{}", batch.id);
+            if steps > 0 {
+                let outcomes = futures::executor::block_on(self.writer.submit(&self.node, job)?);
+                for outcome in outcomes {
+                    report.tally(outcome, caller.lang)?;
                 }
             }
         }
-        report.position = self
-            .node
-            .read(|state| state.batch(id))?
-            .map_or(batch.last, |batch| batch.last);
+
+        let afterwards = self.node.read(|state| state.batch(id))?;
+        report.position = afterwards.unwrap_or(batch).last;
         Ok(report)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::error;
+
+    use super::*;
+
+    fn later(batches: &[&str]) -> LaterBatches {
+        LaterBatches(batches.iter().map(|&batch| batch.into()).collect())
+    }
+
+    #[test]
+    fn a_later_command_or_import_is_a_change() {
+        assert!(!later(&[]).have_changed_it());
+        assert!(later(&[""]).have_changed_it());
+        assert!(later(&["b2"]).have_changed_it());
+    }
+
+    #[test]
+    fn a_later_import_that_was_undone_is_no_change() {
+        let later = later(&["b2", &format!("{REVERT_PREFIX}b2")]);
+        assert!(!later.have_changed_it());
+        assert!(later.have_undone("b2"));
+        assert!(!later.have_undone("b1"));
+    }
+
+    #[test]
+    fn a_conflict_keeps_one_record_and_an_outage_stops_the_undoing() {
+        let mut report = RevertReport::default();
+
+        let conflict = report.tally(Err(error!(ChangedSince, "changed", "已改动")), Lang::En);
+        let outage = report.tally(Err(error!(Unavailable, "away", "不可用")), Lang::En);
+
+        assert!(conflict.is_ok());
+        assert!(outage.is_err());
+        assert_eq!(report.refused_count, 1);
+        assert_eq!(report.refused.len(), 1);
     }
 }
