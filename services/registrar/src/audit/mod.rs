@@ -4,6 +4,8 @@
 pub mod bundle;
 pub mod receipt;
 mod report;
+#[cfg(test)]
+pub(crate) mod samples;
 mod verify;
 
 use shiqu_domain::access::Operation;
