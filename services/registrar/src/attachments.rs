@@ -7,14 +7,21 @@ use shiqu_domain::access::Operation;
 use shiqu_domain::attachment::{self, AttachFile, Content};
 use shiqu_domain::command::Meta;
 use shiqu_domain::event::Digest;
-use shiqu_domain::{Decision, Result, error, form, limits, refuse};
+use shiqu_domain::{Change, Decision, Error, Event, Result, form, limits, refuse};
 use shiqu_projections::queries::Scope;
 use shiqu_projections::queries::loans::GetLoan;
 use shiqu_projections::queries::record::{AttachmentRow, GetObject};
 
 use crate::export::{Download, FileInfo};
+use crate::import::too_large;
+use crate::node::now;
 use crate::writer::Job;
 use crate::{Caller, Receipt, Registrar, blocking, from_journal, sha256_of};
+
+/// How much of a file tells its media type.
+const SNIFFED_BYTES: u64 = 16;
+/// The fewest digits of a SHA-256 that name an attachment.
+const SHORTEST_HASH_PREFIX: usize = 8;
 
 form! {
     GetAttachment "Fetch an attachment", "下载附件" {
@@ -24,12 +31,63 @@ form! {
     }
 }
 
+/// The SHA-256 of the file that an event attaches, if it attaches one.
+pub(crate) fn attached_by(event: &Event) -> Option<[u8; 32]> {
+    match &event.change {
+        Change::FileAttached { attachment, .. } | Change::FileAttachedToLoan { attachment, .. } => {
+            Some(attachment.sha256.0)
+        }
+        _ => None,
+    }
+}
+
+/// Reads a whole file and leaves it at its start. One that is empty or too large is refused.
+fn examine(file: &mut File) -> Result<Content> {
+    let size = file.metadata()?.len();
+    if size == 0 {
+        refuse!(InvalidInput, "the file is empty", "文件是空的");
+    }
+    if size > limits::ATTACHMENT_BYTES {
+        return Err(too_large(limits::ATTACHMENT_BYTES));
+    }
+    let mut start = Vec::new();
+    file.rewind()?;
+    file.take(SNIFFED_BYTES).read_to_end(&mut start)?;
+    file.rewind()?;
+    let sha256 = Digest(sha256_of(&mut *file)?);
+    file.rewind()?;
+    Ok(Content {
+        media_type: attachment::media_type(&start),
+        size,
+        sha256,
+    })
+}
+
+/// The last of the attachments that has this name, or whose SHA-256 starts with it.
+fn choose(attachments: Vec<AttachmentRow>, name: &str) -> Result<AttachmentRow> {
+    let may_be_hash = name.len() >= SHORTEST_HASH_PREFIX;
+    let is_meant =
+        |file: &AttachmentRow| file.name == name || (may_be_hash && file.sha256.starts_with(name));
+    match attachments.into_iter().rfind(is_meant) {
+        Some(found) => Ok(found),
+        None => refuse!(
+            NotFound,
+            "there is no attachment “{name}” here",
+            "此处没有附件“{name}”"
+        ),
+    }
+}
+
 impl Registrar {
     /// An empty file in the data folder, which goes when it is dropped.
     pub fn temporary_file(&self) -> Result<tempfile::NamedTempFile> {
         Ok(tempfile::NamedTempFile::new_in(self.node.scratch())?)
     }
 
+    /// Stores all of `file`, and records it with an object or a loan.
+    ///
+    /// It fails if the caller may not annotate, if the file is empty or passes
+    /// [`limits::ATTACHMENT_BYTES`], or as [`Registrar::execute`] does.
     pub async fn attach(
         &self,
         caller: &Caller,
@@ -38,106 +96,122 @@ impl Registrar {
         mut file: File,
     ) -> Result<Receipt> {
         self.authorise(caller, Operation::Annotate)?;
-        let size = match file.metadata()?.len() {
-            0 => refuse!(InvalidInput, "the file is empty", "文件是空的"),
-            size if size > limits::ATTACHMENT_BYTES => {
-                return Err(crate::import::too_large(limits::ATTACHMENT_BYTES));
-            }
-            size => size,
-        };
-        let (content, file) = blocking(move || {
-            let mut start = Vec::new();
-            file.rewind()
-                .and_then(|()| (&mut file).take(16).read_to_end(&mut start))
-                .and_then(|_| file.rewind())?;
-            let sha256 = Digest(sha256_of(&mut file)?);
-            file.rewind()?;
-            Ok((
-                Content {
-                    media_type: attachment::media_type(&start),
-                    size,
-                    sha256,
-                },
-                file,
-            ))
-        })
-        .await?;
+        let (content, file) = blocking(move || Ok((examine(&mut file)?, file))).await?;
         // Bytes are never deleted, so a command that will be refused must not store any.
         self.node.read(|state| {
-            request.decide(
-                &content,
-                &mut Decision::new(state, &caller.name, crate::node::now(), self.today(), 0),
-            )
+            let mut rehearsal = Decision::new(state, &caller.name, now(), self.today(), 0);
+            request.decide(&content, &mut rehearsal)
         })?;
-        self.node
-            .written(
-                self.node
-                    .files
-                    .put(&content.sha256.0, tokio::fs::File::from_std(file))
-                    .await,
-            )
-            .map_err(from_journal)?;
-        let (body, given) = ((request.clone(), content.clone()), meta.clone());
-        let job = Job::new(caller, Operation::Annotate, &meta, &body, move |step| {
-            given
-                .apply(step.decision)
-                .and_then(|()| request.decide(&content, step.decision))
+        let file = tokio::fs::File::from_std(file);
+        let stored = self.node.files.put(&content.sha256.0, file).await;
+        self.node.written(stored).map_err(from_journal)?;
+
+        let body = (request.clone(), content.clone());
+        let job = Job::new(caller, Operation::Annotate, &meta, &body, {
+            let meta = meta.clone();
+            move |step| {
+                meta.apply(step.decision)?;
+                request.decide(&content, step.decision)
+            }
         })?;
         Ok(Receipt::new(&self.run(job).await?, caller))
     }
 
-    /// The file is returned only after all of it has been checked against the hash in the log.
+    /// One of the attachments that the caller may see of a loan or, without one, of an object.
+    ///
+    /// The file is returned only after all of it has been checked against the hash in the log. One
+    /// that is missing or changed is `VERIFICATION_FAILED`.
     pub async fn attachment(
         &self,
         caller: &Caller,
         request: &GetAttachment,
     ) -> Result<(AttachmentRow, Download)> {
-        let GetAttachment { number, loan, name } = request;
-        let attached = match loan.trim() {
-            "" => {
-                self.ask(
-                    caller,
-                    &GetObject {
-                        number: number.into(),
-                    },
-                    &Scope::default(),
-                )?
-                .attachments
-            }
-            id => {
-                self.ask(caller, &GetLoan { id: id.into() }, &Scope::default())?
-                    .attachments
-            }
-        };
-        let found = attached
-            .into_iter()
-            .rfind(|file| file.name == *name || (name.len() >= 8 && file.sha256.starts_with(name)));
-        let found = found.ok_or_else(|| {
-            error!(
-                NotFound,
-                "there is no attachment “{name}” here", "此处没有附件“{name}”"
-            )
-        })?;
-        let (mut sha256, mut file) = ([0; 32], tempfile::tempfile_in(self.node.scratch())?);
-        hex::decode_to_slice(&found.sha256, &mut sha256).map_err(shiqu_domain::Error::storage)?;
-        self.node
-            .files
-            .read(&sha256, tokio::fs::File::from_std(file.try_clone()?))
-            .await
-            .map_err(from_journal)?;
-        file.rewind()?;
-        let info = FileInfo {
-            name: found.name.clone(),
-            size: found.size,
-            lost: Vec::new(),
-        };
-        Ok((
-            found,
-            Download {
-                info,
-                file,
-                operation: Operation::ReadCatalogue,
+        let found = choose(self.attachments_of(caller, request)?, &request.name)?;
+        let mut sha256 = [0; 32];
+        hex::decode_to_slice(&found.sha256, &mut sha256).map_err(Error::storage)?;
+        let download = Download {
+            file: self.fetch_attachment(&sha256).await?,
+            info: FileInfo {
+                name: found.name.clone(),
+                size: found.size,
+                lost: Vec::new(),
             },
-        ))
+            operation: Operation::ReadCatalogue,
+        };
+        Ok((found, download))
+    }
+
+    fn attachments_of(
+        &self,
+        caller: &Caller,
+        request: &GetAttachment,
+    ) -> Result<Vec<AttachmentRow>> {
+        let now = Scope::default();
+        let loan = request.loan.trim();
+        if loan.is_empty() {
+            let number = request.number.clone();
+            Ok(self.ask(caller, &GetObject { number }, &now)?.attachments)
+        } else {
+            let id = loan.into();
+            Ok(self.ask(caller, &GetLoan { id }, &now)?.attachments)
+        }
+    }
+
+    /// A temporary copy of an attachment, checked against its hash and open at its start.
+    pub(crate) async fn fetch_attachment(&self, sha256: &[u8; 32]) -> Result<File> {
+        let mut file = tempfile::tempfile_in(self.node.scratch())?;
+        let copy = tokio::fs::File::from_std(file.try_clone()?);
+        let read = self.node.files.read(sha256, copy).await;
+        read.map_err(from_journal)?;
+        file.rewind()?;
+        Ok(file)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use shiqu_domain::Code;
+
+    use super::*;
+
+    #[test]
+    fn a_file_is_examined_whole_wherever_it_stood() {
+        let picture = b"\xFF\xD8\xFF\xE0 and more than sixteen bytes";
+        let mut file = tempfile::tempfile().unwrap();
+        file.write_all(picture).unwrap();
+
+        let content = examine(&mut file).unwrap();
+
+        assert_eq!(content.media_type, "image/jpeg");
+        assert_eq!(content.sha256.0, crate::sha256(picture));
+        assert_eq!(file.stream_position().unwrap(), 0);
+    }
+
+    #[test]
+    fn an_empty_file_and_one_past_the_limit_are_refused() {
+        let mut file = tempfile::tempfile().unwrap();
+        assert!(examine(&mut file).is_err_and(|error| error.code() == Code::InvalidInput));
+        file.set_len(limits::ATTACHMENT_BYTES + 1).unwrap();
+        assert!(examine(&mut file).is_err_and(|error| error.code() == Code::LimitExceeded));
+    }
+
+    #[test]
+    fn a_name_means_its_latest_file_and_a_long_enough_hash_means_any() {
+        let version = |position, sha256: &str| AttachmentRow {
+            position,
+            name: "正面.jpg".into(),
+            sha256: sha256.into(),
+            ..AttachmentRow::default()
+        };
+        let chosen = |name| {
+            let attachments = vec![version(5, "0123456789"), version(6, "abcdefabcd")];
+            choose(attachments, name).ok().map(|file| file.position)
+        };
+
+        assert_eq!(chosen("正面.jpg"), Some(6));
+        assert_eq!(chosen("01234567"), Some(5));
+        assert_eq!(chosen("0123456"), None);
     }
 }
