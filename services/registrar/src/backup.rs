@@ -18,6 +18,7 @@ use shiqu_projections::queries::Scope;
 use shiqu_projections::view;
 use tokio::runtime::Handle;
 
+use crate::attachments::attached_by;
 use crate::chain::Chain;
 use crate::export::Download;
 use crate::sessions::PASSWORDS;
@@ -57,15 +58,6 @@ struct Secrets {
     passwords: BTreeMap<String, String>,
 }
 
-fn attached(event: &Event) -> Option<[u8; 32]> {
-    match &event.change {
-        Change::FileAttached { attachment, .. } | Change::FileAttachedToLoan { attachment, .. } => {
-            Some(attachment.sha256.0)
-        }
-        _ => None,
-    }
-}
-
 fn add(
     tar: &mut tar::Builder<impl std::io::Write>,
     name: &str,
@@ -83,12 +75,14 @@ impl Registrar {
     pub fn backup(&self, caller: &Caller, _: &Backup, _: &Scope) -> Result<Download> {
         self.authorise(caller, Operation::Administer)?;
         let (node, runtime, signed) = (&self.node, Handle::current(), self.own_checkpoint()?);
-        self.download("shiqu-backup.tar", Operation::Administer, |out| {
+        let mut draft = self.draft()?;
+        {
+            let out = &mut draft;
             let (mut tar, mut files) = (tar::Builder::new(out), BTreeSet::new());
             for sequence in 1.. {
                 let block = node.archive.block(sequence).map_err(from_journal)?;
                 block.leaves.iter().try_for_each(|leaf| {
-                    Event::decode(&leaf.0).map(|event| files.extend(attached(&event)))
+                    Event::decode(&leaf.0).map(|event| files.extend(attached_by(&event)))
                 })?;
                 let bytes = block.encode();
                 add(
@@ -140,8 +134,9 @@ impl Registrar {
                 .try_for_each(|(name, bytes)| {
                     add(&mut tar, name, bytes.len() as u64, &bytes[..])
                 })?;
-            Ok(tar.finish().map(|()| Vec::new())?)
-        })
+            tar.finish()?;
+        }
+        Download::finish(draft, "shiqu-backup.tar", Operation::Administer)
     }
 }
 
@@ -196,7 +191,7 @@ pub fn verify(file: &Path) -> Result<Contents> {
                 {
                     contents.collection.clone_from(name);
                 }
-                wanted.extend(accepted.events.iter().filter_map(attached));
+                wanted.extend(accepted.events.iter().filter_map(attached_by));
                 chain = accepted.chain;
             }
             "files" if wanted.remove(&sha256_of(&mut *part).map_err(damaged)?) => {

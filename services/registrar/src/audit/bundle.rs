@@ -216,7 +216,7 @@ pub fn replay(folder: &Path, as_of: &str, number: &str, out: &mut dyn Write) -> 
     )?;
     let state = scratch.store.state()?;
     if number.trim().is_empty() {
-        return crate::export::json_lines(&state, out);
+        return crate::export::Records::in_full(&state, None).write_json_lines(out);
     }
     serde_json::to_writer(&mut *out, &state.record(&state.numbered(number)?, true)?)
         .map_err(Error::storage)?;

@@ -135,11 +135,9 @@ impl Registrar {
                 })
                 .transpose()?,
         };
-        self.download("receipt.json", Operation::Audit, |out| {
-            serde_json::to_writer_pretty(out, &receipt)
-                .map(|()| Vec::new())
-                .map_err(Error::storage)
-        })
+        let mut draft = self.draft()?;
+        serde_json::to_writer_pretty(&mut draft, &receipt).map_err(std::io::Error::from)?;
+        Download::finish(draft, "receipt.json", Operation::Audit)
     }
 }
 

@@ -1,13 +1,13 @@
 //! The auditor's report for a period, as a workbook with a sheet for each thing to look at.
 
+use jiff::tz::TimeZone;
 use shiqu_domain::access::Operation;
-use shiqu_domain::{Change, Event, Label, Result, form};
+use shiqu_domain::{Change, Event, Label, Lang, Position, Result, form};
 use shiqu_exchange::write::grid::{Book, Grid};
-use shiqu_projections::Log;
-use shiqu_projections::queries::Scope;
 use shiqu_projections::queries::audit::{HistoryRow, is_back_dated};
 use shiqu_projections::queries::loans::{ListLoans, LoanRow};
-use shiqu_projections::view::View;
+use shiqu_projections::queries::{Context, Scope};
+use shiqu_projections::view::Row;
 
 use crate::export::Download;
 use crate::{Caller, Registrar, from_journal};
@@ -19,66 +19,131 @@ form! {
     }
 }
 
-const SHEETS: [Label; 6] = [
-    Label("Accessions", "入藏"),
-    Label("Deaccessions", "注销"),
-    Label("Changes of grade", "级别变更"),
-    Label("Corrections", "更正"),
-    Label("Back-dated entries", "补记条目"),
-    Label("Users and policy", "用户与规则"),
-];
-
-/// The sheets, among [`SHEETS`], on which an event stands.
-fn belongs(event: &Event, zone: &jiff::tz::TimeZone) -> [bool; SHEETS.len()] {
-    use Change::*;
-    let change = &event.change;
-    [
-        matches!(change, ObjectAccessioned { .. } | ObjectReinstated { .. }),
-        matches!(
-            change,
-            DeaccessionProposed { .. }
-                | DeaccessionApproved { .. }
-                | DeaccessionDeclined { .. }
-                | ObjectWithdrawn { .. }
-        ),
-        matches!(change, ObjectAmended { terms, .. } if terms.iter().any(|term| term == "level")),
-        event.corrects.is_some() || matches!(change, ObjectRenumbered { .. }),
-        is_back_dated(event, zone),
-        matches!(
-            change,
-            UserAdded { .. }
-                | RoleChanged { .. }
-                | UserDisabled { .. }
-                | UserEnabled { .. }
-                | TokenIssued { .. }
-                | TokensRevoked { .. }
-                | PasswordChanged { .. }
-                | PolicySet { .. }
-                | ProfileAdded { .. }
-                | KeyRotated { .. }
-                | StreamRepaired { .. }
-        ),
-    ]
+/// A thing to look at. An event may stand on the sheets of several.
+struct Topic {
+    name: Label,
+    includes: fn(&Event, &TimeZone) -> bool,
 }
 
-fn add<V: View>(book: &mut Book, row: Option<&V>, caller: &Caller) -> Result<()> {
-    let row = row
-        .map(serde_json::to_value)
-        .transpose()
-        .map_err(shiqu_domain::Error::storage)?;
-    let cells: Vec<_> = V::COLUMNS
-        .iter()
-        .map(|column| {
-            row.as_ref()
-                .map_or(column.label.get(caller.lang).into(), |row| {
-                    column.text(row, caller.lang)
-                })
-        })
-        .collect();
-    book.row(&cells.iter().map(String::as_str).collect::<Vec<_>>())
+const TOPICS: [Topic; 6] = [
+    Topic {
+        name: Label("Accessions", "入藏"),
+        includes: |event, _| is_accession(&event.change),
+    },
+    Topic {
+        name: Label("Deaccessions", "注销"),
+        includes: |event, _| is_deaccession(&event.change),
+    },
+    Topic {
+        name: Label("Changes of grade", "级别变更"),
+        includes: |event, _| is_change_of_grade(&event.change),
+    },
+    Topic {
+        name: Label("Corrections", "更正"),
+        includes: |event, _| is_correction(event),
+    },
+    Topic {
+        name: Label("Back-dated entries", "补记条目"),
+        includes: is_back_dated,
+    },
+    Topic {
+        name: Label("Users and policy", "用户与规则"),
+        includes: |event, _| is_administration(&event.change),
+    },
+];
+
+fn is_accession(change: &Change) -> bool {
+    matches!(
+        change,
+        Change::ObjectAccessioned { .. } | Change::ObjectReinstated { .. }
+    )
+}
+
+fn is_deaccession(change: &Change) -> bool {
+    matches!(
+        change,
+        Change::DeaccessionProposed { .. }
+            | Change::DeaccessionApproved { .. }
+            | Change::DeaccessionDeclined { .. }
+            | Change::ObjectWithdrawn { .. }
+    )
+}
+
+fn is_change_of_grade(change: &Change) -> bool {
+    const GRADE_TERM: &str = "level";
+    match change {
+        Change::ObjectAmended { terms, .. } => terms.iter().any(|term| term == GRADE_TERM),
+        _ => false,
+    }
+}
+
+fn is_correction(event: &Event) -> bool {
+    event.corrects.is_some() || matches!(event.change, Change::ObjectRenumbered { .. })
+}
+
+fn is_administration(change: &Change) -> bool {
+    matches!(
+        change,
+        Change::UserAdded { .. }
+            | Change::RoleChanged { .. }
+            | Change::UserDisabled { .. }
+            | Change::UserEnabled { .. }
+            | Change::TokenIssued { .. }
+            | Change::TokensRevoked { .. }
+            | Change::PasswordChanged { .. }
+            | Change::PolicySet { .. }
+            | Change::ProfileAdded { .. }
+            | Change::KeyRotated { .. }
+            | Change::StreamRepaired { .. }
+    )
+}
+
+/// The events of the period that belong to one topic.
+struct Sheet {
+    topic: Topic,
+    positions: Vec<Position>,
+}
+
+/// The report's workbook, in its reader's language.
+struct Report {
+    book: Book,
+    lang: Lang,
+}
+
+impl Report {
+    /// Starts a sheet, with the headings of `R` as its first row.
+    fn start_table<R: Row>(&mut self, name: Label) -> Result<()> {
+        self.book.sheet(name.get(self.lang))?;
+        let columns = R::columns().iter();
+        let headings: Vec<_> = columns.map(|column| column.label.get(self.lang)).collect();
+        self.book.row(&headings)
+    }
+
+    fn add_row<R: Row>(&mut self, row: &R) -> Result<()> {
+        let columns = R::columns().iter();
+        let texts: Vec<_> = columns.map(|column| column.text(row, self.lang)).collect();
+        let cells: Vec<_> = texts.iter().map(String::as_str).collect();
+        self.book.row(&cells)
+    }
+
+    fn add_fact(&mut self, name: Label, value: &str) -> Result<()> {
+        self.book.row(&[name.get(self.lang), value])
+    }
+
+    fn add_events(&mut self, sheet: Sheet, context: &Context<'_>) -> Result<()> {
+        self.start_table::<HistoryRow>(sheet.topic.name)?;
+        for position in sheet.positions {
+            let event = context.log.event(position)?;
+            let row = HistoryRow::new(context.state, &event, context.zone, self.lang)?;
+            self.add_row(&row)?;
+        }
+        Ok(())
+    }
 }
 
 impl Registrar {
+    /// The report for a period, whose ends may be left open. It needs the right to audit, and fails
+    /// if the period ends before it starts. It blocks.
     pub fn export_report(
         &self,
         caller: &Caller,
@@ -86,91 +151,127 @@ impl Registrar {
         _: &Scope,
     ) -> Result<Download> {
         self.authorise(caller, Operation::Audit)?;
-        let (mut book, lang) = (Book::default(), caller.lang);
+        let mut report = Report {
+            book: Book::default(),
+            lang: caller.lang,
+        };
         let last = self.within(caller, &Scope::default(), None, |context| {
-            let ((first, last), mut sheets) = (
-                context.period(&request.from, &request.to)?,
-                SHEETS.map(|_| Vec::new()),
-            );
-            for leaf in self.node.archive.leaves(first, last) {
-                let event = Event::decode(&leaf.map_err(from_journal)?)?;
-                sheets
-                    .iter_mut()
-                    .zip(belongs(&event, context.zone))
-                    .filter(|(_, belongs)| *belongs)
-                    .for_each(|(sheet, _)| sheet.push(event.position));
-            }
-            book.sheet(lang.pick("Summary", "概要"))?;
-            book.row(&[
-                lang.pick("Collection", "登记簿"),
-                &context.state.collection()?.origin,
-            ])?;
-            book.row(&[
-                lang.pick("Period", "期间"),
-                &format!("{} – {}", request.from, request.to),
-            ])?;
-            book.row(&[
-                lang.pick("Events", "事件序号"),
-                &format!("{first} – {last}"),
-            ])?;
-            book.row(&[
-                lang.pick("Root at its end", "期末根哈希"),
-                &self
-                    .node
-                    .archive
-                    .root(last)
-                    .map_err(from_journal)?
-                    .to_string(),
-            ])?;
-            SHEETS.iter().zip(&sheets).try_for_each(|(name, events)| {
-                book.row(&[name.get(lang), &events.len().to_string()])
-            })?;
-            for (name, positions) in SHEETS.iter().zip(sheets) {
-                book.sheet(name.get(lang))?;
-                add::<HistoryRow>(&mut book, None, caller)?;
-                for position in positions {
-                    add(
-                        &mut book,
-                        Some(&HistoryRow::new(
-                            context.state,
-                            &self.node.events().event(position)?,
-                            context.zone,
-                            lang,
-                        )?),
-                        caller,
-                    )?;
+            self.report_events(&mut report, request, context)
+        })?;
+        let end_of_period = if last == 0 { "0" } else { &request.to };
+        self.report_overdue_loans(&mut report, caller, end_of_period)?;
+
+        let mut draft = self.draft()?;
+        report.book.finish(&mut draft)?;
+        Download::finish(draft, "audit-report.xlsx", Operation::Audit)
+    }
+
+    /// Adds the summary and a sheet for each topic, and gives the period's last position.
+    fn report_events(
+        &self,
+        report: &mut Report,
+        request: &ExportReport,
+        context: &Context<'_>,
+    ) -> Result<Position> {
+        let (first, last) = context.period(&request.from, &request.to)?;
+        let mut sheets = TOPICS.map(|topic| Sheet {
+            topic,
+            positions: Vec::new(),
+        });
+        for leaf in self.node.archive.leaves(first, last) {
+            let event = Event::decode(&leaf.map_err(from_journal)?)?;
+            for sheet in &mut sheets {
+                if (sheet.topic.includes)(&event, context.zone) {
+                    sheet.positions.push(event.position);
                 }
             }
-            Ok(last)
-        })?;
-        book.sheet(lang.pick("Overdue loans", "逾期借展"))?;
-        add::<LoanRow>(&mut book, None, caller)?;
+        }
+
+        let origin = context.state.collection()?.origin;
+        let period = format!("{} – {}", request.from, request.to);
+        let root = self.node.archive.root(last).map_err(from_journal)?;
+        report.book.sheet(context.lang.pick("Summary", "概要"))?;
+        report.add_fact(Label("Collection", "登记簿"), &origin)?;
+        report.add_fact(Label("Period", "期间"), &period)?;
+        report.add_fact(Label("Events", "事件序号"), &format!("{first} – {last}"))?;
+        report.add_fact(Label("Root at its end", "期末根哈希"), &root.to_string())?;
+        for sheet in &sheets {
+            report.add_fact(sheet.topic.name, &sheet.positions.len().to_string())?;
+        }
+
+        for sheet in sheets {
+            report.add_events(sheet, context)?;
+        }
+        Ok(last)
+    }
+
+    fn report_overdue_loans(
+        &self,
+        report: &mut Report,
+        caller: &Caller,
+        as_of: &str,
+    ) -> Result<()> {
+        report.start_table::<LoanRow>(Label("Overdue loans", "逾期借展"))?;
+        let overdue = ListLoans {
+            overdue: true,
+            ..ListLoans::default()
+        };
         let mut scope = Scope {
-            as_of: if last == 0 {
-                "0".into()
-            } else {
-                request.to.clone()
-            },
+            as_of: as_of.into(),
             ..Scope::default()
         };
         loop {
-            let page = self.ask(
-                caller,
-                &ListLoans {
-                    overdue: true,
-                    ..ListLoans::default()
-                },
-                &scope,
-            )?;
-            page.rows
-                .iter()
-                .try_for_each(|loan| add(&mut book, Some(loan), caller))?;
+            let page = self.ask(caller, &overdue, &scope)?;
+            for loan in &page.rows {
+                report.add_row(loan)?;
+            }
             if page.next_page_token.is_empty() {
-                return self.download("audit-report.xlsx", Operation::Audit, |out| {
-                    book.finish(out).map(|()| Vec::new())
-                });
+                return Ok(());
             }
             scope.page_token = page.next_page_token;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::audit::samples::event;
+
+    fn sheets_of(event: &Event) -> Vec<&'static str> {
+        let topics = TOPICS.iter();
+        let including = topics.filter(|topic| (topic.includes)(event, &TimeZone::UTC));
+        including.map(|topic| topic.name.0).collect()
+    }
+
+    fn amendment_of(term: &str) -> Event {
+        let change = Change::ObjectAmended {
+            object: 4,
+            terms: vec![term.into()],
+            fields: Vec::new(),
+            origin: None,
+        };
+        event(5, change)
+    }
+
+    #[test]
+    fn an_amendment_is_reported_only_if_it_touches_the_grade() {
+        assert_eq!(sheets_of(&amendment_of("level")), ["Changes of grade"]);
+        assert_eq!(sheets_of(&amendment_of("name")), [""; 0]);
+    }
+
+    #[test]
+    fn an_event_stands_on_every_sheet_that_it_concerns() {
+        let correction = Event {
+            corrects: Some(4),
+            ..amendment_of("level")
+        };
+        assert_eq!(sheets_of(&correction), ["Changes of grade", "Corrections"]);
+    }
+
+    #[test]
+    fn an_undone_import_counts_among_the_deaccessions() {
+        let withdrawal = event(5, Change::ObjectWithdrawn { object: 4 });
+        assert_eq!(sheets_of(&withdrawal), ["Deaccessions"]);
     }
 }

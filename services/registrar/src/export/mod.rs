@@ -1,0 +1,114 @@
+//! Files that leave the register: records in every format, templates and the loan calendar.
+
+mod calendar;
+mod download;
+mod records;
+mod request;
+
+use shiqu_domain::access::Operation;
+use shiqu_domain::form::Request;
+use shiqu_domain::{Lang, Result, form};
+use shiqu_exchange::crosswalk::Lost;
+use shiqu_exchange::write::grid::{Book, Csv};
+use shiqu_exchange::write::{sheets, standards};
+use shiqu_projections::queries::Scope;
+
+pub use self::calendar::ExportCalendar;
+use self::download::Draft;
+pub use self::download::{Download, FileInfo};
+pub(crate) use self::records::Records;
+pub use self::request::{Export, Format, Labels};
+use crate::{Caller, Registrar};
+
+form! {
+    ExportTemplate "Write a blank XLSX template", "生成空白的 XLSX 模板" {
+        need name: Text => "Profile", "著录规范";
+    }
+}
+
+/// How records are written.
+struct Layout {
+    format: Format,
+    /// The language of the headers and labels.
+    lang: Lang,
+    /// The caller asked for that language, so labels that were typed in another are replaced.
+    relabel: bool,
+    reciprocals: bool,
+}
+
+impl Layout {
+    /// Gives the terms that the format has no place for.
+    fn write(&self, records: &Records<'_>, out: &mut Draft) -> Result<Vec<String>> {
+        let lang = self.lang;
+        let mut lost = Lost::new();
+        match self.format {
+            Format::Vra4 => lost = standards::vra4(records, self.reciprocals, out)?,
+            Format::Vra3 => lost = standards::vra3(records, lang, self.relabel, out)?,
+            Format::DublinCore => lost = standards::dublin_core(records, out)?,
+            Format::Jsonl => records.write_json_lines(out)?,
+            Format::Csv => {
+                let mut csv = Csv::new(out)?;
+                sheets::records(records, lang, &mut csv)?;
+                csv.finish()?;
+            }
+            Format::Xlsx => {
+                let mut book = Book::default();
+                book.sheet(lang.pick("Records", "藏品"))?;
+                sheets::records(records, lang, &mut book)?;
+                book.finish(out)?;
+            }
+            Format::Ledger => {
+                let mut book = Book::default();
+                book.sheet("总登记账")?;
+                sheets::ledger(records, lang, &mut book)?;
+                book.finish(out)?;
+            }
+        }
+        Ok(lost.into_iter().collect())
+    }
+}
+
+impl Registrar {
+    /// The records that the request chooses, as of the moment that `scope` names. It blocks.
+    ///
+    /// Any user may ask, and a viewer's export lacks what a viewer may not see. It fails if a
+    /// number is unknown, or if a filter is set for the past, which search does not know.
+    pub fn export(&self, caller: &Caller, request: &Export, scope: &Scope) -> Result<Download> {
+        self.authorise(caller, Operation::ReadCatalogue)?;
+        request.validate()?;
+        let format = Format::parse(&request.format, "format")?;
+        let labels = Labels::parse_optional(&request.labels, "labels")?;
+        let layout = Layout {
+            format,
+            lang: labels.map_or(caller.lang, Labels::lang),
+            relabel: labels.is_some(),
+            reciprocals: request.reciprocals,
+        };
+
+        let mut draft = self.draft()?;
+        let lost = self.within(caller, scope, None, |context| {
+            let records = Records::seen_in(context, request.chosen(context)?);
+            layout.write(&records, &mut draft)
+        })?;
+        let mut download = Download::finish(draft, format.file_name(), Operation::ReadCatalogue)?;
+        download.info.lost = lost;
+        Ok(download)
+    }
+
+    /// A blank workbook for importing records of one profile. Any user may ask. It blocks.
+    pub fn export_template(
+        &self,
+        caller: &Caller,
+        request: &ExportTemplate,
+        _: &Scope,
+    ) -> Result<Download> {
+        self.authorise(caller, Operation::ReadCatalogue)?;
+        let profile = self.profile(request.name.trim())?;
+        let mut book = Book::default();
+        sheets::template(&profile, caller.lang, &mut book)?;
+        let mut draft = self.draft()?;
+        book.finish(&mut draft)?;
+        let name = format!("{}.xlsx", profile.name);
+        Download::finish(draft, &name, Operation::ReadCatalogue)
+    }
+}
