@@ -14,8 +14,11 @@ mod metrics;
 mod node;
 mod projected;
 mod query;
+mod released;
 pub mod sessions;
 mod start;
+mod status;
+mod watch;
 mod writer;
 
 use std::sync::Arc;
@@ -29,8 +32,10 @@ use crate::auth::Credential;
 pub use crate::causes::from_journal;
 pub use crate::commands::{Rebuild, Receipt, RepairStream, RotateKey, new_command_id};
 pub use crate::node::Health;
-pub use crate::query::{GetStatus, Overview, Watch};
+
 pub use crate::start::{ADMIN_TOKEN_FILE, Config, FIRST_ADMIN, Running};
+pub use crate::status::{GetStatus, Overview};
+pub use crate::watch::Watch;
 
 /// A handle on a running node. It is cheap to clone.
 #[derive(Clone)]

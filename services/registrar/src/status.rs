@@ -1,0 +1,77 @@
+//! The state of the register as a whole, and its clock.
+
+use jiff::tz::TimeZone;
+use shiqu_domain::access::{Operation, Role};
+use shiqu_domain::{Day, Result, form};
+use shiqu_projections::view;
+
+use crate::node::now;
+use crate::{Caller, Registrar, from_journal};
+
+form! {
+    GetStatus "Show the state of the register", "查看登记簿状态" {}
+}
+
+view! {
+    /// The register and the node that answers.
+    Overview {
+        collection: String => "Collection", "登记簿";
+        position: u64 => "Events", "事件数";
+        objects: u64 => "Objects", "藏品数";
+        urgent: u64 => "Urgent", "急需修复";
+        repair: u64 => "Need repair", "需要修复";
+        never_assessed: u64 => "Never assessed", "从未评估";
+        /// The root of the Merkle tree, in base64 as a checkpoint has it.
+        root: String => "Root", "根哈希";
+        time_zone: String => "Time zone", "时区";
+        /// The date in that time zone.
+        today: Option<Day>;
+        writable: bool => "Can write", "可写入";
+        /// Why the node cannot write.
+        problem: Option<String> => "Problem", "问题";
+        user: String => "You are", "当前用户";
+        role: Option<Role> => "Role", "角色" in Role::CHOICES;
+        version: String => "Version", "版本";
+    }
+}
+
+impl Registrar {
+    /// The register's totals and whether this node can write. Any user may ask.
+    pub fn status(&self, caller: &Caller) -> Result<Overview> {
+        self.authorise(caller, Operation::ReadCatalogue)?;
+        let obstacle = self.health().obstacle();
+        let today = self.today();
+        self.node.read(|state| {
+            let collection = state.collection()?;
+            let totals = state.totals();
+            let [urgent, repair, _stable, never_assessed] = totals.by_priority;
+            let root = self.node.archive.root(totals.position);
+            Ok(Overview {
+                collection: collection.name,
+                position: totals.position,
+                objects: totals.objects,
+                urgent,
+                repair,
+                never_assessed,
+                root: root.map_err(from_journal)?.to_string(),
+                time_zone: collection.time_zone,
+                today: Some(today),
+                writable: obstacle.is_none(),
+                problem: obstacle.map(|error| error.message(caller.lang)),
+                user: caller.name.clone(),
+                role: Some(caller.role),
+                version: env!("CARGO_PKG_VERSION").into(),
+            })
+        })
+    }
+
+    /// The date in the collection's time zone.
+    pub fn today(&self) -> Day {
+        now().day(&self.node.zone())
+    }
+
+    /// The collection's time zone, which its first event fixes.
+    pub fn zone(&self) -> TimeZone {
+        self.node.zone()
+    }
+}
