@@ -5,7 +5,8 @@ From the repository's root, with a server running:
     pip install grpcio grpcio-tools
     mkdir stubs && python -m grpc_tools.protoc -I proto --python_out=stubs --grpc_python_out=stubs \
         proto/shiqu/v1/*.proto
-    PYTHONPATH=stubs SHIQU_TOKEN=... python proto/examples/accession_and_watch.py 127.0.0.1:7700 画1 溪山图
+    PYTHONPATH=stubs SHIQU_TOKEN=... \
+        python proto/examples/accession_and_watch.py 127.0.0.1:7700 画1 溪山图
 """
 
 import os
@@ -26,11 +27,13 @@ def main(address: str, number: str, title: str) -> None:
         fields=[common_pb2.Field(term="title", text=title)],
     )
     with grpc.insecure_channel(address) as channel:
+        catalogue = catalogue_pb2_grpc.CatalogueServiceStub(channel)
+        audit = audit_pb2_grpc.AuditServiceStub(channel)
         try:
-            receipt = catalogue_pb2_grpc.CatalogueServiceStub(channel).AccessionObject(request, metadata=token)
+            receipt = catalogue.AccessionObject(request, metadata=token)
         except grpc.RpcError as refusal:
             sys.exit(f"{refusal.code().name}: {refusal.details()}")
-        for event in audit_pb2_grpc.AuditServiceStub(channel).Watch(audit_pb2.WatchRequest(), metadata=token):
+        for event in audit.Watch(audit_pb2.WatchRequest(), metadata=token):
             print(event.position, event.type, *event.numbers, event.summary)
             if event.position == receipt.position:
                 return
