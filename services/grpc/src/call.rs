@@ -1,139 +1,178 @@
-//! One authenticated call, and the conversions between messages and the registrar's types.
+//! One call: who makes it, and how its outcome becomes a reply.
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-use serde_json::Value;
 use shiqu_domain::command::Meta;
 use shiqu_domain::{Command, Error, Lang, Result};
-use shiqu_projections::queries::Scope;
+use shiqu_projections::queries::{Query, Scope};
+use shiqu_proto::v1;
 use shiqu_registrar::{Caller, Registrar, blocking};
 use tonic::metadata::MetadataMap;
 use tonic::{Response, Status};
+use tracing::Instrument;
 
-use crate::status::{LARGEST_DETAIL_BYTES, USUAL_DETAIL_BYTES, status};
+use crate::status::Wording;
+use crate::wire::{IntoWire, ReplyTo, RpcForm};
 
-/// Messages and views have the same fields, so one becomes the other through serde.
-pub fn convert<T: DeserializeOwned>(from: &impl Serialize) -> Result<T> {
-    serde_json::to_value(from)
-        .and_then(serde_json::from_value)
-        .map_err(Error::storage)
+/// What tonic wants from an RPC.
+pub type Outcome<T> = Result<Response<T>, Status>;
+
+/// Implements every service.
+#[derive(Clone)]
+pub struct Handler {
+    pub registrar: Registrar,
 }
 
-/// A request, taken apart.
-pub struct Parts {
-    pub parameters: Value,
-    pub meta: Meta,
-    pub scope: Scope,
-}
-
-impl Parts {
-    pub fn of(message: &impl Serialize) -> Result<Self> {
-        fn take<T: DeserializeOwned + Default>(parameters: &mut Value, key: &str) -> Result<T> {
-            let taken = parameters
-                .as_object_mut()
-                .and_then(|parameters| parameters.remove(key))
-                .filter(|value| !value.is_null());
-            taken
-                .map_or(Ok(T::default()), serde_json::from_value)
-                .map_err(Error::storage)
+impl Handler {
+    /// Lets the caller in, runs `work` in a span named after the RPC, and words its error.
+    pub async fn answer<T, F: Future<Output = Result<T>>>(
+        &self,
+        rpc: &'static str,
+        metadata: &MetadataMap,
+        work: impl FnOnce(Call) -> F,
+    ) -> Outcome<T> {
+        let headers = Headers::read(metadata);
+        let answered = async {
+            let call = self.admit(&headers).await?;
+            work(call).await
+        };
+        match answered.instrument(rpc_span(rpc)).await {
+            Ok(reply) => Ok(Response::new(reply)),
+            Err(error) => Err(headers.wording.status(&error)),
         }
-        let mut parameters = serde_json::to_value(message).map_err(Error::storage)?;
-        ["data", "upload", "end"]
-            .into_iter()
-            .try_for_each(|key| take::<Value>(&mut parameters, key).map(drop))?;
-        Ok(Self {
-            meta: take(&mut parameters, "meta")?,
-            scope: take(&mut parameters, "scope")?,
-            parameters,
+    }
+
+    /// Answers an RPC that is one [`Command`].
+    pub async fn execute(
+        &self,
+        rpc: &'static str,
+        metadata: &MetadataMap,
+        command: Command,
+        meta: Meta,
+    ) -> Outcome<v1::Receipt> {
+        self.answer(rpc, metadata, |call| async move {
+            let receipt = call.registrar.execute(&call.caller, command, meta).await?;
+            Ok(receipt.into_wire())
+        })
+        .await
+    }
+
+    /// Fails unless the token is good, and this node has reached the position that was asked for.
+    async fn admit(&self, headers: &Headers<'_>) -> Result<Call> {
+        let lang = headers.wording.lang;
+        let caller = self.registrar.authenticate(headers.token, lang).await?;
+        self.registrar.reach(headers.min_position).await?;
+        tracing::Span::current().record("user", tracing::field::debug(&caller.name));
+        Ok(Call {
+            registrar: self.registrar.clone(),
+            caller,
+            wording: headers.wording,
         })
     }
+}
 
-    pub fn form<F: DeserializeOwned>(&self) -> Result<F> {
-        F::deserialize(&self.parameters).map_err(Error::storage)
+fn rpc_span(rpc: &'static str) -> tracing::Span {
+    tracing::info_span!("rpc", rpc, user = tracing::field::Empty)
+}
+
+/// The request metadata that `common.proto` describes. What cannot be read counts as left out.
+struct Headers<'a> {
+    /// Empty if there is none.
+    token: &'a str,
+    min_position: u64,
+    wording: Wording,
+}
+
+impl<'a> Headers<'a> {
+    fn read(metadata: &'a MetadataMap) -> Self {
+        let header = |name: &str| match metadata.get(name) {
+            Some(value) => value.to_str().unwrap_or_default(),
+            None => "",
+        };
+        let token = match header("authorization").split_once(' ') {
+            Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") => token,
+            _ => "",
+        };
+        let lang = Lang::from_tag(header("accept-language"));
+        let detail_bytes = header(shiqu_proto::DETAIL_BYTES).parse().ok();
+        Self {
+            token,
+            min_position: header(shiqu_proto::MIN_POSITION).parse().unwrap_or(0),
+            wording: Wording::new(lang, detail_bytes),
+        }
     }
 }
 
+/// A call whose caller is known. The registrar checks each of their rights.
 #[derive(Clone)]
 pub struct Call {
     pub registrar: Registrar,
     pub caller: Caller,
-    detail_bytes: usize,
+    wording: Wording,
 }
 
 impl Call {
-    pub async fn begin(registrar: &Registrar, metadata: &MetadataMap) -> Result<Self, Status> {
-        let header = |name: &str| {
-            metadata
-                .get(name)
-                .and_then(|value| value.to_str().ok())
-                .unwrap_or_default()
-        };
-        let lang = Lang::from_tag(header("accept-language"));
-        let detail_bytes = header(shiqu_proto::DETAIL_BYTES)
-            .parse()
-            .unwrap_or(USUAL_DETAIL_BYTES)
-            .clamp(USUAL_DETAIL_BYTES, LARGEST_DETAIL_BYTES);
-        let token = header("authorization")
-            .split_once(' ')
-            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-            .unwrap_or_default()
-            .1;
-        let admitted = async {
-            let caller = registrar.authenticate(token, lang).await?;
-            registrar
-                .reach(header(shiqu_proto::MIN_POSITION).parse().unwrap_or(0))
-                .await
-                .map(|()| caller)
-        };
-        let caller = admitted
-            .await
-            .map_err(|error| status(&error, lang, detail_bytes))?;
-        tracing::Span::current().record("user", tracing::field::debug(&caller.name));
-        Ok(Self {
-            registrar: registrar.clone(),
-            caller,
-            detail_bytes,
-        })
-    }
-
+    /// An error as this caller is told it, for a stream that has already begun.
     pub fn status(&self, error: &Error) -> Status {
-        status(error, self.caller.lang, self.detail_bytes)
+        self.wording.status(error)
     }
 
-    pub fn reply<T>(&self, outcome: Result<T>) -> Result<Response<T>, Status> {
-        outcome
-            .map(Response::new)
-            .map_err(|error| self.status(&error))
-    }
-
-    /// Runs work that blocks.
-    pub async fn apart<T: Send + 'static>(
+    /// Runs work that reads disks or takes long, off the async threads.
+    pub async fn run_blocking<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Registrar, &Caller) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let call = self.clone();
-        blocking(move || work(&call.registrar, &call.caller)).await
+        // Boxed, so that tokio's task is compiled once for each type of reply.
+        let work: Box<dyn FnOnce() -> Result<T> + Send> =
+            Box::new(move || work(&call.registrar, &call.caller));
+        blocking(work).await
     }
 
-    pub async fn command<T: DeserializeOwned>(&self, name: &str, parts: Parts) -> Result<T> {
-        convert(
-            &self
-                .registrar
-                .execute(
-                    &self.caller,
-                    Command::from_json(name, parts.parameters)?,
-                    parts.meta,
-                )
-                .await?,
-        )
+    /// Answers an RPC that is one [`Query`].
+    pub async fn ask<Q>(self, message: Q::Message) -> Result<ReplyTo<Q>>
+    where
+        Q: Query + RpcForm<Common = Scope>,
+        Q::Answer: IntoWire<Wire = ReplyTo<Q>>,
+        Q::Message: Send,
+        ReplyTo<Q>: Send,
+    {
+        self.run_blocking(move |registrar, caller| {
+            let (query, scope) = Q::from_message(message);
+            let answer = registrar.ask(caller, &query, &scope)?;
+            Ok(answer.into_wire())
+        })
+        .await
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn metadata(name: &'static str, value: &'static str) -> MetadataMap {
+        let mut metadata = MetadataMap::new();
+        metadata.insert(name, value.parse().unwrap());
+        metadata
     }
 
-    pub async fn query<T: DeserializeOwned>(&self, name: &'static str, parts: Parts) -> Result<T> {
-        let answer = self
-            .apart(move |registrar, caller| {
-                registrar.query(caller, name, parts.parameters, &parts.scope)
-            })
-            .await?;
-        serde_json::from_value(answer).map_err(Error::storage)
+    #[test]
+    fn only_a_bearer_token_is_read_whatever_the_case_of_its_scheme() {
+        for (authorization, token) in [
+            ("Bearer secret", "secret"),
+            ("bearer secret", "secret"),
+            ("Basic secret", ""),
+            ("secret", ""),
+        ] {
+            let metadata = metadata("authorization", authorization);
+            assert_eq!(Headers::read(&metadata).token, token);
+        }
+    }
+
+    #[test]
+    fn a_position_that_is_no_number_counts_as_left_out() {
+        let given = metadata(shiqu_proto::MIN_POSITION, "41");
+        assert_eq!(Headers::read(&given).min_position, 41);
+
+        let unreadable = metadata(shiqu_proto::MIN_POSITION, "latest");
+        assert_eq!(Headers::read(&unreadable).min_position, 0);
     }
 }

@@ -1,37 +1,47 @@
-//! The gRPC services. Each RPC turns its request into the registrar's, and holds no rule of its own.
+//! The gRPC services. Each RPC turns its request into the registrar's, and has no rule of its own.
+//!
+//! To add a command or a query, give it a line in its service's file under `services/`.
+
+#![warn(missing_docs)]
 
 mod call;
+mod replies;
 mod services;
 mod status;
-mod streams;
+mod uploads;
+pub mod wire;
 
 use shiqu_domain::{Error, Result, limits};
 use shiqu_proto::v1;
 use shiqu_registrar::Registrar;
 use tonic::service::Routes;
+use tonic_health::ServingStatus;
+use tonic_health::server::HealthReporter;
 
-#[derive(Clone)]
-struct Door(Registrar);
+use crate::call::Handler;
+
+/// The health service's name for the server as a whole.
+const WHOLE_SERVER: &str = "";
 
 /// Every service, with health and reflection.
+///
+/// It must be called inside a tokio runtime: a task reports each service as serving until the
+/// registrar ends. It fails only if the descriptors that were built into the program are damaged.
 pub fn router(registrar: &Registrar) -> Result<axum::Router> {
-    let (door, (reporter, health)) = (
-        Door(registrar.clone()),
-        tonic_health::server::health_reporter(),
-    );
-    let reflection = || {
-        let described = tonic_reflection::server::Builder::configure()
-            .register_encoded_file_descriptor_set(shiqu_proto::DESCRIPTOR);
-        described.register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
-    };
+    let (reporter, health) = tonic_health::server::health_reporter();
     let mut routes = Routes::new(health)
         .add_service(reflection().build_v1().map_err(Error::storage)?)
         .add_service(reflection().build_v1alpha().map_err(Error::storage)?);
-    let mut names = vec![""];
+    let mut service_names = vec![WHOLE_SERVER];
+    let handler = Handler {
+        registrar: registrar.clone(),
+    };
+
     macro_rules! serve {
         ($($module:ident::$server:ident),+) => {$(
-            routes = routes.add_service(v1::$module::$server::new(door.clone()).max_decoding_message_size(limits::MESSAGE_BYTES));
-            names.push(v1::$module::SERVICE_NAME);
+            let server = v1::$module::$server::new(handler.clone());
+            routes = routes.add_service(server.max_decoding_message_size(limits::MESSAGE_BYTES));
+            service_names.push(v1::$module::SERVICE_NAME);
         )+};
     }
     serve!(
@@ -47,18 +57,27 @@ pub fn router(registrar: &Registrar) -> Result<axum::Router> {
         work_query_service_server::WorkQueryServiceServer,
         audit_service_server::AuditServiceServer
     );
-    tokio::spawn(async move {
-        for name in &names {
-            reporter
-                .set_service_status(name, tonic_health::ServingStatus::Serving)
-                .await;
-        }
-        door.0.ending().await;
-        for name in &names {
-            reporter
-                .set_service_status(name, tonic_health::ServingStatus::NotServing)
-                .await;
-        }
-    });
+
+    tokio::spawn(report_health(reporter, service_names, registrar.clone()));
     Ok(routes.into_axum_router())
+}
+
+fn reflection() -> tonic_reflection::server::Builder<'static> {
+    tonic_reflection::server::Builder::configure()
+        .register_encoded_file_descriptor_set(shiqu_proto::DESCRIPTOR)
+        .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+}
+
+async fn report_health(reporter: HealthReporter, services: Vec<&str>, registrar: Registrar) {
+    for service in &services {
+        reporter
+            .set_service_status(service, ServingStatus::Serving)
+            .await;
+    }
+    registrar.ending().await;
+    for service in &services {
+        reporter
+            .set_service_status(service, ServingStatus::NotServing)
+            .await;
+    }
 }

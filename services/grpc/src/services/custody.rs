@@ -1,0 +1,28 @@
+//! `CustodyService`: places, moves, stocktakes and deaccessions.
+
+use shiqu_domain::custody::deaccession::{
+    ApproveDeaccession, DeclineDeaccession, ProposeDeaccession,
+};
+use shiqu_domain::custody::moves::{AddPlace, MoveObjects};
+use shiqu_domain::custody::stocktake::{
+    CloseStocktake, CountObjects, OpenStocktake, SignStocktake,
+};
+
+use super::service;
+
+service! {
+    custody_service_server::CustodyService;
+    commands {
+        add_place: AddPlace as AddPlaceRequest { place }
+        move_objects: MoveObjects as MoveObjectsRequest { numbers, to, handler }
+        open_stocktake: OpenStocktake as OpenStocktakeRequest { id, place }
+        count_objects: CountObjects as CountObjectsRequest { id, place, numbers }
+        close_stocktake: CloseStocktake as CloseStocktakeRequest { id }
+        sign_stocktake: SignStocktake as SignStocktakeRequest { id }
+        propose_deaccession: ProposeDeaccession as ProposeDeaccessionRequest {
+            number, disposal, grounds,
+        }
+        approve_deaccession: ApproveDeaccession as ApproveDeaccessionRequest { number, document }
+        decline_deaccession: DeclineDeaccession as DeclineDeaccessionRequest { number }
+    }
+}

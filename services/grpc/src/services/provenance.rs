@@ -1,0 +1,17 @@
+//! `ProvenanceService`: provenance and acquisition.
+
+use shiqu_domain::provenance::{AddProvenance, RecordAcquisition};
+
+use super::service;
+
+service! {
+    provenance_service_server::ProvenanceService;
+    commands {
+        add_provenance: AddProvenance as AddProvenanceRequest {
+            number, text, holder, from, to, transfer, source, certainty,
+        }
+        record_acquisition: RecordAcquisition as RecordAcquisitionRequest {
+            number, from, mode, date, note,
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! `WorkQueryService`: questions about conservation, loans and custody.
+
+use shiqu_domain::Result;
+use shiqu_projections::queries::conservation::{
+    AssessmentRow, BacklogRow, ListAssessments, ListBacklog, ListTreatments, ListWork,
+    TreatmentRow, WorkRow,
+};
+use shiqu_projections::queries::custody::{
+    DeaccessionRow, GetStocktake, ListContents, ListDeaccessions, ListPlaces, ListStocktakes,
+    LocateObject, PlaceRow, StocktakeRow, StrayRow, Whereabouts,
+};
+use shiqu_projections::queries::loans::{
+    CheckLoan, GetLoan, ListLoans, LoanCheck, LoanDetails, LoanItem, LoanRow,
+};
+use shiqu_proto::v1;
+use shiqu_registrar::export::ExportCalendar;
+
+use super::service;
+use crate::call::Call;
+use crate::replies::{Replies, send_file};
+use crate::wire::{RpcForm, pages, requests, rows};
+
+service! {
+    work_query_service_server::WorkQueryService;
+    queries {
+        list_work: ListWork as ListWorkRequest { priority, assignee, grade, list }
+        list_assessments: ListAssessments as ListAssessmentsRequest { number }
+        list_treatments: ListTreatments as ListTreatmentsRequest { number }
+        list_backlog: ListBacklog as ListBacklogRequest {}
+        list_loans: ListLoans as ListLoansRequest { active, due_soon, overdue, status }
+        get_loan: GetLoan as GetLoanRequest { id }
+        check_loan: CheckLoan as CheckLoanRequest { borrower, borrower_kind, from, to, numbers }
+        list_places: ListPlaces as ListPlacesRequest {}
+        list_contents: ListContents as ListContentsRequest { place }
+        locate_object: LocateObject as LocateObjectRequest { number, on }
+        list_stocktakes: ListStocktakes as ListStocktakesRequest {}
+        get_stocktake: GetStocktake as GetStocktakeRequest { id }
+        list_deaccessions: ListDeaccessions as ListDeaccessionsRequest {}
+    }
+    functions {
+        export_calendar(v1::ExportCalendarRequest) -> Replies<v1::FilePart> as ExportCalendarStream;
+    }
+}
+
+requests! {
+    ExportCalendar as ExportCalendarRequest with scope {}
+}
+
+rows! {
+    WorkRow {
+        number, title, priority, why, grade, completeness, assessed_on, next_check, assignee,
+        treatment, promised_to,
+    }
+    BacklogRow { day, urgent, repair }
+    LoanRow {
+        id, status, borrower, from, to, dates, object_count, overdue, days_left, inward, history,
+        details, objects, attachments,
+    }
+    LoanDetails {
+        borrower_kind, purpose, insurance_value, currency, courier, display_conditions,
+        requested_by, approved_by, agreement, decision, authority, document, dispatched,
+        condition_at_dispatch,
+    }
+    LoanItem { number, title, returned, condition_at_return }
+    LoanCheck { ok, problems, warnings }
+    PlaceRow { place }
+    Whereabouts { number, on, location, since, handler, loan, exhibition, lost, standing }
+    StocktakeRow { id, place, stage, opened, taken_by, signed_by, found, misplaced, missing }
+    StrayRow { number, title, location, seen_at }
+    DeaccessionRow { number, title, disposal, grounds, proposed_by }
+}
+
+pages! {
+    WorkPage of WorkRow
+    AssessmentPage of AssessmentRow
+    TreatmentPage of TreatmentRow
+    BacklogPage of BacklogRow
+    LoanPage of LoanRow
+    PlacePage of PlaceRow
+    StocktakePage of StocktakeRow
+    DeaccessionPage of DeaccessionRow
+}
+
+async fn export_calendar(
+    call: Call,
+    message: v1::ExportCalendarRequest,
+) -> Result<Replies<v1::FilePart>> {
+    let (request, scope) = ExportCalendar::from_message(message);
+    let download = call
+        .run_blocking(move |registrar, caller| registrar.export_calendar(caller, &request, &scope))
+        .await?;
+    Ok(send_file(call, download))
+}
