@@ -1,198 +1,172 @@
-//! Files to and from the server.
+//! Reads and writes the files that a user names.
 
-use std::io::{IsTerminal, Read, Write};
+use std::fs::{File, Permissions};
+use std::io::{self, ErrorKind, Read};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use clap::ArgMatches;
-use prost::Message;
-use serde_json::json;
-use shiqu_domain::{Code, t};
-use shiqu_proto::v1;
-use shiqu_registrar::audit::receipt;
-use shiqu_registrar::backup;
+use shiqu_domain::{Lang, Text};
+use tempfile::NamedTempFile;
 
-use crate::arguments::{self, given};
-use crate::catalogue::Entry;
-use crate::client::{Answers, Client};
-use crate::failure::{Failure, Outcome, USAGE};
-use crate::output::Output;
+use crate::failure::{Exit, Failure, Outcome};
 
+/// Where the server keeps its data, and where a client looks for its token, unless told otherwise.
+pub const DEFAULT_DATA_FOLDER: &str = "shiqu-data";
+/// Some editors put this at the start of a file in UTF-8.
+pub const BYTE_ORDER_MARK: char = '\u{FEFF}';
 const PART_BYTES: u64 = 256 << 10;
 
-/// A file that takes its name only once it is whole.
-pub struct Pending {
-    pub file: tempfile::NamedTempFile,
+/// The whole of a file in UTF-8.
+pub fn read_text(path: &Path) -> Outcome<String> {
+    std::fs::read_to_string(path).map_err(|cause| Failure::file(path, &cause))
+}
+
+/// Who may read and write a new file.
+#[derive(Clone, Copy)]
+pub enum Access {
+    /// Whoever the umask allows.
+    Usual = 0o666,
+    OwnerOnly = 0o600,
+}
+
+/// A file that takes its name only once it is whole. Dropped before that, it leaves nothing.
+pub struct PendingFile {
+    temporary: NamedTempFile,
     path: PathBuf,
 }
 
-impl Pending {
-    /// A `secret` one is readable by its owner only.
-    pub fn new(path: &Path, secret: bool) -> Outcome<Self> {
-        let folder = path
-            .parent()
-            .filter(|folder| !folder.as_os_str().is_empty())
-            .unwrap_or(".".as_ref());
-        let mode = std::os::unix::fs::PermissionsExt::from_mode(if secret { 0o600 } else { 0o666 });
-        let file = tempfile::Builder::new()
-            .permissions(mode)
+impl PendingFile {
+    /// Fails if no file can be made in the folder of `path`.
+    pub fn new(path: &Path, access: Access) -> Outcome<Self> {
+        let folder = match path.parent() {
+            Some(folder) if folder != Path::new("") => folder,
+            _ => Path::new("."),
+        };
+        let temporary = tempfile::Builder::new()
+            .permissions(Permissions::from_mode(access as u32))
             .tempfile_in(folder)
-            .map_err(|cause| Failure::file(path, cause.kind()))?;
+            // The error itself names the temporary file, which would only puzzle the user.
+            .map_err(|cause| Failure::file(path, &io::Error::from(cause.kind())))?;
         Ok(Self {
-            file,
+            temporary,
             path: path.into(),
         })
     }
 
+    /// What to write to.
+    pub fn file(&self) -> &File {
+        self.temporary.as_file()
+    }
+
+    /// Where it can be read until it is finished.
+    pub fn temporary_path(&self) -> &Path {
+        self.temporary.path()
+    }
+
+    /// Makes it durable and gives it its name, in place of any file that had it.
     pub fn finish(self) -> Outcome {
-        self.file.as_file().sync_all()?;
-        self.file
-            .persist(&self.path)
-            .map(drop)
-            .map_err(|cause| Failure::file(&self.path, cause.error))
-    }
-}
-
-/// The file in parts, of which there is at least one. It is read as the parts are sent. A file that
-/// fails halfway ends the process, so that the server never takes half of it for the whole.
-pub fn parts(path: &Path) -> Outcome<impl Iterator<Item = Vec<u8>> + Send + use<>> {
-    let is_folder = std::fs::metadata(path)
-        .map_err(|cause| Failure::file(path, cause))?
-        .is_dir();
-    let open = |path: &Path| std::fs::File::open(path).map_err(|cause| Failure::file(path, cause));
-    (!is_folder)
-        .then(|| open(path))
-        .ok_or_else(|| Failure::file(path, std::io::ErrorKind::IsADirectory))??;
-    let (path, mut file) = (path.to_owned(), None);
-    Ok(std::iter::from_fn(move || {
-        let (is_first, mut data) = (file.is_none(), Vec::new());
-        let read = file
-            .get_or_insert_with(|| std::fs::File::open(&path))
-            .as_mut()
-            .map_err(|cause| cause.kind().into())
-            .and_then(|file| file.take(PART_BYTES).read_to_end(&mut data));
-        if let Err(cause) = read {
-            eprintln!("{}: {cause}", path.display());
-            std::process::exit(crate::failure::REFUSED.into());
+        self.file().sync_all()?;
+        match self.temporary.persist(&self.path) {
+            Ok(_) => Ok(()),
+            Err(cause) => Err(Failure::file(&self.path, &cause.error)),
         }
-        (is_first || !data.is_empty()).then_some(data)
-    }))
-}
-
-pub async fn attach(entry: &Entry, matches: &ArgMatches, output: &Output) -> Outcome {
-    let request = arguments::request(entry, matches);
-    let parts = parts(request["name"].as_str().unwrap_or_default().as_ref())?;
-    let messages = parts.map(|data| v1::AttachFileRequest {
-        data,
-        ..Default::default()
-    });
-    let more = futures::stream::iter(
-        messages
-            .chain([v1::AttachFileRequest {
-                end: true,
-                ..Default::default()
-            }])
-            .map(|message| message.encode_to_vec()),
-    );
-    let receipt = Client::connect(matches, output.lang)
-        .await?
-        .stream(entry.rpc, &request, more)
-        .await?
-        .only()
-        .await?;
-    crate::remote::receipt(&receipt, output)
-}
-
-pub async fn receive(mut answers: Answers<'_>, out: &mut dyn Write) -> Outcome<v1::FileInfo> {
-    let mut info = None;
-    while let Some(part) = answers.typed::<v1::FilePart>().await? {
-        out.write_all(&part.data)?;
-        info = info.or(part.info);
     }
-    out.flush()?;
-    Ok(info.unwrap_or_default())
 }
 
-pub fn read_text(matches: &ArgMatches, name: &str) -> Outcome<Option<String>> {
-    given::<PathBuf>(matches, name)
-        .map(|file| std::fs::read_to_string(&file).map_err(|cause| Failure::file(&file, cause)))
-        .transpose()
+/// A file in parts, of which there is at least one. It is read as the parts are sent.
+///
+/// A file that fails halfway ends the process, so that the server never takes half of it for the
+/// whole.
+pub struct FileParts {
+    path: PathBuf,
+    lang: Lang,
+    /// Opened for the first part, so that an import of many files holds one open at a time.
+    file: Option<File>,
 }
 
-pub async fn download(entry: &Entry, matches: &ArgMatches, output: &Output) -> Outcome {
-    let (mut request, path) = (
-        arguments::request(entry, matches),
-        given::<PathBuf>(matches, "output").filter(|path| path != Path::new("-")),
-    );
-    if let Some(checkpoint) = read_text(matches, "since")? {
-        let size = receipt::size_of(&checkpoint);
-        if size == 0 {
-            let message = output.lang.pick(
-                "--since: the file is not a checkpoint",
-                "--since：该文件不是检查点",
-            );
-            return Err(Failure::new(USAGE, Code::InvalidInput.as_str(), message));
+impl FileParts {
+    /// Fails unless `path` is a file that can be opened.
+    pub fn new(path: &Path, lang: Lang) -> Outcome<Self> {
+        check_readable(path).map_err(|cause| Failure::file(path, &cause))?;
+        Ok(Self {
+            path: path.into(),
+            lang,
+            file: None,
+        })
+    }
+
+    fn read_part(&mut self) -> io::Result<Vec<u8>> {
+        let file = match &mut self.file {
+            Some(file) => file,
+            None => self.file.insert(File::open(&self.path)?),
+        };
+        let mut part = Vec::new();
+        file.take(PART_BYTES).read_to_end(&mut part)?;
+        Ok(part)
+    }
+}
+
+fn check_readable(path: &Path) -> io::Result<()> {
+    if std::fs::metadata(path)?.is_dir() {
+        return Err(ErrorKind::IsADirectory.into());
+    }
+    File::open(path).map(drop)
+}
+
+impl Iterator for FileParts {
+    type Item = Vec<u8>;
+
+    fn next(&mut self) -> Option<Vec<u8>> {
+        let is_first = self.file.is_none();
+        match self.read_part() {
+            Ok(part) if part.is_empty() && !is_first => None,
+            Ok(part) => Some(part),
+            Err(cause) => {
+                let message = Text::from(&cause).at(&self.path.display().to_string());
+                eprintln!("{}", message.get(self.lang));
+                std::process::exit(Exit::Refused as i32)
+            }
         }
-        request["since_size"] = json!(size);
     }
-    let is_binary = ["ExportTemplate", "ExportReport", "GetAttachment", "Backup"]
-        .contains(&entry.rpc)
-        || request["format"] == "xlsx"
-        || request["format"] == "ledger";
-    if path.is_none() && is_binary && std::io::stdout().is_terminal() {
-        return Err(Failure::new(
-            USAGE,
-            Code::InvalidInput.as_str(),
-            output.lang.pick(
-                "this is not text; name a file with -o",
-                "输出的不是文本；请用 -o 指定文件",
-            ),
-        ));
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn a_pending_file_replaces_the_old_one_only_once_it_is_finished() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("backup.tar");
+        std::fs::write(&path, "old").unwrap();
+
+        let pending = PendingFile::new(&path, Access::OwnerOnly).unwrap();
+        pending.file().write_all(b"new").unwrap();
+        assert_eq!(read_text(&path).unwrap(), "old");
+
+        pending.finish().unwrap();
+        assert_eq!(read_text(&path).unwrap(), "new");
+        assert_eq!(path.metadata().unwrap().permissions().mode() & 0o777, 0o600);
     }
-    // A device or a pipe is written as it is, and never replaced.
-    let device = path.as_ref().filter(|path| {
-        path.metadata()
-            .is_ok_and(|found| !found.is_file() && !found.is_dir())
-    });
-    let mut pending = path
-        .as_ref()
-        .filter(|_| device.is_none())
-        .map(|path| Pending::new(path, entry.rpc == "Backup"))
-        .transpose()?;
-    let mut client = Client::connect(matches, output.lang).await?;
-    let answers = client.open(entry.rpc, &request).await?;
-    let info = match (&mut pending, device) {
-        (Some(pending), _) => receive(answers, &mut pending.file).await?,
-        (_, Some(device)) => receive(answers, &mut std::fs::File::create(device)?).await?,
-        _ => receive(answers, &mut std::io::stdout()).await?,
-    };
-    if !info.lost.is_empty() {
-        let terms = info.lost.join(", ");
-        output.remark(
-            t!(
-                "The format has no place for: {terms}",
-                "该格式无法容纳以下字段：{terms}"
-            )
-            .get(output.lang),
-        );
+
+    #[test]
+    fn an_empty_file_has_one_part_and_a_long_one_several() {
+        let sizes_of_parts = |bytes: u64| -> Vec<_> {
+            let file = NamedTempFile::new().unwrap();
+            file.as_file().set_len(bytes).unwrap();
+            let parts = FileParts::new(file.path(), Lang::En).unwrap();
+            parts.map(|part| part.len() as u64).collect()
+        };
+        assert_eq!(sizes_of_parts(0), [0]);
+        assert_eq!(sizes_of_parts(PART_BYTES), [PART_BYTES]);
+        assert_eq!(sizes_of_parts(PART_BYTES + 1), [PART_BYTES, 1]);
     }
-    let (Some(pending), Some(path)) = (pending, path) else {
-        return Ok(());
-    };
-    let mut summary = if entry.rpc == "Backup" {
-        serde_json::to_value(backup::verify(pending.file.path())?)?
-    } else {
-        json!({ "lost": info.lost })
-    };
-    pending.finish()?;
-    let (file, size) = (path.display().to_string(), info.size);
-    (summary["file"], summary["size"]) = (json!(file), json!(size));
-    output.one::<backup::Contents>(&summary)?;
-    if output.json {
-        Ok(())
-    } else {
-        output.say(&t!(
-            "Wrote {file} ({size} bytes).",
-            "已写入 {file}（{size} 字节）。"
-        ))
+
+    #[test]
+    fn a_folder_is_refused_before_anything_is_sent() {
+        let folder = tempfile::tempdir().unwrap();
+        assert!(FileParts::new(folder.path(), Lang::En).is_err());
     }
 }

@@ -1,0 +1,65 @@
+//! The rows that are shown as tables.
+
+use shiqu_projections::queries::audit::{HistoryRow, ImportRow};
+use shiqu_projections::queries::catalogue::{FacetRow, FindingRow, ObjectRow};
+use shiqu_projections::queries::conservation::{AssessmentRow, BacklogRow, TreatmentRow, WorkRow};
+use shiqu_projections::queries::custody::{DeaccessionRow, PlaceRow, StocktakeRow, StrayRow};
+use shiqu_projections::queries::describe::Difference;
+use shiqu_projections::queries::exhibitions::{ExhibitRow, ExhibitionRow, ExposureRow, ShowingRow};
+use shiqu_projections::queries::loans::{LoanItem, LoanRow, Note};
+use shiqu_projections::queries::record::{
+    AttachmentRow, BookingRow, ProvenanceRow, RelationRow, TimelineRow,
+};
+use shiqu_projections::queries::settings::{ProfileRow, SettingRow, TermRow, UserRow};
+use shiqu_projections::view::{ColumnOf, Row};
+use shiqu_registrar::import::{ColumnRow, RowNote};
+
+/// A row that can be shown in a table.
+pub trait Tabular: Row {
+    /// The columns that are read to be acted on, and so are never cut short.
+    const WHOLE: &[ColumnOf<Self>] = &[];
+}
+
+/// Each row, with its [`Tabular::WHOLE`] columns.
+macro_rules! tabular {
+    ($($row:ident { $($column:ident),* })+) => {$(
+        impl Tabular for $row {
+            const WHOLE: &[ColumnOf<Self>] = &[$(Self::$column),*];
+        }
+    )+};
+}
+
+tabular! {
+    AssessmentRow {}
+    AttachmentRow { name, sha256 }
+    BacklogRow {}
+    BookingRow { id }
+    ColumnRow {}
+    DeaccessionRow { number }
+    Difference { number }
+    ExhibitRow { number }
+    ExhibitionRow { id }
+    ExposureRow { number }
+    FacetRow {}
+    FindingRow { number, message }
+    HistoryRow {}
+    ImportRow {}
+    LoanItem { number }
+    LoanRow { id }
+    Note { message }
+    ObjectRow { number }
+    PlaceRow { place }
+    ProfileRow { name }
+    ProvenanceRow {}
+    RelationRow { number }
+    RowNote { message }
+    SettingRow { name, meaning }
+    ShowingRow { id }
+    StocktakeRow { id, place }
+    StrayRow { number }
+    TermRow { name }
+    TimelineRow {}
+    TreatmentRow { number }
+    UserRow { name }
+    WorkRow { number, why }
+}
