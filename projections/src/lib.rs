@@ -11,6 +11,7 @@ mod objects;
 pub mod past;
 pub mod queries;
 mod register;
+mod released;
 pub mod search;
 mod settings;
 mod state;

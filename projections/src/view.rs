@@ -1,9 +1,10 @@
 //! What a query answers with. [`view!`](crate::view!) declares a row once: its JSON keys, and the
 //! labelled columns that the command line and the console show.
 
-use serde_json::Value;
-use shiqu_domain::vocabulary::{Choice, label_of};
 use shiqu_domain::{Label, Lang};
+
+#[allow(deprecated)]
+pub use crate::released::{Column, View, camel_case};
 
 /// One labelled field of the row `R`. `WorkRow::priority` is the column of the field `priority`.
 pub struct ColumnOf<R> {
@@ -14,6 +15,7 @@ pub struct ColumnOf<R> {
 }
 
 impl<R> ColumnOf<R> {
+    /// For [`view!`](crate::view!) alone.
     #[doc(hidden)]
     pub const fn new(name: &'static str, label: Label, words: fn(&R, Lang) -> String) -> Self {
         Self { label, name, words }
@@ -46,52 +48,6 @@ pub trait Row: serde::Serialize + Sized + 'static {
     fn columns() -> &'static [ColumnOf<Self>];
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Column {
-    /// In snake case; the JSON key is the same in camel case.
-    pub name: &'static str,
-    pub label: Label,
-    /// The words that its values are codes of.
-    pub choices: &'static [Choice],
-}
-
-pub trait View: serde::Serialize {
-    const COLUMNS: &'static [Column];
-}
-
-pub fn camel_case(name: &str) -> String {
-    let mut words = name.split('_');
-    let first = words.next().unwrap_or_default().to_owned();
-    words.fold(first, |name, word| {
-        name + &word[..1].to_uppercase() + &word[1..]
-    })
-}
-
-impl Column {
-    pub fn key(&self) -> String {
-        camel_case(self.name.trim_start_matches("r#"))
-    }
-
-    /// This column of a row, in words.
-    pub fn text(&self, row: &Value, lang: Lang) -> String {
-        self.words(&row[self.key()], lang)
-    }
-
-    fn words(&self, value: &Value, lang: Lang) -> String {
-        match value {
-            Value::Null | Value::Bool(false) => String::new(),
-            Value::Bool(true) => lang.pick("yes", "是").into(),
-            Value::String(text) => label_of(self.choices, text, lang).to_owned(),
-            Value::Array(items) => items
-                .iter()
-                .map(|item| self.words(item, lang))
-                .collect::<Vec<_>>()
-                .join(lang.pick("; ", "；")),
-            other => other.to_string(),
-        }
-    }
-}
-
 /// Declares rows.
 ///
 /// ```text
@@ -105,18 +61,22 @@ impl Column {
 /// ```
 ///
 /// A field with labels is a column, and one without is for programs only.
-/// `in` names the [`Choice`]s of which a text is a code.
+/// `in` names the [`Choice`](shiqu_domain::vocabulary::Choice)s of which a text is a code.
 /// Each declaration gives:
 ///
 /// - the struct `PlaceRow`, whose JSON keys are its fields in camel case;
-/// - the [`ColumnOf`] `PlaceRow::place`, so that a door can name a column and have the compiler check it;
+/// - the [`ColumnOf`] `PlaceRow::place`, so that a door can name a column and have the compiler
+///   check it (that of a field named `default` is `default_value`);
 /// - [`Row`].
 #[macro_export]
 macro_rules! view {
     ($(
         $(#[$doc:meta])*
         $name:ident {
-            $($(#[$about:meta])* $field:ident: $type:ty $(=> $en:literal, $zh:literal $(in $words:expr)?)?;)+
+            $(
+                $(#[$about:meta])*
+                $field:ident: $type:ty $(=> $en:literal, $zh:literal $(in $words:expr)?)?;
+            )+
         }
     )+) => {$(
         $(#[$doc])*
@@ -129,15 +89,14 @@ macro_rules! view {
         // Each constant is spelled as its field is, so that renaming one renames the other.
         #[allow(non_upper_case_globals)]
         impl $name {$($(
-            #[doc = $en]
-            pub const $field: $crate::view::ColumnOf<Self> = $crate::view::ColumnOf::new(
+            $crate::view!(@constant $field, $en, $crate::view::ColumnOf::new(
                 stringify!($field),
                 shiqu_domain::Label($en, $zh),
                 |row, lang| {
                     let choices = $crate::view!(@words $($words)?);
                     shiqu_domain::words::InWords::in_words(&row.$field, choices, lang)
                 },
-            );
+            ));
         )?)+}
 
         impl $crate::view::Row for $name {
@@ -146,6 +105,7 @@ macro_rules! view {
             }
         }
 
+        #[allow(deprecated)]
         impl $crate::view::View for $name {
             const COLUMNS: &'static [$crate::view::Column] = &[$($($crate::view::Column {
                 name: stringify!($field),
@@ -155,9 +115,56 @@ macro_rules! view {
         }
     )+};
 
+    // A constant named `default` would hide `Default::default`.
+    (@constant default, $doc:literal, $column:expr) => {
+        $crate::view!(@constant default_value, $doc, $column);
+    };
+    (@constant $field:ident, $doc:literal, $column:expr) => {
+        #[doc = $doc]
+        pub const $field: $crate::view::ColumnOf<Self> = $column;
+    };
+
     // The label is passed only so that the repetition runs for the fields that have one.
+    (@column default $label:literal) => { Self::default_value };
     (@column $field:ident $label:literal) => { Self::$field };
 
     (@words) => { &[] };
     (@words $words:expr) => { $words };
+}
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::catalogue::Grade;
+
+    use super::*;
+
+    view! {
+        /// A row with each kind of field.
+        Sample {
+            /// For programs only.
+            object_id: u64;
+            grade: String => "Grade", "级别" in Grade::CHOICES;
+            default: u64 => "Default", "默认值";
+        }
+    }
+
+    #[test]
+    fn the_columns_are_the_labelled_fields_in_order() {
+        assert!(Sample::columns() == [Sample::grade, Sample::default_value]);
+    }
+
+    #[test]
+    fn a_code_reads_as_its_label() {
+        let row = Sample {
+            grade: "one".into(),
+            ..Sample::default()
+        };
+        assert_eq!(Sample::grade.text(&row, Lang::Zh), "一级文物");
+    }
+
+    #[test]
+    fn json_has_every_field_in_camel_case() {
+        let json = serde_json::to_string(&Sample::default()).unwrap();
+        assert_eq!(json, r#"{"objectId":0,"grade":"","default":0}"#);
+    }
 }

@@ -1,5 +1,6 @@
 //! History: the filtered log, the difference between two moments, and imports.
 
+use shiqu_domain::access::Operation;
 use shiqu_domain::catalogue::{Standing, typed};
 use shiqu_domain::{
     Change, Day, Error, Event, Field, Lang, Lookup, Moment, ObjectId, Position, Result, fold, form,
@@ -207,6 +208,7 @@ impl Context<'_> {
 }
 
 impl Query for ListHistory {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<HistoryRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -287,6 +289,7 @@ fn said(context: &Context<'_>, id: ObjectId, position: Position) -> Result<Vec<F
 }
 
 impl Query for ListDifferences {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<Difference>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -362,6 +365,7 @@ impl Query for ListDifferences {
 }
 
 impl Query for ListImports {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<ImportRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {

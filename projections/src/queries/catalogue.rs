@@ -200,6 +200,7 @@ impl<'a> Context<'a> {
 }
 
 impl Query for ListObjects {
+    const OPERATION: Operation = Operation::ReadCatalogue;
     type Answer = Page<ObjectRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -224,6 +225,7 @@ impl Query for ListObjects {
 }
 
 impl Query for CountFacets {
+    const OPERATION: Operation = Operation::ReadCatalogue;
     type Answer = Page<FacetRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -305,6 +307,7 @@ impl Query for CountFacets {
 }
 
 impl Query for CheckRecords {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<FindingRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {

@@ -1,5 +1,6 @@
 //! The conservator's questions: what to treat first, and what was found and done.
 
+use shiqu_domain::access::Operation;
 use shiqu_domain::booking;
 use shiqu_domain::catalogue::Grade;
 use shiqu_domain::condition::{Completeness, DamageLevel, Priority};
@@ -220,6 +221,7 @@ fn work_row(context: &Context<'_>, object: Object) -> Result<WorkRow> {
 }
 
 impl Query for ListWork {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<WorkRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -290,6 +292,7 @@ impl Query for ListWork {
 }
 
 impl Query for ListAssessments {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<AssessmentRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -306,6 +309,7 @@ impl Query for ListAssessments {
 }
 
 impl Query for ListTreatments {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<TreatmentRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -336,6 +340,7 @@ impl Query for ListTreatments {
 }
 
 impl Query for ListBacklog {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<BacklogRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {

@@ -1,5 +1,6 @@
 //! Places, whereabouts, stocktakes and pending deaccessions.
 
+use shiqu_domain::access::Operation;
 use shiqu_domain::booking::{is_out, overlap};
 use shiqu_domain::catalogue::Standing;
 use shiqu_domain::custody::deaccession::Disposal;
@@ -82,6 +83,7 @@ view! {
 }
 
 impl Query for ListPlaces {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<PlaceRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -90,6 +92,7 @@ impl Query for ListPlaces {
 }
 
 impl Query for ListContents {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<ObjectRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -109,6 +112,7 @@ impl Query for ListContents {
 }
 
 impl Query for LocateObject {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Whereabouts;
 
     fn answer(&self, context: &Context<'_>) -> Result<Whereabouts> {
@@ -209,6 +213,7 @@ fn stocktake_row(stocktake: Stocktake) -> StocktakeRow {
 }
 
 impl Query for ListStocktakes {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<StocktakeRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -219,6 +224,7 @@ impl Query for ListStocktakes {
 }
 
 impl Query for GetStocktake {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = StocktakeRow;
 
     fn answer(&self, context: &Context<'_>) -> Result<StocktakeRow> {
@@ -251,6 +257,7 @@ impl Query for GetStocktake {
 }
 
 impl Query for ListDeaccessions {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<DeaccessionRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {

@@ -1,5 +1,6 @@
 //! Exhibition history, by object and by exhibition, and days on show.
 
+use shiqu_domain::access::Operation;
 use shiqu_domain::entry::{Body, Entry, Kind};
 use shiqu_domain::exhibition::{Details, Exhibition};
 use shiqu_domain::time::{Period, day_text};
@@ -162,6 +163,7 @@ fn exhibition_row(context: &Context<'_>, exhibition: Exhibition) -> Result<Exhib
 }
 
 impl Query for ListShowings {
+    const OPERATION: Operation = Operation::ReadCatalogue;
     type Answer = Page<ShowingRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -183,6 +185,7 @@ impl Query for ListShowings {
 }
 
 impl Query for ListExhibitions {
+    const OPERATION: Operation = Operation::ReadCatalogue;
     type Answer = Page<ExhibitionRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -198,6 +201,7 @@ impl Query for ListExhibitions {
 }
 
 impl Query for GetExhibition {
+    const OPERATION: Operation = Operation::ReadCatalogue;
     type Answer = ExhibitionRow;
 
     fn answer(&self, context: &Context<'_>) -> Result<ExhibitionRow> {
@@ -232,6 +236,7 @@ impl Query for GetExhibition {
 }
 
 impl Query for ListExposure {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<ExposureRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {

@@ -1,5 +1,6 @@
 //! Loans: the lists, one in full, and the what-if check.
 
+use shiqu_domain::access::Operation;
 use shiqu_domain::command::Meta;
 use shiqu_domain::loan::{Authority, BorrowerKind, Loan, RequestLoan, Ruling, Status};
 use shiqu_domain::{Command, Day, Decision, Lang, Lookup, Moment, Problem, Result, form, policy};
@@ -119,6 +120,7 @@ fn loan_row(loan: &Loan, today: Day) -> LoanRow {
 }
 
 impl Query for ListLoans {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<LoanRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -144,6 +146,7 @@ impl Query for ListLoans {
 }
 
 impl Query for GetLoan {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = LoanRow;
 
     fn answer(&self, context: &Context<'_>) -> Result<LoanRow> {
@@ -185,6 +188,7 @@ impl Query for GetLoan {
 }
 
 impl Query for CheckLoan {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = LoanCheck;
 
     fn answer(&self, context: &Context<'_>) -> Result<LoanCheck> {

@@ -8,20 +8,19 @@ pub mod describe;
 pub mod exhibitions;
 pub mod loans;
 pub mod record;
-pub mod sections;
 pub mod settings;
 
 use jiff::tz::TimeZone;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 use shiqu_domain::access::Operation;
-use shiqu_domain::form::{Form, Request};
-use shiqu_domain::{Day, Error, Lang, Result, error, limits, refuse};
+use shiqu_domain::form::Request;
+use shiqu_domain::{Day, Lang, Result, limits, refuse};
 
+#[allow(deprecated)]
+pub use crate::released::{ALL, Spec, named, sections};
 use crate::search::Search;
 use crate::table::Key;
-use crate::view::{Column, View};
 use crate::{Log, State, Store};
 
 const DEFAULT_PAGE_ROWS: usize = 200;
@@ -53,31 +52,33 @@ pub struct Context<'a> {
     pub privileged: bool,
 }
 
+/// A question that changes nothing. Its parameters are declared with `form!`.
 pub trait Query: Request + DeserializeOwned {
+    /// The right that it needs. A query that states none is for administrators alone.
+    const OPERATION: Operation = Operation::Administer;
+
+    /// One row, or a [`Page`] of them.
     type Answer: Answer;
 
+    /// Answers from `context`. The caller has checked [`Query::OPERATION`], and has validated the
+    /// request.
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer>;
 
-    /// The number of the one object that it reads, if so. Its past is then quick to replay.
+    /// The number of the one object that it reads, whose past is quick to replay. If it is absent
+    /// or blank, the query may read any.
     fn object(&self) -> Option<&str> {
         None
     }
 }
 
-/// One row, or a [`Page`] of them.
+/// A row that [`view!`](crate::view!) declares, or a [`Page`] of them.
 pub trait Answer: Serialize {
-    const COLUMNS: &'static [Column];
+    /// The columns of its rows, as they are read from JSON.
+    #[deprecated(note = "use `Row::columns`")]
+    #[allow(deprecated)]
+    const COLUMNS: &'static [crate::released::Column];
+    /// Whether it is a [`Page`].
     const PAGED: bool;
-}
-
-impl<T: View> Answer for T {
-    const COLUMNS: &'static [Column] = T::COLUMNS;
-    const PAGED: bool = false;
-}
-
-impl<T: View> Answer for Page<T> {
-    const COLUMNS: &'static [Column] = T::COLUMNS;
-    const PAGED: bool = true;
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -154,60 +155,4 @@ impl Context<'_> {
         rest.all(|(index, row)| page.offer(&index.to_be_bytes(), [row]));
         Ok(page)
     }
-}
-
-/// A query with its type erased, for the doors that serve them all alike.
-pub struct Spec {
-    pub form: Form,
-    pub operation: Operation,
-    pub columns: &'static [Column],
-    pub paged: bool,
-    pub object: fn(&Value) -> Option<String>,
-    pub answer: fn(Value, &Context<'_>) -> Result<Value>,
-}
-
-const fn spec<Q: Query>(operation: Operation) -> Spec {
-    Spec {
-        form: Q::FORM,
-        operation,
-        columns: Q::Answer::COLUMNS,
-        paged: Q::Answer::PAGED,
-        object: |parameters| {
-            Q::deserialize(parameters)
-                .ok()?
-                .object()
-                .filter(|number| !number.trim().is_empty())
-                .map(Into::into)
-        },
-        answer: |parameters, context| {
-            let name = Q::FORM.name;
-            let query: Q = serde_json::from_value(parameters)
-                .map_err(|cause| error!(InvalidInput, "{name}: {cause}", "{name}：{cause}"))?;
-            query.validate()?;
-            serde_json::to_value(query.answer(context)?).map_err(Error::storage)
-        },
-    }
-}
-
-macro_rules! queries {
-    ($($operation:ident: $($query:ty),+;)+) => {
-        pub static ALL: &[Spec] = &[$($(spec::<$query>(Operation::$operation),)+)+];
-    };
-}
-
-queries! {
-    ReadCatalogue: record::GetObject, catalogue::ListObjects, catalogue::CountFacets, exhibitions::ListShowings,
-        exhibitions::ListExhibitions, exhibitions::GetExhibition, settings::ListProfiles, settings::ListTerms;
-    ReadRegister: catalogue::CheckRecords, record::ListProvenance, record::ListTimeline, exhibitions::ListExposure,
-        conservation::ListWork, conservation::ListAssessments, conservation::ListTreatments, conservation::ListBacklog,
-        loans::ListLoans, loans::GetLoan, loans::CheckLoan, custody::ListPlaces, custody::ListContents,
-        custody::LocateObject, custody::ListStocktakes, custody::GetStocktake, custody::ListDeaccessions,
-        settings::ListPolicy, audit::ListImports, audit::ListHistory, audit::ListDifferences;
-    Audit: settings::ListUsers;
-}
-
-pub fn named(name: &str) -> Result<&'static Spec> {
-    ALL.iter()
-        .find(|spec| spec.form.name == name)
-        .ok_or_else(|| error!(NotFound, "there is no query {name}", "没有查询 {name}"))
 }

@@ -1,5 +1,6 @@
 //! One object: its record, provenance and timeline.
 
+use shiqu_domain::access::Operation;
 use shiqu_domain::attachment::{Attachment, AttachmentKind};
 use shiqu_domain::catalogue::summary::{self, Summary};
 use shiqu_domain::catalogue::{Grade, Standing, relations};
@@ -354,6 +355,7 @@ impl State<'_> {
 }
 
 impl Query for GetObject {
+    const OPERATION: Operation = Operation::ReadCatalogue;
     type Answer = Record;
 
     fn answer(&self, context: &Context<'_>) -> Result<Record> {
@@ -368,6 +370,7 @@ impl Query for GetObject {
 }
 
 impl Query for ListProvenance {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<ProvenanceRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -383,6 +386,7 @@ impl Query for ListProvenance {
 }
 
 impl Query for ListTimeline {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<TimelineRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use shiqu_domain::access::{Role, token_id};
+use shiqu_domain::access::{Operation, Role, token_id};
 use shiqu_domain::policy::SETTINGS;
 use shiqu_domain::profile::{self, Obligation, Profile};
 use shiqu_domain::vocabulary::Choice;
@@ -98,6 +98,7 @@ impl State<'_> {
 }
 
 impl Query for ListProfiles {
+    const OPERATION: Operation = Operation::ReadCatalogue;
     type Answer = Page<ProfileRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -112,6 +113,7 @@ impl Query for ListProfiles {
 }
 
 impl Query for ListTerms {
+    const OPERATION: Operation = Operation::ReadCatalogue;
     type Answer = Page<TermRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -158,6 +160,7 @@ impl Query for ListTerms {
 }
 
 impl Query for ListPolicy {
+    const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<SettingRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
@@ -172,6 +175,7 @@ impl Query for ListPolicy {
 }
 
 impl Query for ListUsers {
+    const OPERATION: Operation = Operation::Audit;
     type Answer = Page<UserRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
