@@ -9,6 +9,8 @@ pub mod history;
 mod loans;
 mod objects;
 pub mod past;
+#[cfg(test)]
+mod pinned;
 pub mod queries;
 mod register;
 mod released;

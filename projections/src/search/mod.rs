@@ -191,3 +191,30 @@ impl Search {
         Ok(())
     }
 }
+
+/// The values that the index is given for an object, by field, and the tokens of each text.
+#[cfg(test)]
+pub(crate) fn given_to_index(state: &crate::State<'_>, object: &shiqu_domain::Object) -> String {
+    use tantivy::Document;
+    use tantivy::schema::OwnedValue;
+    use tantivy::tokenizer::{TokenStream, Tokenizer};
+
+    let (schema, fields) = document::schema();
+    let mut documents = document::Writer {
+        fields,
+        dates: HashMap::new(),
+    };
+    let document = documents.document(state, object).unwrap();
+    let mut given = document.to_json(&schema);
+    for value in document.to_named_doc(&schema).0.values().flatten() {
+        if let OwnedValue::Str(text) = value {
+            let mut add = |token: &tantivy::tokenizer::Token| {
+                given += &format!(" {}:{}", token.position, token.text);
+            };
+            tokens::Words::default()
+                .token_stream(text)
+                .process(&mut add);
+        }
+    }
+    given
+}
