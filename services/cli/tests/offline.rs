@@ -18,6 +18,16 @@ fn date_prints_a_line_for_each_text() {
 }
 
 #[test]
+fn chinese_help_lists_operands_in_the_order_in_which_they_are_typed() {
+    let output = Command::new(env!("CARGO_BIN_EXE_shiqu"))
+        .args(["--lang", "zh", "object", "amend", "--help"])
+        .output()
+        .unwrap();
+    let help = String::from_utf8_lossy(&output.stdout);
+    assert!(help.contains("参数:\n  <NUMBER>"), "{help}");
+}
+
+#[test]
 fn help_is_framed_in_chinese_however_it_is_asked_for() {
     for line in ["--lang zh object show --help", "--lang zh help object show"] {
         let output = Command::new(env!("CARGO_BIN_EXE_shiqu"))

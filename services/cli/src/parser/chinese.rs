@@ -44,8 +44,9 @@ fn with_chinese_heading(argument: Arg) -> Arg {
     };
     if argument.get_help_heading().is_some() {
         argument
-    } else if argument.is_positional() {
-        argument.help_heading("参数")
+    } else if let Some(place) = argument.get_index() {
+        // Under a heading of ours, clap would list operands by name and not by place.
+        argument.help_heading("参数").display_order(place)
     } else {
         argument.help_heading("选项")
     }
