@@ -11,7 +11,7 @@ mod status;
 mod uploads;
 pub mod wire;
 
-use shiqu_domain::{Error, Result, limits};
+use shiqu_domain::{Error, Result, error, limits};
 use shiqu_proto::v1;
 use shiqu_registrar::Registrar;
 use tonic::service::Routes;
@@ -30,8 +30,8 @@ const WHOLE_SERVER: &str = "";
 pub fn router(registrar: &Registrar) -> Result<axum::Router> {
     let (reporter, health) = tonic_health::server::health_reporter();
     let mut routes = Routes::new(health)
-        .add_service(reflection().build_v1().map_err(Error::storage)?)
-        .add_service(reflection().build_v1alpha().map_err(Error::storage)?);
+        .add_service(reflection().build_v1().map_err(unreadable)?)
+        .add_service(reflection().build_v1alpha().map_err(unreadable)?);
     let mut service_names = vec![WHOLE_SERVER];
     let handler = Handler {
         registrar: registrar.clone(),
@@ -66,6 +66,14 @@ fn reflection() -> tonic_reflection::server::Builder<'static> {
     tonic_reflection::server::Builder::configure()
         .register_encoded_file_descriptor_set(shiqu_proto::DESCRIPTOR)
         .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+}
+
+fn unreadable(cause: tonic_reflection::server::Error) -> Error {
+    error!(
+        StorageFailed,
+        "the gRPC descriptors in this program cannot be read: {cause}",
+        "无法读取本程序内置的 gRPC 接口描述（{cause}）"
+    )
 }
 
 async fn report_health(reporter: HealthReporter, services: Vec<&str>, registrar: Registrar) {
