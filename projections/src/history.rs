@@ -84,7 +84,7 @@ impl State<'_> {
     }
 
     pub fn events_of(&self, object: ObjectId) -> Result<Vec<Position>> {
-        Ok([vec![object], self.ids(OF_OBJECT.key().id(object), &[])?].concat())
+        Ok([vec![object], self.ids(OF_OBJECT.key().id(object))?].concat())
     }
 }
 

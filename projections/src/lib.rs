@@ -1,12 +1,19 @@
-//! The read models. Each is a module with its tables and its fold; [`queries`] reads them. All of it
-//! can be thrown away and rebuilt from the log.
+//! The read models, or *projections*. All of them can be thrown away and rebuilt from the log.
+//!
+//! A [`Store`] keeps them on disk, and a [`State`] is one consistent view of them. Each read model
+//! is a module with its tables and its *fold*, the function that takes in one event;
+//! [`State::apply`] calls them all. [`queries`] reads them, and [`search`] follows them.
 
 mod access;
+mod apply;
+mod comparison;
 mod custody;
 mod entries;
 mod exhibitions;
+mod failure;
 pub mod history;
 mod loans;
+mod log;
 mod objects;
 pub mod past;
 #[cfg(test)]
@@ -19,36 +26,12 @@ mod settings;
 mod state;
 mod store;
 mod table;
+mod totals;
 pub mod view;
 mod worklist;
 
-use shiqu_domain::{Error, Event, Position, Result};
-
+pub use crate::log::Log;
 pub use crate::settings::Collection;
-pub use crate::state::{Changes, State, Totals};
+pub use crate::state::{Changes, State};
 pub use crate::store::{Store, VERSION};
-
-/// The committed events, by position.
-pub trait Log {
-    fn event(&self, position: Position) -> Result<Event>;
-}
-
-impl State<'_> {
-    /// Folds the next event into every read model. It runs no rule.
-    pub fn apply(&mut self, event: &Event) -> Result<()> {
-        if !self.partial && event.position != self.totals.position + 1 {
-            return Err(Error::storage(format!(
-                "event {} cannot follow event {}",
-                event.position, self.totals.position
-            )));
-        }
-        (self.totals.position, self.totals.recorded_at) = (event.position, event.recorded_at);
-        settings::fold(self, event)?;
-        access::fold(self, event)?;
-        custody::fold(self, event)?;
-        exhibitions::fold(self, event)?;
-        objects::fold(self, event)?;
-        loans::fold(self, event)?;
-        history::fold(self, event)
-    }
-}
+pub use crate::totals::Totals;

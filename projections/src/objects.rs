@@ -107,7 +107,7 @@ impl State<'_> {
     pub(crate) fn anchored(&self, anchor: &str) -> Result<Vec<ObjectId>> {
         match relations::anchor_number(anchor) {
             Some(number) => Ok(self.object_id(number)?.into_iter().collect()),
-            None => self.ids(ANCHORS.key().text(anchor), &[]),
+            None => self.ids(ANCHORS.key().text(anchor)),
         }
     }
 
@@ -115,7 +115,7 @@ impl State<'_> {
     pub(crate) fn mentioning(&self, anchors: &[String]) -> Result<Vec<ObjectId>> {
         let mut ids = Vec::new();
         for anchor in anchors {
-            ids.extend(self.ids(MENTIONS.key().text(anchor), &[])?);
+            ids.extend(self.ids(MENTIONS.key().text(anchor))?);
         }
         ids.sort_unstable();
         ids.dedup();

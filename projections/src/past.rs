@@ -136,7 +136,7 @@ impl State<'_> {
         until: Position,
     ) -> Result<State<'static>> {
         let mut positions: BTreeSet<_> = self
-            .ids(of_subject(Subject::Settings), &[])?
+            .ids(of_subject(Subject::Settings))?
             .into_iter()
             .collect();
         let (mut events, mut subjects) = (std::collections::BTreeMap::new(), BTreeSet::new());
@@ -157,7 +157,7 @@ impl State<'_> {
                     .map(of_subject)
                     .filter(|key| subjects.insert(key.bytes.clone()))
                 {
-                    positions.extend(self.ids(key, &[])?);
+                    positions.extend(self.ids(key)?);
                 }
                 positions.insert(position);
                 events.insert(position, event);

@@ -68,7 +68,7 @@ impl Lookup for State<'_> {
     }
 
     fn exhibited(&self, id: &str) -> Result<Vec<ObjectId>> {
-        let mut objects = self.ids(entries::EXHIBITS.key().name(id), &[])?;
+        let mut objects = self.ids(entries::EXHIBITS.key().name(id))?;
         objects.sort_unstable();
         objects.dedup();
         Ok(objects)
@@ -79,7 +79,7 @@ impl Lookup for State<'_> {
     }
 
     fn objects_in(&self, place: &str) -> Result<Vec<ObjectId>> {
-        self.ids(custody::path(&custody::CONTENTS, place), &[])
+        self.ids(custody::path(&custody::CONTENTS, place))
     }
 
     fn find_stocktake(&self, id: &str) -> Result<Option<Stocktake>> {

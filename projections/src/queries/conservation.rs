@@ -245,10 +245,10 @@ impl Query for ListWork {
         };
         let (table, first, beyond) = match (list, priority) {
             (Some(List::Promised), _) => {
-                let mut ids = state.ids(WORK.key().bytes(&[Priority::Urgent as u8]), &[])?;
+                let mut ids = state.ids(WORK.key().bytes(&[Priority::Urgent as u8]))?;
                 ids.extend(
                     state
-                        .ids(TREATED.key(), &[])?
+                        .ids(TREATED.key())?
                         .into_iter()
                         .filter(|id| !ids.contains(id))
                         .collect::<Vec<_>>(),
