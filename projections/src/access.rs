@@ -35,9 +35,7 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
             .unwrap_or(&user.tokens)
             .iter()
             .for_each(|hash| state.delete(TOKENS.key().bytes(&hash.0))),
-        RoleChanged { .. } => {
-            state.remember(event, vec![Field::new("role", user.role.code())], None)
-        }
+        RoleChanged { .. } => state.remember(event, vec![Field::new("role", user.role.code())]),
         _ => {}
     }
     user.evolve(event);

@@ -1,57 +1,60 @@
-//! Each object's assessments, moves, provenance, showings, loans, treatments, reports and attachments.
+//! Each object's entries: its assessments, moves, provenance, showings, loans, treatments, reports,
+//! attachments and amendments.
 
 use shiqu_domain::entry::{Body, Entry, Kind};
+use shiqu_domain::profile::NUMBER;
 use shiqu_domain::treatment::Treatment;
 use shiqu_domain::{Change, Day, Event, Lookup, Object, ObjectId, Position, Result};
 
 use crate::State;
 use crate::table::{Key, Table};
 
-/// Object, kind, position.
-pub(crate) const ENTRIES: Table<Entry> = Table::new(b'E');
+/// Object, kind, position → the entry.
+const ENTRIES: Table<Entry> = Table::new(b'E');
 /// Object, last booked day, position → the entry's kind.
 pub(crate) const BOOKED: Table<Kind> = Table::new(b'B');
 /// Exhibition, position of the showing, object.
 pub(crate) const EXHIBITS: Table<()> = Table::new(b'x');
 
+/// The kinds of entry whose effects [`Object::forget_notes`] undoes.
+const NOTED_KINDS: [Kind; 3] = [Kind::Assessment, Kind::Move, Kind::Report];
+
+/// The start of the keys of an object's entries of one kind.
 pub(crate) fn of_kind(object: ObjectId, kind: Kind) -> Key<Entry> {
     ENTRIES.key().id(object).bytes(&[kind as u8])
 }
 
-fn booked(object: ObjectId, entry: &Entry) -> Option<Key<Kind>> {
-    Some(
-        BOOKED
-            .key()
-            .id(object)
-            .bytes(&Day::sort_key(Some(entry.booked_until()?)))
-            .id(entry.position),
-    )
+/// The entry's key in [`BOOKED`], if it books any days.
+fn booked_key(object: ObjectId, entry: &Entry) -> Option<Key<Kind>> {
+    let last_day = entry.booked_until()?;
+    let key = BOOKED.key().id(object).day(Some(last_day));
+    Some(key.id(entry.position))
 }
 
-fn exhibit(object: ObjectId, entry: &Entry) -> Option<Key<()>> {
-    let Body::Showing(showing) = &entry.body else {
-        return None;
-    };
-    (!showing.id.is_empty()).then(|| {
-        EXHIBITS
-            .key()
-            .name(&showing.id)
-            .id(entry.position)
-            .id(object)
-    })
+/// The entry's key in [`EXHIBITS`], if it is a showing in an exhibition that the register has.
+fn exhibit_key(object: ObjectId, entry: &Entry) -> Option<Key<()>> {
+    match &entry.body {
+        Body::Showing(showing) if !showing.id.is_empty() => {
+            let exhibition = EXHIBITS.key().name(&showing.id);
+            Some(exhibition.id(entry.position).id(object))
+        }
+        _ => None,
+    }
 }
 
 impl State<'_> {
+    /// Stores an entry and indexes it. To change one that books days, remove it first.
     pub(crate) fn add_entry(&mut self, object: ObjectId, entry: &Entry) {
-        booked(object, entry)
-            .into_iter()
-            .for_each(|key| self.put(key, &entry.kind()));
-        exhibit(object, entry)
-            .into_iter()
-            .for_each(|key| self.put(key, &()));
+        if let Some(key) = booked_key(object, entry) {
+            self.put(key, &entry.kind());
+        }
+        if let Some(key) = exhibit_key(object, entry) {
+            self.put(key, &());
+        }
         self.put(of_kind(object, entry.kind()).id(entry.position), entry);
     }
 
+    /// Removes an entry with its index keys, and gives it if it was there.
     pub(crate) fn remove_entry(
         &mut self,
         object: ObjectId,
@@ -61,12 +64,12 @@ impl State<'_> {
         let Some(entry) = self.entry(object, kind, position)? else {
             return Ok(None);
         };
-        booked(object, &entry)
-            .into_iter()
-            .for_each(|key| self.delete(key));
-        exhibit(object, &entry)
-            .into_iter()
-            .for_each(|key| self.delete(key));
+        if let Some(key) = booked_key(object, &entry) {
+            self.delete(key);
+        }
+        if let Some(key) = exhibit_key(object, &entry) {
+            self.delete(key);
+        }
         self.delete(of_kind(object, kind).id(position));
         Ok(Some(entry))
     }
@@ -75,11 +78,51 @@ impl State<'_> {
     pub fn all_entries(&self, object: ObjectId) -> Result<Vec<Entry>> {
         self.values(ENTRIES.key().id(object))
     }
+
+    /// As [`Lookup::entries`], but it reads nothing for an object that has only its first event.
+    pub(crate) fn entries_of(&self, object: &Object, kind: Kind) -> Result<Vec<Entry>> {
+        if object.changed == object.id {
+            return Ok(Vec::new());
+        }
+        self.entries(object.id, kind)
+    }
+
+    /// The assessment that gives the object its priority or, if none gave one, the latest.
+    pub(crate) fn counting_assessment(&self, object: &Object) -> Result<Option<Entry>> {
+        match object.condition.counting() {
+            Some(position) => self.entry(object.id, Kind::Assessment, position),
+            None => Ok(None),
+        }
+    }
+
+    /// The treatment that is neither completed nor cancelled.
+    pub(crate) fn open_treatment(&self, object: &Object) -> Result<Option<Entry>> {
+        match &object.treatment {
+            Some(open) => self.entry(object.id, Kind::Treatment, open.entry),
+            None => Ok(None),
+        }
+    }
 }
 
+/// Makes, changes or takes back an entry of `object`, which the caller then saves. The entries of
+/// loans are left to their own fold.
 pub(crate) fn fold(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<()> {
+    let Some(body) = new_entry(&event.change) else {
+        return revise(state, event, object);
+    };
+    if let Body::Treatment(treatment) = &body {
+        object.treatment = treatment.open(event.position);
+    }
+    let entry = Entry::new(event, body);
+    object.note(&entry);
+    state.add_entry(object.id, &entry);
+    Ok(())
+}
+
+/// What the entry says that this change makes, if it makes one.
+fn new_entry(change: &Change) -> Option<Body> {
     use Change::*;
-    let body = match &event.change {
+    Some(match change {
         ConditionAssessed { assessment, .. } => Body::Assessment(assessment.clone()),
         ObjectMoved { place, handler, .. } => Body::Move {
             place: place.clone(),
@@ -96,20 +139,14 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event, object: &mut Object) ->
             terms: terms.clone(),
         },
         ObjectRenumbered { .. } => Body::Amendment {
-            terms: vec![shiqu_domain::profile::NUMBER.into()],
+            terms: vec![NUMBER.into()],
         },
         ObjectReinstated { .. } => Body::Amendment { terms: Vec::new() },
         TreatmentProposed { plan, assignee, .. } => {
-            let treatment = Treatment::proposed(plan, assignee);
-            object.treatment = treatment.open(event.position);
-            Body::Treatment(treatment)
+            Body::Treatment(Treatment::proposed(plan, assignee))
         }
-        _ => return revise(state, event, object),
-    };
-    let entry = Entry::new(event, body);
-    object.note(&entry);
-    state.add_entry(object.id, &entry);
-    Ok(())
+        _ => return None,
+    })
 }
 
 /// The events that change or take back an entry that is there.
@@ -118,46 +155,63 @@ fn revise(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
     match &event.change {
         EntryVoided { kind, entry, .. } => {
             state.remove_entry(object.id, *kind, *entry)?;
-            object.forget_notes();
-            for kind in [Kind::Assessment, Kind::Move, Kind::Report] {
-                state
-                    .entries(object.id, kind)?
-                    .iter()
-                    .for_each(|entry| object.note(entry));
-            }
+            note_again(state, object)
         }
-        ObjectWithdrawn { .. } => {
-            for entry in state.all_entries(object.id)? {
-                state.remove_entry(object.id, entry.kind(), entry.position)?;
-            }
-            object.forget_notes();
-        }
+        ObjectWithdrawn { .. } => remove_all(state, object),
         ObjectTakenOffShow {
             entry, last_day, ..
-        } => {
-            if let Some(mut entry) = state
-                .remove_entry(object.id, Kind::Showing, *entry)?
-                .filter(|_| last_day.is_some())
-                && let Body::Showing(showing) = &mut entry.body
-            {
-                showing.period.to = *last_day;
-                state.add_entry(object.id, &entry);
-            }
-        }
+        } => end_showing(state, object.id, *entry, *last_day),
         TreatmentApproved { .. }
         | TreatmentStarted { .. }
         | TreatmentCompleted { .. }
-        | TreatmentCancelled { .. } => {
-            let proposal = object.treatment.as_ref().map_or(0, |open| open.entry);
-            if let Some(mut entry) = state.entry(object.id, Kind::Treatment, proposal)?
-                && let Body::Treatment(treatment) = &mut entry.body
-            {
-                treatment.evolve(event);
-                object.treatment = treatment.open(proposal);
-                state.add_entry(object.id, &entry);
-            }
+        | TreatmentCancelled { .. } => advance_treatment(state, event, object),
+        _ => Ok(()),
+    }
+}
+
+/// Derives the object's condition, place and loss from the entries that still stand.
+fn note_again(state: &State<'_>, object: &mut Object) -> Result<()> {
+    object.forget_notes();
+    for kind in NOTED_KINDS {
+        for entry in state.entries(object.id, kind)? {
+            object.note(&entry);
         }
-        _ => {}
+    }
+    Ok(())
+}
+
+fn remove_all(state: &mut State<'_>, object: &mut Object) -> Result<()> {
+    for entry in state.all_entries(object.id)? {
+        state.remove_entry(object.id, entry.kind(), entry.position)?;
+    }
+    object.forget_notes();
+    Ok(())
+}
+
+/// Without a last day the object never went on show, and the showing is removed.
+fn end_showing(
+    state: &mut State<'_>,
+    object: ObjectId,
+    position: Position,
+    last_day: Option<Day>,
+) -> Result<()> {
+    if let Some(mut entry) = state.remove_entry(object, Kind::Showing, position)?
+        && let Body::Showing(showing) = &mut entry.body
+        && last_day.is_some()
+    {
+        showing.period.to = last_day;
+        state.add_entry(object, &entry);
+    }
+    Ok(())
+}
+
+fn advance_treatment(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<()> {
+    if let Some(mut entry) = state.open_treatment(object)?
+        && let Body::Treatment(treatment) = &mut entry.body
+    {
+        treatment.evolve(event);
+        object.treatment = treatment.open(entry.position);
+        state.add_entry(object.id, &entry);
     }
     Ok(())
 }

@@ -45,7 +45,7 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
         },
         Change::ExhibitionAmended { id, details } => {
             let old = state.exhibition(id)?;
-            state.remember(event, as_fields(&old.details), None);
+            state.remember(event, as_fields(&old.details));
             Exhibition {
                 details: details.clone(),
                 ..old

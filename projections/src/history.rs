@@ -5,41 +5,55 @@ use shiqu_domain::event::{Digest, ImportedFile, Origin, Subject};
 use shiqu_domain::{Change, Event, Field, Moment, ObjectId, Position, Result};
 
 use crate::State;
-use crate::table::{Key, Table};
+use crate::table::{Key, Table, last_id};
 
 /// Object, position. The event that made the object is left out: its position is the object's id.
-pub(crate) const OF_OBJECT: Table<()> = Table::new(b'H');
+const OF_OBJECT: Table<()> = Table::new(b'H');
 /// Subject, position.
 const OF_SUBJECT: Table<()> = Table::new(b'h');
 /// Command id → its digest and its last event.
 const COMMANDS: Table<(Digest<16>, Position)> = Table::new(b'I');
+/// Position → what that event replaced.
 const BEFORE: Table<Before> = Table::new(b'b');
+/// Batch id → the import.
 pub(crate) const BATCHES: Table<Batch> = Table::new(b'J');
+
 /// The events that undo an import carry its batch id after this.
 pub const REVERT_PREFIX: &str = "revert-";
 
 /// What an event replaced.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Before {
+    /// The earlier values of what it changed. What is no field of a record is put as one.
     pub fields: Vec<Field>,
+    /// For an amendment, the row of a file that the record had come from.
     pub origin: Option<Origin>,
 }
 
 /// One import.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Batch {
+    /// What its events have as their `batch`.
     pub id: String,
+    /// Who started it.
     pub actor: String,
+    /// When it started.
     pub recorded_at: Moment,
+    /// The files that it read.
     pub files: Vec<ImportedFile>,
+    /// The event that started it.
     pub first: Position,
     /// Its last event, or that of its revert.
     pub last: Position,
+    /// How many objects it accessioned or reinstated.
     pub created: u64,
+    /// How many amendments it made.
     pub updated: u64,
+    /// How many withdrawals and amendments its revert made.
     pub reverted: u64,
 }
 
+/// The start of the keys that end with the positions of a subject's events.
 pub(crate) fn of_subject(subject: Subject<'_>) -> Key<()> {
     match subject {
         Subject::Settings => OF_SUBJECT.key().bytes(b"s"),
@@ -49,24 +63,37 @@ pub(crate) fn of_subject(subject: Subject<'_>) -> Key<()> {
 }
 
 impl State<'_> {
-    pub(crate) fn remember(&mut self, event: &Event, fields: Vec<Field>, origin: Option<Origin>) {
+    /// Keeps the values that an event replaces.
+    pub(crate) fn remember(&mut self, event: &Event, fields: Vec<Field>) {
+        self.remember_with_origin(event, fields, None);
+    }
+
+    pub(crate) fn remember_with_origin(
+        &mut self,
+        event: &Event,
+        fields: Vec<Field>,
+        origin: Option<Origin>,
+    ) {
         self.put(BEFORE.key().id(event.position), &Before { fields, origin });
     }
 
+    /// What the event at `position` replaced, which is empty if it replaced nothing.
     pub fn before(&self, position: Position) -> Result<Before> {
         Ok(self.get(BEFORE.key().id(position))?.unwrap_or_default())
     }
 
-    /// The digest and the last position of the command that had this id.
+    /// The digest and the last position of the command that had exactly this id.
     pub fn command(&self, id: &str) -> Result<Option<(Digest<16>, Position)>> {
         self.get(COMMANDS.key().text(id))
     }
 
+    /// The import with this id, in which width, case and spaces do not count.
     pub fn batch(&self, id: &str) -> Result<Option<Batch>> {
         self.get(BATCHES.key().name(id))
     }
 
-    /// Visits the positions of an object's events, from `from` on, for as long as `visit` says true.
+    /// Visits the positions of an object's events, from `from` on, for as long as `visit` says
+    /// true. The object must exist.
     pub fn each_event_of(
         &self,
         object: ObjectId,
@@ -76,71 +103,66 @@ impl State<'_> {
         if from <= object && !visit(object)? {
             return Ok(());
         }
-        self.scan(
-            OF_OBJECT.key().id(object),
-            &from.to_be_bytes(),
-            |key, ()| visit(crate::table::last_id(key)),
-        )
+        let later_events = OF_OBJECT.key().id(object);
+        self.scan(later_events, &from.to_be_bytes(), |key, ()| {
+            visit(last_id(key))
+        })
     }
 
+    /// The positions of all of an object's events, in order. The object must exist.
     pub fn events_of(&self, object: ObjectId) -> Result<Vec<Position>> {
-        Ok([vec![object], self.ids(OF_OBJECT.key().id(object))?].concat())
+        let mut positions = vec![object];
+        positions.extend(self.ids(OF_OBJECT.key().id(object))?);
+        Ok(positions)
     }
 }
 
 pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     let position = event.position;
-    for object in event
-        .change
-        .objects()
-        .into_iter()
-        .filter(|object| *object != position)
-    {
-        state.put(OF_OBJECT.key().id(object).id(position), &());
-    }
-    event
-        .change
-        .subject()
-        .into_iter()
-        .for_each(|subject| state.put(of_subject(subject).id(position), &()));
-    state.put(
-        COMMANDS.key().text(&event.command_id),
-        &(event.command_digest, position),
-    );
-    if event.batch.is_empty() {
-        return Ok(());
-    }
-    let (id, reverts) = event
-        .batch
-        .strip_prefix(REVERT_PREFIX)
-        .map_or((event.batch.as_str(), false), |id| (id, true));
-    let batch = match &event.change {
-        Change::ImportStarted { files } => {
-            let (id, actor, files) = (id.to_owned(), event.actor.clone(), files.clone());
-            Some(Batch {
-                id,
-                actor,
-                recorded_at: event.recorded_at,
-                files,
-                first: position,
-                last: 0,
-                created: 0,
-                updated: 0,
-                reverted: 0,
-            })
+    for object in event.change.objects() {
+        if object != position {
+            state.put(OF_OBJECT.key().id(object).id(position), &());
         }
+    }
+    if let Some(subject) = event.change.subject() {
+        state.put(of_subject(subject).id(position), &());
+    }
+    let command = COMMANDS.key().text(&event.command_id);
+    state.put(command, &(event.command_digest, position));
+    if !event.batch.is_empty() {
+        fold_batch(state, event)?;
+    }
+    Ok(())
+}
+
+fn fold_batch(state: &mut State<'_>, event: &Event) -> Result<()> {
+    use Change::*;
+    let reverted_id = event.batch.strip_prefix(REVERT_PREFIX);
+    let is_revert = reverted_id.is_some();
+    let id = reverted_id.unwrap_or(&event.batch);
+    let batch = match &event.change {
+        ImportStarted { files } => Some(Batch {
+            id: id.to_owned(),
+            actor: event.actor.clone(),
+            recorded_at: event.recorded_at,
+            files: files.clone(),
+            first: event.position,
+            last: event.position,
+            created: 0,
+            updated: 0,
+            reverted: 0,
+        }),
         _ => state.batch(id)?,
     };
+    // A replay of one object's past does not have the start of its import.
     let Some(mut batch) = batch else {
         return Ok(());
     };
-    batch.last = position;
+    batch.last = event.position;
     match event.change {
-        Change::ObjectWithdrawn { .. } | Change::ObjectAmended { .. } if reverts => {
-            batch.reverted += 1
-        }
-        Change::ObjectAccessioned { .. } | Change::ObjectReinstated { .. } => batch.created += 1,
-        Change::ObjectAmended { .. } => batch.updated += 1,
+        ObjectWithdrawn { .. } | ObjectAmended { .. } if is_revert => batch.reverted += 1,
+        ObjectAccessioned { .. } | ObjectReinstated { .. } => batch.created += 1,
+        ObjectAmended { .. } => batch.updated += 1,
         _ => {}
     }
     state.put(BATCHES.key().name(id), &batch);

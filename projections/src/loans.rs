@@ -41,11 +41,10 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     };
     let mut loan = Loan::opened(event).map_or_else(|| state.loan(id), Ok)?;
     match &event.change {
-        Change::LoanAmended { .. } => state.remember(event, as_fields(&loan.terms), None),
+        Change::LoanAmended { .. } => state.remember(event, as_fields(&loan.terms)),
         Change::LoanExtended { .. } => state.remember(
             event,
             vec![Field::new("to", day_text(loan.terms.period.to))],
-            None,
         ),
         _ => {}
     }

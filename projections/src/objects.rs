@@ -203,7 +203,7 @@ fn evolve(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
             ..
         } => {
             let mut record = state.fields(object.id)?;
-            state.remember(
+            state.remember_with_origin(
                 event,
                 record
                     .iter()
@@ -228,7 +228,7 @@ fn evolve(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
             state.write_record(object, &record, event)?;
         }
         ObjectRenumbered { number, .. } => {
-            state.remember(event, vec![Field::new(NUMBER, &object.number)], None);
+            state.remember(event, vec![Field::new(NUMBER, &object.number)]);
             object
                 .former_numbers
                 .push(std::mem::replace(&mut object.number, number.clone()));
@@ -260,7 +260,7 @@ fn evolve(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
             state.write_record(object, fields, event)?;
         }
         ObjectMoved { .. } if object.place.is_some() => {
-            state.remember(event, vec![Field::new(LOCATION, object.place_text())], None)
+            state.remember(event, vec![Field::new(LOCATION, object.place_text())])
         }
         ConditionAssessed { .. } if object.condition.assessed.is_some() => {
             let priority = object
@@ -271,7 +271,7 @@ fn evolve(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
                 Field::new("priority", priority),
                 Field::new("levelOfCompleteness", object.condition.completeness_text()),
             ];
-            state.remember(event, before, None);
+            state.remember(event, before);
         }
         DeaccessionProposed {
             disposal, grounds, ..

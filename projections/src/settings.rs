@@ -86,7 +86,6 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
                 changed
                     .map(|setting| Field::new(setting.name, policy.get(*setting).to_string()))
                     .collect(),
-                None,
             );
             policy.evolve(settings);
             state.put(POLICY.key(), &policy);
