@@ -1,14 +1,25 @@
 //! Users and the hashes of their tokens.
 
-use shiqu_domain::access::{Token, User};
-use shiqu_domain::{Change, Event, Field, Lookup, Result};
+use shiqu_domain::access::{Role, Token, User};
+use shiqu_domain::event::Digest;
+use shiqu_domain::{Change, Event, Field, Lookup, Result, t};
 
 use crate::State;
-use crate::table::Table;
+use crate::table::{Key, Table};
 
+/// Name → the user.
 pub(crate) const USERS: Table<User> = Table::new(b'U');
 /// SHA-256 of a token → whose it is. A revoked token is removed.
-pub(crate) const TOKENS: Table<Token> = Table::new(b'K');
+const TOKENS: Table<Token> = Table::new(b'K');
+
+pub(crate) fn token(hash: &Digest<32>) -> Key<Token> {
+    TOKENS.key().bytes(&hash.0)
+}
+
+/// A role as a field, for showing what a change of it replaced.
+pub(crate) fn role_as_fields(role: Role) -> Vec<Field> {
+    vec![Field::new("role", role.code())]
+}
 
 pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     use Change::*;
@@ -19,23 +30,25 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
         | UserEnabled { name }
         | TokenIssued { name, .. }
         | TokensRevoked { name, .. }
-        | PasswordChanged { name } => state.user(name)?,
+        | PasswordChanged { name } => state.find_user(name)?.ok_or_else(|| {
+            state.contradiction(t!("the user “{name}” is missing", "缺少用户“{name}”"))
+        })?,
         _ => return Ok(()),
     };
     match &event.change {
-        TokenIssued { hash, expires, .. } => state.put(
-            TOKENS.key().bytes(&hash.0),
-            &Token {
+        TokenIssued { hash, expires, .. } => {
+            let issued = Token {
                 user: user.name.clone(),
                 expires: *expires,
-            },
-        ),
-        TokensRevoked { hashes, .. } => hashes
-            .as_ref()
-            .unwrap_or(&user.tokens)
-            .iter()
-            .for_each(|hash| state.delete(TOKENS.key().bytes(&hash.0))),
-        RoleChanged { .. } => state.remember(event, vec![Field::new("role", user.role.code())]),
+            };
+            state.put(token(hash), &issued);
+        }
+        TokensRevoked { hashes, .. } => {
+            for hash in hashes.as_ref().unwrap_or(&user.tokens) {
+                state.delete(token(hash));
+            }
+        }
+        RoleChanged { .. } => state.remember(event, role_as_fields(user.role)),
         _ => {}
     }
     user.evolve(event);

@@ -1,44 +1,56 @@
-//! The tree of places, what is in each, and stocktakes.
+//! The tree of places, what is in each, stocktakes and pending deaccessions.
 
+use serde::{Deserialize, Serialize};
 use shiqu_domain::custody::moves::lineage;
 use shiqu_domain::custody::stocktake::Stocktake;
-use shiqu_domain::{Change, Event, Lookup, Object, Position, Result, number};
+use shiqu_domain::{Change, Event, Lookup, Object, ObjectId, Position, Result};
 
 use crate::State;
 use crate::table::{Key, Table};
 
-/// Path → its spelling.
+/// Path → the place as it was first spelled.
 pub(crate) const PLACES: Table<String> = Table::new(b'P');
-/// Path, a zero byte, number, object. A place's own objects come before those of the places inside it.
+/// Path, [`END_OF_PATH`], number, object.
 pub(crate) const CONTENTS: Table<()> = Table::new(b'p');
+/// Id → the stocktake.
 pub(crate) const STOCKTAKES: Table<Stocktake> = Table::new(b'T');
-/// Stocktake, object → where it was seen, and the event that says so.
-pub(crate) const COUNTED: Table<(String, Position)> = Table::new(b't');
+/// Stocktake, object → where it was last seen.
+pub(crate) const COUNTED: Table<Sighting> = Table::new(b't');
 /// The objects whose deaccession awaits approval.
 pub(crate) const LEAVING: Table<()> = Table::new(b'D');
 
-/// Each level ends with a byte of its own, so that a place's key starts those of all places inside it.
-pub(crate) fn path<V>(table: &Table<V>, place: &str) -> Key<V> {
-    place
-        .split('/')
-        .fold(table.key(), |key, level| key.bytes(&[1]).sorted(level))
+/// It is the lower of these two, so a place's own objects come before those of the places in it.
+const END_OF_PATH: u8 = 0;
+const START_OF_LEVEL: u8 = 1;
+
+/// Where a stocktake saw an object.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Sighting {
+    pub place: String,
+    /// The event that says so.
+    pub position: Position,
 }
 
-pub(crate) fn index(object: &Object, keys: &mut Vec<Key<()>>) {
-    if let Some(place) = object.place.as_ref().filter(|_| object.is_in_care()) {
-        keys.push(
-            path(&CONTENTS, &place.value)
-                .bytes(&[0])
-                .bytes(&number::sort_key(&object.number))
-                .id(object.id),
-        );
+/// The key of a place, which starts those of all places inside it and of no other.
+pub(crate) fn path<V>(table: &Table<V>, place: &str) -> Key<V> {
+    let mut key = table.key();
+    for level in place.split('/') {
+        key = key.bytes(&[START_OF_LEVEL]).sorted(level);
     }
-    keys.extend(
-        object
-            .deaccession
-            .as_ref()
-            .map(|_| LEAVING.key().id(object.id)),
-    );
+    key
+}
+
+/// Adds the object's keys in [`CONTENTS`] and [`LEAVING`]. `order` is its number's sort key.
+pub(crate) fn add_index_keys(object: &Object, order: &[u8], keys: &mut Vec<Key<()>>) {
+    if let Some(place) = &object.place
+        && object.is_in_care()
+    {
+        let contents = path(&CONTENTS, &place.value).bytes(&[END_OF_PATH]);
+        keys.push(contents.bytes(order).id(object.id));
+    }
+    if object.deaccession.is_some() {
+        keys.push(LEAVING.key().id(object.id));
+    }
 }
 
 pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
@@ -46,12 +58,7 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     if let PlaceAdded { place } | ObjectMoved { place, .. } | ObjectsCounted { place, .. } =
         &event.change
     {
-        for place in lineage(place).collect::<Vec<_>>().into_iter().rev() {
-            if state.find_place(place)?.is_some() {
-                break;
-            }
-            state.put(path(&PLACES, place), &place.to_owned());
-        }
+        add_place(state, place)?;
     }
     let stocktake = match &event.change {
         StocktakeOpened { id, place } => Some(Stocktake::new(id, place, event.on)),
@@ -60,27 +67,49 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
         }
         _ => None,
     };
+    // A replay of one object's past has its counts, but not the opening of their stocktake.
     let Some(mut stocktake) = stocktake else {
         return Ok(());
     };
     if let ObjectsCounted { id, place, objects } = &event.change {
-        let earlier = if event.corrects.is_some() {
-            state.counted(id)?
-        } else {
-            Vec::new()
-        };
-        for (object, ..) in earlier
-            .into_iter()
-            .filter(|(.., at)| Some(*at) == event.corrects)
-        {
-            state.delete(COUNTED.key().name(id).id(object));
+        if let Some(corrected) = event.corrects {
+            forget_count(state, id, corrected)?;
         }
-        let seen = (place.clone(), event.position);
-        objects
-            .iter()
-            .for_each(|object| state.put(COUNTED.key().name(id).id(*object), &seen));
+        let sighting = Sighting {
+            place: place.clone(),
+            position: event.position,
+        };
+        for object in objects {
+            state.put(counted(id, *object), &sighting);
+        }
     }
     stocktake.evolve(event);
     state.put(STOCKTAKES.key().sorted(&stocktake.id), &stocktake);
+    Ok(())
+}
+
+/// Adds the place and those around it, outwards until one is known.
+fn add_place(state: &mut State<'_>, place: &str) -> Result<()> {
+    let outermost_first: Vec<_> = lineage(place).collect();
+    for place in outermost_first.into_iter().rev() {
+        if state.find_place(place)?.is_some() {
+            break;
+        }
+        state.put_as(path(&PLACES, place), place);
+    }
+    Ok(())
+}
+
+fn counted(stocktake: &str, object: ObjectId) -> Key<Sighting> {
+    COUNTED.key().name(stocktake).id(object)
+}
+
+/// Removes the sightings that the event at `count` made, and that no later count replaced.
+fn forget_count(state: &mut State<'_>, stocktake: &str, count: Position) -> Result<()> {
+    for (object, _, position) in state.counted(stocktake)? {
+        if position == count {
+            state.delete(counted(stocktake, object));
+        }
+    }
     Ok(())
 }

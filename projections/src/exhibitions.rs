@@ -2,33 +2,33 @@
 
 use shiqu_domain::exhibition::{Details, Exhibition};
 use shiqu_domain::time::day_text;
-use shiqu_domain::{Change, Event, Field, Lookup, Result};
+use shiqu_domain::{Change, Event, Field, Lookup, Result, t};
 
 use crate::State;
 use crate::table::Table;
 
+/// Id → the exhibition.
 pub(crate) const EXHIBITIONS: Table<Exhibition> = Table::new(b'X');
 
 /// The details as fields, for showing what an amendment changed.
-pub(crate) fn as_fields(details: &Details) -> Vec<Field> {
-    let Details {
-        title,
-        curator,
-        organiser,
-        period,
-        ..
-    } = details.clone();
-    let parts = [
-        ("title", title),
-        ("curator", curator),
-        ("organiser", organiser),
-        ("venue", details.venue_text()),
-    ];
-    parts
-        .into_iter()
-        .chain([("from", day_text(period.from)), ("to", day_text(period.to))])
-        .map(|(term, text)| Field::new(term, text))
-        .collect()
+pub(crate) fn details_as_fields(details: &Details) -> Vec<Field> {
+    vec![
+        Field::new("title", &details.title),
+        Field::new("curator", &details.curator),
+        Field::new("organiser", &details.organiser),
+        Field::new("venue", details.venue_text()),
+        Field::new("from", day_text(details.period.from)),
+        Field::new("to", day_text(details.period.to)),
+    ]
+}
+
+impl State<'_> {
+    /// An exhibition that an event or a showing names, and that therefore exists.
+    pub(crate) fn known_exhibition(&self, id: &str) -> Result<Exhibition> {
+        self.find_exhibition(id)?.ok_or_else(|| {
+            self.contradiction(t!("the exhibition “{id}” is missing", "缺少展览“{id}”"))
+        })
+    }
 }
 
 pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
@@ -44,8 +44,8 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
             cancelled: false,
         },
         Change::ExhibitionAmended { id, details } => {
-            let old = state.exhibition(id)?;
-            state.remember(event, as_fields(&old.details));
+            let old = state.known_exhibition(id)?;
+            state.remember(event, details_as_fields(&old.details));
             Exhibition {
                 details: details.clone(),
                 ..old
@@ -53,7 +53,7 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
         }
         Change::ExhibitionCancelled { id } => Exhibition {
             cancelled: true,
-            ..state.exhibition(id)?
+            ..state.known_exhibition(id)?
         },
         _ => return Ok(()),
     };

@@ -14,12 +14,12 @@ mod failure;
 pub mod history;
 mod loans;
 mod log;
+mod lookup;
 mod objects;
 pub mod past;
 #[cfg(test)]
 mod pinned;
 pub mod queries;
-mod register;
 mod released;
 pub mod search;
 mod settings;

@@ -5,90 +5,113 @@ use std::collections::BTreeSet;
 use shiqu_domain::catalogue::Standing;
 use shiqu_domain::entry::{Body, Entry, Kind};
 use shiqu_domain::event::Subject;
-use shiqu_domain::loan::{Loan, LoanTerms, Status};
+use shiqu_domain::loan::{Item, Loan, LoanTerms, Status};
 use shiqu_domain::time::day_text;
-use shiqu_domain::{Change, Event, Field, Lookup, Result};
+use shiqu_domain::{Change, Day, Event, Field, Lookup, Result, t};
 
 use crate::State;
 use crate::table::Table;
 
+/// Id → the loan.
 pub(crate) const LOANS: Table<Loan> = Table::new(b'L');
-/// The ids of the loans that are planned or running.
+/// Id → the id as it is spelled. It has the loans that are planned or running.
 pub(crate) const OPEN_LOANS: Table<String> = Table::new(b'l');
 
 /// The terms as fields, for showing what an amendment changed.
-pub(crate) fn as_fields(terms: &LoanTerms) -> Vec<Field> {
-    let parts = [
-        ("borrower", terms.party.as_str()),
-        ("borrowerKind", terms.kind.map_or("", |kind| kind.code())),
-        ("from", &day_text(terms.period.from)),
-        ("to", &day_text(terms.period.to)),
-        ("purpose", &terms.purpose),
-        ("insuranceValue", &terms.insurance_value),
-        ("currency", &terms.currency),
-        ("courier", &terms.courier),
-        ("displayConditions", &terms.display_conditions),
-    ];
-    parts
-        .into_iter()
-        .map(|(term, text)| Field::new(term, text))
-        .collect()
+pub(crate) fn terms_as_fields(terms: &LoanTerms) -> Vec<Field> {
+    vec![
+        Field::new("borrower", &terms.party),
+        Field::new("borrowerKind", terms.kind.map_or("", |kind| kind.code())),
+        Field::new("from", day_text(terms.period.from)),
+        Field::new("to", day_text(terms.period.to)),
+        Field::new("purpose", &terms.purpose),
+        Field::new("insuranceValue", &terms.insurance_value),
+        Field::new("currency", &terms.currency),
+        Field::new("courier", &terms.courier),
+        Field::new("displayConditions", &terms.display_conditions),
+    ]
+}
+
+/// The last day as a field, for showing what an extension changed.
+pub(crate) fn last_day_as_fields(last_day: Option<Day>) -> Vec<Field> {
+    vec![Field::new("to", day_text(last_day))]
+}
+
+impl State<'_> {
+    /// A loan that an event or an index names, and that therefore exists.
+    pub(crate) fn known_loan(&self, id: &str) -> Result<Loan> {
+        self.find_loan(id)?
+            .ok_or_else(|| self.contradiction(t!("the loan “{id}” is missing", "缺少借展“{id}”")))
+    }
 }
 
 pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     let Some(Subject::Loan(id)) = event.change.subject() else {
         return Ok(());
     };
-    let mut loan = Loan::opened(event).map_or_else(|| state.loan(id), Ok)?;
+    let mut loan = match Loan::opened(event) {
+        Some(opened) => opened,
+        None => state.known_loan(id)?,
+    };
     match &event.change {
-        Change::LoanAmended { .. } => state.remember(event, as_fields(&loan.terms)),
-        Change::LoanExtended { .. } => state.remember(
-            event,
-            vec![Field::new("to", day_text(loan.terms.period.to))],
-        ),
+        Change::LoanAmended { .. } => state.remember(event, terms_as_fields(&loan.terms)),
+        Change::LoanExtended { .. } => {
+            state.remember(event, last_day_as_fields(loan.terms.period.to));
+        }
         _ => {}
     }
-    let before = loan.objects();
+    let objects_before = loan.objects();
     loan.evolve(event);
-    let (named, kept): (BTreeSet<_>, BTreeSet<_>) = (
-        event.change.objects().into_iter().collect(),
-        loan.objects().into_iter().collect(),
-    );
-    for dropped in before.into_iter().filter(|object| !kept.contains(object)) {
-        state.remove_entry(dropped, Kind::Booking, loan.position)?;
-    }
-    for item in loan
-        .items
-        .iter()
-        .filter(|item| named.contains(&item.object))
-    {
-        let Some(old) = state.find_object(item.object)? else {
-            continue;
-        };
-        let (booking, mut object) = (loan.booking(item), old.clone());
-        match booking.status {
-            Status::Dispatched => object.out_on = Some(loan.id.clone()),
-            Status::Returned | Status::Cancelled if loan.inward => {
-                object.standing = Standing::GivenBack
-            }
-            Status::Received => object.standing = Standing::Borrowed,
-            _ => drop(object.out_on.take_if(|out_on| *out_on == loan.id)),
+
+    let kept = BTreeSet::from_iter(loan.objects());
+    for object in objects_before {
+        if !kept.contains(&object) {
+            state.remove_entry(object, Kind::Booking, loan.position)?;
         }
-        let body = Body::Booking(booking);
-        let entry = match state.remove_entry(object.id, Kind::Booking, loan.position)? {
-            Some(entry) => Entry { body, ..entry },
-            None => Entry {
-                position: loan.position,
-                ..Entry::new(event, body)
-            },
-        };
-        state.add_entry(object.id, &entry);
-        state.save_object(Some(&old), &object, event)?;
     }
-    match loan.is_planned() || loan.is_running() {
-        true => state.put(OPEN_LOANS.key().sorted(id), &loan.id),
-        false => state.delete(OPEN_LOANS.key().sorted(id)),
+    let named = BTreeSet::from_iter(event.change.objects());
+    for item in &loan.items {
+        if named.contains(&item.object) {
+            book(state, event, &loan, item)?;
+        }
+    }
+
+    if loan.is_planned() || loan.is_running() {
+        state.put(OPEN_LOANS.key().sorted(id), &loan.id);
+    } else {
+        state.delete(OPEN_LOANS.key().sorted(id));
     }
     state.put(LOANS.key().sorted(id), &loan);
     Ok(())
+}
+
+/// Brings one object, and its entry for the loan, into line with the loan.
+fn book(state: &mut State<'_>, event: &Event, loan: &Loan, item: &Item) -> Result<()> {
+    // A replay of one object's past does not know the others in its loans.
+    let Some(old) = state.find_object(item.object)? else {
+        return Ok(());
+    };
+    let booking = loan.booking(item);
+    let mut object = old.clone();
+    match booking.status {
+        Status::Dispatched => object.out_on = Some(loan.id.clone()),
+        Status::Received => object.standing = Standing::Borrowed,
+        Status::Returned | Status::Cancelled if loan.inward => {
+            object.standing = Standing::GivenBack;
+        }
+        _ if object.out_on.as_ref() == Some(&loan.id) => object.out_on = None,
+        _ => {}
+    }
+
+    // The entry stands at the position of the loan's first event, whichever event made it.
+    let body = Body::Booking(booking);
+    let entry = match state.remove_entry(object.id, Kind::Booking, loan.position)? {
+        Some(entry) => Entry { body, ..entry },
+        None => Entry {
+            position: loan.position,
+            ..Entry::new(event, body)
+        },
+    };
+    state.add_entry(object.id, &entry);
+    state.save_object(Some(&old), &object, event)
 }

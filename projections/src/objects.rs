@@ -37,7 +37,7 @@ fn index(object: &Object) -> Vec<Key<()>> {
     let (mut keys, order) = (Vec::new(), number::sort_key(&object.number));
     keys.extend(is_listed(object).then(|| ORDER.key().bytes(&order).id(object.id)));
     worklist::index(object, &order, &mut keys);
-    custody::index(object, &mut keys);
+    custody::add_index_keys(object, &order, &mut keys);
     keys
 }
 

@@ -1,4 +1,4 @@
-//! The collection as a whole: its name, zone, policy and own profiles.
+//! The collection as a whole: its name, zone, keys, policy and own profiles.
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 use shiqu_domain::policy::{Policy, SETTINGS};
-use shiqu_domain::profile::Profile;
+use shiqu_domain::profile::{self, Profile};
 use shiqu_domain::{Change, Event, Field, Lookup, Result};
 
 use crate::State;
@@ -17,17 +17,21 @@ pub(crate) const POLICY: Table<Policy> = Table::new(b'%');
 /// Name → the profile's file.
 pub(crate) const PROFILES: Table<String> = Table::new(b'&');
 
+/// What the first event says of the register, and the keys that have sealed it since.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Collection {
+    /// The name under which it was opened.
     pub name: String,
     /// The first line of its checkpoints.
     pub origin: String,
+    /// The zone in which its days are counted: an IANA name or a POSIX rule.
     pub time_zone: String,
-    /// Each verifier key with the position of the event that named it, the oldest first.
+    /// The position of each event that named a verifier key, and that key, the oldest first.
     pub keys: Vec<(u64, String)>,
 }
 
 impl Collection {
+    /// Its time zone, or UTC if that cannot be read.
     pub fn zone(&self) -> TimeZone {
         TimeZone::get(&self.time_zone)
             .or_else(|_| TimeZone::posix(&self.time_zone))
@@ -36,12 +40,22 @@ impl Collection {
 }
 
 impl State<'_> {
+    /// The collection, which is all empty before the first event.
     pub fn collection(&self) -> Result<Collection> {
         Ok(self.get(COLLECTION.key())?.unwrap_or_default())
     }
+
+    /// The built-in profiles, then the museum's own by name.
+    pub fn profiles(&self) -> Result<Vec<Arc<Profile>>> {
+        let mut profiles = profile::built_in().to_vec();
+        for source in self.values(PROFILES.key())? {
+            profiles.push(parsed(source)?);
+        }
+        Ok(profiles)
+    }
 }
 
-/// A profile never changes once added, so its file is parsed once.
+/// The profile in a file. A profile never changes once added, so each file is parsed once.
 pub(crate) fn parsed(source: String) -> Result<Arc<Profile>> {
     static PARSED: LazyLock<Mutex<HashMap<String, Arc<Profile>>>> = LazyLock::new(Mutex::default);
     let mut parsed = PARSED.lock().unwrap_or_else(PoisonError::into_inner);
@@ -49,7 +63,8 @@ pub(crate) fn parsed(source: String) -> Result<Arc<Profile>> {
         return Ok(profile.clone());
     }
     let profile = Arc::new(Profile::parse_custom(&source)?);
-    Ok(parsed.entry(source).or_insert(profile).clone())
+    parsed.insert(source, profile.clone());
+    Ok(profile)
 }
 
 pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
@@ -60,16 +75,13 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
             time_zone,
             key,
         } => {
-            let keys = vec![(event.position, key.clone())];
-            state.put(
-                COLLECTION.key(),
-                &Collection {
-                    name: name.clone(),
-                    origin: origin.clone(),
-                    time_zone: time_zone.clone(),
-                    keys,
-                },
-            );
+            let collection = Collection {
+                name: name.clone(),
+                origin: origin.clone(),
+                time_zone: time_zone.clone(),
+                keys: vec![(event.position, key.clone())],
+            };
+            state.put(COLLECTION.key(), &collection);
         }
         Change::KeyRotated { key, .. } => {
             let mut collection = state.collection()?;
@@ -78,15 +90,7 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
         }
         Change::PolicySet { settings } => {
             let mut policy = state.policy()?;
-            let changed = SETTINGS
-                .iter()
-                .filter(|setting| settings.iter().any(|(name, _)| name == setting.name));
-            state.remember(
-                event,
-                changed
-                    .map(|setting| Field::new(setting.name, policy.get(*setting).to_string()))
-                    .collect(),
-            );
+            state.remember(event, replaced_settings(&policy, settings));
             policy.evolve(settings);
             state.put(POLICY.key(), &policy);
         }
@@ -94,4 +98,13 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
         _ => {}
     }
     Ok(())
+}
+
+/// The policy's values of the settings that `new` names, as fields.
+fn replaced_settings(policy: &Policy, new: &[(String, u32)]) -> Vec<Field> {
+    SETTINGS
+        .iter()
+        .filter(|setting| new.iter().any(|(name, _)| name == setting.name))
+        .map(|setting| Field::new(setting.name, policy.get(*setting).to_string()))
+        .collect()
 }

@@ -256,8 +256,8 @@ pub fn changes(state: &State<'_>, event: &Event, lang: Lang) -> Result<Vec<Diffe
                     .iter()
                     .map(|(name, value)| Field::new(name, value.to_string()))
                     .collect(),
-                ExhibitionAmended { details, .. } => exhibitions::as_fields(details),
-                LoanAmended { terms, .. } => loans::as_fields(terms),
+                ExhibitionAmended { details, .. } => exhibitions::details_as_fields(details),
+                LoanAmended { terms, .. } => loans::terms_as_fields(terms),
                 LoanExtended { to, .. } => vec![Field::new("to", to.to_string())],
                 _ => return Ok(Vec::new()),
             };

@@ -1,15 +1,13 @@
 //! Profiles, policy and users.
 
-use std::sync::Arc;
-
 use shiqu_domain::access::{Operation, Role, token_id};
 use shiqu_domain::policy::SETTINGS;
-use shiqu_domain::profile::{self, Obligation, Profile};
+use shiqu_domain::profile::{self, Obligation};
 use shiqu_domain::vocabulary::Choice;
 use shiqu_domain::{Label, Lookup, Result, form};
 
 use super::{Context, Page, Query};
-use crate::{State, settings, view};
+use crate::view;
 
 const OBLIGATIONS: &[Choice] = &[
     Choice {
@@ -78,22 +76,6 @@ view! {
         disabled: bool => "Disabled", "已停用";
         /// The id of each token that is not revoked, with the day on which it expires.
         tokens: Vec<String> => "Tokens", "令牌";
-    }
-}
-
-impl State<'_> {
-    /// The built-in profiles, then the museum's own.
-    pub fn profiles(&self) -> Result<Vec<Arc<Profile>>> {
-        profile::built_in()
-            .iter()
-            .cloned()
-            .map(Ok)
-            .chain(
-                self.values(settings::PROFILES.key())?
-                    .into_iter()
-                    .map(settings::parsed),
-            )
-            .collect()
     }
 }
 

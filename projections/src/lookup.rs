@@ -1,4 +1,4 @@
-//! What the domain's decisions read.
+//! Answers the domain's [`Lookup`], through which its decisions read the register.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use shiqu_domain::exhibition::Exhibition;
 use shiqu_domain::loan::Loan;
 use shiqu_domain::policy::Policy;
 use shiqu_domain::profile::Profile;
-use shiqu_domain::{Day, Field, Lookup, Object, ObjectId, Position, Result, number};
+use shiqu_domain::{Day, Field, Lookup, Object, ObjectId, Position, Result, t};
 
 use crate::table::last_id;
 use crate::{State, access, custody, entries, exhibitions, loans, objects, settings};
@@ -18,6 +18,12 @@ use crate::{State, access, custody, entries, exhibitions, loans, objects, settin
 impl Lookup for State<'_> {
     fn find_object(&self, id: ObjectId) -> Result<Option<Object>> {
         self.get(objects::OBJECTS.key().id(id))
+    }
+
+    fn object(&self, id: ObjectId) -> Result<Object> {
+        self.find_object(id)?.ok_or_else(|| {
+            self.contradiction(t!("object {id} is missing", "缺少内部编号为 {id} 的藏品"))
+        })
     }
 
     fn object_id(&self, number: &str) -> Result<Option<ObjectId>> {
@@ -29,9 +35,7 @@ impl Lookup for State<'_> {
     }
 
     fn highest_serial(&self, prefix: &str) -> Result<u64> {
-        Ok(self
-            .get(objects::SERIALS.key().text(&number::key(prefix)))?
-            .unwrap_or(0))
+        Ok(self.get(objects::SERIALS.key().name(prefix))?.unwrap_or(0))
     }
 
     fn fields(&self, id: ObjectId) -> Result<Vec<Field>> {
@@ -48,14 +52,11 @@ impl Lookup for State<'_> {
 
     fn booked_since(&self, id: ObjectId, day: Day) -> Result<Vec<Entry>> {
         let mut found = Vec::new();
-        self.scan(
-            entries::BOOKED.key().id(id),
-            &Day::sort_key(Some(day)),
-            |key, kind| {
-                found.extend(self.entry(id, kind, last_id(key))?);
-                Ok(true)
-            },
-        )?;
+        let from = Day::sort_key(Some(day));
+        self.scan(entries::BOOKED.key().id(id), &from, |key, kind| {
+            found.extend(self.entry(id, kind, last_id(key))?);
+            Ok(true)
+        })?;
         Ok(found)
     }
 
@@ -88,14 +89,10 @@ impl Lookup for State<'_> {
 
     fn counted(&self, id: &str) -> Result<Vec<(ObjectId, String, Position)>> {
         let mut seen = Vec::new();
-        self.scan(
-            custody::COUNTED.key().name(id),
-            &[],
-            |key, (place, event)| {
-                seen.push((last_id(key), place, event));
-                Ok(true)
-            },
-        )?;
+        self.scan(custody::COUNTED.key().name(id), &[], |key, sighting| {
+            seen.push((last_id(key), sighting.place, sighting.position));
+            Ok(true)
+        })?;
         Ok(seen)
     }
 
@@ -108,7 +105,7 @@ impl Lookup for State<'_> {
     }
 
     fn find_token(&self, hash: &Digest<32>) -> Result<Option<Token>> {
-        self.get(access::TOKENS.key().bytes(&hash.0))
+        self.get(access::token(hash))
     }
 
     fn policy(&self) -> Result<Policy> {
