@@ -1,6 +1,9 @@
 //! The current record of each object, and the ways to find it.
 
+use std::borrow::Cow;
+
 use shiqu_domain::catalogue::{self, LOCATION, Standing, relations};
+use shiqu_domain::condition::Priority;
 use shiqu_domain::custody::deaccession::Proposal;
 use shiqu_domain::event::Origin;
 use shiqu_domain::profile::{self, NUMBER};
@@ -9,20 +12,28 @@ use shiqu_domain::{Change, Event, Field, Lookup, Object, ObjectId, Result, numbe
 use crate::table::{Key, Table, last_id};
 use crate::{State, custody, entries, worklist};
 
+/// Object → what the rules and the lists need of it.
 pub(crate) const OBJECTS: Table<Object> = Table::new(b'O');
+/// Object → the fields of its record, without the typed elements, which are entries.
 pub(crate) const FIELDS: Table<Vec<Field>> = Table::new(b'F');
-/// Every number that an object has or had.
+/// Number → the object that has or had it.
 pub(crate) const NUMBERS: Table<ObjectId> = Table::new(b'N');
-/// The accessioned objects in natural order: number, object.
+/// Number in natural order, object. It has the listed objects.
 pub(crate) const ORDER: Table<()> = Table::new(b'n');
 /// File, row → the object that the register numbered for it.
 const NUMBERED_ROWS: Table<ObjectId> = Table::new(b'R');
 /// Prefix → the highest serial number after it.
 pub(crate) const SERIALS: Table<u64> = Table::new(b'S');
-/// Anchor, object that offered it. Never pruned, so that the past can be read; a reader checks each.
+/// Anchor, object that offered it. It is never pruned, so that the past can be read; a reader
+/// checks each.
 const ANCHORS: Table<()> = Table::new(b'A');
-/// Anchor, object that named it in a relation. Never pruned either.
+/// Anchor, object that named it in a relation. It is never pruned either.
 const MENTIONS: Table<()> = Table::new(b'a');
+
+/// The term of 保护优先等级.
+pub(crate) const PRIORITY: &str = "priority";
+/// The term of 完残程度.
+pub(crate) const COMPLETENESS: &str = "levelOfCompleteness";
 
 pub(crate) fn numbered_row(origin: &Origin) -> Key<ObjectId> {
     NUMBERED_ROWS.key().bytes(&origin.file.0).id(origin.row)
@@ -33,71 +44,92 @@ pub(crate) fn is_listed(object: &Object) -> bool {
     matches!(object.standing, Standing::Held | Standing::Deaccessioned)
 }
 
-fn index(object: &Object) -> Vec<Key<()>> {
-    let (mut keys, order) = (Vec::new(), number::sort_key(&object.number));
-    keys.extend(is_listed(object).then(|| ORDER.key().bytes(&order).id(object.id)));
-    worklist::index(object, &order, &mut keys);
+/// A condition as fields, for showing what an assessment changed.
+pub(crate) fn condition_as_fields(priority: Option<Priority>, completeness: &str) -> Vec<Field> {
+    vec![
+        Field::new(PRIORITY, priority.map_or("", Priority::code)),
+        Field::new(COMPLETENESS, completeness),
+    ]
+}
+
+/// Every key of an index that the object should have.
+fn index_keys(object: &Object) -> Vec<Key<()>> {
+    let order = number::sort_key(&object.number);
+    let mut keys = Vec::new();
+    if is_listed(object) {
+        keys.push(ORDER.key().bytes(&order).id(object.id));
+    }
+    worklist::add_index_keys(object, &order, &mut keys);
     custody::add_index_keys(object, &order, &mut keys);
     keys
 }
 
+/// Whether the event may have changed what the search index holds about the object.
+fn changes_search(old: &Object, new: &Object, event: &Event) -> bool {
+    let last_move = |object: &Object| object.place.as_ref().map(|place| place.position);
+    let may_change_provenance = matches!(
+        event.change,
+        Change::ProvenanceAdded { .. } | Change::EntryVoided { .. }
+    );
+    may_change_provenance
+        || old.version != new.version
+        || old.standing != new.standing
+        || old.condition.priority() != new.condition.priority()
+        || last_move(old) != last_move(new)
+}
+
 impl State<'_> {
+    /// Stores an object as `event` leaves it, and brings the indexes and totals into line.
     pub(crate) fn save_object(
         &mut self,
         old: Option<&Object>,
         new: &Object,
         event: &Event,
     ) -> Result<()> {
-        let searched = |object: &Object| {
-            (
-                object.version,
-                object.standing,
-                object.condition.priority(),
-                object.place.as_ref().map(|at| at.position),
-            )
-        };
-        let provenance = matches!(
-            event.change,
-            Change::ProvenanceAdded { .. } | Change::EntryVoided { .. }
-        );
-        if provenance || old.map(searched) != Some(searched(new)) {
+        if old.is_none_or(|old| changes_search(old, new, event)) {
             self.stale.insert(new.id);
         }
-        self.totals.objects =
-            self.totals.objects + u64::from(is_listed(new)) - u64::from(old.is_some_and(is_listed));
+        if is_listed(new) {
+            self.totals.objects += 1;
+        }
+        if old.is_some_and(is_listed) {
+            self.totals.objects = self.one_less(self.totals.objects)?;
+        }
         worklist::count(self, old, new, event)?;
-        self.reindex(old.map(index).unwrap_or_default(), index(new));
+        self.reindex(old.map(index_keys).unwrap_or_default(), index_keys(new));
         self.put(OBJECTS.key().id(new.id), new);
         Ok(())
     }
 
-    fn name_object(&mut self, object: &Object) -> Result<()> {
+    /// Makes the object's present number lead to it, and counts that number's serial.
+    fn claim_number(&mut self, object: &Object) -> Result<()> {
         self.put(NUMBERS.key().name(&object.number), &object.id);
-        if let Some((prefix, serial)) = number::serial(&number::key(&object.number))
-            && self
-                .get(SERIALS.key().text(prefix))?
-                .is_none_or(|highest| highest < serial)
-        {
+        let folded = number::key(&object.number);
+        let Some((prefix, serial)) = number::serial(&folded) else {
+            return Ok(());
+        };
+        let highest = self.get(SERIALS.key().text(prefix))?;
+        if highest.is_none_or(|highest| highest < serial) {
             self.put(SERIALS.key().text(prefix), &serial);
         }
         Ok(())
     }
 
+    /// Stores the fields of a record with their anchors, and has the object take them in.
     fn write_record(&mut self, object: &mut Object, fields: &[Field], event: &Event) -> Result<()> {
         let profile = self.profile(&object.profile)?;
         object.describe(&profile, fields);
         object.version = event.position;
-        for anchor in relations::anchors(object, fields)
-            .iter()
-            .filter(|anchor| relations::anchor_number(anchor).is_none())
-        {
-            self.put(ANCHORS.key().text(anchor).id(object.id), &());
+        for anchor in relations::anchors(object, fields) {
+            // A number is found through `NUMBERS`.
+            if relations::anchor_number(&anchor).is_none() {
+                self.put(ANCHORS.key().text(&anchor).id(object.id), &());
+            }
         }
-        for anchor in relations::stated(&profile, object, fields)
-            .iter()
-            .flat_map(|stated| &stated.anchors)
-        {
-            self.put(MENTIONS.key().text(anchor).id(object.id), &());
+        for stated in relations::stated(&profile, object, fields) {
+            for anchor in &stated.anchors {
+                self.put(MENTIONS.key().text(anchor).id(object.id), &());
+            }
         }
         self.put_as(FIELDS.key().id(object.id), fields);
         Ok(())
@@ -122,18 +154,29 @@ impl State<'_> {
         Ok(ids)
     }
 
-    /// Visits the accessioned objects in the natural order of their numbers.
+    /// Visits the accessioned objects, the deaccessioned among them, in the natural order of their
+    /// numbers. It stops at the first error.
     pub fn each_object(&self, mut visit: impl FnMut(Object) -> Result<()>) -> Result<()> {
         self.scan(ORDER.key(), &[], |key, ()| {
-            visit(self.object(last_id(key))?).map(|()| true)
+            visit(self.object(last_id(key))?)?;
+            Ok(true)
         })
     }
 }
 
-/// The object that this event brings into being, with its fields.
-fn created(change: &Change) -> Option<(Object, std::borrow::Cow<'_, [Field]>)> {
-    use std::borrow::Cow::{Borrowed, Owned};
-    match change {
+pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
+    let created = create(state, event)?;
+    for id in event.change.objects() {
+        if Some(id) != created {
+            update(state, event, id)?;
+        }
+    }
+    Ok(())
+}
+
+/// Stores the object that this event brings into being, if it brings one, and gives its id.
+fn create(state: &mut State<'_>, event: &Event) -> Result<Option<ObjectId>> {
+    let (mut object, fields) = match &event.change {
         Change::ObjectAccessioned {
             object,
             number,
@@ -143,8 +186,9 @@ fn created(change: &Change) -> Option<(Object, std::borrow::Cow<'_, [Field]>)> {
             set,
         } => {
             let mut object = Object::new(*object, number, profile);
-            (object.origin, object.set) = (origin.clone(), *set);
-            Some((object, Borrowed(fields)))
+            object.origin = origin.clone();
+            object.set = *set;
+            (object, Cow::Borrowed(fields))
         }
         Change::ObjectBorrowed {
             object,
@@ -153,91 +197,50 @@ fn created(change: &Change) -> Option<(Object, std::borrow::Cow<'_, [Field]>)> {
             owner,
         } => {
             let mut object = Object::new(*object, number, profile::DEFAULT);
-            (object.standing, object.owner) = (Standing::Borrowed, owner.clone());
-            Some((object, Owned(vec![Field::new("title", title)])))
+            object.standing = Standing::Borrowed;
+            object.owner = owner.clone();
+            (object, Cow::Owned(vec![Field::new("title", title)]))
         }
-        _ => None,
+        _ => return Ok(None),
+    };
+    state.claim_number(&object)?;
+    state.write_record(&mut object, &fields, event)?;
+    if let Some(origin) = &object.origin
+        && origin.numbered
+    {
+        state.put(numbered_row(origin), &object.id);
     }
+    state.save_object(None, &object, event)?;
+    Ok(Some(object.id))
 }
 
-pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
-    let mut touched = event.change.objects();
-    if let Some((mut object, fields)) = created(&event.change) {
-        state.name_object(&object)?;
-        state.write_record(&mut object, &fields, event)?;
-        object
-            .origin
-            .iter()
-            .filter(|origin| origin.numbered)
-            .for_each(|origin| state.put(numbered_row(origin), &object.id));
-        state.save_object(None, &object, event)?;
-        touched.retain(|id| *id != object.id);
+/// Folds the event into one of the objects that it names.
+fn update(state: &mut State<'_>, event: &Event, id: ObjectId) -> Result<()> {
+    // A replay of one object's past does not know the others in its loans.
+    if state.partial && state.find_object(id)?.is_none() {
+        return Ok(());
     }
-    for id in touched {
-        // A replay of one object's past does not know the others in its loans.
-        let Some(old) = state
-            .find_object(id)?
-            .map(Ok)
-            .or_else(|| (!state.partial).then(|| state.object(id)))
-            .transpose()?
-        else {
-            continue;
-        };
-        let mut object = old.clone();
-        object.changed = event.position;
-        evolve(state, event, &mut object)?;
-        entries::fold(state, event, &mut object)?;
-        state.save_object(Some(&old), &object, event)?;
-    }
-    Ok(())
+    let old = state.object(id)?;
+    let mut object = old.clone();
+    object.changed = event.position;
+    evolve(state, event, &mut object)?;
+    entries::fold(state, event, &mut object)?;
+    state.save_object(Some(&old), &object, event)
 }
 
+/// Changes what the object does not derive from its entries, and remembers what is replaced.
 fn evolve(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<()> {
     use Change::*;
     match &event.change {
+        // The accession of a part names its set too, and this object is that set.
         ObjectAccessioned { object: part, .. } => object.parts.push(*part),
         ObjectAmended {
             terms,
             fields,
             origin,
             ..
-        } => {
-            let mut record = state.fields(object.id)?;
-            state.remember_with_origin(
-                event,
-                record
-                    .iter()
-                    .filter(|field| terms.contains(&field.term))
-                    .cloned()
-                    .collect(),
-                object.origin.clone(),
-            );
-            if origin.is_some() {
-                relations::keep_id(object, &record);
-            }
-            catalogue::amend(
-                &*state.profile(&object.profile)?,
-                &mut record,
-                terms,
-                fields,
-            );
-            // The revert of an import gives back whatever origin there was before it, or none.
-            if origin.is_some() || !event.batch.is_empty() {
-                object.origin.clone_from(origin);
-            }
-            state.write_record(object, &record, event)?;
-        }
-        ObjectRenumbered { number, .. } => {
-            state.remember(event, vec![Field::new(NUMBER, &object.number)]);
-            object
-                .former_numbers
-                .push(std::mem::replace(&mut object.number, number.clone()));
-            object
-                .former_numbers
-                .retain(|former| number::key(former) != number::key(number));
-            object.version = event.position;
-            state.name_object(object)?;
-        }
+        } => amend(state, event, object, terms, fields, origin)?,
+        ObjectRenumbered { number, .. } => renumber(state, event, object, number)?,
         ObjectWithdrawn { .. } => object.standing = Standing::Withdrawn,
         ObjectReinstated {
             number,
@@ -246,31 +249,18 @@ fn evolve(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
             origin,
             ..
         } => {
-            (
-                object.standing,
-                object.number,
-                object.profile,
-                object.origin,
-            ) = (
-                Standing::Held,
-                number.clone(),
-                profile.clone(),
-                origin.clone(),
-            );
+            object.standing = Standing::Held;
+            object.number = number.clone();
+            object.profile = profile.clone();
+            object.origin = origin.clone();
             state.write_record(object, fields, event)?;
         }
         ObjectMoved { .. } if object.place.is_some() => {
-            state.remember(event, vec![Field::new(LOCATION, object.place_text())])
+            state.remember(event, vec![Field::new(LOCATION, object.place_text())]);
         }
         ConditionAssessed { .. } if object.condition.assessed.is_some() => {
-            let priority = object
-                .condition
-                .priority()
-                .map_or("", |priority| priority.code());
-            let before = vec![
-                Field::new("priority", priority),
-                Field::new("levelOfCompleteness", object.condition.completeness_text()),
-            ];
+            let condition = &object.condition;
+            let before = condition_as_fields(condition.priority(), condition.completeness_text());
             state.remember(event, before);
         }
         DeaccessionProposed {
@@ -283,10 +273,48 @@ fn evolve(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
             });
         }
         DeaccessionApproved { .. } => {
-            (object.standing, object.deaccession) = (Standing::Deaccessioned, None)
+            object.standing = Standing::Deaccessioned;
+            object.deaccession = None;
         }
         DeaccessionDeclined { .. } => object.deaccession = None,
         _ => {}
     }
     Ok(())
+}
+
+/// Puts `fields` in the place of the record's fields with one of `terms`.
+fn amend(
+    state: &mut State<'_>,
+    event: &Event,
+    object: &mut Object,
+    terms: &[String],
+    fields: &[Field],
+    origin: &Option<Origin>,
+) -> Result<()> {
+    let mut record = state.fields(object.id)?;
+    let replaced = record.iter().filter(|field| terms.contains(&field.term));
+    state.remember_with_origin(event, replaced.cloned().collect(), object.origin.clone());
+    if origin.is_some() {
+        relations::keep_id(object, &record);
+    }
+    let profile = state.profile(&object.profile)?;
+    catalogue::amend(&profile, &mut record, terms, fields);
+    // The revert of an import gives back whatever origin there was before it, or none.
+    if origin.is_some() || !event.batch.is_empty() {
+        object.origin.clone_from(origin);
+    }
+    state.write_record(object, &record, event)
+}
+
+fn renumber(state: &mut State<'_>, event: &Event, object: &mut Object, new: &str) -> Result<()> {
+    let old = std::mem::replace(&mut object.number, new.to_owned());
+    state.remember(event, vec![Field::new(NUMBER, &old)]);
+    object.former_numbers.push(old);
+    // The object may be taking back a number that it once had.
+    let new_key = number::key(new);
+    object
+        .former_numbers
+        .retain(|former| number::key(former) != new_key);
+    object.version = event.position;
+    state.claim_number(object)
 }

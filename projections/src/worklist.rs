@@ -1,11 +1,15 @@
 //! The conservator's lists. The order of the 保护优先等级 worklist is the order of its keys.
+//!
+//! Each object in care is on one *list*: that of its priority, or [`NEVER_ASSESSED`].
 
+use serde::{Deserialize, Serialize};
 use shiqu_domain::catalogue::Grade;
-use shiqu_domain::condition::Completeness;
+use shiqu_domain::condition::{Completeness, Priority};
 use shiqu_domain::{Day, Event, Object, Result};
 
 use crate::State;
 use crate::table::{Key, Table};
+use crate::totals::NEVER_ASSESSED;
 
 /// List, grade, completeness, day of the assessment, number, object.
 pub(crate) const WORK: Table<()> = Table::new(b'W');
@@ -15,94 +19,107 @@ pub(crate) const ASSIGNED: Table<()> = Table::new(b'w');
 pub(crate) const CHECKS: Table<()> = Table::new(b'C');
 /// The objects with an open treatment.
 pub(crate) const TREATED: Table<()> = Table::new(b'M');
-/// Day → how many objects became urgent, and in need of repair, less those that ceased to be.
-pub(crate) const BACKLOG: Table<(Option<Day>, [i64; 2])> = Table::new(b'G');
-/// The list of the objects that no assessment has ranked. It follows the three priorities.
-pub(crate) const NEVER_ASSESSED: u8 = 3;
+/// Day → how the backlog changed on it.
+pub(crate) const BACKLOG: Table<BacklogChange> = Table::new(b'G');
 
-pub(crate) fn list_of(object: &Object) -> Option<u8> {
-    object.is_in_care().then(|| {
-        object
-            .condition
-            .priority()
-            .map_or(NEVER_ASSESSED, |priority| priority as u8)
-    })
+/// A completeness that is absent, or in words that cannot be ranked, comes after all others.
+const UNKNOWN_COMPLETENESS: u8 = u8::MAX - 1;
+
+/// How many objects joined each of two lists on one day, less those that left it.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct BacklogChange {
+    pub day: Option<Day>,
+    pub urgent: i64,
+    pub repair: i64,
+}
+
+/// The list that it is on, unless it is not in care.
+fn list_of(object: &Object) -> Option<u8> {
+    if !object.is_in_care() {
+        return None;
+    }
+    let priority = object.condition.priority();
+    Some(priority.map_or(NEVER_ASSESSED, |priority| priority as u8))
 }
 
 /// Who is to see to it: whoever has its open treatment, or else whom the assessment names.
 pub(crate) fn assignee(object: &Object) -> &str {
-    let treating = object
-        .treatment
-        .as_ref()
-        .map(|open| open.assignee.as_str())
-        .filter(|name| !name.is_empty());
-    treating
-        .or(object
-            .condition
-            .ranking
-            .as_ref()
-            .map(|ranking| ranking.value.assignee.as_str()))
-        .unwrap_or_default()
+    match (&object.treatment, &object.condition.ranking) {
+        (Some(treatment), _) if !treatment.assignee.is_empty() => &treatment.assignee,
+        (_, Some(ranking)) => &ranking.value.assignee,
+        _ => "",
+    }
 }
 
-pub(crate) fn index(object: &Object, order: &[u8], keys: &mut Vec<Key<()>>) {
-    let Some(list) = list_of(object) else { return };
-    let ranking = object.condition.ranking.as_ref();
-    let completeness = object
-        .condition
-        .completeness
-        .as_ref()
-        .and_then(|latest| Completeness::read(&latest.value));
-    let rank = [
-        list,
-        object.grade.unwrap_or(Grade::Ungraded) as u8,
-        completeness.map_or(u8::MAX - 1, |known| known as u8),
-    ];
-    let placed = |key: Key<()>| {
-        key.bytes(&rank)
-            .bytes(&Day::sort_key(ranking.and_then(|ranking| ranking.on)))
-            .bytes(order)
-            .id(object.id)
+/// Adds the object's keys in each of the conservator's indexes. `order` is its number's sort key.
+pub(crate) fn add_index_keys(object: &Object, order: &[u8], keys: &mut Vec<Key<()>>) {
+    let Some(list) = list_of(object) else {
+        return;
     };
-    keys.push(placed(WORK.key()));
-    keys.extend(
-        Some(assignee(object))
-            .filter(|name| !name.is_empty())
-            .map(|name| placed(ASSIGNED.key().name(name))),
-    );
-    keys.extend(
-        ranking
-            .and_then(|ranking| ranking.value.next_check)
-            .map(|day| CHECKS.key().bytes(&Day::sort_key(Some(day))).id(object.id)),
-    );
-    keys.extend(
-        object
-            .treatment
-            .as_ref()
-            .map(|_| TREATED.key().id(object.id)),
-    );
+    let ranking = object.condition.ranking.as_ref();
+    let assessed_on = ranking.and_then(|ranking| ranking.on);
+    let grade = object.grade.unwrap_or(Grade::Ungraded) as u8;
+    let completeness = completeness_rank(object);
+    let in_order = |start: Key<()>| {
+        let ranked = start.bytes(&[list, grade, completeness]).day(assessed_on);
+        ranked.bytes(order).id(object.id)
+    };
+
+    keys.push(in_order(WORK.key()));
+    let assignee = assignee(object);
+    if !assignee.is_empty() {
+        keys.push(in_order(ASSIGNED.key().name(assignee)));
+    }
+    let next_check = ranking.and_then(|ranking| ranking.value.next_check);
+    if next_check.is_some() {
+        keys.push(CHECKS.key().day(next_check).id(object.id));
+    }
+    if object.treatment.is_some() {
+        keys.push(TREATED.key().id(object.id));
+    }
 }
 
+fn completeness_rank(object: &Object) -> u8 {
+    let worded = object.condition.completeness.as_ref();
+    match worded.and_then(|worded| Completeness::read(&worded.value)) {
+        Some(completeness) => completeness as u8,
+        None => UNKNOWN_COMPLETENESS,
+    }
+}
+
+/// Counts the object's move from one list to another, in the totals and in the backlog.
 pub(crate) fn count(
     state: &mut State<'_>,
     old: Option<&Object>,
     new: &Object,
     event: &Event,
 ) -> Result<()> {
-    let (left, joined) = (old.and_then(list_of), list_of(new));
+    let left = old.and_then(list_of);
+    let joined = list_of(new);
     if left == joined {
         return Ok(());
     }
-    left.into_iter()
-        .for_each(|list| state.totals.by_priority[usize::from(list)] -= 1);
-    joined
-        .into_iter()
-        .for_each(|list| state.totals.by_priority[usize::from(list)] += 1);
-    let step = [0, 1].map(|list| i64::from(joined == Some(list)) - i64::from(left == Some(list)));
-    if step != [0, 0] {
-        let key = || BACKLOG.key().bytes(&Day::sort_key(event.on));
-        let (_, [urgent, repair]) = state.get(key())?.unwrap_or_default();
-        state.put(key(), &(event.on, [urgent + step[0], repair + step[1]]));
+    if let Some(list) = left.map(usize::from) {
+        state.totals.by_priority[list] = state.one_less(state.totals.by_priority[list])?;
+    }
+    if let Some(list) = joined.map(usize::from) {
+        state.totals.by_priority[list] += 1;
+    }
+
+    let change_in = |priority: Priority| {
+        let list = Some(priority as u8);
+        i64::from(joined == list) - i64::from(left == list)
+    };
+    let urgent = change_in(Priority::Urgent);
+    let repair = change_in(Priority::Repair);
+    if urgent != 0 || repair != 0 {
+        let earlier = state.get(BACKLOG.key().day(event.on))?.unwrap_or_default();
+        let change = BacklogChange {
+            day: event.on,
+            urgent: earlier.urgent + urgent,
+            repair: earlier.repair + repair,
+        };
+        state.put(BACKLOG.key().day(event.on), &change);
     }
     Ok(())
 }

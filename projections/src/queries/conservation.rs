@@ -11,8 +11,9 @@ use shiqu_domain::{Day, Lookup, Object, Result, form, t, vocabulary};
 
 use super::{Context, Page, Query};
 use crate::table::last_id;
+use crate::totals::NEVER_ASSESSED;
 use crate::view;
-use crate::worklist::{self, ASSIGNED, BACKLOG, CHECKS, NEVER_ASSESSED, TREATED, WORK};
+use crate::worklist::{self, ASSIGNED, BACKLOG, CHECKS, TREATED, WORK};
 
 vocabulary! {
     /// The lists beside the worklist proper.
@@ -344,7 +345,12 @@ impl Query for ListBacklog {
     type Answer = Page<BacklogRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        let running = |total: &mut BacklogRow, (day, [urgent, repair]): (Option<Day>, [i64; 2])| {
+        let running = |total: &mut BacklogRow,
+                       worklist::BacklogChange {
+                           day,
+                           urgent,
+                           repair,
+                       }| {
             *total = BacklogRow {
                 day,
                 urgent: total.urgent + urgent,
