@@ -10,6 +10,7 @@ mod comparison;
 mod custody;
 mod entries;
 mod exhibitions;
+mod facet;
 mod failure;
 pub mod history;
 mod loans;
@@ -19,7 +20,9 @@ mod objects;
 pub mod past;
 #[cfg(test)]
 mod pinned;
+pub mod public;
 pub mod queries;
+mod relations;
 mod released;
 pub mod search;
 mod settings;

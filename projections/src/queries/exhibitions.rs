@@ -1,36 +1,39 @@
 //! Exhibition history, by object and by exhibition, and days on show.
 
-use shiqu_domain::access::Operation;
-use shiqu_domain::entry::{Body, Entry, Kind};
-use shiqu_domain::exhibition::{Details, Exhibition};
-use shiqu_domain::time::{Period, day_text};
-use shiqu_domain::{Day, Lookup, Object, Result, booking, form, number, policy};
+mod exposure;
 
+use shiqu_domain::access::Operation;
+use shiqu_domain::entry::{Body, Kind};
+use shiqu_domain::exhibition::{Details, Exhibition, Showing, Venue};
+use shiqu_domain::time::day_text;
+use shiqu_domain::{Day, Lookup, ObjectId, Position, Result, form, number};
+
+pub use self::exposure::{ExposureRow, ListExposure};
 use super::{Context, Page, Query};
-use crate::entries::{BOOKED, EXHIBITS};
+use crate::entries::EXHIBITS;
 use crate::exhibitions::EXHIBITIONS;
+use crate::public::{PublicEntry, PublicObject};
+use crate::table::{first_id, last_id};
 use crate::{State, view};
 
 form! {
+    /// A part was on show whenever its set was, so it has its set's showings too.
     ListShowings "Show an object's exhibition history", "查看藏品的展览史" {
         need number: Text => "Registration number", "总登记号";
     }
     ListExhibitions "List exhibitions", "列出展览" {
-        may current: Flag => "Only those that are running or planned", "仅列出正在举办或计划中的";
+        may current: Flag =>
+            "Only those that are running or planned", "仅列出正在举办或计划中的";
     }
     GetExhibition "Show an exhibition and its objects", "查看展览及其展品" {
         need id: Text => "Exhibition id", "展览编号";
-    }
-    ListExposure "Show days on show over a period", "查看一段时间内的展出天数" {
-        may number: Text => "Registration number (default: every object)", "总登记号（默认全部藏品）";
-        may from: Date => "First day (default: the policy's window before the last)", "开始日期（默认按规则的统计周期）";
-        may to: Date => "Last day (default today)", "结束日期（默认今天）";
     }
 }
 
 view! {
     /// One exhibition in an object's history.
     ShowingRow {
+        /// The event that recorded it.
         position: u64;
         /// Empty where there is only free text.
         id: String => "Exhibition", "展览编号";
@@ -42,6 +45,7 @@ view! {
         dates: String => "Dates as typed", "原始日期";
         venue: String => "Venue", "地点";
         curator: String => "Curator", "策展者";
+        /// The free text that a record gave about it.
         text: String;
         /// It is a fact about the past, and books nothing.
         history: bool;
@@ -56,110 +60,123 @@ view! {
         venues: Vec<String> => "Venues", "地点";
         curator: String => "Curator", "策展者";
         organiser: String => "Organiser", "主办单位";
+        /// The loan under which a borrower holds it. Empty for a viewer.
         loan: String;
+        /// It is held abroad (境外).
         abroad: bool;
+        /// It is a fact about the past, and books nothing.
         history: bool;
         cancelled: bool => "Cancelled", "已取消";
         object_count: u64 => "Objects", "展品数";
-        /// Left out of lists.
+        /// Its showings, by number and then by first day. Left out of lists.
         objects: Vec<ExhibitRow>;
     }
     /// One object's time in an exhibition.
     ExhibitRow {
+        /// The event that recorded it.
         position: u64;
         number: String => "Number", "总登记号";
         title: String => "Title", "名称";
         from: Option<Day> => "From", "上展";
         to: Option<Day> => "To", "最后展出";
     }
-    /// An object's days on show within a period.
-    ExposureRow {
-        number: String => "Number", "总登记号";
-        title: String => "Title", "名称";
-        days: u64 => "Days on show", "展出天数";
-        over_limit: bool => "Over the limit", "超过上限";
+}
+
+impl ShowingRow {
+    fn new(state: &State<'_>, position: Position, showing: Showing) -> Result<Self> {
+        let details = match showing.id.as_str() {
+            "" => Details::default(),
+            id => state.known_exhibition(id)?.details,
+        };
+        let venue = details.venue_text();
+        let title = if details.title.is_empty() {
+            showing.text.clone()
+        } else {
+            details.title
+        };
+        Ok(Self {
+            position,
+            id: showing.id,
+            title,
+            from: showing.period.from,
+            to: showing.period.to,
+            dates: showing.period.text,
+            venue,
+            curator: details.curator,
+            text: showing.text,
+            history: showing.history,
+        })
     }
 }
 
-pub(super) fn showing_rows(state: &State<'_>, entries: &[Entry]) -> Result<Vec<ShowingRow>> {
+/// The showings by their first day, the undated first.
+pub(super) fn showing_rows(
+    state: &State<'_>,
+    showings: Vec<PublicEntry<Showing>>,
+) -> Result<Vec<ShowingRow>> {
     let mut rows = Vec::new();
-    for entry in entries {
-        let Body::Showing(showing) = entry.body.clone() else {
-            continue;
-        };
-        let details = if showing.id.is_empty() {
-            Details::default()
-        } else {
-            state.exhibition(&showing.id)?.details
-        };
-        let Period {
-            from,
-            to,
-            text: dates,
-        } = showing.period;
-        let (venue, title) = (
-            details.venue_text(),
-            if details.title.is_empty() {
-                showing.text.clone()
-            } else {
-                details.title
-            },
-        );
-        let (id, text, history) = (showing.id, showing.text, showing.history);
-        rows.push(ShowingRow {
-            position: entry.position,
-            id,
-            title,
-            from,
-            to,
-            dates,
-            venue,
-            curator: details.curator,
-            text,
-            history,
-        });
+    for showing in showings {
+        rows.push(ShowingRow::new(state, showing.position, showing.body)?);
     }
     rows.sort_by_key(|row| row.from);
     Ok(rows)
 }
 
-fn exhibition_row(context: &Context<'_>, exhibition: Exhibition) -> Result<ExhibitionRow> {
-    let Exhibition {
-        id,
-        details,
-        history,
-        cancelled,
-    } = exhibition;
-    let venue = |venue: shiqu_domain::exhibition::Venue| match venue.period.from.or(venue.period.to)
-    {
-        Some(_) => format!(
-            "{} ({} – {})",
-            venue.name,
-            day_text(venue.period.from),
-            day_text(venue.period.to)
-        ),
-        None => venue.name,
-    };
-    Ok(ExhibitionRow {
-        object_count: context.state.exhibited(&id)?.len() as u64,
-        id,
-        title: details.title,
-        from: details.period.from,
-        to: details.period.to,
-        dates: details.period.text,
-        venues: details.venues.into_iter().map(venue).collect(),
-        curator: details.curator,
-        organiser: details.organiser,
-        loan: if context.privileged {
-            details.loan
-        } else {
-            String::new()
-        },
-        abroad: details.abroad,
-        history,
-        cancelled,
-        objects: Vec::new(),
-    })
+impl ExhibitionRow {
+    /// The row without its objects. What is not named first is for the privileged alone.
+    fn new(context: &Context<'_>, exhibition: Exhibition) -> Result<Self> {
+        let details = exhibition.details;
+        let object_count = context.state.exhibited(&exhibition.id)?.len() as u64;
+        let mut row = Self {
+            id: exhibition.id,
+            title: details.title,
+            from: details.period.from,
+            to: details.period.to,
+            dates: details.period.text,
+            venues: details.venues.into_iter().map(venue_with_dates).collect(),
+            curator: details.curator,
+            organiser: details.organiser,
+            abroad: details.abroad,
+            history: exhibition.history,
+            cancelled: exhibition.cancelled,
+            object_count,
+            ..Self::default()
+        };
+        if context.privileged {
+            row.loan = details.loan;
+        }
+        Ok(row)
+    }
+}
+
+fn venue_with_dates(venue: Venue) -> String {
+    let Venue { name, period } = venue;
+    if period.from.is_none() && period.to.is_none() {
+        return name;
+    }
+    format!(
+        "{name} ({} – {})",
+        day_text(period.from),
+        day_text(period.to)
+    )
+}
+
+impl ExhibitRow {
+    /// The row of the object's showing that the event at `position` made.
+    fn find(state: &State<'_>, id: ObjectId, position: Position) -> Result<Option<Self>> {
+        let caption = PublicObject::from(state.object(id)?).into_caption();
+        let entry = state.entry(id, Kind::Showing, position)?;
+        let Some(Body::Showing(showing)) = entry.map(|entry| entry.body) else {
+            return Ok(None);
+        };
+        Ok(Some(Self {
+            position,
+            number: caption.number,
+            title: caption.title,
+            from: showing.period.from,
+            to: showing.period.to,
+        }))
+    }
 }
 
 impl Query for ListShowings {
@@ -167,21 +184,23 @@ impl Query for ListShowings {
     type Answer = Page<ShowingRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        let (state, object) = (context.state, context.state.numbered(&self.number)?);
-        // A part was on show whenever its set was.
-        let entries = [object.id]
-            .into_iter()
-            .chain(object.set)
-            .map(|id| state.entries(id, Kind::Showing));
-        context.list(showing_rows(
-            state,
-            &entries.collect::<Result<Vec<_>>>()?.concat(),
-        )?)
+        let state = context.state;
+        let object = PublicObject::from(state.numbered(&self.number)?);
+        let mut showings = object.showings(state)?;
+        if let Some(set) = object.set() {
+            showings.extend(PublicObject::from(state.object(set)?).showings(state)?);
+        }
+        context.list(showing_rows(state, showings)?)
     }
 
     fn object(&self) -> Option<&str> {
         Some(&self.number)
     }
+}
+
+fn is_running_or_planned(exhibition: &Exhibition, today: Day) -> bool {
+    let has_days_left = exhibition.details.period.to >= Some(today);
+    has_days_left && !exhibition.history && !exhibition.cancelled
 }
 
 impl Query for ListExhibitions {
@@ -190,12 +209,10 @@ impl Query for ListExhibitions {
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         context.scan(EXHIBITIONS.key(), |_, exhibition| {
-            let current = !exhibition.history
-                && !exhibition.cancelled
-                && exhibition.details.period.to >= Some(context.today);
-            (current || !self.current)
-                .then(|| exhibition_row(context, exhibition))
-                .transpose()
+            if self.current && !is_running_or_planned(&exhibition, context.today) {
+                return Ok(None);
+            }
+            ExhibitionRow::new(context, exhibition).map(Some)
         })
     }
 }
@@ -205,78 +222,16 @@ impl Query for GetExhibition {
     type Answer = ExhibitionRow;
 
     fn answer(&self, context: &Context<'_>) -> Result<ExhibitionRow> {
-        let (state, mut row) = (
-            context.state,
-            exhibition_row(context, context.state.exhibition(&self.id)?)?,
-        );
+        let state = context.state;
+        let mut row = ExhibitionRow::new(context, state.exhibition(&self.id)?)?;
         state.scan(EXHIBITS.key().name(&self.id), &[], |key, ()| {
-            let (position, object) = (
-                crate::table::last_id(&key[..8]),
-                state.object(crate::table::last_id(key))?,
-            );
-            if let Some(Entry {
-                body: Body::Showing(showing),
-                ..
-            }) = state.entry(object.id, Kind::Showing, position)?
-            {
-                row.objects.push(ExhibitRow {
-                    position,
-                    number: object.number,
-                    title: object.title,
-                    from: showing.period.from,
-                    to: showing.period.to,
-                });
-            }
+            let position = first_id(key);
+            row.objects
+                .extend(ExhibitRow::find(state, last_id(key), position)?);
             Ok(true)
         })?;
         row.objects
             .sort_by_cached_key(|exhibit| (number::sort_key(&exhibit.number), exhibit.from));
         Ok(row)
-    }
-}
-
-impl Query for ListExposure {
-    const OPERATION: Operation = Operation::ReadRegister;
-    type Answer = Page<ExposureRow>;
-
-    fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        let (state, policy) = (context.state, context.state.policy()?);
-        let (most, window) = (
-            policy.get(policy::DISPLAY_DAYS),
-            policy.get(policy::DISPLAY_WINDOW_DAYS).max(1) as i32,
-        );
-        let to = Day::parse_optional(&self.to, "to")?.unwrap_or(context.today);
-        let from = Day::parse_optional(&self.from, "from")?.unwrap_or(to.plus_days(1 - window));
-        Period::exact(from, to)?;
-        // The limit is for one window, so a longer period allows more in proportion.
-        let allowed =
-            i64::from(most) * i64::from((from.days_until(to) + 1).max(window)) / i64::from(window);
-        let row = |object: Object| -> Result<ExposureRow> {
-            let days = booking::days_on_show(
-                &booking::with_its_set(state, &object, from)?,
-                (from, to),
-                context.today,
-            );
-            Ok(ExposureRow {
-                number: object.number,
-                title: object.title,
-                days: days.into(),
-                over_limit: most > 0 && i64::from(days) > allowed,
-            })
-        };
-        if !self.number.trim().is_empty() {
-            return context.list([row(state.numbered(&self.number)?)?]);
-        }
-        let mut last = 0;
-        context.scan(BOOKED.key(), |key, kind| {
-            let id = crate::table::last_id(&key[..8]);
-            let is_new = kind == Kind::Showing
-                && key[8..12] >= Day::sort_key(Some(from))[..]
-                && std::mem::replace(&mut last, id) != id;
-            Ok(is_new
-                .then(|| row(state.object(id)?))
-                .transpose()?
-                .filter(|row| row.days > 0))
-        })
     }
 }

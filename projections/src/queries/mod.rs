@@ -156,3 +156,11 @@ impl Context<'_> {
         Ok(page)
     }
 }
+
+/// A parameter's text without the spaces around it, unless it was left blank.
+fn given(text: &str) -> Option<&str> {
+    match text.trim() {
+        "" => None,
+        text => Some(text),
+    }
+}

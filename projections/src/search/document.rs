@@ -7,7 +7,7 @@ use shiqu_domain::custody::moves::lineage;
 use shiqu_domain::dates::{self, Span};
 use shiqu_domain::entry::{Body, Kind};
 use shiqu_domain::profile::Shape;
-use shiqu_domain::{Lookup, Object, Result, fold, number, vocabulary};
+use shiqu_domain::{Lookup, Object, Result, fold, number};
 use tantivy::TantivyDocument;
 use tantivy::schema::{
     FAST, Field, INDEXED, IndexRecordOption, Schema, TextFieldIndexing, TextOptions,
@@ -19,18 +19,7 @@ pub const TOKENIZER: &str = "words";
 const REMEMBERED_DATES: usize = 50_000;
 const LONGEST_KEY_BYTES: usize = 600;
 
-vocabulary! {
-    /// What results can be narrowed and counted by.
-    Facet {
-        Grade = "grade", "Grade", "级别";
-        Priority = "priority", "Priority", "保护优先等级";
-        Type = "type", "Type", "类型";
-        Creator = "creator", "Creator", "创作者";
-        Location = "location", "Location", "所在位置";
-        Century = "century", "Century", "世纪";
-        Profile = "profile", "Profile", "著录规范";
-    }
-}
+pub use crate::facet::Facet;
 
 #[derive(Clone, Copy)]
 pub struct Fields {

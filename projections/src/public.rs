@@ -1,0 +1,295 @@
+//! What a viewer may see of an object.
+//!
+//! [`PublicObject`] holds an object and gives out only what one of its methods names. A viewer's
+//! record, lists, counts, search and exports are made from it, so whatever is added to an object
+//! stays private until it is named here. Which *terms* are restricted is for the profile to say.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use shiqu_domain::attachment::{Attachment, AttachmentKind};
+use shiqu_domain::catalogue::summary::{self, Summary, Value};
+use shiqu_domain::catalogue::{Grade, LOCATION, Standing, typed};
+use shiqu_domain::condition::Priority;
+use shiqu_domain::entry::{Body, Kind};
+use shiqu_domain::exhibition::Showing;
+use shiqu_domain::profile::{NUMBER, Profile};
+use shiqu_domain::{Day, Field, Lookup, Object, ObjectId, Position, Result};
+
+use crate::State;
+use crate::facet::Facet;
+use crate::objects::{COMPLETENESS, PRIORITY};
+use crate::relations::RelationRow;
+
+/// The facets that a viewer may filter and count by.
+const FACETS: [Facet; 6] = [
+    Facet::Grade,
+    Facet::Priority,
+    Facet::Type,
+    Facet::Creator,
+    Facet::Century,
+    Facet::Profile,
+];
+
+/// The typed elements that a viewer's export has, unless the record's profile restricts them, as
+/// every built-in profile does the last two.
+const TYPED_TERMS: [&str; 7] = [
+    NUMBER,
+    COMPLETENESS,
+    PRIORITY,
+    "assessmentDate",
+    typed::EXHIBITION,
+    LOCATION,
+    "provenance",
+];
+
+/// An object as a viewer may see it. It is made from an [`Object`], or from a reference to one.
+pub struct PublicObject<'a> {
+    object: Cow<'a, Object>,
+}
+
+/// The texts by which a list tells one object from another.
+pub(crate) struct Caption {
+    pub number: String,
+    pub title: String,
+    pub creator: String,
+    pub date: String,
+    pub profile: String,
+}
+
+/// What a viewer may see of the assessment that counts. Its free text may name a shelf or a price.
+pub(crate) struct PublicCondition {
+    pub on: Option<Day>,
+    pub priority: Option<Priority>,
+    pub completeness: String,
+}
+
+/// What an entry says, without who recorded it and why.
+pub(crate) struct PublicEntry<T> {
+    /// The event that made it.
+    pub position: Position,
+    pub body: T,
+}
+
+/// One record as an export writes it. [`State::exported`] gives it.
+pub struct Exported {
+    /// For a viewer, whatever is not public is as in a new object.
+    pub object: Object,
+    /// The profile that its fields follow.
+    pub profile: Arc<Profile>,
+    /// Its number, its stored fields, then its other typed elements.
+    pub fields: Vec<Field>,
+}
+
+impl From<Object> for PublicObject<'_> {
+    fn from(object: Object) -> Self {
+        let object = Cow::Owned(object);
+        Self { object }
+    }
+}
+
+impl<'a> From<&'a Object> for PublicObject<'a> {
+    fn from(object: &'a Object) -> Self {
+        let object = Cow::Borrowed(object);
+        Self { object }
+    }
+}
+
+impl PublicObject<'_> {
+    /// Its id, which never changes.
+    pub fn id(&self) -> ObjectId {
+        self.object.id
+    }
+
+    /// Its present 总登记号.
+    pub fn number(&self) -> &str {
+        &self.object.number
+    }
+
+    /// The numbers that it had before, the oldest first.
+    pub fn former_numbers(&self) -> &[String] {
+        &self.object.former_numbers
+    }
+
+    /// The name of the profile that its record follows.
+    pub fn profile(&self) -> &str {
+        &self.object.profile
+    }
+
+    /// The title by which lists name it, or empty.
+    pub fn title(&self) -> &str {
+        &self.object.title
+    }
+
+    /// Whether it is held, borrowed or gone.
+    pub fn standing(&self) -> Standing {
+        self.object.standing
+    }
+
+    /// The last event that wrote its record.
+    pub fn version(&self) -> Position {
+        self.object.version
+    }
+
+    /// The 级别 that its own record states.
+    pub fn grade(&self) -> Option<Grade> {
+        self.object.grade
+    }
+
+    /// Its 保护优先等级, if an assessment gave one.
+    pub fn priority(&self) -> Option<Priority> {
+        self.object.condition.priority()
+    }
+
+    /// The terms of the mandatory elements that it lacks.
+    pub fn missing(&self) -> Vec<&str> {
+        self.object.missing()
+    }
+
+    /// The set of which it is a part.
+    pub fn set(&self) -> Option<ObjectId> {
+        self.object.set
+    }
+
+    /// Its parts, if it is a set.
+    pub fn parts(&self) -> &[ObjectId] {
+        &self.object.parts
+    }
+
+    /// Whether a viewer may filter and count by this facet.
+    pub(crate) fn has_facet(facet: Facet) -> bool {
+        FACETS.contains(&facet)
+    }
+
+    /// Whether a viewer may find a record by this value of it.
+    pub(crate) fn has_value(value: &Value<'_>) -> bool {
+        !value.restricted
+    }
+
+    /// The part of a record's fields that its profile does not restrict.
+    pub(crate) fn fields(profile: &Profile, mut fields: Vec<Field>) -> Vec<Field> {
+        summary::redact(profile, &mut fields);
+        fields
+    }
+
+    /// A record's creators, types and dates.
+    pub(crate) fn summary<'r>(profile: &'r Profile, fields: &'r [Field]) -> Summary<'r> {
+        Summary::of(profile, fields)
+    }
+
+    pub(crate) fn into_caption(self) -> Caption {
+        let object = self.object.into_owned();
+        Caption {
+            number: object.number,
+            title: object.title,
+            creator: object.creator,
+            date: object.date,
+            profile: object.profile,
+        }
+    }
+
+    pub(crate) fn condition(&self, state: &State<'_>) -> Result<Option<PublicCondition>> {
+        let Some(entry) = state.counting_assessment(&self.object)? else {
+            return Ok(None);
+        };
+        let Body::Assessment(assessment) = entry.body else {
+            return Ok(None);
+        };
+        Ok(Some(PublicCondition {
+            on: entry.on,
+            priority: assessment.priority,
+            completeness: self.object.condition.completeness_text().to_owned(),
+        }))
+    }
+
+    /// Its own times on show, as they were recorded.
+    pub(crate) fn showings(&self, state: &State<'_>) -> Result<Vec<PublicEntry<Showing>>> {
+        let mut showings = Vec::new();
+        for entry in state.entries_of(&self.object, Kind::Showing)? {
+            if let Body::Showing(body) = entry.body {
+                let position = entry.position;
+                showings.push(PublicEntry { position, body });
+            }
+        }
+        Ok(showings)
+    }
+
+    /// The pictures of it. Condition photographs and papers are not among them.
+    pub(crate) fn images(&self, state: &State<'_>) -> Result<Vec<PublicEntry<Attachment>>> {
+        let mut images = Vec::new();
+        for entry in state.entries_of(&self.object, Kind::Attachment)? {
+            if let Body::Attachment(body) = entry.body
+                && body.kind == AttachmentKind::Image
+            {
+                let position = entry.position;
+                images.push(PublicEntry { position, body });
+            }
+        }
+        Ok(images)
+    }
+
+    /// Its relations, given its stored fields.
+    pub(crate) fn relations(
+        &self,
+        state: &State<'_>,
+        fields: &[Field],
+    ) -> Result<Vec<RelationRow>> {
+        state.relations(&self.object, fields)
+    }
+
+    /// The record as a viewer's export writes it.
+    pub fn into_exported(self, state: &State<'_>) -> Result<Exported> {
+        let profile = state.profile(self.profile())?;
+        let mut elements = typed::render(state, &self.object)?;
+        elements.retain(|element| TYPED_TERMS.contains(&element.term.as_str()));
+        let fields = in_export_order(elements, state.fields(self.id())?);
+        Ok(Exported {
+            fields: Self::fields(&profile, fields),
+            profile,
+            object: self.into_bare_object(),
+        })
+    }
+
+    /// A new object with only what is public, for the writers of files, which take an [`Object`].
+    fn into_bare_object(self) -> Object {
+        let whole = self.object.into_owned();
+        let mut bare = Object::new(whole.id, "", "");
+        bare.number = whole.number;
+        bare.former_numbers = whole.former_numbers;
+        bare.profile = whole.profile;
+        bare.standing = whole.standing;
+        bare.title = whole.title;
+        bare.creator = whole.creator;
+        bare.date = whole.date;
+        bare.grade = whole.grade;
+        bare.version = whole.version;
+        bare.set = whole.set;
+        bare.parts = whole.parts;
+        // A relation of VRA 4 names an id within the file that brought the record.
+        bare.origin = whole.origin;
+        bare.former_ids = whole.former_ids;
+        bare
+    }
+}
+
+/// Puts the stored fields after the number, which is the first of the typed elements.
+fn in_export_order(mut typed_elements: Vec<Field>, stored: Vec<Field>) -> Vec<Field> {
+    typed_elements.splice(1..1, stored);
+    typed_elements
+}
+
+impl State<'_> {
+    /// An object with all that an export writes of it. Unless the caller is `privileged`, that is
+    /// what [`PublicObject`] lets through.
+    pub fn exported(&self, object: Object, privileged: bool) -> Result<Exported> {
+        if !privileged {
+            return PublicObject::from(object).into_exported(self);
+        }
+        let elements = typed::render(self, &object)?;
+        Ok(Exported {
+            profile: self.profile(&object.profile)?,
+            fields: in_export_order(elements, self.fields(object.id)?),
+            object,
+        })
+    }
+}

@@ -1,0 +1,103 @@
+//! An object's entries of every kind, in the order in which the things happened.
+
+use shiqu_domain::access::Operation;
+use shiqu_domain::entry::{Body, Entry, Kind};
+use shiqu_domain::provenance::Ownership;
+use shiqu_domain::time::day_text;
+use shiqu_domain::{Day, Lookup, Result, form};
+
+use crate::queries::{Context, Page, Query, describe};
+use crate::view;
+
+form! {
+    /// Amendments are left out unless `kind` asks for them.
+    ListTimeline "Show what happened to an object, by date", "按日期查看藏品的经历" {
+        need number: Text => "Registration number", "总登记号";
+        may kind: Choice<Kind> => "Only this kind", "仅此类别";
+    }
+}
+
+view! {
+    /// One thing that happened to an object.
+    TimelineRow {
+        date: String => "Date", "日期";
+        kind: Option<Kind> => "Kind", "类别" in Kind::CHOICES;
+        text: String => "What", "内容";
+        actor: String => "Recorded by", "记录人";
+        reason: String => "Reason", "原因";
+        position: u64 => "Event", "事件";
+    }
+}
+
+/// When the thing began that an entry tells of. The undated sort first, and a bare year sorts
+/// before its days.
+struct Beginning {
+    year: Option<i64>,
+    day: Option<Day>,
+    text: String,
+}
+
+impl Beginning {
+    fn of(entry: &Entry) -> Self {
+        match &entry.body {
+            Body::Provenance(ownership) => Self::of_holding(ownership),
+            Body::Showing(showing) => Self::on(showing.period.from),
+            Body::Booking(booking) => Self::on(booking.dispatched.or(booking.period.from)),
+            _ => Self::on(entry.on),
+        }
+    }
+
+    fn on(day: Option<Day>) -> Self {
+        Self {
+            year: day.map(Day::year),
+            day,
+            text: day_text(day),
+        }
+    }
+
+    fn of_holding(ownership: &Ownership) -> Self {
+        let (first_year, last_year) = ownership.years();
+        Self {
+            year: first_year.or(last_year),
+            day: None,
+            text: ownership.from.clone(),
+        }
+    }
+}
+
+impl Query for ListTimeline {
+    const OPERATION: Operation = Operation::ReadRegister;
+    type Answer = Page<TimelineRow>;
+
+    fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
+        let state = context.state;
+        let only = Kind::parse_optional(&self.kind, "kind")?;
+        let mut entries = state.all_entries(state.numbered(&self.number)?.id)?;
+        entries.retain(|entry| match only {
+            Some(kind) => entry.kind() == kind,
+            None => entry.kind() != Kind::Amendment,
+        });
+        let mut dated: Vec<_> = entries
+            .into_iter()
+            .map(|entry| (Beginning::of(&entry), entry))
+            .collect();
+        dated.sort_by_key(|(began, entry)| (began.year, began.day, entry.position));
+
+        let mut rows = Vec::new();
+        for (began, entry) in dated {
+            rows.push(TimelineRow {
+                date: began.text,
+                kind: Some(entry.kind()),
+                text: describe::entry(state, &entry.body, context.lang)?,
+                actor: entry.actor,
+                reason: entry.reason,
+                position: entry.position,
+            });
+        }
+        context.list(rows)
+    }
+
+    fn object(&self) -> Option<&str> {
+        Some(&self.number)
+    }
+}

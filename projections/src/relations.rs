@@ -1,0 +1,112 @@
+//! Follows the relations between records, in both directions.
+//!
+//! A record offers *anchors*, such as its number or its VRA `id`, and a relation names them.
+
+use shiqu_domain::catalogue::Standing;
+use shiqu_domain::catalogue::relations::{self, Stated};
+use shiqu_domain::{Field, Lookup, Object, Result};
+
+use crate::{State, view};
+
+view! {
+    /// A relation to another record or to something outside the register.
+    RelationRow {
+        kind: String => "Relation", "关系";
+        /// The other record, if the register has it.
+        number: Option<String> => "Number", "总登记号";
+        title: String => "Title", "名称";
+        /// The other record states it; this is its reciprocal.
+        derived: bool => "Derived", "由对方推得";
+    }
+}
+
+impl State<'_> {
+    /// The record that a relation points to, by the first of its anchors that any record offers.
+    /// An `id` that two records of one file have points to neither.
+    pub fn related(&self, stated: &Stated) -> Result<Option<Object>> {
+        for anchor in &stated.anchors {
+            let mut found = None;
+            for id in self.anchored(anchor)? {
+                let object = self.object(id)?;
+                if !self.still_offers(&object, anchor)? {
+                    continue;
+                }
+                if !relations::is_id(anchor) {
+                    return Ok(Some(object));
+                }
+                if found.is_some() {
+                    return Ok(None);
+                }
+                found = Some(object);
+            }
+            if found.is_some() {
+                return Ok(found);
+            }
+        }
+        Ok(None)
+    }
+
+    fn still_offers(&self, object: &Object, anchor: &str) -> Result<bool> {
+        if object.standing == Standing::Withdrawn {
+            return Ok(false);
+        }
+        let offered = relations::anchors(object, &self.fields(object.id)?);
+        Ok(offered.iter().any(|offered| offered == anchor))
+    }
+
+    /// The relations that the record states in `fields`, then the reciprocals of those that others
+    /// state about it. A reciprocal that the record also states is given once.
+    pub fn relations(&self, object: &Object, fields: &[Field]) -> Result<Vec<RelationRow>> {
+        let profile = self.profile(&object.profile)?;
+        let mut rows = Vec::new();
+        for stated in relations::stated(&profile, object, fields) {
+            let other = self.related(&stated)?;
+            let mut row = RelationRow {
+                kind: stated.kind,
+                number: None,
+                title: stated.text,
+                derived: false,
+            };
+            if let Some(other) = other {
+                row.number = Some(other.number);
+                row.title = other.title;
+            }
+            rows.push(row);
+        }
+        for id in self.mentioning(&relations::anchors(object, fields))? {
+            self.add_reciprocals(object, &self.object(id)?, &mut rows)?;
+        }
+        Ok(rows)
+    }
+
+    /// Adds the reciprocal of each relation that `other` states about `object`.
+    fn add_reciprocals(
+        &self,
+        object: &Object,
+        other: &Object,
+        rows: &mut Vec<RelationRow>,
+    ) -> Result<()> {
+        if other.standing == Standing::Withdrawn {
+            return Ok(());
+        }
+        let profile = self.profile(&other.profile)?;
+        for stated in relations::stated(&profile, other, &self.fields(other.id)?) {
+            let kind = relations::reciprocal(&stated.kind);
+            let is_same =
+                |row: &RelationRow| row.kind == kind && row.number.as_ref() == Some(&other.number);
+            if rows.iter().any(is_same) {
+                continue;
+            }
+            let target = self.related(&stated)?;
+            if target.is_some_and(|target| target.id == object.id) {
+                rows.push(RelationRow {
+                    kind: kind.to_owned(),
+                    number: Some(other.number.clone()),
+                    title: other.title.clone(),
+                    derived: true,
+                });
+            }
+        }
+        Ok(())
+    }
+}
