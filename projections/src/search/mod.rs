@@ -1,29 +1,34 @@
 //! Search: a tantivy index that follows the other projections. It is told which objects are stale,
 //! reads them when it has time, and commits when a query needs it to be current.
 
+mod count;
+mod criteria;
 mod document;
 mod find;
+mod indexer;
 mod phrase;
+mod schema;
+mod segments;
 mod tokens;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
-use shiqu_domain::{Error, Lookup, ObjectId, Position, Result};
-use tantivy::directory::MmapDirectory;
-use tantivy::{Index, IndexReader, IndexWriter, ReloadPolicy, Term};
+use shiqu_domain::{Error, ObjectId, Position, Result, t};
+use tantivy::{IndexReader, ReloadPolicy};
 
-pub use self::document::Facet;
-pub use self::find::Criteria;
-use crate::{Log, Store};
+pub use self::criteria::Criteria;
+#[cfg(test)]
+pub(crate) use self::document::given_to_index;
+use self::indexer::{Indexer, Progress};
+use self::schema::Fields;
+pub use crate::facet::Facet;
+use crate::{Log, Store, failure};
 
-const WRITER_BYTES: usize = 160 << 20;
-/// A merge maps all of its segments into memory at once.
-const LARGEST_MERGED_DOCUMENTS: usize = 100_000;
-
+/// The search index of one [`Store`]. Threads can share it.
 pub struct Search {
-    fields: document::Fields,
+    fields: Fields,
     reader: IndexReader,
     stale: Mutex<Stale>,
     indexer: Mutex<Indexer>,
@@ -31,20 +36,11 @@ pub struct Search {
     failure: OnceLock<Error>,
 }
 
+/// The objects whose documents are out of date.
 struct Stale {
     objects: BTreeSet<ObjectId>,
     /// Every change up to here is in `objects` or in the index.
     position: Position,
-}
-
-struct Indexer {
-    writer: IndexWriter,
-    documents: document::Writer,
-    /// No object with a higher id was ever added, so it has no old document to delete.
-    newest: ObjectId,
-    added_until: Position,
-    committed: Position,
-    pending: bool,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -52,67 +48,42 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Search {
-    /// Opens the index and notes what it missed of the events up to `applied`. An index that knows
-    /// more than the `logged` events is an error.
+    /// Opens the index, or starts an empty one, and notes what it missed of the events up to
+    /// `applied`. It fails with `PROJECTIONS_DAMAGED` if the index cannot be read, or knows more
+    /// than the `logged` events.
     pub fn open(folder: &Path, log: &dyn Log, applied: Position, logged: Position) -> Result<Self> {
-        std::fs::create_dir_all(folder)?;
-        let (schema, fields) = document::schema();
-        let index =
-            Index::open_or_create(MmapDirectory::open(folder).map_err(Error::storage)?, schema)
-                .map_err(Error::storage)?;
-        index
-            .tokenizers()
-            .register(document::TOKENIZER, tokens::Words::default());
-        let payload = index
-            .load_metas()
-            .map_err(Error::storage)?
-            .payload
-            .unwrap_or_default();
-        let (committed, newest) = payload
-            .split_once(' ')
-            .and_then(|(a, b)| a.parse().ok().zip(b.parse().ok()))
-            .unwrap_or((0, 0));
-        if committed > logged {
-            return Err(Error::storage("the search index is ahead of the log"));
+        let (index, fields) = schema::open_index(folder)?;
+        let saved = Progress::saved_in(&index)?;
+        if saved.position > logged {
+            return Err(Error::projections_damaged(t!(
+                "the search index is ahead of the log",
+                "检索索引含有日志中没有的事件"
+            )));
         }
-        let mut objects = BTreeSet::new();
-        for position in committed + 1..=applied {
-            objects.extend(log.event(position)?.change.objects());
-        }
-        let writer = index
-            .writer_with_num_threads(1, WRITER_BYTES)
-            .map_err(Error::storage)?;
-        let mut merging = tantivy::indexer::LogMergePolicy::default();
-        merging.set_max_docs_before_merge(LARGEST_MERGED_DOCUMENTS);
-        writer.set_merge_policy(Box::new(merging));
-        let documents = document::Writer {
-            fields,
-            dates: HashMap::new(),
+        let mut stale = Stale {
+            objects: BTreeSet::new(),
+            position: applied,
         };
+        for position in saved.position + 1..=applied {
+            stale.objects.extend(log.event(position)?.change.objects());
+        }
+        let indexer = Indexer::new(&index, fields, saved)?;
+        let reader = index
+            .reader_builder()
+            .reload_policy(ReloadPolicy::Manual)
+            .try_into()
+            .map_err(failure::of_index)?;
         Ok(Self {
             fields,
+            reader,
+            stale: Mutex::new(stale),
+            indexer: Mutex::new(indexer),
             failure: OnceLock::new(),
-            reader: index
-                .reader_builder()
-                .reload_policy(ReloadPolicy::Manual)
-                .try_into()
-                .map_err(Error::storage)?,
-            stale: Mutex::new(Stale {
-                objects,
-                position: applied,
-            }),
-            indexer: Mutex::new(Indexer {
-                writer,
-                documents,
-                newest,
-                added_until: committed,
-                committed,
-                pending: false,
-            }),
         })
     }
 
-    /// Call this after each commit of the store.
+    /// Notes the objects that the events up to `position` made stale. Call it after each commit of
+    /// the store.
     pub fn mark(&self, objects: BTreeSet<ObjectId>, position: Position) {
         let mut stale = locked(&self.stale);
         stale.objects.extend(objects);
@@ -124,9 +95,23 @@ impl Search {
         locked(&self.stale).objects.len()
     }
 
-    /// Indexes up to `most` stale objects, without making them searchable yet.
+    /// Indexes up to `most` stale objects, without making them searchable yet. An error is final:
+    /// see [`Search::failure`].
     pub fn index_some(&self, store: &Store, most: usize) -> Result<()> {
         self.write(|indexer| self.index(indexer, store, most))
+    }
+
+    /// Makes everything that was marked searchable. With `durably`, the position is saved even if
+    /// no document changed. An error is final: see [`Search::failure`].
+    pub fn catch_up(&self, store: &Store, durably: bool) -> Result<()> {
+        self.write(|indexer| {
+            self.index(indexer, store, usize::MAX)?;
+            if indexer.has_new_documents() || (durably && indexer.has_new_position()) {
+                indexer.commit()?;
+                self.reader.reload().map_err(failure::of_index)?;
+            }
+            Ok(())
+        })
     }
 
     /// Why the index no longer follows. Opening it again goes on from its last good commit.
@@ -134,87 +119,31 @@ impl Search {
         self.failure.get()
     }
 
+    /// Does `work` unless earlier work failed, and remembers if it fails.
     fn write(&self, work: impl FnOnce(&mut Indexer) -> Result<()>) -> Result<()> {
         let mut indexer = locked(&self.indexer);
-        self.failure().cloned().map_or(Ok(()), Err)?;
+        if let Some(failure) = self.failure() {
+            return Err(failure.clone());
+        }
         work(&mut indexer).map_err(|error| self.failure.get_or_init(|| error).clone())
     }
 
     fn index(&self, indexer: &mut Indexer, store: &Store, most: usize) -> Result<()> {
-        let (objects, until) = {
-            let mut stale = locked(&self.stale);
-            let objects: Vec<_> = std::iter::from_fn(|| stale.objects.pop_first())
-                .take(most)
-                .collect();
-            (objects, stale.objects.is_empty().then_some(stale.position))
-        };
+        let mut stale = locked(&self.stale);
+        let objects: Vec<_> = std::iter::from_fn(|| stale.objects.pop_first())
+            .take(most)
+            .collect();
+        let complete_until = stale.objects.is_empty().then_some(stale.position);
+        drop(stale);
+
+        // The state is taken after the objects, so it has every change for which they were marked.
         let state = store.state()?;
-        let mut add = |id: ObjectId| {
-            if id <= indexer.newest {
-                indexer
-                    .writer
-                    .delete_term(Term::from_field_u64(self.fields.id, id));
-            }
-            (indexer.newest, indexer.pending) = (indexer.newest.max(id), true);
-            match state.find_object(id)?.filter(crate::objects::is_listed) {
-                Some(object) => indexer
-                    .writer
-                    .add_document(indexer.documents.document(&state, &object)?)
-                    .map(drop)
-                    .map_err(Error::storage),
-                None => Ok(()),
-            }
-        };
-        objects.into_iter().try_for_each(&mut add)?;
-        indexer.added_until = indexer.added_until.max(until.unwrap_or(0));
-        Ok(())
-    }
-
-    /// Makes everything that was marked searchable. With `durably`, the position is saved even if no
-    /// document changed.
-    pub fn catch_up(&self, store: &Store, durably: bool) -> Result<()> {
-        self.write(|indexer| {
-            self.index(indexer, store, usize::MAX)
-                .and_then(|()| self.commit(indexer, durably))
-        })
-    }
-
-    fn commit(&self, indexer: &mut Indexer, durably: bool) -> Result<()> {
-        if indexer.pending || (durably && indexer.added_until > indexer.committed) {
-            let payload = format!("{} {}", indexer.added_until, indexer.newest);
-            let mut commit = indexer.writer.prepare_commit().map_err(Error::storage)?;
-            commit.set_payload(&payload);
-            commit.commit().map_err(Error::storage)?;
-            self.reader.reload().map_err(Error::storage)?;
-            (indexer.committed, indexer.pending) = (indexer.added_until, false);
+        for id in objects {
+            indexer.replace(&state, id)?;
+        }
+        if let Some(position) = complete_until {
+            indexer.reach(position);
         }
         Ok(())
     }
-}
-
-/// The values that the index is given for an object, by field, and the tokens of each text.
-#[cfg(test)]
-pub(crate) fn given_to_index(state: &crate::State<'_>, object: &shiqu_domain::Object) -> String {
-    use tantivy::Document;
-    use tantivy::schema::OwnedValue;
-    use tantivy::tokenizer::{TokenStream, Tokenizer};
-
-    let (schema, fields) = document::schema();
-    let mut documents = document::Writer {
-        fields,
-        dates: HashMap::new(),
-    };
-    let document = documents.document(state, object).unwrap();
-    let mut given = document.to_json(&schema);
-    for value in document.to_named_doc(&schema).0.values().flatten() {
-        if let OwnedValue::Str(text) = value {
-            let mut add = |token: &tantivy::tokenizer::Token| {
-                given += &format!(" {}:{}", token.position, token.text);
-            };
-            tokens::Words::default()
-                .token_stream(text)
-                .process(&mut add);
-        }
-    }
-    given
 }

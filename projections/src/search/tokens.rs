@@ -1,99 +1,122 @@
-//! Splits folded text into words. Chinese has no spaces, so each character is indexed together with the
-//! next one: a phrase of such pairs finds any longer word, and a prefix finds a single character.
+//! Splits folded text into words.
+//!
+//! Chinese has no spaces, so each character is indexed together with the next one: a phrase of such
+//! pairs finds any longer word, and a prefix finds a single character.
+
+use std::ops::RangeInclusive;
 
 use shiqu_domain::fold::{fold, is_han};
 use tantivy::tokenizer::{Token, TokenStream, Tokenizer};
 
 const LONGEST_WORD_BYTES: usize = 120;
+const KANA: RangeInclusive<char> = '\u{3041}'..='\u{30FA}';
+const HANGUL_JAMO: RangeInclusive<char> = '\u{1100}'..='\u{11FF}';
+const TIBETAN_LETTERS: RangeInclusive<char> = '\u{0F40}'..='\u{0FBC}';
 
-/// Kana and hangul are written without spaces between words too.
-fn is_paired(c: char) -> bool {
-    is_han(c)
-        || matches!(c, '\u{3041}'..='\u{30FA}' | '\u{1100}'..='\u{11FF}' | '\u{0F40}'..='\u{0FBC}')
+/// Whether it is of a script that is indexed in pairs, as Chinese is.
+fn is_paired(character: char) -> bool {
+    is_han(character)
+        || KANA.contains(&character)
+        || HANGUL_JAMO.contains(&character)
+        || TIBETAN_LETTERS.contains(&character)
 }
 
-/// The token at or after `at`, and where the next one may start.
-fn next_token(text: &str, at: usize) -> Option<(&str, usize)> {
-    let (skipped, first) = text[at..]
+/// The first token at or after `offset`, which moves on to where the next may start.
+fn next_token<'a>(text: &'a str, offset: &mut usize) -> Option<&'a str> {
+    let (skipped, first) = text[*offset..]
         .char_indices()
-        .find(|(_, c)| is_paired(*c) || c.is_alphanumeric())?;
-    let (start, second) = (at + skipped, at + skipped + first.len_utf8());
+        .find(|(_, character)| is_paired(*character) || character.is_alphanumeric())?;
+    *offset += skipped;
+    let rest = &text[*offset..];
+
     if is_paired(first) {
-        let pair = text[second..]
-            .chars()
-            .next()
-            .filter(|next| is_paired(*next))
-            .map_or(0, char::len_utf8);
-        return Some((&text[start..second + pair], second));
+        // Pairs overlap, so the next starts at this one's second character.
+        *offset += first.len_utf8();
+        let length = match text[*offset..].chars().next() {
+            Some(second) if is_paired(second) => first.len_utf8() + second.len_utf8(),
+            _ => first.len_utf8(),
+        };
+        return Some(&rest[..length]);
     }
-    let ends = |c: char| {
-        is_paired(c) || !c.is_alphanumeric() || c.is_ascii_digit() != first.is_ascii_digit()
+
+    let ends_word = |character: char| {
+        is_paired(character)
+            || !character.is_alphanumeric()
+            || character.is_ascii_digit() != first.is_ascii_digit()
     };
-    let end = text[start..]
-        .find(ends)
-        .map_or(text.len(), |length| start + length);
-    Some((
-        &text[start..text.floor_char_boundary(end.min(start + LONGEST_WORD_BYTES))],
-        end,
-    ))
+    let word = &rest[..rest.find(ends_word).unwrap_or(rest.len())];
+    *offset += word.len();
+    Some(&word[..word.floor_char_boundary(LONGEST_WORD_BYTES)])
 }
 
 /// One thing that a query asks for.
 #[derive(Debug, PartialEq)]
-pub enum Wanted {
+pub(super) enum Wanted {
     /// These tokens, one after another.
     Phrase(Vec<String>),
     /// Any token that starts with this character.
     Character(char),
 }
 
-pub fn wanted(query: &str) -> Vec<Wanted> {
-    let (text, mut at, mut all, mut pairs) = (fold(query), 0, Vec::new(), Vec::new());
-    while let Some((token, next)) = next_token(&text, at) {
-        let mut chars = token.chars();
-        match (chars.next().filter(|first| is_paired(*first)), chars.next()) {
-            (Some(_), Some(_)) => pairs.push(token.to_owned()),
-            (Some(alone), None) if pairs.is_empty() => all.push(Wanted::Character(alone)),
-            (Some(_), None) => all.push(Wanted::Phrase(std::mem::take(&mut pairs))),
-            (None, _) => all.push(Wanted::Phrase(vec![token.to_owned()])),
+/// What a query asks for: each word, and each run of paired characters.
+pub(super) fn wanted(query: &str) -> Vec<Wanted> {
+    let text = fold(query);
+    let mut offset = 0;
+    let mut wanted = Vec::new();
+    let mut run = Vec::new();
+    while let Some(token) = next_token(&text, &mut offset) {
+        let Some(first) = token.chars().next().filter(|first| is_paired(*first)) else {
+            wanted.push(Wanted::Phrase(vec![token.to_owned()]));
+            continue;
+        };
+        let is_pair = token.len() > first.len_utf8();
+        if is_pair {
+            run.push(token.to_owned());
+        } else if run.is_empty() {
+            wanted.push(Wanted::Character(first));
+        } else {
+            // This is the last character of the run, and the last pair has it.
+            wanted.push(Wanted::Phrase(std::mem::take(&mut run)));
         }
-        at = next;
     }
-    all
+    wanted
 }
 
+/// The tokenizer of the fields that are searched by their words.
 #[derive(Clone, Default)]
-pub struct Words {
+pub(super) struct Words {
     token: Token,
 }
 
-pub struct Stream<'a> {
-    text: String,
-    at: usize,
+/// The tokens of one text.
+pub(super) struct WordStream<'a> {
+    folded: String,
+    offset: usize,
     token: &'a mut Token,
 }
 
 impl Tokenizer for Words {
-    type TokenStream<'a> = Stream<'a>;
+    type TokenStream<'a> = WordStream<'a>;
 
-    fn token_stream<'a>(&'a mut self, text: &'a str) -> Stream<'a> {
+    fn token_stream<'a>(&'a mut self, text: &'a str) -> WordStream<'a> {
         self.token.reset();
-        Stream {
-            text: fold(text),
-            at: 0,
+        WordStream {
+            folded: fold(text),
+            offset: 0,
             token: &mut self.token,
         }
     }
 }
 
-impl TokenStream for Stream<'_> {
+impl TokenStream for WordStream<'_> {
     fn advance(&mut self) -> bool {
-        let Some((word, next)) = next_token(&self.text, self.at) else {
+        let Some(word) = next_token(&self.folded, &mut self.offset) else {
             return false;
         };
         self.token.text.clear();
         self.token.text.push_str(word);
-        (self.token.position, self.at) = (self.token.position.wrapping_add(1), next);
+        // A token that was reset has the highest position, so the first one's is 0.
+        self.token.position = self.token.position.wrapping_add(1);
         true
     }
 
@@ -110,6 +133,13 @@ impl TokenStream for Stream<'_> {
 mod tests {
     use super::*;
 
+    fn tokens_of(text: &str) -> Vec<String> {
+        let mut tokens = Vec::new();
+        let mut add = |token: &Token| tokens.push(token.text.clone());
+        Words::default().token_stream(text).process(&mut add);
+        tokens
+    }
+
     #[test]
     fn a_query_becomes_phrases_of_pairs_and_single_characters() {
         let phrase =
@@ -123,5 +153,16 @@ mod tests {
                 phrase(&["2"])
             ]
         );
+    }
+
+    #[test]
+    fn every_chinese_character_starts_a_token() {
+        assert_eq!(tokens_of("秋色圖No.12"), ["秋色", "色图", "图", "no", "12"]);
+    }
+
+    #[test]
+    fn a_long_word_is_cut_and_its_rest_is_dropped() {
+        let text = format!("{} end", "x".repeat(LONGEST_WORD_BYTES + 9));
+        assert_eq!(tokens_of(&text), [&"x".repeat(LONGEST_WORD_BYTES), "end"]);
     }
 }
