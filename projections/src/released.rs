@@ -10,7 +10,7 @@ use shiqu_domain::vocabulary::{Choice, label_of};
 use shiqu_domain::{Label, Lang, Result, error};
 
 use crate::queries::{
-    Answer, Context, Page, Query, audit, catalogue, conservation, custody, exhibitions, loans,
+    Answer, Context, Page, Query, audit, conservation, custody, exhibitions, loans, objects,
     record, settings,
 };
 
@@ -133,14 +133,14 @@ fn answer_in_json<Q: Query>(parameters: Value, context: &Context<'_>) -> Result<
 #[deprecated(note = "use the query's own type")]
 pub static ALL: &[Spec] = &[
     spec::<record::GetObject>(),
-    spec::<catalogue::ListObjects>(),
-    spec::<catalogue::CountFacets>(),
+    spec::<objects::ListObjects>(),
+    spec::<objects::CountFacets>(),
     spec::<exhibitions::ListShowings>(),
     spec::<exhibitions::ListExhibitions>(),
     spec::<exhibitions::GetExhibition>(),
     spec::<settings::ListProfiles>(),
     spec::<settings::ListTerms>(),
-    spec::<catalogue::CheckRecords>(),
+    spec::<objects::CheckRecords>(),
     spec::<record::ListProvenance>(),
     spec::<record::ListTimeline>(),
     spec::<exhibitions::ListExposure>(),
@@ -170,6 +170,14 @@ pub fn named(name: &str) -> Result<&'static Spec> {
     ALL.iter()
         .find(|spec| spec.form.name == name)
         .ok_or_else(|| error!(NotFound, "there is no query {name}", "没有查询 {name}"))
+}
+
+/// The released path of [`queries::objects`](crate::queries::objects).
+#[deprecated(note = "renamed to `queries::objects`")]
+pub mod catalogue {
+    pub use super::objects::{
+        CheckRecords, CountFacets, FacetRow, FindingRow, ListObjects, ObjectRow,
+    };
 }
 
 /// The lists inside an answer's JSON.

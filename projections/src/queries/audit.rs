@@ -213,8 +213,9 @@ impl Query for ListHistory {
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         let (state, filter) = (context.state, Filter::new(self, context.state)?);
-        let ((mut first, mut last), (mut page, cursor)) =
-            (context.period(&self.from, &self.to)?, context.page()?);
+        let (mut first, mut last) = context.period(&self.from, &self.to)?;
+        let cursor = context.cursor()?;
+        let mut page = context.empty_page();
         if !filter.batch.is_empty() {
             let id = filter.batch.trim_start_matches(REVERT_PREFIX);
             let Some(batch) = state.batch(id)? else {
@@ -343,7 +344,8 @@ impl Query for ListDifferences {
         {
             return context.list(compare(object)?);
         }
-        let (mut page, cursor) = context.page()?;
+        let cursor = context.cursor()?;
+        let mut page = context.empty_page();
         for position in last_id(&cursor).max(from + 1)..=to {
             let mut rows = Vec::new();
             // Each object is compared once, at its first event of the period.

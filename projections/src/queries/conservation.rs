@@ -284,7 +284,8 @@ impl Query for ListWork {
                 )
             }
         };
-        let (mut page, from) = context.page()?;
+        let from = context.cursor()?;
+        let mut page = context.empty_page();
         state.scan(table, &from.max(first), |key, ()| {
             Ok(key < &beyond[..] && page.offer(key, row(last_id(key))?))
         })?;

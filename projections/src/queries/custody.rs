@@ -9,7 +9,7 @@ use shiqu_domain::custody::stocktake::{Stage, Stocktake};
 use shiqu_domain::entry::{Body, Kind};
 use shiqu_domain::{Day, Lookup, Result, form, refuse};
 
-use super::catalogue::ObjectRow;
+use super::objects::ObjectRow;
 use super::{Context, Page, Query};
 use crate::custody::{CONTENTS, LEAVING, PLACES, STOCKTAKES, path};
 use crate::table::last_id;
@@ -106,7 +106,7 @@ impl Query for ListContents {
         }
         context.scan(path(&CONTENTS, &place), |key, ()| {
             let object = context.state.object(last_id(key))?;
-            Ok((!is_out(context.state, &object)?).then(|| ObjectRow::new(object, true)))
+            Ok((!is_out(context.state, &object)?).then(|| ObjectRow::privileged(object)))
         })
     }
 }

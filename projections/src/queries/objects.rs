@@ -1,0 +1,182 @@
+//! Lists of objects: search, counts, and the cataloguing check.
+
+mod counts;
+mod findings;
+mod years;
+
+use shiqu_domain::access::{self, Operation, Role};
+use shiqu_domain::catalogue::{Grade, Standing};
+use shiqu_domain::condition::Priority;
+use shiqu_domain::custody::moves::checked_place;
+use shiqu_domain::{Lookup, Object, ObjectId, Result, form, refuse};
+
+pub use self::counts::{CountFacets, FacetRow};
+pub use self::findings::{CheckRecords, FindingRow};
+use self::years::YearRange;
+use super::{Context, Page, Query, given};
+use crate::objects::ORDER;
+use crate::public::PublicObject;
+use crate::search::{Criteria, Facet};
+use crate::table::last_id;
+use crate::view;
+
+const LONGEST_QUERY_CHARS: usize = 500;
+
+form! {
+    /// Without words, objects come in the natural order of their numbers. With words, titles rank
+    /// first.
+    ListObjects "List or search objects", "列出或检索藏品" {
+        may text: Text => "Words to find", "检索词";
+        may grade: Choice<Grade> => "Grade", "级别";
+        may priority: Choice<Priority> => "Conservation priority", "保护优先等级";
+        may work_type: Text => "Type", "类型";
+        may creator: Text => "Creator", "创作者";
+        may location: Text => "Location, with the places inside it", "所在位置，含其下级库位";
+        may made: Text => "Made in, such as 明 or 1600..1650", "创作时间，如 明 或 1600..1650";
+        may profile: Text => "Profile", "著录规范";
+    }
+}
+
+view! {
+    /// An object in a list.
+    ObjectRow {
+        number: String => "Number", "总登记号";
+        title: String => "Title", "名称";
+        creator: String => "Creator", "创作者";
+        date: String => "Date", "年代";
+        grade: Option<Grade> => "Grade", "级别" in Grade::CHOICES;
+        priority: Option<Priority> => "Priority", "保护优先等级" in Priority::CHOICES;
+        /// Absent for a viewer.
+        location: Option<String> => "Location", "所在位置";
+        /// The name of the profile that its record follows.
+        profile: String;
+        /// Whether it is held, borrowed or gone.
+        standing: Option<Standing>;
+        deaccessioned: bool => "Deaccessioned", "已注销";
+        /// It lacks a mandatory element.
+        incomplete: bool;
+    }
+}
+
+impl ObjectRow {
+    fn public(object: PublicObject<'_>) -> Self {
+        let grade = object.grade();
+        let priority = object.priority();
+        let standing = object.standing();
+        let incomplete = !object.missing().is_empty();
+        let caption = object.into_caption();
+        Self {
+            number: caption.number,
+            title: caption.title,
+            creator: caption.creator,
+            date: caption.date,
+            grade,
+            priority,
+            location: None,
+            profile: caption.profile,
+            standing: Some(standing),
+            deaccessioned: standing == Standing::Deaccessioned,
+            incomplete,
+        }
+    }
+
+    pub(super) fn privileged(mut object: Object) -> Self {
+        // Only the text is taken, since an object without a place may count as incomplete.
+        let location = object
+            .place
+            .as_mut()
+            .map(|place| std::mem::take(&mut place.value));
+        Self {
+            location,
+            ..Self::public(object.into())
+        }
+    }
+}
+
+impl ListObjects {
+    /// The criteria, or `None` if everything matches. It fails if a parameter cannot be read or is
+    /// too long, or if a caller who is not `privileged` filters by what is not public.
+    pub fn criteria(&self, privileged: bool) -> Result<Option<Criteria>> {
+        let is_too_long = |text: &str| text.chars().count() > LONGEST_QUERY_CHARS;
+        if is_too_long(&self.text) || is_too_long(&self.creator) {
+            refuse!(
+                LimitExceeded,
+                "a search has at most {LONGEST_QUERY_CHARS} characters",
+                "检索词最多 {LONGEST_QUERY_CHARS} 个字符"
+            );
+        }
+        let facets = self.facets(privileged)?;
+        let made = given(&self.made).map(YearRange::parse).transpose()?;
+        if given(&self.text).is_none() && facets.is_empty() && made.is_none() {
+            return Ok(None);
+        }
+        Ok(Some(Criteria {
+            text: self.text.clone(),
+            facets,
+            made: made.map(|years| (years.first, years.last)),
+            privileged,
+        }))
+    }
+
+    /// The facets that it filters by, in their own order, each with its value.
+    fn facets(&self, privileged: bool) -> Result<Vec<(Facet, String)>> {
+        let mut facets = Vec::new();
+        let mut filter_by = |facet, value: Option<&str>| {
+            let Some(value) = value else {
+                return Ok(());
+            };
+            if !privileged && !PublicObject::has_facet(facet) {
+                return Err(access::denied(Role::Viewer, Operation::ReadRegister));
+            }
+            facets.push((facet, value.to_owned()));
+            Ok(())
+        };
+        let place = given(&self.location).map(checked_place).transpose()?;
+        filter_by(Facet::Location, place.as_deref())?;
+        let grade = Grade::parse_optional(&self.grade, "grade")?;
+        filter_by(Facet::Grade, grade.map(Grade::code))?;
+        let priority = given(&self.priority).map(Priority::rank).transpose()?;
+        filter_by(Facet::Priority, priority.map(Priority::code))?;
+        filter_by(Facet::Type, given(&self.work_type))?;
+        filter_by(Facet::Creator, given(&self.creator))?;
+        filter_by(Facet::Profile, given(&self.profile))?;
+        facets.sort_unstable();
+        Ok(facets)
+    }
+}
+
+/// The object's row. The index may know an object that is newer than the query's state, and that
+/// one has none.
+fn row_of(context: &Context<'_>, id: ObjectId) -> Result<Option<ObjectRow>> {
+    let Some(object) = context.state.find_object(id)? else {
+        return Ok(None);
+    };
+    Ok(Some(if context.privileged {
+        ObjectRow::privileged(object)
+    } else {
+        ObjectRow::public(object.into())
+    }))
+}
+
+impl Query for ListObjects {
+    const OPERATION: Operation = Operation::ReadCatalogue;
+    type Answer = Page<ObjectRow>;
+
+    fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
+        let Some(criteria) = self.criteria(context.privileged)? else {
+            return context.scan(ORDER.key(), |key, ()| row_of(context, last_id(key)));
+        };
+        let from = context.cursor()?;
+        // The one that does not fit gives the next page its cursor.
+        let found = context
+            .index()?
+            .find(&criteria, &from, context.page_rows() + 1)?;
+        let mut page = context.empty_page();
+        for (id, cursor) in found {
+            if !page.offer(&cursor, row_of(context, id)?) {
+                break;
+            }
+        }
+        Ok(page)
+    }
+}

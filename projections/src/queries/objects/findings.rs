@@ -1,0 +1,71 @@
+//! Holds records against the cataloguing rules of their profiles.
+
+use shiqu_domain::access::Operation;
+use shiqu_domain::catalogue::{check, typed};
+use shiqu_domain::{Lookup, Object, Result, form};
+
+use crate::objects::{COMPLETENESS, ORDER};
+use crate::queries::{Context, Page, Query, given};
+use crate::table::last_id;
+use crate::view;
+
+form! {
+    CheckRecords "Check records against the cataloguing rules", "按著录规则检查记录" {
+        may number: Text =>
+            "Registration number (default: every object)", "总登记号（默认检查全部藏品）";
+    }
+}
+
+view! {
+    /// A cataloguing rule that a record breaks.
+    FindingRow {
+        number: String => "Number", "总登记号";
+        code: String => "Code", "代码";
+        /// The term of the element that is wrong or missing.
+        term: String;
+        message: String => "Finding", "问题";
+        clause: String => "Clause", "条款";
+    }
+}
+
+fn findings(context: &Context<'_>, object: &Object) -> Result<Vec<FindingRow>> {
+    let state = context.state;
+    let profile = state.profile(&object.profile)?;
+    let mut fields = state.fields(object.id)?;
+    // 完残程度 is kept with the assessments, but is checked as a field.
+    let elements = typed::render(state, object)?;
+    fields.extend(
+        elements
+            .into_iter()
+            .filter(|field| field.term == COMPLETENESS),
+    );
+
+    let row = |finding: check::Finding| FindingRow {
+        number: object.number.clone(),
+        code: finding.code.as_str().into(),
+        term: finding.term,
+        message: finding.message.get(context.lang).into(),
+        clause: finding.clause,
+    };
+    let findings = check::record(&profile, object, &fields);
+    Ok(findings.into_iter().map(row).collect())
+}
+
+impl Query for CheckRecords {
+    const OPERATION: Operation = Operation::ReadRegister;
+    type Answer = Page<FindingRow>;
+
+    fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
+        let state = context.state;
+        if let Some(number) = given(&self.number) {
+            return context.list(findings(context, &state.numbered(number)?)?);
+        }
+        context.scan(ORDER.key(), |key, ()| {
+            findings(context, &state.object(last_id(key))?)
+        })
+    }
+
+    fn object(&self) -> Option<&str> {
+        Some(&self.number)
+    }
+}
