@@ -11,7 +11,7 @@ use rocksdb::{
 use serde::{Deserialize, Serialize};
 use tlog_tiles::{HashReader, node_hash, record_hash};
 
-use crate::block::{Block, Growth, Header, Leaf};
+use crate::block::{Block, Growth, Header, Leaf, grow};
 use crate::error::Damage;
 use crate::tree::{Frontier, Hash};
 use crate::{Error, Result};
@@ -153,6 +153,17 @@ impl Archive {
             header: stored.header,
             leaves,
         })
+    }
+
+    /// Checks that the stored leaves of a block still give the root in its header, which tells
+    /// whether this copy is to blame when it differs from another.
+    pub fn check_block(&self, sequence: u64) -> Result<()> {
+        let Block { header, leaves } = self.block(sequence)?;
+        let before = self.frontier(header.first.saturating_sub(1))?;
+        if grow(&before, &leaves).frontier.root().0 != header.after {
+            return Err(Damage::WrongBlock(sequence).into());
+        }
+        Ok(())
     }
 
     /// The stored bytes of the event at `position`.
@@ -372,6 +383,22 @@ mod tests {
         archive.db.put_cf(leaves, SIZE.to_be_bytes(), "x").unwrap();
 
         assert_eq!(damage_of(archive.head()), Some(Damage::WrongRoot));
+    }
+
+    #[test]
+    fn a_changed_leaf_is_found_in_its_block() {
+        let folder = tempfile::tempdir().unwrap();
+        let (archive, _) = filled(folder.path());
+
+        let in_second_block = (LEAVES_IN_A_BLOCK + 1).to_be_bytes();
+        let leaves = archive.family(LEAVES);
+        archive.db.put_cf(leaves, in_second_block, "x").unwrap();
+
+        archive.check_block(1).unwrap();
+        assert_eq!(
+            damage_of(archive.check_block(2)),
+            Some(Damage::WrongBlock(2))
+        );
     }
 
     #[test]

@@ -68,7 +68,7 @@ pub struct Growth {
     pub nodes: Vec<Node>,
 }
 
-fn grow(frontier: &Frontier, leaves: &[Leaf]) -> Growth {
+pub(crate) fn grow(frontier: &Frontier, leaves: &[Leaf]) -> Growth {
     let mut frontier = frontier.clone();
     let mut nodes = Vec::new();
     for leaf in leaves {

@@ -246,6 +246,9 @@ pub enum Damage {
     /// The stored leaves and hashes do not lead to the root in the last header.
     #[error("it does not give the root of its last block")]
     WrongRoot,
+    /// The stored leaves of the block with this sequence do not lead to the root in its header.
+    #[error("its events do not give the root of block {0}")]
+    WrongBlock(u64),
     /// RocksDB found one of its files corrupt or missing; with its words.
     #[error("a file of it is corrupt or missing ({0})")]
     Corrupt(String),

@@ -182,6 +182,7 @@ fn damage_in_chinese(damage: &Damage) -> String {
         Damage::LacksEvent(position) => format!("缺少事件 {position}"),
         Damage::LacksHash(index) => format!("缺少第 {index} 号哈希"),
         Damage::WrongRoot => "其内容与最后一个区块的根哈希不符".into(),
+        Damage::WrongBlock(sequence) => format!("第 {sequence} 个区块中的事件与其根哈希不符"),
         Damage::Corrupt(words) => format!("其中有文件损坏或丢失（{words}）"),
     }
 }
