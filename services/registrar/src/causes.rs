@@ -1,7 +1,9 @@
 //! The journal's errors in the register's terms: each cause has one code, and its words in both
 //! languages. The English of a cause is the journal's own.
 
-use shiqu_domain::{Error, Text, error, t};
+use std::path::Path;
+
+use shiqu_domain::{Change, Error, Text, error, t};
 use shiqu_journal::Error as JournalError;
 use shiqu_journal::error::{Damage, Flaw, LossySetting, Misconfiguration, Outage, SystemFailure};
 
@@ -36,7 +38,10 @@ pub fn from_journal(error: shiqu_journal::Error) -> Error {
         }
         JournalError::CopyDamaged(_) => copy_damaged(Text { en, zh }),
         JournalError::Storage(words) => Error::storage(words),
-        JournalError::System(failure) => from_system(&failure),
+        JournalError::System(failure) => match failure.path() {
+            Some(path) => failure_at(path, failure.cause()),
+            None => failure.cause().into(),
+        },
     }
 }
 
@@ -74,18 +79,23 @@ pub(crate) fn copy_damaged(finding: Text) -> Error {
     )
 }
 
-/// `DISK_FULL` or `STORAGE_FAILED`, with the file in front where it is known.
-fn from_system(failure: &SystemFailure) -> Error {
-    let error = Error::from(failure.cause());
-    let Some(path) = failure.path() else {
-        return error;
-    };
+/// `DISK_FULL` or `STORAGE_FAILED`, with the file or folder in front.
+pub(crate) fn failure_at(path: &Path, cause: std::io::Error) -> Error {
+    let error = Error::from(cause);
     let message = Text::each(|lang| error.message(lang));
     Error::new(error.code(), message.at(&path.display().to_string()))
 }
 
+/// A fault of this program, such as a panic, with the words of whatever caught it.
+pub(crate) fn internal_failure(cause: impl std::fmt::Display) -> Error {
+    error!(
+        StorageFailed,
+        "the server failed internally ({cause})", "服务器内部出错（{cause}）"
+    )
+}
+
 fn newer_format(format: u32) -> Text {
-    let newest = shiqu_journal::block::FORMAT;
+    let newest = Change::NEWEST_FORMAT;
     t!(
         "format {format} is newer than format {newest}, the last that this release reads",
         "数据为第 {format} 版格式，而本版本最高只能读取第 {newest} 版"
@@ -198,7 +208,6 @@ fn system_failure_in_chinese(failure: &SystemFailure) -> String {
 #[cfg(test)]
 mod tests {
     use std::io::ErrorKind;
-    use std::path::Path;
 
     use shiqu_domain::{Code, Lang};
 

@@ -156,7 +156,7 @@ impl Chain {
         let Some(message) = message else {
             return Err(self.refuse_next(t!("it is missing", "该消息缺失")).into());
         };
-        let block = Block::decode_up_to(shiqu_journal::block::FORMAT, message)
+        let block = Block::decode_up_to(Change::NEWEST_FORMAT, message)
             .map_err(|cause| self.reject(cause))?;
         let growth = match self.succession.key() {
             Some(key) => block.check(&self.frontier, key),

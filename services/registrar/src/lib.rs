@@ -1,5 +1,6 @@
-//! The one write path, and the one door to everything else that a node does. Every method that takes a
-//! [`Caller`] checks that caller's right first.
+//! The one write path, and the one way to everything else that a node does. [`Running`] brings a
+//! node up and gives its [`Registrar`]. Every method that takes a [`Caller`] checks that caller's
+//! right first.
 
 mod attachments;
 pub mod audit;
@@ -23,7 +24,7 @@ mod writer;
 
 use std::sync::Arc;
 
-use shiqu_domain::{Error, Result};
+use shiqu_domain::Result;
 pub use shiqu_journal::stream::Nats;
 
 pub use crate::attachments::GetAttachment;
@@ -37,21 +38,22 @@ pub use crate::start::{ADMIN_TOKEN_FILE, Config, FIRST_ADMIN, Running};
 pub use crate::status::{GetStatus, Overview};
 pub use crate::watch::Watch;
 
-/// A handle on a running node. It is cheap to clone.
+/// A handle on a running node, through which every command and query goes. It is cheap to clone.
 #[derive(Clone)]
 pub struct Registrar {
     node: Arc<node::Node>,
     writer: writer::Handle,
 }
 
-/// Runs work that reads disks or takes long, off the async threads.
+/// Runs work that reads disks or takes long off the async threads, within the caller's span. It
+/// needs a tokio runtime. A panic in `work` becomes an error.
 pub async fn blocking<T: Send + 'static>(
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> Result<T> {
     let span = tracing::Span::current();
     tokio::task::spawn_blocking(move || span.in_scope(work))
         .await
-        .map_err(Error::storage)?
+        .map_err(causes::internal_failure)?
 }
 
 fn sha256(bytes: impl AsRef<[u8]>) -> [u8; 32] {
