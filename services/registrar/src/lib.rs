@@ -10,6 +10,7 @@ mod causes;
 mod chain;
 mod commands;
 pub mod export;
+mod health;
 pub mod import;
 mod metrics;
 mod node;
@@ -32,7 +33,7 @@ pub use crate::auth::Caller;
 use crate::auth::Credential;
 pub use crate::causes::from_journal;
 pub use crate::commands::{Rebuild, Receipt, RepairStream, RotateKey, new_command_id};
-pub use crate::node::Health;
+pub use crate::health::Health;
 
 pub use crate::start::{ADMIN_TOKEN_FILE, Config, FIRST_ADMIN, Running};
 pub use crate::status::{GetStatus, Overview};

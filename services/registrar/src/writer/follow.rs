@@ -1,196 +1,236 @@
-//! Keeps the node level with the stream, and notices when the stream is not the history that it knows.
+//! Keeps the node level with the stream, and notices when the stream is not the history that it
+//! knows.
 
-use futures::StreamExt;
-use shiqu_domain::Result;
-use shiqu_journal::block::Block;
-use shiqu_projections::Changes;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use futures::TryStreamExt;
+use shiqu_domain::{Event, Result, t};
+use shiqu_journal::block::{Block, Growth};
+use shiqu_journal::stream::Head;
+use shiqu_projections::{Changes, Store};
 use tokio::time::Instant;
 
-use super::{INSPECTION, INSPECTION_WHILE_AWAY, Writer};
-use crate::chain::{Accepted, Fault};
-use crate::from_journal;
-use crate::node::Health;
+use super::{BlockStream, Raised, Writer};
+use crate::causes::from_journal;
+use crate::chain::{Chain, Fault};
+use crate::health::Health;
 
-impl From<Fault> for Health {
-    fn from(fault: Fault) -> Self {
-        Self::Alarm(fault.message)
+const INSPECTION_INTERVAL: Duration = Duration::from_secs(1);
+const INSPECTION_INTERVAL_WHILE_AWAY: Duration = Duration::from_millis(100);
+/// A mark that is no stream's creation time.
+const NO_STREAM: i128 = 0;
+
+/// What the events do to the register as `store` has it.
+fn changes_of(events: &[Event], store: &Store) -> Result<Changes> {
+    let mut state = store.state()?;
+    for event in events {
+        state.apply(event)?;
     }
+    Ok(state.into_changes())
 }
 
-impl From<shiqu_journal::Error> for Health {
-    fn from(error: shiqu_journal::Error) -> Self {
-        use shiqu_journal::Error::{CopyDamaged, NewerFormat, Storage, System};
-        match error {
-            _ if error.is_outage() => Self::Away(from_journal(error)),
-            NewerFormat(_) => Self::Away(from_journal(error)),
-            Storage(_) | System(_) | CopyDamaged(_) => Self::Failed(from_journal(error)),
-            _ => Self::Alarm(from_journal(error).problems()[0].message.clone()),
-        }
-    }
-}
-
-impl Writer {
-    /// Stores a committed block and applies it. `changes` are its effects, if they are known already.
-    pub(super) fn keep(&mut self, accepted: Accepted, changes: Option<Changes>) -> Result<()> {
-        let (_entered, projected) = (
-            tracing::debug_span!("apply").entered(),
-            self.node.projected(),
-        );
-        let store = || {
-            self.node
-                .archive
-                .append(accepted.chain.sequence, &accepted.block, &accepted.growth)
-                .map_err(from_journal)?;
-            let applied = || {
-                let mut state = projected.parts.store.state()?;
-                accepted
-                    .events
-                    .iter()
-                    .try_for_each(|event| state.apply(event))
-                    .map(|()| state.into_changes())
-            };
-            let changes = changes.map_or_else(applied, Ok)?;
-            self.node.admitted.access_changed.store(
-                changes.totals.access_changed,
-                std::sync::atomic::Ordering::SeqCst,
-            );
-            projected.commit(changes)
-        };
-        store().inspect_err(|error| self.node.halt(error))?;
-        self.chain = accepted.chain;
-        self.node.position.send_replace(self.chain.frontier.size());
+impl<S: BlockStream> Writer<S> {
+    /// Stores a committed block, shows its `changes` to readers, and moves on to `chain`. After an
+    /// error the node is halted.
+    pub(super) fn keep(
+        &mut self,
+        block: &Block,
+        growth: &Growth,
+        chain: Chain,
+        changes: impl FnOnce(&Store) -> Result<Changes>,
+    ) -> Result<()> {
+        let _entered = tracing::debug_span!("apply").entered();
+        // The block comes first: the projections have no write-ahead log but this copy.
+        self.store_block(chain.sequence, block, growth)
+            .map_err(from_journal)
+            .and_then(|()| self.project(changes))
+            .inspect_err(|error| self.replica.halt(error))?;
+        self.replica.position.send_replace(chain.frontier.size());
+        self.chain = chain;
         Ok(())
     }
 
+    fn store_block(
+        &self,
+        sequence: u64,
+        block: &Block,
+        growth: &Growth,
+    ) -> shiqu_journal::Result<()> {
+        #[cfg(test)]
+        if let Some(failure) = &self.disk_failure {
+            return Err(failure.clone());
+        }
+        self.replica.archive.append(sequence, block, growth)
+    }
+
+    fn project(&self, changes: impl FnOnce(&Store) -> Result<Changes>) -> Result<()> {
+        let projected = self.replica.projected();
+        let changes = changes(&projected.parts.store)?;
+        // Remembered callers go stale first, so none keeps a right that readers see withdrawn.
+        let access_changed = &self.replica.admitted.access_changed;
+        access_changed.store(changes.totals.access_changed, Ordering::SeqCst);
+        projected.commit(changes)
+    }
+
+    /// Checks and keeps the blocks after this node's last, up to the sequence `last`. It stops at
+    /// the first that it cannot take, with the health that this leaves the node in.
     pub(super) async fn follow(&mut self, last: u64) -> Result<(), Health> {
+        if last <= self.chain.sequence {
+            return Ok(());
+        }
         let stream = self.stream.clone();
         let mut messages = stream.read_range(self.chain.sequence + 1, last);
-        while let Some((_, message)) = messages.next().await.transpose()? {
-            if let Some(Err(newer @ shiqu_journal::Error::NewerFormat(_))) =
-                message.as_deref().map(Block::format_of)
-            {
-                return Err(newer.into());
-            }
-            self.keep(self.chain.accept(message.as_deref())?, None)
+        while let Some((_, message)) = messages.try_next().await? {
+            let next = self.chain.check_next(message.as_deref())?;
+            let changes = |store: &Store| changes_of(&next.events, store);
+            self.keep(&next.block, &next.growth, next.chain, changes)
                 .map_err(Health::Failed)?;
         }
         Ok(())
     }
 
-    /// The first of these blocks that the stream does not hold as this node does.
+    /// The first of these blocks that the stream does not hold as this node does. If that is
+    /// because this node's copy has changed, it is an error, and no difference.
     pub(super) async fn first_difference(
         &self,
         first: u64,
         last: u64,
     ) -> shiqu_journal::Result<Option<u64>> {
+        let archive = &self.replica.archive;
         let mut messages = self.stream.read_range(first.max(1), last);
-        while let Some((sequence, message)) = messages.next().await.transpose()? {
-            if message.as_deref() != Some(&self.node.archive.block(sequence)?.encode()) {
+        while let Some((sequence, message)) = messages.try_next().await? {
+            let ours = archive.block(sequence)?.encode();
+            if message.as_deref() != Some(&ours) {
+                archive.check_block(sequence)?;
                 return Ok(Some(sequence));
             }
         }
         Ok(None)
     }
 
-    /// Holds a fault against this stream until it is made anew. A restart compares all of it again.
-    pub(super) fn raise(&mut self, created: i128, fault: Fault) -> shiqu_journal::Result<()> {
-        self.raised = Some((created, fault));
-        self.node.archive.set_stream_mark(0)
-    }
-
-    async fn examine(&mut self) -> Result<(), Health> {
-        let (node, own, connection) = (
-            self.node.clone(),
-            self.chain.sequence,
-            self.stream.connections(),
-        );
-        let Some(head) = self.stream.head().await? else {
-            return Err(Fault::at(
-                1,
-                format!("the stream {} does not exist", self.stream.name()),
-            )
-            .into());
-        };
-        let is_known = node.archive.stream_mark()? == Some(head.created);
-        if let Some((_, fault)) = self
-            .raised
-            .clone()
-            .filter(|(created, _)| *created == head.created)
-        {
-            return Err(fault.into());
-        }
-        // All of a stream that is new to this node is compared; of a known one, the last block after any break.
-        let first = match () {
-            () if !is_known || head.messages != head.last => 1,
-            () if self.compared_on == Some(connection) => own + 1,
-            () => own.min(head.last),
-        };
-        if let Some(sequence) = self.first_difference(first, own.min(head.last)).await? {
-            let fault = Fault::at(
-                node.archive.first_of(sequence)?,
-                format!(
-                    "message {sequence} of the stream is missing, or is not the block that this node holds"
-                ),
-            );
-            self.raise(head.created, fault.clone())?;
-            return Err(fault.into());
-        }
-        if head.last < own {
-            let cause = format!(
-                "the stream ends at message {}, and this node holds {own}",
-                head.last
-            );
-            return Err(Fault::at(node.archive.first_of(head.last + 1)?, cause).into());
-        }
-        if !is_known {
-            node.archive.set_stream_mark(head.created)?;
-        }
-        (self.raised, self.compared_on) = (None, Some(connection));
-        if let Some((after, block)) = self
-            .doubted
-            .clone()
-            .filter(|(after, _)| *after == head.last)
-        {
-            node.written(self.stream.append(after, block).await)?;
-            self.doubted = None;
-            return self.follow(after + 1).await;
-        }
-        self.doubted = None;
-        self.follow(head.last).await
+    /// Holds a fault against the stream with this creation time until it is made anew. A restart
+    /// compares all of it again.
+    pub(super) fn raise(
+        &mut self,
+        stream_created: i128,
+        fault: Fault,
+    ) -> shiqu_journal::Result<()> {
+        self.raised = Some(Raised {
+            stream_created,
+            fault,
+        });
+        self.replica.archive.set_stream_mark(NO_STREAM)
     }
 
     /// Reads the stream's head from its leader, catches up, and sets the node's health.
     pub async fn inspect(&mut self) {
-        self.node
-            .projected()
-            .parts
-            .search
-            .failure()
-            .into_iter()
-            .for_each(|error| self.node.halt(error));
-        let health = self.examine().await.err().unwrap_or(Health::Ready);
-        if health != Health::Ready {
-            self.compared_on = None;
+        if let Some(failure) = self.replica.projected().parts.search.failure() {
+            self.replica.halt(failure);
         }
-        self.next_inspection = Instant::now()
-            + if matches!(health, Health::Away(_)) {
-                INSPECTION_WHILE_AWAY
-            } else {
-                INSPECTION
-            };
-        self.node.set_health(health);
+        let health = match self.examine().await {
+            Ok(()) => Health::Ready,
+            Err(health) => {
+                self.compared_on = None;
+                health
+            }
+        };
+        let interval = match health {
+            Health::Away(_) => INSPECTION_INTERVAL_WHILE_AWAY,
+            _ => INSPECTION_INTERVAL,
+        };
+        self.next_inspection = Instant::now() + interval;
+        self.replica.set_health(health);
     }
 
-    /// Follows what other nodes have announced, and inspects when that is due.
+    async fn examine(&mut self) -> Result<(), Health> {
+        let connection = self.stream.connections();
+        let Some(head) = self.stream.head().await? else {
+            let name = self.stream.name();
+            let cause = t!("the stream {name} does not exist", "事件流 {name} 不存在");
+            return Err(Fault::at_event(1, cause).into());
+        };
+        if let Some(raised) = &self.raised
+            && raised.stream_created == head.created
+        {
+            return Err(raised.fault.clone().into());
+        }
+        self.compare(head, connection).await?;
+        self.raised = None;
+        self.compared_on = Some(connection);
+        let last = self.settle_doubt(head.last).await?;
+        self.follow(last).await
+    }
+
+    /// Checks that the stream holds every block that this node does.
+    async fn compare(&mut self, head: Head, connection: u64) -> Result<(), Health> {
+        let held = self.chain.sequence;
+        let last_shared = held.min(head.last);
+        let is_known = self.replica.archive.stream_mark()? == Some(head.created);
+        let has_gaps = head.messages != head.last;
+        let first_unsure = if !is_known || has_gaps {
+            1
+        } else if self.compared_on == Some(connection) {
+            held + 1
+        } else {
+            // After a break in the connection, the last block stands for all before it.
+            last_shared
+        };
+        if let Some(sequence) = self.first_difference(first_unsure, last_shared).await? {
+            let cause = t!(
+                "message {sequence} of the stream is missing, or is not the block that this node \
+                 holds",
+                "事件流的第 {sequence} 条消息缺失，或与本节点保存的区块不符"
+            );
+            let fault = Fault::at_event(self.replica.archive.first_of(sequence)?, cause);
+            self.raise(head.created, fault.clone())?;
+            return Err(fault.into());
+        }
+        if head.last < held {
+            let last = head.last;
+            let cause = t!(
+                "the stream ends at message {last}, and this node holds {held}",
+                "事件流止于第 {last} 条消息，而本节点已有 {held} 条"
+            );
+            let first_lost = self.replica.archive.first_of(last + 1)?;
+            return Err(Fault::at_event(first_lost, cause).into());
+        }
+        if !is_known {
+            self.replica.archive.set_stream_mark(head.created)?;
+        }
+        Ok(())
+    }
+
+    /// Sends a block that is in doubt again if its place is still empty, so that it cannot land
+    /// later. Gives the stream's last sequence after that; `last` is the one before.
+    async fn settle_doubt(&mut self, mut last: u64) -> shiqu_journal::Result<u64> {
+        if let Some(doubted) = &self.doubted
+            && doubted.after == last
+        {
+            if let Err(error) = self.stream.append(last, doubted.block.clone()).await {
+                if error.is_outage() && self.stream.is_connected() {
+                    self.replica.restart_private_nats();
+                }
+                return Err(error);
+            }
+            last += 1;
+        }
+        self.doubted = None;
+        Ok(last)
+    }
+
+    /// Follows what other nodes have announced, and inspects when that is due or anything is amiss.
     pub(super) async fn keep_up(&mut self) {
-        let announced = self
-            .turns
-            .as_mut()
-            .map_or(0, |turns| std::mem::take(&mut turns.announced));
-        let is_ready = self.obstacle().is_none();
-        let is_unsure = is_ready
-            && (self.compared_on != Some(self.stream.connections())
-                || self.follow(announced).await.is_err());
+        let announced = match &mut self.turns {
+            Some(turns) => std::mem::take(&mut turns.announced),
+            None => 0,
+        };
+        let mut is_unsure = false;
+        if self.require_writable().is_ok() {
+            let has_reconnected = self.compared_on != Some(self.stream.connections());
+            // An announcement is only a hint, so it takes an inspection to judge the stream.
+            is_unsure = has_reconnected || self.follow(announced).await.is_err();
+        }
         if is_unsure || Instant::now() >= self.next_inspection {
             self.inspect().await;
         }

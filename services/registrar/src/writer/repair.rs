@@ -1,72 +1,115 @@
 //! Makes the stream hold this node's history again. Nothing is thrown away: what the stream held
 //! instead goes to the quarantine folder.
 
-use futures::StreamExt;
-use shiqu_domain::{Result, refuse};
-use shiqu_journal::block::Block;
+use std::path::PathBuf;
 
-use super::Writer;
-use crate::from_journal;
-use crate::node::{Health, now};
+use futures::TryStreamExt;
+use shiqu_domain::{Code, Result, Text, refuse};
+use shiqu_journal::block::{Block, HIGHEST_POSSIBLE_FORMAT};
 
-pub struct Repaired {
-    pub finding: String,
-    pub blocks_restored: u64,
-    pub messages_set_aside: u64,
-}
+use super::{BlockStream, Repaired, Writer};
+use crate::causes::{copy_damaged, from_journal};
+use crate::chain::{Chain, Rejection};
+use crate::health::Health;
+use crate::node::now;
 
-impl Writer {
-    /// Whether a message is a block that one of our keys signed, of a history that is not ours.
-    fn is_rival(&self, message: &[u8]) -> bool {
-        Block::decode(message).is_ok_and(|block| {
-            let size = block
-                .header
-                .first
-                .saturating_add(block.leaves.len() as u64 - 1);
-            let is_ours = size <= self.chain.frontier.size()
-                && self
-                    .node
-                    .archive
-                    .root(size)
-                    .is_ok_and(|root| root.0 == block.header.after);
-            !is_ours
-                && self
-                    .chain
-                    .succession
-                    .keys
-                    .iter()
-                    .any(|(_, key)| block.is_signed_by(key))
+impl<S: BlockStream> Writer<S> {
+    /// Refills a stream that is only short, and makes anew one that holds anything else.
+    ///
+    /// It refuses, and leaves the stream as it is, if the node has no alarm, if its own copy is
+    /// damaged, if a later release has added to its history, or, without `force`, if the
+    /// collection's key signed a block that would be set aside.
+    pub(super) async fn repair(&mut self, force: bool) -> Result<Repaired> {
+        let finding = self.standing_alarm().await?;
+        let head = self.stream.head().await.map_err(from_journal)?;
+        let last = head.map_or(0, |head| head.last);
+        // Sound blocks may follow the damage; they are taken in first, as far as they go.
+        if let Err(Health::Away(error)) = self.follow(last).await
+            && error.code() == Code::NewerFormat
+        {
+            return Err(error);
+        }
+        self.secure_own_copy()?;
+
+        let mut messages_set_aside = 0;
+        let mut messages_kept = last;
+        if let Some(first) = self.first_foreign(last).await.map_err(from_journal)? {
+            messages_set_aside = self.set_aside(first, last, force).await?;
+            self.stream.delete().await.map_err(from_journal)?;
+            self.stream.create().await.map_err(from_journal)?;
+            messages_kept = 0;
+        } else if head.is_none() {
+            self.stream.create().await.map_err(from_journal)?;
+        }
+        let blocks_restored = self.refill(messages_kept).await.map_err(from_journal)?;
+
+        self.raised = None;
+        self.inspect().await;
+        self.require_writable()?;
+        Ok(Repaired {
+            finding: finding.en,
+            blocks_restored,
+            messages_set_aside,
         })
     }
 
-    async fn set_aside(&self, first: u64, last: u64, force: bool) -> Result<u64> {
-        let (folder, mut count) = (
-            self.node
-                .data
-                .join("quarantine")
-                .join(now().timestamp().strftime("%Y%m%dT%H%M%S%.6fZ").to_string()),
-            0,
-        );
-        let mut messages = self.stream.read_range(first, last);
-        while let Some((sequence, message)) =
-            messages.next().await.transpose().map_err(from_journal)?
-        {
-            let is_ours = |message: &bytes::Bytes| {
-                self.node
-                    .archive
-                    .block(sequence)
-                    .is_ok_and(|block| block.encode() == *message)
+    /// What a fresh inspection finds wrong with the stream's history. Any other state is refused.
+    async fn standing_alarm(&mut self) -> Result<Text> {
+        self.inspect().await;
+        let health = self.replica.health.borrow().clone();
+        if let Health::Alarm(finding) = health {
+            return Ok(finding);
+        }
+        if let Some(obstacle) = health.obstacle() {
+            return Err(obstacle);
+        }
+        refuse!(
+            WrongState,
+            "the stream agrees with this node; there is nothing to repair",
+            "事件流与本节点一致，无需修复"
+        )
+    }
+
+    /// The stream is about to lose its copy, so ours must be whole and on disk.
+    fn secure_own_copy(&self) -> Result<()> {
+        let archive = &self.replica.archive;
+        let mut chain = Chain::default();
+        for sequence in 1..=self.chain.sequence {
+            let block = archive.block(sequence).map_err(from_journal)?;
+            chain = match chain.check_next(Some(&block.encode())) {
+                Ok(accepted) => accepted.chain,
+                Err(Rejection::Fault(fault)) => return Err(copy_damaged(fault.message)),
+                Err(Rejection::NewerFormat(error)) => return Err(error),
             };
-            let Some(message) = message.filter(|message| !is_ours(message)) else {
+        }
+        archive.flush().map_err(from_journal)
+    }
+
+    /// The first sequence up to `last` at which the stream has anything but this node's block.
+    async fn first_foreign(&self, last: u64) -> shiqu_journal::Result<Option<u64>> {
+        let held = self.chain.sequence;
+        let differing = self.first_difference(1, held.min(last)).await?;
+        if differing.is_none() && last > held {
+            return Ok(Some(held + 1));
+        }
+        Ok(differing)
+    }
+
+    /// Copies each message from `first` to `last` that is not this node's block to a new quarantine
+    /// folder, and counts them.
+    async fn set_aside(&self, first: u64, last: u64, force: bool) -> Result<u64> {
+        let folder = self.new_quarantine_path();
+        let mut count = 0;
+        let mut messages = self.stream.read_range(first, last);
+        while let Some((sequence, message)) = messages.try_next().await.map_err(from_journal)? {
+            let Some(message) = message else {
                 continue;
             };
-            if self.is_rival(&message) && !force {
-                refuse!(
-                    WrongState,
-                    "message {sequence} is signed with this collection's key, and is not in this node's history. Another node may have acknowledged it: find out which history is right, repair from a node that has it, and add --force",
-                    "第 {sequence} 条消息带有本登记簿密钥的签名，却不在本节点的历史中，可能已被其他节点确认。请先查明哪一份历史正确，在持有该历史的节点上加 --force 修复"
-                );
+            let own_block = self.replica.archive.block(sequence);
+            if own_block.is_ok_and(|block| block.encode() == message) {
+                continue;
             }
+            self.check_dispensable(sequence, &message, force)?;
             std::fs::create_dir_all(&folder)?;
             shiqu_journal::write_secret(&folder.join(format!("{sequence}.bin")), &message)?;
             count += 1;
@@ -74,84 +117,61 @@ impl Writer {
         Ok(count)
     }
 
-    pub(super) async fn repair(&mut self, force: bool) -> Result<Repaired> {
-        self.inspect().await;
-        let health = self.node.health.borrow().clone();
-        let Health::Alarm(finding) = health else {
-            health.obstacle().map_or(Ok(()), Err)?;
+    fn new_quarantine_path(&self) -> PathBuf {
+        let name = now().timestamp().strftime("%Y%m%dT%H%M%S%.6fZ").to_string();
+        self.replica.data.join("quarantine").join(name)
+    }
+
+    /// Refuses to set aside a message that another node may have acknowledged.
+    fn check_dispensable(&self, sequence: u64, message: &[u8], force: bool) -> Result<()> {
+        // A later format may well have kept the layout, and then its seal can be checked.
+        let Ok(block) = Block::decode_up_to(HIGHEST_POSSIBLE_FORMAT, message) else {
+            return Ok(());
+        };
+        if !self.is_rival(&block) {
+            return Ok(());
+        }
+        // It may stand at any sequence: where a message was dropped, those after it move up.
+        if block.header.before == self.chain.frontier.root().0
+            && let Err(Rejection::NewerFormat(error)) = self.chain.check_next(Some(message))
+        {
+            return Err(error);
+        }
+        if !force {
             refuse!(
                 WrongState,
-                "the stream agrees with this node; there is nothing to repair",
-                "事件流与本节点一致，无需修复"
+                "message {sequence} is signed with this collection's key, and is not in this \
+                 node's history. Another node may have acknowledged it: find out which history is \
+                 right, repair from a node that has it, and add --force",
+                "第 {sequence} 条消息带有本登记簿密钥的签名，却不在本节点的历史中，\
+                 可能已被其他节点确认。请先查明哪一份历史正确，\
+                 在持有该历史的节点上加 --force 修复"
             );
-        };
-        let last = self
-            .stream
-            .head()
-            .await
-            .map_err(from_journal)?
-            .map(|head| head.last);
-        // Sound blocks may follow the damage; they are taken in first, as far as they go.
-        self.follow(last.unwrap_or(0)).await.ok();
-        let (own, mut messages_set_aside) = (self.chain.sequence, 0);
-        // The stream is about to lose its copy, so ours must be whole and on disk.
-        let mut chain = crate::chain::Chain::default();
-        for sequence in 1..=own {
-            let accepted = chain.accept(Some(
-                &self
-                    .node
-                    .archive
-                    .block(sequence)
-                    .map_err(from_journal)?
-                    .encode(),
-            ));
-            chain = accepted
-                .map_err(|fault| {
-                    shiqu_domain::Error::storage(format!(
-                        "this node's own copy is damaged {}",
-                        fault.message.en
-                    ))
-                })?
-                .chain;
         }
-        self.node.archive.flush().map_err(from_journal)?;
-        let mut sound = last.unwrap_or(0);
-        let differing = self
-            .first_difference(1, own.min(sound))
-            .await
-            .map_err(from_journal)?
-            .or((sound > own).then_some(own + 1));
-        if let Some(first) = differing {
-            messages_set_aside = self.set_aside(first, sound, force).await?;
-            self.stream.delete().await.map_err(from_journal)?;
+        Ok(())
+    }
+
+    /// Whether one of the collection's keys signed the block, for a history that is not this
+    /// node's.
+    fn is_rival(&self, block: &Block) -> bool {
+        let further_leaves = block.leaves.len() as u64 - 1;
+        let size = block.header.first.saturating_add(further_leaves);
+        let archive = &self.replica.archive;
+        let is_ours = size <= self.chain.frontier.size()
+            && archive
+                .root(size)
+                .is_ok_and(|root| root.0 == block.header.after);
+        let keys = &self.chain.succession.keys;
+        !is_ours && keys.iter().any(|(_, key)| block.is_signed_by(key))
+    }
+
+    /// Appends this node's blocks after the sequence `after`, and counts them.
+    async fn refill(&self, after: u64) -> shiqu_journal::Result<u64> {
+        let held = self.chain.sequence;
+        for sequence in after + 1..=held {
+            let message = self.replica.archive.block(sequence)?.encode();
+            self.stream.append(sequence - 1, message.into()).await?;
         }
-        if differing.is_some() || last.is_none() {
-            self.stream.create().await.map_err(from_journal)?;
-            sound = 0;
-        }
-        for sequence in sound + 1..=own {
-            self.stream
-                .append(
-                    sequence - 1,
-                    self.node
-                        .archive
-                        .block(sequence)
-                        .map_err(from_journal)?
-                        .encode()
-                        .into(),
-                )
-                .await
-                .map_err(from_journal)?;
-        }
-        self.raised = None;
-        self.inspect().await;
-        self.obstacle().map_or(
-            Ok(Repaired {
-                finding: finding.en,
-                blocks_restored: own - sound,
-                messages_set_aside,
-            }),
-            Err,
-        )
+        Ok(held - after)
     }
 }

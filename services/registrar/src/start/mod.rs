@@ -1,0 +1,208 @@
+//! Brings a node up, and takes it down again.
+
+mod config;
+mod founding;
+mod open;
+mod site;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::thread::JoinHandle;
+
+use shiqu_domain::{Result, error};
+use shiqu_journal::stream::Nats;
+use shiqu_journal::turns::Turns;
+use tokio::sync::{mpsc, oneshot};
+
+use self::config::PROJECTIONS_FOLDER;
+pub use self::config::{ADMIN_TOKEN_FILE, Config, KEY_FILE, NAME_FILE};
+pub use self::founding::{FIRST_ADMIN, Founding};
+pub use self::open::open_replica;
+pub use self::site::{Site, patiently};
+use crate::causes::{from_journal, internal_failure};
+use crate::chain::Chain;
+use crate::health::Health;
+use crate::node::{Node, Replica};
+use crate::writer::{Handle, Order, Writer};
+use crate::{Registrar, blocking};
+
+/// A node that is up. [`Running::stop`] drains it.
+pub struct Running {
+    /// The way to everything that the node does. A clone keeps the node's databases open.
+    pub registrar: Registrar,
+    writer: JoinHandle<()>,
+    site: Site,
+}
+
+impl Running {
+    /// Opens the data folder and connects to NATS, and founds the register if neither has one. It
+    /// waits however long NATS is away, and returns once the node has caught up with the stream or
+    /// has found that it cannot: see [`Registrar::health`].
+    ///
+    /// It fails if the configuration is unfit, if another node has the folder, or if what the
+    /// folder holds cannot be read.
+    pub async fn start(config: &Config) -> Result<Self> {
+        let founding = Founding {
+            collection: config.collection_name()?,
+            time_zone: config.zone_name()?,
+        };
+        let site = Site::occupy(config).await?;
+        let name_file = config.data.join(NAME_FILE);
+        shiqu_journal::write_secret(&name_file, founding.collection.as_bytes())?;
+        let (replica, chain) = {
+            let config = config.clone();
+            let restart_switch = site.restart_switch();
+            blocking(move || open_replica(&config, restart_switch)).await?
+        };
+        let replica = Arc::new(replica);
+        let stream = site::connect(&site.nats, &founding.collection).await?;
+
+        let (handle, inbox) = Handle::new();
+        let start = WriterStart {
+            replica: replica.clone(),
+            chain,
+            nats: site.nats.clone(),
+            founding,
+        };
+        let writer = start.spawn(inbox).await?;
+        warn_of_ignored_zone(config, &replica)?;
+        let registrar = Registrar {
+            node: Arc::new(Node::new(replica, stream)),
+            writer: handle,
+        };
+        Ok(Self {
+            registrar,
+            writer,
+            site,
+        })
+    }
+
+    /// Refuses new writes, answers those that are queued, saves the projections and stops a private
+    /// NATS. If the node had failed, nothing is saved, and the error says why it failed.
+    pub async fn stop(self) -> Result<()> {
+        let failure = match self.registrar.health() {
+            failed @ Health::Failed(_) => failed.obstacle(),
+            _ => None,
+        };
+        self.registrar.begin_stopping();
+        self.registrar.writer.tell(Order::Stop).await;
+        let node = self.registrar.node;
+        blocking(move || {
+            self.writer.join().ok();
+            let outcome = match failure {
+                Some(error) => Err(error),
+                None => save(&node),
+            };
+            // A reader may still hold the generation, and the process may end before it lets go.
+            if node.projected().is_retired() {
+                std::fs::remove_dir_all(node.data.join(PROJECTIONS_FOLDER)).ok();
+            }
+            drop(self.site);
+            outcome
+        })
+        .await
+    }
+}
+
+fn save(replica: &Replica) -> Result<()> {
+    replica.projected().save()?;
+    replica.archive.flush().map_err(from_journal)
+}
+
+fn warn_of_ignored_zone(config: &Config, replica: &Replica) -> Result<()> {
+    let zone = replica.read(|state| state.collection())?.time_zone;
+    if let Some(asked) = &config.time_zone
+        && !asked.eq_ignore_ascii_case(&zone)
+    {
+        tracing::warn!(
+            zone,
+            "--time-zone counts on the first start only; the collection keeps its zone"
+        );
+    }
+    Ok(())
+}
+
+/// What the writer's thread begins with.
+struct WriterStart {
+    replica: Arc<Replica>,
+    chain: Chain,
+    nats: Nats,
+    founding: Founding,
+}
+
+impl WriterStart {
+    /// Starts the thread, and waits until the writer takes orders.
+    async fn spawn(self, inbox: mpsc::Receiver<Order>) -> Result<JoinHandle<()>> {
+        // With a runtime and a connection of its own, an append passes through no other thread.
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()?;
+        let replica = self.replica.clone();
+        let (started, has_started) = oneshot::channel();
+        let work = move || {
+            let run = || runtime.block_on(self.run(started, inbox));
+            if catch_unwind(AssertUnwindSafe(run)).is_err() {
+                replica.set_health(Health::Failed(error!(
+                    StorageFailed,
+                    "the writer failed internally", "写入线程内部出错"
+                )));
+            }
+        };
+        let thread = std::thread::Builder::new()
+            .name("writer".into())
+            .spawn(work)?;
+        has_started.await.map_err(internal_failure)??;
+        Ok(thread)
+    }
+
+    async fn run(self, started: oneshot::Sender<Result<()>>, inbox: mpsc::Receiver<Order>) {
+        match self.catch_up().await {
+            Ok(writer) => {
+                started.send(Ok(())).ok();
+                writer.run(inbox).await;
+            }
+            Err(error) => {
+                started.send(Err(error)).ok();
+            }
+        }
+    }
+
+    /// A writer that has read the stream as far as it can.
+    async fn catch_up(self) -> Result<Writer> {
+        let stream = site::connect(&self.nats, &self.founding.collection).await?;
+        let turns = if self.replica.has_peers() {
+            Some(Turns::join(&stream).await.map_err(from_journal)?)
+        } else {
+            None
+        };
+        let mut writer = Writer::new(self.replica, stream, self.chain, turns);
+        patiently(async || {
+            if writer.chain.sequence == 0 {
+                return self.founding.join_or_found(&mut writer).await;
+            }
+            // This waits for a leader, and refuses a stream that could lose events.
+            writer.stream.head().await.map(drop).map_err(from_journal)
+        })
+        .await?;
+        writer.inspect().await;
+        Ok(writer)
+    }
+}
+
+impl Registrar {
+    /// Whether the node can write, as it last found. This asks nothing of NATS.
+    pub fn health(&self) -> Health {
+        self.node.health.borrow().clone()
+    }
+
+    /// Waits until the node is stopping, or has failed and must.
+    pub async fn ending(&self) {
+        let mut health = self.node.health.subscribe();
+        health.wait_for(Health::is_final).await.ok();
+    }
+
+    /// Ends open streams and turns new writes away, ahead of [`Running::stop`].
+    pub fn begin_stopping(&self) {
+        self.node.set_health(Health::Stopping);
+    }
+}
