@@ -10,6 +10,8 @@ mod handle;
 mod job;
 mod repair;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use std::collections::VecDeque;
