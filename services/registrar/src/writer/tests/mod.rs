@@ -2,8 +2,11 @@
 //! outcome depends on a clock or on another thread.
 
 mod appends;
+mod blocks;
+mod causes;
 mod crashes;
 mod memory;
+mod repairs;
 
 use std::path::PathBuf;
 use std::sync::Arc;
