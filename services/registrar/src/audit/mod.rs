@@ -2,6 +2,7 @@
 //! takes away is checked by code that needs no server.
 
 pub mod bundle;
+pub(crate) mod finding;
 pub mod receipt;
 mod report;
 #[cfg(test)]
