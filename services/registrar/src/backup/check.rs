@@ -1,0 +1,115 @@
+//! Verifies a backup.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use shiqu_domain::{Change, Error, Result, t};
+use shiqu_projections::view;
+
+use super::parts::{
+    BLOCKS, FILES, MANIFEST, Manifest, Part, SECRETS, cut_short, damaged, each_part,
+};
+use crate::attachments::attached_by;
+use crate::audit::finding::check_block;
+use crate::chain::Chain;
+use crate::{from_journal, sha256, sha256_of};
+
+view! {
+    /// What a backup holds.
+    Contents {
+        collection: String => "Collection", "登记簿";
+        position: u64 => "Events", "事件数";
+        root: String => "Root", "根哈希";
+        attachments: u64 => "Attachments", "附件数";
+    }
+}
+
+/// A backup, as far as it has been read.
+#[derive(Default)]
+struct Reading {
+    chain: Chain,
+    collection: String,
+    /// The hashes of the attachments that the log names, and that have not come yet.
+    awaited: BTreeSet<[u8; 32]>,
+    attachments: u64,
+    secrets_sha256: [u8; 32],
+    manifest: Option<Manifest>,
+}
+
+fn not_in_the_log(name: &str) -> Error {
+    damaged(t!(
+        "{name:?} is not what the log says it is",
+        "{name:?} 与日志的记载不符"
+    ))
+}
+
+impl Reading {
+    fn take(&mut self, mut part: Part<'_>) -> Result<()> {
+        match part.kind() {
+            BLOCKS => self.take_block(&part.bytes()?)?,
+            FILES => self.take_attachment(part)?,
+            SECRETS => self.secrets_sha256 = sha256(part.bytes()?),
+            MANIFEST => self.manifest = Some(part.json()?),
+            _ => return Err(not_in_the_log(&part.name)),
+        }
+        Ok(())
+    }
+
+    fn take_block(&mut self, bytes: &[u8]) -> Result<()> {
+        let accepted = check_block(&self.chain, Some(bytes))?;
+        for event in &accepted.events {
+            if let Change::CollectionOpened { name, .. } = &event.change {
+                self.collection.clone_from(name);
+            }
+            self.awaited.extend(attached_by(event));
+        }
+        self.chain = accepted.chain;
+        Ok(())
+    }
+
+    fn take_attachment(&mut self, part: Part<'_>) -> Result<()> {
+        let sha256 = sha256_of(part.content).map_err(cut_short)?;
+        if !self.awaited.remove(&sha256) {
+            return Err(not_in_the_log(&part.name));
+        }
+        self.attachments += 1;
+        Ok(())
+    }
+
+    fn finish(self) -> Result<Contents> {
+        let root = self.chain.frontier.root().to_string();
+        let is_whole = |manifest: &Manifest| {
+            manifest.root == root
+                && manifest.secrets_sha256 == hex::encode(self.secrets_sha256)
+                && self.awaited.is_empty()
+        };
+        let Some(manifest) = self.manifest.filter(is_whole) else {
+            return Err(damaged(t!(
+                "a part of it is missing or changed",
+                "其中有内容缺失或被改动"
+            )));
+        };
+        // Anybody can raise this number, so it must not stand in for a finding of damage.
+        if manifest.format > Change::NEWEST_FORMAT {
+            let newer = shiqu_journal::Error::NewerFormat(manifest.format);
+            return Err(from_journal(newer));
+        }
+        Ok(Contents {
+            collection: self.collection,
+            position: self.chain.frontier.size(),
+            root,
+            attachments: self.attachments,
+        })
+    }
+}
+
+/// Checks every block, every attachment and the secrets, with no server. It blocks.
+///
+/// It fails with `UNREADABLE_FILE` if the file cannot be opened, with `NEWER_FORMAT` if only a
+/// later release reads it, and otherwise with `VERIFICATION_FAILED`. The log's key is taken from
+/// the backup itself.
+pub fn verify(file: &Path) -> Result<Contents> {
+    let mut reading = Reading::default();
+    each_part(file, |part| reading.take(part))?;
+    reading.finish()
+}

@@ -1,0 +1,130 @@
+//! Writes a backup of a running node.
+
+use std::collections::BTreeSet;
+use std::io::{Read, Write};
+
+use shiqu_domain::access::Operation;
+use shiqu_domain::{Error, Event, Position, Result, form, t};
+use shiqu_journal::archive::Archive;
+use shiqu_journal::tree::{Frontier, record_hash};
+use shiqu_projections::queries::Scope;
+use tokio::runtime::Handle;
+
+use super::parts::{BLOCKS, FILES, MANIFEST, Manifest, SECRETS, Secrets};
+use crate::attachments::attached_by;
+use crate::causes::{copy_damaged, from_journal};
+use crate::export::Download;
+use crate::sessions::PASSWORDS;
+use crate::{ADMIN_TOKEN_FILE, Caller, Registrar, sha256};
+
+/// Whoever unpacks a backup by hand gets files that only they can read.
+const OWNER_ONLY: u32 = 0o600;
+
+form! {
+    Backup "Write a backup of the log, attachments, users and keys", "备份日志、附件、用户和密钥" {}
+}
+
+/// A backup that is being written: first the blocks, then the attachments, then the rest.
+pub(super) struct Packer<W: Write> {
+    tar: tar::Builder<W>,
+    frontier: Frontier,
+    /// The highest among the blocks.
+    format: u32,
+}
+
+impl<W: Write> Packer<W> {
+    pub fn new(out: W) -> Self {
+        Self {
+            tar: tar::Builder::new(out),
+            frontier: Frontier::default(),
+            format: shiqu_journal::block::FORMAT,
+        }
+    }
+
+    /// Adds the blocks up to the event `last`, and gives the hashes of their attachments.
+    pub fn add_log(&mut self, copy: &Archive, last: Position) -> Result<BTreeSet<[u8; 32]>> {
+        let mut attachments = BTreeSet::new();
+        let mut sequence = 0;
+        while self.frontier.size() < last {
+            sequence += 1;
+            let block = copy.block(sequence).map_err(from_journal)?;
+            for leaf in &block.leaves {
+                self.frontier.push(record_hash(&leaf.0), drop);
+            }
+            // Such a backup could not be restored, and would look like a forgery.
+            if self.frontier.root().0 != block.header.after {
+                return Err(copy_damaged(t!(
+                    "the events of block {sequence} do not give its root",
+                    "第 {sequence} 个区块中的事件与其根哈希不符"
+                )));
+            }
+            for leaf in &block.leaves {
+                attachments.extend(attached_by(&Event::decode(&leaf.0)?));
+            }
+            self.format = self.format.max(block.header.format);
+            self.add_bytes(&format!("{BLOCKS}/{sequence}"), &block.encode())?;
+        }
+        Ok(attachments)
+    }
+
+    pub fn add_attachment(&mut self, sha256: &[u8; 32], size: u64, file: impl Read) -> Result<()> {
+        self.add(&format!("{FILES}/{}", hex::encode(sha256)), size, file)
+    }
+
+    pub fn finish(mut self, secrets: &Secrets) -> Result<W> {
+        let secrets = serde_json::to_vec(secrets).map_err(Error::storage)?;
+        let manifest = Manifest {
+            format: self.format,
+            root: self.frontier.root().to_string(),
+            secrets_sha256: hex::encode(sha256(&secrets)),
+        };
+        let manifest = serde_json::to_vec(&manifest).map_err(Error::storage)?;
+        self.add_bytes(SECRETS, &secrets)?;
+        self.add_bytes(MANIFEST, &manifest)?;
+        Ok(self.tar.into_inner()?)
+    }
+
+    fn add_bytes(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
+        self.add(name, bytes.len() as u64, bytes)
+    }
+
+    fn add(&mut self, name: &str, size: u64, content: impl Read) -> Result<()> {
+        let mut header = tar::Header::new_gnu();
+        header.set_size(size);
+        header.set_mode(OWNER_ONLY);
+        Ok(self.tar.append_data(&mut header, name, content)?)
+    }
+}
+
+impl Registrar {
+    /// Backs up everything up to the current position, while writes go on. It needs an
+    /// administrator, and a blocking thread of a tokio runtime.
+    ///
+    /// It fails rather than give a backup that could not be restored: if the key file lacks the
+    /// key in force, if the node's copy is damaged, or if an attachment is missing or changed.
+    pub fn backup(&self, caller: &Caller, _: &Backup, _: &Scope) -> Result<Download> {
+        self.authorise(caller, Operation::Administer)?;
+        let runtime = Handle::current();
+        let last = self.own_checkpoint()?.size;
+        let mut packer = Packer::new(self.draft()?);
+        for sha256 in packer.add_log(&self.node.archive, last)? {
+            let file = runtime.block_on(self.fetch_attachment(&sha256))?;
+            packer.add_attachment(&sha256, file.metadata()?.len(), file)?;
+        }
+        let draft = packer.finish(&runtime.block_on(self.secrets())?)?;
+        Download::finish(draft, "shiqu-backup.tar", Operation::Administer)
+    }
+
+    async fn secrets(&self) -> Result<Secrets> {
+        let node = &self.node;
+        let passwords = node.vault.entries(PASSWORDS).await.map_err(from_journal)?;
+        Ok(Secrets {
+            signing_keys: std::fs::read_to_string(&node.key_file)?,
+            admin_token: std::fs::read_to_string(node.data.join(ADMIN_TOKEN_FILE)).ok(),
+            passwords: passwords
+                .into_iter()
+                .map(|(key, hash)| (key, String::from_utf8_lossy(&hash).into()))
+                .collect(),
+        })
+    }
+}
