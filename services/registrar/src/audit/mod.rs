@@ -7,7 +7,9 @@ pub mod receipt;
 mod report;
 #[cfg(test)]
 pub(crate) mod samples;
-mod verify;
+mod server;
+mod stream;
+mod verdict;
 
 use shiqu_domain::access::Operation;
 use shiqu_domain::{Lang, Position, Result, Text, form, t};
@@ -15,7 +17,8 @@ use shiqu_journal::keys::{self, Checkpoint, SigningKey, VerifierKey};
 use shiqu_projections::view;
 
 pub use self::report::ExportReport;
-pub use self::verify::Verify;
+pub use self::server::Verify;
+pub use self::verdict::Verdict;
 pub use crate::chain::Fault;
 use crate::chain::Succession;
 use crate::{Caller, Registrar, from_journal};
@@ -32,48 +35,6 @@ view! {
         verifier_key: String;
         size: u64;
         root: String;
-    }
-    /// The result of a verification.
-    Verdict {
-        ok: bool;
-        size: u64 => "Events", "事件数";
-        root: String => "Root", "根哈希";
-        /// The first position that is in doubt, where one can be known.
-        first_bad_position: Option<u64> => "First bad position", "首个有问题的序号";
-        problems: Vec<String> => "Problems", "问题";
-        /// What was checked, and what was taken on trust.
-        notes: Vec<String>;
-    }
-}
-
-impl Verdict {
-    pub fn fail(&mut self, fault: &Fault, lang: Lang) {
-        self.ok = false;
-        self.first_bad_position = self
-            .first_bad_position
-            .into_iter()
-            .chain(fault.position)
-            .min();
-        self.problems.push(fault.message.get(lang).into());
-    }
-
-    /// This verdict on the server, together with that on its receipt.
-    pub fn and(self, other: Self) -> Self {
-        Self {
-            ok: self.ok && other.ok,
-            first_bad_position: self
-                .first_bad_position
-                .into_iter()
-                .chain(other.first_bad_position)
-                .min(),
-            problems: [self.problems, other.problems].concat(),
-            notes: [self.notes, other.notes].concat(),
-            ..self
-        }
-    }
-
-    fn note(&mut self, note: Text, lang: Lang) {
-        self.notes.push(note.get(lang).into());
     }
 }
 

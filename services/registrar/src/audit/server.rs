@@ -1,0 +1,152 @@
+//! Verifies a running node: the stream, the node's copy, the attachments and the projections.
+
+use std::collections::BTreeMap;
+
+use futures::StreamExt;
+use shiqu_domain::access::Operation;
+use shiqu_domain::{Code, Position, Result, form, t};
+use shiqu_projections::State;
+use tokio::runtime::Handle;
+
+use super::finding::Finding;
+use super::stream::StreamCheck;
+use super::{Fault, Verdict};
+use crate::causes::{cause_in_words, from_journal};
+use crate::projected::Scratch;
+use crate::writer::Order;
+use crate::{Caller, Registrar};
+
+form! {
+    /// It trusts the server; an earlier checkpoint, checked by the client, does not.
+    Verify "Verify the stream, the attachments and the projections", "校验事件流、附件和投影" {}
+}
+
+fn compare_projections(replayed: &State<'_>, live: &State<'_>) -> Result<Option<Finding>> {
+    let Some(key) = replayed.first_difference(live)? else {
+        return Ok(None);
+    };
+    let message = t!(
+        "the projections differ from a replay of the log (first at key {key}); \
+         mend them with `shiqu admin rebuild`",
+        "投影与日志重放的结果不一致（首见于键 {key}）；可用 `shiqu admin rebuild` 重建"
+    );
+    Ok(Some(Finding {
+        code: Code::ProjectionsDamaged,
+        fault: Fault::general(message),
+    }))
+}
+
+impl Registrar {
+    /// Reads the whole stream, and holds the node's copy, the attachments and the projections
+    /// against it. It needs the right to audit, and a blocking thread of a tokio runtime.
+    ///
+    /// What it finds is in the verdict, and a fault in the stream also stops the node writing. An
+    /// error means that the check could not be finished, as on a full disk or without NATS.
+    pub fn verify(&self, caller: &Caller) -> Result<Verdict> {
+        self.authorise(caller, Operation::Audit)?;
+        let runtime = Handle::current();
+        let lang = caller.lang;
+        let projected = self.node.projected();
+        let live = projected.parts.store.state()?;
+        let replayed = Scratch::new(&self.node.scratch())?;
+        let head = runtime.block_on(self.node.stream.head());
+        let head = head.map_err(from_journal)?;
+
+        let mut check = StreamCheck::new(&self.node.archive, live.position(), &replayed.store);
+        let last = head.map_or(0, |head| head.last);
+        let in_stream = runtime.block_on(self.read_stream(last, &mut check))?;
+        let mut verdict = Verdict {
+            size: check.chain.frontier.size(),
+            root: check.chain.frontier.root().to_string(),
+            ..Verdict::passing()
+        };
+        let alarm = match &in_stream {
+            Some(finding) if finding.doubts_the_evidence() => Some(finding.fault.clone()),
+            _ => None,
+        };
+        for finding in [in_stream, check.copy_damage].into_iter().flatten() {
+            verdict.report(finding, lang);
+        }
+        if let Some(fault) = alarm {
+            let created = head.map_or(0, |head| head.created);
+            runtime.block_on(self.raise_alarm(created, fault))?;
+            return Ok(verdict);
+        }
+
+        for fault in runtime.block_on(self.check_attachments(&check.attachments))? {
+            verdict.fail(&fault, lang);
+        }
+        if let Some(finding) = compare_projections(&replayed.store.state()?, &live)? {
+            verdict.report(finding, lang);
+        }
+        let blocks = check.chain.sequence;
+        let files = check.attachments.len();
+        let note = t!(
+            "the server read {blocks} block(s) and {files} attachment(s), \
+             and compared its projections with a replay",
+            "服务器读取了 {blocks} 个区块和 {files} 个附件，并将投影与重放结果作了比对"
+        );
+        verdict.note(note, lang);
+        Ok(verdict)
+    }
+
+    /// Gives `check` the stream's messages up to `last`, or until it finds something.
+    async fn read_stream(&self, last: u64, check: &mut StreamCheck<'_>) -> Result<Option<Finding>> {
+        let mut messages = self.node.stream.read_range(1, last);
+        while let Some(read) = messages.next().await {
+            let (_, message) = read.map_err(from_journal)?;
+            if let Some(finding) = check.take(message.as_deref())? {
+                return Ok(Some(finding));
+            }
+        }
+        Ok(check.check_end())
+    }
+
+    /// Stops the node writing to the stream with this creation time, and waits until it has.
+    async fn raise_alarm(&self, created: i128, fault: Fault) -> Result<()> {
+        self.writer.tell(Order::Raise(created, fault)).await;
+        self.writer.ask(Order::Inspect).await
+    }
+
+    /// A fault for each attachment that is missing or changed, at the event that names it.
+    async fn check_attachments(&self, named: &BTreeMap<[u8; 32], Position>) -> Result<Vec<Fault>> {
+        let mut faults = Vec::new();
+        for (sha256, position) in named {
+            match self.node.files.read(sha256, tokio::io::sink()).await {
+                Ok(()) => {}
+                Err(flaw @ shiqu_journal::Error::Flawed(_)) => {
+                    faults.push(Fault::at_event(*position, cause_in_words(&flaw)));
+                }
+                Err(error) => return Err(from_journal(error)),
+            }
+        }
+        Ok(faults)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::audit::samples::{SampleLog, place};
+    use crate::projected::replay;
+
+    fn projections_of(log: SampleLog) -> Scratch {
+        let scratch = Scratch::new(&std::env::temp_dir()).unwrap();
+        replay(&scratch.store, log.leaves.into_iter().map(Ok), drop).unwrap();
+        scratch
+    }
+
+    #[test]
+    fn projections_that_differ_from_a_replay_are_damaged_and_put_no_event_in_doubt() {
+        let replayed = projections_of(SampleLog::of_three().with(place(4, "展厅")));
+        let live = projections_of(SampleLog::of_three().with(place(4, "别处")));
+        let replayed = replayed.store.state().unwrap();
+        let live = live.store.state().unwrap();
+
+        let finding = compare_projections(&replayed, &live).unwrap().unwrap();
+
+        assert_eq!(finding.code, Code::ProjectionsDamaged);
+        assert_eq!(finding.fault.position, None);
+        assert!(compare_projections(&live, &live).unwrap().is_none());
+    }
+}
