@@ -96,7 +96,7 @@ impl Succession {
 fn not_opened_by_first_event(position: Position) -> Fault {
     let cause = t!(
         "the first event, and no other, must open the register",
-        "登记簿必须且只能由第一个事件开立"
+        "登记簿必须且只能由第一个事件建立"
     );
     Fault::at_event(position, cause)
 }
@@ -230,4 +230,111 @@ fn decode_signed(position: Position, leaf: &[u8]) -> Result<Event, Rejection> {
             Fault::at_event(position, Text::each(|lang| cause.message(lang))).into()
         }
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::event::Digest;
+    use shiqu_journal::block::Leaf;
+    use shiqu_journal::keys::SigningKey;
+
+    use super::*;
+
+    fn key(seed: u8) -> SigningKey {
+        SigningKey::from_seed("museum", &[seed; 32])
+    }
+
+    fn event(position: Position, change: Change) -> Event {
+        Event {
+            position,
+            recorded_at: Moment(100),
+            on: None,
+            actor: "admin".into(),
+            command_id: position.to_string(),
+            command_digest: Digest([0; 16]),
+            reason: String::new(),
+            batch: String::new(),
+            corrects: None,
+            change,
+        }
+    }
+
+    fn opening() -> Change {
+        Change::CollectionOpened {
+            name: "main".into(),
+            origin: "museum".into(),
+            time_zone: "UTC".into(),
+            key: key(1).verifier.text(),
+        }
+    }
+
+    fn rotation(endorser: &SigningKey, next: &SigningKey) -> Change {
+        Change::KeyRotated {
+            key: next.verifier.text(),
+            endorsement: endorser.endorse(&next.verifier),
+        }
+    }
+
+    fn ordinary() -> Change {
+        Change::StreamRepaired {
+            finding: String::new(),
+            blocks_restored: 0,
+            messages_set_aside: 0,
+        }
+    }
+
+    /// The chain after a block of one event that `signer` sealed, or the position of its fault.
+    fn extend(chain: &Chain, event: Event, signer: &SigningKey) -> Result<Chain, Option<Position>> {
+        let (block, _) = Block::seal(&chain.frontier, vec![Leaf(event.encode())], signer);
+        match chain.check_next(Some(&block.encode())) {
+            Ok(accepted) => Ok(accepted.chain),
+            Err(Rejection::Fault(fault)) => Err(fault.position),
+            Err(Rejection::NewerFormat(error)) => panic!("{error}"),
+        }
+    }
+
+    fn opened() -> Chain {
+        extend(&Chain::default(), event(1, opening()), &key(1)).unwrap()
+    }
+
+    #[test]
+    fn the_first_event_and_no_other_opens_the_register() {
+        let unopened = extend(&Chain::default(), event(1, ordinary()), &key(1));
+        assert_eq!(unopened.err(), Some(Some(1)));
+
+        let opened_twice = extend(&opened(), event(2, opening()), &key(1));
+        assert_eq!(opened_twice.err(), Some(Some(2)));
+    }
+
+    #[test]
+    fn the_first_block_is_signed_by_the_key_that_it_names() {
+        let by_another = extend(&Chain::default(), event(1, opening()), &key(2));
+        assert_eq!(by_another.err(), Some(Some(1)));
+    }
+
+    #[test]
+    fn an_event_has_the_next_position_and_no_earlier_time() {
+        let backdated = Event {
+            recorded_at: Moment(99),
+            ..event(2, ordinary())
+        };
+        let fault_of = |event| extend(&opened(), event, &key(1)).err();
+
+        assert_eq!(fault_of(event(2, ordinary())), None);
+        assert_eq!(fault_of(event(3, ordinary())), Some(Some(2)));
+        assert_eq!(fault_of(backdated), Some(Some(2)));
+    }
+
+    #[test]
+    fn after_an_endorsed_rotation_only_the_new_key_seals() {
+        let old = key(1);
+        let new = key(2);
+        let unendorsed = extend(&opened(), event(2, rotation(&new, &new)), &old);
+        assert_eq!(unendorsed.err(), Some(Some(2)));
+
+        let rotated = extend(&opened(), event(2, rotation(&old, &new)), &old).unwrap();
+
+        assert!(extend(&rotated, event(3, ordinary()), &new).is_ok());
+        assert!(extend(&rotated, event(3, ordinary()), &old).is_err());
+    }
 }
