@@ -74,8 +74,9 @@ pub(crate) fn copy_damaged(finding: Text) -> Error {
         "this node's own copy of the log is damaged: {en}. If the stream is sound, stop the node, \
          move blocks/ out of its data folder and keep it, and start the node: it reads the log \
          again from the stream. Otherwise repair the stream from another node, or restore a backup",
-        "本节点的日志副本已损坏：{zh}。若事件流完好，请停止本节点，将 blocks/ 移出数据目录并妥善保留，\
-         再启动节点，它会从事件流重新读取日志；否则请从其他节点修复事件流，或从备份恢复"
+        "本节点的日志副本已损坏：{zh}。若事件流完好，请停止本节点，\
+         将 blocks/ 移出数据目录并妥善保留，再启动节点，它会从事件流重新读取日志；\
+         否则请从其他节点修复事件流，或从备份恢复"
     )
 }
 
@@ -158,7 +159,8 @@ fn misconfiguration_in_chinese(found: &Misconfiguration) -> String {
             oldest,
             install,
         } => format!(
-            "{} 的版本为 {version}；Shiqu 需要 {oldest} 或更高版本。可用以下命令安装：\n  {install}",
+            "{} 的版本为 {version}；Shiqu 需要 {oldest} 或更高版本。\
+             可用以下命令安装：\n  {install}",
             binary.display()
         ),
         Misconfiguration::FolderInUse(folder) => {

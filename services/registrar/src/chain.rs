@@ -139,18 +139,6 @@ impl From<Fault> for Rejection {
 }
 
 impl Chain {
-    /// [`Chain::check_next`] for a caller that cannot tell a newer format from a fault.
-    #[deprecated(note = "call `check_next`, and pass on `Rejection::NewerFormat` as the error")]
-    pub fn accept(&self, message: Option<&[u8]>) -> Result<Accepted, Fault> {
-        self.check_next(message)
-            .map_err(|rejection| match rejection {
-                Rejection::Fault(fault) => fault,
-                Rejection::NewerFormat(error) => {
-                    self.refuse_next(Text::each(|lang| error.message(lang)))
-                }
-            })
-    }
-
     /// Checks the next message of a stream; `None` is one that is missing.
     pub fn check_next(&self, message: Option<&[u8]>) -> Result<Accepted, Rejection> {
         let Some(message) = message else {

@@ -2,6 +2,8 @@
 //! node up and gives its [`Registrar`]. Every method that takes a [`Caller`] checks that caller's
 //! right first.
 
+#![warn(missing_docs)]
+
 mod attachments;
 pub mod audit;
 mod auth;
@@ -25,6 +27,7 @@ mod writer;
 
 use std::sync::Arc;
 
+use sha2::{Digest, Sha256};
 use shiqu_domain::Result;
 pub use shiqu_journal::stream::Nats;
 
@@ -34,7 +37,6 @@ use crate::auth::Credential;
 pub use crate::causes::from_journal;
 pub use crate::commands::{Rebuild, Receipt, RepairStream, RotateKey, new_command_id};
 pub use crate::health::Health;
-
 pub use crate::start::{ADMIN_TOKEN_FILE, Config, FIRST_ADMIN, Running};
 pub use crate::status::{GetStatus, Overview};
 pub use crate::watch::Watch;
@@ -58,11 +60,12 @@ pub async fn blocking<T: Send + 'static>(
 }
 
 fn sha256(bytes: impl AsRef<[u8]>) -> [u8; 32] {
-    <sha2::Sha256 as sha2::Digest>::digest(bytes).into()
+    Sha256::digest(bytes).into()
 }
 
+/// The hash of all that `content` has left to read.
 fn sha256_of(mut content: impl std::io::Read) -> std::io::Result<[u8; 32]> {
-    let mut hash = <sha2::Sha256 as sha2::Digest>::new();
+    let mut hash = Sha256::new();
     std::io::copy(&mut content, &mut hash)?;
-    Ok(sha2::Digest::finalize(hash).into())
+    Ok(hash.finalize().into())
 }

@@ -1,6 +1,7 @@
 //! What goes into one block, and what each of its callers is told.
 
 use shiqu_journal::block::{Block, LEAF_BYTES};
+use shiqu_projections::Log;
 
 use super::*;
 use crate::writer::{Handle, Order};
@@ -62,7 +63,9 @@ async fn rows_go_on_in_the_next_block_and_one_that_fits_none_is_refused_alone() 
     let mut reply = writer.ask(rows(&[0.4, 0.4, 1.1, 0.4]));
     writer.drain().await;
 
-    let outcomes: Vec<_> = (reply.try_recv().unwrap().into_iter())
+    let outcomes = reply.try_recv().unwrap();
+    let outcomes: Vec<_> = outcomes
+        .into_iter()
         .map(|outcome| outcome.map(|done| done.position - FOUNDED))
         .map(|outcome| outcome.map_err(|error| error.code()))
         .collect();
@@ -102,7 +105,6 @@ async fn a_rule_that_panics_fails_only_its_own_command() {
 
 #[tokio::test]
 async fn recorded_time_stands_still_while_the_clock_is_behind() {
-    use shiqu_projections::Log;
     let cluster = Cluster::new();
     let mut writer = cluster.start("a").await;
     let an_hour_in_microseconds = 3_600_000_000;
