@@ -3,6 +3,7 @@
 
 pub mod bundle;
 pub mod calendar;
+mod cause;
 pub mod crosswalk;
 pub mod read;
 pub mod table;
