@@ -2,10 +2,12 @@
 //! nothing of storage or the network.
 
 pub mod bundle;
+mod bundle_line;
 pub mod calendar;
 mod cause;
 pub mod crosswalk;
 pub mod read;
+mod released;
 pub mod table;
 mod text;
 pub mod vra3;
