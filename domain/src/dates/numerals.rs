@@ -1,5 +1,8 @@
 //! Chinese numerals and the sexagenary cycle (干支).
 
+use super::span::astronomical;
+
+/// The forms of each digit, from 0.
 const DIGITS: [&str; 10] = [
     "〇零",
     "一壹",
@@ -12,68 +15,116 @@ const DIGITS: [&str; 10] = [
     "八捌",
     "九玖",
 ];
+const UNITS: &str = "十拾廿卅卌百千";
+/// No year is longer, and no number of this length overflows.
+const LONGEST_NUMBER_CHARS: usize = 12;
+
 const STEMS: &str = "甲乙丙丁戊己庚辛壬癸";
 const BRANCHES: &str = "子丑寅卯辰巳午未申酉戌亥";
+const CYCLE_YEARS: i64 = 60;
+/// A year that was 甲子.
+const CYCLE_START: i64 = 4;
 
-fn digit(c: char) -> Option<i64> {
-    c.to_digit(10).map(i64::from).or_else(|| {
-        DIGITS
-            .iter()
-            .position(|forms| forms.contains(c))
-            .map(|n| n as i64)
-    })
+fn digit(character: char) -> Option<i64> {
+    if let Some(digit) = character.to_digit(10) {
+        return Some(digit.into());
+    }
+    let digit = DIGITS.iter().position(|forms| forms.contains(character))?;
+    Some(digit as i64)
 }
 
-pub fn is_numeral(c: char) -> bool {
-    digit(c).is_some() || "十拾廿卅卌百千".contains(c)
+/// Whether the character can be part of a number, Chinese or Arabic.
+pub fn is_numeral(character: char) -> bool {
+    digit(character).is_some() || UNITS.contains(character)
 }
 
 /// Reads 一五七八, 二十一, 廿一 or 21.
 pub fn number(text: &str) -> Option<i64> {
-    if text.is_empty() || text.chars().count() > 12 {
+    if text.is_empty() || text.chars().count() > LONGEST_NUMBER_CHARS {
         return None;
     }
-    if let Some(digits) = text.chars().map(digit).collect::<Option<Vec<_>>>() {
-        // Two Chinese digits alone, as in 三四年, say "three or four".
-        return (digits.len() != 2 || text.is_ascii())
-            .then(|| digits.iter().fold(0, |sum, digit| sum * 10 + digit));
+    let Some(digits) = text.chars().map(digit).collect::<Option<Vec<_>>>() else {
+        return number_with_units(text);
+    };
+    // Two Chinese digits alone, as in 三四年, say "three or four".
+    if digits.len() == 2 && !text.is_ascii() {
+        return None;
     }
-    let (mut total, mut pending, mut last_unit) = (0, None, i64::MAX);
-    for c in text.chars() {
-        let (unit, times) = match c {
-            '十' | '拾' => (10, pending.take().unwrap_or(1)),
+    Some(digits.iter().fold(0, |number, digit| number * 10 + digit))
+}
+
+/// Reads 二十一 or 廿一. The units must fall from left to right.
+fn number_with_units(text: &str) -> Option<i64> {
+    let mut total = 0;
+    let mut waiting_digit = None;
+    let mut last_unit = i64::MAX;
+    for character in text.chars() {
+        let (unit, times) = match character {
+            '十' | '拾' => (10, waiting_digit.take().unwrap_or(1)),
             '廿' => (10, 2),
             '卅' => (10, 3),
             '卌' => (10, 4),
-            '百' => (100, pending.take().unwrap_or(1)),
-            '千' => (1000, pending.take().unwrap_or(1)),
+            '百' => (100, waiting_digit.take().unwrap_or(1)),
+            '千' => (1000, waiting_digit.take().unwrap_or(1)),
             '有' | '〇' | '零' => continue,
-            _ if pending.is_some() => return None,
+            _ if waiting_digit.is_some() => return None,
             _ => {
-                pending = Some(digit(c)?);
+                waiting_digit = Some(digit(character)?);
                 continue;
             }
         };
-        if unit >= last_unit || pending.is_some() {
+        if unit >= last_unit || waiting_digit.is_some() {
             return None;
         }
-        (total, last_unit) = (total + unit * times, unit);
+        total += unit * times;
+        last_unit = unit;
     }
-    Some(total + pending.unwrap_or(0))
+    Some(total + waiting_digit.unwrap_or(0))
 }
 
-/// The place in the cycle (甲子 is 0) of the two characters that `text` opens with, and the rest of it.
+/// The place in the cycle (甲子 is 0) of the two characters that open `text`, and the rest of it.
 pub fn cycle(text: &str) -> Option<(i64, &str)> {
-    let mut chars = text.chars();
-    let (stem, branch) = (chars.next()?, chars.next()?);
-    let stem = STEMS.chars().position(|c| c == stem)? as i64;
-    let branch = BRANCHES.chars().position(|c| c == branch)? as i64;
-    Some((
-        (0..60).find(|place| place % 10 == stem && place % 12 == branch)?,
-        chars.as_str(),
-    ))
+    let mut characters = text.chars();
+    let stem = place_in(STEMS, characters.next()?)?;
+    let branch = place_in(BRANCHES, characters.next()?)?;
+    // Only half of the pairs occur: 甲丑 has no place.
+    let place = (0..CYCLE_YEARS).find(|place| place % 10 == stem && place % 12 == branch)?;
+    Some((place, characters.as_str()))
 }
 
+fn place_in(series: &str, wanted: char) -> Option<i64> {
+    let place = series.chars().position(|character| character == wanted)?;
+    Some(place as i64)
+}
+
+/// The place in the cycle of a Western year.
 pub fn cycle_of(year: i64) -> i64 {
-    (if year < 0 { year + 1 } else { year } - 4).rem_euclid(60)
+    (astronomical(year) - CYCLE_START).rem_euclid(CYCLE_YEARS)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_is_read_digit_by_digit_or_by_its_units() {
+        assert_eq!(number("一五七八"), Some(1578));
+        assert_eq!(number("二十一"), Some(21));
+        assert_eq!(number("廿一"), Some(21));
+        assert_eq!(number("一百零五"), Some(105));
+    }
+
+    #[test]
+    fn what_is_no_one_number_is_not_read() {
+        for text in ["", "三四", "十百", "三廿", "年"] {
+            assert_eq!(number(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn the_cycle_agrees_with_the_calendar() {
+        assert_eq!(cycle("甲子年"), Some((cycle_of(1984), "年")));
+        assert_eq!(cycle("庚子"), Some((cycle_of(1840), "")));
+        assert_eq!(cycle("甲丑"), None);
+    }
 }

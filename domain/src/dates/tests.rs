@@ -1,3 +1,5 @@
+//! The reader as a whole, from text to span.
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -130,10 +132,8 @@ fn unreadable_text_has_no_span() {
         check(text, "");
     }
     let tibetan = read("中国少数民族纪年：藏历1200年");
-    assert_eq!(
-        (tibetan.is_known(), tibetan.scheme.as_deref()),
-        (false, Some("中国少数民族纪年"))
-    );
+    assert!(!tibetan.is_known());
+    assert_eq!(tibetan.scheme.as_deref(), Some("中国少数民族纪年"));
 }
 
 #[test]
@@ -143,20 +143,34 @@ fn accession_dates_shorten_to_centuries_and_decades() {
     check("195", "0195");
 }
 
+const PIECES_OF_DATES: &str = "(清|明|宋|乾隆|元|至|年|初|末|十|三|甲子|前|世纪|公元|-|[0-9]{1,4}| \
+    |c\\.|bc|th century|s|\\(|\\)|、|\\PC){0,8}";
+
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
-    fn any_spelling_of_a_day_reads_as_that_day(year in 1000..2100_i64, month in 1..=12_u32, day in 1..=28_u32) {
-        for text in [format!("{year}/{month}/{day}"), format!("{year}年{month}月{day}日"), format!("{year}{month:02}{day:02}")] {
+    fn any_spelling_of_a_day_reads_as_that_day(
+        year in 1000..2100_i64,
+        month in 1..=12_u32,
+        day in 1..=28_u32,
+    ) {
+        let spellings = [
+            format!("{year}/{month}/{day}"),
+            format!("{year}年{month}月{day}日"),
+            format!("{year}{month:02}{day:02}"),
+        ];
+        for text in spellings {
             prop_assert_eq!(read(&text).exact_day(), Day::new(year, month, day));
         }
     }
 
     #[test]
-    fn a_span_is_ordered_and_has_no_year_zero(
-        text in "(清|明|宋|乾隆|元|至|年|初|末|十|三|甲子|前|世纪|公元|-|[0-9]{1,4}| |c\\.|bc|th century|s|\\(|\\)|、|\\PC){0,8}"
-    ) {
+    fn a_span_is_ordered_and_has_no_year_zero(text in PIECES_OF_DATES) {
         let span = read(&text);
         prop_assert!(span.earliest_year() != Some(0) && span.latest_year() != Some(0));
         if let (Some(first), Some(last)) = (span.earliest_year(), span.latest_year()) {

@@ -1,7 +1,6 @@
 //! Days and periods, from what a person typed.
 
 use super::reader::read;
-use super::span::Span;
 use crate::error;
 use crate::error::Result;
 use crate::language::excerpt;
@@ -23,27 +22,56 @@ impl Day {
     /// As [`Day::parse`], but blank text is no day.
     pub fn parse_optional(text: &str, name: &str) -> Result<Option<Self>> {
         if text.trim().is_empty() {
-            Ok(None)
-        } else {
-            Self::parse(text, name).map(Some)
+            return Ok(None);
         }
+        Self::parse(text, name).map(Some)
     }
 }
 
 impl Period {
     /// A period of history, whose ends may be vague, missing or unreadable.
+    /// Unless each end is an exact day or blank, the texts are kept beside the days.
     pub fn vague(from: &str, to: &str) -> Self {
-        let (start, end) = (read(from), read(to));
-        let said = |text: &str, span: &Span| text.trim().is_empty() || span.exact_day().is_some();
-        let text = if said(from, &start) && said(to, &end) {
+        let start = read(from);
+        let end = read(to);
+        let days_say_it_all = (from.trim().is_empty() || start.exact_day().is_some())
+            && (to.trim().is_empty() || end.exact_day().is_some());
+        let text = if days_say_it_all {
             String::new()
         } else {
-            format!("{from} – {to}")
+            format!("{from} – {to}").trim().to_owned()
         };
         Self {
             from: start.first_day(),
             to: end.last_day(),
-            text: text.trim().to_owned(),
+            text,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::language::Lang;
+
+    #[test]
+    fn a_day_must_be_exact_and_the_error_names_its_input() {
+        assert_eq!(
+            Day::parse("2024年3月31日", "on").ok(),
+            Day::new(2024, 3, 31)
+        );
+        for text in ["2024-03", "约2024-03-31", "3/4/2024", "2023-02-29"] {
+            let message = Day::parse(text, "on").unwrap_err().message(Lang::En);
+            assert!(message.starts_with(&format!("on: “{text}”")), "{message}");
+        }
+    }
+
+    #[test]
+    fn a_vague_period_keeps_what_was_typed() {
+        let period = Period::vague("2009", "春");
+        assert_eq!(period.from, Day::new(2009, 0, 0));
+        assert_eq!(period.to, None);
+        assert_eq!(period.text, "2009 – 春");
+        assert_eq!(Period::vague("2009-01-02", "").text, "");
     }
 }
