@@ -2,20 +2,23 @@
 
 use std::borrow::Cow;
 
-use crate::dates::Span;
-use crate::field::Field;
+use crate::dates::{self, Span};
+use crate::field::{self, Field};
+use crate::fold;
 use crate::record::grade::Grade;
 use crate::record::profile::{self, Profile, Term};
 use crate::record::vra4;
-use crate::{dates, field, fold};
 
 /// The attribute that holds the day meant by a text such as 3/4/1998, where its column settled it.
 pub const DAY_ATTRIBUTE: &str = "date";
 
-/// A value of a record under the name of its term. The leaves of a VRA 4 tree have dotted names.
+/// One value of a record.
 pub struct Value<'a> {
+    /// The name of its term. The elements of a VRA 4 tree have dotted names.
     pub name: Cow<'a, str>,
+    /// `None` for a local field, or an element that the standard lacks.
     pub term: Option<&'a Term>,
+    /// The field that holds it.
     pub field: &'a Field,
     /// Hidden from viewers.
     pub restricted: bool,
@@ -47,75 +50,82 @@ pub fn values<'a>(profile: &'a Profile, fields: &'a [Field]) -> Vec<Value<'a>> {
     values
 }
 
-/// Nobody knows what a local column holds, so it is restricted too.
 fn is_restricted(term: Option<&Term>, field: &Field) -> bool {
-    term.map_or(field.term.starts_with(field::LOCAL), |term| term.restricted)
+    match term {
+        Some(term) => term.restricted,
+        // Nobody knows what a local column holds.
+        None => field.term.starts_with(field::LOCAL),
+    }
 }
 
 /// Removes what a viewer may not see: valuations, storage locations, donors and local fields.
 pub fn redact(profile: &Profile, fields: &mut Vec<Field>) {
     fields.retain(|field| !is_restricted(profile.term(&field.term), field));
-    fields
-        .iter_mut()
-        .filter(|field| vra4::is_root(field))
-        .for_each(vra4::redact);
+    for field in fields {
+        if vra4::is_root(field) {
+            vra4::redact(field);
+        }
+    }
 }
 
+/// What lists, search and the rules read from a record. What it does not say is empty.
 #[derive(Debug, Default)]
 pub struct Summary<'a> {
+    /// The preferred title, else the first, else a former or other one.
     pub title: &'a str,
+    /// Each creator's name.
     pub creators: Vec<&'a str>,
+    /// Its work types and classifications, without the vocabularies that they name.
     pub types: Vec<&'a str>,
     /// When it was made, as typed.
     pub date: String,
+    /// The first grade that can be read.
     pub grade: Option<Grade>,
+    /// The record says that it may not leave the country.
     pub export_ban: bool,
     /// Every text that says when it was made.
     dates: Vec<String>,
 }
 
 impl<'a> Summary<'a> {
+    /// Reads a record that follows `profile`.
     pub fn of(profile: &'a Profile, fields: &'a [Field]) -> Self {
-        let (mut summary, mut other_title, mut preferred) = (Self::default(), "", false);
-        for Value {
-            name, term, field, ..
-        } in values(profile, fields)
-        {
-            let text = field.text.trim();
-            let Some(term) = term.filter(|_| !text.is_empty()) else {
+        let mut summary = Self::default();
+        let mut other_title = "";
+        let mut has_preferred_title = false;
+        for value in values(profile, fields) {
+            let text = value.field.text.trim();
+            let Some(term) = value.term else { continue };
+            if text.is_empty() {
                 continue;
-            };
-            match (term.means.as_str(), name.as_ref()) {
+            }
+            match (term.means.as_str(), value.name.as_ref()) {
                 ("title", _) => {
-                    let is_preferred = field.attribute("pref") == Some("true");
-                    if summary.title.is_empty() || (is_preferred && !preferred) {
-                        (summary.title, preferred) = (text, is_preferred);
+                    let is_preferred = value.field.attribute("pref") == Some("true");
+                    if summary.title.is_empty() || (is_preferred && !has_preferred_title) {
+                        summary.title = text;
+                        has_preferred_title = is_preferred;
                     }
                 }
                 ("formerTitle" | "otherTitle", _) | (_, "title.display")
                     if other_title.is_empty() =>
                 {
-                    other_title = text
+                    other_title = text;
                 }
                 ("creator", _) => summary.creators.extend(field::values(text)),
                 ("workType" | "SACHclassification" | "localClassification", _) => {
-                    summary
-                        .types
-                        .extend(field::values(text).map(|value| term.without_scheme(value)));
+                    let types = field::values(text).map(|value| term.without_scheme(value));
+                    summary.types.extend(types);
                 }
                 ("creationDate", _) => {
                     if summary.date.is_empty() {
                         summary.date = text.to_owned();
                     }
-                    summary
-                        .dates
-                        .push(field.attribute(DAY_ATTRIBUTE).unwrap_or(text).to_owned());
+                    let meant = value.field.attribute(DAY_ATTRIBUTE).unwrap_or(text);
+                    summary.dates.push(meant.to_owned());
                 }
-                (_, "level") => summary.grade = summary.grade.or(Grade::read(text)),
-                (_, "exportBan") => {
-                    summary.export_ban |=
-                        !["否", "无", "no", "false", "0", "n"].contains(&fold::key(text).as_str())
-                }
+                (_, "level") => summary.grade = summary.grade.or_else(|| Grade::read(text)),
+                (_, "exportBan") => summary.export_ban |= !says_no(text),
                 ("copyrightOrRestrictions", _) => summary.export_ban |= says_export_ban(text),
                 _ => {}
             }
@@ -123,68 +133,136 @@ impl<'a> Summary<'a> {
         if summary.title.is_empty() {
             summary.title = other_title;
         }
-        if let Some(made) = fields
-            .iter()
-            .find(|field| vra4::is_root(field))
-            .and_then(vra4::made)
-        {
+        let root = fields.iter().find(|field| vra4::is_root(field));
+        if let Some(indexed) = root.and_then(vra4::made) {
             if summary.date.is_empty() {
-                summary.date.clone_from(&made);
+                summary.date.clone_from(&indexed);
             }
-            summary.dates = vec![made];
+            summary.dates = vec![indexed];
         }
         summary
     }
 
-    /// The years in which it was made: the narrowest of the spans that its dates give, read by `read`.
-    pub fn made_with(&self, mut read: impl FnMut(&str) -> Span) -> Span {
-        let width = |span: &Span| {
-            span.latest_year()
-                .zip(span.earliest_year())
-                .map_or(i64::MAX, |(last, first)| last - first)
-        };
-        let Some((first, others)) = self.dates.split_first() else {
-            return Span::default();
-        };
-        let (period, name) = (
-            read(first),
-            first.split(['(', '（']).next().unwrap_or_default().trim(),
-        );
-        let is_named = period.is_known() && name.chars().all(fold::is_han);
-        // A census sheet has 民国 under 年代, and 25年 under 具体年代.
-        let within = |text: &String| match is_named
-            .then(|| read(&format!("{name}{text}")))
-            .filter(Span::is_known)
-        {
-            Some(together) => together,
-            None => Some(read(text))
-                .filter(|own| {
-                    let is_reign_year = own
-                        .latest_year()
-                        .is_some_and(|year| (1..100).contains(&year));
-                    !(is_named && is_reign_year && period.earliest > own.latest)
-                })
-                .unwrap_or_default(),
-        };
-        let narrowest = others
-            .iter()
-            .map(within)
-            .filter(Span::is_known)
-            .min_by_key(width);
-        narrowest
-            .filter(|other| !period.is_known() || width(other) < width(&period))
-            .unwrap_or(period)
-    }
-
+    /// The years in which it was made: the narrowest of the spans that its dates give.
     pub fn made(&self) -> Span {
         self.made_with(dates::read)
     }
+
+    /// As [`Summary::made`], with a reader of the caller's, which may remember what it has read.
+    pub fn made_with(&self, mut read: impl FnMut(&str) -> Span) -> Span {
+        let Some((first, others)) = self.dates.split_first() else {
+            return Span::default();
+        };
+        let period = read(first);
+        let name = first.split(['(', '（']).next().unwrap_or_default().trim();
+        let is_named_period = period.is_known() && name.chars().all(fold::is_han);
+
+        let spans = others.iter().map(|text| {
+            if is_named_period {
+                read_within(name, &period, text, &mut read)
+            } else {
+                read(text)
+            }
+        });
+        match spans.filter(Span::is_known).min_by_key(width) {
+            Some(other) if !period.is_known() || width(&other) < width(&period) => other,
+            _ => period,
+        }
+    }
 }
 
+/// Reads a date that follows a named period: a census sheet has 民国 under 年代, and 25年 under
+/// 具体年代.
+fn read_within(name: &str, period: &Span, text: &str, read: &mut impl FnMut(&str) -> Span) -> Span {
+    let together = read(&format!("{name}{text}"));
+    if together.is_known() {
+        return together;
+    }
+    let alone = read(text);
+    // The 25年 of a dynasty that began later is a year of some reign, not 25 CE.
+    let is_reign_year =
+        matches!(alone.latest_year(), Some(1..100)) && period.earliest > alone.latest;
+    if is_reign_year {
+        Span::default()
+    } else {
+        alone
+    }
+}
+
+/// In years. An open span is wider than any other.
+fn width(span: &Span) -> i64 {
+    match (span.earliest_year(), span.latest_year()) {
+        (Some(first), Some(last)) => last - first,
+        _ => i64::MAX,
+    }
+}
+
+fn says_no(text: &str) -> bool {
+    ["否", "无", "no", "false", "0", "n"].contains(&fold::key(text).as_str())
+}
+
+/// Whether a statement of restrictions names the ban without denying it.
 fn says_export_ban(text: &str) -> bool {
     let text = fold::key(text);
-    ["禁止出境", "禁止出国"].iter().any(|ban| {
-        text.match_indices(ban)
-            .any(|(at, _)| !text[..at].ends_with(['不', '非', '未']))
-    })
+    ["禁止出境", "禁止出国"]
+        .iter()
+        .flat_map(|ban| text.match_indices(ban))
+        .any(|(offset, _)| !text[..offset].ends_with(['不', '非', '未']))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn relic() -> &'static Profile {
+        profile::built_in_named("relic").unwrap()
+    }
+
+    fn made(dates: &[&str]) -> Option<String> {
+        let fields: Vec<_> = dates
+            .iter()
+            .map(|text| Field::new("creationDate", *text))
+            .collect();
+        Summary::of(relic(), &fields).made().edtf()
+    }
+
+    fn is_banned(term: &str, text: &str) -> bool {
+        Summary::of(relic(), &[Field::new(term, text)]).export_ban
+    }
+
+    #[test]
+    fn another_title_stands_in_only_for_a_missing_one() {
+        let fields = [
+            Field::new("otherTitle", "别名"),
+            Field::new("title", "正名"),
+        ];
+        assert_eq!(Summary::of(relic(), &fields).title, "正名");
+        assert_eq!(Summary::of(relic(), &fields[..1]).title, "别名");
+    }
+
+    #[test]
+    fn a_year_is_read_within_the_period_before_it() {
+        assert_eq!(made(&["民国", "25年"]).as_deref(), Some("1936"));
+    }
+
+    #[test]
+    fn a_year_of_an_unnamed_reign_is_not_a_year_of_the_first_century() {
+        assert_eq!(made(&["清", "25年"]), made(&["清"]));
+    }
+
+    #[test]
+    fn a_ban_on_going_abroad_counts_unless_it_is_denied() {
+        assert!(is_banned("exportBan", "是"));
+        assert!(!is_banned("exportBan", "否"));
+        assert!(is_banned("copyrightOrRestrictions", "首批禁止出境文物"));
+        assert!(!is_banned("copyrightOrRestrictions", "非禁止出境文物"));
+    }
+
+    #[test]
+    fn a_viewer_sees_no_local_field() {
+        let title = Field::new("title", "山水");
+        let mut fields = vec![title.clone(), Field::new("local:估价", "100")];
+        redact(relic(), &mut fields);
+        assert_eq!(fields, [title]);
+    }
 }
