@@ -1,0 +1,104 @@
+//! Turns handlers into routes. A handler's address type gives it its path and its parameters, and
+//! whatever it fails with becomes the console's own error page.
+
+use axum::Router;
+use axum::extract::{FromRequestParts, Request};
+use axum::response::Response;
+use axum::routing::{get, post};
+use shiqu_domain::{Error, Result};
+
+use crate::address::{Address, FromAddress, no_such_page};
+use crate::guest::Guest;
+use crate::state::Console;
+use crate::visit::Visit;
+
+/// Whom a handler serves: a [`Guest`], or a signed-in user's [`Visit`].
+pub trait Sender: FromRequestParts<Console> + Clone + Send + Sync + 'static {
+    /// Where the request was sent.
+    fn address(&self) -> &Address;
+    /// The page that tells this sender of an error.
+    fn error_page(&self, error: &Error) -> Response;
+}
+
+impl Sender for Guest {
+    fn address(&self) -> &Address {
+        &self.address
+    }
+
+    fn error_page(&self, error: &Error) -> Response {
+        self.failure(error)
+    }
+}
+
+impl Sender for Visit {
+    fn address(&self) -> &Address {
+        &self.guest.address
+    }
+
+    fn error_page(&self, error: &Error) -> Response {
+        self.failure(error)
+    }
+}
+
+/// The routes so far.
+#[derive(Default)]
+pub struct Routes(Router<Console>);
+
+impl Routes {
+    /// Answers a signed-in user's GET with a handler that may block.
+    pub fn show<A: FromAddress + Send>(self, handler: fn(&Visit, A) -> Result<Response>) -> Self {
+        self.get(move |visit: Visit, parameters: A| async move {
+            visit
+                .blocking(move |visit| handler(visit, parameters))
+                .await
+        })
+    }
+
+    /// Answers a GET with an async handler.
+    pub fn get<S, A, F>(self, handler: impl Fn(S, A) -> F + Copy + Send + Sync + 'static) -> Self
+    where
+        S: Sender,
+        A: FromAddress + Send,
+        F: Future<Output = Result<Response>> + Send + 'static,
+    {
+        let route = get(move |sender: S| answer(sender, handler));
+        Self(self.0.route(A::PATH, route))
+    }
+
+    /// Answers a POST with an async handler, which reads the request's body itself.
+    pub fn post<S, A, F>(
+        self,
+        handler: impl Fn(S, A, Request) -> F + Copy + Send + Sync + 'static,
+    ) -> Self
+    where
+        S: Sender,
+        A: FromAddress + Send,
+        F: Future<Output = Result<Response>> + Send + 'static,
+    {
+        let route = post(move |sender: S, request: Request| {
+            answer(sender, move |sender, parameters| {
+                handler(sender, parameters, request)
+            })
+        });
+        Self(self.0.route(A::PATH, route))
+    }
+
+    /// The router, which answers every other path with the page "Not found".
+    pub fn finish(self) -> Router<Console> {
+        let not_found = |visit: Visit| async move { visit.failure(&no_such_page()) };
+        self.0.fallback(get(not_found))
+    }
+}
+
+async fn answer<S, A, F>(sender: S, handler: impl FnOnce(S, A) -> F) -> Response
+where
+    S: Sender,
+    A: FromAddress,
+    F: Future<Output = Result<Response>>,
+{
+    let outcome = match A::from_address(sender.address()) {
+        Ok(parameters) => handler(sender.clone(), parameters).await,
+        Err(error) => Err(error),
+    };
+    outcome.unwrap_or_else(|error| sender.error_page(&error))
+}
