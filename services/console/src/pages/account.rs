@@ -1,239 +1,240 @@
 //! Signing in and out, passwords, and the language.
 
+use askama::Template;
 use axum::extract::Request;
 use axum::response::{IntoResponse, Redirect, Response};
 use shiqu_domain::access::Operation;
-use shiqu_domain::{Error, Lang, Result, error, refuse, t};
+use shiqu_domain::{Code, Error, Lang, Result, error, refuse};
+use shiqu_registrar::Caller;
 use shiqu_registrar::sessions::PASSWORD_CHARS;
 
-use crate::blocks::{self, Page};
-use crate::forms::{Form, Input};
-use crate::posted;
-use crate::visit::{Guest, LANGUAGE_COOKIE, Pairs, SESSION_COOKIE, Visit};
+use crate::address::{self, FromAddress};
+use crate::components::{Input, Notice};
+use crate::cookies;
+use crate::frame::Frame;
+use crate::guest::Guest;
+use crate::posted::{self, Posted};
+use crate::render::render_with_status;
+use crate::values::Values;
+use crate::visit::Visit;
 
-const SESSION_SECONDS: u32 = 12 * 3_600;
-const YEAR_SECONDS: u32 = 365 * 86_400;
+// The names of the inputs.
+const USER_NAME: &str = "name";
+const PASSWORD: &str = "password";
+const PASSWORD_AGAIN: &str = "again";
+const PRESENT_PASSWORD: &str = "current";
 
-/// Where to go next, which must be a path of this console.
-fn onward(guest: &Guest) -> Redirect {
-    let next = guest.query.get("next");
-    let is_ours = next.starts_with('/')
-        && !next.starts_with("//")
-        && next
-            .bytes()
-            .all(|byte| byte.is_ascii_graphic() && byte != b'\\');
-    Redirect::to(if is_ours { next } else { "/" })
+#[derive(Template)]
+#[template(path = "pages/account/sign_in.html", blocks = ["title"])]
+struct SignInPage<'a> {
+    frame: Frame,
+    refusal: Notice,
+    values: &'a Values,
 }
 
-fn enter(guest: &Guest, session: &str) -> Response {
-    (
-        guest.set_cookie(SESSION_COOKIE, session, SESSION_SECONDS),
-        onward(guest),
-    )
-        .into_response()
+/// Asks for a user name and a password.
+pub async fn sign_in_form(guest: Guest, _: address::SignIn) -> Result<Response> {
+    sign_in_page(&guest, &Values::default(), None)
 }
 
-fn new_password(guest: &Guest) -> Vec<Input> {
-    let fewest = PASSWORD_CHARS.start();
-    let label = t!(
-        "New password, of {fewest} characters or more",
-        "新密码（至少 {fewest} 个字符）"
-    );
-    let input = |name, label| Input::new("password", name, label, &Pairs::default()).required();
-    vec![
-        input("password", label.get(guest.lang)),
-        input("again", guest.say("The same again", "再输入一次")),
-    ]
+/// Starts a session and goes on, or shows the form again with the refusal.
+pub async fn sign_in(guest: Guest, page: address::SignIn, request: Request) -> Result<Response> {
+    let values = posted::read_unchecked(request).await.unwrap_or_default();
+    let name = values.get(USER_NAME);
+    match guest.registrar().sign_in(name, values.get(PASSWORD)).await {
+        Ok(session) => Ok(enter(&guest, &session, &page.next)),
+        Err(error) => sign_in_page(&guest, &values, Some(&error)),
+    }
 }
 
-fn chosen(values: &Pairs) -> Result<&str> {
-    if values.get("password") != values.get("again") {
+fn sign_in_page(guest: &Guest, values: &Values, refusal: Option<&Error>) -> Result<Response> {
+    let page = SignInPage {
+        frame: guest.frame(),
+        refusal: Notice::refusal_if_any(refusal, guest.lang),
+        values,
+    };
+    render_with_status(&page, refusal)
+}
+
+#[derive(Template)]
+#[template(path = "pages/account/welcome.html", blocks = ["title"])]
+struct WelcomePage {
+    frame: Frame,
+    user_name: String,
+    refusal: Notice,
+}
+
+#[derive(Template)]
+#[template(path = "pages/account/link_not_valid.html", blocks = ["title"])]
+struct LinkNotValidPage {
+    frame: Frame,
+    refusal: Notice,
+}
+
+/// Asks an invited user to choose a password, or says that the link is no longer valid.
+pub async fn welcome_form(guest: Guest, page: address::Welcome) -> Result<Response> {
+    welcome_page(&guest, &page.key, None).await
+}
+
+/// Sets the invited user's password and starts a session, or shows the form again.
+pub async fn accept_invitation(
+    guest: Guest,
+    page: address::Welcome,
+    request: Request,
+) -> Result<Response> {
+    let values = posted::read_unchecked(request).await.unwrap_or_default();
+    match set_first_password(&guest, &page.key, &values).await {
+        Ok(session) => Ok(enter(&guest, &session, &page.next)),
+        Err(error) => welcome_page(&guest, &page.key, Some(&error)).await,
+    }
+}
+
+/// Gives the new session.
+async fn set_first_password(guest: &Guest, key: &str, values: &Values) -> Result<String> {
+    let user = invited_user(guest, key).await?;
+    let password = new_password(values)?;
+    guest.registrar().set_password(&user, password).await
+}
+
+async fn invited_user(guest: &Guest, key: &str) -> Result<Caller> {
+    let invited = guest.registrar().invited(key, guest.lang).await;
+    invited.map_err(|error| match error.code() {
+        Code::Unauthenticated => error!(
+            Unauthenticated,
+            "this link has been used or has expired; ask an administrator for another",
+            "此链接已被使用或已过期，请向管理员另行索取"
+        ),
+        _ => error,
+    })
+}
+
+async fn welcome_page(guest: &Guest, key: &str, refusal: Option<&Error>) -> Result<Response> {
+    match invited_user(guest, key).await {
+        Ok(user) => {
+            let page = WelcomePage {
+                frame: guest.frame(),
+                user_name: user.name,
+                refusal: Notice::refusal_if_any(refusal, guest.lang),
+            };
+            render_with_status(&page, refusal)
+        }
+        Err(error) => {
+            let page = LinkNotValidPage {
+                frame: guest.frame(),
+                refusal: Notice::refusal(&error, guest.lang),
+            };
+            render_with_status(&page, Some(&error))
+        }
+    }
+}
+
+#[derive(Template)]
+#[template(path = "pages/account/password.html", blocks = ["title"])]
+struct PasswordPage {
+    frame: Frame,
+    refusal: Notice,
+}
+
+/// Asks for the present password and a new one.
+pub fn password_form(visit: &Visit, _: address::Password) -> Result<Response> {
+    password_page(visit, None)
+}
+
+/// Changes the password and goes on in a new session, or shows the form again with the refusal.
+pub async fn change_password(
+    visit: Visit,
+    page: address::Password,
+    request: Request,
+) -> Result<Response> {
+    match replace_password(&visit, request).await {
+        Ok(session) => Ok(enter(&visit.guest, &session, &page.next)),
+        Err(error) => password_page(&visit, Some(&error)),
+    }
+}
+
+/// Gives the new session.
+async fn replace_password(visit: &Visit, request: Request) -> Result<String> {
+    let posted = Posted::read(visit, Operation::ReadCatalogue, request).await?;
+    let registrar = visit.registrar();
+    let present = posted.values.get(PRESENT_PASSWORD);
+    registrar
+        .check_password(&visit.caller.name, present)
+        .await?;
+    let password = new_password(&posted.values)?;
+    registrar.set_password(&visit.caller, password).await
+}
+
+fn password_page(visit: &Visit, refusal: Option<&Error>) -> Result<Response> {
+    let page = PasswordPage {
+        frame: visit.frame(),
+        refusal: Notice::refusal_if_any(refusal, visit.lang()),
+    };
+    render_with_status(&page, refusal)
+}
+
+/// The password that was typed twice.
+fn new_password(values: &Values) -> Result<&str> {
+    if values.get(PASSWORD) != values.get(PASSWORD_AGAIN) {
         refuse!(
             InvalidInput,
             "the two passwords differ",
             "两次输入的密码不一致"
         );
     }
-    Ok(values.get("password"))
+    Ok(values.get(PASSWORD))
 }
 
-async fn invited(guest: &Guest) -> Result<shiqu_registrar::Caller> {
-    guest
-        .console
-        .registrar
-        .invited(guest.query.get("key"), guest.lang)
-        .await
-        .map_err(|error| match error.code() {
-            shiqu_domain::Code::Unauthenticated => error!(
-                Unauthenticated,
-                "this link has been used or has expired; ask an administrator for another",
-                "此链接已被使用或已过期，请向管理员另行索取"
-            ),
-            _ => error,
-        })
+/// Ends the session on the server and in the browser.
+pub async fn sign_out(visit: Visit, _: address::SignOut, request: Request) -> Result<Response> {
+    Posted::read(&visit, Operation::ReadCatalogue, request).await?;
+    visit.registrar().sign_out(&visit.guest.session).await?;
+    let cookie = cookies::SESSION.clear(visit.guest.console.is_secure);
+    Ok((cookie, address::SignIn::link("").redirect()).into_response())
 }
 
-async fn show_door(guest: &Guest, values: &Pairs, refusal: Option<Error>) -> Response {
-    let (page, form) = match guest.path.as_str() {
-        "/welcome" => match invited(guest).await {
-            Ok(user) => (
-                Page {
-                    kicker: user.name,
-                    ..Page::new(guest.say("Choose your password", "设置密码"))
-                },
-                Form::post(guest, guest.here(&[]), new_password(guest)),
-            ),
-            Err(error) => {
-                return guest.render(
-                    &Page {
-                        class: "door",
-                        ..Page::new(guest.say("Link not valid", "链接无效"))
-                            .refused(&error, guest.lang)
-                    },
-                    None,
-                );
-            }
-        },
-        _ => {
-            let name =
-                Input::new("text", "name", guest.say("User name", "用户名"), values).required();
-            let password = Input::new(
-                "password",
-                "password",
-                guest.say("Password", "密码"),
-                &Pairs::default(),
-            )
-            .required();
-            (
-                Page::new(guest.say("Sign in", "登录")),
-                Form::post(guest, guest.here(&[]), vec![name, password]),
-            )
+/// Remembers the language in the browser, and goes back.
+pub async fn change_language(guest: Guest, page: address::Language) -> Result<Response> {
+    let tag = Lang::from_tag(&page.to).tag();
+    let cookie = cookies::LANGUAGE.set(tag, guest.console.is_secure);
+    Ok((cookie, Redirect::to(within_console(&page.next))).into_response())
+}
+
+/// Gives the browser its session, and sends it on.
+fn enter(guest: &Guest, session: &str, next: &str) -> Response {
+    let cookie = cookies::SESSION.set(session, guest.console.is_secure);
+    (cookie, Redirect::to(within_console(next))).into_response()
+}
+
+/// `next` if it is a path of this site, or else the home page: anyone can write a link with a
+/// `next`. A browser reads a backslash as a slash, and drops tabs and line breaks.
+fn within_console(next: &str) -> &str {
+    let is_path = next.starts_with('/') && !next.starts_with("//");
+    let is_plain = next
+        .bytes()
+        .all(|byte| byte.is_ascii_graphic() && byte != b'\\');
+    if is_path && is_plain {
+        next
+    } else {
+        address::Home::PATH
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn signing_in_goes_on_only_to_a_page_of_the_console() {
+        assert_eq!(within_console("/loans?overdue=on"), "/loans?overdue=on");
+        for elsewhere in ["", "https://a.example", "//a.example", "/\\a", "/\t/a"] {
+            assert_eq!(within_console(elsewhere), "/", "{elsewhere:?}");
         }
-    };
-    let page = refusal.iter().fold(
-        Page {
-            class: "door",
-            ..page
-        },
-        |page, error| page.refused(error, guest.lang),
-    );
-    let help = guest.say(
-        "No password yet? An administrator can give you a link to set one.",
-        "还没有密码？可向管理员索取设置密码的链接。",
-    );
-    guest.render(
-        &page
-            .with(form.button("", guest.say("Continue", "继续")))
-            .with((guest.path == "/login").then(|| blocks::hint(help))),
-        None,
-    )
-}
-
-pub async fn door(guest: Guest) -> Response {
-    show_door(&guest, &Pairs::default(), None).await
-}
-
-pub async fn sign_in(guest: Guest, request: Request) -> Response {
-    let values = posted::plain(request).await.unwrap_or_default();
-    match guest
-        .console
-        .registrar
-        .sign_in(values.get("name"), values.get("password"))
-        .await
-    {
-        Ok(session) => enter(&guest, &session),
-        Err(error) => show_door(&guest, &values, Some(error)).await,
     }
-}
 
-pub async fn accept(guest: Guest, request: Request) -> Response {
-    let values = posted::plain(request).await.unwrap_or_default();
-    match async {
-        guest
-            .console
-            .registrar
-            .set_password(&invited(&guest).await?, chosen(&values)?)
-            .await
-    }
-    .await
-    {
-        Ok(session) => enter(&guest, &session),
-        Err(error) => show_door(&guest, &values, Some(error)).await,
-    }
-}
-
-pub async fn sign_out(visit: Visit, request: Request) -> Response {
-    let leave = async {
-        visit.posted(Operation::ReadCatalogue, request).await?;
-        visit.registrar().sign_out(&visit.session).await?;
-        Ok((
-            visit.set_cookie(SESSION_COOKIE, "", 0),
-            Redirect::to("/login"),
-        )
-            .into_response())
-    };
-    visit.answer(leave).await
-}
-
-pub async fn language(guest: Guest) -> Response {
-    (
-        guest.set_cookie(
-            LANGUAGE_COOKIE,
-            Lang::from_tag(guest.query.get("to")).tag(),
-            YEAR_SECONDS,
-        ),
-        onward(&guest),
-    )
-        .into_response()
-}
-
-fn password_page(visit: &Visit, refusal: Option<Error>) -> Page {
-    let current = Input::new(
-        "password",
-        "current",
-        visit.say("Present password", "当前密码"),
-        &Pairs::default(),
-    )
-    .required();
-    let page = refusal.iter().fold(
-        Page::new(visit.say("Change your password", "修改密码")),
-        |page, error| page.refused(error, visit.lang),
-    );
-    page.with(
-        Form::post(
-            visit,
-            "/password",
-            [vec![current], new_password(visit)].concat(),
-        )
-        .button("", visit.say("Change it", "确认修改")),
-    )
-}
-
-pub fn password(visit: &Visit) -> Result<Page> {
-    Ok(password_page(visit, None))
-}
-
-pub async fn change_password(visit: Visit, request: Request) -> Response {
-    let change = async {
-        let values = visit
-            .posted(Operation::ReadCatalogue, request)
-            .await?
-            .values;
-        visit
-            .registrar()
-            .check_password(&visit.caller.name, values.get("current"))
-            .await?;
-        visit
-            .registrar()
-            .set_password(&visit.caller, chosen(&values)?)
-            .await
-    };
-    match change.await {
-        Ok(session) => enter(&visit, &session),
-        Err(error) => {
-            visit
-                .show(|visit| Ok(password_page(visit, Some(error))))
-                .await
-        }
+    #[test]
+    fn a_new_password_must_be_typed_the_same_twice() {
+        let same = Values::parse(b"password=one&again=one");
+        assert_eq!(new_password(&same), Ok("one"));
+        assert!(new_password(&Values::parse(b"password=one&again=two")).is_err());
     }
 }

@@ -1,142 +1,217 @@
 //! The worklist, treatments, and the condition report.
 
-use serde_json::{Value, json};
+use askama::Template;
+use axum::response::Response;
 use shiqu_domain::access::Operation;
+use shiqu_domain::attachment::AttachmentKind;
+use shiqu_domain::condition::RecordCondition;
 use shiqu_domain::form::Request;
-use shiqu_domain::{Result, dates};
-use shiqu_projections::queries::conservation::{AssessmentRow, ListWork, TreatmentRow, WorkRow};
-use shiqu_projections::queries::record::TimelineRow;
-use shiqu_projections::view::View;
+use shiqu_domain::treatment::{
+    ApproveTreatment, CancelTreatment, CompleteTreatment, ProposeTreatment, Stage, StartTreatment,
+};
+use shiqu_domain::{Result, entry};
+use shiqu_projections::queries::conservation::{
+    AssessmentRow, ListAssessments, ListBacklog, ListTreatments, ListWork, TreatmentRow, WorkRow,
+};
+use shiqu_projections::queries::record::{ListTimeline, TimelineRow};
+use shiqu_projections::view::ColumnOf;
 
-use super::{files, objects};
-use crate::blocks::{self, Cell, Page, Table, rows, text};
-use crate::chart;
-use crate::forms::{self, Form, Input};
-use crate::visit::{Visit, url};
+use super::imprint::Imprint;
+use super::{attachments, description};
+use crate::address;
+use crate::components::chart::{self, Chart};
+use crate::components::{Cell, Facts, Gallery, Input, Pager, Steps, Style, Table};
+use crate::frame::Frame;
+use crate::reader::{Reader, Step};
+use crate::render::render;
+use crate::rows::all_but;
+use crate::visit::Visit;
 
-const LISTED: u64 = 5_000;
+/// The most rows of a list that has no pager.
+const LISTED_ROWS: u64 = 5_000;
 
-/// The commands that can follow a treatment at this stage; without one, a treatment can be proposed.
-pub fn next_steps(stage: &str) -> &'static [&'static str] {
-    match stage {
-        "proposed" => &["ApproveTreatment", "CancelTreatment"],
-        "approved" => &["StartTreatment", "CancelTreatment"],
-        "started" => &["CompleteTreatment", "CancelTreatment"],
-        _ => &["ProposeTreatment"],
-    }
-}
+/// What an assessment found, without when, by whom and what is to follow.
+pub const CONDITION_FOUND: &[ColumnOf<AssessmentRow>] = &[
+    AssessmentRow::priority,
+    AssessmentRow::completeness,
+    AssessmentRow::damage,
+    AssessmentRow::damage_level,
+    AssessmentRow::note,
+];
 
-pub fn work_table(visit: &Visit, list: &Value) -> Table {
-    let (table, assess) = (visit.table(WorkRow::COLUMNS, list, ""), |row| {
-        Cell::new(visit.say("Assess", "评估")).to(url(
-            "/do/RecordCondition",
-            &[("number", text(row, "number"))],
-        ))
-    });
-    if visit.may(Operation::Conserve) {
-        table.and("", rows(list).iter().map(assess))
-    } else {
-        table
-    }
-}
-
-pub fn worklist(visit: &Visit) -> Result<Page> {
-    let list = visit.browse("ListWork", forms::parameters(&ListWork::FORM, &visit.query))?;
-    let inputs = ListWork::FORM
-        .parameters
-        .iter()
-        .map(|parameter| Input::of(parameter, &visit.query, visit.lang))
-        .collect();
-    let step = |row: &Value| {
-        (
-            dates::read(text(row, "day")).exact_day(),
-            row["urgent"].as_i64().unwrap_or(0),
-            row["repair"].as_i64().unwrap_or(0),
-        )
+/// The commands that can follow an object's treatment at this stage, the usual one first.
+/// Without an open treatment, one can be proposed.
+pub fn treatment_steps(number: &str, stage: Option<Stage>) -> Vec<Step> {
+    let usual = match stage {
+        Some(Stage::Proposed) => Step::of::<ApproveTreatment>(ApproveTreatment::number, number),
+        Some(Stage::Approved) => Step::of::<StartTreatment>(StartTreatment::number, number),
+        Some(Stage::Started) => Step::of::<CompleteTreatment>(CompleteTreatment::number, number),
+        Some(Stage::Completed | Stage::Cancelled) | None => {
+            return vec![Step::of::<ProposeTreatment>(
+                ProposeTreatment::number,
+                number,
+            )];
+        }
     };
-    let (steps, title): (Vec<_>, _) = (
-        rows(&visit.ask("ListBacklog", json!({}), LISTED)?)
-            .iter()
-            .map(step)
-            .collect(),
-        visit.say("The backlog over time", "积压数量的变化"),
-    );
-    let order = visit.say(
-        "Urgent first; then by grade, the less complete, and the longer wait",
-        "急需修复者在前；其次按级别、完残程度和等待时间排序",
-    );
-    Ok(Page {
-        kicker: order.into(),
-        ..Page::new(visit.say("Conservation worklist", "保护修复工作清单"))
+    let cancel = Step::of::<CancelTreatment>(CancelTreatment::number, number);
+    vec![usual, cancel]
+}
+
+/// Rows of a worklist. Whoever may assess has a link on each to do so.
+pub fn work_table(reader: &Reader, rows: &[WorkRow]) -> Table {
+    let mut table = reader.table(rows);
+    if reader.may(Operation::Conserve) {
+        table.add_actions(rows.iter().map(|row| {
+            let form =
+                address::CommandForm::of::<RecordCondition>(RecordCondition::number, &row.number);
+            Cell::new(reader.say("Assess", "评估")).linked(form)
+        }));
     }
-    .with(Form::filter("/worklist", inputs).button("", visit.say("Filter", "筛选")))
-    .with(work_table(visit, &list))
-    .with(visit.pager(&list))
-    .section(
-        title,
-        (!steps.is_empty())
-            .then(|| chart::backlog(title, &steps, visit.registrar().today(), visit.lang)),
-    ))
+    table
 }
 
-pub fn treatments(visit: &Visit) -> Result<Page> {
-    let list = visit.browse("ListTreatments", json!({}))?;
-    let next = |row: &Value| {
-        visit
-            .commands(
-                &next_steps(text(row, "stage"))[..1],
-                &[("number", text(row, "number"))],
-            )
-            .pop()
-            .map(|link| Cell::new(link.text).to(link.href).class("short"))
-    };
-    Ok(Page::new(visit.say("Open treatments", "进行中的修复"))
-        .with(blocks::steps(visit.commands(&["ProposeTreatment"], &[])))
-        .with(visit.table(TreatmentRow::COLUMNS, &list, "").and(
-            "",
-            rows(&list).iter().map(|row| next(row).unwrap_or_default()),
-        ))
-        .with(visit.pager(&list)))
+#[derive(Template)]
+#[template(path = "pages/worklist.html", blocks = ["title"])]
+struct WorklistPage {
+    frame: Frame,
+    filters: Vec<Input>,
+    work: Table,
+    pager: Pager,
+    /// `None` while the backlog has never changed.
+    backlog: Option<Chart>,
 }
 
-pub fn report(visit: &Visit) -> Result<Page> {
+/// Shows one page of a worklist, and how the whole backlog has grown and shrunk.
+pub fn worklist(visit: &Visit, page: address::Worklist) -> Result<Response> {
+    let work = visit.browse(&page.filter.request)?;
+    let changes = visit.first_rows(&ListBacklog {}, LISTED_ROWS)?;
+    let today = visit.registrar().today();
+    render(&WorklistPage {
+        frame: visit.frame(),
+        filters: Input::all_of(&ListWork::FORM, &page.filter.values, visit.lang()),
+        work: work_table(&visit.reader, &work.rows),
+        pager: visit.pager(&work),
+        backlog: (!changes.is_empty()).then(|| chart::backlog(&changes, today, visit.lang())),
+    })
+}
+
+#[derive(Template)]
+#[template(path = "pages/treatments.html", blocks = ["title"])]
+struct TreatmentsPage {
+    frame: Frame,
+    steps: Steps,
+    treatments: Table,
+    pager: Pager,
+}
+
+/// Shows one page of the open treatments, each with its next step if the user may take it.
+pub fn treatments(visit: &Visit, _: address::Treatments) -> Result<Response> {
+    let reader = &visit.reader;
+    let open = visit.browse(&ListTreatments::default())?;
+    let mut treatments = reader.table(&open.rows);
+    treatments.add_actions(open.rows.iter().map(|row| next_step(reader, row)));
+    render(&TreatmentsPage {
+        frame: visit.frame(),
+        steps: reader.offer([Step::blank::<ProposeTreatment>()]),
+        treatments,
+        pager: visit.pager(&open),
+    })
+}
+
+fn next_step(reader: &Reader, treatment: &TreatmentRow) -> Cell {
+    let steps = treatment_steps(&treatment.number, treatment.stage);
+    match steps
+        .into_iter()
+        .next()
+        .and_then(|usual| reader.link_to(usual))
+    {
+        Some(link) => Cell::from(link).styled(Style::Short),
+        None => Cell::new(""),
+    }
+}
+
+#[derive(Template)]
+#[template(path = "pages/condition_report.html", blocks = ["title"])]
+struct ConditionReportPage {
+    frame: Frame,
+    imprint: Imprint,
+    heading: String,
+    /// The assessment that counts.
+    condition: Facts,
+    photographs: Gallery,
+    assessments: Table,
+    treatments: Table,
+    reports: Table,
+}
+
+/// Shows an object's condition report (现状报告), laid out to be printed and signed.
+pub fn condition_report(visit: &Visit, page: address::ConditionReport) -> Result<Response> {
     visit.need(Operation::ReadRegister)?;
-    let (record, page) = objects::open(visit)?;
-    let number = text(&record, "number");
-    let list = |name| visit.ask(name, json!({ "number": number }), LISTED);
-    let reports = visit.ask(
-        "ListTimeline",
-        json!({ "number": number, "kind": "report" }),
-        LISTED,
-    )?;
-    Ok(
-        objects::printable(visit, page, visit.say("Condition report", "现状报告"))?
-            .with(blocks::pairs(
-                visit.labelled(&AssessmentRow::COLUMNS[1..], &record["condition"]),
-            ))
-            .with(files::images(("number", number), &record, |kind| {
-                kind == "condition"
-            }))
-            .section(
-                visit.say("Assessments", "历次评估"),
-                visit.table(&AssessmentRow::COLUMNS[1..7], &list("ListAssessments")?, ""),
-            )
-            .section(
-                visit.say("Treatments", "修复记录"),
-                visit
-                    .table(&TreatmentRow::COLUMNS[2..], &list("ListTreatments")?, "")
-                    .if_any(),
-            )
-            .section(
-                visit.say("Damage and loss", "损坏与丢失"),
-                visit
-                    .table(&TimelineRow::COLUMNS[..4], &reports, "")
-                    .if_any(),
-            )
-            .with(blocks::signatures([
-                visit.say("Conservator", "修复师"),
-                visit.say("Checked by", "审核人"),
-                visit.say("Date", "日期"),
-            ])),
-    )
+    let reader = &visit.reader;
+    let record = visit.record(&page.number)?;
+    render(&ConditionReportPage {
+        frame: visit.frame(),
+        imprint: Imprint::new(visit, &record.number)?,
+        heading: description::heading(&record, reader.lang),
+        condition: reader.facts(&all_but(&[AssessmentRow::position]), &record.condition),
+        photographs: attachments::pictures(&record, |kind| kind == Some(AttachmentKind::Condition)),
+        assessments: assessments_of(visit, &record.number)?,
+        treatments: treatments_of(visit, &record.number)?,
+        reports: reports_of(visit, &record.number)?,
+    })
+}
+
+fn assessments_of(visit: &Visit, number: &str) -> Result<Table> {
+    let number = number.into();
+    let rows = visit.first_rows(&ListAssessments { number }, LISTED_ROWS)?;
+    let columns = [&[AssessmentRow::on], CONDITION_FOUND].concat();
+    Ok(visit.reader.table_of(&columns, &rows))
+}
+
+fn treatments_of(visit: &Visit, number: &str) -> Result<Table> {
+    let number = number.into();
+    let rows = visit.first_rows(&ListTreatments { number }, LISTED_ROWS)?;
+    let columns = all_but(&[TreatmentRow::number, TreatmentRow::title]);
+    Ok(visit.reader.table_of(&columns, &rows))
+}
+
+/// The reports of damage and loss.
+fn reports_of(visit: &Visit, number: &str) -> Result<Table> {
+    let query = ListTimeline {
+        number: number.into(),
+        kind: entry::Kind::Report.code().into(),
+    };
+    let rows = visit.first_rows(&query, LISTED_ROWS)?;
+    let columns = all_but(&[TimelineRow::reason, TimelineRow::position]);
+    Ok(visit.reader.table_of(&columns, &rows))
+}
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::access::Role;
+
+    use super::*;
+
+    fn next_step_for(role: Role, stage: Stage) -> Option<String> {
+        let treatment = TreatmentRow {
+            number: "A1".into(),
+            stage: Some(stage),
+            ..TreatmentRow::default()
+        };
+        next_step(&Reader::for_test(role), &treatment).href
+    }
+
+    #[test]
+    fn a_treatment_leads_to_the_step_after_its_stage() {
+        let next = |stage| next_step_for(Role::Conservator, stage).unwrap();
+        assert_eq!(next(Stage::Proposed), "/do/ApproveTreatment?number=A1");
+        assert_eq!(next(Stage::Approved), "/do/StartTreatment?number=A1");
+        assert_eq!(next(Stage::Started), "/do/CompleteTreatment?number=A1");
+    }
+
+    #[test]
+    fn a_manager_may_approve_a_treatment_but_not_start_it() {
+        assert!(next_step_for(Role::Manager, Stage::Proposed).is_some());
+        assert_eq!(next_step_for(Role::Manager, Stage::Approved), None);
+    }
 }

@@ -1,113 +1,160 @@
 //! The store: places, stocktakes and deaccessions.
 
-use serde_json::json;
+use askama::Template;
+use axum::response::Response;
 use shiqu_domain::Result;
 use shiqu_domain::access::Operation;
-use shiqu_projections::queries::catalogue::ObjectRow;
-use shiqu_projections::queries::custody::{DeaccessionRow, PlaceRow, StocktakeRow, StrayRow};
-use shiqu_projections::view::View;
+use shiqu_domain::custody::deaccession::{ApproveDeaccession, DeclineDeaccession};
+use shiqu_domain::custody::moves::{AddPlace, MoveObjects};
+use shiqu_domain::custody::stocktake::{
+    CloseStocktake, CountObjects, OpenStocktake, SignStocktake, Stage,
+};
+use shiqu_projections::queries::custody::{
+    DeaccessionRow, GetStocktake, ListContents, ListDeaccessions, ListPlaces, ListStocktakes,
+    StocktakeRow,
+};
 
-use crate::blocks::{self, Cell, Page, rows, text};
-use crate::visit::{Visit, url};
+use crate::address::{self, CommandForm};
+use crate::components::{Cell, Facts, Pager, Steps, Table};
+use crate::frame::Frame;
+use crate::reader::{Reader, Step};
+use crate::render::render;
+use crate::rows::all_but;
+use crate::visit::Visit;
 
-const LISTED: u64 = 500;
+/// The most rows of a list that has no pager.
+const LISTED_ROWS: u64 = 500;
 
-pub fn overview(visit: &Visit) -> Result<Page> {
-    let (places, leaving) = (
-        visit.browse("ListPlaces", json!({}))?,
-        visit.ask("ListDeaccessions", json!({}), LISTED)?,
-    );
-    let mut pending = visit.table(DeaccessionRow::COLUMNS, &leaving, "");
-    for (name, en, zh) in [
-        ("ApproveDeaccession", "Approve", "批准"),
-        ("DeclineDeaccession", "Decline", "驳回"),
-    ]
-    .into_iter()
-    .filter(|_| visit.may(Operation::ManageCustody))
-    {
-        pending = pending.and(
-            "",
-            rows(&leaving).iter().map(|row| {
-                Cell::new(visit.say(en, zh)).to(url(
-                    &format!("/do/{name}"),
-                    &[("number", text(row, "number"))],
-                ))
-            }),
-        );
-    }
-    Ok(Page::new(visit.say("Store", "库房"))
-        .with(blocks::steps(
-            visit.commands(&["MoveObjects", "OpenStocktake", "AddPlace"], &[]),
-        ))
-        .section(
-            visit.say("Deaccessions awaiting approval", "待批准的注销"),
-            pending.if_any(),
-        )
-        .section(
-            visit.say("Stocktakes", "盘点"),
-            visit
-                .table(
-                    StocktakeRow::COLUMNS,
-                    &visit.ask("ListStocktakes", json!({}), LISTED)?,
-                    "/stocktake",
-                )
-                .if_any(),
-        )
-        .section(
-            visit.say("Places", "库位"),
-            visit.table(PlaceRow::COLUMNS, &places, ""),
-        )
-        .with(visit.pager(&places)))
+#[derive(Template)]
+#[template(path = "pages/custody.html", blocks = ["title"])]
+struct CustodyPage {
+    frame: Frame,
+    steps: Steps,
+    deaccessions: Table,
+    stocktakes: Table,
+    places: Table,
+    pager: Pager,
 }
 
-pub fn place(visit: &Visit) -> Result<Page> {
-    let place = visit.query.get("place");
-    let contents = visit.browse("ListContents", json!({ "place": place }))?;
-    Ok(Page {
-        kicker: visit
-            .say(
-                "What is here, and not out on loan",
-                "此处在库的藏品（不含已借出的）",
-            )
-            .into(),
-        ..Page::new(place)
-    }
-    .with(blocks::steps(visit.commands(
-        &["MoveObjects", "OpenStocktake"],
-        &[("to", place), ("place", place)],
-    )))
-    .with(visit.table(ObjectRow::COLUMNS, &contents, ""))
-    .with(visit.pager(&contents)))
+/// Shows the pending deaccessions, the stocktakes, and one page of the places.
+pub fn custody(visit: &Visit, _: address::Custody) -> Result<Response> {
+    let reader = &visit.reader;
+    let places = visit.browse(&ListPlaces {})?;
+    let deaccessions = visit.first_rows(&ListDeaccessions {}, LISTED_ROWS)?;
+    let stocktakes = visit.first_rows(&ListStocktakes {}, LISTED_ROWS)?;
+    render(&CustodyPage {
+        frame: visit.frame(),
+        steps: reader.offer([
+            Step::blank::<MoveObjects>(),
+            Step::blank::<OpenStocktake>(),
+            Step::blank::<AddPlace>(),
+        ]),
+        deaccessions: deaccession_table(reader, &deaccessions),
+        stocktakes: reader.table(&stocktakes),
+        places: reader.table(&places.rows),
+        pager: visit.pager(&places),
+    })
 }
 
-pub fn stocktake(visit: &Visit) -> Result<Page> {
-    let stocktake = visit.ask("GetStocktake", json!({ "id": visit.query.get("id") }), 0)?;
-    let (steps, missing): (&[&str], _) = match text(&stocktake, "stage") {
-        "open" => (
-            &["CountObjects", "CloseStocktake"],
-            visit.say("Not seen yet", "尚未盘到"),
-        ),
-        "closed" => (&["SignStocktake"], visit.say("Missing", "未见")),
-        _ => (&[], visit.say("Missing", "未见")),
-    };
-    Ok(Page {
-        kicker: text(&stocktake, "id").into(),
-        ..Page::new(visit.say("Stocktake", "盘点"))
+fn deaccession_table(reader: &Reader, rows: &[DeaccessionRow]) -> Table {
+    let mut table = reader.table(rows);
+    if reader.may(Operation::ManageCustody) {
+        table.add_actions(rows.iter().map(|row| {
+            let form =
+                CommandForm::of::<ApproveDeaccession>(ApproveDeaccession::number, &row.number);
+            Cell::new(reader.say("Approve", "批准")).linked(form)
+        }));
+        table.add_actions(rows.iter().map(|row| {
+            let form =
+                CommandForm::of::<DeclineDeaccession>(DeclineDeaccession::number, &row.number);
+            Cell::new(reader.say("Decline", "驳回")).linked(form)
+        }));
     }
-    .with(blocks::steps(
-        visit.commands(steps, &[("id", text(&stocktake, "id"))]),
-    ))
-    .with(blocks::pairs(
-        visit.labelled(&StocktakeRow::COLUMNS[1..], &stocktake),
-    ))
-    .section(
-        visit.say("Misplaced", "错位"),
-        visit
-            .table(StrayRow::COLUMNS, &stocktake["misplaced"], "")
-            .if_any(),
-    )
-    .section(
-        missing,
-        visit.table(StrayRow::COLUMNS, &stocktake["missing"], ""),
-    ))
+    table
+}
+
+#[derive(Template)]
+#[template(path = "pages/place.html", blocks = ["title"])]
+struct PlacePage {
+    frame: Frame,
+    place: String,
+    steps: Steps,
+    objects: Table,
+    pager: Pager,
+}
+
+/// Shows one page of the objects in a place and in the places inside it.
+pub fn place(visit: &Visit, page: address::Place) -> Result<Response> {
+    let place = page.place;
+    let contents = visit.browse(&ListContents {
+        place: place.clone(),
+    })?;
+    render(&PlacePage {
+        frame: visit.frame(),
+        steps: visit.reader.offer([
+            Step::of::<MoveObjects>(MoveObjects::to, &place),
+            Step::of::<OpenStocktake>(OpenStocktake::place, &place),
+        ]),
+        objects: visit.reader.table(&contents.rows),
+        pager: visit.pager(&contents),
+        place,
+    })
+}
+
+#[derive(Template)]
+#[template(path = "pages/stocktake.html", blocks = ["title"])]
+struct StocktakePage {
+    frame: Frame,
+    id: String,
+    is_counting: bool,
+    steps: Steps,
+    facts: Facts,
+    misplaced: Table,
+    missing: Table,
+}
+
+/// Shows a stocktake's result so far, and its next steps.
+pub fn stocktake(visit: &Visit, page: address::Stocktake) -> Result<Response> {
+    let reader = &visit.reader;
+    let stocktake = visit.ask(&GetStocktake { id: page.id })?;
+    render(&StocktakePage {
+        frame: visit.frame(),
+        is_counting: stocktake.stage == Some(Stage::Open),
+        steps: reader.offer(stocktake_steps(&stocktake)),
+        facts: reader.facts(&all_but(&[StocktakeRow::id]), &stocktake),
+        misplaced: reader.table(&stocktake.misplaced),
+        missing: reader.table(&stocktake.missing),
+        id: stocktake.id,
+    })
+}
+
+fn stocktake_steps(stocktake: &StocktakeRow) -> Vec<Step> {
+    let id = &stocktake.id;
+    match stocktake.stage {
+        Some(Stage::Open) => vec![
+            Step::of::<CountObjects>(CountObjects::id, id),
+            Step::of::<CloseStocktake>(CloseStocktake::id, id),
+        ],
+        Some(Stage::Closed) => vec![Step::of::<SignStocktake>(SignStocktake::id, id)],
+        Some(Stage::Signed) | None => Vec::new(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::access::Role;
+
+    use super::*;
+
+    #[test]
+    fn only_a_keeper_of_the_store_is_asked_to_decide_a_deaccession() {
+        let pending = [DeaccessionRow {
+            number: "A1".into(),
+            ..DeaccessionRow::default()
+        }];
+        let html = |role| deaccession_table(&Reader::for_test(role), &pending).to_string();
+        assert!(html(Role::Manager).contains("/do/ApproveDeaccession?number=A1"));
+        assert!(html(Role::Manager).contains("/do/DeclineDeaccession?number=A1"));
+        assert!(!html(Role::Auditor).contains("/do/"));
+    }
 }

@@ -1,289 +1,208 @@
-//! Loans, exhibitions, and the calendar that shows both.
+//! Loans: the list, one loan, and its handover list.
 
-use serde_json::{Value, json};
+use askama::Template;
+use axum::response::Response;
+use shiqu_domain::Result;
 use shiqu_domain::access::Operation;
-use shiqu_domain::form::Request;
-use shiqu_domain::{Day, Result, dates};
-use shiqu_projections::queries::conservation::AssessmentRow;
-use shiqu_projections::queries::exhibitions::{ExhibitRow, ExhibitionRow, ListExhibitions};
-use shiqu_projections::queries::loans::{ListLoans, LoanDetails, LoanItem, LoanRow};
-use shiqu_projections::view::View;
+use shiqu_domain::loan::{
+    AmendLoan, ApproveLoan, CancelLoan, DeclineLoan, DispatchLoan, ExtendLoan, ReceiveLoan,
+    RecordPastLoan, RequestLoan, ReturnLoan, Status,
+};
+use shiqu_projections::queries::loans::{GetLoan, ListLoans, LoanDetails, LoanItem, LoanRow};
+use shiqu_projections::view::Row;
 
-use super::files::attachments;
-use super::objects::printable;
-use crate::blocks::{self, Block, Cell, Link, Page, rows, text};
-use crate::chart::{self, Bar};
-use crate::forms;
-use crate::visit::{Visit, url};
+use super::attachments;
+use super::conservation::CONDITION_FOUND;
+use super::imprint::Imprint;
+use crate::address;
+use crate::components::{Cell, Facts, Pager, Steps, Table};
+use crate::frame::Frame;
+use crate::reader::{Reader, Step};
+use crate::render::render;
+use crate::rows::all_but;
+use crate::visit::Visit;
 
-const CALENDAR_MONTHS: i64 = 8;
-const CALENDAR_ROWS: u64 = 2_000;
+#[derive(Template)]
+#[template(path = "pages/loans.html", blocks = ["title"])]
+struct LoansPage {
+    frame: Frame,
+    filter: ListLoans,
+    steps: Steps,
+    loans: Table,
+    pager: Pager,
+}
 
-pub fn list(visit: &Visit) -> Result<Page> {
-    let loans = visit.browse(
-        "ListLoans",
-        forms::parameters(&ListLoans::FORM, &visit.query),
-    )?;
-    let views = [
-        ("", "All", "全部"),
-        ("active", "Active", "进行中"),
-        ("due_soon", "Due soon", "即将到期"),
-        ("overdue", "Overdue", "已逾期"),
-    ];
-    let chosen = views
-        .iter()
-        .rfind(|(flag, ..)| flag.is_empty() || !visit.query.get(flag).is_empty());
-    let view = |(flag, en, zh): &(&str, &'static str, &'static str)| {
-        Link::new(
-            visit.say(en, zh),
-            url("/loans", &[(flag, if flag.is_empty() { "" } else { "on" })]),
-        )
-    };
-    Ok(Page {
-        kicker: chosen.map(|chosen| view(chosen).text).unwrap_or_default(),
-        ..Page::new(visit.say("Loans", "借展"))
+/// Shows one page of the loans that the address asks for.
+pub fn loans(visit: &Visit, page: address::Loans) -> Result<Response> {
+    let loans = visit.browse(&page.filter.request)?;
+    render(&LoansPage {
+        frame: visit.frame(),
+        filter: page.filter.request,
+        steps: visit.reader.offer([
+            Step::blank::<RequestLoan>(),
+            Step::blank::<ReceiveLoan>(),
+            Step::blank::<RecordPastLoan>(),
+        ]),
+        loans: visit.reader.table(&loans.rows),
+        pager: visit.pager(&loans),
+    })
+}
+
+#[derive(Template)]
+#[template(path = "pages/loan.html", blocks = ["title"])]
+struct LoanPage<'a> {
+    frame: Frame,
+    loan: &'a LoanRow,
+    steps: Steps,
+    objects: Table,
+    files: Table,
+    terms: Facts,
+}
+
+/// Shows a loan, and the steps that can follow its status.
+pub fn loan(visit: &Visit, page: address::Loan) -> Result<Response> {
+    let reader = &visit.reader;
+    let loan = visit.ask(&GetLoan { id: page.id })?;
+    render(&LoanPage {
+        frame: visit.frame(),
+        loan: &loan,
+        steps: reader.offer(steps(&loan)),
+        objects: objects_with_returns(reader, &loan),
+        files: attachments::table(reader, &loan.attachments, |file| {
+            address::Attachment::of_loan(&loan.id, file)
+        }),
+        terms: terms(reader, &loan),
+    })
+}
+
+/// The usual one first.
+fn steps(loan: &LoanRow) -> Vec<Step> {
+    let id = &loan.id;
+    let amend = Step::of::<AmendLoan>(AmendLoan::id, id);
+    let cancel = Step::of::<CancelLoan>(CancelLoan::id, id);
+    let extend = Step::of::<ExtendLoan>(ExtendLoan::id, id);
+    match loan.status {
+        Some(Status::Requested) => {
+            let approve = Step::of::<ApproveLoan>(ApproveLoan::id, id);
+            let decline = Step::of::<DeclineLoan>(DeclineLoan::id, id);
+            vec![approve, decline, amend, cancel]
+        }
+        Some(Status::Approved) => {
+            let dispatch = Step::of::<DispatchLoan>(DispatchLoan::id, id);
+            vec![dispatch, extend, amend, cancel]
+        }
+        Some(Status::Dispatched | Status::Received) => {
+            vec![Step::of::<ReturnLoan>(ReturnLoan::id, id), extend, amend]
+        }
+        Some(Status::Returned | Status::Declined | Status::Cancelled) | None => Vec::new(),
     }
-    .with(blocks::steps(visit.commands(
-        &["RequestLoan", "ReceiveLoan", "RecordPastLoan"],
-        &[],
-    )))
-    .with(blocks::actions(views.iter().map(view).collect()))
-    .with(visit.table(LoanRow::COLUMNS, &loans, "/loan"))
-    .with(visit.pager(&loans)))
 }
 
-fn open(visit: &Visit) -> Result<(Value, Page, Block)> {
-    let loan = visit.ask("GetLoan", json!({ "id": visit.query.get("id") }), 0)?;
-    let page = Page {
-        kicker: text(&loan, "id").into(),
-        ..Page::new(text(&loan, "borrower"))
-    };
-    let terms = [
-        visit.labelled(&LoanRow::COLUMNS[1..], &loan),
-        visit.labelled(LoanDetails::COLUMNS, &loan["details"]),
-    ]
-    .concat();
-    Ok((loan, page, blocks::pairs(terms)))
-}
-
-pub fn loan(visit: &Visit) -> Result<Page> {
-    let (loan, page, terms) = open(visit)?;
-    let (id, status) = (text(&loan, "id"), text(&loan, "status"));
-    let steps: &[&str] = match status {
-        "requested" => &["ApproveLoan", "DeclineLoan", "AmendLoan", "CancelLoan"],
-        "approved" => &["DispatchLoan", "ExtendLoan", "AmendLoan", "CancelLoan"],
-        "dispatched" | "received" => &["ReturnLoan", "ExtendLoan", "AmendLoan"],
-        _ => &[],
-    };
-    let mut links = visit.commands(steps, &[("id", id)]);
-    let has_step = !links.is_empty();
-    links.push(Link::new(
-        visit.say("Handover list", "点交清单"),
-        url("/loan/handover", &[("id", id)]),
-    ));
-    links.extend(visit.link(
-        Operation::Annotate,
-        "Attach a file",
-        "添加附件",
-        url("/attach", &[("loan", id)]),
-    ));
-    links[0].strong = has_step;
-    let mut objects = visit.table(LoanItem::COLUMNS, &loan["objects"], "");
-    if steps.contains(&"ReturnLoan") && visit.may(Operation::Lend) {
-        let back = |item: &Value| {
-            Cell::new(visit.say("Return", "归还")).to(url(
-                "/do/ReturnLoan",
-                &[("id", id), ("numbers", text(item, "number"))],
-            ))
-        };
-        objects = objects.and(
-            "",
-            rows(&loan["objects"]).iter().map(|item| {
-                if item["returned"].is_null() {
-                    back(item)
-                } else {
-                    Cell::default()
-                }
-            }),
-        );
+/// While the loan runs, each object that is still away has a link to return it alone.
+fn objects_with_returns(reader: &Reader, loan: &LoanRow) -> Table {
+    let mut table = reader.table(&loan.objects);
+    let is_running = matches!(loan.status, Some(Status::Dispatched | Status::Received));
+    if is_running && reader.may(Operation::Lend) {
+        table.add_actions(loan.objects.iter().map(|item| {
+            if item.returned.is_some() {
+                return Cell::new("");
+            }
+            let form = address::CommandForm::of::<ReturnLoan>(ReturnLoan::id, &loan.id)
+                .with(ReturnLoan::numbers, &item.number);
+            Cell::new(reader.say("Return", "归还")).linked(form)
+        }));
     }
-    let left = Page::new("")
-        .section(visit.say("Objects", "藏品"), objects)
-        .section(
-            visit.say("Files", "附件"),
-            attachments(visit, ("loan", id), &loan).if_any(),
-        );
-    let right = Page::new("").section(visit.say("Terms", "借展条件"), terms);
-    Ok(page
-        .with(blocks::actions(links))
-        .with(blocks::columns("", [left.blocks, right.blocks])))
+    table
 }
 
-pub fn handover(visit: &Visit) -> Result<Page> {
-    let (loan, page, terms) = open(visit)?;
-    let condition = |item: &Value| {
-        let record = visit.ask("GetObject", json!({ "number": item["number"] }), 0)?;
-        let parts = AssessmentRow::COLUMNS[2..7]
-            .iter()
-            .map(|column| column.text(&record["condition"], visit.lang))
-            .filter(|part| !part.is_empty());
-        Ok(Cell::new(parts.collect::<Vec<_>>().join(" · ")))
+fn terms(reader: &Reader, loan: &LoanRow) -> Facts {
+    reader
+        .facts(&all_but(&[LoanRow::id]), loan)
+        .and(reader.facts(LoanDetails::columns(), &loan.details))
+}
+
+#[derive(Template)]
+#[template(path = "pages/handover.html", blocks = ["title"])]
+struct HandoverPage {
+    frame: Frame,
+    imprint: Imprint,
+    borrower: String,
+    terms: Facts,
+    objects: Table,
+}
+
+/// Shows a loan's handover list (点交清单), laid out to be printed, ticked and signed.
+pub fn handover(visit: &Visit, page: address::Handover) -> Result<Response> {
+    let reader = &visit.reader;
+    let loan = visit.ask(&GetLoan { id: page.id })?;
+    let mut conditions = Vec::new();
+    for item in &loan.objects {
+        conditions.push(latest_condition(visit, item)?);
+    }
+    let boxes_to_tick = std::iter::repeat(Cell::new("□"));
+    let mut objects = reader.table(&loan.objects);
+    objects.add_column(reader.say("Latest assessment", "最近一次评估"), conditions);
+    objects.add_column(reader.say("Checked", "点验"), boxes_to_tick);
+    render(&HandoverPage {
+        frame: visit.frame(),
+        imprint: Imprint::new(visit, &loan.id)?,
+        terms: terms(reader, &loan),
+        objects,
+        borrower: loan.borrower,
+    })
+}
+
+/// What the assessment that counts found, on one line.
+fn latest_condition(visit: &Visit, item: &LoanItem) -> Result<Cell> {
+    let Some(assessment) = visit.record(&item.number)?.condition else {
+        return Ok(Cell::new(""));
     };
-    let conditions = rows(&loan["objects"])
+    let findings: Vec<_> = CONDITION_FOUND
         .iter()
-        .map(condition)
-        .collect::<Result<Vec<_>>>()?;
-    let objects = visit
-        .table(LoanItem::COLUMNS, &loan["objects"], "")
-        .and(visit.say("Latest assessment", "最近一次评估"), conditions);
-    Ok(
-        printable(visit, page, visit.say("Handover list", "点交清单"))?
-            .with(terms)
-            .section(
-                visit.say("Objects", "藏品"),
-                objects.and(
-                    visit.say("Checked", "点验"),
-                    std::iter::repeat(Cell::new("□")),
-                ),
-            )
-            .with(blocks::signatures([
-                visit.say("Handed over by", "移交人"),
-                visit.say("Received by", "接收人"),
-                visit.say("Date", "日期"),
-            ])),
-    )
-}
-
-pub fn exhibitions(visit: &Visit) -> Result<Page> {
-    let list = visit.browse(
-        "ListExhibitions",
-        forms::parameters(&ListExhibitions::FORM, &visit.query),
-    )?;
-    let mut links: Vec<_> = visit
-        .commands(&["CreateExhibition"], &[])
-        .into_iter()
-        .map(|link| link.strong(true))
+        .map(|column| column.text(&assessment, visit.lang()))
+        .filter(|finding| !finding.is_empty())
         .collect();
-    links.extend([
-        Link::new(visit.say("All", "全部"), "/exhibitions"),
-        Link::new(
-            visit.say("Running and planned", "正在举办及计划中"),
-            "/exhibitions?current=on",
-        ),
-    ]);
-    Ok(Page::new(visit.say("Exhibitions", "展览"))
-        .with(blocks::actions(links))
-        .with(visit.table(ExhibitionRow::COLUMNS, &list, "/exhibition"))
-        .with(visit.pager(&list)))
+    Ok(Cell::new(findings.join(" · ")))
 }
 
-pub fn exhibition(visit: &Visit) -> Result<Page> {
-    let exhibition = visit.ask("GetExhibition", json!({ "id": visit.query.get("id") }), 0)?;
-    let (id, steps) = (
-        text(&exhibition, "id"),
-        [
-            "AddExhibits",
-            "RotateExhibit",
-            "WithdrawExhibits",
-            "AddVenue",
-            "AmendExhibition",
-            "CancelExhibition",
-        ],
-    );
-    Ok(Page {
-        kicker: id.into(),
-        ..Page::new(
-            Some(text(&exhibition, "title"))
-                .filter(|title| !title.is_empty())
-                .unwrap_or(id),
-        )
-    }
-    .with(
-        blocks::steps(visit.commands(&steps, &[("id", id)]))
-            .filter(|_| exhibition["cancelled"] == false),
-    )
-    .with(blocks::pairs(
-        visit.labelled(&ExhibitionRow::COLUMNS[2..], &exhibition),
-    ))
-    .section(
-        visit.say("Objects", "展品"),
-        visit.table(ExhibitRow::COLUMNS, &exhibition["objects"], ""),
-    ))
-}
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::Day;
+    use shiqu_domain::access::Role;
 
-pub fn calendar(visit: &Visit) -> Result<Page> {
-    let (today, shift) = (
-        visit.registrar().today(),
-        visit
-            .query
-            .get("months")
-            .parse::<i64>()
-            .unwrap_or(0)
-            .clamp(-1_200, 1_200),
-    );
-    let month = |offset: i64| {
-        let count = today.year() * 12 + i64::from(today.month()) - 3 + shift + offset;
-        Day::new(count.div_euclid(12), count.rem_euclid(12) as u32 + 1, 1).unwrap_or(today)
-    };
-    let (months, mut bars): (Vec<_>, _) = ((0..=CALENDAR_MONTHS).map(month).collect(), Vec::new());
-    let (loans, exhibitions) = (
-        visit.ask("ListLoans", json!({ "active": true }), CALENDAR_ROWS)?,
-        visit.ask("ListExhibitions", json!({ "current": true }), CALENDAR_ROWS)?,
-    );
-    for (row, home, name) in rows(&loans)
-        .iter()
-        .map(|row| (row, "/loan", "borrower"))
-        .chain(
-            rows(&exhibitions)
-                .iter()
-                .map(|row| (row, "/exhibition", "title")),
-        )
-    {
-        let day = |key| dates::read(text(row, key)).exact_day();
-        let Some((from, to)) = day("from").zip(day("to")) else {
-            continue;
+    use super::*;
+
+    /// A loan of two objects, of which the second is back.
+    fn half_returned(status: Status) -> LoanRow {
+        let item = |number: &str, returned| LoanItem {
+            number: number.into(),
+            returned,
+            ..LoanItem::default()
         };
-        let (class, to) = if row["overdue"] == true {
-            ("overdue", today)
-        } else {
-            (row["status"].as_str().unwrap_or("stable"), to)
-        };
-        let link = Link::new(
-            format!(
-                "{} · {}",
-                text(row, "id"),
-                shiqu_domain::language::excerpt(text(row, name))
-            ),
-            url(home, &[("id", text(row, "id"))]),
-        );
-        bars.extend(
-            (from < month(CALENDAR_MONTHS) && to >= months[0]).then(|| Bar {
-                link,
-                class: class.into(),
-                days: (from, to),
-            }),
-        );
+        LoanRow {
+            id: "L1".into(),
+            status: Some(status),
+            objects: vec![item("A1", None), item("A2", Day::new(2024, 3, 31))],
+            ..LoanRow::default()
+        }
     }
-    bars.sort_by_key(|bar| bar.days);
-    let (title, step) = (
-        visit.say("Calendar of bookings", "借展与展览日程"),
-        |en, zh, months: i64| {
-            Link::new(
-                visit.say(en, zh),
-                url("/calendar", &[("months", &months.to_string())]),
-            )
-        },
-    );
-    let links = vec![
-        step("Earlier", "往前", shift - 6),
-        step("Today", "今天", 0),
-        step("Later", "往后", shift + 6),
-        Link::new(
-            visit.say("Download as iCalendar", "下载 iCalendar 文件"),
-            "/download/calendar",
-        ),
-    ];
-    Ok(Page::new(title)
-        .with(blocks::actions(links))
-        .with(chart::calendar(title, &months, &bars, today, visit.lang)))
+
+    #[test]
+    fn only_an_object_that_is_still_away_can_be_returned() {
+        let manager = Reader::for_test(Role::Manager);
+        let html = objects_with_returns(&manager, &half_returned(Status::Dispatched)).to_string();
+        assert_eq!(html.matches("/do/ReturnLoan").count(), 1);
+        assert!(html.contains("numbers=A1"));
+    }
+
+    #[test]
+    fn nothing_can_be_returned_before_it_has_left() {
+        let manager = Reader::for_test(Role::Manager);
+        let loan = half_returned(Status::Approved);
+        let offered = manager.offer(steps(&loan)).to_string();
+        assert!(offered.contains("/do/DispatchLoan?id=L1"));
+        assert!(!offered.contains("ReturnLoan"));
+        let objects = objects_with_returns(&manager, &loan).to_string();
+        assert!(!objects.contains("ReturnLoan"));
+    }
 }
