@@ -126,6 +126,49 @@ def test_a_manager_catalogues_moves_and_counts(server, sign_in):
     assert server.json("stocktake", "show", "S1")["found"] == 1
 
 
+def test_a_manager_corrects_a_mistaken_edit_and_a_mistaken_number(server, sign_in):
+    page = sign_in("manager")
+    wrong_title = server.json("object", "amend", "演画1", "名称=错名")["position"]
+    page.goto("/edit?number=演画1")
+    send(page, "Save", corrects=str(wrong_title), reason="笔误", **{"term:title": "正名"})
+    expect(page.locator("h1")).to_have_text("正名")
+    click(page, "Give an object a new number")
+    send(page, to="错号", reason="换号")
+    says(page, "Recorded as event")
+    wrong_number = server.json("status")["position"]
+    click(page, "Give an object a new number")
+    send(page, to="正号", corrects=str(wrong_number), reason="笔误")
+    expect(page.locator(".kicker")).to_have_text("正号")
+    history = server.json("audit", "history", "正号")["rows"]
+    assert [event["corrects"] for event in history if event["corrects"]] == [wrong_title, wrong_number]
+    page.goto("/do/AddPlace")
+    expect(page.locator("[name=corrects]")).to_have_count(0)
+
+
+def test_a_bad_address_gives_the_consoles_own_page_in_the_users_language(sign_in):
+    page = sign_in("admin", "zh-CN")
+    assert page.goto("/loans?colour=red&done=x").status == 200
+    for address, status, message in [
+        ("/calendar?months=soon", 422, "“soon”不是有效的数字"),
+        ("/audit/event?position=-1", 422, "“-1”不是有效的数字"),
+        ("/download/receipt?position=last", 422, "“last”不是 0 或正整数"),
+        ("/do/%FF", 404, "没有这个页面"),
+        ("/download/nothing", 404, "没有这个页面"),
+    ]:
+        assert page.goto(address).status == status, address
+        says(page, message)
+
+
+def test_the_language_is_remembered_and_signing_out_ends_the_session(sign_in):
+    page = sign_in("manager")
+    page.goto("/loans?overdue=on")
+    page.click("a.language")
+    expect(page.locator(".kicker")).to_have_text("已逾期")
+    page.get_by_text("退出", exact=True).click()
+    expect(page.locator("h1")).to_have_text("登录")
+    assert [cookie["name"] for cookie in page.context.cookies()] == ["shiqu_language"]
+
+
 def test_a_conservator_assesses_and_treats(server, sign_in):
     page, manager = sign_in("conservator"), sign_in("manager")
     page.goto("/worklist")
