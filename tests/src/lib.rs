@@ -1,56 +1,87 @@
-//! What the tests, the fault run and the benchmarks share: real processes on loopback, and clients for them.
+//! What the tests, the fault run and the benchmarks share: real processes on loopback, and clients
+//! for them.
+//!
+//! Nothing here returns an error for its caller to handle. Whatever goes wrong fails the test, by
+//! a panic, unless an item says otherwise.
+
+#![warn(missing_docs)]
 
 pub mod faults;
 pub mod nats;
 pub mod proxy;
+mod ran;
 pub mod rpc;
 pub mod server;
+mod user;
 
-use std::future::Future;
 use std::path::{Path, PathBuf};
 use std::process::Child;
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
+use rustix::process::Pid;
 pub use rustix::process::Signal;
+use tokio::runtime::Runtime;
 
+/// How long a wait lasts before it fails its test.
 const PATIENCE: Duration = Duration::from_secs(120);
 const POLL: Duration = Duration::from_millis(20);
 
+/// The root of the checkout from which this was built.
 pub fn repository() -> &'static Path {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
 }
 
-/// A path in the folder of public data beside the repository. Without that folder, it says that the
-/// test is skipped.
+/// A path in the folder of public data beside the repository. It panics if nothing is there.
+///
+/// Mark the test that calls it with
+/// `#[cfg_attr(skip_public_data, ignore = "../shared is not there")]`. Without the folder the test
+/// then counts as ignored, except under `CI=true`, where it fails.
+#[track_caller]
+pub fn public_data(path: &str) -> PathBuf {
+    let found = repository().join("../shared").join(path);
+    assert!(found.exists(), "../shared/{path} is not there");
+    found
+}
+
+/// A path in the folder of public data, if there is such a folder.
+#[deprecated(note = "use `public_data`, with which a test cannot pass for want of its data")]
 pub fn shared(path: &str) -> Option<PathBuf> {
     let folder = repository().join("../shared");
-    if !folder.is_dir() {
-        // Written directly, since the test harness hides what a passing test prints.
-        std::io::Write::write_all(
-            &mut std::io::stderr(),
-            format!("SKIPPED: ../shared/{path} is not there\n").as_bytes(),
-        )
-        .ok();
-    }
     folder.is_dir().then(|| folder.join(path))
 }
 
-/// Waits until `check` gives something.
-pub fn until<T>(what: &str, mut check: impl FnMut() -> Option<T>) -> T {
-    let deadline = Instant::now() + PATIENCE;
+/// Calls `check` until it gives something, or until `limit` has passed.
+fn within<T>(limit: Duration, mut check: impl FnMut() -> Option<T>) -> Option<T> {
+    let deadline = Instant::now() + limit;
     loop {
-        if let Some(found) = check() {
+        let found = check();
+        if found.is_some() || Instant::now() >= deadline {
             return found;
         }
-        assert!(Instant::now() < deadline, "gave up waiting until {what}");
         std::thread::sleep(POLL);
     }
 }
 
-/// The runtime that every client shares.
-pub fn runtime() -> &'static tokio::runtime::Runtime {
-    static RUNTIME: std::sync::LazyLock<tokio::runtime::Runtime> = std::sync::LazyLock::new(|| {
+/// Waits until `check` gives something. After two minutes it panics, and names `what`.
+#[track_caller]
+pub fn until<T>(what: &str, check: impl FnMut() -> Option<T>) -> T {
+    match within(PATIENCE, check) {
+        Some(found) => found,
+        None => panic!("gave up waiting until {what}"),
+    }
+}
+
+/// As [`until`], for a condition that gives nothing.
+#[track_caller]
+pub fn until_true(what: &str, mut holds: impl FnMut() -> bool) {
+    until(what, || holds().then_some(()));
+}
+
+/// The runtime that every client shares. It has one worker thread.
+pub fn runtime() -> &'static Runtime {
+    static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| {
         tokio::runtime::Builder::new_multi_thread()
             .worker_threads(1)
             .enable_all()
@@ -60,27 +91,52 @@ pub fn runtime() -> &'static tokio::runtime::Runtime {
     &RUNTIME
 }
 
+/// Blocks until the future is done. It cannot be called from within another.
 pub fn run<T>(future: impl Future<Output = T>) -> T {
     runtime().block_on(future)
 }
 
 /// A free port below the range that the system hands out, so that it stays free across a restart.
 pub fn free_port() -> u16 {
-    static NEXT: AtomicU32 = AtomicU32::new(0);
-    let candidate = || {
-        (12_000 + (std::process::id() * 503 + NEXT.fetch_add(1, Ordering::Relaxed)) % 20_000) as u16
-    };
-    std::iter::repeat_with(candidate)
-        .find(|port| std::net::TcpListener::bind(("127.0.0.1", *port)).is_ok())
-        .expect("a free port")
+    const FIRST_PORT: u32 = 12_000;
+    const PORTS: u32 = 20_000;
+    /// Keeps apart the ports of test processes whose ids are neighbours.
+    const STRIDE: u32 = 503;
+    static TRIED: AtomicU32 = AtomicU32::new(0);
+
+    loop {
+        let offset = std::process::id() * STRIDE + TRIED.fetch_add(1, Ordering::Relaxed);
+        let port = (FIRST_PORT + offset % PORTS) as u16;
+        if std::net::TcpListener::bind(("127.0.0.1", port)).is_ok() {
+            return port;
+        }
+    }
 }
 
+/// Sends a signal to a process. One that has ended already is left at that.
 pub fn signal(pid: u32, signal: Signal) {
-    rustix::process::Pid::from_raw(pid as i32)
-        .map(|pid| rustix::process::kill_process(pid, signal));
+    let pid = Pid::from_raw(pid as i32).expect("a process id");
+    match rustix::process::kill_process(pid, signal) {
+        Ok(()) | Err(rustix::io::Errno::SRCH) => {}
+        Err(cause) => panic!("{signal:?} was not sent: {cause}"),
+    }
 }
 
-/// A child that does not outlive its owner.
+/// The text of a table: the header, then `row` of each index, a line each.
+pub fn table<I: IntoIterator>(
+    header: &str,
+    indexes: I,
+    mut row: impl FnMut(I::Item) -> String,
+) -> String {
+    let mut text = format!("{header}\n");
+    for index in indexes {
+        text += &row(index);
+        text.push('\n');
+    }
+    text
+}
+
+/// A child that does not outlive its owner: dropping this kills it and waits for its end.
 pub struct Process(pub Child);
 
 impl Drop for Process {
@@ -90,11 +146,12 @@ impl Drop for Process {
     }
 }
 
-/// SplitMix64: small, and the same on every machine, so that a seed replays a run.
+/// SplitMix64, made from its seed. It is the same on every machine, so a seed replays a run.
 #[derive(Clone)]
 pub struct Random(pub u64);
 
 impl Random {
+    /// The next number in `0..bound`. The bound must not be 0.
     pub fn below(&mut self, bound: u64) -> u64 {
         self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
         let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
@@ -102,7 +159,18 @@ impl Random {
         (mixed ^ (mixed >> 31)) % bound
     }
 
+    /// The next index into a list of this length, which must not be 0.
+    pub fn index(&mut self, length: usize) -> usize {
+        self.below(length as u64) as usize
+    }
+
+    /// One of the items, of which there must be some.
     pub fn pick<'a, T>(&mut self, items: &'a [T]) -> &'a T {
-        &items[self.below(items.len() as u64) as usize]
+        &items[self.index(items.len())]
+    }
+
+    /// A generator of its own. However much is drawn from it, this one goes on the same way.
+    pub fn fork(&mut self) -> Self {
+        Self(self.below(u64::MAX))
     }
 }
