@@ -1,4 +1,4 @@
-//! Two sizes of collection, and the figures that are measured at each.
+//! A size of collection, and the figures that are measured at it.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -6,71 +6,68 @@ use std::path::Path;
 use shiqu_tests::server::Server;
 use tempfile::NamedTempFile;
 
-use crate::{median, records, timed};
+use crate::measure::{median, seconds};
+use crate::records;
 
 /// A table of records, and each figure's value in every round.
 pub struct Size {
-    pub count: u64,
+    /// How many records the table has.
+    pub records: u64,
     table: NamedTempFile,
     figures: BTreeMap<&'static str, Vec<f64>>,
 }
 
 impl Size {
-    pub fn new(count: u64) -> Self {
+    /// Writes a table of so many records into a temporary file.
+    pub fn new(records: u64) -> Self {
         let table = NamedTempFile::with_suffix(".csv").expect("a file");
-        records::write(table.path(), count).expect("written");
-        println!(
-            "{count} records: {} MiB",
-            table.path().metadata().expect("a size").len() >> 20
-        );
+        records::write(table.path(), records).expect("written");
+        let bytes = table.path().metadata().expect("a size").len();
+        println!("{records} records: {} MiB", bytes >> 20);
         Self {
-            count,
+            records,
             table,
             figures: BTreeMap::new(),
         }
     }
 
+    /// The table, as CSV.
     pub fn file(&self) -> &Path {
         self.table.path()
     }
 
     /// Seconds from the start of an import until its last record is found by a search.
     pub fn import(&self, server: &Server) -> f64 {
-        timed(|| {
-            assert_eq!(
-                server.ok(&format!("import {}", self.file().display()))["created"],
-                self.count
-            );
-            assert!(
-                !server
-                    .list(&format!("search {}", records::title(self.count - 1)))
-                    .is_empty()
-            );
+        seconds(|| {
+            let report = server.ok(&format!("import {}", self.file().display()));
+            assert_eq!(report["created"], self.records);
+            let last_title = records::title(self.records - 1);
+            assert!(!server.list(&format!("search {last_title}")).is_empty());
         })
     }
 
-    pub fn note(&mut self, name: &'static str, value: f64) {
-        eprintln!("{:>9}  {name}: {value:.2}", self.count);
-        self.figures.entry(name).or_default().push(value);
+    /// Keeps one round's value of a figure, and shows it as progress.
+    pub fn note(&mut self, figure: &'static str, value: f64) {
+        eprintln!("{:>9}  {figure}: {value:.2}", self.records);
+        self.figures.entry(figure).or_default().push(value);
     }
 
-    pub fn median(&self, name: &str) -> f64 {
-        median(self.figures[name].clone())
+    /// The median of a figure, which must have been noted.
+    pub fn median(&self, figure: &str) -> f64 {
+        median(self.figures[figure].clone())
     }
 }
 
-/// Each round, counted from 1, with the smaller size and then with the larger.
-pub fn alternate(rounds: u64) -> impl Iterator<Item = (u64, usize)> {
-    (1..=rounds).flat_map(|round| [(round, 0), (round, 1)])
-}
-
-pub fn print([small, large]: &[Size; 2]) {
+/// Prints each figure at both sizes, and how much it grew.
+pub fn print(small: &Size, large: &Size) {
     println!(
         "\n{:<36}{:>12}{:>12}{:>8}",
-        "median of the rounds", small.count, large.count, "ratio"
+        "median of the rounds", small.records, large.records, "ratio"
     );
-    for name in small.figures.keys() {
-        let (less, more) = (small.median(name), large.median(name));
-        println!("{name:<36}{less:>12.2}{more:>12.2}{:>8.2}", more / less);
+    for figure in small.figures.keys() {
+        let at_small = small.median(figure);
+        let at_large = large.median(figure);
+        let ratio = at_large / at_small;
+        println!("{figure:<36}{at_small:>12.2}{at_large:>12.2}{ratio:>8.2}");
     }
 }
