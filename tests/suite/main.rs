@@ -101,13 +101,3 @@ fn offset_of(text: &str, bytes: &[u8]) -> Option<usize> {
     let mut windows = bytes.windows(text.len());
     windows.position(|window| window == text.as_bytes())
 }
-
-fn seeded(cases: u32) -> Config {
-    Config {
-        cases,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        max_shrink_iters: 20,
-        ..Config::default()
-    }
-}

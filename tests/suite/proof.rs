@@ -1,12 +1,32 @@
 //! Replay and proof, where nobody has tampered.
 
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
 use calamine::Reader;
 use proptest::prelude::*;
-use serde_json::json;
+use serde_json::Value;
 use shiqu_tests::server::Server;
 use shiqu_tests::until;
 
-use crate::COMPLETE;
+use crate::{COMPLETE, for_cases, text_of};
+
+/// One of four kinds of command, in one of four variants. None is ever refused.
+fn command(step: usize, kind: usize, variant: usize) -> String {
+    let number = ["A", "B"][variant % 2];
+    let priority = ["stable", "repair"][variant / 2];
+    let place = ["库房/乙", "展厅"][variant / 2];
+    let year = 2100 + step;
+    match kind {
+        0 => format!("condition record {number} --priority {priority}"),
+        1 => format!("object amend {number} 名称=改{step}"),
+        2 => format!("object move {number} --to {place}"),
+        _ => format!(
+            "loan request L{step} --borrower 甲 --borrower-kind state \
+             --from {year}-01-01 --to {year}-02-01 {number}"
+        ),
+    }
+}
 
 #[test]
 fn as_of_a_position_equals_what_was_live_there() {
@@ -17,179 +37,159 @@ fn as_of_a_position_equals_what_was_live_there() {
         "place show 库房 --json",
         "object show A --json",
     ];
-    let check = |steps: Vec<(usize, usize)>| {
-        let (server, mut seen) = (Server::start(), Vec::new());
-        ["A", "B"]
-            .iter()
-            .for_each(|number| drop(server.ok(&format!("object accession {number} {COMPLETE}"))));
-        for (index, (kind, choice)) in steps.into_iter().enumerate() {
-            let number = ["A", "B"][choice % 2];
-            server.ok(&match kind {
-                0 => format!("condition record {number} --priority {}", ["stable", "repair"][choice / 2]),
-                1 => format!("object amend {number} 名称=改{index}"),
-                2 => format!("object move {number} --to {}", ["库房/乙", "展厅"][choice / 2]),
-                _ => format!("loan request L{index} --borrower 甲 --borrower-kind state --from 21{index:02}-01-01 --to 21{index:02}-02-01 {number}"),
-            });
-            seen.push((
-                server.ok("status")["position"].clone(),
-                questions.map(|question| server.text(question)),
-            ));
+    let kinds_and_variants = prop::collection::vec((0..4_usize, 0..4_usize), 8);
+    for_cases(2, kinds_and_variants, |steps| {
+        let server = Server::start();
+        server.ok(&format!("object accession A {COMPLETE}"));
+        server.ok(&format!("object accession B {COMPLETE}"));
+        let answers = |flags: &str| questions.map(|line| server.text(&format!("{line} {flags}")));
+        let mut live_answers = Vec::new();
+        for (step, (kind, variant)) in steps.into_iter().enumerate() {
+            server.ok(&command(step, kind, variant));
+            live_answers.push((server.position(), answers("")));
         }
+
         server.ok("audit export bundle");
-        for (position, live) in seen.iter().rev() {
-            prop_assert_eq!(
-                &questions.map(|question| server.text(&format!("{question} --as-of {position}"))),
-                live
-            );
-            prop_assert_eq!(
-                &server.text(&format!("audit replay --bundle bundle --as-of {position}")),
-                &live[0]
-            );
+        for (position, live) in live_answers.iter().rev() {
+            let as_of = format!("--as-of {position}");
+            prop_assert_eq!(&answers(&as_of), live);
+            let [live_export, ..] = live;
+            let replayed = server.text(&format!("audit replay --bundle bundle {as_of}"));
+            prop_assert_eq!(&replayed, live_export);
         }
         Ok(())
-    };
-    proptest::test_runner::TestRunner::new(crate::seeded(2))
-        .run(&prop::collection::vec((0..4_usize, 0..4_usize), 8), check)
-        .unwrap();
+    });
+}
+
+/// Object A at position 4, the user `m` at 5 and 6, and at 7 their back-dated change of its grade.
+fn regraded() -> Server {
+    let server = Server::start();
+    server.ok("object accession A 名称=甲 级别=二级");
+    let manager = server.add("m", "manager");
+    manager.ok("object amend A 级别=一级 --reason 专家复核 --on 2020-05-01");
+    server
 }
 
 #[test]
 fn history_shows_before_and_after_and_both_dates() {
-    let server = Server::start();
-    server.ok("object accession A 名称=甲 级别=二级");
-    let then = server.ok("audit history A")["recordedAt"]
-        .as_str()
-        .unwrap()
-        .to_owned();
-    server
-        .add("m", "manager")
-        .ok("object amend A 级别=一级 --reason 专家复核 --on 2020-05-01");
+    let server = regraded();
     let event = server.ok("audit history --actor m --back-dated");
-    assert_eq!(
-        json!([
-            event["on"],
-            event["reason"],
-            event["changes"][0]["before"],
-            event["changes"][0]["after"]
-        ]),
-        json!(["2020-05-01", "专家复核", "二级", "一级"])
-    );
-    assert_eq!(
-        server.ok(&format!("object show A --as-of {then}"))["grade"],
-        "two"
-    );
+    assert_eq!(event["on"], "2020-05-01");
+    assert_eq!(event["reason"], "专家复核");
+    assert_eq!(event["changes"][0]["before"], "二级");
+    assert_eq!(event["changes"][0]["after"], "一级");
+
+    let accession = &server.list("audit history A")[0];
+    let then = text_of(&accession["recordedAt"]);
+    let record_then = server.ok(&format!("object show A --as-of {then}"));
+    assert_eq!(record_then["grade"], "two");
     server.refused("object show A --as-of 2020-05-02", "NOT_FOUND");
     assert_eq!(server.column("audit diff --from 4", "term"), ["level"]);
-    assert_eq!(
-        server.column("audit history --from 5 --to 6", "type"),
-        ["UserAdded", "TokenIssued"]
-    );
-    server.refused(
-        "audit report --from 6 --to 2 -o report.xlsx",
-        "INVALID_INPUT",
-    );
-    server.ok("audit report --from 4 -o report.xlsx");
-    let mut report = calamine::open_workbook_auto(server.folder.join("report.xlsx")).unwrap();
-    let sheets = [
-        "Accessions",
-        "Deaccessions",
-        "Changes of grade",
-        "Back-dated entries",
-        "Users and policy",
-        "Overdue loans",
-    ];
-    assert_eq!(
-        sheets.map(|name| report.worksheet_range(name).unwrap().height() - 1),
-        [1, 0, 1, 1, 2, 0]
-    );
+    let kinds = server.column("audit history --from 5 --to 6", "type");
+    assert_eq!(kinds, ["UserAdded", "TokenIssued"]);
 }
 
 #[test]
-fn old_checkpoints_verify_after_the_key_is_rotated() {
-    let mut server = Server::start();
+fn the_auditors_report_has_each_event_of_its_period_on_the_sheets_that_it_concerns() {
+    let server = regraded();
+    let backwards = "audit report --from 6 --to 2 -o report.xlsx";
+    server.refused(backwards, "INVALID_INPUT");
+    server.ok("audit report --from 4 -o report.xlsx");
+    let mut report = calamine::open_workbook_auto(server.folder.join("report.xlsx")).unwrap();
+    let mut rows = |sheet| report.worksheet_range(sheet).unwrap().height() - 1;
+    assert_eq!(rows("Accessions"), 1);
+    assert_eq!(rows("Deaccessions"), 0);
+    assert_eq!(rows("Changes of grade"), 1);
+    assert_eq!(rows("Back-dated entries"), 1);
+    assert_eq!(rows("Users and policy"), 2);
+    assert_eq!(rows("Overdue loans"), 0);
+}
+
+/// Object A, a rotation of the key, and at position 6 a new title. From before the rotation there
+/// are the checkpoint `kept` and the key `old.key`, and from the end the proof `receipt.json`.
+fn rotated() -> Server {
+    let server = Server::start();
     server.ok("object accession A 名称=甲");
     server.write("kept", server.text("audit checkpoint"));
     server.write("old.key", server.text("audit key"));
     server.ok("admin rotate-key");
     server.ok("object amend A 名称=乙");
+    server.ok("audit prove A --since kept -o receipt.json");
+    server
+}
+
+#[test]
+fn old_checkpoints_verify_after_the_key_is_rotated() {
+    let mut server = rotated();
     assert_ne!(server.text("audit key"), server.read("old.key"));
     server.ok("audit verify --key old.key --since kept");
     server.ok("audit export bundle");
-    server.ok("audit prove A --since kept -o receipt.json");
     server.write("stranger.key", server.text("admin keygen other.key"));
     server.stop();
     for evidence in ["--bundle bundle", "--receipt receipt.json"] {
-        server.ok(&format!(
-            "audit verify {evidence} --key old.key --since kept"
-        ));
-        server.fails(&format!("audit verify {evidence} --key stranger.key"));
-        assert!(
-            server
-                .text(&format!("audit verify {evidence}"))
-                .contains("own key) was trusted")
-        );
+        let verify = format!("audit verify {evidence}");
+        server.ok(&format!("{verify} --key old.key --since kept"));
+        server.fails(&format!("{verify} --key stranger.key"));
+        assert!(server.text(&verify).contains("own key) was trusted"));
     }
+}
+
+#[test]
+fn a_receipt_may_be_laid_out_anew_but_not_edited() {
+    let mut server = rotated();
+    server.stop();
     let receipt = server.read("receipt.json");
-    for (old, new) in [
-        (r#""actor":"admin""#, r#""actor":"nobody","actor":"admin""#),
-        (r#""verifierKey": ""#, r#""verifierKey": "x"#),
-        (r#""position": 6,"#, r#""position": 6, "note": "approved","#),
-    ] {
-        server.write("edited.json", receipt.replace(old, new));
-        server.fails("audit verify --receipt edited.json");
-    }
-    server.write(
-        "spaced.json",
-        format!("{:#}", receipt.parse::<serde_json::Value>().unwrap()),
-    );
+    let laid_out = format!("{:#}", receipt.parse::<Value>().unwrap());
+    server.write("spaced.json", laid_out);
     server.ok("audit verify --receipt spaced.json");
-    server.write("receipt.json", receipt.replace('乙', "丙"));
-    assert_eq!(
-        server.fails("audit verify --receipt receipt.json")["firstBadPosition"],
-        6
-    );
+
+    let verdict = |old: &str, new: &str| {
+        server.write("edited.json", receipt.replace(old, new));
+        server.fails("audit verify --receipt edited.json")
+    };
+    verdict(r#""actor":"admin""#, r#""actor":"nobody","actor":"admin""#);
+    verdict(r#""verifierKey": ""#, r#""verifierKey": "x"#);
+    verdict(r#""position": 6,"#, r#""position": 6, "note": "approved","#);
+    assert_eq!(verdict("乙", "丙")["firstBadPosition"], 6);
 }
 
 #[test]
 fn checkpoints_are_written_at_intervals() {
     let server = Server::with("--checkpoint-dir kept --checkpoint-seconds 1");
     server.ok("object accession A");
-    let is_new = |path: &std::path::PathBuf| {
-        path.to_string_lossy().ends_with("004.checkpoint")
-            && !path.file_name().unwrap().to_string_lossy().starts_with('.')
-    };
-    let file = until("it is written", || {
+    // A name ends with the size of the log, and starts with a dot until the file is whole.
+    let is_of_four_events = |name: &String| name.ends_with("004.checkpoint");
+    let name = until("it is written", || {
         std::fs::read_dir(server.folder.join("kept"))
             .ok()?
             .flatten()
-            .map(|entry| entry.path())
-            .find(is_new)
+            .filter_map(|entry| entry.file_name().into_string().ok())
+            .filter(|name| !name.starts_with('.'))
+            .find(is_of_four_events)
     });
-    server.ok(&format!("audit verify --since {}", file.display()));
+    server.ok(&format!("audit verify --since kept/{name}"));
 }
 
 #[test]
 fn watch_gives_the_past_and_then_follows() {
     let server = Server::start();
-    ["A", "B"]
-        .iter()
-        .for_each(|number| drop(server.ok(&format!("object accession {number}"))));
-    let watcher = server
+    server.ok("object accession A");
+    server.ok("object accession B");
+    let mut watcher = server
         .command("audit watch --json --after 4 --kind ObjectAccessioned --limit 2")
-        .stdout(std::process::Stdio::piped())
+        .stdout(Stdio::piped())
         .spawn()
         .unwrap();
+    let mut lines = BufReader::new(watcher.stdout.take().unwrap()).lines();
+    let mut next_number = || {
+        let mut event: Value = lines.next()?.unwrap().parse().unwrap();
+        Some(event["data"]["number"].take())
+    };
+    assert_eq!(next_number().unwrap(), "B");
+
     server.ok("place add 库房");
     server.ok("object accession C");
-    let lines = String::from_utf8(watcher.wait_with_output().unwrap().stdout).unwrap();
-    assert_eq!(
-        lines
-            .lines()
-            .map(
-                |line| serde_json::from_str::<serde_json::Value>(line).unwrap()["data"]["number"]
-                    .clone()
-            )
-            .collect::<Vec<_>>(),
-        ["B", "C"]
-    );
+    assert_eq!(next_number().unwrap(), "C");
+    assert_eq!(next_number(), None);
+    assert!(watcher.wait().unwrap().success());
 }

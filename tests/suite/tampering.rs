@@ -1,135 +1,142 @@
 //! What an administrator of NATS or of the machine might do, and how each is found.
 
 use bytes::Bytes;
-use serde_json::json;
-use shiqu_domain::{Change, Event};
+use serde_json::Value;
+use shiqu_domain::{Change, Event, Position};
 use shiqu_journal::block::{Block, Leaf};
 use shiqu_journal::tree::Frontier;
 use shiqu_tests::nats::Nats;
 use shiqu_tests::server::Server;
-use shiqu_tests::until;
+use shiqu_tests::until_true;
 
-/// A log of five blocks: the three founding events, then objects A to D at positions 4 to 7. The auditor
-/// has taken the checkpoint `kept` and the key `key`.
-fn register() -> (Nats, Server) {
-    let nats = Nats::start();
-    let server = Server::with(&format!("--nats {}", nats.url()));
-    ["A", "B", "C", "D"]
-        .iter()
-        .for_each(|number| drop(server.ok(&format!("object accession {number} 名称=genuine"))));
-    server.write("kept", server.text("audit checkpoint"));
-    server.write("key", server.text("audit key"));
-    assert_eq!(server.ok("audit verify --since kept --key key")["size"], 7);
-    (nats, server)
+use crate::{offset_of, text_of};
+
+/// The position of object B's accession.
+const POSITION_OF_B: Position = 5;
+/// The index of the message that holds it.
+const MESSAGE_OF_B: usize = 2;
+
+/// A log of five blocks: the three founding events, then objects A to D at positions 4 to 7, each
+/// with the title `genuine`. The auditor has taken the checkpoint `kept` and the key `key`.
+struct Audited {
+    server: Server,
+    nats: Nats,
 }
 
-/// The change is found at `position`, the node stops writing, and a recorded repair brings it back.
-#[track_caller]
-fn check(
-    position: u64,
-    repair: &str,
-    tamper: impl FnOnce(&mut Vec<Bytes>, &Server),
-) -> (Nats, Server) {
-    let (nats, server) = register();
-    let mut messages = nats.messages();
-    tamper(&mut messages, &server);
-    nats.rewrite(messages);
-    assert_eq!(server.fails("audit verify")["firstBadPosition"], position);
-    assert!(
-        server
-            .refused("object accession E", "CHAIN_BROKEN")
-            .contains("admin repair")
-    );
-    assert_eq!(server.list("object list").len(), 4);
-    server.refused("admin repair", "REASON_REQUIRED");
-    if !repair.is_empty() {
-        server.refused("admin repair --reason test", "WRONG_STATE");
-    }
-    server.ok(&format!("admin repair --reason test {repair}"));
-    server.ok("object accession E");
-    server.ok("audit verify --since kept --key key");
-    assert_eq!(
-        server.column("audit history --kind StreamRepaired", "reason"),
-        ["test"]
-    );
-    (nats, server)
-}
-
-/// The same history with one title changed, signed with the collection's own key.
-fn resigned(messages: &[Bytes], server: &Server) -> Vec<Bytes> {
-    let (key, mut frontier) = (
-        shiqu_journal::keys::read_keys(&server.data().join("signing.key"))
-            .unwrap()
-            .remove(0),
-        Frontier::default(),
-    );
-    let forge = |leaf: Leaf| {
-        let mut event = Event::decode(&leaf.0).unwrap();
-        if let (5, Change::ObjectAccessioned { fields, .. }) = (event.position, &mut event.change) {
-            fields[0].text = "forgery".into();
+impl Audited {
+    fn new() -> Self {
+        let nats = Nats::start();
+        let server = Server::with(&format!("--nats {}", nats.url()));
+        for number in ["A", "B", "C", "D"] {
+            server.ok(&format!("object accession {number} 名称=genuine"));
         }
-        Leaf(event.encode())
-    };
-    let seal = |message: &Bytes| {
-        let (block, growth) = Block::seal(
-            &frontier,
-            Block::decode(message)
-                .unwrap()
-                .leaves
-                .into_iter()
-                .map(forge)
-                .collect(),
-            &key,
-        );
-        frontier = growth.frontier;
-        block.encode().into()
-    };
-    messages.iter().map(seal).collect()
+        server.write("kept", server.text("audit checkpoint"));
+        server.write("key", server.text("audit key"));
+        assert_eq!(server.ok("audit verify --since kept --key key")["size"], 7);
+        Self { server, nats }
+    }
+
+    /// Replaces the stream with an edited copy.
+    fn tamper(&self, edit: impl FnOnce(&mut Vec<Bytes>)) {
+        let mut messages = self.nats.messages();
+        edit(&mut messages);
+        self.nats.rewrite(messages);
+    }
+
+    /// The change is found at `position`, and the node stops writing but goes on reading.
+    #[track_caller]
+    fn assert_is_found_at(&self, position: Position) {
+        let server = &self.server;
+        assert_eq!(server.fails("audit verify")["firstBadPosition"], position);
+        let message = server.refused("object accession E", "CHAIN_BROKEN");
+        assert!(message.contains("admin repair"));
+        assert_eq!(server.list("object list").len(), 4);
+    }
+
+    /// A repair with these flags needs a reason, brings the history back, and is recorded.
+    #[track_caller]
+    fn assert_is_repaired(&self, flags: &str) {
+        let server = &self.server;
+        server.refused("admin repair", "REASON_REQUIRED");
+        server.ok(&format!("admin repair --reason test {flags}"));
+        server.ok("object accession E");
+        server.ok("audit verify --since kept --key key");
+        let reasons = server.column("audit history --kind StreamRepaired", "reason");
+        assert_eq!(reasons, ["test"]);
+    }
+
+    /// Changes B's title to `forgery`, and signs the history again with the collection's own key.
+    fn resign(&self) {
+        let key_file = self.server.data().join("signing.key");
+        let key = &shiqu_journal::keys::read_keys(&key_file).unwrap()[0];
+        self.tamper(|messages| {
+            let mut frontier = Frontier::default();
+            for message in messages {
+                let leaves = Block::decode(message).unwrap().leaves;
+                let forged = leaves.into_iter().map(forge).collect();
+                let (block, growth) = Block::seal(&frontier, forged, key);
+                frontier = growth.frontier;
+                *message = block.encode().into();
+            }
+        });
+    }
+}
+
+fn forge(leaf: Leaf) -> Leaf {
+    let mut event = Event::decode(&leaf.0).unwrap();
+    if event.position == POSITION_OF_B
+        && let Change::ObjectAccessioned { fields, .. } = &mut event.change
+    {
+        fields[0].text = "forgery".into();
+    }
+    Leaf(event.encode())
 }
 
 #[test]
-fn a_changed_byte() {
-    let (_nats, server) = check(5, "", |messages, _| {
-        let mut bytes = messages[2].to_vec();
-        let at = bytes
-            .windows(7)
-            .position(|window| window == b"genuine")
-            .unwrap();
-        bytes[at] ^= 1;
-        messages[2] = bytes.into();
+fn a_changed_byte_is_found_and_its_message_is_put_in_quarantine() {
+    let audited = Audited::new();
+    audited.tamper(|messages| {
+        let mut bytes = messages[MESSAGE_OF_B].to_vec();
+        let in_the_title = offset_of("genuine", &bytes).unwrap();
+        bytes[in_the_title] ^= 1;
+        messages[MESSAGE_OF_B] = bytes.into();
     });
-    assert_eq!(
-        std::fs::read_dir(server.data().join("quarantine"))
-            .unwrap()
-            .count(),
-        1
-    );
+    audited.assert_is_found_at(POSITION_OF_B);
+    audited.assert_is_repaired("");
+    let quarantine = std::fs::read_dir(audited.server.data().join("quarantine"));
+    assert_eq!(quarantine.unwrap().count(), 1);
 }
 
 #[test]
-fn a_dropped_block() {
-    check(5, "", |messages, _| drop(messages.remove(2)));
+fn a_dropped_block_is_found_and_put_back() {
+    let audited = Audited::new();
+    audited.tamper(|messages| drop(messages.remove(MESSAGE_OF_B)));
+    audited.assert_is_found_at(POSITION_OF_B);
+    audited.assert_is_repaired("");
 }
 
 #[test]
-fn two_blocks_swapped() {
-    check(5, "", |messages, _| messages.swap(2, 3));
+fn two_swapped_blocks_are_found_and_put_in_order() {
+    let audited = Audited::new();
+    audited.tamper(|messages| messages.swap(MESSAGE_OF_B, MESSAGE_OF_B + 1));
+    audited.assert_is_found_at(POSITION_OF_B);
+    audited.assert_is_repaired("");
 }
 
 #[test]
-fn a_cut_tail() {
-    check(6, "", |messages, _| messages.truncate(3));
+fn a_cut_tail_is_found_and_refilled() {
+    let audited = Audited::new();
+    audited.tamper(|messages| messages.truncate(MESSAGE_OF_B + 1));
+    audited.assert_is_found_at(POSITION_OF_B + 1);
+    audited.assert_is_repaired("");
 }
 
 #[test]
-fn a_foreign_message() {
-    let (nats, server) = register();
+fn a_foreign_message_is_found_and_set_aside() {
+    let Audited { nats, server } = Audited::new();
     nats.publish("hello".into());
-    assert!(
-        server
-            .refused("object accession E", "CHAIN_BROKEN")
-            .contains("event 8")
-    );
+    let message = server.refused("object accession E", "CHAIN_BROKEN");
+    assert!(message.contains("event 8"));
     assert_eq!(server.fails("audit verify")["firstBadPosition"], 8);
     server.ok("admin repair --reason test");
     server.ok("object accession E");
@@ -137,117 +144,100 @@ fn a_foreign_message() {
 }
 
 #[test]
-fn a_resigned_history_is_found_by_the_node() {
-    check(5, "--force", |messages, server| {
-        *messages = resigned(messages, server)
-    });
+fn a_resigned_history_is_found_by_the_node_and_is_set_aside_only_by_force() {
+    let audited = Audited::new();
+    audited.resign();
+    audited.assert_is_found_at(POSITION_OF_B);
+    let unforced = "admin repair --reason test";
+    audited.server.refused(unforced, "WRONG_STATE");
+    audited.assert_is_repaired("--force");
 }
 
 #[test]
 fn a_resigned_history_is_found_by_the_auditor_when_the_node_is_in_on_it() {
-    let (nats, mut server) = register();
-    server.stop();
-    nats.rewrite(resigned(&nats.messages(), &server));
-    ["blocks", "projections"]
-        .iter()
-        .for_each(|folder| std::fs::remove_dir_all(server.data().join(folder)).unwrap());
+    let mut audited = Audited::new();
+    audited.server.stop();
+    audited.resign();
+    let server = &mut audited.server;
+    std::fs::remove_dir_all(server.data().join("blocks")).unwrap();
+    std::fs::remove_dir_all(server.data().join("projections")).unwrap();
     server.restart();
     server.ok("object accession E");
     assert_eq!(server.ok("object show B")["title"], "forgery");
+
     server.ok("audit export bundle");
     for source in ["", "--bundle bundle"] {
         server.ok(&format!("audit verify --key key {source}"));
-        assert!(
-            server.fails(&format!("audit verify --key key --since kept {source}"))["problems"][0]
-                .as_str()
-                .unwrap()
-                .contains("rewritten")
-        );
+        let verdict = server.fails(&format!("audit verify --key key --since kept {source}"));
+        assert!(text_of(&verdict["problems"][0]).contains("rewritten"));
     }
 }
 
 #[test]
 fn a_node_notices_by_itself_and_a_new_node_stops_at_the_break() {
-    let (nats, server) = register();
-    let mut messages = nats.messages();
-    messages.remove(2);
-    nats.rewrite(messages);
-    until("the node raises its alarm", || {
-        server
-            .get("/metrics")
-            .contains("\nshiqu_alarm 1")
-            .then_some(())
+    let audited = Audited::new();
+    audited.tamper(|messages| drop(messages.remove(MESSAGE_OF_B)));
+    until_true("the node raises its alarm", || {
+        audited.server.metric("shiqu_alarm") == Some(1.0)
     });
-    let status = server.peer(&nats.url()).ok("status");
-    assert_eq!(
-        json!([status["position"], status["writable"]]),
-        json!([4, false])
-    );
+    let status = audited.server.peer(&audited.nats.url()).ok("status");
+    assert_eq!(status["position"], POSITION_OF_B - 1);
+    assert_eq!(status["writable"], false);
 }
 
 #[test]
-fn an_edit_made_straight_in_rocksdb() {
-    let (_nats, mut server) = register();
+fn an_edit_made_straight_in_rocksdb_is_found_and_undone_by_a_rebuild() {
+    let mut audited = Audited::new();
+    let server = &mut audited.server;
     server.stop();
-    let db = rocksdb::DB::open_default(server.records()).unwrap();
-    for (key, mut value) in db
-        .iterator(rocksdb::IteratorMode::Start)
-        .map(Result::unwrap)
-        .filter(|(key, _)| key.ends_with(&5_u64.to_be_bytes()))
-    {
-        if let Some(at) = value.windows(7).position(|window| window == b"genuine") {
-            value[at..at + 7].copy_from_slice(b"forgery");
-            db.put(key, value).unwrap();
+    let database = rocksdb::DB::open_default(server.records()).unwrap();
+    for entry in database.iterator(rocksdb::IteratorMode::Start) {
+        let (key, mut value) = entry.unwrap();
+        if key.ends_with(&POSITION_OF_B.to_be_bytes())
+            && let Some(offset) = offset_of("genuine", &value)
+        {
+            value[offset..][.."forgery".len()].copy_from_slice(b"forgery");
+            database.put(key, value).unwrap();
         }
     }
-    drop(db);
+    drop(database);
     server.restart();
     assert_eq!(server.ok("object show B")["title"], "forgery");
-    assert!(
-        server.fails("audit verify")["problems"][0]
-            .as_str()
-            .unwrap()
-            .contains(", B)")
-    );
+    let verdict = server.fails("audit verify");
+    assert!(text_of(&verdict["problems"][0]).contains(", B)"));
+
     server.ok("admin rebuild");
-    assert_eq!(
-        (
-            &server.ok("object show B")["title"],
-            &server.ok("audit verify")["ok"]
-        ),
-        (&json!("genuine"), &json!(true))
-    );
+    assert_eq!(server.ok("object show B")["title"], "genuine");
+    assert_eq!(server.ok("audit verify")["ok"], true);
 }
 
 #[test]
-fn an_edited_bundle() {
-    let (_nats, mut server) = register();
+fn a_bundle_may_be_laid_out_anew_but_not_edited() {
+    const LINE_OF_B: usize = POSITION_OF_B as usize - 1;
+    let mut audited = Audited::new();
+    let server = &mut audited.server;
     server.ok("audit export bundle");
     server.stop();
-    let lines: Vec<_> = server
-        .read("bundle/events.jsonl")
-        .lines()
-        .map(str::to_owned)
-        .collect();
-    let verdict = |edit: &dyn Fn(&mut Vec<String>)| {
+    let events = server.read("bundle/events.jsonl");
+    let lines: Vec<_> = events.lines().map(str::to_owned).collect();
+
+    let first_bad_position = |edit: &dyn Fn(&mut Vec<String>)| {
         let mut edited = lines.clone();
         edit(&mut edited);
+        assert_ne!(edited, lines);
         server.write("bundle/events.jsonl", edited.join("\r\n"));
-        let verdict = server.run("audit verify --json --bundle bundle").json();
-        json!([verdict["ok"], verdict["firstBadPosition"]])
+        let mut verdict = server.run("audit verify --json --bundle bundle").json();
+        assert_eq!(verdict["ok"], verdict["firstBadPosition"].is_null());
+        verdict["firstBadPosition"].take()
     };
-    assert_eq!(
-        verdict(&|lines| lines[4] = lines[4].replace("\":", "\": ")),
-        json!([true, null])
-    );
-    assert_eq!(
-        verdict(&|lines| lines[4] = lines[4].replace("genuine", "forgery")),
-        json!([false, 5])
-    );
-    assert_eq!(
-        verdict(&|lines| lines[4] = lines[4].replace("\"text\":", "\"text\":\"forgery\",\"text\":")),
-        json!([false, 5])
-    );
-    assert_eq!(verdict(&|lines| drop(lines.remove(4))), json!([false, 5]));
-    assert_eq!(verdict(&|lines| drop(lines.pop())), json!([false, 7]));
+    let after_replacing = |old: &str, new: &str| {
+        first_bad_position(&|lines| lines[LINE_OF_B] = lines[LINE_OF_B].replace(old, new))
+    };
+    assert_eq!(after_replacing("\":", "\": "), Value::Null);
+    assert_eq!(after_replacing("genuine", "forgery"), POSITION_OF_B);
+    let repeated_key = after_replacing(r#""text":"#, r#""text":"forgery","text":"#);
+    assert_eq!(repeated_key, POSITION_OF_B);
+    let without_b = first_bad_position(&|lines| drop(lines.remove(LINE_OF_B)));
+    assert_eq!(without_b, POSITION_OF_B);
+    assert_eq!(first_bad_position(&|lines| drop(lines.pop())), 7);
 }
