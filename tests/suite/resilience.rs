@@ -1,38 +1,39 @@
 //! Faults, clusters and backups.
 
-use serde_json::json;
+use std::fs;
+
+use serde_json::Value;
+use shiqu_proto::v1::catalogue_service_client::CatalogueServiceClient;
+use shiqu_proto::v1::{ImportRequest, Upload};
 use shiqu_tests::faults::{self, Plan};
 use shiqu_tests::nats::{Nats, STREAM, SUBJECT};
 use shiqu_tests::proxy::{Mode, Proxy};
-use shiqu_tests::server::Server;
-use shiqu_tests::{run, until};
+use shiqu_tests::server::{Server, User};
+use shiqu_tests::{run, until, until_true};
 
-#[test]
-fn a_short_fault_run_on_one_machine() {
+/// One fault of each of so many kinds, among commands of which some lose a race.
+#[track_caller]
+fn assert_survives_each_fault(cluster: bool, kinds: usize) {
     let tally = faults::run(Plan {
         seed: 1,
-        cluster: false,
-        faults: 10,
+        cluster,
+        faults: kinds as u64,
         commands: 2_000,
     });
-    assert!(
-        tally.faults.len() == 10 && tally.refused > 0 && tally.repeats > 0,
-        "{tally:?}"
-    );
+    assert_eq!(tally.faults.len(), kinds, "{tally:?}");
+    assert!(tally.acknowledged > 0, "{tally:?}");
+    assert!(tally.refused > 0, "{tally:?}");
+    assert!(tally.repeats > 0, "{tally:?}");
 }
 
 #[test]
-fn a_short_fault_run_on_a_cluster() {
-    let tally = faults::run(Plan {
-        seed: 1,
-        cluster: true,
-        faults: 11,
-        commands: 2_000,
-    });
-    assert!(
-        tally.faults.len() == 11 && tally.refused > 0 && tally.repeats > 0,
-        "{tally:?}"
-    );
+fn one_machine_keeps_its_guarantees_through_each_kind_of_fault() {
+    assert_survives_each_fault(false, 10);
+}
+
+#[test]
+fn a_cluster_keeps_its_guarantees_through_each_kind_of_fault() {
+    assert_survives_each_fault(true, 11);
 }
 
 #[test]
@@ -40,16 +41,17 @@ fn while_nats_is_away_reads_go_on_and_the_node_recovers() {
     let mut nats = Nats::start();
     let server = Server::with(&format!("--nats {}", nats.url()));
     server.ok("object accession A 名称=甲");
+
     nats.process = None;
-    until("the node knows", || (!server.is_writable()).then_some(()));
+    until_true("the node knows", || !server.is_writable());
     let ran = server.run("object accession B --json");
-    assert_eq!(
-        (ran.status, &ran.json()["error"]["code"]),
-        (3, &json!("UNAVAILABLE"))
-    );
-    assert!(server.list("search 甲").len() == 1 && server.get("/healthz").contains(" 200 "));
+    assert_eq!(ran.status, 3);
+    assert_eq!(ran.json()["error"]["code"], "UNAVAILABLE");
+    assert_eq!(server.list("search 甲").len(), 1);
+    assert!(server.get("/healthz").contains(" 200 "));
+
     nats.restart();
-    until("the node recovers", || server.is_writable().then_some(()));
+    until_true("the node recovers", || server.is_writable());
     assert_eq!(server.ok("object accession B")["position"], 5);
 }
 
@@ -59,39 +61,35 @@ fn a_write_whose_acknowledgement_is_lost_happens_once() {
     let proxy = Proxy::to(nats.port);
     let server = Server::with(&format!("--nats nats://127.0.0.1:{}", proxy.port));
     server.ok("object accession A");
+    let write = "provenance add A 旧藏 --command-id once";
+
     proxy.set(Mode::Deaf);
-    assert_eq!(
-        server.run("provenance add A 旧藏 --command-id once").status,
-        3
-    );
+    assert_eq!(server.run(write).status, 3);
+
     proxy.set(Mode::Open);
-    until("the node recovers", || server.is_writable().then_some(()));
-    assert_eq!(
-        server.ok("provenance add A 旧藏 --command-id once")["position"],
-        5
-    );
+    until_true("the node recovers", || server.is_writable());
+    assert_eq!(server.ok(write)["position"], 5);
     assert_eq!(server.list("provenance show A").len(), 1);
 }
 
 #[test]
 fn nodes_share_a_collection_and_collections_share_nats() {
     let nats = Nats::start();
-    let (first, other) = (
-        Server::with(&format!("--nats {}", nats.url())),
-        Server::with(&format!("--nats {} --collection 古籍", nats.url())),
-    );
+    let on_nats = format!("--nats {}", nats.url());
+    let first = Server::with(&on_nats);
+    let other_collection = Server::with(&format!("{on_nats} --collection 古籍"));
     first.ok("object accession A");
+
     let second = first.peer(&nats.url());
     second.refused("object accession A", "NUMBER_TAKEN");
     let position = &second.ok("object accession B")["position"];
     first.ok(&format!("object show B --min-position {position}"));
-    assert_eq!(other.ok("object accession A")["position"], 4);
-    let mut keyless = Server::with(&format!("--nats {}", nats.url()));
-    keyless.admin.token.clone_from(&first.token);
-    assert_eq!(
-        keyless.run("object accession C --json").json()["error"]["code"],
-        "SIGNING_KEY_MISSING"
-    );
+    assert_eq!(other_collection.ok("object accession A")["position"], 4);
+
+    let keyless = Server::with(&on_nats);
+    let admin = keyless.with_token(&first.token);
+    let refusal = admin.run("object accession C --json").json();
+    assert_eq!(refusal["error"]["code"], "SIGNING_KEY_MISSING");
 }
 
 #[test]
@@ -105,19 +103,16 @@ fn a_stream_that_could_lose_events_is_refused() {
     };
     run(nats.admin().create_stream(config)).unwrap();
     let mut server = Server::new(&format!("--nats {}", nats.url()));
-    assert!(!server.try_restart() && server.log().contains("a limit on messages"));
+    assert!(!server.try_restart());
+    assert!(server.log().contains("a limit on messages"));
 }
 
 #[test]
 fn a_data_folder_has_one_server_and_its_nats_ends_with_it() {
     let mut server = Server::start();
-    assert!(
-        server
-            .run("serve --data data --listen 127.0.0.1:0")
-            .err
-            .contains("another server")
-    );
-    let lock = std::fs::File::open(server.data().join("nats/lock")).unwrap();
+    let second = server.run("serve --data data --listen 127.0.0.1:0");
+    assert!(second.err.contains("another server"));
+    let lock = fs::File::open(server.data().join("nats/lock")).unwrap();
     assert!(lock.try_lock().is_err());
     server.process = None;
     until("nats-server has ended", || lock.try_lock().ok());
@@ -126,95 +121,84 @@ fn a_data_folder_has_one_server_and_its_nats_ends_with_it() {
 #[test]
 fn settings_come_from_a_file_unless_a_flag_overrules_it() {
     let mut server = Server::new("--config shiqu.toml --collection flag");
-    server.write(
-        "shiqu.toml",
-        "collection = 'file'\nlog-format = 'json'\ndemo = true\n",
-    );
+    let settings = "collection = 'file'\nlog-format = 'json'\ndemo = true\n";
+    server.write("shiqu.toml", settings);
     server.restart();
-    assert_eq!(
-        (
-            &server.ok("status")["collection"],
-            server.list("search 清明").len()
-        ),
-        (&json!("flag"), 2)
-    );
+    assert_eq!(server.ok("status")["collection"], "flag");
+    assert_eq!(server.list("search 清明").len(), 2);
     assert_eq!(server.stop(), Some(0));
-    assert!(
-        serde_json::from_str::<serde_json::Value>(server.log().lines().last().unwrap()).is_ok()
-    );
-    server.write("shiqu.toml", "colection = 'slip'\n");
-    assert!(
-        server
-            .run("serve --config shiqu.toml")
-            .err
-            .contains("colection")
-    );
-    assert!(server.text("completions bash").contains("--borrower-kind"));
+    let log = server.log();
+    assert!(log.lines().last().unwrap().parse::<Value>().is_ok());
 }
 
 #[test]
-fn a_restore_gives_the_same_register_alone_or_on_a_cluster() {
+fn a_slip_in_the_file_of_settings_is_named() {
+    let server = Server::new("");
+    server.write("shiqu.toml", "colection = 'slip'\n");
+    let ran = server.run("serve --config shiqu.toml --listen 127.0.0.1:0");
+    assert!(ran.err.contains("colection"));
+}
+
+#[test]
+fn completions_need_no_server_and_know_the_flags() {
+    let script = Server::new("").text("completions bash");
+    assert!(script.contains("--borrower-kind"));
+}
+
+/// The demonstration with an attachment, a rotated key and an auditor, all in `backup.tar`.
+fn backed_up() -> (Server, User) {
     let server = Server::with("--demo");
     server.write("照片.jpg", b"\xFF\xD8\xFF photograph");
     server.ok("attachment add 照片.jpg --number 演画1");
     server.ok("admin rotate-key");
-    let (auditor, backup) = (server.add("a", "auditor"), server.folder.join("backup.tar"));
+    let auditor = server.add("a", "auditor");
     server.ok("admin backup backup.tar");
-    let everything = |url: &str| {
-        let user = shiqu_tests::server::User {
-            url: url.into(),
-            ..auditor.clone()
-        };
+    (server, auditor)
+}
+
+#[test]
+fn a_restore_gives_the_same_register_alone_or_on_a_cluster() {
+    let (server, auditor) = backed_up();
+    let everything = |node: &Server| {
+        let auditor = node.with_token(&auditor.token);
         [
-            "audit checkpoint",
-            "export --format jsonl",
-            "attachment get 照片.jpg --number 演画1",
+            auditor.text("audit checkpoint"),
+            auditor.text("export --format jsonl"),
+            auditor.text("attachment get 照片.jpg --number 演画1"),
         ]
-        .map(|line| user.text(line))
     };
+    let backup = server.folder.join("backup.tar");
     let cluster = Nats::cluster();
-    for nats in [String::new(), format!("--nats {}", cluster[0].url())] {
-        let mut restored = Server::new(&nats);
-        restored.ok(&format!(
-            "admin restore {} --data data {nats}",
-            backup.display()
-        ));
-        restored.refused(
-            &format!("admin restore {} --data data {nats}", backup.display()),
-            "ALREADY_EXISTS",
-        );
+    let on_the_cluster = format!("--nats {}", cluster[0].url());
+    for site in ["", &on_the_cluster] {
+        let mut restored = Server::new(site);
+        let restore = format!("admin restore {} --data data {site}", backup.display());
+        restored.ok(&restore);
+        restored.refused(&restore, "ALREADY_EXISTS");
         restored.restart();
-        assert_eq!(everything(&restored.url), everything(&server.url));
+        assert_eq!(everything(&restored), everything(&server));
         restored.ok("object accession new");
     }
-    server.refused(
-        &format!(
-            "admin restore backup.tar --data other --nats {}",
-            cluster[0].url()
-        ),
-        "ALREADY_EXISTS",
-    );
-    let mut bytes = std::fs::read(&backup).unwrap();
+    let onto_a_stream_in_use = format!("admin restore backup.tar --data other {on_the_cluster}");
+    server.refused(&onto_a_stream_in_use, "ALREADY_EXISTS");
+}
+
+#[test]
+fn a_backup_that_was_cut_or_changed_is_not_restored() {
+    let (server, _) = backed_up();
+    let mut bytes = fs::read(server.folder.join("backup.tar")).unwrap();
     server.write("cut.tar", &bytes[..bytes.len() / 2]);
-    let at = bytes
-        .windows(10)
-        .position(|window| window == b"photograph")
-        .unwrap();
-    bytes[at] ^= 1;
+    server.refused("admin restore cut.tar --data cut", "VERIFICATION_FAILED");
+
+    let in_the_attachment = crate::offset_of("photograph", &bytes).unwrap();
+    bytes[in_the_attachment] ^= 1;
     server.write("changed.tar", bytes);
-    ["cut", "changed"].iter().for_each(|name| {
-        drop(server.refused(
-            &format!("admin restore {name}.tar --data {name}"),
-            "VERIFICATION_FAILED",
-        ))
-    });
+    let restore = "admin restore changed.tar --data changed";
+    server.refused(restore, "VERIFICATION_FAILED");
 }
 
 #[test]
 fn an_upload_that_is_cut_short_imports_nothing() {
-    use shiqu_proto::v1::{
-        ImportRequest, Upload, catalogue_service_client::CatalogueServiceClient,
-    };
     let server = Server::start();
     let upload = Upload {
         name: "a.csv".into(),
@@ -226,7 +210,8 @@ fn an_upload_that_is_cut_short_imports_nothing() {
         ..Default::default()
     });
     let refusal = run(CatalogueServiceClient::new(server.channel()).import(half)).unwrap_err();
-    assert!(refusal.message().contains("cut short") && server.ok("status")["objects"] == 0);
+    assert!(refusal.message().contains("cut short"));
+    assert_eq!(server.ok("status")["objects"], 0);
 }
 
 #[test]
@@ -234,10 +219,10 @@ fn a_search_index_that_failed_once_loses_nothing() {
     let mut server = Server::start();
     server.ok("object accession A 名称=甲");
     server.list("search 甲");
-    std::fs::remove_dir_all(server.records().with_file_name("search")).unwrap();
+    fs::remove_dir_all(server.records().with_file_name("search")).unwrap();
     server.ok("object accession B 名称=乙");
     assert_ne!(server.run("search 乙").status, 0);
-    until("the node stops", || (!server.is_running()).then_some(()));
+    until_true("the node stops", || !server.is_running());
     server.restart();
     assert_eq!(server.column("search 乙", "number"), ["B"]);
 }
