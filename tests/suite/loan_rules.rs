@@ -1,22 +1,28 @@
 //! Each rule on loans and treatment, on both sides of its limit.
 
+use crate::COMPLETE;
 use crate::scene::Scene;
 
+/// What approves a loan to a state museum.
 const FILED: &str = "by=other agreement=协1 decision=filed authority=supervising document=文1";
+/// An object that has never been shown at home may not go abroad.
 const SHOWN_AT_HOME: &str =
     "CreateExhibition id=E0 title=旧展 from=2020-01-01 to=2020-02-01 numbers=A,B,C";
 
-fn request(id: &str, kind: &str, from: &str, to: &str, numbers: &str) -> String {
+fn request(id: &str, borrower_kind: &str, from: &str, to: &str, numbers: &str) -> String {
     format!(
-        "RequestLoan id={id} borrower=甲馆 borrower_kind={kind} from={from} to={to} numbers={numbers}"
+        "RequestLoan id={id} borrower=甲馆 borrower_kind={borrower_kind} from={from} \
+             to={to} numbers={numbers}"
     )
 }
 
-fn spring(id: &str, kind: &str, numbers: &str) -> String {
-    request(id, kind, "2025-03-01", "2025-05-31", numbers)
+/// A request for March to May, which are still to come.
+fn spring_loan(id: &str, borrower_kind: &str, numbers: &str) -> String {
+    request(id, borrower_kind, "2025-03-01", "2025-05-31", numbers)
 }
 
-fn out(numbers: &str) -> Scene {
+/// A scene in which these objects left today on loan L, which ends on 31 May.
+fn lent(numbers: &str) -> Scene {
     Scene::new().given(&format!(
         "{}; ApproveLoan id=L {FILED}; DispatchLoan id=L",
         request("L", "state", "2025-01-15", "2025-05-31", numbers)
@@ -26,7 +32,7 @@ fn out(numbers: &str) -> Scene {
 #[test]
 fn an_object_is_in_one_place_at_a_time() {
     Scene::new()
-        .given(&spring("L", "state", "A,B"))
+        .given(&spring_loan("L", "state", "A,B"))
         .then(
             &request("M", "state", "2025-05-31", "2025-07-01", "A,B,C,X"),
             "NOT_FOUND:X BOOKING_OVERLAP:A BOOKING_OVERLAP:B",
@@ -44,13 +50,13 @@ fn an_object_is_in_one_place_at_a_time() {
             "ok",
         )
         .then("CancelLoan id=L", "ok")
-        .then(&spring("N", "state", "B"), "ok");
+        .then(&spring_loan("N", "state", "B"), "ok");
 }
 
 #[test]
 fn the_borrowers_own_exhibition_is_no_clash_within_the_loan() {
     Scene::new()
-        .given(&spring("L", "state", "A"))
+        .given(&spring_loan("L", "state", "A"))
         .then(
             "CreateExhibition id=E title=展 venue=乙馆 from=2025-03-10 to=2025-04-10 numbers=A",
             "BOOKING_OVERLAP:A",
@@ -67,7 +73,7 @@ fn the_borrowers_own_exhibition_is_no_clash_within_the_loan() {
 
 #[test]
 fn a_return_frees_that_object_from_that_day() {
-    out("A,B")
+    lent("A,B")
         .later("2025-02-10")
         .given("ReturnLoan id=L numbers=A")
         .then(
@@ -88,7 +94,7 @@ fn a_return_frees_that_object_from_that_day() {
 
 #[test]
 fn a_loan_is_overdue_from_the_day_after_its_end_until_it_is_back() {
-    out("A")
+    lent("A")
         .given(&format!(
             "{}; ApproveLoan id=M {FILED}",
             request("M", "state", "2025-06-01", "2025-07-01", "A")
@@ -124,12 +130,13 @@ fn history_books_nothing_and_is_never_overdue() {
 #[test]
 fn an_unfit_object_does_not_go_out_or_on_show() {
     Scene::new()
-        .given("RecordCondition number=A priority=urgent; RecordCondition number=B priority=repair")
-        .given(
-            "ProposeTreatment number=C plan=补; ApproveTreatment number=C; StartTreatment number=C",
-        )
+        .given("RecordCondition number=A priority=urgent")
+        .given("RecordCondition number=B priority=repair")
+        .given("ProposeTreatment number=C plan=补")
+        .given("ApproveTreatment number=C")
+        .given("StartTreatment number=C")
         .then(
-            &spring("L", "state", "A,B,C"),
+            &spring_loan("L", "state", "A,B,C"),
             "CONDITION_UNFIT:A CONDITION_UNFIT:C",
         )
         .then(
@@ -138,7 +145,7 @@ fn an_unfit_object_does_not_go_out_or_on_show() {
         )
         .given(&format!(
             "CompleteTreatment number=C priority=stable; {}; ApproveLoan id=L {FILED}",
-            spring("L", "state", "B,C")
+            spring_loan("L", "state", "B,C")
         ))
         .given("RecordCondition number=B priority=urgent")
         .lists("ListWork list=promised", "number", "B")
@@ -149,11 +156,16 @@ fn an_unfit_object_does_not_go_out_or_on_show() {
 #[test]
 fn nobody_approves_their_own_work() {
     Scene::new()
-        .given(&spring("L", "state", "A"))
-        .then(&format!("ApproveLoan id=L {FILED} by=manager"), "SELF_APPROVAL")
+        .given(&spring_loan("L", "state", "A"))
+        .then(
+            &format!("ApproveLoan id=L {FILED} by=manager"),
+            "SELF_APPROVAL",
+        )
         .given("AmendLoan id=L to=2025-06-30 by=other")
         .then(&format!("ApproveLoan id=L {FILED}"), "SELF_APPROVAL")
-        .given("ProposeDeaccession number=B disposal=transfer grounds=调出 by=other; OpenStocktake id=S place=库房; CloseStocktake id=S")
+        .given("ProposeDeaccession number=B disposal=transfer grounds=调出 by=other")
+        .given("OpenStocktake id=S place=库房")
+        .given("CloseStocktake id=S")
         .then("ApproveDeaccession number=B by=other", "SELF_APPROVAL:B")
         .then("ApproveDeaccession number=B", "ok")
         .then("SignStocktake id=S", "SELF_APPROVAL")
@@ -185,7 +197,7 @@ fn a_loan_lasts_three_years_at_most_with_its_extensions() {
         )
         .given(&format!(
             "{}; ApproveLoan id=N {FILED}",
-            spring("N", "state", "C")
+            spring_loan("N", "state", "C")
         ))
         .then("ExtendLoan id=N to=2028-03-02", "LOAN_TERM_EXCEEDED")
         .then("ExtendLoan id=N to=2028-03-01", "ok")
@@ -196,9 +208,18 @@ fn a_loan_lasts_three_years_at_most_with_its_extensions() {
 fn a_loan_abroad_lasts_a_year_and_one_more_by_extension() {
     Scene::new()
         .given(SHOWN_AT_HOME)
-        .then(&request("L", "abroad", "2025-03-01", "2026-03-02", "A"), "LOAN_TERM_EXCEEDED")
-        .then(&request("L", "abroad", "2025-03-01", "2026-03-01", "A"), "ok")
-        .given(&format!("ApproveLoan id=L {FILED} decision=approved authority=national; ExtendLoan id=L to=2026-09-01"))
+        .then(
+            &request("L", "abroad", "2025-03-01", "2026-03-02", "A"),
+            "LOAN_TERM_EXCEEDED",
+        )
+        .then(
+            &request("L", "abroad", "2025-03-01", "2026-03-01", "A"),
+            "ok",
+        )
+        .given(&format!(
+            "ApproveLoan id=L {FILED} decision=approved authority=national; ExtendLoan id=L \
+             to=2026-09-01"
+        ))
         .then("ExtendLoan id=L to=2027-03-02", "LOAN_TERM_EXCEEDED")
         .then("ExtendLoan id=L to=2027-03-01", "ok");
 }
@@ -208,7 +229,7 @@ fn each_kind_of_loan_needs_its_approval() {
     let check = |kind: &str, grade: &str, approval: &str, expected: &str| {
         let scene = Scene::new().given(&format!(
             "{SHOWN_AT_HOME}; AmendObject number=A 级别={grade}; {}",
-            spring("L", kind, "A")
+            spring_loan("L", kind, "A")
         ));
         scene
             .then("DispatchLoan id=L", "APPROVAL_REQUIRED")
@@ -273,40 +294,44 @@ fn an_incomplete_record_is_kept_and_not_lent() {
             "AccessionObject number=D 名称=残片 文物类型=国画",
             "ok RECORD_INCOMPLETE:D",
         )
-        .then(&spring("L", "state", "D"), "RECORD_INCOMPLETE:D")
+        .then(&spring_loan("L", "state", "D"), "RECORD_INCOMPLETE:D")
         .given("MoveObjects numbers=D to=库房")
-        .then(&spring("L", "state", "D"), "ok");
+        .then(&spring_loan("L", "state", "D"), "ok");
 }
 
 #[test]
 fn export_bans_hold_until_the_legal_rules_are_turned_off() {
     Scene::new()
-        .given("CreateExhibition id=E0 title=旧展 from=2020-01-01 to=2020-02-01 numbers=A,B; AmendObject number=B 禁止出境=是")
+        .given("CreateExhibition id=E0 title=旧展 from=2020-01-01 to=2020-02-01 numbers=A,B")
+        .given("AmendObject number=B 禁止出境=是")
         .given("CreateExhibition id=E1 title=外展 abroad= from=2021-01-01 to=2021-02-01 numbers=C")
-        .then(&spring("L", "abroad", "A,B,C"), "EXPORT_BANNED:B EXPORT_BANNED:C")
-        .then(&spring("L", "abroad", "A"), "ok")
+        .then(
+            &spring_loan("L", "abroad", "A,B,C"),
+            "EXPORT_BANNED:B EXPORT_BANNED:C",
+        )
+        .then(&spring_loan("L", "abroad", "A"), "ok")
         .given("SetPolicy legal-rules=off")
-        .then(&spring("M", "abroad", "B,C"), "ok")
-        .then(&spring("N", "state", "B"), "BOOKING_OVERLAP:B");
+        .then(&spring_loan("M", "abroad", "B,C"), "ok")
+        .then(&spring_loan("N", "state", "B"), "BOOKING_OVERLAP:B");
 }
 
 #[test]
 fn many_grade_one_objects_abroad_give_a_warning() {
-    let check = |finest: usize, total: usize, expected: &str| {
-        let accession = |index| {
-            format!(
-                "AccessionObject number={index} {} 展览史=旧展 级别={}",
-                crate::COMPLETE,
-                if index < finest { "一级" } else { "二级" }
-            )
-        };
-        let numbers = (0..total)
-            .map(|index| index.to_string())
-            .collect::<Vec<_>>()
-            .join(",");
-        Scene::new()
-            .given(&(0..total).map(accession).collect::<Vec<_>>().join(";"))
-            .then(&spring("L", "abroad", &numbers), expected);
+    let check = |grade_one: usize, total: usize, expected: &str| {
+        let mut scene = Scene::new();
+        let mut numbers = Vec::new();
+        for index in 0..total {
+            let grade = if index < grade_one {
+                "一级"
+            } else {
+                "二级"
+            };
+            scene = scene.given(&format!(
+                "AccessionObject number={index} {COMPLETE} 展览史=旧展 级别={grade}"
+            ));
+            numbers.push(index.to_string());
+        }
+        scene.then(&spring_loan("L", "abroad", &numbers.join(",")), expected);
     };
     check(2, 10, "ok");
     check(2, 9, "ok STATE_COUNCIL_APPROVAL");
@@ -340,55 +365,66 @@ fn back_to_back_loans_of_a_grade_one_object_give_a_warning() {
 fn a_part_shares_the_ban_the_grade_and_the_condition_of_its_set() {
     Scene::new()
         .given(&format!(
-            "AccessionObject number=A-1 part_of=A {}; {SHOWN_AT_HOME}",
-            crate::COMPLETE
+            "AccessionObject number=A-1 part_of=A {COMPLETE}; {SHOWN_AT_HOME}"
         ))
         .given("AmendObject number=A 级别=一级 禁止出境=是")
         .lists("ListShowings number=A-1", "id", "E0")
-        .then(&spring("L", "abroad", "A-1"), "EXPORT_BANNED:A-1")
+        .then(&spring_loan("L", "abroad", "A-1"), "EXPORT_BANNED:A-1")
         .then(
             "CreateExhibition id=E title=展 abroad=1 from=2025-03-01 to=2025-03-02 numbers=A,B",
             "EXPORT_BANNED:A",
         )
-        .then(&spring("L", "state", "A-1"), "ok")
+        .then(&spring_loan("L", "state", "A-1"), "ok")
         .then(
             &format!("ApproveLoan id=L {FILED}"),
             "APPROVAL_REQUIRED:A-1",
         )
         .given("CancelLoan id=L; RecordCondition number=A priority=urgent")
-        .then(&spring("M", "state", "A-1"), "CONDITION_UNFIT:A");
+        .then(&spring_loan("M", "state", "A-1"), "CONDITION_UNFIT:A");
 }
 
 #[test]
 fn a_showing_at_a_borrower_abroad_is_none_at_home() {
     Scene::new()
-        .given("RecordPastLoan id=P borrower=Louvre borrower_kind=abroad from=2020-01-01 to=2020-06-01 numbers=A")
-        .given("CreateExhibition id=E title=展 venue=Louvre from=2020-02-01 to=2020-03-01 numbers=A")
-        .then(&spring("L", "abroad", "A"), "EXPORT_BANNED:A")
+        .given(
+            "RecordPastLoan id=P borrower=Louvre borrower_kind=abroad from=2020-01-01 \
+             to=2020-06-01 numbers=A",
+        )
+        .given(
+            "CreateExhibition id=E title=展 venue=Louvre from=2020-02-01 to=2020-03-01 numbers=A",
+        )
+        .then(&spring_loan("L", "abroad", "A"), "EXPORT_BANNED:A")
         .then("AmendLoan id=P to=2030-01-01", "INVALID_INPUT")
         .then("AmendExhibition id=E to=2030-01-01", "WRONG_STATE");
 }
 
 #[test]
 fn an_exhibition_holds_an_object_only_while_its_venue_and_its_loan_do() {
-    out("A")
+    lent("A")
         .given("CreateExhibition id=E title=展 venue=一号厅 from=2025-01-15 to=2025-03-31")
         .given("AddVenue id=E venue=甲馆 from=2025-03-01 to=2025-03-31")
-        .then("AddExhibits id=E to=2025-03-01 numbers=A", "BOOKING_OVERLAP:A")
+        .then(
+            "AddExhibits id=E to=2025-03-01 numbers=A",
+            "BOOKING_OVERLAP:A",
+        )
         .then("AddExhibits id=E from=2025-03-01 numbers=A", "ok")
         .given("ReceiveLoan id=IN owner=乙馆 from=2025-01-15 to=2025-03-30 titles=卷")
         .then("AddExhibits id=E numbers=IN-1", "BOOKING_OVERLAP:IN-1")
         .then("AddExhibits id=E to=2025-03-30 numbers=IN-1", "ok")
-        .given(&spring("M", "state", "B"))
-        .given("CreateExhibition id=F title=展 loan=M from=2025-03-01 to=2025-03-31 numbers=B; CancelLoan id=M")
+        .given(&spring_loan("M", "state", "B"))
+        .given("CreateExhibition id=F title=展 loan=M from=2025-03-01 to=2025-03-31 numbers=B")
+        .given("CancelLoan id=M")
         .lists("ListShowings number=B", "id", "");
 }
 
 #[test]
 fn a_mistaken_step_of_a_loan_is_corrected() {
-    let scene = out("A,B");
-    let at = scene.state.position();
-    let (handover, extension, wrong, right) = (at, at + 1, at + 3, at + 7);
+    let scene = lent("A,B");
+    // The positions of the events that the steps below record and then correct.
+    let handover = scene.state.position();
+    let extension = handover + 1;
+    let wrong_return = handover + 3;
+    let right_return = handover + 7;
     scene
         .given("ExtendLoan id=L to=2027-06-30")
         .then("ExtendLoan id=L to=2025-06-30", "INVALID_INPUT")
@@ -402,42 +438,43 @@ fn a_mistaken_step_of_a_loan_is_corrected() {
         )
         .lists("ListLoans", "to", "2025-06-30")
         .given("ReturnLoan id=L numbers=A")
-        .given(&spring("M", "state", "A"))
+        .given(&spring_loan("M", "state", "A"))
         .then(
-            &format!("ReturnLoan id=L numbers=B reason=误 corrects={wrong}"),
+            &format!("ReturnLoan id=L numbers=B reason=误 corrects={wrong_return}"),
             "BOOKING_OVERLAP:A",
         )
         .given(&format!(
-            "CancelLoan id=M; ReturnLoan id=L numbers=B reason=误 corrects={wrong}"
+            "CancelLoan id=M; ReturnLoan id=L numbers=B reason=误 corrects={wrong_return}"
         ))
-        .then(&spring("N", "state", "A,B"), "BOOKING_OVERLAP:A")
+        .then(&spring_loan("N", "state", "A,B"), "BOOKING_OVERLAP:A")
         .then(
             &format!("CancelLoan id=L reason=误 corrects={handover}"),
             "NOT_FOUND",
         )
         .then(
-            &format!("VoidEntry number=B by=conservator reason=误 corrects={right}"),
+            &format!("VoidEntry number=B by=conservator reason=误 corrects={right_return}"),
             "PERMISSION_DENIED",
         )
         .then(
-            &format!("VoidEntry number=B reason=误 corrects={right}"),
+            &format!("VoidEntry number=B reason=误 corrects={right_return}"),
             "ok",
         )
         .then(
-            &spring("N", "state", "A,B"),
+            &spring_loan("N", "state", "A,B"),
             "BOOKING_OVERLAP:A BOOKING_OVERLAP:B",
         )
         .then(
             &format!("CancelLoan id=L reason=误 corrects={handover}"),
             "ok",
         )
-        .then(&spring("N", "state", "A,B"), "ok");
+        .then(&spring_loan("N", "state", "A,B"), "ok");
 }
 
 #[test]
 fn what_is_lost_on_loan_can_be_written_off() {
-    let scene = out("A,B")
-        .given("FileReport number=A kind=loss text=失窃; ProposeDeaccession number=A disposal=lost grounds=失窃")
+    let scene = lent("A,B")
+        .given("FileReport number=A kind=loss text=失窃")
+        .given("ProposeDeaccession number=A disposal=lost grounds=失窃")
         .given("ProposeDeaccession number=B disposal=transfer grounds=调拨")
         .then("ApproveDeaccession number=B by=other", "BOOKING_OVERLAP:B")
         .then("ApproveDeaccession number=A by=other", "ok")
@@ -445,8 +482,6 @@ fn what_is_lost_on_loan_can_be_written_off() {
         .given("ReturnLoan id=L")
         .lists("ListLoans", "status", "returned");
     let whereabouts = scene.ask("LocateObject number=A");
-    assert!(
-        whereabouts["lost"] == true && whereabouts["standing"] == "deaccessioned",
-        "{whereabouts}"
-    );
+    assert_eq!(whereabouts["lost"], true);
+    assert_eq!(whereabouts["standing"], "deaccessioned");
 }
