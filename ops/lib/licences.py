@@ -29,7 +29,9 @@ def main(folder: Path) -> None:
             continue
         waiting += needs[key]
         package = packages[key]
-        name, source = f"{package['name']}-{package['version']}", Path(package["manifest_path"]).parent
+        name = f"{package['name']}-{package['version']}"
+        source = Path(package["manifest_path"]).parent
+        # Our own crates have no source registry, and are not listed.
         lines[key] = f"{name}\t{package['license']}\n" if package["source"] else ""
         copy_licences(source, folder / name)
         if package["name"] in BUNDLED:

@@ -16,20 +16,26 @@ QUIET = "--disable-gpu --disable-quic --disable-background-networking --disable-
 
 
 class Server:
+    """A running server, and its administrator's command line, which runs in `folder`."""
+
     def __init__(self, folder, url):
-        self.folder, self.url = folder, url
+        self.folder = folder
+        self.url = url
         self.token = (folder / "data/admin.token").read_text().strip()
 
     def text(self, *arguments):
+        """The output of a command. Any status but 0 raises CalledProcessError."""
         variables = os.environ | {"SHIQU_URL": self.url, "SHIQU_TOKEN": self.token, "SHIQU_LANG": "en"}
         return subprocess.check_output([BINARY, *arguments], env=variables, cwd=self.folder, text=True)
 
     def json(self, *arguments):
+        """As `text`, for a command that prints one JSON value."""
         return json.loads(self.text("--json", *arguments))
 
 
 @pytest.fixture
 def server(tmp_path):
+    """The demonstration, on a port and in a folder of its own."""
     command = [str(BINARY), "serve", "--demo", "--json", "--data", "data", "--listen", "127.0.0.1:0"]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE) as process:
         try:
@@ -41,6 +47,7 @@ def server(tmp_path):
 
 @pytest.fixture(scope="session")
 def browser():
+    """The system's Chromium. Without one, the tests that need it fail."""
     with sync_playwright() as playwright:
         program = shutil.which("chromium") or shutil.which("chromium-browser")
         yield playwright.chromium.launch(executable_path=program, args=QUIET.split())
@@ -48,15 +55,28 @@ def browser():
 
 @pytest.fixture
 def sign_in(browser, server):
-    """Gives a page on which a user has chosen a password through their one-time link."""
-    contexts, complaints = [], []
+    """Gives a page on which a user has chosen a password through their one-time link.
+
+    The test fails if such a page opens a dialog, breaks its security policy or asks another server.
+    """
+    contexts = []
+    complaints = []
+
+    def check_console(line):
+        if "Content Security" in line.text:
+            complaints.append(line.text)
+
+    def check_request(request):
+        if not request.url.startswith(server.url):
+            complaints.append(request.url)
 
     def as_user(name, locale="en"):
-        contexts.append(browser.new_context(base_url=server.url, locale=locale))
-        page = contexts[-1].new_page()
+        context = browser.new_context(base_url=server.url, locale=locale)
+        contexts.append(context)
+        page = context.new_page()
         page.on("dialog", lambda dialog: complaints.append(dialog.message))
-        page.on("console", lambda line: complaints.extend([line.text] * ("Content Security" in line.text)))
-        page.on("request", lambda sent: complaints.extend([sent.url] * (not sent.url.startswith(server.url))))
+        page.on("console", check_console)
+        page.on("request", check_request)
         page.goto(server.json("user", "invite", name)["url"])
         page.fill("[name=password]", PASSWORD)
         page.fill("[name=again]", PASSWORD)

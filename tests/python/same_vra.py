@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 
 def content(element: ElementTree.Element, is_record: bool) -> object:
+    """What must be the same of an element and of all that is inside it."""
     attributes = {name: value for name, value in element.attrib.items() if name != "relids"}
     if is_record:
         attributes.pop("id", None)
@@ -21,6 +22,8 @@ def content(element: ElementTree.Element, is_record: bool) -> object:
 def main(export: str, *originals: str) -> None:
     exported = list(ElementTree.parse(export).getroot())
     expected = [(path, record) for path in originals for record in ElementTree.parse(path).getroot()]
+    if not expected:
+        sys.exit("the originals have no record to compare")
     for (path, original), copy in zip(expected, exported, strict=True):
         if content(original, True) != content(copy, True):
             sys.exit(f"{path}: {content(original, True)}\nbecame {content(copy, True)}")
