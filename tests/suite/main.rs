@@ -3,6 +3,7 @@
 
 mod access;
 mod compatibility;
+mod damage;
 mod dates;
 mod guides;
 mod limits;
