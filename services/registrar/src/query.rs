@@ -22,10 +22,7 @@ impl Registrar {
     /// It fails unless the caller has the right [`Query::OPERATION`] and the query is valid. The
     /// answer is in the caller's language, and a viewer's lacks what a viewer may not see.
     pub fn ask<Q: Query>(&self, caller: &Caller, query: &Q, scope: &Scope) -> Result<Q::Answer> {
-        self.authorise(
-            caller,
-            shiqu_projections::queries::named(Q::FORM.name)?.operation,
-        )?;
+        self.authorise(caller, Q::OPERATION)?;
         query.validate()?;
         let object = query.object().filter(|number| !number.trim().is_empty());
         self.within(caller, scope, object, |context| query.answer(context))

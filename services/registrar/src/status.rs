@@ -2,6 +2,7 @@
 
 use jiff::tz::TimeZone;
 use shiqu_domain::access::{Operation, Role};
+use shiqu_domain::condition::Priority;
 use shiqu_domain::{Day, Result, form};
 use shiqu_projections::view;
 
@@ -44,15 +45,14 @@ impl Registrar {
         self.node.read(|state| {
             let collection = state.collection()?;
             let totals = state.totals();
-            let [urgent, repair, _stable, never_assessed] = totals.by_priority;
             let root = self.node.archive.root(totals.position);
             Ok(Overview {
                 collection: collection.name,
                 position: totals.position,
                 objects: totals.objects,
-                urgent,
-                repair,
-                never_assessed,
+                urgent: totals.with_priority(Priority::Urgent),
+                repair: totals.with_priority(Priority::Repair),
+                never_assessed: totals.never_assessed(),
                 root: root.map_err(from_journal)?.to_string(),
                 time_zone: collection.time_zone,
                 today: Some(today),
