@@ -3,14 +3,15 @@
 use std::io::Write;
 
 use shiqu_domain::catalogue::relations::Stated;
-use shiqu_domain::catalogue::{summary, typed};
 use shiqu_domain::{Lookup, Object, ObjectId, Result};
 use shiqu_exchange::write::{Item, Source};
 use shiqu_projections::State;
 use shiqu_projections::queries::Context;
 
+/// What the writers of files read from.
 pub(crate) struct Records<'a> {
     state: &'a State<'a>,
+    /// False for a viewer, who gets only what [`shiqu_projections::public`] lets through.
     privileged: bool,
     /// Absent for all of them.
     chosen: Option<Vec<ObjectId>>,
@@ -57,18 +58,11 @@ impl<'a> Records<'a> {
     }
 
     fn item(&self, object: Object) -> Result<Item> {
-        let profile = self.state.profile(&object.profile)?;
-        let mut fields = typed::render(self.state, &object)?;
-        fields.retain(|field| self.privileged || field.term != "currentCondition");
-        // The stored fields go between the number and the other typed elements.
-        fields.splice(1..1, self.state.fields(object.id)?);
-        if !self.privileged {
-            summary::redact(&profile, &mut fields);
-        }
+        let exported = self.state.exported(object, self.privileged)?;
         Ok(Item {
-            object,
-            profile,
-            fields,
+            object: exported.object,
+            profile: exported.profile,
+            fields: exported.fields,
         })
     }
 }
@@ -91,5 +85,65 @@ impl Source for Records<'_> {
             }
         }
         Ok(reciprocals)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::{Change, Field};
+
+    use super::*;
+    use crate::audit::samples::event;
+
+    /// A register with one vase, which stands in a strongroom.
+    fn register() -> State<'static> {
+        let accessioned = Change::ObjectAccessioned {
+            object: 1,
+            number: "瓷1".into(),
+            profile: "relic".into(),
+            fields: vec![Field::new("name", "梅瓶")],
+            origin: None,
+            set: None,
+        };
+        let moved = Change::ObjectMoved {
+            object: 1,
+            place: "珍品库".into(),
+            handler: String::new(),
+        };
+        let mut state = State::empty();
+        state.apply(&event(1, accessioned)).unwrap();
+        state.apply(&event(2, moved)).unwrap();
+        state
+    }
+
+    /// The JSON line, and everything that the writers of the other formats are given.
+    fn both_outputs(records: &Records<'_>) -> [String; 2] {
+        let mut line = Vec::new();
+        records.write_json_lines(&mut line).unwrap();
+        let mut given = String::new();
+        let mut note = |item: Item| {
+            given = format!("{:?} {:?}", item.object, item.fields);
+            Ok(())
+        };
+        records.each(&mut note).unwrap();
+        [String::from_utf8(line).unwrap(), given]
+    }
+
+    #[test]
+    fn a_viewers_export_names_the_object_and_not_its_place() {
+        let state = register();
+        let for_staff = Records::in_full(&state, None);
+        let for_viewer = Records {
+            privileged: false,
+            ..Records::in_full(&state, None)
+        };
+
+        for output in both_outputs(&for_staff) {
+            assert!(output.contains("珍品库"), "{output}");
+        }
+        for output in both_outputs(&for_viewer) {
+            assert!(output.contains("梅瓶"), "{output}");
+            assert!(!output.contains("珍品库"), "{output}");
+        }
     }
 }

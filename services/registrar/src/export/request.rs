@@ -4,7 +4,7 @@ use shiqu_domain::catalogue::Grade;
 use shiqu_domain::condition::Priority;
 use shiqu_domain::{Lang, Lookup, ObjectId, Result, form, vocabulary};
 use shiqu_projections::queries::Context;
-use shiqu_projections::queries::catalogue::ListObjects;
+use shiqu_projections::queries::objects::ListObjects;
 
 vocabulary! {
     /// The kinds of file into which records are exported.
