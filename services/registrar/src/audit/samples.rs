@@ -1,5 +1,7 @@
 //! Events and sealed logs for tests.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use base64::Engine;
@@ -17,6 +19,26 @@ const ORIGIN: &str = "shiqu/test";
 pub fn released(name: &str) -> PathBuf {
     let repository = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     repository.join("tests/formats/1").join(name)
+}
+
+/// The blocks in the first release's backup.
+pub fn released_blocks() -> Vec<Block> {
+    let mut backup = tar::Archive::new(File::open(released("backup.tar")).unwrap());
+    let mut blocks = Vec::new();
+    for entry in backup.entries().unwrap() {
+        let mut entry = entry.unwrap();
+        if entry.path_bytes().starts_with(b"blocks/") {
+            let mut bytes = Vec::new();
+            entry.read_to_end(&mut bytes).unwrap();
+            blocks.push(Block::decode(&bytes).unwrap());
+        }
+    }
+    blocks
+}
+
+/// The text of a file in the first release's bundle.
+pub fn released_text(name: &str) -> String {
+    std::fs::read_to_string(released("bundle").join(name)).unwrap()
 }
 
 /// The key of every sample log.

@@ -6,7 +6,9 @@ use shiqu_journal::block::{Block, Leaf};
 use super::parts::{BLOCKS, FILES, MANIFEST, Manifest, SECRETS, each_part};
 use super::write::Packer;
 use super::*;
-use crate::audit::samples::{SampleLog, archive, has_chinese_cause, place, released, unknown};
+use crate::audit::samples::{
+    SampleLog, archive, has_chinese_cause, place, released, released_blocks, released_text, unknown,
+};
 
 /// The parts of a backup: each name, with its content.
 struct Unpacked(Vec<(String, Vec<u8>)>);
@@ -79,7 +81,7 @@ fn assert_fails<T>(outcome: Result<T>, code: Code) {
 
 #[test]
 fn the_backup_of_the_first_release_verifies() {
-    let checkpoint = std::fs::read_to_string(released("bundle/checkpoint")).unwrap();
+    let checkpoint = released_text("checkpoint");
     let contents = verify(&released("backup.tar")).unwrap();
     assert!(checkpoint.contains(&format!("\n{}\n{}\n", contents.position, contents.root)));
     assert!(contents.attachments > 0);
@@ -88,10 +90,8 @@ fn the_backup_of_the_first_release_verifies() {
 #[test]
 fn the_same_register_gives_the_bytes_that_the_first_release_wrote() {
     let parts = Unpacked::of_the_first_release();
-    let decode = |bytes: &Vec<u8>| Block::decode(bytes).unwrap();
-    let blocks: Vec<_> = parts.named(BLOCKS).map(decode).collect();
     let folder = tempfile::tempdir().unwrap();
-    let copy = archive(folder.path(), &blocks);
+    let copy = archive(folder.path(), &released_blocks());
     let last = parts.verify().unwrap().position;
     let secrets = serde_json::from_slice(parts.named(SECRETS).next().unwrap()).unwrap();
 

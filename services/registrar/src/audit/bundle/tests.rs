@@ -3,7 +3,7 @@ use tempfile::TempDir;
 
 use super::*;
 use crate::audit::samples::{
-    self, SampleLog, has_chinese_cause, key, place, released, stranger, unknown,
+    self, SampleLog, has_chinese_cause, key, place, released, released_text, stranger, unknown,
 };
 use crate::audit::{Trust, Verdict};
 
@@ -55,10 +55,9 @@ fn in_doubt(bundle: &TempDir, trust: &Trust) -> Verdict {
 
 #[test]
 fn the_bundle_of_the_first_release_verifies() {
-    let text = |name| std::fs::read_to_string(released("bundle").join(name)).ok();
     let trust = Trust {
-        key: text(KEY),
-        since: text(CHECKPOINT),
+        key: Some(released_text(KEY)),
+        since: Some(released_text(CHECKPOINT)),
     };
 
     let verdict = verify(&released("bundle"), &trust, Lang::En);
@@ -74,7 +73,7 @@ fn a_replay_gives_a_record_from_the_position_of_its_accession_on() {
         replay(&released("bundle"), &as_of.to_string(), "", &mut out).unwrap();
         String::from_utf8(out).unwrap().lines().count()
     };
-    let events = std::fs::read_to_string(released("bundle").join(EVENTS)).unwrap();
+    let events = released_text(EVENTS);
     let mut lines = events.lines();
     let before = lines.position(|line| line.contains("ObjectAccessioned"));
     let before = before.unwrap() as u64;

@@ -9,8 +9,14 @@ use shiqu_journal::tree::Frontier;
 use super::format::{Proof, ProvenEvent, ReceiptFile};
 use super::prove::Claims;
 use super::*;
-use crate::audit::samples::{SampleLog, archive, has_chinese_cause, key, place, stranger, unknown};
+use crate::audit::samples::{
+    SampleLog, archive, has_chinese_cause, key, place, released_blocks, released_text, stranger,
+    unknown,
+};
 use crate::audit::{SignedCheckpoint, Trust, Verdict};
+
+/// A receipt of format 1 for event 20 of the first release's register. It is never rewritten.
+const FORMAT_1: &str = include_str!("format-1.json");
 
 /// A receipt for events 2 and 3, with a proof from the log's first two.
 fn prove(log: &SampleLog, copy: &Archive) -> Result<ReceiptFile> {
@@ -72,6 +78,39 @@ fn in_doubt(json: &str, trust: &Trust) -> Verdict {
     assert!(has_chinese_cause(problem), "{problem}");
     assert!(!problem.contains("NEWER_FORMAT") && !problem.contains("升级"));
     verify(json.as_bytes(), trust, Lang::En)
+}
+
+#[test]
+fn a_receipt_of_format_1_verifies() {
+    let trust = Trust {
+        key: Some(released_text("verifier.key")),
+        since: Some(released_text("checkpoint")),
+    };
+    let verdict = verify(FORMAT_1.as_bytes(), &trust, Lang::En);
+    assert!(verdict.ok, "{:?}", verdict.problems);
+}
+
+#[test]
+fn a_receipt_is_written_byte_for_byte_as_in_format_1() {
+    let checkpoint = released_text("checkpoint");
+    let size = size_of(&checkpoint);
+    let signed = SignedCheckpoint {
+        checkpoint,
+        verifier_key: released_text("verifier.key").trim().into(),
+        size,
+        ..SignedCheckpoint::default()
+    };
+    let claims = Claims {
+        keys: [1, 14].into(),
+        events: [20].into(),
+        since_size: size,
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let copy = archive(folder.path(), &released_blocks());
+
+    let receipt = claims.prove(&copy, signed).unwrap();
+
+    assert_eq!(json(&receipt), FORMAT_1);
 }
 
 #[test]
