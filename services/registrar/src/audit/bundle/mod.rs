@@ -7,7 +7,9 @@ mod replay;
 mod tests;
 
 use shiqu_domain::{Result, form};
-pub use shiqu_exchange::bundle::{line, open_line};
+pub use shiqu_exchange::bundle::line;
+#[allow(deprecated)]
+pub use shiqu_exchange::bundle::open_line;
 
 pub use self::check::verify;
 pub use self::files::{CHECKPOINT, EVENTS, KEY};
