@@ -33,7 +33,7 @@ form! {
 
 /// The SHA-256 of the file that an event attaches, if it attaches one.
 pub(crate) fn attached_by(event: &Event) -> Option<[u8; 32]> {
-    match &event.change {
+    match &event.lifted().change {
         Change::FileAttached { attachment, .. } | Change::FileAttachedToLoan { attachment, .. } => {
             Some(attachment.sha256.0)
         }

@@ -13,7 +13,9 @@ use crate::export::Download;
 use crate::{Caller, Registrar, from_journal};
 
 form! {
-    ExportReport "Write the auditor's report for a period, as XLSX", "生成一段时期的审计报告（XLSX）" {
+    ExportReport "Write the auditor's report for a period, as XLSX",
+        "生成一段时期的审计报告（XLSX）"
+    {
         may from: Text => "From this position, time or date", "自此序号、时间或日期起";
         may to: Text => "Up to this position, time or date", "至此序号、时间或日期止";
     }
@@ -180,6 +182,7 @@ impl Registrar {
         });
         for leaf in self.node.archive.leaves(first, last) {
             let event = Event::decode(&leaf.map_err(from_journal)?)?;
+            let event = event.lifted();
             for sheet in &mut sheets {
                 if (sheet.topic.includes)(&event, context.zone) {
                     sheet.positions.push(event.position);

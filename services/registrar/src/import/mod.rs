@@ -23,15 +23,27 @@ const BATCH_ID_BYTES: usize = 6;
 
 form! {
     Import "Import spreadsheets or VRA files", "导入表格或 VRA 文件" {
-        may profile: Text => "Profile for tables (default relic)", "表格所用的著录规范（默认 relic）";
-        may map: Fields => "HEADER=TERM; the term - leaves a column out", "表头=术语；术语写 - 表示不导入该列";
-        may default: Fields => "TERM=VALUE for rows that leave it blank", "术语=值，用于未填写该项的行";
-        may number_prefix: Text => "Number the rows that have no number, after this prefix", "以此前缀为没有总登记号的行编号";
+        may profile: Text =>
+            "Profile for tables (default relic)",
+            "表格所用的著录规范（默认 relic）";
+        may map: Fields =>
+            "HEADER=TERM; the term - leaves a column out",
+            "表头=术语；术语写 - 表示不导入该列";
+        may default: Fields =>
+            "TERM=VALUE for rows that leave it blank",
+            "术语=值，用于未填写该项的行";
+        may number_prefix: Text =>
+            "Number the rows that have no number, after this prefix",
+            "以此前缀为没有总登记号的行编号";
         may encoding: Text => "Encoding (default: detected)", "文字编码（默认自动识别）";
         may sheet: Text => "Sheet, by name or number", "工作表的名称或序号";
         may update: Flag => "Amend the records that differ", "更新内容不同的已有记录";
-        may strict: Flag => "Refuse records that lack a mandatory element", "拒绝缺少必备元素的记录";
-        may dry_run: Flag => "Show what would happen, and write nothing", "试运行：只显示结果，不写入";
+        may strict: Flag =>
+            "Refuse records that lack a mandatory element",
+            "拒绝缺少必备元素的记录";
+        may dry_run: Flag =>
+            "Show what would happen, and write nothing",
+            "试运行：只显示结果，不写入";
     }
 }
 

@@ -94,13 +94,13 @@ fn plan_object(
             later.0.push(event.batch);
             return Ok(true);
         }
-        match event.change {
+        match &event.lifted().change {
             Change::ObjectAccessioned { .. } | Change::ObjectReinstated { .. } => {
                 undo.created = true;
             }
             Change::ObjectAmended { terms, .. } => {
                 let before = state.before(position)?;
-                undo.terms = terms;
+                undo.terms = terms.clone();
                 undo.fields = before.fields;
                 undo.origin = before.origin;
             }
@@ -134,7 +134,7 @@ fn plan_next_objects(
         // Each row that did anything has exactly one of these.
         if let Change::ObjectAccessioned { object, .. }
         | Change::ObjectReinstated { object, .. }
-        | Change::ObjectAmended { object, .. } = event.change
+        | Change::ObjectAmended { object, .. } = event.lifted().change
             && event.batch == batch
         {
             plans.extend(plan_object(state, log, batch, object, position)?);

@@ -19,7 +19,9 @@ use crate::node::{locked, now};
 use crate::{Caller, Credential, Health, Registrar, from_journal, sha256};
 
 form! {
-    InviteUser "Make a one-time link for setting a console password", "生成用于设置控制台密码的一次性链接" {
+    InviteUser "Make a one-time link for setting a console password",
+        "生成用于设置控制台密码的一次性链接"
+    {
         need name: Text => "User name", "用户名";
     }
 }

@@ -20,7 +20,9 @@ use crate::{Caller, Registrar};
 
 form! {
     /// With none of these, it holds only the checkpoint and the keys.
-    Prove "Write a receipt for an event or an object's history", "为一个事件或一件藏品的历史出具凭证" {
+    Prove "Write a receipt for an event or an object's history",
+        "为一个事件或一件藏品的历史出具凭证"
+    {
         may number: Text => "Every event of this object", "此藏品的全部事件";
         may position: Count => "This one event", "此序号的事件";
         may since_size: Count =>
