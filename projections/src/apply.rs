@@ -5,7 +5,8 @@ use shiqu_domain::{Event, Result, refuse};
 use crate::{State, access, custody, exhibitions, history, loans, objects, settings};
 
 impl State<'_> {
-    /// Folds the next event into every read model. It runs no rule.
+    /// Folds the next event into every read model. It takes the event as it was stored, and
+    /// runs no rule.
     ///
     /// It fails if the event is not the next, or names something that the register lacks. The state
     /// must then be dropped, since it may hold a part of the event.
@@ -21,6 +22,9 @@ impl State<'_> {
         }
         self.totals.position = position;
         self.totals.recorded_at = event.recorded_at;
+
+        // No fold sees a variant that a later one has replaced.
+        let event = &*event.lifted();
         settings::fold(self, event)?;
         access::fold(self, event)?;
         custody::fold(self, event)?;

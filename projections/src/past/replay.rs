@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use shiqu_domain::catalogue::relations;
 use shiqu_domain::event::Subject;
-use shiqu_domain::{Change, Lookup, Object, ObjectId, Position, Result};
+use shiqu_domain::{Change, Event, Lookup, Object, ObjectId, Position, Result};
 
 use crate::history::of_subject;
 use crate::{Log, State};
@@ -56,7 +56,7 @@ impl State<'_> {
         for object in objects {
             for position in self.events_of(*object)? {
                 if position <= until {
-                    own_events.insert(position, log.event(position)?);
+                    own_events.insert(position, lifted(log.event(position)?));
                 }
             }
         }
@@ -83,6 +83,14 @@ impl State<'_> {
         past.totals.position = until;
         Ok(past)
     }
+}
+
+/// As [`Event::lifted`], without a copy.
+fn lifted(mut event: Event) -> Event {
+    if let Some(change) = event.change.lifted() {
+        event.change = change;
+    }
+    event
 }
 
 /// The loan or exhibition without whose events this change cannot be folded or shown.
