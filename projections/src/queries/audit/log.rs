@@ -1,0 +1,157 @@
+//! The events of the log as rows.
+
+use std::ops::RangeInclusive;
+
+use jiff::tz::TimeZone;
+use shiqu_domain::access::Operation;
+use shiqu_domain::language::excerpt;
+use shiqu_domain::{Change, Day, Event, Lang, Lookup, Moment, Position, Result, refuse};
+
+use super::filter::{Filter, ListHistory, is_back_dated};
+use crate::history::REVERT_PREFIX;
+use crate::queries::describe::{self, Difference};
+use crate::queries::{Context, Page, Query};
+use crate::table::last_id;
+use crate::{State, view};
+
+const NAMED_OBJECTS: usize = 20;
+
+view! {
+    /// One event of the log, as it was stored.
+    HistoryRow {
+        position: u64 => "Event", "序号";
+        recorded_at: Moment => "Recorded", "记录时间";
+        /// The day on which it happened; an import does not know it.
+        on: Option<Day> => "Happened", "发生日期";
+        actor: String => "By", "操作人";
+        r#type: String => "Type", "类型" in Change::KINDS;
+        /// The present numbers of its objects, up to twenty.
+        numbers: Vec<String> => "Objects", "藏品";
+        summary: String => "What", "内容";
+        reason: String => "Reason", "原因";
+        corrects: Option<u64> => "Corrects", "更正事件";
+        /// It happened before the day on which it was recorded.
+        back_dated: bool;
+        /// The import that brought it, or empty.
+        batch: String;
+        /// The id of the command that made it, which all events of that command share.
+        command_id: String;
+        /// What it changed, field by field.
+        changes: Vec<Difference>;
+        /// The change as stored, in JSON.
+        data_json: String;
+    }
+}
+
+impl HistoryRow {
+    /// The row of a stored event, which `state` must have applied.
+    pub fn new(state: &State<'_>, event: &Event, zone: &TimeZone, lang: Lang) -> Result<Self> {
+        let changes = describe::changes(state, event, lang)?;
+        let mut summary = describe::event(state, event, lang)?;
+        if summary.is_empty() {
+            summary = in_one_line(&changes);
+        }
+        let mut numbers = Vec::new();
+        for id in event.change.objects().into_iter().take(NAMED_OBJECTS) {
+            numbers.push(state.object(id)?.number);
+        }
+        Ok(Self {
+            position: event.position,
+            recorded_at: event.recorded_at,
+            on: event.on,
+            actor: event.actor.clone(),
+            r#type: event.change.kind().into(),
+            numbers,
+            summary,
+            reason: event.reason.clone(),
+            corrects: event.corrects,
+            back_dated: is_back_dated(event, zone),
+            batch: event.batch.clone(),
+            command_id: event.command_id.clone(),
+            changes,
+            data_json: data_json(&event.change),
+        })
+    }
+}
+
+fn in_one_line(changes: &[Difference]) -> String {
+    let in_short = |change: &Difference| {
+        let before = excerpt(&change.before);
+        let after = excerpt(&change.after);
+        format!("{}: {before} → {after}", change.label)
+    };
+    changes.iter().map(in_short).collect::<Vec<_>>().join("; ")
+}
+
+/// The fields of the change, without the key that names its kind.
+fn data_json(change: &Change) -> String {
+    let json = serde_json::to_value(change).expect("an event holds nothing that JSON refuses");
+    json[change.kind()].to_string()
+}
+
+impl ListHistory {
+    /// The positions within the period and the import that earlier pages have not passed.
+    fn remaining(&self, context: &Context<'_>, batch: &str) -> Result<RangeInclusive<Position>> {
+        let (mut first, mut last) = context.period(&self.from, &self.to)?;
+        match last_id(&context.cursor()?) {
+            0 => {}
+            resumed if self.newest_first => last = last.min(resumed),
+            resumed => first = first.max(resumed),
+        }
+        if !batch.is_empty() {
+            let id = batch.trim_start_matches(REVERT_PREFIX);
+            let Some(batch) = context.state.batch(id)? else {
+                refuse!(NotFound, "there is no import “{id}”", "没有导入批次“{id}”")
+            };
+            first = first.max(batch.first);
+            last = last.min(batch.last);
+        }
+        Ok(first..=last)
+    }
+}
+
+/// Calls `visit` with each position for as long as it says true.
+fn visit_while(
+    positions: impl Iterator<Item = Position>,
+    mut visit: impl FnMut(Position) -> Result<bool>,
+) -> Result<()> {
+    for position in positions {
+        if !visit(position)? {
+            break;
+        }
+    }
+    Ok(())
+}
+
+impl Query for ListHistory {
+    const OPERATION: Operation = Operation::ReadRegister;
+    type Answer = Page<HistoryRow>;
+
+    fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
+        let state = context.state;
+        let filter = Filter::new(self, state)?;
+        let remaining = self.remaining(context, &filter.batch)?;
+        let mut page = context.empty_page();
+        let mut offer = |position: Position| {
+            let event = context.log.event(position)?;
+            if !filter.accepts(&event, context.zone) {
+                return Ok(true);
+            }
+            let row = HistoryRow::new(state, &event, context.zone, context.lang)?;
+            Ok(page.offer(&position.to_be_bytes(), [row]))
+        };
+        match filter.object {
+            None if self.newest_first => visit_while(remaining.rev(), offer)?,
+            None => visit_while(remaining, offer)?,
+            Some(object) if self.newest_first => {
+                let mut positions = state.events_of(object)?;
+                positions.retain(|position| remaining.contains(position));
+                visit_while(positions.into_iter().rev(), offer)?;
+            }
+            Some(object) => state.each_event_of(object, *remaining.start(), |position| {
+                Ok(remaining.contains(&position) && offer(position)?)
+            })?,
+        }
+        Ok(page)
+    }
+}
