@@ -3,14 +3,17 @@
 use shiqu_domain::access::Operation;
 use shiqu_domain::command::Meta;
 use shiqu_domain::loan::{Authority, BorrowerKind, Loan, RequestLoan, Ruling, Status};
-use shiqu_domain::{Command, Day, Decision, Lang, Lookup, Moment, Problem, Result, form, policy};
+use shiqu_domain::{
+    Code, Command, Day, Decision, Lang, Lookup, Moment, Problem, Result, form, policy,
+};
 
 use super::record::AttachmentRow;
-use super::{Context, Page, Query};
+use super::{Context, Page, Query, given};
 use crate::loans::{LOANS, OPEN_LOANS};
 use crate::view;
 
 form! {
+    /// With both `due_soon` and `overdue`, it lists those that are either.
     ListLoans "List loans", "列出借展" {
         may active: Flag => "Only those that are planned or running", "仅列出计划中或进行中的";
         may due_soon: Flag => "Only those due soon", "仅列出即将到期的";
@@ -45,16 +48,21 @@ view! {
         overdue: bool => "Overdue", "已逾期";
         /// Days until it is due, negative once overdue; absent unless it is running.
         days_left: Option<i64> => "Days left", "剩余天数";
+        /// It is a loan in, of another's objects.
         inward: bool;
+        /// It is a fact about the past, and books nothing.
         history: bool;
-        /// Left out of lists, like the objects and attachments.
+        /// Its terms and papers. Left out of lists.
         details: Option<LoanDetails>;
+        /// Its objects, as they were named. Left out of lists.
         objects: Vec<LoanItem>;
+        /// Its files, as they were attached. Left out of lists.
         attachments: Vec<AttachmentRow>;
     }
     /// The terms and papers of a loan.
     LoanDetails {
-        borrower_kind: Option<BorrowerKind> => "Kind of borrower", "借用单位类别" in BorrowerKind::CHOICES;
+        borrower_kind: Option<BorrowerKind> =>
+            "Kind of borrower", "借用单位类别" in BorrowerKind::CHOICES;
         purpose: String => "Purpose", "借用目的";
         insurance_value: String => "Insurance value", "保险金额";
         currency: String => "Currency", "币种";
@@ -79,7 +87,9 @@ view! {
     /// Whether a request would be accepted, and why not.
     LoanCheck {
         ok: bool => "Can be requested", "可以申请";
+        /// Why it would be refused; empty if it would not.
         problems: Vec<Note>;
+        /// What it would be warned of.
         warnings: Vec<Note>;
     }
     /// A refusal or a warning.
@@ -92,6 +102,7 @@ view! {
 }
 
 impl Note {
+    /// A note for each problem, in order, with its message in `lang`.
     pub fn all(problems: &[Problem], lang: Lang) -> Vec<Self> {
         let note = |problem: &Problem| Self {
             code: problem.code.as_str().into(),
@@ -102,72 +113,32 @@ impl Note {
     }
 }
 
-fn loan_row(loan: &Loan, today: Day) -> LoanRow {
-    LoanRow {
-        id: loan.id.clone(),
-        status: Some(loan.status),
-        borrower: loan.terms.party.clone(),
-        from: loan.terms.period.from,
-        to: loan.terms.period.to,
-        dates: loan.terms.period.text.clone(),
-        object_count: loan.items.len() as u64,
-        overdue: loan.days_left(today).is_some_and(|days| days < 0),
-        days_left: loan.days_left(today).map(Into::into),
-        inward: loan.inward,
-        history: loan.history,
-        ..LoanRow::default()
-    }
-}
-
-impl Query for ListLoans {
-    const OPERATION: Operation = Operation::ReadRegister;
-    type Answer = Page<LoanRow>;
-
-    fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        let (state, status) = (
-            context.state,
-            Status::parse_optional(&self.status, "status")?,
-        );
-        let soon = 0..=i64::from(state.policy()?.get(policy::DUE_SOON_DAYS));
-        let row = |loan: Loan| {
-            let row = loan_row(&loan, context.today);
-            let due = (self.overdue && row.overdue)
-                || (self.due_soon && row.days_left.is_some_and(|days| soon.contains(&days)));
-            Ok(Some(row).filter(|row| {
-                (due || !(self.overdue || self.due_soon))
-                    && (status.is_none() || row.status == status)
-            }))
-        };
-        match self.active || self.due_soon || self.overdue {
-            true => context.scan(OPEN_LOANS.key(), |_, id| row(state.loan(&id)?)),
-            false => context.scan(LOANS.key(), |_, loan| row(loan)),
+impl LoanRow {
+    /// The row as a list has it.
+    fn new(loan: &Loan, today: Day) -> Self {
+        let days_left = loan.days_left(today).map(i64::from);
+        Self {
+            id: loan.id.clone(),
+            status: Some(loan.status),
+            borrower: loan.terms.party.clone(),
+            from: loan.terms.period.from,
+            to: loan.terms.period.to,
+            dates: loan.terms.period.text.clone(),
+            object_count: loan.items.len() as u64,
+            overdue: days_left.is_some_and(|days| days < 0),
+            days_left,
+            inward: loan.inward,
+            history: loan.history,
+            ..Self::default()
         }
     }
 }
 
-impl Query for GetLoan {
-    const OPERATION: Operation = Operation::ReadRegister;
-    type Answer = LoanRow;
-
-    fn answer(&self, context: &Context<'_>) -> Result<LoanRow> {
-        let loan = context.state.loan(&self.id)?;
-        let mut row = loan_row(&loan, context.today);
-        let (terms, approval) = (loan.terms, loan.approval.unwrap_or_default());
-        for item in loan.items {
-            let object = context.state.object(item.object)?;
-            row.objects.push(LoanItem {
-                number: object.number,
-                title: object.title,
-                returned: item.returned,
-                condition_at_return: item.condition_at_return,
-            });
-        }
-        row.attachments = loan
-            .attachments
-            .into_iter()
-            .map(|file| AttachmentRow::new(0, file))
-            .collect();
-        row.details = Some(LoanDetails {
+impl LoanDetails {
+    fn new(loan: Loan) -> Self {
+        let terms = loan.terms;
+        let approval = loan.approval.unwrap_or_default();
+        Self {
             borrower_kind: terms.kind,
             purpose: terms.purpose,
             insurance_value: terms.insurance_value,
@@ -182,8 +153,87 @@ impl Query for GetLoan {
             document: approval.document,
             dispatched: loan.dispatched,
             condition_at_dispatch: loan.condition_at_dispatch,
-        });
+        }
+    }
+}
+
+impl ListLoans {
+    /// Whether the loan is as pressing as the query asks, if it asks.
+    fn is_pressing_enough(&self, row: &LoanRow, due_soon_days: i64) -> bool {
+        if !self.overdue && !self.due_soon {
+            return true;
+        }
+        let is_due_soon = row
+            .days_left
+            .is_some_and(|days| (0..=due_soon_days).contains(&days));
+        (self.overdue && row.overdue) || (self.due_soon && is_due_soon)
+    }
+}
+
+impl Query for ListLoans {
+    const OPERATION: Operation = Operation::ReadRegister;
+    type Answer = Page<LoanRow>;
+
+    fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
+        let state = context.state;
+        let status = Status::parse_optional(&self.status, "status")?;
+        let due_soon_days = state.policy()?.get(policy::DUE_SOON_DAYS).into();
+        let row_if_wanted = |loan: Loan| {
+            let row = LoanRow::new(&loan, context.today);
+            let has_status = status.is_none_or(|status| status == loan.status);
+            (has_status && self.is_pressing_enough(&row, due_soon_days)).then_some(row)
+        };
+        if self.active || self.due_soon || self.overdue {
+            context.scan(OPEN_LOANS.key(), |_, id| {
+                Ok(row_if_wanted(state.known_loan(&id)?))
+            })
+        } else {
+            context.scan(LOANS.key(), |_, loan| Ok(row_if_wanted(loan)))
+        }
+    }
+}
+
+impl Query for GetLoan {
+    const OPERATION: Operation = Operation::ReadRegister;
+    type Answer = LoanRow;
+
+    fn answer(&self, context: &Context<'_>) -> Result<LoanRow> {
+        let mut loan = context.state.loan(&self.id)?;
+        let mut row = LoanRow::new(&loan, context.today);
+        for item in loan.items.drain(..) {
+            let object = context.state.object(item.object)?;
+            row.objects.push(LoanItem {
+                number: object.number,
+                title: object.title,
+                returned: item.returned,
+                condition_at_return: item.condition_at_return,
+            });
+        }
+        // A loan does not keep the events that attached its files.
+        for file in loan.attachments.drain(..) {
+            row.attachments.push(AttachmentRow::new(0, file));
+        }
+        row.details = Some(LoanDetails::new(loan));
         Ok(row)
+    }
+}
+
+impl CheckLoan {
+    /// The request that it asks about, with stand-ins for the id and for a missing borrower.
+    fn request(&self, context: &Context<'_>) -> RequestLoan {
+        let borrower = match given(&self.borrower) {
+            Some(_) => self.borrower.clone(),
+            None => "?".into(),
+        };
+        RequestLoan {
+            id: format!("what-if-{}", context.state.position()),
+            borrower,
+            borrower_kind: self.borrower_kind.clone(),
+            from: self.from.clone(),
+            to: self.to.clone(),
+            numbers: self.numbers.clone(),
+            ..RequestLoan::default()
+        }
     }
 }
 
@@ -192,38 +242,18 @@ impl Query for CheckLoan {
     type Answer = LoanCheck;
 
     fn answer(&self, context: &Context<'_>) -> Result<LoanCheck> {
-        let Self {
-            borrower,
-            borrower_kind,
-            from,
-            to,
-            numbers,
-        } = self.clone();
-        let (id, borrower) = (
-            format!("what-if-{}", context.state.position()),
-            if borrower.trim().is_empty() {
-                "?".into()
-            } else {
-                borrower
-            },
-        );
-        let request = Command::from(RequestLoan {
-            id,
-            borrower,
-            borrower_kind,
-            from,
-            to,
-            numbers,
-            ..RequestLoan::default()
-        });
+        let request = Command::from(self.request(context));
+        // Its facts are thrown away, so they need no actor, time or position.
         let mut decision = Decision::new(context.state, "", Moment::default(), context.today, 0);
-        let problems = request
-            .decide(&Meta::default(), &mut decision)
-            .err()
-            .map(|error| Note::all(error.problems(), context.lang));
+        let problems = match request.decide(&Meta::default(), &mut decision) {
+            Ok(()) => Vec::new(),
+            // That is no answer about the loan, and the node must hear of it.
+            Err(error) if error.code() == Code::ProjectionsDamaged => return Err(error),
+            Err(error) => Note::all(error.problems(), context.lang),
+        };
         Ok(LoanCheck {
-            ok: problems.is_none(),
-            problems: problems.unwrap_or_default(),
+            ok: problems.is_empty(),
+            problems,
             warnings: Note::all(&decision.warnings, context.lang),
         })
     }

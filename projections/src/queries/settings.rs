@@ -1,14 +1,17 @@
 //! Profiles, policy and users.
 
 use shiqu_domain::access::{Operation, Role, token_id};
+use shiqu_domain::event::Digest;
 use shiqu_domain::policy::SETTINGS;
-use shiqu_domain::profile::{self, Obligation};
+use shiqu_domain::profile::{self, Obligation, Term};
 use shiqu_domain::vocabulary::Choice;
 use shiqu_domain::{Label, Lookup, Result, form};
 
 use super::{Context, Page, Query};
+use crate::access::USERS;
 use crate::view;
 
+/// The words for an [`Obligation`], by its code in JSON.
 const OBLIGATIONS: &[Choice] = &[
     Choice {
         code: "mandatory",
@@ -28,7 +31,9 @@ form! {
     ListProfiles "List profiles", "列出著录规范" {}
     ListTerms "Show a profile's terms", "查看著录规范的术语" {
         need name: Text => "Profile", "著录规范";
-        may all: Flag => "Also the terms that the register adds to every profile", "同时列出登记簿为各规范补充的术语";
+        may all: Flag =>
+            "Also the terms that the register adds to every profile",
+            "同时列出登记簿为各规范补充的术语";
     }
     ListPolicy "Show the policy", "查看规则设置" {}
     ListUsers "List users", "列出用户" {}
@@ -48,6 +53,7 @@ view! {
         clause: String => "Clause", "条款";
         name: String => "Term", "术语";
         simplified: String => "Chinese", "中文";
+        /// Its label in Traditional Chinese.
         traditional: String;
         english: String => "English", "英文";
         /// The element that it qualifies, or empty.
@@ -57,7 +63,9 @@ view! {
         /// Advice: another value is kept, with a warning.
         values: Vec<String> => "Values", "取值";
         schemes: Vec<String> => "Schemes", "编码体系";
+        /// The URI that its standard gives it, or empty.
         uri: String;
+        /// Other spellings by which it is known, as in the header of a table.
         aliases: Vec<String>;
         /// What VRA Core 2, 3 and 4, CDWA, Dublin Core and CCO call it, each as "standard: name".
         crosswalk: Vec<String> => "Crosswalk", "映射";
@@ -94,50 +102,56 @@ impl Query for ListProfiles {
     }
 }
 
+impl TermRow {
+    fn new(term: Term) -> Self {
+        let crosswalk = crosswalk(&term);
+        let [simplified, traditional, english] = term.labels;
+        Self {
+            clause: term.clause,
+            name: term.name,
+            simplified,
+            traditional,
+            english,
+            parent: term.parent,
+            obligation: term.obligation,
+            repeatable: term.repeatable,
+            values: term.values,
+            schemes: term.schemes,
+            uri: term.uri,
+            aliases: term.aliases,
+            crosswalk,
+        }
+    }
+}
+
+/// The term's name in each standard that has one for it.
+fn crosswalk(term: &Term) -> Vec<String> {
+    let names = [
+        ("VRA 2", &term.crosswalk.vra2),
+        ("VRA 3", &term.crosswalk.vra3),
+        ("VRA 4", &term.vra4),
+        ("CDWA", &term.crosswalk.cdwa),
+        ("DC", &term.crosswalk.dc),
+        ("CCO", &term.crosswalk.cco),
+    ];
+    names
+        .iter()
+        .filter(|(_, name)| !name.is_empty())
+        .map(|(standard, name)| format!("{standard}: {name}"))
+        .collect()
+}
+
 impl Query for ListTerms {
     const OPERATION: Operation = Operation::ReadCatalogue;
     type Answer = Page<TermRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        context.list(
-            context
-                .state
-                .profile(self.name.trim())?
-                .terms
-                .iter()
-                .filter(|term| term.standard || self.all)
-                .cloned()
-                .map(|term| {
-                    let ([simplified, traditional, english], to) = (term.labels, term.crosswalk);
-                    let names = [
-                        ("VRA 2", to.vra2),
-                        ("VRA 3", to.vra3),
-                        ("VRA 4", term.vra4),
-                        ("CDWA", to.cdwa),
-                        ("DC", to.dc),
-                        ("CCO", to.cco),
-                    ];
-                    TermRow {
-                        clause: term.clause,
-                        name: term.name,
-                        simplified,
-                        traditional,
-                        english,
-                        parent: term.parent,
-                        obligation: term.obligation,
-                        repeatable: term.repeatable,
-                        values: term.values,
-                        schemes: term.schemes,
-                        uri: term.uri,
-                        aliases: term.aliases,
-                        crosswalk: names
-                            .iter()
-                            .filter(|(_, name)| !name.is_empty())
-                            .map(|(standard, name)| format!("{standard}: {name}"))
-                            .collect(),
-                    }
-                }),
-        )
+        let profile = context.state.profile(self.name.trim())?;
+        let terms = profile
+            .terms
+            .iter()
+            .filter(|term| term.standard || self.all);
+        context.list(terms.cloned().map(TermRow::new))
     }
 }
 
@@ -156,30 +170,28 @@ impl Query for ListPolicy {
     }
 }
 
+/// A token's id, and the day on which it expires if it does.
+fn token_line(context: &Context<'_>, hash: &Digest<32>) -> Result<String> {
+    let id = token_id(hash);
+    let token = context.state.find_token(hash)?;
+    Ok(match token.and_then(|token| token.expires) {
+        Some(expires) => format!("{id} → {}", expires.day(context.zone)),
+        None => id,
+    })
+}
+
 impl Query for ListUsers {
     const OPERATION: Operation = Operation::Audit;
     type Answer = Page<UserRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        context.scan(crate::access::USERS.key(), |_, user| {
-            let mut tokens = Vec::new();
-            for hash in &user.tokens {
-                let expires = context
-                    .state
-                    .find_token(hash)?
-                    .and_then(|token| token.expires);
-                tokens.push(
-                    token_id(hash)
-                        + &expires
-                            .map(|moment| format!(" → {}", moment.day(context.zone)))
-                            .unwrap_or_default(),
-                );
-            }
+        context.scan(USERS.key(), |_, user| {
+            let tokens = user.tokens.iter().map(|hash| token_line(context, hash));
             Ok([UserRow {
                 name: user.name,
                 role: Some(user.role),
                 disabled: user.disabled,
-                tokens,
+                tokens: tokens.collect::<Result<_>>()?,
             }])
         })
     }
