@@ -29,6 +29,8 @@ mod settings;
 mod state;
 mod store;
 mod table;
+#[cfg(test)]
+mod testing;
 mod totals;
 pub mod view;
 mod worklist;

@@ -172,7 +172,8 @@ impl PublicObject<'_> {
         fields
     }
 
-    /// A record's creators, types and dates.
+    /// A record's creators, types and dates. Like the caption, they are drawn from all of its
+    /// fields, whether or not those are restricted.
     pub(crate) fn summary<'r>(profile: &'r Profile, fields: &'r [Field]) -> Summary<'r> {
         Summary::of(profile, fields)
     }
@@ -293,3 +294,6 @@ impl State<'_> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests;
