@@ -38,3 +38,26 @@ impl State<'_> {
         Ok(differing.or_else(only_theirs))
     }
 }
+
+#[cfg(test)]
+mod tests {
+
+    use crate::testing::Scene;
+
+    #[test]
+    fn the_same_events_give_no_difference() {
+        let one = Scene::with_objects("A B");
+        let other = Scene::with_objects("A B");
+        assert_eq!(one.state().first_difference(&other.state()), Ok(None));
+    }
+
+    #[test]
+    fn a_difference_in_a_record_names_its_object_from_either_side() {
+        let one = Scene::with_objects("A");
+        let mut other = Scene::new();
+        other.given("AccessionObject number=A title=鼎");
+        let expected = Ok(Some("460000000000000003, A".to_owned()));
+        assert_eq!(one.state().first_difference(&other.state()), expected);
+        assert_eq!(other.state().first_difference(&one.state()), expected);
+    }
+}

@@ -122,3 +122,51 @@ pub fn before(
     };
     position_at(log, head, Moment(start - 1))
 }
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::Code;
+
+    use super::*;
+    use crate::testing::Scene;
+
+    /// Events 1 to 3 were recorded at the start of 15 January, and event 4 at that of 20 January.
+    fn scene() -> Scene {
+        let mut scene = Scene::with_objects("A");
+        scene.turn_to("2025-01-20");
+        scene.given("AmendObject number=A title=鼎");
+        scene
+    }
+
+    #[test]
+    fn a_limit_takes_in_its_position_its_instant_or_its_whole_day() {
+        let scene = scene();
+        let until = |text| {
+            resolve(text, "to", &scene.log, 4, &TimeZone::UTC)
+                .unwrap()
+                .position
+        };
+        assert_eq!(until(" "), 4);
+        assert_eq!(until("2"), 2);
+        assert_eq!(until("2025-01-14"), 0);
+        assert_eq!(until("2025-01-20"), 4);
+        assert_eq!(until("2025-01-20T07:59:59+08:00"), 3);
+        assert_eq!(until("2025-01-20T08:00:00+08:00"), 4);
+    }
+
+    #[test]
+    fn a_period_takes_in_the_position_instant_or_day_at_which_it_starts() {
+        let scene = scene();
+        for start in ["4", "2025-01-20", "2025-01-20T00:00:00Z"] {
+            assert_eq!(before(start, "from", &scene.log, 4, &TimeZone::UTC), Ok(3));
+        }
+    }
+
+    #[test]
+    fn a_later_position_a_vague_date_and_a_time_without_an_offset_are_refused() {
+        for text in ["5", "2025-01", "2025-01-20 08:00", "soon"] {
+            let error = Limit::read(text, "to", 4, &TimeZone::UTC).unwrap_err();
+            assert_eq!(error.code(), Code::InvalidInput, "{text}");
+        }
+    }
+}

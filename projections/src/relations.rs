@@ -110,3 +110,54 @@ impl State<'_> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::Change;
+
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn a_relation_is_seen_from_both_records_until_it_is_amended_away() {
+        let mut scene = Scene::with_objects("A");
+        scene.given("AccessionObject number=B title=盖 relatedWorkIdentifier=A");
+        let relations = |scene: &Scene, number| {
+            let record = scene.state().record(&scene.object(number), true).unwrap();
+            let seen = |row: RelationRow| (row.number, row.derived);
+            record.relations.into_iter().map(seen).collect::<Vec<_>>()
+        };
+        assert_eq!(relations(&scene, "B"), [(Some("A".into()), false)]);
+        assert_eq!(relations(&scene, "A"), [(Some("B".into()), true)]);
+
+        scene.given("AmendObject number=B relatedWorkIdentifier=elsewhere");
+        assert_eq!(relations(&scene, "B"), [(None, false)]);
+        assert_eq!(relations(&scene, "A"), []);
+    }
+
+    #[test]
+    fn an_id_that_two_records_of_a_file_have_points_to_neither() {
+        let mut scene = Scene::new();
+        let accession = |scene: &mut Scene, number: &str| {
+            let mut work = Field::new("work", "");
+            work.set_attribute("id", "w");
+            let object = scene.state().position() + 1;
+            scene.record(Change::ObjectAccessioned {
+                object,
+                number: number.into(),
+                profile: "vra4".into(),
+                fields: vec![work],
+                origin: None,
+                set: None,
+            });
+        };
+        let mut relation = Field::new("relation", "");
+        relation.set_attribute("relids", "w");
+        accession(&mut scene, "A");
+        let stated = &relations::of_element(&scene.object("A"), &relation)[0];
+        assert_eq!(scene.state().related(stated), Ok(Some(scene.object("A"))));
+
+        accession(&mut scene, "B");
+        assert_eq!(scene.state().related(stated), Ok(None));
+    }
+}

@@ -100,3 +100,46 @@ fn subject_needed_by(change: &Change) -> Option<Subject<'_>> {
         _ => change.subject(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn a_replay_of_one_object_gives_the_record_that_was_shown_at_each_position() {
+        let mut scene = Scene::with_complete_objects("A B");
+        let id = scene.object("A").id;
+        let record_in =
+            |state: &State<'_>| json!(state.record(&state.object(id).unwrap(), true).unwrap());
+        let mut shown = Vec::new();
+        for command in [
+            "AccessionObject number=A-1 part_of=A title=盖 workType=铜器 currentLocation=库房",
+            "AccessionObject number=C title=座 relatedWorkIdentifier=A",
+            "RenumberObject number=A-1 to=A-甲",
+            "RequestLoan id=L borrower=甲馆 borrower_kind=state from=2025-06-01 to=2025-07-01 \
+                 numbers=A,B",
+            "CreateExhibition id=E title=展 from=2025-02-01 to=2025-03-01 numbers=A,B",
+            "AmendExhibition id=E title=特展",
+            "CancelLoan id=L",
+            "AmendObject number=C relatedWorkIdentifier=B",
+        ] {
+            let position = scene.given(command);
+            shown.push((position, record_in(&scene.state())));
+        }
+        for (position, record) in shown {
+            let past = scene.state().past_of(&scene.log, id, position).unwrap();
+            assert_eq!(record_in(&past), record, "at {position}");
+        }
+    }
+
+    #[test]
+    fn before_its_first_event_there_is_no_object() {
+        let scene = Scene::with_objects("A");
+        let id = scene.object("A").id;
+        let past = scene.state().past_of(&scene.log, id, id - 1).unwrap();
+        assert_eq!(past.find_object(id), Ok(None));
+    }
+}

@@ -147,3 +147,6 @@ impl Search {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests;
