@@ -169,3 +169,35 @@ impl Query for ListBacklog {
         context.list(rows)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn the_backlog_is_a_running_total_by_the_day_of_each_assessment() {
+        let mut scene = Scene::with_objects("A B");
+        scene.given(
+            "RecordCondition number=A priority=urgent on=2024-01-01
+             RecordCondition number=B priority=urgent on=2024-01-01
+             RecordCondition number=A priority=repair on=2024-02-01
+             RecordCondition number=B priority=stable on=2024-03-01",
+        );
+        let totals = scene.list::<ListBacklog, _, _>("", |row| (row.urgent, row.repair));
+        assert_eq!(totals, [(2, 0), (1, 1), (0, 1)]);
+    }
+
+    #[test]
+    fn a_cancelled_treatment_is_listed_only_with_its_object() {
+        let mut scene = Scene::with_objects("A");
+        scene.given(
+            "ProposeTreatment number=A plan=补
+             CancelTreatment number=A
+             ProposeTreatment number=A plan=裱",
+        );
+        let plans = |arguments| scene.list::<ListTreatments, _, _>(arguments, |row| row.plan);
+        assert_eq!(plans(""), ["裱"]);
+        assert_eq!(plans("number=A"), ["补", "裱"]);
+    }
+}

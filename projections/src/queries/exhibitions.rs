@@ -235,3 +235,40 @@ impl Query for GetExhibition {
         Ok(row)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    fn scene() -> Scene {
+        let mut scene = Scene::with_objects("A10 A2");
+        scene.given(
+            "AccessionObject number=P part_of=A2 title=盖
+             CreateExhibition id=NEXT title=新展 from=2025-02-01 to=2025-03-01 numbers=A10,A2
+             CreateExhibition id=OVER title=旧展 from=2020-02-01 to=2020-03-01 numbers=P
+             CreateExhibition id=OFF title=停办 from=2025-05-01 to=2025-06-01
+             CancelExhibition id=OFF",
+        );
+        scene
+    }
+
+    #[test]
+    fn a_part_has_its_sets_showings_among_its_own() {
+        let ids = scene().list::<ListShowings, _, _>("number=P", |row| row.id);
+        assert_eq!(ids, ["OVER", "NEXT"]);
+    }
+
+    #[test]
+    fn neither_a_finished_nor_a_cancelled_exhibition_is_current() {
+        let ids = scene().list::<ListExhibitions, _, _>("current=yes", |row| row.id);
+        assert_eq!(ids, ["NEXT"]);
+    }
+
+    #[test]
+    fn an_exhibitions_objects_are_in_natural_order() {
+        let exhibits = scene().ask::<GetExhibition>("id=next").objects;
+        let numbers: Vec<_> = exhibits.iter().map(|exhibit| &exhibit.number).collect();
+        assert_eq!(numbers, ["A2", "A10"]);
+    }
+}

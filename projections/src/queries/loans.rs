@@ -258,3 +258,48 @@ impl Query for CheckLoan {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    fn scene_with_a_out_until_march() -> Scene {
+        let mut scene = Scene::with_complete_objects("A B");
+        scene.given(
+            "RecordPastLoan id=OLD borrower=乙馆 from=2010 numbers=A
+             RequestLoan id=L borrower=甲馆 borrower_kind=state from=2025-01-15 to=2025-03-01 \
+                 numbers=A
+             ApproveLoan id=L agreement=协1 decision=filed authority=supervising document=文1 by=other
+             DispatchLoan id=L",
+        );
+        scene
+    }
+
+    #[test]
+    fn a_loan_is_due_soon_up_to_its_last_day_and_overdue_after_it() {
+        let mut scene = scene_with_a_out_until_march();
+        let ids = |scene: &Scene, arguments| scene.list::<ListLoans, _, _>(arguments, |row| row.id);
+        assert_eq!(ids(&scene, ""), ["L", "OLD"]);
+        assert_eq!(ids(&scene, "active=yes"), ["L"]);
+        assert_eq!(ids(&scene, "status=returned"), ["OLD"]);
+
+        scene.turn_to("2025-03-01");
+        assert_eq!(ids(&scene, "due_soon=yes"), ["L"]);
+        assert!(ids(&scene, "overdue=yes").is_empty());
+
+        scene.turn_to("2025-03-02");
+        assert!(ids(&scene, "due_soon=yes").is_empty());
+        assert_eq!(ids(&scene, "due_soon=yes overdue=yes"), ["L"]);
+    }
+
+    #[test]
+    fn a_check_answers_with_the_refusals_of_a_request() {
+        let scene = scene_with_a_out_until_march();
+        let terms = "borrower_kind=state from=2025-02-01 to=2025-02-10";
+        let check = |number| scene.ask::<CheckLoan>(&format!("{terms} numbers={number}"));
+        assert!(check("B").ok);
+        assert!(!check("A").ok);
+        assert_eq!(check("A").problems[0].code, Code::BookingOverlap.as_str());
+    }
+}

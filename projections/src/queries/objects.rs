@@ -180,3 +180,38 @@ impl Query for ListObjects {
         Ok(page)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::Code;
+
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn a_placed_object_does_not_lack_its_location_in_a_list() {
+        let mut scene = Scene::new();
+        scene.given("AccessionObject number=A 名称=山水 文物类型=国画");
+        let row = |scene: &Scene| scene.ask::<ListObjects>("").rows.remove(0);
+        assert!(row(&scene).incomplete);
+
+        scene.given("MoveObjects numbers=A to=库房");
+        assert!(!row(&scene).incomplete);
+        assert_eq!(row(&scene).location.as_deref(), Some("库房"));
+    }
+
+    #[test]
+    fn blank_parameters_are_no_criteria_and_overlong_words_are_refused() {
+        let with_text = |text: String| {
+            ListObjects {
+                text,
+                ..ListObjects::default()
+            }
+            .criteria(true)
+        };
+        assert!(with_text(" ".into()).unwrap().is_none());
+        assert!(with_text("山".repeat(LONGEST_QUERY_CHARS)).is_ok());
+        let error = with_text("山".repeat(LONGEST_QUERY_CHARS + 1)).unwrap_err();
+        assert_eq!(error.code(), Code::LimitExceeded);
+    }
+}

@@ -105,3 +105,38 @@ impl Context<'_> {
         Ok(page)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::Code;
+
+    use super::*;
+    use crate::queries::Scope;
+    use crate::queries::settings::ListPolicy;
+    use crate::testing::Scene;
+
+    #[test]
+    fn a_page_ends_when_its_bytes_are_spent_but_keeps_rows_that_belong_together() {
+        let mut page = Page {
+            rows: Vec::new(),
+            next_page_token: String::new(),
+            wanted_rows: 10,
+            bytes_left: 3,
+        };
+        assert!(page.offer(&[1], ["long", "longer"]));
+        assert!(page.offer(&[2], []));
+        assert!(!page.offer(&[3], ["next"]));
+        assert_eq!(page.rows, ["long", "longer"]);
+        assert_eq!(page.next_page_token, "03");
+    }
+
+    #[test]
+    fn a_token_that_is_no_cursor_is_refused() {
+        let scope = Scope {
+            page_token: "next".into(),
+            ..Scope::default()
+        };
+        let error = Scene::new().try_ask::<ListPolicy>("", &scope).unwrap_err();
+        assert_eq!(error.code(), Code::InvalidInput);
+    }
+}

@@ -196,3 +196,35 @@ impl Query for ListUsers {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use jiff::tz::TimeZone;
+    use shiqu_domain::Change;
+
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn the_registers_own_terms_are_listed_only_when_asked_for() {
+        let scene = Scene::new();
+        let has_valuation = |arguments| {
+            let terms = scene.ask::<ListTerms>(arguments).rows;
+            terms.iter().any(|term| term.name == "valuation")
+        };
+        assert!(!has_valuation("name=relic"));
+        assert!(has_valuation("name=relic all=yes"));
+    }
+
+    #[test]
+    fn a_token_is_listed_by_its_id_with_the_day_on_which_it_expires() {
+        let mut scene = Scene::new();
+        scene.record(Change::TokenIssued {
+            name: "other".into(),
+            hash: Digest([0xAB; 32]),
+            expires: Some(scene.today.start(&TimeZone::UTC)),
+        });
+        let tokens = scene.list::<ListUsers, _, _>("", |user| user.tokens.concat());
+        assert_eq!(tokens, ["", "abababababab → 2025-01-15"]);
+    }
+}

@@ -127,3 +127,32 @@ impl Query for ListDifferences {
         Ok(page)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn each_changed_object_is_compared_once_between_the_two_ends() {
+        let mut scene = Scene::with_objects("A B C");
+        let from = scene.state().position();
+        scene.given(
+            "AmendObject number=B title=鼎
+             AmendObject number=C title=簋
+             FileReport number=A kind=damage text=受潮
+             AmendObject number=B title=尊
+             AmendObject number=C title=器",
+        );
+        let line = |row: Difference| {
+            format!(
+                "{} {}: {} → {}",
+                row.number, row.label, row.before, row.after
+            )
+        };
+        assert_eq!(
+            scene.list::<ListDifferences, _, _>(&format!("from={from}"), line),
+            ["B Title: 器 → 尊", "A Report:  → Damage · 受潮"]
+        );
+    }
+}

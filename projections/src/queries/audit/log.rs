@@ -155,3 +155,80 @@ impl Query for ListHistory {
         Ok(page)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::Code;
+
+    use super::*;
+    use crate::testing::Scene;
+
+    /// Events 1 and 2 add the users, 3 and 4 the objects, and the commands are 5 to 7.
+    fn scene() -> Scene {
+        let mut scene = Scene::with_objects("A B");
+        scene.given(
+            "AmendObject number=A title=鼎
+             RecordCondition number=B priority=urgent on=2024-01-01 by=other
+             RenumberObject number=A to=C",
+        );
+        scene
+    }
+
+    fn positions(scene: &Scene, arguments: &str) -> Vec<Position> {
+        scene.list::<ListHistory, _, _>(arguments, |row| row.position)
+    }
+
+    #[test]
+    fn a_period_is_read_in_either_direction_for_one_object_or_for_all() {
+        let scene = scene();
+        assert_eq!(positions(&scene, "from=4 to=6"), [4, 5, 6]);
+        assert_eq!(positions(&scene, "from=4 to=6 newest_first=yes"), [6, 5, 4]);
+        assert_eq!(positions(&scene, "number=A to=6"), [3, 5]);
+        assert_eq!(
+            positions(&scene, "number=A from=4 newest_first=yes"),
+            [7, 5]
+        );
+    }
+
+    #[test]
+    fn events_are_filtered_by_actor_kind_and_back_dating() {
+        let scene = scene();
+        assert_eq!(positions(&scene, "actor=OTHER"), [6]);
+        assert_eq!(positions(&scene, "back_dated=yes"), [6]);
+        assert_eq!(positions(&scene, "kind=改号"), [7]);
+        assert_eq!(positions(&scene, "kind=object"), [3, 4, 5, 7]);
+    }
+
+    #[test]
+    fn a_filter_that_names_nothing_is_refused() {
+        let scene = scene();
+        assert_eq!(
+            scene.refusal::<ListHistory>("kind=xyz"),
+            Some(Code::InvalidInput)
+        );
+        assert_eq!(
+            scene.refusal::<ListHistory>("from=6 to=4"),
+            Some(Code::InvalidInput)
+        );
+        assert_eq!(
+            scene.refusal::<ListHistory>("number=Z"),
+            Some(Code::NotFound)
+        );
+        assert_eq!(
+            scene.refusal::<ListHistory>("batch=b9"),
+            Some(Code::NotFound)
+        );
+    }
+
+    #[test]
+    fn a_row_has_the_present_number_and_the_change_as_stored() {
+        let row = scene().ask::<ListHistory>("from=5").rows.remove(0);
+        assert_eq!(row.r#type, "ObjectAmended");
+        assert_eq!(row.numbers, ["C"]);
+        assert_eq!(row.summary, "Title: 器 → 鼎");
+        assert!(
+            row.data_json
+                .starts_with(r#"{"object":3,"terms":["title"]"#)
+        );
+    }
+}

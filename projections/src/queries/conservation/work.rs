@@ -236,3 +236,60 @@ impl Query for ListWork {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    fn numbers(scene: &Scene, arguments: &str) -> Vec<String> {
+        scene.list::<ListWork, _, _>(arguments, |row| row.number)
+    }
+
+    #[test]
+    fn work_is_ordered_by_priority_grade_completeness_wait_and_number() {
+        let mut scene = Scene::with_objects("A B C D E F G");
+        scene.given(
+            "AmendObject number=A level=一级
+             AmendObject number=F level=一级
+             RecordCondition number=A priority=repair
+             RecordCondition number=B priority=urgent
+             RecordCondition number=C priority=urgent
+             RecordCondition number=D priority=urgent on=2025-01-14
+             RecordCondition number=E priority=urgent completeness=残缺
+             RecordCondition number=F priority=urgent
+             RecordCondition number=G priority=stable",
+        );
+        assert_eq!(numbers(&scene, ""), ["F", "E", "D", "B", "C", "A"]);
+        assert_eq!(numbers(&scene, "grade=one"), ["F", "A"]);
+        assert_eq!(numbers(&scene, "priority=stable"), ["G"]);
+        let why = why(&scene.object("D"), scene.today, Lang::En);
+        assert_eq!(why, "Not graded · waiting 1 day");
+    }
+
+    #[test]
+    fn the_other_lists_have_the_unassessed_the_overdue_and_one_persons_work() {
+        let mut scene = Scene::with_objects("A B C");
+        scene.given(
+            "RecordCondition number=A priority=stable next_check=2025-02-01 assignee=张
+             RecordCondition number=B priority=repair next_check=2025-02-02",
+        );
+        scene.turn_to("2025-02-02");
+        assert_eq!(numbers(&scene, "list=never-assessed"), ["C"]);
+        assert_eq!(numbers(&scene, "list=checks-overdue"), ["A"]);
+        assert_eq!(numbers(&scene, "assignee=张"), ["A"]);
+    }
+
+    #[test]
+    fn an_urgent_object_in_treatment_is_promised_once() {
+        let mut scene = Scene::with_objects("A B");
+        scene.given(
+            "CreateExhibition id=E title=展 from=2025-06-01 to=2025-07-01 numbers=A
+             RecordCondition number=A priority=urgent
+             RecordCondition number=B priority=urgent
+             ProposeTreatment number=A plan=补",
+        );
+        let promises = scene.list::<ListWork, _, _>("list=promised", |row| row.promised_to);
+        assert_eq!(promises, [["E"]]);
+    }
+}

@@ -107,3 +107,26 @@ impl Query for GetStocktake {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn an_open_stocktake_shows_its_strays_but_has_no_result_in_a_list() {
+        let mut scene = Scene::with_objects("A B C");
+        scene.given(
+            "MoveObjects numbers=A,B to=库房
+             MoveObjects numbers=C to=展厅
+             OpenStocktake id=S place=库房
+             CountObjects id=S numbers=A,C",
+        );
+        let row = scene.ask::<GetStocktake>("id=S");
+        assert_eq!(row.found, Some(1));
+        assert_eq!(row.missing[0].number, "B");
+        assert_eq!(row.misplaced[0].location, "展厅");
+        assert_eq!(row.misplaced[0].seen_at, "库房");
+        assert_eq!(scene.ask::<ListStocktakes>("").rows[0].found, None);
+    }
+}

@@ -130,3 +130,45 @@ impl Query for LocateObject {
         Some(&self.number)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn the_place_and_the_loss_are_those_of_the_day_whenever_they_were_recorded() {
+        let mut scene = Scene::with_objects("A");
+        scene.given(
+            "MoveObjects numbers=A to=展厅 on=2024-06-01 handler=张
+             MoveObjects numbers=A to=库房 on=2024-01-01
+             FileReport number=A kind=loss text=不见 on=2024-09-01",
+        );
+        let on = |day| scene.ask::<LocateObject>(&format!("number=A on={day}"));
+        assert_eq!(on("2023-12-31").location, None);
+        assert_eq!(on("2024-05-31").location.as_deref(), Some("库房"));
+        assert_eq!(on("2024-05-31").handler, "manager");
+        assert_eq!(on("2024-06-01").handler, "张");
+        assert!(!on("2024-08-31").lost);
+        assert!(on("2024-09-01").lost);
+    }
+
+    #[test]
+    fn a_part_is_out_while_its_set_is_and_a_request_takes_nothing_away() {
+        let mut scene = Scene::with_complete_objects("A");
+        scene.given(
+            "AccessionObject number=P part_of=A title=盖 workType=铜器 currentLocation=库房
+             RecordPastLoan id=OLD borrower=乙馆 from=2010-01-01 to=2010-02-01 numbers=A
+             RequestLoan id=L borrower=甲馆 borrower_kind=state from=2025-01-15 to=2025-03-01 \
+                 numbers=A",
+        );
+        let loan_on = |day| {
+            scene
+                .ask::<LocateObject>(&format!("number=P on={day}"))
+                .loan
+        };
+        assert_eq!(loan_on("2010-01-15").as_deref(), Some("OLD"));
+        assert_eq!(loan_on("2010-02-02"), None);
+        assert_eq!(loan_on("2025-01-15"), None);
+    }
+}

@@ -167,3 +167,35 @@ fn values_set_by(change: &Change) -> Option<Vec<Field>> {
         _ => return None,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Log;
+    use crate::testing::Scene;
+
+    #[test]
+    fn an_attribute_is_compared_apart_from_its_value() {
+        let before = [Field::new("title", "鼎")];
+        let mut after = before.clone();
+        after[0].set_attribute("lang", "zh");
+        let profile = profile::built_in_named(profile::DEFAULT).unwrap();
+        let found = differences(profile, &before, &after, Lang::En);
+        assert_eq!(found.len(), 1);
+        assert_eq!(found[0].term, "title@lang");
+    }
+
+    #[test]
+    fn an_assessment_does_not_change_what_it_does_not_state() {
+        let mut scene = Scene::with_objects("A");
+        let second = scene.given(
+            "RecordCondition number=A priority=stable completeness=完整
+             RecordCondition number=A priority=urgent",
+        );
+        let event = scene.log.event(second).unwrap();
+        let found = changes(&scene.state(), &event, Lang::Zh).unwrap();
+        assert_eq!(found.len(), 1);
+        assert_eq!(found[0].before, "状态稳定");
+        assert_eq!(found[0].after, "急需修复");
+    }
+}

@@ -97,3 +97,32 @@ impl Query for ListExposure {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::Change;
+
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn an_object_is_listed_once_with_its_days_against_the_limit_for_the_period() {
+        let mut scene = Scene::with_objects("A B");
+        scene.given(
+            "CreateExhibition id=E1 title=一 from=2024-03-01 to=2024-03-10 numbers=A
+             CreateExhibition id=E2 title=二 from=2024-05-01 to=2024-05-05 numbers=A
+             CreateExhibition id=E3 title=三 from=2010-05-01 to=2010-05-05 numbers=B",
+        );
+        let settings = vec![
+            (policy::DISPLAY_DAYS.name.into(), 10),
+            (policy::DISPLAY_WINDOW_DAYS.name.into(), 365),
+        ];
+        scene.record(Change::PolicySet { settings });
+
+        let rows = scene.ask::<ListExposure>("").rows;
+        assert_eq!(rows.len(), 1);
+        assert_eq!(rows[0].days, 15);
+        assert!(rows[0].over_limit);
+        assert!(!scene.ask::<ListExposure>("from=2023-01-01").rows[0].over_limit);
+    }
+}

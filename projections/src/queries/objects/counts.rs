@@ -142,3 +142,39 @@ impl Query for CountFacets {
         context.list(rows)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    fn counts(facet: Facet, arguments: &str) -> Vec<String> {
+        let mut scene = Scene::new();
+        scene.given(
+            "AccessionObject number=A title=甲 level=三级 creator=石涛 creationDate=1690
+             AccessionObject number=B title=乙 level=三级 creator=石涛 creationDate=1695
+             AccessionObject number=C title=丙 level=一级 creator=董源 creationDate=950年",
+        );
+        let rows = scene.ask::<CountFacets>(arguments).rows;
+        assert_eq!(rows[0].count, 3);
+        rows.into_iter()
+            .filter(|row| row.facet == Some(facet))
+            .map(|row| format!("{}: {}", row.label, row.count))
+            .collect()
+    }
+
+    #[test]
+    fn grades_and_centuries_keep_their_own_order_and_creators_go_by_count() {
+        assert_eq!(counts(Facet::Grade, ""), ["Grade one: 1", "Grade three: 2"]);
+        assert_eq!(
+            counts(Facet::Century, ""),
+            ["900 – 999: 1", "1600 – 1699: 2"]
+        );
+        assert_eq!(counts(Facet::Creator, ""), ["石涛: 2", "董源: 1"]);
+    }
+
+    #[test]
+    fn top_keeps_the_commonest_values() {
+        assert_eq!(counts(Facet::Grade, "top=1"), ["Grade three: 2"]);
+    }
+}

@@ -69,3 +69,23 @@ impl Query for CheckRecords {
         Some(&self.number)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::catalogue::LOCATION;
+
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn a_move_supplies_the_location_that_a_record_lacked() {
+        let mut scene = Scene::with_objects("A");
+        let lacks_it = |scene: &Scene| {
+            let terms = scene.list::<CheckRecords, _, _>("", |finding| finding.term);
+            terms.iter().any(|term| term == LOCATION)
+        };
+        assert!(lacks_it(&scene));
+        scene.given("MoveObjects numbers=A to=库房");
+        assert!(!lacks_it(&scene));
+    }
+}

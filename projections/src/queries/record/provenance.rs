@@ -95,3 +95,23 @@ impl Query for ListProvenance {
         Some(&self.number)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn holders_come_by_date_with_their_gaps_and_free_text_comes_last() {
+        let mut scene = Scene::with_objects("A");
+        scene.given(
+            "AddProvenance number=A text=旧藏
+             AddProvenance number=A holder=乙 from=1950 to=1980
+             AddProvenance number=A holder=甲 from=1900 to=1920",
+        );
+        let rows = scene.list::<ListProvenance, _, _>("number=A", |row| row);
+        let holders: Vec<_> = rows.iter().map(|row| &row.holder).collect();
+        assert_eq!(holders, ["甲", "乙", ""]);
+        assert_eq!(rows[1].gap_before.as_deref(), Some("1920–1950"));
+    }
+}

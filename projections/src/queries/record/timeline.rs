@@ -101,3 +101,24 @@ impl Query for ListTimeline {
         Some(&self.number)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn entries_come_by_when_they_happened_and_amendments_only_if_asked_for() {
+        let mut scene = Scene::with_objects("A");
+        scene.given(
+            "RecordCondition number=A priority=stable on=2024-06-01
+             MoveObjects numbers=A to=库房 on=2024-01-01
+             AddProvenance number=A holder=甲 from=2024
+             AddProvenance number=A text=旧藏
+             AmendObject number=A title=鼎",
+        );
+        let dates = |arguments| scene.list::<ListTimeline, _, _>(arguments, |row| row.date);
+        assert_eq!(dates("number=A"), ["", "2024", "2024-01-01", "2024-06-01"]);
+        assert_eq!(dates("number=A kind=amendment"), ["2025-01-15"]);
+    }
+}
