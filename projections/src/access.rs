@@ -56,3 +56,38 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     state.put(USERS.key().name(&user.name), &user);
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn revoking_removes_the_named_tokens_or_else_all() {
+        let mut scene = Scene::new();
+        let hashes = [Digest([1; 32]), Digest([2; 32])];
+        let name = || "other".to_owned();
+        for hash in hashes {
+            scene.record(Change::TokenIssued {
+                name: name(),
+                hash,
+                expires: None,
+            });
+        }
+        let valid =
+            |scene: &Scene| hashes.map(|hash| scene.state().find_token(&hash).unwrap().is_some());
+
+        scene.record(Change::TokensRevoked {
+            name: name(),
+            hashes: Some(vec![hashes[0]]),
+        });
+        assert_eq!(valid(&scene), [false, true]);
+
+        let last = scene.record(Change::TokensRevoked {
+            name: name(),
+            hashes: None,
+        });
+        assert_eq!(valid(&scene), [false, false]);
+        assert_eq!(scene.state().totals().access_changed, last);
+    }
+}

@@ -34,3 +34,38 @@ impl State<'_> {
         history::fold(self, event)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::{Change, Code};
+
+    use crate::testing::Scene;
+
+    #[test]
+    fn an_event_out_of_turn_is_refused_and_is_no_damage() {
+        let scene = Scene::new();
+        let mut event = scene.next_event(Change::PlaceAdded {
+            place: "库房".into(),
+        });
+        event.position += 1;
+        let error = scene.state().apply(&event).unwrap_err();
+        assert_eq!(error.code(), Code::StorageFailed);
+    }
+
+    #[test]
+    fn an_event_about_something_that_the_projections_lack_is_damage() {
+        let scene = Scene::new();
+        for change in [
+            Change::ObjectWithdrawn { object: 99 },
+            Change::UserDisabled { name: "X".into() },
+            Change::ExhibitionCancelled { id: "X".into() },
+            Change::LoanCancelled {
+                id: "X".into(),
+                objects: Vec::new(),
+            },
+        ] {
+            let error = scene.state().apply(&scene.next_event(change)).unwrap_err();
+            assert_eq!(error.code(), Code::ProjectionsDamaged, "{error}");
+        }
+    }
+}

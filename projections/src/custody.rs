@@ -113,3 +113,44 @@ fn forget_count(state: &mut State<'_>, stocktake: &str, count: Position) -> Resu
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn a_place_brings_those_around_it_and_keeps_its_first_spelling() {
+        let mut scene = Scene::new();
+        scene.given("AddPlace place=Store/A/1\nAddPlace place=STORE/B");
+        let places = scene.state().values(PLACES.key()).unwrap();
+        assert_eq!(places, ["Store", "Store/A", "Store/A/1", "Store/B"]);
+    }
+
+    #[test]
+    fn a_place_holds_its_own_objects_and_then_those_of_the_places_inside_it() {
+        let mut scene = Scene::with_objects("A B C D");
+        scene.given(
+            "MoveObjects numbers=A to=库房/甲
+             MoveObjects numbers=B,C,D to=库房
+             MoveObjects numbers=C to=库房二",
+        );
+        let expected = ["B", "D", "A"].map(|number| scene.object(number).id);
+        assert_eq!(scene.state().objects_in("库房").unwrap(), expected);
+    }
+
+    #[test]
+    fn a_corrected_count_is_forgotten_and_others_stay() {
+        let mut scene = Scene::with_objects("A B C");
+        let wrong = scene.given(
+            "MoveObjects numbers=A,B,C to=库房
+             OpenStocktake id=S place=库房
+             CountObjects id=S numbers=A
+             CountObjects id=S numbers=B",
+        );
+        scene.given(&format!("CountObjects id=S numbers=C corrects={wrong}"));
+        let counted = scene.state().counted("S").unwrap();
+        let seen: Vec<_> = counted.into_iter().map(|(object, ..)| object).collect();
+        assert_eq!(seen, ["A", "C"].map(|number| scene.object(number).id));
+    }
+}

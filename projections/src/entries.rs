@@ -215,3 +215,47 @@ fn advance_treatment(state: &mut State<'_>, event: &Event, object: &mut Object) 
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn voiding_a_move_puts_the_object_back_where_it_was() {
+        let mut scene = Scene::with_objects("A");
+        let wrong = scene.given("MoveObjects numbers=A to=库房\nMoveObjects numbers=A to=展厅");
+        scene.given(&format!("VoidEntry number=A corrects={wrong}"));
+        assert_eq!(scene.object("A").place_text(), "库房");
+        assert!(scene.state().objects_in("展厅").unwrap().is_empty());
+    }
+
+    #[test]
+    fn a_showing_that_is_cut_short_books_less_and_one_that_never_began_is_gone() {
+        let mut scene = Scene::with_objects("A B");
+        scene.given(
+            "CreateExhibition id=E title=展 from=2025-02-01 to=2025-04-01 numbers=A,B
+             WithdrawExhibits id=E from=2025-03-01 numbers=A
+             WithdrawExhibits id=E numbers=B",
+        );
+        let state = scene.state();
+        let shown = scene.object("A").id;
+        let booked_since = |month, day| {
+            let day = Day::new(2025, month, day).unwrap();
+            state.booked_since(shown, day).unwrap().len()
+        };
+        assert_eq!(booked_since(2, 28), 1);
+        assert_eq!(booked_since(3, 1), 0);
+        assert_eq!(state.exhibited("E").unwrap(), [shown]);
+    }
+
+    #[test]
+    fn a_withdrawn_object_keeps_no_entries() {
+        let mut scene = Scene::with_objects("A");
+        scene.given("MoveObjects numbers=A to=库房\nRecordCondition number=A priority=urgent");
+        let object = scene.object("A").id;
+        scene.record(Change::ObjectWithdrawn { object });
+        assert_eq!(scene.state().all_entries(object), Ok(Vec::new()));
+        assert_eq!(scene.state().object(object).unwrap().place, None);
+    }
+}

@@ -168,3 +168,43 @@ fn fold_batch(state: &mut State<'_>, event: &Event) -> Result<()> {
     state.put(BATCHES.key().name(id), &batch);
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn an_objects_history_has_its_own_events_and_the_accessions_of_its_parts() {
+        let mut scene = Scene::with_objects("A B");
+        let set = scene.object("A").id;
+        let part = scene.given("AccessionObject number=A-1 part_of=A title=盖");
+        scene.given("AmendObject number=B title=鼎");
+        let amended = scene.given("AmendObject number=A title=簋");
+
+        let state = scene.state();
+        assert_eq!(state.events_of(set).unwrap(), [set, part, amended]);
+        assert_eq!(
+            state.before(amended).unwrap().fields,
+            [Field::new("title", "器")]
+        );
+    }
+
+    #[test]
+    fn an_import_counts_what_it_did_and_what_its_revert_undid() {
+        let mut scene = Scene::with_objects("A");
+        scene.batch = "b1".into();
+        let first = scene.record(Change::ImportStarted { files: Vec::new() });
+        let object = scene.given("AccessionObject number=B title=鼎");
+        scene.given("AmendObject number=A title=簋");
+        scene.batch = format!("{REVERT_PREFIX}b1");
+        scene.record(Change::ObjectWithdrawn { object });
+        let last = scene.given("AmendObject number=A title=器");
+
+        let batch = scene.state().batch("b1").unwrap().unwrap();
+        assert_eq!(batch.first..=batch.last, first..=last);
+        assert_eq!(batch.created, 1);
+        assert_eq!(batch.updated, 1);
+        assert_eq!(batch.reverted, 2);
+    }
+}

@@ -115,3 +115,43 @@ fn book(state: &mut State<'_>, event: &Event, loan: &Loan, item: &Item) -> Resul
     state.add_entry(object.id, &entry);
     state.save_object(Some(&old), &object, event)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    const REQUEST: &str = "RequestLoan id=L borrower=甲馆 borrower_kind=state \
+        from=2025-01-15 to=2025-03-01 numbers=A,B";
+
+    #[test]
+    fn an_object_that_an_amendment_drops_loses_its_booking() {
+        let mut scene = Scene::with_complete_objects("A B");
+        scene.given(REQUEST);
+        scene.given("AmendLoan id=L numbers=B");
+        let bookings = |number| {
+            scene
+                .state()
+                .entries(scene.object(number).id, Kind::Booking)
+        };
+        assert_eq!(bookings("A").unwrap().len(), 0);
+        assert_eq!(bookings("B").unwrap().len(), 1);
+    }
+
+    #[test]
+    fn each_object_is_out_until_it_returns_and_the_loan_is_open_until_all_have() {
+        let mut scene = Scene::with_complete_objects("A B");
+        scene.given(REQUEST);
+        scene.given(
+        "ApproveLoan id=L agreement=协1 decision=filed authority=supervising document=文1 by=other
+         DispatchLoan id=L
+         ReturnLoan id=L numbers=A",
+    );
+        assert_eq!(scene.object("A").out_on, None);
+        assert_eq!(scene.object("B").out_on.as_deref(), Some("L"));
+        assert_eq!(scene.state().values(OPEN_LOANS.key()).unwrap(), ["L"]);
+
+        scene.given("ReturnLoan id=L");
+        assert!(scene.state().values(OPEN_LOANS.key()).unwrap().is_empty());
+    }
+}

@@ -318,3 +318,46 @@ fn renumber(state: &mut State<'_>, event: &Event, object: &mut Object, new: &str
     object.version = event.position;
     state.claim_number(object)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn every_number_that_an_object_had_leads_to_it() {
+        let mut scene = Scene::with_objects("A");
+        scene.given("RenumberObject number=A to=B\nRenumberObject number=B to=A");
+        let object = scene.object("B");
+        assert_eq!(object.number, "A");
+        assert_eq!(object.former_numbers, ["B"]);
+    }
+
+    #[test]
+    fn the_highest_serial_is_kept_for_each_prefix() {
+        let scene = Scene::with_objects("画12 画3 铜1");
+        assert_eq!(scene.state().highest_serial("画"), Ok(12));
+        assert_eq!(scene.state().highest_serial("玉"), Ok(0));
+    }
+
+    #[test]
+    fn the_deaccessioned_are_listed_and_the_withdrawn_and_the_borrowed_are_not() {
+        let mut scene = Scene::with_objects("A10 A2 A3");
+        scene.given(
+            "ProposeDeaccession number=A10 disposal=destroyed grounds=损毁
+             ApproveDeaccession number=A10 by=other
+             ReceiveLoan id=L owner=乙馆 from=2025-01-01 to=2025-06-01 titles=卷",
+        );
+        let object = scene.object("A3").id;
+        scene.record(Change::ObjectWithdrawn { object });
+
+        let mut listed = Vec::new();
+        let add = |object: Object| {
+            listed.push(object.number);
+            Ok(())
+        };
+        scene.state().each_object(add).unwrap();
+        assert_eq!(listed, ["A2", "A10"]);
+        assert_eq!(scene.state().totals().objects, 2);
+    }
+}

@@ -123,3 +123,43 @@ pub(crate) fn count(
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn each_object_in_care_is_counted_on_one_list() {
+        let mut scene = Scene::with_objects("A B C D");
+        scene.given(
+            "RecordCondition number=A priority=urgent
+             RecordCondition number=B priority=urgent
+             RecordCondition number=B priority=repair
+             ProposeDeaccession number=C disposal=destroyed grounds=损毁
+             ApproveDeaccession number=C by=other",
+        );
+        let totals = scene.state().totals().clone();
+        assert_eq!(totals.with_priority(Priority::Urgent), 1);
+        assert_eq!(totals.with_priority(Priority::Repair), 1);
+        assert_eq!(totals.with_priority(Priority::Stable), 0);
+        assert_eq!(totals.never_assessed(), 1);
+    }
+
+    #[test]
+    fn the_list_of_the_never_assessed_follows_every_priority() {
+        assert_eq!(usize::from(NEVER_ASSESSED), Priority::ALL.len());
+    }
+
+    #[test]
+    fn an_open_treatments_assignee_comes_before_the_assessments() {
+        let mut scene = Scene::with_objects("A");
+        scene.given(
+            "RecordCondition number=A priority=urgent assignee=张
+             ProposeTreatment number=A plan=补 assignee=李",
+        );
+        assert_eq!(assignee(&scene.object("A")), "李");
+        scene.given("CancelTreatment number=A");
+        assert_eq!(assignee(&scene.object("A")), "张");
+    }
+}
