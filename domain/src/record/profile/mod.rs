@@ -1,9 +1,12 @@
-//! Profiles: a standard's terms as data. The built-in ones are the files in `profiles/`, and a museum's
-//! own is a file of the same form, stored in the log.
+//! Profiles: a standard's terms as data.
+//!
+//! The built-in ones are the files in `profiles/`. A museum's own is a file of the same form, which
+//! is stored in the log.
 
 mod built_in;
 mod file;
 mod model;
+mod spellings;
 
 pub use built_in::{built_in, built_in_named};
 pub use model::*;

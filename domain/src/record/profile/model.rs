@@ -6,14 +6,19 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::language::{Lang, excerpt};
+use crate::words::{Choice, InWords};
 use crate::{error, field, fold};
 
+/// The profile of a record that names none: the core elements of every relic.
 pub const DEFAULT: &str = "relic";
+/// The name of the profile for VRA Core 3.
 pub const VRA3: &str = "vra3";
+/// The name of the profile for VRA Core 4, whose records are trees.
 pub const VRA4: &str = "vra4";
 /// The term of the registration number.
 pub const NUMBER: &str = "generalRegistrationNumber";
 
+/// Whether a standard requires a term.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Obligation {
@@ -21,12 +26,13 @@ pub enum Obligation {
     Mandatory,
     /// 有则必备: required where it applies.
     Conditional,
+    /// 可选.
     #[default]
     Optional,
 }
 
-impl crate::words::InWords for Obligation {
-    fn in_words(&self, _: &[crate::vocabulary::Choice], lang: Lang) -> String {
+impl InWords for Obligation {
+    fn in_words(&self, _: &[Choice], lang: Lang) -> String {
         let word = match self {
             Self::Mandatory => lang.pick("Mandatory", "必备"),
             Self::Conditional => lang.pick("If applicable", "有则必备"),
@@ -40,53 +46,82 @@ impl crate::words::InWords for Obligation {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Shape {
+    /// A short text.
     #[default]
     Text,
+    /// A text of several lines.
     Prose,
+    /// A date in any form that the date reader knows.
     Date,
     /// One exact day.
     Day,
     /// GB/T 7408, where `YY` is a century and `YYY` a decade.
     AccessionDate,
+    /// `YYYY`, `YYYY-MM`, `YYYY-MM-DD` or `present`, as VRA Core 4 indexes dates.
     VraDate,
+    /// A code of ISO 639-2.
     Language,
+    /// `INSTITUTION-NUMBER-VIEW-SERIAL`, as the painting rules name a digital object.
     DigitalIdentifier,
+    /// An address on the web.
     Link,
 }
 
 impl Shape {
+    /// Whether a cataloguer types the date freely. VRA's indexed dates are not so.
     pub fn is_date(self) -> bool {
         matches!(self, Self::Date | Self::Day | Self::AccessionDate)
     }
 }
 
-/// What other standards call a term.
+/// What other standards call a term. Each is empty where that standard has no such term.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Crosswalk {
+    /// In VRA Core 2.
     pub vra2: String,
+    /// In VRA Core 3.
     pub vra3: String,
+    /// In Categories for the Description of Works of Art.
     pub cdwa: String,
+    /// In Dublin Core.
     pub dc: String,
+    /// In Cataloging Cultural Objects.
     pub cco: String,
 }
 
 /// Simplified Chinese, traditional Chinese, English.
 pub type Labels = [String; 3];
 
+fn label_in(labels: &Labels, lang: Lang) -> &str {
+    let [simplified, _traditional, english] = labels;
+    lang.pick(english, simplified)
+}
+
+/// An element of a standard, a qualifier of one, or an attribute in VRA 4.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Term {
+    /// What its fields are stored under.
     pub name: String,
+    /// What people call it.
     pub labels: Labels,
+    /// The name of the element that it qualifies. Empty for an element.
     pub parent: String,
+    /// Whether a record must have it.
     pub obligation: Obligation,
+    /// Whether a record may have more than one value of it.
     pub repeatable: bool,
-    /// Advice, not a rule: another value is kept, with a warning.
+    /// The standard's list of values. It is advice: another value is kept, with a warning.
     pub values: Vec<String>,
+    /// The vocabularies whose name may open a value.
     pub schemes: Vec<String>,
+    /// Its identifier in the standard, or empty.
     pub uri: String,
+    /// Other words for it, such as the headers that museums use.
     pub aliases: Vec<String>,
+    /// The number of its clause in the standard, or empty.
     pub clause: String,
+    /// The shape of its values.
     pub form: Shape,
     /// The core term that it stands for in lists and search.
     pub means: String,
@@ -96,14 +131,17 @@ pub struct Term {
     pub restricted: bool,
     /// False for the terms that the register adds to every profile.
     pub standard: bool,
+    /// Its names in other standards.
     pub crosswalk: Crosswalk,
 }
 
 impl Term {
+    /// What to call it in `lang`.
     pub fn label(&self, lang: Lang) -> &str {
-        lang.pick(&self.labels[2], &self.labels[0])
+        label_in(&self.labels, lang)
     }
 
+    /// Whether it is an attribute of VRA 4, named `ELEMENT@ATTRIBUTE` or `@ATTRIBUTE`.
     pub fn is_attribute(&self) -> bool {
         self.name.contains('@')
     }
@@ -119,23 +157,30 @@ impl Term {
     }
 }
 
+/// The terms that a record may use.
 #[derive(Debug)]
 pub struct Profile {
+    /// What records and commands name it by.
     pub name: String,
+    /// What people call it.
     pub labels: Labels,
     /// The standard whose clauses the terms cite.
     pub standard: String,
     /// In the order of the standard, each qualifier after its element.
     pub terms: Vec<Term>,
+    /// The index in `terms` of each term's name.
     pub(super) by_name: HashMap<String, usize>,
+    /// The index in `terms` of each folded name, label and alias.
     pub(super) by_spelling: HashMap<String, usize>,
 }
 
 impl Profile {
+    /// What to call it in `lang`.
     pub fn label(&self, lang: Lang) -> &str {
-        lang.pick(&self.labels[2], &self.labels[0])
+        label_in(&self.labels, lang)
     }
 
+    /// Whether it is VRA Core 3 or 4.
     pub fn is_vra(&self) -> bool {
         self.name == VRA3 || self.name == VRA4
     }
@@ -147,38 +192,43 @@ impl Profile {
 
     /// The term that a person means by a name, a label or an alias, in either script and any case.
     pub fn resolve(&self, spelling: &str) -> Option<&Term> {
-        let named = self.term(spelling).filter(|term| !term.is_attribute());
-        named.or_else(|| {
-            self.by_spelling
-                .get(&fold::key(spelling))
-                .map(|index| &self.terms[*index])
-        })
+        if let Some(term) = self.term(spelling)
+            && !term.is_attribute()
+        {
+            return Some(term);
+        }
+        let index = self.by_spelling.get(&fold::key(spelling))?;
+        Some(&self.terms[*index])
     }
 
-    /// The stored name for a TERM given by a person; `local:…` passes as it is.
+    /// The stored name for a term as a person spelled it; `local:…` passes as it is.
+    /// Fails with `UNKNOWN_TERM` if the profile has no such term.
     pub fn stored_name(&self, spelling: &str) -> Result<String> {
-        if spelling
-            .strip_prefix(field::LOCAL)
-            .is_some_and(|name| !name.trim().is_empty())
+        if let Some(header) = spelling.strip_prefix(field::LOCAL)
+            && !header.trim().is_empty()
         {
             return Ok(spelling.to_owned());
         }
-        let (typed, profile) = (excerpt(spelling), &self.name);
-        self.resolve(spelling).map(|term| term.name.clone()).ok_or_else(|| {
-            error!(
-                UnknownTerm,
-                "the profile {profile} has no term “{typed}”; see `shiqu profile show {profile}`, or write local:{typed} for a field of your own",
-                "著录规范 {profile} 中没有“{typed}”；请查看 `shiqu profile show {profile}`，或写作 local:{typed} 作为本地字段"
-            )
-        })
+        if let Some(term) = self.resolve(spelling) {
+            return Ok(term.name.clone());
+        }
+        let typed = excerpt(spelling);
+        let profile = &self.name;
+        Err(error!(
+            UnknownTerm,
+            "the profile {profile} has no term “{typed}”; see `shiqu profile show {profile}`, \
+             or write local:{typed} for a field of your own",
+            "著录规范 {profile} 中没有“{typed}”；请查看 `shiqu profile show {profile}`，\
+             或写作 local:{typed} 作为本地字段"
+        ))
     }
 
-    /// What to call a stored term.
+    /// What to call a stored term. A local field is called by its header.
     pub fn label_of<'a>(&'a self, name: &'a str, lang: Lang) -> &'a str {
-        self.term(name)
-            .map_or(name.strip_prefix(field::LOCAL).unwrap_or(name), |term| {
-                term.label(lang)
-            })
+        match self.term(name) {
+            Some(term) => term.label(lang),
+            None => name.strip_prefix(field::LOCAL).unwrap_or(name),
+        }
     }
 
     /// The standard's elements, without their qualifiers.
