@@ -4,6 +4,7 @@ pub mod grade;
 pub mod mandatory;
 pub mod order;
 pub mod profile;
+pub mod shapes;
 pub mod summary;
 pub mod terms;
 pub mod vra4;

@@ -1,292 +1,53 @@
 //! The cataloguing rules. They advise: a record that breaks one is kept.
 
-use std::sync::LazyLock;
-
-use regex::Regex;
-
 use crate::error::{Code, Problem};
-use crate::field::Field;
+use crate::field::{Attribute, Field};
 use crate::language::{Text, excerpt};
-use crate::pattern::pattern;
 use crate::record::grade::Grade;
 use crate::record::profile::{self, Profile, Shape, Term};
 use crate::record::summary::{self, Value};
-use crate::record::vra4;
+use crate::record::{shapes, vra4};
 use crate::state::object::Object;
 use crate::stored::condition::Completeness;
 use crate::{dates, field, fold, t};
 
+/// What people write in VRA 3 where an element does not apply, as keys.
+const FILLERS: [&str; 5] = ["na", "notapplicable", "none", "不适用", "无"];
+
 /// A rule that a record breaks.
 #[derive(Clone, Debug)]
 pub struct Finding {
+    /// The kind of rule.
     pub code: Code,
+    /// The stored name of the term that breaks it.
     pub term: String,
     /// The standard and its clause.
     pub clause: String,
+    /// What is wrong, opening with the term's label.
     pub message: Text,
 }
 
+/// The message that a record lacks these mandatory elements, which are given by their stored names.
 pub fn lacks(profile: &Profile, terms: &[impl AsRef<str>]) -> Text {
-    let list = |lang| {
-        terms
+    let Text { en, zh } = Text::each(|lang| {
+        let labels = terms
             .iter()
-            .map(|term| profile.label_of(term.as_ref(), lang))
-            .collect::<Vec<_>>()
-            .join(lang.pick(", ", "、"))
-    };
-    let Text { en, zh } = Text::each(list);
+            .map(|term| profile.label_of(term.as_ref(), lang));
+        labels.collect::<Vec<_>>().join(lang.pick(", ", "、"))
+    });
     t!(
         "the record lacks a mandatory element: {en}",
         "记录缺少必备元素：{zh}"
     )
 }
 
-struct Checker<'a> {
-    profile: &'a Profile,
-    findings: Vec<Finding>,
-}
-
-impl Checker<'_> {
-    fn find(&mut self, code: Code, name: &str, message: Text) {
-        let term = self.profile.term(name);
-        let clause = term
-            .map(|term| term.clause.as_str())
-            .filter(|clause| !clause.is_empty())
-            .unwrap_or(name);
-        let message = Text::each(|lang| {
-            format!(
-                "{}{}{}",
-                self.profile.label_of(name, lang),
-                lang.pick(": ", "："),
-                message.get(lang)
-            )
-        });
-        // A term that a museum added stands in no standard.
-        let is_added = term.is_some_and(|term| term.clause.is_empty())
-            && profile::built_in_named(&self.profile.name).is_none();
-        let source = if is_added {
-            &self.profile.name
-        } else {
-            &self.profile.standard
-        };
-        self.findings.push(Finding {
-            code,
-            term: name.to_owned(),
-            clause: format!("{source} {clause}"),
-            message,
-        });
-    }
-
-    fn listed(&mut self, term: &Term, text: &str) {
-        for value in field::values(text)
-            .map(|value| term.without_scheme(value))
-            .filter(|_| !term.values.is_empty())
-        {
-            let known = match term.name.as_str() {
-                _ if term.values.iter().any(|listed| listed == value) => true,
-                "level" => Grade::read(value).is_some(),
-                "levelOfCompleteness" => Completeness::read(value).is_some(),
-                "priority" => true,
-                _ => {
-                    !term.is_attribute()
-                        && term
-                            .values
-                            .iter()
-                            .any(|listed| fold::key(listed) == fold::key(value))
-                }
-            };
-            if !known {
-                let value = excerpt(value);
-                self.find(
-                    Code::ValueNotListed,
-                    &term.name,
-                    t!(
-                        "“{value}” is not in the standard's list; it is kept",
-                        "“{value}”不在标准的取值之中，已保留"
-                    ),
-                );
-            }
-        }
-    }
-
-    /// What can be said of each value alone, without reading a date.
-    fn vocabulary(&mut self, values: &[Value<'_>]) {
-        for Value {
-            name, term, field, ..
-        } in values
-        {
-            match term {
-                Some(term) => self.listed(term, &field.text),
-                None if self.profile.is_vra() && !name.starts_with(field::LOCAL) => {
-                    self.find(
-                        Code::NotInStandard,
-                        name,
-                        t!(
-                            "the standard has no such element; it is kept",
-                            "标准中没有此元素，已保留"
-                        ),
-                    );
-                }
-                None => {}
-            }
-            if let Some(term) = term.filter(|term| term.form == Shape::VraDate) {
-                self.form(term, field.text.trim());
-            }
-            for attribute in field
-                .attributes
-                .iter()
-                .filter(|_| self.profile.name == profile::VRA4 && term.is_some())
-            {
-                let own = format!("{name}@{}", attribute.name);
-                match self
-                    .profile
-                    .term(&own)
-                    .or(self.profile.term(&format!("@{}", attribute.name)))
-                {
-                    Some(term) if attribute.value.is_empty() && !term.values.is_empty() => {
-                        self.find(
-                            Code::ValueNotListed,
-                            &own,
-                            t!("the attribute is empty; it is kept", "属性值为空，已保留"),
-                        );
-                    }
-                    Some(term) => self.listed(term, &attribute.value),
-                    None => self.find(
-                        Code::NotInStandard,
-                        &own,
-                        t!(
-                            "the standard has no such attribute; it is kept",
-                            "标准中没有此属性，已保留"
-                        ),
-                    ),
-                }
-            }
-        }
-    }
-
-    fn form(&mut self, term: &Term, value: &str) {
-        static VRA_DATE: LazyLock<Regex> =
-            LazyLock::new(|| pattern(r"^(present|-?[0-9]{1,12}(-[01][0-9](-[0-3][0-9])?)?)$"));
-        static DIGITAL: LazyLock<Regex> =
-            LazyLock::new(|| pattern(r"^[0-9a-z]+-.+-[a-z]-[0-9]+(\.[0-9a-z]+)?$"));
-        static ISO: LazyLock<Regex> =
-            LazyLock::new(|| pattern(r"^[0-9]{2,3}$|^[0-9]{4}(-[0-9]{2}){0,2}$|^[0-9]{8}$"));
-        let text = excerpt(value);
-        let (code, message) = match term.form {
-            _ if value.is_empty() => return,
-            Shape::VraDate if !VRA_DATE.is_match(value) => (
-                Code::DateForm,
-                t!(
-                    "“{text}” is not YYYY, YYYY-MM or YYYY-MM-DD; it is kept",
-                    "“{text}”不是 YYYY、YYYY-MM 或 YYYY-MM-DD，已保留"
-                ),
-            ),
-            _ if term.form.is_date() && dates::says_unknown(value) => return,
-            Shape::AccessionDate
-                if !ISO.is_match(value) || !dates::read_accession(value).is_known() =>
-            {
-                (
-                    Code::DateForm,
-                    t!(
-                        "“{text}” is not YYYY-MM-DD, YYYY-MM, YYYY, YYY or YY (GB/T 7408)",
-                        "“{text}”不是 YYYY-MM-DD、YYYY-MM、YYYY、YYY 或 YY（GB/T 7408）"
-                    ),
-                )
-            }
-            Shape::Date | Shape::Day => match dates::read(value) {
-                span if span.is_known() || span.scheme.is_some() => return,
-                span if span.candidates.is_empty() => (
-                    Code::DateForm,
-                    t!(
-                        "“{text}” cannot be read as a date",
-                        "“{text}”无法解析为日期"
-                    ),
-                ),
-                span => {
-                    let candidates = span.candidates.join(", ");
-                    (
-                        Code::AmbiguousDate,
-                        t!(
-                            "“{text}” may be any of {candidates}; add the dynasty",
-                            "“{text}”可能是 {candidates}，请注明朝代"
-                        ),
-                    )
-                }
-            },
-            Shape::DigitalIdentifier if !DIGITAL.is_match(&fold::fold(value)) => (
-                Code::IdentifierForm,
-                t!(
-                    "“{text}” is not INSTITUTION-NUMBER-VIEW-SERIAL",
-                    "“{text}”不符合“收藏单位代码-总登记号-视图类型代码-顺序号”的格式"
-                ),
-            ),
-            Shape::Language if !is_language(term.without_scheme(value)) => (
-                Code::LanguageCode,
-                t!(
-                    "“{text}” is not an ISO 639-2 code, such as chi or tib",
-                    "“{text}”不是 ISO 639-2 语种代码（如 chi、tib）"
-                ),
-            ),
-            _ => return,
-        };
-        self.find(code, &term.name, message);
-    }
-
-    fn repeats(&mut self, fields: &[Field]) {
-        let once = |term: &&Term| !term.repeatable;
-        for term in self.profile.terms.iter().filter(once) {
-            let count = fields
-                .iter()
-                .filter(|field| field.term == term.name)
-                .flat_map(|field| field::values(&field.text))
-                .count();
-            let mut repeated = count > 1;
-            let leaf = term.name.rsplit('.').next().unwrap_or_default();
-            for root in fields.iter().filter(|field| vra4::is_root(field)) {
-                let has_two = |parent: &Field| {
-                    parent
-                        .children
-                        .iter()
-                        .filter(|child| child.term == leaf)
-                        .count()
-                        > 1
-                };
-                repeated |= root
-                    .children
-                    .iter()
-                    .any(|set| set.term.strip_suffix("Set") == Some(&term.parent) && has_two(set));
-                vra4::visit(root, &mut |name, parent, _| {
-                    repeated |= name == term.parent && has_two(parent)
-                });
-            }
-            if repeated {
-                self.find(
-                    Code::NotRepeatable,
-                    &term.name,
-                    t!("it may be given only once", "此元素不可重复"),
-                );
-            }
-        }
-    }
-}
-
-/// The bibliographic codes are ISO 639-2's own; the rest are shared with ISO 639-3 or name a group.
-fn is_language(code: &str) -> bool {
-    const BIBLIOGRAPHIC_AND_GROUPS: &str = "alb arm baq bur chi cze dut fre geo ger gre ice mac mao may per rum slo tib wel hmn ira mkh mno sit tai tut";
-    BIBLIOGRAPHIC_AND_GROUPS
-        .split(' ')
-        .any(|known| known == code)
-        || isolang::Language::from_639_3(code).is_some()
-}
-
-/// The warnings worth giving at once, when fields are written.
+/// The warnings worth giving at once, when fields are written. Each is given once.
 pub(super) fn on_entry(profile: &Profile, number: &str, fields: &[Field]) -> Vec<Problem> {
-    let mut checker = Checker {
-        profile,
-        findings: Vec::new(),
-    };
-    checker.vocabulary(&summary::values(profile, fields));
-    let mut problems: Vec<Problem> = Vec::new();
+    let mut checker = Checker::new(profile);
+    for value in summary::values(profile, fields) {
+        checker.check_vocabulary(&value);
+    }
+    let mut problems = Vec::new();
     for finding in checker.findings {
         let problem = Problem::about(number, finding.code, finding.message);
         if !problems.contains(&problem) {
@@ -298,62 +59,329 @@ pub(super) fn on_entry(profile: &Profile, number: &str, fields: &[Field]) -> Vec
 
 /// Every rule that the record breaks. `fields` include its typed elements.
 pub fn record(profile: &Profile, object: &Object, fields: &[Field]) -> Vec<Finding> {
-    let mut checker = Checker {
-        profile,
-        findings: Vec::new(),
-    };
+    let mut checker = Checker::new(profile);
     for term in object.missing() {
-        checker.find(
-            Code::RecordIncomplete,
-            term,
-            t!("this mandatory element is missing", "缺少此必备元素"),
-        );
+        let message = t!("this mandatory element is missing", "缺少此必备元素");
+        checker.report(Code::RecordIncomplete, term, message);
     }
     let values = summary::values(profile, fields);
-    checker.vocabulary(&values);
-    checker.repeats(fields);
-    for Value {
-        name, term, field, ..
-    } in &values
-    {
-        if let Some(term) = term.filter(|term| term.form != Shape::VraDate) {
-            field::values(&field.text).for_each(|value| checker.form(term, value));
-        }
-        if profile.name == profile::VRA3
-            && ["na", "notapplicable", "none", "不适用", "无"]
-                .contains(&fold::key(&field.text).as_str())
+    for value in &values {
+        checker.check_vocabulary(value);
+    }
+    checker.check_repeats(fields);
+    for value in &values {
+        // VRA's dates were checked with the vocabulary.
+        if let Some(term) = value.term
+            && term.form != Shape::VraDate
         {
-            let text = excerpt(&field.text);
-            checker.find(
-                Code::FillerValue,
-                name,
-                t!(
-                    "leave the element out rather than write “{text}”",
-                    "不适用的元素应省略，不要填写“{text}”"
-                ),
-            );
+            for text in field::values(&value.field.text) {
+                checker.check_shape(term, text);
+            }
+        }
+        checker.check_filler(value);
+    }
+    checker.check_printing(fields);
+    checker.findings
+}
+
+struct Checker<'a> {
+    profile: &'a Profile,
+    findings: Vec<Finding>,
+}
+
+impl<'a> Checker<'a> {
+    fn new(profile: &'a Profile) -> Self {
+        Self {
+            profile,
+            findings: Vec::new(),
         }
     }
-    let span = |term: &str| {
-        fields
-            .iter()
-            .find(|field| field.term == term)
-            .map(|field| dates::read(&field.text))
-            .unwrap_or_default()
-    };
-    if let (Some(printed), Some(issued)) = (
-        span("printedDate").latest_year(),
-        span("issued").earliest_year(),
-    ) && printed < issued
-    {
-        checker.find(
-            Code::PrintedBeforeIssued,
-            "printedDate",
-            t!(
+
+    fn report(&mut self, code: Code, name: &str, message: Text) {
+        let message = Text::each(|lang| {
+            let label = self.profile.label_of(name, lang);
+            let colon = lang.pick(": ", "：");
+            format!("{label}{colon}{}", message.get(lang))
+        });
+        self.findings.push(Finding {
+            code,
+            term: name.to_owned(),
+            clause: self.clause_of(name),
+            message,
+        });
+    }
+
+    fn clause_of(&self, name: &str) -> String {
+        let profile = self.profile;
+        match profile.term(name) {
+            Some(term) if !term.clause.is_empty() => {
+                format!("{} {}", profile.standard, term.clause)
+            }
+            // A term that a museum added stands in no standard.
+            Some(_) if profile::built_in_named(&profile.name).is_none() => {
+                format!("{} {name}", profile.name)
+            }
+            _ => format!("{} {name}", profile.standard),
+        }
+    }
+
+    /// What can be said of a value alone, without the cost of the date reader.
+    fn check_vocabulary(&mut self, value: &Value<'_>) {
+        let Some(term) = value.term else {
+            if self.profile.is_vra() && !value.name.starts_with(field::LOCAL) {
+                let message = t!(
+                    "the standard has no such element; it is kept",
+                    "标准中没有此元素，已保留"
+                );
+                self.report(Code::NotInStandard, &value.name, message);
+            }
+            return;
+        };
+        self.check_listed(term, &value.field.text);
+        if term.form == Shape::VraDate {
+            self.check_shape(term, value.field.text.trim());
+        }
+        if self.profile.name == profile::VRA4 {
+            for attribute in &value.field.attributes {
+                self.check_attribute(&value.name, attribute);
+            }
+        }
+    }
+
+    fn check_attribute(&mut self, element: &str, attribute: &Attribute) {
+        let own_name = format!("{element}@{}", attribute.name);
+        let global_name = &own_name[element.len()..];
+        match self
+            .profile
+            .term(&own_name)
+            .or(self.profile.term(global_name))
+        {
+            Some(term) if attribute.value.is_empty() && !term.values.is_empty() => {
+                let message = t!("the attribute is empty; it is kept", "属性值为空，已保留");
+                self.report(Code::ValueNotListed, &own_name, message);
+            }
+            Some(term) => self.check_listed(term, &attribute.value),
+            None => {
+                let message = t!(
+                    "the standard has no such attribute; it is kept",
+                    "标准中没有此属性，已保留"
+                );
+                self.report(Code::NotInStandard, &own_name, message);
+            }
+        }
+    }
+
+    fn check_listed(&mut self, term: &Term, text: &str) {
+        if term.values.is_empty() {
+            return;
+        }
+        for value in field::values(text) {
+            let value = term.without_scheme(value);
+            if !is_listed(term, value) {
+                let value = excerpt(value);
+                let message = t!(
+                    "“{value}” is not in the standard's list; it is kept",
+                    "“{value}”不在标准的取值之中，已保留"
+                );
+                self.report(Code::ValueNotListed, &term.name, message);
+            }
+        }
+    }
+
+    fn check_shape(&mut self, term: &Term, value: &str) {
+        if let Some(problem) = shapes::misfit(term, value) {
+            self.report(problem.code, &term.name, problem.message);
+        }
+    }
+
+    fn check_repeats(&mut self, fields: &[Field]) {
+        for term in &self.profile.terms {
+            if !term.repeatable && is_repeated(term, fields) {
+                let message = t!("it may be given only once", "此元素不可重复");
+                self.report(Code::NotRepeatable, &term.name, message);
+            }
+        }
+    }
+
+    fn check_filler(&mut self, value: &Value<'_>) {
+        let text = &value.field.text;
+        if self.profile.name == profile::VRA3 && FILLERS.contains(&fold::key(text).as_str()) {
+            let text = excerpt(text);
+            let message = t!(
+                "leave the element out rather than write “{text}”",
+                "不适用的元素应省略，不要填写“{text}”"
+            );
+            self.report(Code::FillerValue, &value.name, message);
+        }
+    }
+
+    /// A book cannot have been printed before it was published.
+    fn check_printing(&mut self, fields: &[Field]) {
+        let span = |term: &str| match fields.iter().find(|field| field.term == term) {
+            Some(field) => dates::read(&field.text),
+            None => dates::Span::default(),
+        };
+        if let Some(printed) = span("printedDate").latest_year()
+            && let Some(issued) = span("issued").earliest_year()
+            && printed < issued
+        {
+            let message = t!(
                 "printed in {printed}, before its publication in {issued}",
                 "印刷时间（{printed}）早于出版时间（{issued}）"
-            ),
+            );
+            self.report(Code::PrintedBeforeIssued, "printedDate", message);
+        }
+    }
+}
+
+fn is_listed(term: &Term, value: &str) -> bool {
+    if term.values.iter().any(|listed| listed == value) {
+        return true;
+    }
+    match term.name.as_str() {
+        "level" => Grade::read(value).is_some(),
+        "levelOfCompleteness" => Completeness::read(value).is_some(),
+        // A priority that cannot be ranked is refused, which leaves nothing to warn of.
+        "priority" => true,
+        // The schema of VRA 4 allows an attribute's value in one spelling only.
+        _ if term.is_attribute() => false,
+        _ => {
+            let key = fold::key(value);
+            term.values.iter().any(|listed| fold::key(listed) == key)
+        }
+    }
+}
+
+fn is_repeated(term: &Term, fields: &[Field]) -> bool {
+    let values = fields
+        .iter()
+        .filter(|field| field.term == term.name)
+        .flat_map(|field| field::values(&field.text));
+    let mut roots = fields.iter().filter(|field| vra4::is_root(field));
+    values.count() > 1 || roots.any(|root| is_repeated_in_tree(term, root))
+}
+
+/// In VRA 4 a term repeats only if one parent has it twice: two agents may each have a name.
+fn is_repeated_in_tree(term: &Term, root: &Field) -> bool {
+    let leaf = term.name.rsplit('.').next().unwrap_or_default();
+    let has_it_twice = |parent: &Field| {
+        parent
+            .children
+            .iter()
+            .filter(|child| child.term == leaf)
+            .count()
+            > 1
+    };
+    let mut is_repeated = root
+        .children
+        .iter()
+        .filter(|set| set.term.strip_suffix("Set") == Some(&term.parent))
+        .any(has_it_twice);
+    vra4::visit(root, &mut |name, element, _| {
+        is_repeated |= name == term.parent && has_it_twice(element);
+    });
+    is_repeated
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Given a record of these terms and texts, when it is checked, the codes of what is found.
+    fn found(profile: &str, fields: &[(&str, &str)]) -> Vec<Code> {
+        let fields: Vec<_> = fields
+            .iter()
+            .map(|(term, text)| Field::new(*term, *text))
+            .collect();
+        found_in(profile, &fields)
+    }
+
+    fn found_in(name: &str, fields: &[Field]) -> Vec<Code> {
+        let profile = profile::built_in_named(name).unwrap();
+        let findings = record(profile, &Object::new(1, "A", name), fields);
+        findings.iter().map(|finding| finding.code).collect()
+    }
+
+    fn work_with(set: &str, elements: Vec<Field>) -> [Field; 1] {
+        let set = Field {
+            children: elements,
+            ..Field::new(set, "")
+        };
+        [Field {
+            children: vec![set],
+            ..Field::new("work", "")
+        }]
+    }
+
+    #[test]
+    fn a_missing_mandatory_element_is_found_under_its_clause() {
+        let painting = profile::built_in_named("painting").unwrap();
+        let mut object = Object::new(1, "A", "painting");
+        object.describe(painting, &[]);
+        let findings = record(painting, &object, &[]);
+        let title = findings
+            .iter()
+            .find(|finding| finding.term == "title")
+            .unwrap();
+        assert_eq!(title.code, Code::RecordIncomplete);
+        assert!(
+            title
+                .clause
+                .ends_with(&painting.term("title").unwrap().clause)
         );
     }
-    checker.findings
+
+    #[test]
+    fn a_listed_value_may_have_any_known_spelling() {
+        assert_eq!(found("relic", &[("level", "壹级")]), []);
+        assert_eq!(found("relic", &[("level", "特级")]), [Code::ValueNotListed]);
+    }
+
+    #[test]
+    fn a_set_has_one_display_and_any_number_of_elements() {
+        let twice = |term| {
+            found_in(
+                "vra4",
+                &work_with("titleSet", vec![Field::new(term, "a"); 2]),
+            )
+        };
+        assert_eq!(twice("display"), [Code::NotRepeatable]);
+        assert_eq!(twice("title"), []);
+    }
+
+    #[test]
+    fn a_filler_is_found_in_vra_3_alone() {
+        assert_eq!(found("vra3", &[("title", "N/A")]), [Code::FillerValue]);
+        assert_eq!(found("relic", &[("title", "N/A")]), []);
+    }
+
+    #[test]
+    fn a_book_is_not_printed_before_it_is_published() {
+        let printed = |year| found("ancient-book", &[("issued", "1800"), ("printedDate", year)]);
+        assert_eq!(printed("1799"), [Code::PrintedBeforeIssued]);
+        assert_eq!(printed("1800"), []);
+    }
+
+    #[test]
+    fn vra_4_knows_its_elements_attributes_and_their_values() {
+        let title = |name: &str, value: &str| {
+            let mut title = Field::new("title", "Ink");
+            title.set_attribute(name, value);
+            found_in("vra4", &work_with("titleSet", vec![title]))
+        };
+        assert_eq!(title("type", "cited"), []);
+        assert_eq!(title("type", "Cited"), [Code::ValueNotListed]);
+        assert_eq!(title("colour", "red"), [Code::NotInStandard]);
+
+        let unknown = work_with("titleSet", vec![Field::new("subtitle", "Ink")]);
+        assert_eq!(found_in("vra4", &unknown), [Code::NotInStandard]);
+    }
+
+    #[test]
+    fn the_same_warning_is_given_once_on_entry() {
+        let fields = [Field::new("level", "特级"), Field::new("level", "特级")];
+        let warnings = on_entry(profile::built_in_named("relic").unwrap(), "A", &fields);
+        assert_eq!(warnings.len(), 1);
+        assert_eq!(warnings[0].object, "A");
+    }
 }
