@@ -1,7 +1,9 @@
 //! Relations between records. One record states a relation; the other shows its reciprocal.
 //!
-//! A record offers *anchors*, the names that others may know it by, and a relation lists the anchors
-//! that it may mean.
+//! A record offers *anchors*, the names that others may know it by.
+//! A relation lists the anchors that it may mean.
+
+use std::iter::once;
 
 use crate::field::Field;
 use crate::record::profile::{self, Profile};
@@ -38,8 +40,12 @@ const RECIPROCALS: [(&str, &str); 26] = [
     ("来自", "为...的来源"),
 ];
 
+/// The kinds of VRA Core 4 that are their own reciprocal.
+const SYMMETRIC: [&str; 4] = ["relatedTo", "mateOf", "partnerInSetWith", "pendantOf"];
+/// The kind of a relation that states none, in the Chinese standards.
+const UNSPECIFIED: &str = "相关";
 /// The Chinese standards name what the other object is to this one.
-const IN_VRA: [(&str, &str); 8] = [
+const IN_VRA: [(&str, &str); 9] = [
     ("组件", "componentIs"),
     ("部分", "partOf"),
     ("复制品", "replicaIs"),
@@ -48,194 +54,278 @@ const IN_VRA: [(&str, &str); 8] = [
     ("原作", "copyAfter"),
     ("模型", "modelIs"),
     ("原型", "modelFor"),
+    (UNSPECIFIED, "relatedTo"),
 ];
+
+const BY_NUMBER: &str = "number:";
+const BY_ID: &str = "id:";
 
 /// The relation as the other record sees it. A kind without a listed reciprocal is its own.
 pub fn reciprocal(kind: &str) -> &str {
     let key = fold::key(kind);
-    let other = |(one, other): &(&'static str, &'static str)| match () {
-        () if fold::key(one) == key => Some(*other),
-        () if fold::key(other) == key => Some(*one),
-        () => None,
-    };
-    RECIPROCALS.iter().find_map(other).unwrap_or(kind)
+    for (one, other) in RECIPROCALS {
+        if fold::key(one) == key {
+            return other;
+        }
+        if fold::key(other) == key {
+            return one;
+        }
+    }
+    kind
 }
 
 /// The VRA Core 4 type for a kind of relation, if it has one.
 pub fn in_vra(kind: &str) -> Option<&'static str> {
     let key = fold::key(kind);
-    let own = RECIPROCALS
-        .iter()
-        .flat_map(|(one, other)| [*one, *other])
-        .chain(["relatedTo", "mateOf", "partnerInSetWith", "pendantOf"]);
-    let translated = IN_VRA
-        .iter()
-        .chain(&[("相关", "relatedTo")])
-        .find(|(chinese, _)| *chinese == key)
-        .map(|(_, kind)| *kind);
-    translated.or_else(|| {
-        own.filter(|kind| kind.is_ascii())
-            .find(|kind| fold::key(kind) == key)
-    })
+    if let Some((_, translated)) = IN_VRA.iter().find(|(chinese, _)| *chinese == key) {
+        return Some(translated);
+    }
+    RECIPROCALS
+        .into_iter()
+        .flat_map(|(one, other)| [one, other])
+        .chain(SYMMETRIC)
+        .filter(|known| known.is_ascii())
+        .find(|known| fold::key(known) == key)
 }
 
 /// A relation as a record states it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stated {
+    /// The kind of relation, as the record words it.
     pub kind: String,
+    /// What the record calls the other one.
     pub text: String,
     /// What it may point to, the surest first.
     pub anchors: Vec<String>,
 }
-
-const BY_NUMBER: &str = "number:";
 
 /// The registration number in an anchor that is one.
 pub fn anchor_number(anchor: &str) -> Option<&str> {
     anchor.strip_prefix(BY_NUMBER)
 }
 
+/// Whether an anchor is a VRA `id`, which means nothing once two records offer it.
+pub fn is_id(anchor: &str) -> bool {
+    anchor.starts_with(BY_ID)
+}
+
 fn by_number(number: &str) -> String {
     format!("{BY_NUMBER}{}", number::key(number))
 }
 
-/// VRA's `id` means something only inside its file: the one that last wrote the record, then those before.
-fn files_of(object: &Object) -> impl Iterator<Item = String> {
-    let last = object
-        .origin
-        .as_ref()
-        .map(|origin| hex::encode(origin.file.0))
-        .unwrap_or_default();
-    [last].into_iter().chain(
-        object
-            .former_ids
-            .iter()
-            .rev()
-            .map(|(file, _)| hex::encode(file.0)),
-    )
+/// VRA's `id` means something only inside its file.
+fn by_id(file: &str, id: &str) -> String {
+    format!("{BY_ID}{file}:{id}")
 }
 
-/// Call this before another file amends the record, so that the records of its old file still find it.
-pub fn keep_id(object: &mut Object, fields: &[Field]) {
-    let root = fields.iter().find(|field| vra4::is_root(field));
-    if let Some((origin, root)) = object.origin.as_ref().zip(root) {
-        object.former_ids.retain(|(file, _)| *file != origin.file);
-        object.former_ids.push((
-            origin.file,
-            root.attribute("id").unwrap_or_default().to_owned(),
-        ));
-    }
-}
-
-/// Whether an anchor means nothing once two records offer it.
-pub fn is_id(anchor: &str) -> bool {
-    anchor.starts_with("id:")
-}
-
-/// Works and images are numbered apart, within a file or within the database that `source` names.
+/// Works and images are numbered separately, within a file or the database that `source` names.
 fn by_reference(object: &Object, element: &Field, is_image: bool) -> Vec<String> {
-    let Some(refid) = element.attribute("refid").filter(|refid| !refid.is_empty()) else {
+    let refid = element.attribute("refid").unwrap_or_default();
+    if refid.is_empty() {
         return Vec::new();
-    };
+    }
+    let database = element.attribute("source").map(fold::key);
     files_of(object)
-        .chain(element.attribute("source").map(fold::key))
+        .chain(database)
         .filter(|scope| !scope.is_empty())
         .map(|scope| format!("refid:{scope}:{is_image}:{refid}"))
         .collect()
 }
 
+/// The hashes of the files that wrote the record, the latest first. That one is empty if none did.
+fn files_of(object: &Object) -> impl Iterator<Item = String> {
+    let latest = match &object.origin {
+        Some(origin) => hex::encode(origin.file.0),
+        None => String::new(),
+    };
+    let earlier = object.former_ids.iter().rev();
+    once(latest).chain(earlier.map(|(file, _)| hex::encode(file.0)))
+}
+
+/// Remembers the record's VRA `id`, so that the other records of its file still find it.
+/// Call it before another file amends the record.
+pub fn keep_id(object: &mut Object, fields: &[Field]) {
+    if let Some(origin) = &object.origin
+        && let Some(root) = fields.iter().find(|field| vra4::is_root(field))
+    {
+        let id = root.attribute("id").unwrap_or_default().to_owned();
+        object.former_ids.retain(|(file, _)| *file != origin.file);
+        object.former_ids.push((origin.file, id));
+    }
+}
+
+/// Every anchor that the record offers: its VRA ids and references, and each number it has had.
 pub fn anchors(object: &Object, fields: &[Field]) -> Vec<String> {
     let mut anchors = Vec::new();
     for root in fields.iter().filter(|field| vra4::is_root(field)) {
-        let former = object.former_ids.iter().rev().map(|(_, id)| id.as_str());
-        let ids = files_of(object).zip(
-            [root.attribute("id").unwrap_or_default()]
-                .into_iter()
-                .chain(former),
-        );
-        anchors.extend(
-            ids.filter(|(_, id)| !id.is_empty())
-                .map(|(file, id)| format!("id:{file}:{id}")),
-        );
+        let latest_id = root.attribute("id").unwrap_or_default();
+        let earlier_ids = object.former_ids.iter().rev().map(|(_, id)| id.as_str());
+        for (file, id) in files_of(object).zip(once(latest_id).chain(earlier_ids)) {
+            if !id.is_empty() {
+                anchors.push(by_id(&file, id));
+            }
+        }
         anchors.extend(by_reference(object, root, root.term == "image"));
     }
-    anchors.extend(
-        object
-            .former_numbers
-            .iter()
-            .chain([&object.number])
-            .map(|number| by_number(number)),
-    );
+    for number in object.former_numbers.iter().chain([&object.number]) {
+        anchors.push(by_number(number));
+    }
     anchors
 }
 
-/// What one `relation` element of VRA 4 states: a relation for each of its `relids`.
+/// What one `relation` element of VRA 4 states: a relation for each of its `relids`, or else one.
 pub fn of_element(object: &Object, relation: &Field) -> Vec<Stated> {
-    let kind = relation
-        .attribute("type")
-        .filter(|kind| !kind.is_empty())
-        .unwrap_or("relatedTo");
+    let kind = match relation.attribute("type") {
+        None | Some("") => "relatedTo",
+        Some(kind) => kind,
+    };
+    let text = relation.text.trim();
     let stated = |anchors| Stated {
         kind: kind.to_owned(),
-        text: relation.text.trim().to_owned(),
+        text: text.to_owned(),
         anchors,
     };
-    let ids = relation
+
+    let mut by_ids = Vec::new();
+    for id in relation
         .attribute("relids")
         .unwrap_or_default()
-        .split_whitespace();
-    let by_id: Vec<_> = ids
-        .map(|id| {
-            stated(
-                files_of(object)
-                    .map(|file| format!("id:{file}:{id}"))
-                    .collect(),
-            )
-        })
-        .collect();
+        .split_whitespace()
+    {
+        by_ids.push(stated(
+            files_of(object).map(|file| by_id(&file, id)).collect(),
+        ));
+    }
+    if !by_ids.is_empty() {
+        return by_ids;
+    }
+
     let mut anchors = by_reference(object, relation, kind == "imageIs");
-    anchors.extend(
-        relation
-            .attribute("refid")
-            .filter(|_| relation.attribute("source").is_none())
-            .map(by_number),
-    );
-    match () {
-        () if !by_id.is_empty() => by_id,
-        () if anchors.is_empty() && relation.text.trim().is_empty() => Vec::new(),
-        () => vec![stated(anchors)],
+    // A reference into no other database may be one of our own numbers.
+    if let Some(refid) = relation.attribute("refid")
+        && relation.attribute("source").is_none()
+    {
+        anchors.push(by_number(refid));
+    }
+    if anchors.is_empty() && text.is_empty() {
+        return Vec::new();
+    }
+    vec![stated(anchors)]
+}
+
+/// The terms in which a flat record states its relations.
+struct RelationTerms {
+    number: &'static str,
+    kind: &'static str,
+    text: &'static str,
+}
+
+const VRA3_TERMS: RelationTerms = RelationTerms {
+    number: "relation.identity",
+    kind: "relation.type",
+    text: "relation",
+};
+const CHINESE_TERMS: RelationTerms = RelationTerms {
+    number: "relatedWorkIdentifier",
+    kind: "relationshipType",
+    text: "relatedWorks",
+};
+
+/// Every relation that the record states, in its order.
+pub fn stated(profile: &Profile, object: &Object, fields: &[Field]) -> Vec<Stated> {
+    match profile.name.as_str() {
+        profile::VRA4 => fields
+            .iter()
+            .filter(|field| vra4::is_root(field))
+            .flat_map(|root| vra4::elements(root, "relation"))
+            .flat_map(|relation| of_element(object, relation))
+            .collect(),
+        profile::VRA3 => stated_flat(&VRA3_TERMS, fields),
+        _ => stated_flat(&CHINESE_TERMS, fields),
     }
 }
 
-pub fn stated(profile: &Profile, object: &Object, fields: &[Field]) -> Vec<Stated> {
-    if profile.name == profile::VRA4 {
-        let relations = fields
-            .iter()
-            .filter(|field| vra4::is_root(field))
-            .flat_map(|root| vra4::elements(root, "relation"));
-        return relations
-            .flat_map(|relation| of_element(object, relation))
-            .collect();
-    }
-    let terms = match profile.name == profile::VRA3 {
-        true => ["relation.identity", "relation.type", "relation"],
-        false => ["relatedWorkIdentifier", "relationshipType", "relatedWorks"],
-    };
-    let [numbers, kinds, texts]: [Vec<&str>; 3] = terms.map(|term| {
-        fields
-            .iter()
-            .filter(|field| field.term == term)
+/// The nth number goes with the nth kind and the nth text. One kind alone serves every number.
+fn stated_flat(terms: &RelationTerms, fields: &[Field]) -> Vec<Stated> {
+    let values_of = |term: &str| -> Vec<&str> {
+        let of_term = fields.iter().filter(|field| field.term == term);
+        of_term
             .flat_map(|field| field::values(&field.text))
             .collect()
-    });
-    let relation = |(index, number): (usize, &&str)| Stated {
-        kind: (*kinds
-            .get(index)
-            .or(kinds.first().filter(|_| kinds.len() == 1))
-            .unwrap_or(&"相关"))
-        .to_owned(),
-        text: (*texts.get(index).unwrap_or(number)).to_owned(),
-        anchors: vec![by_number(number)],
     };
-    numbers.iter().enumerate().map(relation).collect()
+    let kinds = values_of(terms.kind);
+    let texts = values_of(terms.text);
+    let mut relations = Vec::new();
+    for (index, number) in values_of(terms.number).into_iter().enumerate() {
+        let kind = match kinds[..] {
+            [only] => only,
+            _ => kinds.get(index).copied().unwrap_or(UNSPECIFIED),
+        };
+        relations.push(Stated {
+            kind: kind.to_owned(),
+            text: texts.get(index).copied().unwrap_or(number).to_owned(),
+            anchors: vec![by_number(number)],
+        });
+    }
+    relations
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stored::identity::Digest;
+    use crate::stored::import::Origin;
+
+    fn from_file(file: u8) -> Option<Origin> {
+        Some(Origin {
+            file: Digest([file; 16]),
+            row: 1,
+            content: Digest([0; 16]),
+            numbered: false,
+        })
+    }
+
+    fn with_attribute(term: &str, name: &str, value: &str) -> Field {
+        let mut field = Field::new(term, "");
+        field.set_attribute(name, value);
+        field
+    }
+
+    #[test]
+    fn a_kind_has_a_reciprocal_and_perhaps_a_vra_type() {
+        assert_eq!(reciprocal("摹本"), "原作");
+        assert_eq!(reciprocal("copy is"), "copyAfter");
+        assert_eq!(reciprocal("mateOf"), "mateOf");
+        assert_eq!(in_vra("原作"), Some("copyAfter"));
+        assert_eq!(in_vra("来自"), None);
+    }
+
+    #[test]
+    fn a_relation_to_a_former_number_still_finds_the_record() {
+        let mut target = Object::new(1, "B2", "relic");
+        target.former_numbers.push("B1".into());
+        let fields = [Field::new("relatedWorkIdentifier", "ｂ１")];
+        let relic = profile::built_in_named("relic").unwrap();
+        let relations = stated(relic, &Object::new(2, "A", "relic"), &fields);
+        assert_eq!(relations[0].kind, "相关");
+        assert!(anchors(&target, &[]).contains(&relations[0].anchors[0]));
+    }
+
+    #[test]
+    fn an_id_is_found_from_its_own_file_alone_even_after_another_has_amended_the_record() {
+        let mut target = Object::new(1, "B", "vra4");
+        target.origin = from_file(1);
+        keep_id(&mut target, &[with_attribute("work", "id", "w1")]);
+        target.origin = from_file(2);
+        let offered = anchors(&target, &[with_attribute("work", "id", "w9")]);
+
+        let finds_from = |file| {
+            let mut source = Object::new(2, "A", "vra4");
+            source.origin = from_file(file);
+            let relations = of_element(&source, &with_attribute("relation", "relids", "w1"));
+            offered.contains(&relations[0].anchors[0])
+        };
+        assert!(finds_from(1));
+        assert!(!finds_from(2));
+    }
 }
