@@ -3,6 +3,7 @@
 use crate::vocabulary;
 
 vocabulary! {
+    /// What a user is there to do. [`Role::may`] says what each allows.
     Role {
         Admin = "admin", "Administrator", "管理员";
         Manager = "manager", "Collection manager", "保管员";

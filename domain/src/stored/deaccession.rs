@@ -3,6 +3,7 @@
 use crate::vocabulary;
 
 vocabulary! {
+    /// What becomes of a deaccessioned object.
     Disposal {
         Transfer = "transfer", "Transfer", "调拨" | "调出";
         Exchange = "exchange", "Exchange", "交换";

@@ -3,6 +3,7 @@
 use crate::vocabulary;
 
 vocabulary! {
+    /// The kind of an entry.
     Kind {
         Assessment = "assessment", "Assessment", "现状评估";
         Move = "move", "Move", "移动";

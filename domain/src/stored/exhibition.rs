@@ -4,55 +4,67 @@ use serde::{Deserialize, Serialize};
 
 use crate::days::Days;
 use crate::time::Period;
-use crate::{days, fold, number};
+use crate::{days, field, fold, number};
 
+/// A place at which an exhibition is shown.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Venue {
+    /// The gallery or the institution.
     pub name: String,
-    /// Empty where it is the exhibition's own.
+    /// When it is there. Empty where that is the exhibition's own period.
     pub period: Period,
 }
 
+/// What an exhibition is. What is not known is empty.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Details {
+    /// Its name.
     pub title: String,
+    /// Who curates it.
     pub curator: String,
+    /// The institution that puts it on.
     pub organiser: String,
+    /// From its opening to its closing day.
     pub period: Period,
+    /// Where it is shown, in the order in which they were added.
     pub venues: Vec<Venue>,
     /// The loan under which a borrower holds it.
     pub loan: String,
+    /// It is shown outside the country.
     pub abroad: bool,
 }
 
 impl Details {
+    /// The venues' names, as one text.
     pub fn venue_text(&self) -> String {
-        self.venues
-            .iter()
-            .map(|venue| venue.name.as_str())
-            .collect::<Vec<_>>()
-            .join(crate::field::SEPARATOR)
-    }
-
-    /// Whether it is the borrower's own exhibition on these days, or on any: it names the loan, or the
-    /// borrower organises or houses it.
-    pub fn is_held_by(&self, loan: &str, borrower: &str, days: Option<Days>) -> bool {
-        let borrower = fold::key(borrower);
-        let houses = |venue: &&Venue| {
-            venue
-                .period
-                .days()
-                .zip(days)
-                .is_none_or(|(there, days)| days::contains(there, days))
-        };
-        let mut hosts = self
+        let names: Vec<_> = self
             .venues
             .iter()
-            .filter(houses)
-            .map(|venue| &venue.name)
-            .chain([&self.organiser]);
-        number::key(&self.loan) == number::key(loan)
-            || (!borrower.is_empty() && hosts.any(|host| fold::key(host).starts_with(&borrower)))
+            .map(|venue| venue.name.as_str())
+            .collect();
+        names.join(field::SEPARATOR)
+    }
+
+    /// Whether it is the borrower's own exhibition: it names the loan, or the borrower organises it,
+    /// or houses it on all these days. Without `days`, any will do.
+    ///
+    /// A host is the borrower if its name opens with the borrower's, as a gallery's does.
+    pub fn is_held_by(&self, loan: &str, borrower: &str, days: Option<Days>) -> bool {
+        if number::key(&self.loan) == number::key(loan) {
+            return true;
+        }
+        let borrower = fold::key(borrower);
+        let is_borrower =
+            |host: &str| !borrower.is_empty() && fold::key(host).starts_with(&borrower);
+        let houses_it_then = |venue: &Venue| match (venue.period.days(), days) {
+            (Some(housed), Some(days)) => days::contains(housed, days),
+            _ => true,
+        };
+        is_borrower(&self.organiser)
+            || self
+                .venues
+                .iter()
+                .any(|venue| houses_it_then(venue) && is_borrower(&venue.name))
     }
 }
 
@@ -61,13 +73,16 @@ impl Details {
 pub struct Showing {
     /// The exhibition, or empty where there is only `text`.
     pub id: String,
+    /// When the object is on show.
     pub period: Period,
+    /// What a source said of the showing, in its own words.
     pub text: String,
     /// It is a fact about the past, and books nothing.
     pub history: bool,
 }
 
 impl Showing {
+    /// Its first and last day, if both are exact.
     pub fn days(&self) -> Option<Days> {
         self.period.days()
     }

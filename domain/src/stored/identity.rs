@@ -2,15 +2,13 @@
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::error::Result;
-
 /// The position of the event that brought the object into the register. It never changes.
 pub type ObjectId = u64;
 
 /// An event's place in the log, counted from 1.
 pub type Position = u64;
 
-/// A hash. It reads as hexadecimal in JSON.
+/// A hash of `N` bytes. It reads as hexadecimal in JSON.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(bound = "[u8; N]: Deserialize<'de>")]
 pub struct Digest<const N: usize>(pub [u8; N]);
@@ -28,6 +26,7 @@ where
     }
 }
 
+/// The first half of a SHA-256.
 impl From<[u8; 32]> for Digest<16> {
     fn from(hash: [u8; 32]) -> Self {
         Self(std::array::from_fn(|index| hash[index]))

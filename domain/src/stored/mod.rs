@@ -1,6 +1,7 @@
 //! The values inside events. **These types are the stored format.**
 //!
-//! postcard does not describe itself, so a struct here never changes, and an enum grows only at its end.
+//! postcard does not describe itself, so a struct here never changes, and an enum grows only at
+//! its end.
 
 pub mod access;
 pub mod attachment;

@@ -2,9 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::language::Lang;
 use crate::{dates, vocabulary};
 
 vocabulary! {
+    /// How sure a statement of provenance is.
     Certainty {
         Certain = "certain", "Certain", "确定";
         Probable = "probable", "Probable", "很可能";
@@ -12,17 +14,22 @@ vocabulary! {
     }
 }
 
-/// One statement of provenance. With a holder it is a link of the chain; without, it is free text.
+/// One statement of provenance. With a holder it is a link of the chain; without, free text.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Ownership {
+    /// The statement in words.
     pub text: String,
+    /// The person or institution that had the object.
     pub holder: String,
-    /// As typed, in any form that the date reader knows.
+    /// When the holding began, as typed, in any form that the date reader knows.
     pub from: String,
+    /// When it ended, likewise.
     pub to: String,
     /// How the holder came by it.
     pub transfer: String,
+    /// The evidence for the statement.
     pub source: String,
+    /// How sure it is, if that was said.
     pub certainty: Option<Certainty>,
 }
 
@@ -37,23 +44,20 @@ impl Ownership {
         } else {
             format!("{}–{}", self.from, self.to)
         };
-        let certainty = self
-            .certainty
-            .filter(|certainty| *certainty != Certainty::Certain)
-            .map_or("", |word| word.label().1);
-        let parts = [
+        let doubt = match self.certainty {
+            None | Some(Certainty::Certain) => "",
+            Some(doubt) => doubt.label().get(Lang::Zh),
+        };
+        let mut parts: Vec<&str> = vec![
             &self.holder,
             &years,
             &self.transfer,
-            certainty,
+            doubt,
             &self.source,
             &self.text,
         ];
-        parts
-            .into_iter()
-            .filter(|part| !part.is_empty())
-            .collect::<Vec<_>>()
-            .join("，")
+        parts.retain(|part| !part.is_empty());
+        parts.join("，")
     }
 
     /// The first and last year of the holding, as far as they are known.
