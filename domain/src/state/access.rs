@@ -11,20 +11,27 @@ use crate::time::Moment;
 pub const SYSTEM: &str = "system";
 const TOKEN_ID_BYTES: usize = 6;
 
+/// Somebody who may sign in, or once could.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct User {
+    /// As it was first spelled.
     pub name: String,
+    /// What the user may do.
     pub role: Role,
+    /// No token or session of the user is accepted.
     pub disabled: bool,
-    /// Tokens that have not been revoked.
+    /// The hashes of the tokens that have not been revoked.
     pub tokens: Vec<Digest<32>>,
     /// Console sessions that began before this position have ended.
     pub sessions_from: Position,
 }
 
+/// What is known of a token, by its hash.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Token {
+    /// The name of its user.
     pub user: String,
+    /// When it stops being accepted. `None` is never.
     pub expires: Option<Moment>,
 }
 
@@ -34,6 +41,7 @@ pub fn token_id(hash: &Digest<32>) -> String {
 }
 
 impl User {
+    /// A user who has just been added, and has no token yet.
     pub fn new(name: &str, role: Role) -> Self {
         Self {
             name: name.to_owned(),
@@ -44,11 +52,13 @@ impl User {
         }
     }
 
+    /// Folds in an event about this user.
     pub fn evolve(&mut self, event: &Event) {
         match &event.change {
             Change::RoleChanged { role, .. } => self.role = *role,
             Change::UserDisabled { .. } => {
-                (self.disabled, self.sessions_from) = (true, event.position)
+                self.disabled = true;
+                self.sessions_from = event.position;
             }
             Change::UserEnabled { .. } => self.disabled = false,
             Change::TokenIssued { hash, .. } => self.tokens.push(*hash),
@@ -57,7 +67,8 @@ impl User {
                 ..
             } => self.tokens.retain(|hash| !hashes.contains(hash)),
             Change::TokensRevoked { hashes: None, .. } => {
-                (self.tokens, self.sessions_from) = (Vec::new(), event.position)
+                self.tokens.clear();
+                self.sessions_from = event.position;
             }
             Change::PasswordChanged { .. } => self.sessions_from = event.position,
             _ => {}

@@ -4,13 +4,17 @@ use serde::{Deserialize, Serialize};
 
 use crate::state::entry::{Entry, Latest};
 use crate::stored::condition::{Assessment, Priority};
+use crate::stored::identity::Position;
 use crate::time::Day;
 
 /// The part of the counting assessment that the lists need.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Ranking {
+    /// How pressing its treatment is.
     pub priority: Priority,
+    /// When to look at it again.
     pub next_check: Option<Day>,
+    /// Who is to treat it, or empty.
     pub assignee: String,
 }
 
@@ -26,6 +30,7 @@ pub struct Condition {
 }
 
 impl Condition {
+    /// Folds in the assessment that `entry` holds. Each part counts only if it is the latest.
     pub fn evolve(&mut self, entry: &Entry, assessment: &Assessment) {
         Latest::offer(&mut self.assessed, entry, ());
         if let Some(priority) = assessment.priority {
@@ -45,21 +50,23 @@ impl Condition {
         }
     }
 
+    /// `None` if no assessment gave one.
     pub fn priority(&self) -> Option<Priority> {
         self.ranking.as_ref().map(|ranking| ranking.value.priority)
     }
 
+    /// Empty if no assessment gave one.
     pub fn completeness_text(&self) -> &str {
         self.completeness
             .as_ref()
             .map_or("", |latest| &latest.value)
     }
 
-    /// The position of the assessment that counts.
-    pub fn counting(&self) -> Option<crate::stored::identity::Position> {
-        self.ranking
-            .as_ref()
-            .map(|latest| latest.position)
-            .or(self.assessed.as_ref().map(|latest| latest.position))
+    /// The position of the assessment that counts: the latest with a priority, else the latest.
+    pub fn counting(&self) -> Option<Position> {
+        match &self.ranking {
+            Some(ranking) => Some(ranking.position),
+            None => self.assessed.as_ref().map(|latest| latest.position),
+        }
     }
 }

@@ -4,9 +4,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::stored::deaccession::Disposal;
 
+/// A proposal to deaccession an object.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Proposal {
+    /// What is to become of it.
     pub disposal: Disposal,
+    /// Why.
     pub grounds: String,
+    /// Who proposed it. Somebody else must approve it.
     pub by: String,
 }

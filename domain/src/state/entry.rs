@@ -13,30 +13,59 @@ use crate::stored::identity::Position;
 use crate::stored::provenance::Ownership;
 use crate::time::Day;
 
+/// What an entry says.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Body {
+    /// Its condition was assessed.
     Assessment(Assessment),
-    Move { place: String, handler: String },
+    /// It was moved.
+    Move {
+        /// Where to, as a path of places.
+        place: String,
+        /// Who carried it, or empty.
+        handler: String,
+    },
+    /// Somebody once held it.
     Provenance(Ownership),
+    /// It was, or will be, on show.
     Showing(Showing),
-    Report { kind: ReportKind, text: String },
+    /// It was reported damaged, lost or found.
+    Report {
+        /// What happened.
+        kind: ReportKind,
+        /// The reporter's words.
+        text: String,
+    },
+    /// A file was attached.
     Attachment(Attachment),
-    Amendment { terms: Vec<String> },
+    /// Its record was written.
+    Amendment {
+        /// The terms whose fields were replaced.
+        terms: Vec<String>,
+    },
+    /// It is part of a loan. The entry changes as the loan does.
     Booking(Booking),
+    /// A treatment was proposed. The entry changes as the treatment does.
     Treatment(Treatment),
 }
 
+/// One dated fact about an object.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Entry {
     /// The event that made it.
     pub position: Position,
+    /// The day on which it happened. An import does not know it.
     pub on: Option<Day>,
+    /// Who recorded it.
     pub actor: String,
+    /// The reason that was given, or empty.
     pub reason: String,
+    /// What it says.
     pub body: Body,
 }
 
 impl Entry {
+    /// The entry that `event` makes.
     pub fn new(event: &Event, body: Body) -> Self {
         Self {
             position: event.position,
@@ -47,7 +76,8 @@ impl Entry {
         }
     }
 
-    /// The last day on which a loan or a showing may have the object. It bounds what a rule must read.
+    /// The last day on which a loan or a showing may have the object.
+    /// It bounds what a rule must read.
     pub fn booked_until(&self) -> Option<Day> {
         match &self.body {
             Body::Booking(booking) => booking.days(Day::MAX).map(|(_, last)| last),
@@ -56,6 +86,7 @@ impl Entry {
         }
     }
 
+    /// The kind under which it is kept, and by which a correction names it.
     pub fn kind(&self) -> Kind {
         match self.body {
             Body::Assessment(_) => Kind::Assessment,
@@ -74,8 +105,11 @@ impl Entry {
 /// A value that holds until a later-dated entry gives another.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Latest<T> {
+    /// The day of the entry that gave it.
     pub on: Option<Day>,
+    /// The position of that entry.
     pub position: Position,
+    /// What it gave.
     pub value: T,
 }
 
@@ -83,15 +117,49 @@ impl<T> Latest<T> {
     /// Takes `value` if its entry is the later by date. An undated entry is the oldest, and of two
     /// on one day the later recorded wins.
     pub fn offer(slot: &mut Option<Self>, entry: &Entry, value: T) {
-        if slot
-            .as_ref()
-            .is_none_or(|held| (held.on, held.position) < (entry.on, entry.position))
-        {
+        let is_later = |held: &Self| (entry.on, entry.position) > (held.on, held.position);
+        if slot.as_ref().is_none_or(is_later) {
             *slot = Some(Self {
                 on: entry.on,
                 position: entry.position,
                 value,
             });
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Given entries of these days of one month, in this order, the position of the one that holds.
+    fn holding(days: &[Option<u32>]) -> Position {
+        let mut slot = None;
+        for (position, day) in (1..).zip(days) {
+            let entry = Entry {
+                position,
+                on: day.and_then(|day| Day::new(2024, 1, day)),
+                actor: String::new(),
+                reason: String::new(),
+                body: Body::Amendment { terms: Vec::new() },
+            };
+            Latest::offer(&mut slot, &entry, ());
+        }
+        slot.unwrap().position
+    }
+
+    #[test]
+    fn a_back_dated_entry_does_not_displace_a_later_one() {
+        assert_eq!(holding(&[Some(2), Some(1)]), 1);
+    }
+
+    #[test]
+    fn of_two_on_one_day_the_later_recorded_holds() {
+        assert_eq!(holding(&[Some(1), Some(1)]), 2);
+    }
+
+    #[test]
+    fn an_undated_entry_is_the_oldest() {
+        assert_eq!(holding(&[Some(1), None]), 1);
     }
 }

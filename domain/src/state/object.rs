@@ -1,8 +1,8 @@
-//! Objects and their records.
+//! An object as it stands.
 
 use serde::{Deserialize, Serialize};
 
-use crate::field::Field;
+use crate::field::{self, Field};
 use crate::record::grade::Grade;
 use crate::record::mandatory::lacking;
 use crate::record::profile::Profile;
@@ -13,11 +13,12 @@ use crate::state::deaccession::Proposal;
 use crate::state::entry::{Body, Entry, Latest};
 use crate::state::treatment::OpenTreatment;
 use crate::stored::condition::ReportKind;
-use crate::stored::identity::{ObjectId, Position};
+use crate::stored::identity::{Digest, ObjectId, Position};
 use crate::stored::import::Origin;
 use crate::vocabulary;
 
 vocabulary! {
+    /// Whether an object belongs to the collection.
     Standing {
         Held = "held", "In the collection", "在藏";
         Withdrawn = "withdrawn", "Import reverted", "导入已撤销";
@@ -27,44 +28,64 @@ vocabulary! {
     }
 }
 
-/// What the rules and the lists need to know about an object. Its size does not grow with its history.
+/// What the rules and the lists need to know about an object.
+/// Its size does not grow with its history.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Object {
+    /// Never changes, whatever the number does.
     pub id: ObjectId,
+    /// Its 总登记号, as typed.
     pub number: String,
+    /// The numbers that it had before, the oldest first. They still find it.
     pub former_numbers: Vec<String>,
+    /// The name of the profile that its record follows.
     pub profile: String,
+    /// Whether it belongs to the collection.
     pub standing: Standing,
+    /// The title to list it under, or empty.
     pub title: String,
+    /// Its creators' names, as one text.
     pub creator: String,
+    /// When it was made, as typed.
     pub date: String,
+    /// Its own grade. A part may have that of its set: see [`Object::grade_in`].
     pub grade: Option<Grade>,
+    /// Its record says that it may not leave the country.
     pub export_ban: bool,
-    /// The mandatory elements that its fields lack. 所在位置 stands here whenever the profile wants it.
+    /// The mandatory elements that its fields lack. 所在位置 is among them if the profile wants it.
     lacking: Vec<String>,
     /// The last event that wrote its record.
     pub version: Position,
     /// The last event in its history.
     pub changed: Position,
+    /// The row of a file that last wrote its record.
     pub origin: Option<Origin>,
     /// The VRA files that wrote it before its origin did, each with the `id` that it had there.
-    pub former_ids: Vec<(crate::stored::identity::Digest<16>, String)>,
+    pub former_ids: Vec<(Digest<16>, String)>,
+    /// Where its assessments leave it.
     pub condition: Condition,
+    /// Its storage place, by its latest move.
     pub place: Option<Latest<String>>,
+    /// Whether its latest report of loss or recovery was one of loss.
     lost: Option<Latest<bool>>,
     /// Provenance was recorded at some time; if not, nobody needs to look for it.
     pub has_provenance: bool,
+    /// The treatment that is proposed or under way.
     pub treatment: Option<OpenTreatment>,
     /// The loan on which it is out.
     pub out_on: Option<String>,
+    /// The set of which it is a part.
     pub set: Option<ObjectId>,
+    /// Its parts, if it is a set.
     pub parts: Vec<ObjectId>,
     /// Who a borrowed object belongs to.
     pub owner: String,
+    /// The proposal to deaccession it.
     pub deaccession: Option<Proposal>,
 }
 
 impl Object {
+    /// An object of the collection, of which nothing else is known yet.
     pub fn new(id: ObjectId, number: &str, profile: &str) -> Self {
         Self {
             id,
@@ -98,12 +119,11 @@ impl Object {
     /// Takes in what its fields now say.
     pub fn describe(&mut self, profile: &Profile, fields: &[Field]) {
         let summary = summary::Summary::of(profile, fields);
-        (self.title, self.creator, self.date) = (
-            summary.title.to_owned(),
-            summary.creators.join("；"),
-            summary.date,
-        );
-        (self.grade, self.export_ban) = (summary.grade, summary.export_ban);
+        self.title = summary.title.to_owned();
+        self.creator = summary.creators.join(field::SEPARATOR);
+        self.date = summary.date;
+        self.grade = summary.grade;
+        self.export_ban = summary.export_ban;
         self.lacking = lacking(profile, fields);
     }
 
@@ -123,11 +143,15 @@ impl Object {
         }
     }
 
-    /// Forgets all that [`Object::note`] took in, so that the entries that still stand can be noted again.
+    /// Forgets its condition, place and loss, so that the entries that still stand can be noted
+    /// again.
     pub fn forget_notes(&mut self) {
-        (self.condition, self.place, self.lost) = (Condition::default(), None, None);
+        self.condition = Condition::default();
+        self.place = None;
+        self.lost = None;
     }
 
+    /// Whether it was reported lost, and not found since.
     pub fn is_lost(&self) -> bool {
         self.lost.as_ref().is_some_and(|lost| lost.value)
     }
@@ -137,11 +161,12 @@ impl Object {
         matches!(self.standing, Standing::Held | Standing::Borrowed)
     }
 
+    /// Its storage place, or empty if it has none.
     pub fn place_text(&self) -> &str {
         self.place.as_ref().map_or("", |place| &place.value)
     }
 
-    /// The mandatory elements that it lacks.
+    /// The stored names of the mandatory elements that it lacks.
     pub fn missing(&self) -> Vec<&str> {
         self.lacking
             .iter()

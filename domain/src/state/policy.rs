@@ -1,5 +1,6 @@
-//! The limits that the rules use. They are stored in the log as named numbers, so that new ones can
-//! be added without a new format.
+//! The limits that the rules use.
+//!
+//! They are stored in the log as named numbers, so that new ones can be added without a new format.
 
 use serde::{Deserialize, Serialize};
 
@@ -8,8 +9,11 @@ use crate::language::Label;
 /// One named limit, with its default.
 #[derive(Clone, Copy, Debug)]
 pub struct Setting {
+    /// What commands and the log call it.
     pub name: &'static str,
+    /// Its value until the policy sets another.
     pub default: u32,
+    /// What it limits, and what 0 means.
     pub label: Label,
 }
 
@@ -28,49 +32,108 @@ impl Setting {
     }
 }
 
+/// Declares each setting: `CONSTANT "name" = default, "English", "中文";`.
 macro_rules! settings {
     ($($constant:ident $name:literal = $default:literal, $en:literal, $zh:literal;)+) => {
-        $(#[doc = $en] pub const $constant: Setting = Setting { name: $name, default: $default, label: Label($en, $zh) };)+
+        $(
+            #[doc = $en]
+            pub const $constant: Setting = Setting {
+                name: $name,
+                default: $default,
+                label: Label($en, $zh),
+            };
+        )+
+
+        /// Every setting, in the order in which to show them.
         pub const SETTINGS: &[Setting] = &[$($constant),+];
     };
 }
 
 settings! {
-    LEGAL_RULES "legal-rules" = 1, "Apply the rules from Chinese law", "适用中国法律规定的规则";
-    LOAN_YEARS "loan-years" = 3, "Longest loan in years, with extensions (0: no limit)", "借展最长年限，含延期（0 为不限）";
-    ABROAD_YEARS "abroad-years" = 1, "Longest loan abroad in years (0: no limit)", "出境展览最长年限（0 为不限）";
-    ABROAD_EXTENSION_YEARS "abroad-extension-years" = 1, "Longest extension abroad in years (0: no limit)", "出境展览最长延期年限（0 为不限）";
-    LOAN_APPROVALS "loan-approvals" = 1, "Require an agreement and a filing or approval for loans", "借展须有协议及备案或批准";
-    REPAIR_APPROVALS "repair-approvals" = 1, "Require approval to repair graded objects", "修复珍贵文物须经批准";
-    COMPLETE_RECORDS "complete-records" = 1, "Lend only objects with complete records", "仅借出记录完整的藏品";
-    EXPORT_BANS "export-bans" = 1, "Apply the bans on going abroad", "适用禁止出境的规定";
-    ABROAD_GRADE_ONE_COUNT "abroad-grade-one-count" = 120, "Warn above this many grade-one objects abroad (0: never)", "出境一级文物超过此件数时提示（0 为不提示）";
-    ABROAD_GRADE_ONE_PERCENT "abroad-grade-one-percent" = 20, "Warn above this share of grade-one objects abroad (0: never)", "出境一级文物超过此百分比时提示（0 为不提示）";
-    DISPLAY_DAYS "display-days" = 90, "Warn above this many days on show (0: never)", "展出超过此天数时提示（0 为不提示）";
-    DISPLAY_WINDOW_DAYS "display-window-days" = 365, "Days over which days on show are counted", "累计展出天数的统计周期（天）";
-    DUE_SOON_DAYS "due-soon-days" = 30, "A loan is due soon within this many days", "距到期不足此天数即为即将到期";
+    LEGAL_RULES "legal-rules" = 1,
+        "Apply the rules from Chinese law",
+        "适用中国法律规定的规则";
+    LOAN_YEARS "loan-years" = 3,
+        "Longest loan in years, with extensions (0: no limit)",
+        "借展最长年限，含延期（0 为不限）";
+    ABROAD_YEARS "abroad-years" = 1,
+        "Longest loan abroad in years (0: no limit)",
+        "出境展览最长年限（0 为不限）";
+    ABROAD_EXTENSION_YEARS "abroad-extension-years" = 1,
+        "Longest extension abroad in years (0: no limit)",
+        "出境展览最长延期年限（0 为不限）";
+    LOAN_APPROVALS "loan-approvals" = 1,
+        "Require an agreement and a filing or approval for loans",
+        "借展须有协议及备案或批准";
+    REPAIR_APPROVALS "repair-approvals" = 1,
+        "Require approval to repair graded objects",
+        "修复珍贵文物须经批准";
+    COMPLETE_RECORDS "complete-records" = 1,
+        "Lend only objects with complete records",
+        "仅借出记录完整的藏品";
+    EXPORT_BANS "export-bans" = 1,
+        "Apply the bans on going abroad",
+        "适用禁止出境的规定";
+    ABROAD_GRADE_ONE_COUNT "abroad-grade-one-count" = 120,
+        "Warn above this many grade-one objects abroad (0: never)",
+        "出境一级文物超过此件数时提示（0 为不提示）";
+    ABROAD_GRADE_ONE_PERCENT "abroad-grade-one-percent" = 20,
+        "Warn above this share of grade-one objects abroad (0: never)",
+        "出境一级文物超过此百分比时提示（0 为不提示）";
+    DISPLAY_DAYS "display-days" = 90,
+        "Warn above this many days on show (0: never)",
+        "展出超过此天数时提示（0 为不提示）";
+    DISPLAY_WINDOW_DAYS "display-window-days" = 365,
+        "Days over which days on show are counted",
+        "累计展出天数的统计周期（天）";
+    DUE_SOON_DAYS "due-soon-days" = 30,
+        "A loan is due soon within this many days",
+        "距到期不足此天数即为即将到期";
 }
 
-/// The settings that differ from the default, in the order in which they were first set.
+/// The settings that have been set, by name.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Policy(Vec<(String, u32)>);
 
 impl Policy {
+    /// The value in force: the one last set, or the default.
     pub fn get(&self, setting: Setting) -> u32 {
-        self.0
-            .iter()
-            .find(|(name, _)| name == setting.name)
-            .map_or(setting.default, |(_, value)| *value)
+        match self.0.iter().find(|(name, _)| name == setting.name) {
+            Some((_, value)) => *value,
+            None => setting.default,
+        }
     }
 
     /// The value of a setting that rests on the law, unless it or the law's rules are turned off.
     pub fn legal(&self, setting: Setting) -> Option<u32> {
-        Some(self.get(setting)).filter(|value| *value > 0 && self.get(LEGAL_RULES) > 0)
+        let value = self.get(setting);
+        let is_in_force = value > 0 && self.get(LEGAL_RULES) > 0;
+        is_in_force.then_some(value)
     }
 
+    /// Folds in the settings that an event changed.
     pub fn evolve(&mut self, settings: &[(String, u32)]) {
         self.0
             .retain(|(name, _)| settings.iter().all(|(changed, _)| changed != name));
         self.0.extend_from_slice(settings);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn with(setting: Setting, value: u32) -> Policy {
+        let mut policy = Policy::default();
+        policy.evolve(&[(setting.name.to_owned(), value)]);
+        policy
+    }
+
+    #[test]
+    fn a_legal_limit_holds_unless_it_or_the_law_is_turned_off() {
+        assert_eq!(Policy::default().legal(LOAN_YEARS), Some(3));
+        assert_eq!(with(LOAN_YEARS, 2).legal(LOAN_YEARS), Some(2));
+        assert_eq!(with(LOAN_YEARS, 0).legal(LOAN_YEARS), None);
+        assert_eq!(with(LEGAL_RULES, 0).legal(LOAN_YEARS), None);
     }
 }

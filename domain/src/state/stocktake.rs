@@ -8,6 +8,7 @@ use crate::time::Day;
 use crate::vocabulary;
 
 vocabulary! {
+    /// How far a stocktake has come.
     Stage {
         Open = "open", "Counting", "盘点中";
         Closed = "closed", "Awaiting sign-off", "待签核";
@@ -15,28 +16,38 @@ vocabulary! {
     }
 }
 
+/// What a stocktake found.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tally {
+    /// How many objects were seen where the register has them.
     pub found: u64,
     /// Seen, but not where the register has them.
     pub misplaced: Vec<ObjectId>,
+    /// Expected, but not seen.
     pub missing: Vec<ObjectId>,
 }
 
+/// A count of what is in a place.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Stocktake {
+    /// As it was first spelled.
     pub id: String,
+    /// The place that it covers, with all that is inside it.
     pub place: String,
+    /// How far it has come.
     pub stage: Stage,
+    /// The day on which it began.
     pub opened: Option<Day>,
     /// Everyone who opened, counted or closed it. None of them may sign it.
     pub taken_by: Vec<String>,
+    /// Who signed it off. Empty until then.
     pub signed_by: String,
-    /// Fixed when it is closed.
+    /// Its result, which is fixed when it is closed.
     pub tally: Option<Tally>,
 }
 
 impl Stocktake {
+    /// An open stocktake, in which nobody has taken part yet.
     pub fn new(id: &str, place: &str, opened: Option<Day>) -> Self {
         Self {
             id: id.into(),
@@ -49,10 +60,14 @@ impl Stocktake {
         }
     }
 
+    /// Folds in an event about this stocktake, its opening included.
     pub fn evolve(&mut self, event: &Event) {
         match &event.change {
             Change::StocktakeSigned { .. } => {
-                return (self.stage, self.signed_by) = (Stage::Signed, event.actor.clone());
+                self.stage = Stage::Signed;
+                self.signed_by = event.actor.clone();
+                // Signing is not taking part.
+                return;
             }
             Change::StocktakeClosed {
                 found,
@@ -60,14 +75,12 @@ impl Stocktake {
                 missing,
                 ..
             } => {
-                (self.stage, self.tally) = (
-                    Stage::Closed,
-                    Some(Tally {
-                        found: *found,
-                        misplaced: misplaced.clone(),
-                        missing: missing.clone(),
-                    }),
-                );
+                self.stage = Stage::Closed;
+                self.tally = Some(Tally {
+                    found: *found,
+                    misplaced: misplaced.clone(),
+                    missing: missing.clone(),
+                });
             }
             _ => {}
         }

@@ -9,6 +9,7 @@ use crate::time::Day;
 use crate::vocabulary;
 
 vocabulary! {
+    /// How far a treatment has come, in order.
     Stage {
         Proposed = "proposed", "Proposed", "待批准";
         Approved = "approved", "Approved", "已批准";
@@ -18,14 +19,22 @@ vocabulary! {
     }
 }
 
+/// One treatment of one object.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Treatment {
+    /// How far it has come.
     pub stage: Stage,
+    /// What was proposed.
     pub plan: String,
+    /// Who is to do it, or empty.
     pub assignee: String,
+    /// What it was approved on.
     pub approval: Option<Approval>,
+    /// The day on which work began.
     pub started: Option<Day>,
+    /// The day on which it was completed or cancelled.
     pub ended: Option<Day>,
+    /// What was done. Empty until it is completed.
     pub report: String,
 }
 
@@ -34,17 +43,19 @@ pub struct Treatment {
 pub struct OpenTreatment {
     /// The position of its proposal.
     pub entry: Position,
+    /// How far it has come: never completed or cancelled.
     pub stage: Stage,
+    /// Who is to do it, or empty.
     pub assignee: String,
 }
 
 impl Treatment {
+    /// A treatment that has just been proposed.
     pub fn proposed(plan: &str, assignee: &str) -> Self {
-        let (plan, assignee) = (plan.to_owned(), assignee.to_owned());
         Self {
             stage: Stage::Proposed,
-            plan,
-            assignee,
+            plan: plan.to_owned(),
+            assignee: assignee.to_owned(),
             approval: None,
             started: None,
             ended: None,
@@ -52,26 +63,32 @@ impl Treatment {
         }
     }
 
+    /// Folds in an event about this treatment.
     pub fn evolve(&mut self, event: &Event) {
         match &event.change {
             Change::TreatmentApproved { approval, .. } => {
-                (self.stage, self.approval) = (Stage::Approved, Some(approval.clone()))
+                self.stage = Stage::Approved;
+                self.approval = Some(approval.clone());
             }
             Change::TreatmentStarted { assignee, .. } => {
-                (self.stage, self.started, self.assignee) =
-                    (Stage::Started, event.on, assignee.clone());
+                self.stage = Stage::Started;
+                self.started = event.on;
+                self.assignee = assignee.clone();
             }
             Change::TreatmentCompleted { report, .. } => {
-                (self.stage, self.ended, self.report) =
-                    (Stage::Completed, event.on, report.clone());
+                self.stage = Stage::Completed;
+                self.ended = event.on;
+                self.report = report.clone();
             }
             Change::TreatmentCancelled { .. } => {
-                (self.stage, self.ended) = (Stage::Cancelled, event.on)
+                self.stage = Stage::Cancelled;
+                self.ended = event.on;
             }
             _ => {}
         }
     }
 
+    /// What its object remembers of it, unless it has ended. `entry` is its proposal's position.
     pub fn open(&self, entry: Position) -> Option<OpenTreatment> {
         (self.stage < Stage::Completed).then(|| OpenTreatment {
             entry,
