@@ -7,68 +7,83 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use ferrous_opencc::{OpenCC, config::BuiltinConfig};
 use unicode_normalization::char::{decompose_compatible, is_combining_mark};
 
-/// Pairs of a variant and its usual form that OpenCC's table leaves apart.
-const VARIANTS: &str = "啓启畵画峯峰羣群昇升祐佑寳宝暦历厯历歴历甯宁寜宁徳德眞真淸清靑青巻卷図图啟启缐线煕熙凞熙𤋮熙竜龙亀龟圀国囯国";
+/// Each variant that OpenCC's table leaves unfolded, with its usual form straight after it.
+const VARIANTS: &str = "\
+    啓启 畵画 峯峰 羣群 昇升 祐佑 寳宝 暦历 厯历 歴历 甯宁 寜宁 徳德 眞真 淸清 靑青 巻卷 図图 \
+    啟启 缐线 煕熙 凞熙 𤋮熙 竜龙 亀龟 圀国 囯国";
+
+/// The cache covers the two blocks of common characters, U+3400 to U+9FFF.
 const FIRST_CACHED: usize = 0x3400;
 const CACHED_CHARS: usize = 0xA000 - FIRST_CACHED;
 
 static CONVERTER: LazyLock<OpenCC> =
     LazyLock::new(|| OpenCC::from_config(BuiltinConfig::T2s).expect("the dictionary is built in"));
+/// The simplified form of each character, or 0 until it has been looked up.
 static SIMPLIFIED: [AtomicU32; CACHED_CHARS] = [const { AtomicU32::new(0) }; CACHED_CHARS];
 
-/// Whether `c` is a Chinese character.
-pub fn is_han(c: char) -> bool {
-    matches!(c, '〇' | '\u{3400}'..='\u{4DBF}' | '\u{4E00}'..='\u{9FFF}' | '\u{F900}'..='\u{FAFF}' | '\u{20000}'..='\u{323AF}')
+/// Whether it is a Chinese character.
+pub fn is_han(character: char) -> bool {
+    matches!(
+        character,
+        '〇' | '\u{3400}'..='\u{4DBF}'
+            | '\u{4E00}'..='\u{9FFF}'
+            | '\u{F900}'..='\u{FAFF}'
+            | '\u{20000}'..='\u{323AF}'
+    )
 }
 
-/// Folds one character at a time, never by phrase, so that a word folds alike alone and in a sentence.
-fn simplify(c: char) -> char {
-    let slot = (c as usize)
-        .checked_sub(FIRST_CACHED)
-        .and_then(|index| SIMPLIFIED.get(index));
-    if let Some(known) = slot
-        .and_then(|slot| char::from_u32(slot.load(Ordering::Relaxed)))
-        .filter(|c| *c != '\0')
-    {
-        return known;
-    }
-    let variant = VARIANTS
-        .chars()
-        .zip(VARIANTS.chars().skip(1))
-        .step_by(2)
-        .find(|(from, _)| *from == c);
-    let simple = match variant {
-        Some((_, usual)) => usual,
-        None => CONVERTER
-            .convert(c.encode_utf8(&mut [0; 4]))
-            .chars()
-            .next()
-            .unwrap_or(c),
+/// One character at a time, never by phrase, so that a word folds alike alone and in a sentence.
+fn simplify(character: char) -> char {
+    let index = (character as usize).checked_sub(FIRST_CACHED);
+    let Some(slot) = index.and_then(|index| SIMPLIFIED.get(index)) else {
+        return look_up(character);
     };
-    if let Some(slot) = slot {
-        slot.store(simple as u32, Ordering::Relaxed);
+    match char::from_u32(slot.load(Ordering::Relaxed)) {
+        Some(known) if known != '\0' => known,
+        _ => {
+            let simplified = look_up(character);
+            slot.store(simplified.into(), Ordering::Relaxed);
+            simplified
+        }
     }
-    simple
+}
+
+fn look_up(character: char) -> char {
+    let usual = match VARIANTS
+        .split(' ')
+        .find_map(|pair| pair.strip_prefix(character))
+    {
+        Some(usual) => usual.chars().next(),
+        None => CONVERTER
+            .convert(character.encode_utf8(&mut [0; 4]))
+            .chars()
+            .next(),
+    };
+    usual.unwrap_or(character)
 }
 
 /// Lower case, half width, no accents, simplified characters.
 pub fn fold(text: &str) -> String {
     let mut folded = String::with_capacity(text.len());
-    for c in text.chars() {
-        match c {
-            '\0'..='\x7f' => folded.push(c.to_ascii_lowercase()),
-            '\u{4E00}'..='\u{9FFF}' => folded.push(simplify(c)),
-            _ => decompose_compatible(c, |part| match part {
-                _ if is_han(part) => folded.push(simplify(part)),
-                _ if is_combining_mark(part) => {}
-                _ => folded.extend(part.to_lowercase()),
+    for character in text.chars() {
+        match character {
+            // These two ranges have nothing to decompose, and are nearly all that there is.
+            '\0'..='\x7f' => folded.push(character.to_ascii_lowercase()),
+            '\u{4E00}'..='\u{9FFF}' => folded.push(simplify(character)),
+            _ => decompose_compatible(character, |part| {
+                if is_han(part) {
+                    folded.push(simplify(part));
+                } else if !is_combining_mark(part) {
+                    folded.extend(part.to_lowercase());
+                }
             }),
         }
     }
     folded
 }
 
-/// Folded, with only letters and digits left: the key under which names and labels are looked up.
+/// Folded, with only letters and digits left: what names and labels are looked up by.
+/// 其它 and 其他 are one word.
 pub fn key(text: &str) -> String {
     let mut folded = fold(text);
     folded.retain(char::is_alphanumeric);

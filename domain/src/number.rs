@@ -4,22 +4,23 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::error::Result;
 use crate::language::excerpt;
-use crate::{limits, refuse};
+use crate::limits::NAME_CHARS;
+use crate::refuse;
 
-/// The identity of a number or an id: width, case and spaces do not count, and nothing else is folded.
+/// What a number or an id is compared by: width, case and spaces do not count.
+/// Nothing else is folded.
 pub fn key(number: &str) -> String {
     // Nearly every number is of these characters, which normalising leaves as they are.
-    if number
-        .chars()
-        .all(|c| c.is_ascii_graphic() || ('\u{4E00}'..='\u{9FFF}').contains(&c))
-    {
+    let is_plain = |character| matches!(character, '!'..='~' | '\u{4E00}'..='\u{9FFF}');
+    if number.chars().all(is_plain) {
         return number.to_ascii_lowercase();
     }
-    let counts =
-        |c: &char| !c.is_whitespace() && !matches!(c, '\u{200B}'..='\u{200F}' | '\u{FEFF}');
+    let is_invisible = |character: char| {
+        character.is_whitespace() || matches!(character, '\u{200B}'..='\u{200F}' | '\u{FEFF}')
+    };
     number
         .nfkc()
-        .filter(counts)
+        .filter(|character| !is_invisible(*character))
         .flat_map(char::to_lowercase)
         .collect()
 }
@@ -28,17 +29,20 @@ pub fn key(number: &str) -> String {
 pub fn sort_key(number: &str) -> Vec<u8> {
     let key = key(number);
     let mut sorted = Vec::with_capacity(key.len() + 6);
-    for run in key
+    let runs = key
         .as_bytes()
-        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
-    {
-        if run[0].is_ascii_digit() {
-            let digits = &run[run.iter().take_while(|digit| **digit == b'0').count()..];
-            sorted.extend([b'0', digits.len().min(254) as u8 + 1]);
-            sorted.extend(digits);
-        } else {
+        .chunk_by(|one, next| one.is_ascii_digit() == next.is_ascii_digit());
+    for run in runs {
+        if !run[0].is_ascii_digit() {
             sorted.extend(run);
+            continue;
         }
+        let leading_zeros = run.iter().take_while(|digit| **digit == b'0').count();
+        let digits = &run[leading_zeros..];
+        // It sorts where a digit would, then by its length, which must never be the zero byte.
+        let length = u8::try_from(digits.len() + 1).unwrap_or(u8::MAX);
+        sorted.extend([b'0', length]);
+        sorted.extend(digits);
     }
     sorted.push(0);
     sorted
@@ -46,25 +50,27 @@ pub fn sort_key(number: &str) -> Vec<u8> {
 
 /// Splits a number's key into its prefix and the serial number that ends it.
 pub fn serial(key: &str) -> Option<(&str, u64)> {
-    let prefix = key.trim_end_matches(|c: char| c.is_ascii_digit());
+    let prefix = key.trim_end_matches(|character: char| character.is_ascii_digit());
     Some((prefix, key[prefix.len()..].parse().ok()?))
 }
 
-/// Checks a number, id or name, and returns it without surrounding space.
+/// A number, id or name without the space around it.
+/// Fails if it is too long, is blank, or holds a control character.
 pub fn checked(name: &str) -> Result<&str> {
-    let (name, most) = (name.trim(), limits::NAME_CHARS);
-    if name.chars().count() > most {
+    let name = name.trim();
+    if name.chars().count() > NAME_CHARS {
         let name = excerpt(name);
         refuse!(
             LimitExceeded,
-            "“{name}” is longer than {most} characters",
-            "“{name}”超过 {most} 个字符"
+            "“{name}” is longer than {NAME_CHARS} characters",
+            "“{name}”超过 {NAME_CHARS} 个字符"
         );
     }
     if name.chars().any(char::is_control) || key(name).is_empty() {
         refuse!(
             InvalidInput,
-            "{name:?} cannot be a number or a name: it is blank or holds a line break or control character",
+            "{name:?} cannot be a number or a name: \
+             it is blank or holds a line break or control character",
             "{name:?} 不能用作编号或名称：它是空白，或含有换行、控制字符"
         );
     }

@@ -7,90 +7,105 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use crate::error;
 use crate::error::Result;
+use crate::words::as_displayed;
 
-/// A day as the number `YYYYMMDD`. In history, the day or both month and day may be zero: not known.
+/// jiff's calendar ends with 9999, and the day after the last must be on it too.
+const LAST_YEAR: i64 = 9998;
+/// Longer steps leave the calendar from any day that matters, and jiff panics on far longer ones.
+const LONGEST_STEP_DAYS: i32 = 3_000_000;
+const LONGEST_STEP_YEARS: u32 = 9_000;
+
+/// A day as the number `YYYYMMDD`.
+///
+/// In history, the day or both month and day may be zero: not known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
 pub struct Day(u32);
 
 impl Day {
+    const MIN: Self = Self(1_0101);
+    /// The last day that there is. It stands for an end that is open.
     pub const MAX: Self = Self(9998_1231);
 
     /// `None` unless it is a real date of the years 1 to 9998.
+    /// The day, or both month and day, may be 0.
     pub fn new(year: i64, month: u32, day: u32) -> Option<Self> {
-        let year = i16::try_from(year)
-            .ok()
-            .filter(|year| (1..=9998).contains(year))?;
-        Date::new(
-            year,
-            i8::try_from(month.max(1)).ok()?,
-            i8::try_from(day.max(1)).ok()?,
-        )
-        .ok()?;
-        (month > 0 || day == 0).then_some(Self(year as u32 * 10_000 + month * 100 + day))
+        if !(1..=LAST_YEAR).contains(&year) || (month == 0 && day > 0) {
+            return None;
+        }
+        let first_month = i8::try_from(month.max(1)).ok()?;
+        let first_day = i8::try_from(day.max(1)).ok()?;
+        Date::new(year as i16, first_month, first_day).ok()?;
+        Some(Self(year as u32 * 10_000 + month * 100 + day))
     }
 
+    /// Whether its month and day are known.
     pub fn is_exact(self) -> bool {
-        !self.0.is_multiple_of(100)
+        self.day_of_month() > 0
     }
 
+    /// From 1 to 9998.
     pub fn year(self) -> i64 {
         i64::from(self.0 / 10_000)
     }
 
+    /// From 1 to 12, or 0 if it is not known.
     pub fn month(self) -> u32 {
         self.0 / 100 % 100
     }
 
-    /// Bytes that sort as the days do.
+    fn day_of_month(self) -> u32 {
+        self.0 % 100
+    }
+
+    /// Bytes that sort as the days do, with no day before them all.
     pub fn sort_key(day: Option<Self>) -> [u8; 4] {
         day.map_or(0, |day| day.0).to_be_bytes()
     }
 
     /// The first day that it can mean.
     pub fn date(self) -> Date {
-        Date::new(
-            self.year() as i16,
-            self.month().max(1) as i8,
-            (self.0 % 100).max(1) as i8,
-        )
-        .unwrap_or(Date::MIN)
+        let month = self.month().max(1) as i8;
+        let day = self.day_of_month().max(1) as i8;
+        // A day that was read from stored bytes has not been through `new`.
+        Date::new(self.year() as i16, month, day).unwrap_or(Date::MIN)
     }
 
+    /// So many days on, or back if negative. It stops at the ends of the calendar.
     pub fn plus_days(self, days: i32) -> Self {
-        self.date()
-            .saturating_add(days.clamp(-3_000_000, 3_000_000).days())
-            .into()
+        let days = days.clamp(-LONGEST_STEP_DAYS, LONGEST_STEP_DAYS);
+        self.date().saturating_add(days.days()).into()
     }
 
     /// The same day so many years on; from 29 February, the 28th where the year has no 29th.
     pub fn plus_years(self, years: u32) -> Self {
-        self.date()
-            .saturating_add((years.min(9_000) as i32).years())
-            .into()
+        let years = years.min(LONGEST_STEP_YEARS) as i32;
+        self.date().saturating_add(years.years()).into()
     }
 
+    /// Negative if `later` is in fact earlier.
     pub fn days_until(self, later: Self) -> i32 {
         (later.date() - self.date()).get_days()
+    }
+
+    /// The first moment of this day in `zone`.
+    pub fn start(self, zone: &TimeZone) -> Moment {
+        match self.date().to_zoned_datetime(zone.clone()) {
+            Ok(start) => Moment(start.timestamp().as_microsecond()),
+            Err(_) => Moment(i64::MAX),
+        }
     }
 
     /// The last moment of this day in `zone`.
     pub fn end(self, zone: &TimeZone) -> Moment {
         Moment(self.plus_days(1).start(zone).0 - 1)
     }
-
-    pub fn start(self, zone: &TimeZone) -> Moment {
-        Moment(
-            self.date()
-                .to_zoned_datetime(zone.clone())
-                .map_or(i64::MAX, |start| start.timestamp().as_microsecond()),
-        )
-    }
 }
 
+/// A date outside the years that a day holds becomes the nearest day.
 impl From<Date> for Day {
     fn from(date: Date) -> Self {
         let nearest = if date.year() < 1 {
-            Self(1_0101)
+            Self::MIN
         } else {
             Self::MAX
         };
@@ -101,10 +116,12 @@ impl From<Date> for Day {
 impl fmt::Display for Day {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:04}", self.year())?;
-        [self.month(), self.0 % 100]
-            .iter()
-            .filter(|part| **part > 0)
-            .try_for_each(|part| write!(f, "-{part:02}"))
+        for part in [self.month(), self.day_of_month()] {
+            if part > 0 {
+                write!(f, "-{part:02}")?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -128,14 +145,17 @@ pub fn day_text(day: Option<Day>) -> String {
 pub struct Moment(pub i64);
 
 impl Moment {
+    /// A moment beyond jiff's range becomes its last.
     pub fn timestamp(self) -> Timestamp {
         Timestamp::from_microsecond(self.0).unwrap_or(Timestamp::MAX)
     }
 
+    /// The day on which it falls in `zone`.
     pub fn day(self, zone: &TimeZone) -> Day {
         zone.to_datetime(self.timestamp()).date().into()
     }
 
+    /// So many seconds on, or back if negative. It never overflows.
     pub fn plus_seconds(self, seconds: i64) -> Self {
         Self(self.0.saturating_add(seconds.saturating_mul(1_000_000)))
     }
@@ -147,7 +167,7 @@ impl fmt::Display for Moment {
     }
 }
 
-crate::words::as_displayed!(Day, Moment);
+as_displayed!(Day, Moment);
 
 impl Serialize for Moment {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
@@ -162,14 +182,16 @@ impl Serialize for Moment {
 /// When a loan, an exhibition or an ownership ran. Both ends count.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Period {
+    /// Its first day, if that is known.
     pub from: Option<Day>,
+    /// Its last day, if that is known.
     pub to: Option<Day>,
     /// The dates as typed, where the two days do not say it all.
     pub text: String,
 }
 
 impl Period {
-    /// Two exact days in order.
+    /// The period between two exact days. Fails with `INVALID_INPUT` unless they are in order.
     pub fn exact(from: Day, to: Day) -> Result<Self> {
         if to < from {
             return Err(error!(
@@ -186,8 +208,46 @@ impl Period {
 
     /// Its days, where both ends are exact and in order.
     pub fn days(&self) -> Option<(Day, Day)> {
-        self.from
-            .zip(self.to)
-            .filter(|(from, to)| from.is_exact() && to.is_exact() && from <= to)
+        let from = self.from?;
+        let to = self.to?;
+        (from.is_exact() && to.is_exact() && from <= to).then_some((from, to))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn day(year: i64, month: u32, day: u32) -> Day {
+        Day::new(year, month, day).unwrap()
+    }
+
+    #[test]
+    fn a_day_is_on_the_calendar_or_vague_from_its_end() {
+        assert_eq!(day(2009, 0, 0).to_string(), "2009");
+        assert_eq!(day(2009, 3, 0).to_string(), "2009-03");
+        assert_eq!(Day::new(2009, 0, 3), None);
+        assert_eq!(Day::new(2023, 2, 29), None);
+        assert_eq!(Day::new(0, 1, 1), None);
+    }
+
+    #[test]
+    fn a_year_from_a_leap_day_ends_on_the_28th() {
+        assert_eq!(day(2024, 2, 29).plus_years(1), day(2025, 2, 28));
+    }
+
+    #[test]
+    fn steps_stop_at_the_ends_of_the_calendar() {
+        assert_eq!(day(2024, 1, 1).plus_days(i32::MAX), Day::MAX);
+        assert_eq!(day(2024, 1, 1).plus_days(i32::MIN), Day::MIN);
+        assert_eq!(day(2024, 1, 1).plus_years(u32::MAX), Day::MAX);
+    }
+
+    #[test]
+    fn a_day_ends_where_the_next_begins_in_its_zone() {
+        let zone = TimeZone::get("Asia/Shanghai").unwrap();
+        let end = day(2024, 1, 1).end(&zone);
+        assert_eq!(end.day(&zone), day(2024, 1, 1));
+        assert_eq!(Moment(end.0 + 1).day(&zone), day(2024, 1, 2));
     }
 }
