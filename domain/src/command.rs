@@ -3,6 +3,7 @@
 use crate::decision::Decision;
 use crate::error::Result;
 use crate::form::{Arguments, Form, FromArguments, Request};
+use crate::limits::REASON_CHARS;
 use crate::rights::Operation;
 use crate::rules::catalogue::commands as catalogue;
 use crate::rules::loan::commands as loan;
@@ -12,7 +13,7 @@ use crate::rules::{
 };
 use crate::stored::identity::Position;
 use crate::time::Day;
-use crate::{limits, refuse};
+use crate::{number, refuse};
 
 /// One kind of command, for the doors that serve them all alike.
 #[derive(Clone, Copy, Debug)]
@@ -156,6 +157,7 @@ commands! {
 pub struct Meta {
     /// The same id returns the first result. Empty lets the server choose one.
     pub command_id: String,
+    /// Why, in the user's words. A correction must have one.
     pub reason: String,
     /// The day on which it happened; empty is today.
     pub on: String,
@@ -164,27 +166,26 @@ pub struct Meta {
 }
 
 impl Meta {
+    /// Checks the reason and the id against their limits.
     pub fn validate(&self) -> Result<()> {
-        let most = limits::REASON_CHARS;
-        if self.reason.chars().count() > most {
+        if self.reason.chars().count() > REASON_CHARS {
             refuse!(
                 LimitExceeded,
-                "the reason is longer than {most} characters",
-                "原因说明超过 {most} 个字符"
+                "the reason is longer than {REASON_CHARS} characters",
+                "原因说明超过 {REASON_CHARS} 个字符"
             );
         }
         if !self.command_id.is_empty() {
-            crate::number::checked(&self.command_id)?;
+            number::checked(&self.command_id)?;
         }
         Ok(())
     }
 
     /// Sets the decision's day and the event that it corrects.
+    /// Refuses a day in the future, and a correction without a reason.
     pub fn apply(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let (on, today) = (
-            Day::parse_optional(&self.on, "on")?.unwrap_or(decision.today),
-            decision.today,
-        );
+        let today = decision.today;
+        let on = Day::parse_optional(&self.on, "on")?.unwrap_or(today);
         if on > today {
             refuse!(
                 InvalidInput,
@@ -193,7 +194,8 @@ impl Meta {
             );
         }
         decision.on = on;
-        decision.corrects = Some(self.corrects).filter(|position| *position > 0);
+        // Positions count from 1, so an absent one arrives as 0.
+        decision.corrects = (self.corrects != 0).then_some(self.corrects);
         if decision.corrects.is_some() && self.reason.trim().is_empty() {
             refuse!(
                 ReasonRequired,
@@ -216,14 +218,15 @@ impl Command {
         self.kind().operation
     }
 
-    /// Adds to `decision` the facts that follow from the command, or refuses it. No fact means that
-    /// there is nothing to change.
+    /// Adds to `decision` the facts that follow from the command, or refuses it.
+    /// No fact means that there is nothing to change.
     pub fn decide(&self, meta: &Meta, decision: &mut Decision<'_>) -> Result<()> {
         meta.apply(decision)?;
         if decision.corrects.is_some() && !self.kind().can_correct {
             refuse!(
                 InvalidInput,
-                "this command cannot correct an event; amend the record, or use `shiqu object correct`",
+                "this command cannot correct an event; \
+                 amend the record, or use `shiqu object correct`",
                 "此命令不能用于更正事件；请修改记录，或使用 `shiqu object correct`"
             );
         }

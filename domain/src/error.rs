@@ -1,7 +1,9 @@
-//! One error type for every layer. Its [`Class`] tells a refusal from a conflict from an outage.
+//! One error type for every layer. Its [`Code`] is its cause, and its [`Class`] what to do about it.
 
 use crate::language::{Lang, Text};
+use crate::t;
 
+/// The outcome of anything that can be refused or can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// What the caller can do about an error.
@@ -9,13 +11,17 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Class {
     /// The input is wrong whatever the register holds.
     Invalid,
+    /// What it names is not in the register.
     NotFound,
+    /// What it would make is there already.
     Exists,
     /// A rule forbids it while the register is as it is.
     Rule,
     /// Somebody else got there first: read again, then decide.
     Conflict,
+    /// Nobody knows who is asking: sign in, or give a valid token.
     Unauthenticated,
+    /// The caller may not do it.
     Denied,
     /// A stated limit was passed.
     Exhausted,
@@ -33,17 +39,25 @@ pub enum Class {
     Internal,
 }
 
+/// Declares [`Code`]: each class, with its codes and their published names.
 macro_rules! codes {
-    ($($class:ident: $($name:ident $text:literal),+;)+) => {
-        /// The stable name of a refusal or a warning.
+    ($($class:ident {
+        $($(#[$doc:meta])* $name:ident = $text:literal,)+
+    })+) => {
+        /// The stable name of a refusal, a failure or a warning.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum Code { $($($name,)+)+ }
+        pub enum Code {$($(
+            $(#[$doc])*
+            $name,
+        )+)+}
 
         impl Code {
+            /// The name that programs see. It never changes.
             pub fn as_str(self) -> &'static str {
                 match self { $($(Self::$name => $text,)+)+ }
             }
 
+            /// What the caller can do about it.
             pub fn class(self) -> Class {
                 match self { $($(Self::$name)|+ => Class::$class,)+ }
             }
@@ -52,45 +66,161 @@ macro_rules! codes {
 }
 
 codes! {
-    Invalid: InvalidInput "INVALID_INPUT", UnknownTerm "UNKNOWN_TERM", UnreadableFile "UNREADABLE_FILE",
-        NumberMissing "NUMBER_MISSING", PriorityUnranked "PRIORITY_UNRANKED", ReasonRequired "REASON_REQUIRED",
-        ValueNotListed "VALUE_NOT_LISTED", NotRepeatable "NOT_REPEATABLE", DateForm "DATE_FORM",
-        AmbiguousDate "AMBIGUOUS_DATE", IdentifierForm "IDENTIFIER_FORM", PrintedBeforeIssued "PRINTED_BEFORE_ISSUED",
-        LanguageCode "LANGUAGE_CODE", FillerValue "FILLER_VALUE", NotInStandard "NOT_IN_STANDARD",
-        RowSkipped "ROW_SKIPPED", RaggedRow "RAGGED_ROW", RowUnjoined "ROW_UNJOINED", CellRetyped "CELL_RETYPED",
-        EncodingGuessed "ENCODING_GUESSED", StrayQuote "STRAY_QUOTE";
-    NotFound: NotFound "NOT_FOUND";
-    Exists: NumberTaken "NUMBER_TAKEN", DuplicateNumber "DUPLICATE_NUMBER", AlreadyExists "ALREADY_EXISTS",
-        CommandIdReused "COMMAND_ID_REUSED";
-    Rule: BookingOverlap "BOOKING_OVERLAP", ConditionUnfit "CONDITION_UNFIT", SelfApproval "SELF_APPROVAL",
-        LoanTermExceeded "LOAN_TERM_EXCEEDED", ApprovalRequired "APPROVAL_REQUIRED",
-        RecordIncomplete "RECORD_INCOMPLETE", ExportBanned "EXPORT_BANNED", WrongState "WRONG_STATE",
-        StateCouncil "STATE_COUNCIL_APPROVAL", BackToBackLoans "BACK_TO_BACK_LOANS", LightExposure "LIGHT_EXPOSURE",
-        Superseded "SUPERSEDED", TokenNotShown "TOKEN_NOT_SHOWN";
-    Conflict: StaleVersion "STALE_VERSION", ChangedSince "CHANGED_SINCE";
-    Unauthenticated: Unauthenticated "UNAUTHENTICATED";
-    Denied: PermissionDenied "PERMISSION_DENIED";
-    Exhausted: LimitExceeded "LIMIT_EXCEEDED", Overloaded "OVERLOADED", Throttled "THROTTLED";
-    Unavailable: Unavailable "UNAVAILABLE", SigningKeyMissing "SIGNING_KEY_MISSING",
-        ProjectionsDamaged "PROJECTIONS_DAMAGED";
-    Unknown: OutcomeUnknown "OUTCOME_UNKNOWN";
-    Damaged: ChainBroken "CHAIN_BROKEN", VerificationFailed "VERIFICATION_FAILED",
-        CopyDamaged "COPY_DAMAGED";
-    Full: DiskFull "DISK_FULL";
-    Outdated: NewerFormat "NEWER_FORMAT";
-    Internal: StorageFailed "STORAGE_FAILED";
+    Invalid {
+        /// A value is not of the kind that was asked for.
+        InvalidInput = "INVALID_INPUT",
+        /// The profile has no such term.
+        UnknownTerm = "UNKNOWN_TERM",
+        /// A file cannot be opened, or is in no format that is read.
+        UnreadableFile = "UNREADABLE_FILE",
+        /// A row has no registration number.
+        NumberMissing = "NUMBER_MISSING",
+        /// The wording of a priority names none of the three.
+        PriorityUnranked = "PRIORITY_UNRANKED",
+        /// The command needs a reason.
+        ReasonRequired = "REASON_REQUIRED",
+        /// A value is not in its term's list.
+        ValueNotListed = "VALUE_NOT_LISTED",
+        /// A term that may be given once is given again.
+        NotRepeatable = "NOT_REPEATABLE",
+        /// A date cannot be read, or is not in the form that its term asks for.
+        DateForm = "DATE_FORM",
+        /// A date has several readings.
+        AmbiguousDate = "AMBIGUOUS_DATE",
+        /// An identifier is not in the form that its term asks for.
+        IdentifierForm = "IDENTIFIER_FORM",
+        /// A book is said to have been printed before it was published.
+        PrintedBeforeIssued = "PRINTED_BEFORE_ISSUED",
+        /// A language is not given by its ISO 639-2 code.
+        LanguageCode = "LANGUAGE_CODE",
+        /// A word such as “N/A” stands where there is nothing to say.
+        FillerValue = "FILLER_VALUE",
+        /// The standard has no such element or attribute.
+        NotInStandard = "NOT_IN_STANDARD",
+        /// A row of a table was not read as a record.
+        RowSkipped = "ROW_SKIPPED",
+        /// A row has more or fewer cells than the header.
+        RaggedRow = "RAGGED_ROW",
+        /// A row of a side table belongs to no record.
+        RowUnjoined = "ROW_UNJOINED",
+        /// A spreadsheet may have changed a cell into a number or a date.
+        CellRetyped = "CELL_RETYPED",
+        /// A file does not say what its encoding is.
+        EncodingGuessed = "ENCODING_GUESSED",
+        /// A quotation mark may have joined cells or rows.
+        StrayQuote = "STRAY_QUOTE",
+    }
+    NotFound {
+        /// Nothing has that number, id or name.
+        NotFound = "NOT_FOUND",
+    }
+    Exists {
+        /// Another object has, or once had, the number.
+        NumberTaken = "NUMBER_TAKEN",
+        /// Two rows of one import have the same number.
+        DuplicateNumber = "DUPLICATE_NUMBER",
+        /// The id or name is in use.
+        AlreadyExists = "ALREADY_EXISTS",
+        /// Another command was given under the same id.
+        CommandIdReused = "COMMAND_ID_REUSED",
+    }
+    Rule {
+        /// Something else has the object on those days.
+        BookingOverlap = "BOOKING_OVERLAP",
+        /// The object's condition does not allow it.
+        ConditionUnfit = "CONDITION_UNFIT",
+        /// Whoever asked for it, or did it, may not also approve it.
+        SelfApproval = "SELF_APPROVAL",
+        /// The loan would run for longer than the policy allows.
+        LoanTermExceeded = "LOAN_TERM_EXCEEDED",
+        /// An agreement, a filing or an approval is missing.
+        ApprovalRequired = "APPROVAL_REQUIRED",
+        /// The record lacks a mandatory element.
+        RecordIncomplete = "RECORD_INCOMPLETE",
+        /// The object may not leave the country.
+        ExportBanned = "EXPORT_BANNED",
+        /// It is not at the stage that the command needs.
+        WrongState = "WRONG_STATE",
+        /// So many objects of grade one go abroad only with the State Council's approval.
+        StateCouncil = "STATE_COUNCIL_APPROVAL",
+        /// A loan follows another so closely that the two may be one.
+        BackToBackLoans = "BACK_TO_BACK_LOANS",
+        /// The object would be on show for more days than the policy advises.
+        LightExposure = "LIGHT_EXPOSURE",
+        /// The entry is kept, but one of a later day still counts.
+        Superseded = "SUPERSEDED",
+        /// The command was repeated, and its token cannot be shown again.
+        TokenNotShown = "TOKEN_NOT_SHOWN",
+    }
+    Conflict {
+        /// The record was written after the version that the caller read.
+        StaleVersion = "STALE_VERSION",
+        /// What is to be undone has changed since.
+        ChangedSince = "CHANGED_SINCE",
+    }
+    Unauthenticated {
+        /// The token, session or password is missing, wrong or no longer valid.
+        Unauthenticated = "UNAUTHENTICATED",
+    }
+    Denied {
+        /// The caller's role lacks the right.
+        PermissionDenied = "PERMISSION_DENIED",
+    }
+    Exhausted {
+        /// An input is larger than its stated limit.
+        LimitExceeded = "LIMIT_EXCEEDED",
+        /// Too many commands are waiting.
+        Overloaded = "OVERLOADED",
+        /// There were too many attempts.
+        Throttled = "THROTTLED",
+    }
+    Unavailable {
+        /// The server or NATS cannot be reached, or is stopping.
+        Unavailable = "UNAVAILABLE",
+        /// The node lacks the key with which to seal.
+        SigningKeyMissing = "SIGNING_KEY_MISSING",
+        /// The projections failed a check. They are built again from the log.
+        ProjectionsDamaged = "PROJECTIONS_DAMAGED",
+    }
+    Unknown {
+        /// The command may or may not have been recorded.
+        OutcomeUnknown = "OUTCOME_UNKNOWN",
+    }
+    Damaged {
+        /// The stream is not the history that this node knows.
+        ChainBroken = "CHAIN_BROKEN",
+        /// A seal, a proof or a hash does not hold.
+        VerificationFailed = "VERIFICATION_FAILED",
+        /// This node's own copy of the log cannot be read. That says nothing of the stream.
+        CopyDamaged = "COPY_DAMAGED",
+    }
+    Full {
+        /// A disk or a quota is full.
+        DiskFull = "DISK_FULL",
+    }
+    Outdated {
+        /// A later release wrote the data.
+        NewerFormat = "NEWER_FORMAT",
+    }
+    Internal {
+        /// A file or a database failed in some other way.
+        StorageFailed = "STORAGE_FAILED",
+    }
 }
 
 /// One thing that is wrong, or worth a warning.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Problem {
+    /// Its cause.
     pub code: Code,
+    /// Its place and cause, for a person.
     pub message: Text,
     /// The registration number of the object it concerns, or empty.
     pub object: String,
 }
 
 impl Problem {
+    /// A problem with no one object.
     pub fn new(code: Code, message: Text) -> Self {
         Self {
             code,
@@ -118,6 +248,7 @@ pub struct Error {
 }
 
 impl Error {
+    /// An error of one problem.
     pub fn new(code: Code, message: Text) -> Self {
         Problem::new(code, message).into()
     }
@@ -147,12 +278,12 @@ impl Error {
         }
         Self::new(
             Code::StorageFailed,
-            crate::t!("storage failed: {cause}", "存储出错（{cause}）"),
+            t!("storage failed: {cause}", "存储出错（{cause}）"),
         )
     }
 
     fn disk_full(cause: impl std::fmt::Display) -> Self {
-        let message = crate::t!(
+        let message = t!(
             "the disk is full ({cause}); make room, then try again",
             "磁盘空间不足（{cause}）；请腾出空间后重试"
         );
@@ -162,7 +293,7 @@ impl Error {
     /// The projections contradict themselves or fail a checksum. The log is not in question.
     pub fn projections_damaged(finding: Text) -> Self {
         let Text { en, zh } = finding;
-        let message = crate::t!(
+        let message = t!(
             "the projections are damaged ({en}); they are built again from the log, and nothing is lost",
             "投影已损坏（{zh}）；将从日志重建，不会丢失任何记录"
         );
@@ -174,6 +305,7 @@ impl Error {
         self.problems[0].code
     }
 
+    /// Every problem, in the order in which they were found. There is at least one.
     pub fn problems(&self) -> &[Problem] {
         &self.problems
     }
@@ -205,7 +337,7 @@ impl From<std::io::Error> for Error {
         let Text { en, zh } = Text::from(&cause);
         Self::new(
             Code::StorageFailed,
-            crate::t!("storage failed: {en}", "存储出错：{zh}"),
+            t!("storage failed: {en}", "存储出错：{zh}"),
         )
     }
 }
@@ -214,7 +346,7 @@ impl From<std::io::Error> for Error {
 #[macro_export]
 macro_rules! error {
     ($code:ident, $en:literal, $zh:literal $(,)?) => {
-        $crate::Error::new($crate::Code::$code, $crate::t!($en, $zh))
+        $crate::error::Error::new($crate::error::Code::$code, $crate::t!($en, $zh))
     };
 }
 
@@ -230,7 +362,7 @@ macro_rules! refuse {
 #[macro_export]
 macro_rules! problem {
     ($number:expr, $code:ident, $en:literal, $zh:literal $(,)?) => {
-        $crate::Problem::about(&$number, $crate::Code::$code, $crate::t!($en, $zh))
+        $crate::error::Problem::about(&$number, $crate::error::Code::$code, $crate::t!($en, $zh))
     };
 }
 

@@ -327,7 +327,8 @@ impl Change {
         }
     }
 
-    /// What else it belongs to, so that a receipt for an object can include it.
+    /// The loan, exhibition or settings that it is about. The past of one object is replayed
+    /// from its own events and those of its subjects.
     pub fn subject(&self) -> Option<Subject<'_>> {
         use Change::*;
         match self {

@@ -1,51 +1,67 @@
 //! What a person is asked for each command and query.
 //!
-//! [`form!`](crate::form!) declares a request once. The struct, its checks, its command-line flags and
-//! its form in the console all come from that declaration. A request holds text as it was typed;
-//! reading it is part of deciding, so every door gives the same errors.
+//! [`form!`](crate::form!) declares a request once. The struct, its checks, its command-line flags
+//! and its form in the console all come from that declaration.
+//!
+//! A request holds text as it was typed. Reading it is part of deciding, so every door gives the
+//! same errors.
 
-use crate::error::{Code, Error, Result};
+use crate::error::Result;
 use crate::field::{self, Field};
-use crate::language::{Label, Text};
+use crate::language::Label;
 use crate::vocabulary::Choice;
 use crate::{limits, refuse};
 
 /// The kind of value that a parameter takes.
 #[derive(Clone, Copy, Debug)]
 pub enum Input {
+    /// Text of one line.
     Text,
     /// Text of several lines.
     Long,
+    /// A day, as typed.
     Date,
+    /// One of these words, in any known spelling.
     Choice(&'static [Choice]),
     /// Several texts, such as registration numbers.
     List,
+    /// Yes or no.
     Flag,
+    /// A whole number, where 0 stands for none given.
     Count,
     /// `TERM=VALUE` pairs.
     Fields,
 }
 
+/// One thing that a request asks for.
 #[derive(Clone, Copy, Debug)]
 pub struct Parameter {
+    /// The name of its field, of its protobuf field and of its input in a page.
     pub name: &'static str,
+    /// The kind of value that it takes.
     pub input: Input,
+    /// A request without it is refused.
     pub required: bool,
+    /// What to call it.
     pub label: Label,
     /// Whether a text is one of its choices, in any known spelling. Without choices, any text is.
     pub accepts: fn(&str) -> bool,
 }
 
-/// The description of a request. Its name is also the name of its RPC.
+/// The description of a request.
 #[derive(Clone, Copy, Debug)]
 pub struct Form {
+    /// The name of its struct and of its RPC.
     pub name: &'static str,
+    /// What it does, as a heading or a line of help.
     pub title: Label,
+    /// In the order in which to ask for them.
     pub parameters: &'static [Parameter],
 }
 
 /// A request declared with [`form!`](crate::form!).
 pub trait Request {
+    /// Its description.
     const FORM: Form;
 
     /// Checks that required parameters are there and that none passes a limit.
@@ -100,7 +116,8 @@ impl Value for Vec<String> {
     }
 
     fn within_limits(&self, name: &str) -> Result<()> {
-        let (count, most) = (self.len(), limits::COMMAND_OBJECTS);
+        let count = self.len();
+        let most = limits::COMMAND_OBJECTS;
         if count > most {
             refuse!(
                 LimitExceeded,
@@ -138,12 +155,13 @@ impl Parameter {
     #[doc(hidden)]
     pub fn check(&self, value: &impl Value) -> Result<()> {
         if self.required && value.is_blank() {
-            let (name, Label(en, zh)) = (self.name, self.label);
-            let message = Text {
-                en: format!("{name} is required ({en})"),
-                zh: format!("请填写{zh}（{name}）"),
-            };
-            return Err(Error::new(Code::InvalidInput, message));
+            let name = self.name;
+            let Label(en, zh) = self.label;
+            refuse!(
+                InvalidInput,
+                "{name} is required ({en})",
+                "请填写{zh}（{name}）"
+            );
         }
         value.within_limits(self.name)
     }
@@ -164,14 +182,17 @@ impl Parameter {
 /// Each declaration gives:
 ///
 /// - the struct `AddPlace`, with a public field for each parameter;
-/// - the [`Parameter`] `AddPlace::place`, so that a door can name one and have the compiler check it;
+/// - the [`Parameter`] `AddPlace::place`, by which a door names one under the compiler's check;
 /// - [`Request`] and [`FromArguments`].
 #[macro_export]
 macro_rules! form {
     ($(
         $(#[$doc:meta])*
         $name:ident $en:literal, $zh:literal {
-            $($need:ident $field:ident: $input:ident $(<$words:ty>)? => $field_en:literal, $field_zh:literal;)*
+            $(
+                $need:ident $field:ident: $input:ident $(<$words:ty>)?
+                    => $field_en:literal, $field_zh:literal;
+            )*
         }
     )+) => {$(
         #[doc = concat!($en, ".\n")]

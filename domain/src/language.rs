@@ -4,13 +4,15 @@
 /// A language the product speaks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Lang {
+    /// English.
     #[default]
     En,
+    /// Simplified Chinese.
     Zh,
 }
 
 impl Lang {
-    /// Reads a locale or an `Accept-Language` value. Anything that does not start with Chinese is English.
+    /// Reads a locale or an `Accept-Language` value. What does not start with Chinese is English.
     pub fn from_tag(tag: &str) -> Self {
         if tag.trim().to_ascii_lowercase().starts_with("zh") {
             Self::Zh
@@ -19,10 +21,12 @@ impl Lang {
         }
     }
 
+    /// Its BCP 47 tag, for a page or a header.
     pub fn tag(self) -> &'static str {
         self.pick("en", "zh-CN")
     }
 
+    /// The one of two alternatives that is in this language.
     pub fn pick<T>(self, en: T, zh: T) -> T {
         match self {
             Self::En => en,
@@ -36,6 +40,7 @@ impl Lang {
 pub struct Label(pub &'static str, pub &'static str);
 
 impl Label {
+    /// The phrase in `lang`.
     pub fn get(self, lang: Lang) -> &'static str {
         lang.pick(self.0, self.1)
     }
@@ -44,11 +49,14 @@ impl Label {
 /// A composed message in both languages. Build one with [`t!`](crate::t).
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Text {
+    /// In English.
     pub en: String,
+    /// In Simplified Chinese.
     pub zh: String,
 }
 
 impl Text {
+    /// The message in `lang`.
     pub fn get(&self, lang: Lang) -> &str {
         lang.pick(&self.en, &self.zh)
     }
@@ -106,7 +114,7 @@ impl From<&std::io::Error> for Text {
 #[macro_export]
 macro_rules! t {
     ($en:literal, $zh:literal $(,)?) => {
-        $crate::Text {
+        $crate::language::Text {
             en: ::std::fmt::format(format_args!($en)),
             zh: ::std::fmt::format(format_args!($zh)),
         }

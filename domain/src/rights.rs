@@ -1,5 +1,8 @@
 //! The one table of role against operation.
 
+use crate::error;
+use crate::error::Error;
+use crate::language::{Lang, Text};
 use crate::stored::access::Role;
 
 /// A kind of thing that a role may be allowed to do.
@@ -11,21 +14,27 @@ pub enum Operation {
     ReadRegister,
     /// Verify, prove, export the log, and see users.
     Audit,
+    /// Accession objects, and write their records and provenance.
     Catalogue,
+    /// Import files, and revert an import.
     Import,
     /// Moves, stocktakes and deaccessions.
     ManageCustody,
+    /// Loans out and in.
     Lend,
+    /// Exhibitions, and the showings in them.
     Exhibit,
     /// Assess and treat.
     Conserve,
-    /// What managers and conservators share: reports, attachments, corrections, approval of a treatment.
+    /// What managers and conservators share: reports, attachments, corrections, and the approval
+    /// of a treatment.
     Annotate,
+    /// Users, policy, profiles, keys, backup and repair.
     Administer,
 }
 
 impl Role {
-    /// Whatever is not listed here is denied.
+    /// Whether the role has the right. Whatever is not listed here is denied.
     pub fn may(self, operation: Operation) -> bool {
         use Operation::*;
         let allowed: &[Operation] = match self {
@@ -60,24 +69,36 @@ impl Role {
     }
 }
 
-/// The refusal of an operation to a role.
-pub fn denied(role: Role, operation: Operation) -> crate::error::Error {
-    let who = |lang| {
-        Role::ALL
-            .iter()
-            .filter(|role| role.may(operation))
-            .map(|role| crate::language::Lang::pick(lang, role.code(), role.label().1))
-            .collect::<Vec<_>>()
-            .join(", ")
-    };
-    let (crate::language::Text { en, zh }, code, name) = (
-        crate::language::Text::each(who),
-        role.code(),
-        role.label().1,
-    );
-    crate::error!(
+/// The refusal of an operation to a role. It names the roles that have the right.
+pub fn denied(role: Role, operation: Operation) -> Error {
+    // English names a role as a command does, and Chinese by its label.
+    let name_of = |role: Role, lang: Lang| lang.pick(role.code(), role.label().get(Lang::Zh));
+    let Text { en, zh } = Text::each(|lang| {
+        let allowed = Role::ALL.iter().filter(|role| role.may(operation));
+        let names: Vec<_> = allowed.map(|role| name_of(*role, lang)).collect();
+        names.join(", ")
+    });
+    let code = name_of(role, Lang::En);
+    let label = name_of(role, Lang::Zh);
+    error!(
         PermissionDenied,
         "the role {code} may not do this; it is for: {en}",
-        "{name}无权执行此操作；有权的角色：{zh}"
+        "{label}无权执行此操作；有权的角色：{zh}"
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_refusal_names_the_roles_that_have_the_right() {
+        let refusal = denied(Role::Manager, Operation::Conserve);
+        assert!(
+            refusal
+                .message(Lang::En)
+                .ends_with("it is for: admin, conservator")
+        );
+        assert!(refusal.message(Lang::Zh).starts_with("保管员无权"));
+    }
 }

@@ -1,52 +1,83 @@
 //! Closed lists of words, each with a stable code and its labels.
 
-use crate::error::{Code, Error};
-use crate::language::{Text, excerpt};
+use crate::error;
+use crate::error::Error;
+use crate::language::{Lang, Text, excerpt};
 pub use crate::words::{Choice, label_of};
 
 #[doc(hidden)]
 pub fn not_a_choice(name: &str, text: &str, choices: &[Choice]) -> Error {
     let text = excerpt(text);
-    let list =
-        |each: fn(&Choice) -> String| choices.iter().map(each).collect::<Vec<_>>().join(", ");
-    let (en, zh) = (
-        list(|choice| choice.code.into()),
-        list(|choice| format!("{}（{}）", choice.code, choice.label.1)),
-    );
-    let message = Text {
-        en: format!("{name}: “{text}” is not one of {en}"),
-        zh: format!("{name}：“{text}”不在可选值之中：{zh}"),
-    };
-    Error::new(Code::InvalidInput, message)
+    let Text { en, zh } = Text::each(|lang| {
+        let words = choices.iter().map(|choice| match lang {
+            Lang::En => choice.code.to_owned(),
+            Lang::Zh => format!("{}（{}）", choice.code, choice.label.get(lang)),
+        });
+        words.collect::<Vec<_>>().join(", ")
+    });
+    error!(
+        InvalidInput,
+        "{name}: “{text}” is not one of {en}", "{name}：“{text}”不在可选值之中：{zh}"
+    )
 }
 
-/// Declares a stored enum: `Variant = "code", "English", "中文" | "other spelling"…;`.
-/// Variants are stored by their index, so new ones go at the end.
+/// Declares a closed list of words as an enum.
+///
+/// ```text
+/// vocabulary! {
+///     Ruling {
+///         Filed = "filed", "Filed", "备案";
+///         Approved = "approved", "Approved", "批准" | "同意" | "granted";
+///     }
+/// }
+/// ```
+///
+/// Each word has its code, its two labels, and any other spellings that are read as it.
+/// Words are stored by their index, so a new one goes at the end.
 #[macro_export]
 macro_rules! vocabulary {
-    ($(#[$doc:meta])* $name:ident { $($variant:ident = $code:literal, $en:literal, $zh:literal $(| $alias:literal)*;)+ }) => {
+    (
+        $(#[$doc:meta])*
+        $name:ident {
+            $($variant:ident = $code:literal, $en:literal, $zh:literal $(| $spelling:literal)*;)+
+        }
+    ) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
-        pub enum $name { $(#[serde(rename = $code)] $variant,)+ }
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        #[derive(serde::Serialize, serde::Deserialize)]
+        pub enum $name {$(
+            #[doc = concat!($en, " (", $zh, ").")]
+            #[serde(rename = $code)]
+            $variant,
+        )+}
 
         impl $name {
+            /// Every word, in order.
             pub const ALL: &[Self] = &[$(Self::$variant),+];
-            pub const CHOICES: &[$crate::vocabulary::Choice] =
-                &[$($crate::vocabulary::Choice { code: $code, label: $crate::Label($en, $zh) }),+];
 
+            /// Every word's code and labels, in the same order.
+            pub const CHOICES: &[$crate::words::Choice] = &[$(
+                $crate::words::Choice { code: $code, label: $crate::language::Label($en, $zh) },
+            )+];
+
+            /// What programs call it.
             pub fn code(self) -> &'static str {
                 Self::CHOICES[self as usize].code
             }
 
-            pub fn label(self) -> $crate::Label {
+            /// What people call it.
+            pub fn label(self) -> $crate::language::Label {
                 Self::CHOICES[self as usize].label
             }
 
             /// Reads the code, a label or a known spelling, in either script.
             pub fn read(text: &str) -> Option<Self> {
-                static KEYS: std::sync::LazyLock<Vec<(String, $name)>> = std::sync::LazyLock::new(|| {
+                use std::sync::LazyLock;
+                static KEYS: LazyLock<Vec<(String, $name)>> = LazyLock::new(|| {
                     let mut keys = Vec::new();
-                    $(keys.extend([$code, $en, $zh $(, $alias)*].map(|word| ($crate::fold::key(word), $name::$variant)));)+
+                    $(for spelling in [$code, $en, $zh $(, $spelling)*] {
+                        keys.push(($crate::fold::key(spelling), $name::$variant));
+                    })+
                     keys
                 });
                 let wanted = $crate::fold::key(text);
@@ -54,18 +85,22 @@ macro_rules! vocabulary {
             }
 
             /// As `read`, with an error that names the input and lists the choices.
-            pub fn parse(text: &str, name: &str) -> $crate::Result<Self> {
-                Self::read(text).ok_or_else(|| $crate::vocabulary::not_a_choice(name, text, Self::CHOICES))
+            pub fn parse(text: &str, name: &str) -> $crate::error::Result<Self> {
+                Self::read(text)
+                    .ok_or_else(|| $crate::vocabulary::not_a_choice(name, text, Self::CHOICES))
             }
 
             /// As `parse`, but blank text is no choice.
-            pub fn parse_optional(text: &str, name: &str) -> $crate::Result<Option<Self>> {
-                if text.trim().is_empty() { Ok(None) } else { Self::parse(text, name).map(Some) }
+            pub fn parse_optional(text: &str, name: &str) -> $crate::error::Result<Option<Self>> {
+                if text.trim().is_empty() {
+                    return Ok(None);
+                }
+                Self::parse(text, name).map(Some)
             }
         }
 
         impl $crate::words::InWords for $name {
-            fn in_words(&self, _: &[$crate::vocabulary::Choice], lang: $crate::Lang) -> String {
+            fn in_words(&self, _: &[$crate::words::Choice], lang: $crate::language::Lang) -> String {
                 self.label().get(lang).to_owned()
             }
         }

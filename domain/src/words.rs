@@ -5,7 +5,9 @@ use crate::language::{Label, Lang};
 /// One word of a closed list.
 #[derive(Clone, Copy, Debug)]
 pub struct Choice {
+    /// What programs and stored JSON call it. It never changes.
     pub code: &'static str,
+    /// What people call it.
     pub label: Label,
 }
 
