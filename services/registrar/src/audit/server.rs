@@ -126,9 +126,13 @@ impl Registrar {
 
 #[cfg(test)]
 mod tests {
+    use shiqu_journal::block::{Growth, Leaf};
+    use shiqu_journal::tree::Frontier;
+
     use super::*;
     use crate::audit::samples::{SampleLog, place};
     use crate::projected::replay;
+    use crate::{Config, Health, Running, blocking};
 
     fn projections_of(log: SampleLog) -> Scratch {
         let scratch = Scratch::new(&std::env::temp_dir()).unwrap();
@@ -148,5 +152,39 @@ mod tests {
         assert_eq!(finding.code, Code::ProjectionsDamaged);
         assert_eq!(finding.fault.position, None);
         assert!(compare_projections(&live, &live).unwrap().is_none());
+    }
+
+    #[tokio::test(flavor = "multi_thread")]
+    async fn a_damaged_copy_fails_the_verification_and_raises_no_alarm_about_the_stream() {
+        let folder = tempfile::tempdir().unwrap();
+        let config = Config {
+            data: folder.path().into(),
+            ..Config::default()
+        };
+        let running = Running::start(&config).await.unwrap();
+        let registrar = running.registrar.clone();
+        // A second block, since a node also compares its last one with the stream by itself.
+        registrar.reset_admin_token().await.unwrap();
+        let mut block = registrar.node.archive.block(1).unwrap();
+        block.leaves[1] = Leaf(place(2, "别处"));
+        let no_hashes = Growth {
+            frontier: Frontier::default(),
+            nodes: Vec::new(),
+        };
+        registrar
+            .node
+            .archive
+            .append(1, &block, &no_hashes)
+            .unwrap();
+
+        let verdict = blocking(move || registrar.verify(&Caller::system())).await;
+        let health = running.registrar.health();
+        running.stop().await.unwrap();
+
+        let verdict = verdict.unwrap();
+        assert!(!verdict.ok);
+        assert_eq!(verdict.problems.len(), 1);
+        assert!(verdict.problems[0].starts_with("COPY_DAMAGED: "));
+        assert_eq!(health, Health::Ready);
     }
 }
