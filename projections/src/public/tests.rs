@@ -19,7 +19,8 @@ fn scene() -> Scene {
     let mut scene = Scene::new();
     scene.given(
         "AccessionObject number=A title=溪山图 creator=董源 level=一般 workType=国画 \
-             valuation=SECRET-value ownerOrAgent=SECRET-donor source=SECRET-source local:note=SECRET-local
+             valuation=SECRET-value ownerOrAgent=SECRET-donor source=SECRET-source \
+             local:note=SECRET-local
          MoveObjects numbers=A to=SECRET-store/shelf handler=SECRET-handler
          AddProvenance number=A holder=SECRET-holder
          AddProvenance number=A text=SECRET-provenance
