@@ -16,3 +16,6 @@ pub mod provenance;
 pub mod stocktake;
 pub mod treatment;
 pub mod void_entry;
+
+#[cfg(test)]
+mod scenario;

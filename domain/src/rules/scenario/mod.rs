@@ -1,0 +1,4 @@
+//! Support for the tests of the rules.
+
+mod dossier;
+mod memory;
