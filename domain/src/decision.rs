@@ -1,5 +1,7 @@
 //! One command being decided, and the facts that it yields.
 
+use std::collections::BTreeSet;
+
 use crate::error::{Problem, Result};
 use crate::event::Change;
 use crate::lookup::Lookup;
@@ -8,19 +10,26 @@ use crate::state::object::{Object, Standing};
 use crate::stored::identity::Position;
 use crate::time::{Day, Moment};
 
-/// A change, with the day on which it happened.
+/// A change, with the day on which it happened. The writer makes an event of each.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fact {
+    /// `None` if nobody knows the day, as with what an import brings.
     pub on: Option<Day>,
+    /// What was decided.
     pub change: Change,
 }
 
-/// One command being decided: who asks, when, and the facts so far. The register does not yet show
-/// those facts.
+/// One command being decided: who asks, when, and the facts so far.
+///
+/// A rule may refuse after it has added facts, so the caller discards the whole of a refused one.
 pub struct Decision<'a> {
+    /// The register before this command. It does not show `facts`.
     pub register: &'a dyn Lookup,
+    /// The name of the user who asks.
     pub actor: &'a str,
+    /// The moment at which the facts will be recorded.
     pub now: Moment,
+    /// The day of `now` in the museum's time zone.
     pub today: Day,
     /// The day on which the caller says it happened.
     pub on: Day,
@@ -28,11 +37,14 @@ pub struct Decision<'a> {
     pub corrects: Option<Position>,
     /// The position that the first fact will have.
     pub first_position: Position,
+    /// What is to be recorded, in order.
     pub facts: Vec<Fact>,
+    /// What the caller should know, though it stops nothing.
     pub warnings: Vec<Problem>,
 }
 
 impl<'a> Decision<'a> {
+    /// A decision about today that corrects nothing, and has no facts yet.
     pub fn new(
         register: &'a dyn Lookup,
         actor: &'a str,
@@ -53,62 +65,72 @@ impl<'a> Decision<'a> {
         }
     }
 
+    /// Adds a fact that happened on the decision's day.
     pub fn emit(&mut self, change: Change) {
-        self.facts.push(Fact {
-            on: Some(self.on),
-            change,
-        });
+        self.emit_on(Some(self.on), change);
     }
 
+    /// Adds a fact that happened on another day, or on an unknown one.
+    pub(crate) fn emit_on(&mut self, on: Option<Day>, change: Change) {
+        self.facts.push(Fact { on, change });
+    }
+
+    /// The position that the next fact will have, and so the id of an object that it brings in.
     pub fn next_position(&self) -> Position {
         self.first_position + self.facts.len() as u64
     }
 
-    /// An object that is in the museum's care, and so can be worked on.
+    /// The object with this number, if it is in the museum's care and so can be worked on.
+    ///
+    /// It fails with `NOT_FOUND` for an unknown number, and `WRONG_STATE` for one that has left.
     pub fn held(&self, number: &str) -> Result<Object> {
         let object = self.register.numbered(number)?;
-        match object.standing {
-            Standing::Deaccessioned => Err(problem!(
+        let problem = match object.standing {
+            Standing::Deaccessioned => problem!(
                 object.number,
                 WrongState,
                 "it was deaccessioned",
                 "该藏品已注销"
-            )
-            .into()),
-            Standing::GivenBack => Err(problem!(
+            ),
+            Standing::GivenBack => problem!(
                 object.number,
                 WrongState,
                 "it went back to its owner",
                 "该藏品已归还出借方"
-            )
-            .into()),
-            _ => Ok(object),
-        }
+            ),
+            _ => return Ok(object),
+        };
+        Err(problem.into())
     }
 
-    /// The objects, each once, and a problem for every number that names none in the museum's care.
+    /// The objects in the order given, each once, and a problem for every number that
+    /// [`Decision::held`] refuses.
     pub fn all_held(&self, numbers: &[String]) -> (Vec<Object>, Vec<Problem>) {
-        Self::all(numbers, |number| self.held(number))
+        find_all(numbers, |number| self.held(number))
     }
 
     /// As [`Decision::all_held`], for history, which may concern objects that have since left.
     pub fn all_known(&self, numbers: &[String]) -> (Vec<Object>, Vec<Problem>) {
-        Self::all(numbers, |number| self.register.numbered(number))
+        find_all(numbers, |number| self.register.numbered(number))
     }
+}
 
-    fn all(
-        numbers: &[String],
-        find: impl Fn(&str) -> Result<Object>,
-    ) -> (Vec<Object>, Vec<Problem>) {
-        let (mut objects, mut problems, mut seen) =
-            (Vec::new(), Vec::new(), std::collections::BTreeSet::new());
-        for number in numbers {
-            match find(number) {
-                Ok(object) if seen.insert(object.id) => objects.push(object),
-                Ok(_) => {}
-                Err(error) => problems.extend_from_slice(error.problems()),
+fn find_all(
+    numbers: &[String],
+    find: impl Fn(&str) -> Result<Object>,
+) -> (Vec<Object>, Vec<Problem>) {
+    let mut objects = Vec::new();
+    let mut problems = Vec::new();
+    let mut seen = BTreeSet::new();
+    for number in numbers {
+        match find(number) {
+            Ok(object) => {
+                if seen.insert(object.id) {
+                    objects.push(object);
+                }
             }
+            Err(error) => problems.extend_from_slice(error.problems()),
         }
-        (objects, problems)
     }
+    (objects, problems)
 }

@@ -18,42 +18,78 @@ use crate::stored::entry::Kind;
 use crate::stored::identity::{Digest, ObjectId, Position};
 use crate::stored::import::Origin;
 use crate::time::Day;
-use crate::{error, problem};
+use crate::{error, problem, t};
 
-/// The register as it stands, with the effects of every earlier command. Numbers, ids and names are
-/// passed as typed; the register folds them.
+/// The register as it stands, with the effects of every earlier command.
+///
+/// Numbers, ids, user names and places are passed as typed: their width, case and spaces do not
+/// count. A required method fails only if storage does, and gives `None` or nothing for what is not
+/// there. The provided ones turn that into an error for the user.
 pub trait Lookup {
+    /// The object with this id, whatever its standing.
     fn find_object(&self, id: ObjectId) -> Result<Option<Object>>;
+
     /// The object that has, or once had, this number.
     fn object_id(&self, number: &str) -> Result<Option<ObjectId>>;
+
     /// The object that this row of this file was given a number for.
     fn numbered_row(&self, origin: &Origin) -> Result<Option<ObjectId>>;
-    /// The highest serial number in use after this prefix.
+
+    /// The highest serial number ever used after this prefix, or 0.
     fn highest_serial(&self, prefix: &str) -> Result<u64>;
+
+    /// The object's record, without the elements that are kept as events.
     fn fields(&self, id: ObjectId) -> Result<Vec<Field>>;
-    /// In the order in which they were recorded.
+
+    /// The object's standing entries of one kind, in the order in which they were recorded.
     fn entries(&self, id: ObjectId, kind: Kind) -> Result<Vec<Entry>>;
+
+    /// The entry that the event at `position` made, unless it was taken back.
     fn entry(&self, id: ObjectId, kind: Kind, position: Position) -> Result<Option<Entry>>;
-    /// The loans and showings whose [`Entry::booked_until`] is this day or later.
+
+    /// The loans and showings whose [`Entry::booked_until`] is this day or later, in that order.
     fn booked_since(&self, id: ObjectId, day: Day) -> Result<Vec<Entry>>;
+
+    /// The loan, out or in, whatever its status.
     fn find_loan(&self, id: &str) -> Result<Option<Loan>>;
+
+    /// The exhibition, even if it was cancelled.
     fn find_exhibition(&self, id: &str) -> Result<Option<Exhibition>>;
-    /// The objects that have a showing in the exhibition.
+
+    /// The objects that have a showing in the exhibition, each once, by id.
     fn exhibited(&self, id: &str) -> Result<Vec<ObjectId>>;
+
     /// The place as it was first spelled.
     fn find_place(&self, place: &str) -> Result<Option<String>>;
-    /// The objects whose place is this one or inside it.
+
+    /// The objects in the museum's care whose place is this one or inside it.
     fn objects_in(&self, place: &str) -> Result<Vec<ObjectId>>;
+
+    /// The stocktake, whatever its stage.
     fn find_stocktake(&self, id: &str) -> Result<Option<Stocktake>>;
+
     /// Each object that the stocktake has seen, where, and the event that says so.
     fn counted(&self, id: &str) -> Result<Vec<(ObjectId, String, Position)>>;
+
+    /// Every user, the disabled ones too.
     fn users(&self) -> Result<Vec<User>>;
+
+    /// The user, even if disabled.
     fn find_user(&self, name: &str) -> Result<Option<User>>;
+
+    /// The token with this SHA-256, unless it was revoked. It may have expired.
     fn find_token(&self, hash: &Digest<32>) -> Result<Option<Token>>;
+
+    /// The limits in force.
     fn policy(&self) -> Result<Policy>;
+
+    /// The file of the museum's own profile with exactly this name.
     fn profile_source(&self, name: &str) -> Result<Option<String>>;
+
+    /// The museum's own profile with exactly this name.
     fn custom_profile(&self, name: &str) -> Result<Option<Arc<Profile>>>;
 
+    /// A built-in profile or the museum's own, or `NOT_FOUND`. An empty name means the default.
     fn profile(&self, name: &str) -> Result<Arc<Profile>> {
         let name = if name.is_empty() {
             profile::DEFAULT
@@ -73,47 +109,50 @@ pub trait Lookup {
         })
     }
 
-    /// An object that an event or an index names, and that therefore exists.
+    /// An object that an event or an index names. If it is missing, that is `PROJECTIONS_DAMAGED`.
     fn object(&self, id: ObjectId) -> Result<Object> {
-        self.find_object(id)?
-            .ok_or_else(|| Error::storage(format!("object {id} is missing from the projections")))
+        self.find_object(id)?.ok_or_else(|| {
+            let finding = t!("object {id} is missing", "缺少内部编号为 {id} 的藏品");
+            Error::projections_damaged(finding)
+        })
     }
 
-    /// The object with this number, unless its import was reverted.
+    /// The object that has or had this number. `NOT_FOUND` if none did, or its import was reverted.
     fn numbered(&self, number: &str) -> Result<Object> {
-        let object = self
-            .object_id(number)?
-            .map(|id| self.object(id))
-            .transpose()?;
-        let missing = || {
-            problem!(
-                excerpt(number),
-                NotFound,
-                "no object has this number",
-                "没有这个总登记号的藏品"
-            )
-            .into()
-        };
-        object
-            .filter(|object| object.standing != Standing::Withdrawn)
-            .ok_or_else(missing)
+        if let Some(id) = self.object_id(number)? {
+            let object = self.object(id)?;
+            if object.standing != Standing::Withdrawn {
+                return Ok(object);
+            }
+        }
+        let problem = problem!(
+            excerpt(number),
+            NotFound,
+            "no object has this number",
+            "没有这个总登记号的藏品"
+        );
+        Err(problem.into())
     }
 
+    /// The loan, or `NOT_FOUND`.
     fn loan(&self, id: &str) -> Result<Loan> {
         self.find_loan(id)?
             .ok_or_else(|| error!(NotFound, "there is no loan “{id}”", "没有借展“{id}”"))
     }
 
+    /// The exhibition, or `NOT_FOUND`.
     fn exhibition(&self, id: &str) -> Result<Exhibition> {
         self.find_exhibition(id)?
             .ok_or_else(|| error!(NotFound, "there is no exhibition “{id}”", "没有展览“{id}”"))
     }
 
+    /// The stocktake, or `NOT_FOUND`.
     fn stocktake(&self, id: &str) -> Result<Stocktake> {
         self.find_stocktake(id)?
             .ok_or_else(|| error!(NotFound, "there is no stocktake “{id}”", "没有盘点“{id}”"))
     }
 
+    /// The user, or `NOT_FOUND`.
     fn user(&self, name: &str) -> Result<User> {
         self.find_user(name)?
             .ok_or_else(|| error!(NotFound, "there is no user “{name}”", "没有用户“{name}”"))
@@ -123,9 +162,9 @@ pub trait Lookup {
 impl Object {
     /// Its own grade or, if it is a part without one, that of its set.
     pub fn grade_in(&self, register: &dyn Lookup) -> Result<Option<Grade>> {
-        match (self.grade, self.set) {
-            (None, Some(set)) => Ok(register.object(set)?.grade),
-            (grade, _) => Ok(grade),
+        match self.set {
+            Some(set) if self.grade.is_none() => Ok(register.object(set)?.grade),
+            _ => Ok(self.grade),
         }
     }
 }

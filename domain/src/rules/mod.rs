@@ -19,3 +19,5 @@ pub mod void_entry;
 
 #[cfg(test)]
 mod scenario;
+#[cfg(test)]
+mod tests;
