@@ -1,14 +1,18 @@
-//! Mending a mistake. The wrong event stays in the log; a later one names it and takes back its entry.
+//! Mending a mistake. The wrong event stays in the log; a later one names it and takes back its
+//! entry.
 
 use crate::decision::Decision;
 use crate::error::Result;
 use crate::event::Change;
+use crate::language::Lang;
 use crate::problem;
+use crate::state::entry::Latest;
 use crate::state::object::Object;
 use crate::stored::entry::Kind;
+use crate::time::Day;
 
 /// If the command corrects an event, takes back that event's entry of this kind.
-pub(crate) fn void_corrected(
+pub(super) fn void_corrected(
     decision: &mut Decision<'_>,
     object: &Object,
     kind: Kind,
@@ -17,14 +21,15 @@ pub(crate) fn void_corrected(
         return Ok(());
     };
     if decision.register.entry(object.id, kind, entry)?.is_none() {
-        let (en, zh) = (kind.code(), kind.label().1);
-        return Err(problem!(
+        let en = kind.code();
+        let zh = kind.label().get(Lang::Zh);
+        let problem = problem!(
             object.number,
             NotFound,
             "event {entry} is no standing {en} of this object",
             "事件 {entry} 不是该藏品现有的{zh}条目"
-        )
-        .into());
+        );
+        return Err(problem.into());
     }
     decision.emit(Change::EntryVoided {
         object: object.id,
@@ -35,23 +40,36 @@ pub(crate) fn void_corrected(
 }
 
 /// If the command corrects an event, checks that it is one that wrote this record.
-pub(crate) fn check_corrects_record(decision: &Decision<'_>, object: &Object) -> Result<()> {
-    match decision.corrects {
-        Some(event)
-            if event != object.id
-                && decision
-                    .register
-                    .entry(object.id, Kind::Amendment, event)?
-                    .is_none() =>
-        {
-            Err(problem!(
-                object.number,
-                NotFound,
-                "event {event} did not write this record",
-                "事件 {event} 没有写入这条记录"
-            )
-            .into())
-        }
-        _ => Ok(()),
+pub(super) fn check_corrects_record(decision: &Decision<'_>, object: &Object) -> Result<()> {
+    let Some(event) = decision.corrects else {
+        return Ok(());
+    };
+    // An object's id is the position of its accession.
+    if event == object.id {
+        return Ok(());
     }
+    let amendment = decision.register.entry(object.id, Kind::Amendment, event)?;
+    if amendment.is_none() {
+        let problem = problem!(
+            object.number,
+            NotFound,
+            "event {event} did not write this record",
+            "事件 {event} 没有写入这条记录"
+        );
+        return Err(problem.into());
+    }
+    Ok(())
+}
+
+/// The day of the entry that counts, if that will still outrank a new one of the decision's day:
+/// it is dated later, and is not the one being corrected.
+pub(super) fn superseded_on<T>(
+    decision: &Decision<'_>,
+    counting: Option<&Latest<T>>,
+) -> Option<Day> {
+    let counting = counting?;
+    if decision.corrects == Some(counting.position) {
+        return None;
+    }
+    counting.on.filter(|day| *day > decision.on)
 }
