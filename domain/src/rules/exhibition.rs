@@ -126,11 +126,11 @@ fn show(
                 .warnings
                 .extend(booking::clashes(decision, &object, claim, days)?),
             Some(days) => {
-                problems.extend(booking::obstacles(decision, &object, claim, days)?);
-                problems.extend(booking::due_back(decision, &object, days)?);
+                problems.extend(booking::fitness::obstacles(decision, &object, claim, days)?);
+                problems.extend(booking::clash::due_back(decision, &object, days)?);
                 decision
                     .warnings
-                    .extend(booking::too_much_light(decision, &object, days)?);
+                    .extend(booking::light::too_much_light(decision, &object, days)?);
             }
             None => {}
         }
@@ -352,7 +352,7 @@ fn stretched(
     let mut problems = booking::clashes(decision, object, Claim::Reschedule { id, details }, new)?;
     if old.is_none_or(|old| new.0 < old.0 || new.1 > old.1) {
         problems.extend(booking::unfit(object));
-        problems.extend(booking::due_back(decision, object, new)?);
+        problems.extend(booking::clash::due_back(decision, object, new)?);
     }
     Ok(problems)
 }

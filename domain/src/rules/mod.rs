@@ -13,6 +13,7 @@ pub mod moves;
 pub mod policy;
 pub mod profile;
 pub mod provenance;
+mod sets;
 pub mod stocktake;
 pub mod treatment;
 pub mod void_entry;

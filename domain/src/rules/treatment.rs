@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::event::Change;
 use crate::language::Lang;
 use crate::record::grade::Grade;
-use crate::rules::booking::{Claim, clashes};
+use crate::rules::booking::clash::{Claim, clashes};
 use crate::rules::condition::RecordCondition;
 use crate::state::entry::Body;
 use crate::state::object::Object;

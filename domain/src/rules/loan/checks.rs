@@ -185,7 +185,7 @@ pub(super) fn lendable(
             ));
             continue;
         }
-        problems.extend(booking::obstacles(
+        problems.extend(booking::fitness::obstacles(
             decision,
             object,
             Claim::Loan {

@@ -1,0 +1,42 @@
+//! A set and its parts, which go together.
+
+use crate::error::Result;
+use crate::lookup::Lookup;
+use crate::state::entry::Entry;
+use crate::state::object::Object;
+use crate::time::Day;
+
+/// The parts that go along with these objects: those in the museum's care that are not among them.
+pub(super) fn parts_in_care(register: &dyn Lookup, objects: &[Object]) -> Result<Vec<Object>> {
+    let mut parts = Vec::new();
+    for id in objects.iter().flat_map(|object| &object.parts) {
+        if objects.iter().any(|named| named.id == *id) {
+            continue;
+        }
+        let part = register.object(*id)?;
+        if part.is_in_care() {
+            parts.push(part);
+        }
+    }
+    Ok(parts)
+}
+
+/// The loans and showings of the object and of its set that end on `since` or later.
+pub fn with_its_set(register: &dyn Lookup, object: &Object, since: Day) -> Result<Vec<Entry>> {
+    let mut entries = register.booked_since(object.id, since)?;
+    if let Some(set) = object.set {
+        entries.extend(register.booked_since(set, since)?);
+    }
+    Ok(entries)
+}
+
+/// Whether the object is away on a loan, alone or with its set.
+pub fn is_out(register: &dyn Lookup, object: &Object) -> Result<bool> {
+    if object.out_on.is_some() {
+        return Ok(true);
+    }
+    match object.set {
+        Some(set) => Ok(register.object(set)?.out_on.is_some()),
+        None => Ok(false),
+    }
+}
