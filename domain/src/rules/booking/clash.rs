@@ -215,3 +215,199 @@ pub(crate) fn due_back(
     }
     Ok(None)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::exhibition::{AddExhibits, AddVenue, CreateExhibition};
+    use crate::rules::loan::commands::CancelLoan;
+    use crate::rules::scenario::*;
+
+    fn given_a_loan_for_july() -> Scenario {
+        given_objects().and(request("L1", "2024-07-01", "2024-07-31", &["A"]))
+    }
+
+    fn add_exhibit(number: &str, from: &str, to: &str) -> AddExhibits {
+        AddExhibits {
+            id: "E1".into(),
+            from: from.into(),
+            to: to.into(),
+            numbers: texts(&[number]),
+        }
+    }
+
+    #[test]
+    fn a_booking_holds_its_first_and_last_day_against_loans_and_exhibitions() {
+        let on_show = given_objects().and(exhibition("E1", "2024-07-01", "2024-07-31", &["A"]));
+        for history in [given_a_loan_for_july(), on_show] {
+            let claims = |day: &str| -> [Step; 2] {
+                [
+                    request("L2", day, day, &["A"]).into(),
+                    exhibition("E2", day, day, &["A"]).into(),
+                ]
+            };
+            for step in ["2024-06-30", "2024-08-01"].into_iter().flat_map(claims) {
+                history.when(step).then_accepted();
+            }
+            for step in ["2024-07-01", "2024-07-31"].into_iter().flat_map(claims) {
+                history
+                    .when(step)
+                    .then_refused_for("A", Code::BookingOverlap)
+                    .saying("from 2024-07-01 to 2024-07-31");
+            }
+        }
+    }
+
+    #[test]
+    fn every_object_that_is_booked_is_named() {
+        given_a_loan_for_july()
+            .and(exhibition("E1", "2024-07-01", "2024-07-31", &["C"]))
+            .when(request("L2", "2024-07-10", "2024-07-20", &["A", "B", "C"]))
+            .then_refused_for_all(&[("A", Code::BookingOverlap), ("C", Code::BookingOverlap)])
+            .saying("loan L1")
+            .saying("exhibition E1");
+    }
+
+    #[test]
+    fn a_cancelled_loan_books_nothing() {
+        given_a_loan_for_july()
+            .and(CancelLoan { id: "L1".into() })
+            .when(request("L2", "2024-07-01", "2024-07-31", &["A"]))
+            .then_accepted();
+    }
+
+    #[test]
+    fn history_books_nothing() {
+        given_objects()
+            .and(past_loan("L1", "2024-05-01", "2024-05-31", &["A"]))
+            .and(exhibition("E1", "2024-05-01", "2024-05-31", &["A"]))
+            .when(request("L2", "2024-05-10", "2024-07-31", &["A"]))
+            .then_accepted();
+    }
+
+    #[test]
+    fn a_return_frees_that_object_from_that_day() {
+        let history = given_objects()
+            .and_all(lent("L1", "2024-06-01", "2024-07-31", &["A", "B"]))
+            .and(return_from("L1", &["A"]).on("2024-06-10"));
+        history
+            .when(request("L2", "2024-06-10", "2024-06-30", &["A", "B"]))
+            .then_refused_for("B", Code::BookingOverlap);
+        history
+            .when(request("L2", "2024-06-09", "2024-06-30", &["A"]))
+            .then_refused_for("A", Code::BookingOverlap);
+    }
+
+    #[test]
+    fn an_overdue_loan_holds_its_object_through_today() {
+        let history = given_objects().and_all(lent("L1", "2024-05-01", "2024-05-31", &["A"]));
+        history
+            .when(request("L2", TODAY, "2024-06-30", &["A"]))
+            .then_refused_for("A", Code::BookingOverlap);
+        history
+            .when(request("L2", "2024-06-16", "2024-06-30", &["A"]))
+            .then_accepted();
+    }
+
+    #[test]
+    fn a_set_and_its_part_are_booked_together_and_two_parts_apart() {
+        let history = given_objects()
+            .and(accession_part("A-1", "A"))
+            .and(accession_part("A-2", "A"));
+        let july = |id: &str, number: &str| request(id, "2024-07-01", "2024-07-31", &[number]);
+        history
+            .clone()
+            .and(july("L1", "A"))
+            .when(july("L2", "A-1"))
+            .then_refused_for("A-1", Code::BookingOverlap)
+            .saying("loan L1 (A)");
+
+        let history = history.and(july("L1", "A-1"));
+        history
+            .when(july("L2", "A"))
+            .then_refused_for("A", Code::BookingOverlap)
+            .saying("loan L1 (A-1)");
+        history.when(july("L2", "A-2")).then_accepted();
+    }
+
+    #[test]
+    fn an_exhibition_shows_a_set_beside_its_part_but_no_object_twice() {
+        let history = given_objects()
+            .and(accession_part("A-1", "A"))
+            .and(exhibition("E1", "2024-07-01", "2024-07-31", &["A"]));
+        history.when(add_exhibit("A-1", "", "")).then_accepted();
+        history
+            .when(add_exhibit("A", "2024-07-10", ""))
+            .then_refused_for("A", Code::BookingOverlap);
+    }
+
+    #[test]
+    fn an_exhibition_is_the_borrowers_if_it_names_the_loan_or_they_organise_or_house_it() {
+        let plain = || exhibition("E1", "2024-07-01", "2024-07-31", &["A"]);
+        let organised = CreateExhibition {
+            organiser: BORROWER.into(),
+            ..plain()
+        };
+        let housed = CreateExhibition {
+            venue: format!("{BORROWER}, east hall"),
+            ..plain()
+        };
+        let named = exhibition_under("L1", "2024-07-01", "2024-07-31", &["A"]);
+        for borrowers_own in [named, organised, housed] {
+            given_a_loan_for_july().when(borrowers_own).then_accepted();
+        }
+    }
+
+    #[test]
+    fn the_borrowers_exhibition_must_lie_within_the_loan() {
+        for (from, to) in [("2024-06-30", "2024-07-31"), ("2024-07-01", "2024-08-01")] {
+            given_a_loan_for_july()
+                .when(exhibition_under("L1", from, to, &["A"]))
+                .then_refused_for("A", Code::BookingOverlap);
+        }
+    }
+
+    #[test]
+    fn a_loan_must_cover_the_whole_of_the_borrowers_exhibition() {
+        let history = given_objects().and(CreateExhibition {
+            organiser: BORROWER.into(),
+            ..exhibition("E1", "2024-07-01", "2024-07-31", &["A"])
+        });
+        history
+            .when(request("L1", "2024-07-01", "2024-07-31", &["A"]))
+            .then_accepted();
+        history
+            .when(request("L1", "2024-07-01", "2024-07-30", &["A"]))
+            .then_refused_for("A", Code::BookingOverlap);
+    }
+
+    #[test]
+    fn a_tour_is_the_borrowers_only_while_it_is_at_their_venue() {
+        let venue = AddVenue {
+            id: "E1".into(),
+            venue: BORROWER.into(),
+            from: "2024-07-01".into(),
+            to: "2024-07-15".into(),
+        };
+        let history = given_a_loan_for_july()
+            .and(exhibition("E1", "2024-07-01", "2024-07-31", &[]))
+            .and(venue);
+        history
+            .when(add_exhibit("A", "", "2024-07-15"))
+            .then_accepted();
+        history
+            .when(add_exhibit("A", "", "2024-07-16"))
+            .then_refused_for("A", Code::BookingOverlap);
+    }
+
+    #[test]
+    fn a_borrowed_object_is_not_shown_past_the_end_of_its_loan() {
+        let history = given(borrow("IN", "2024-06-01", "2024-07-31"));
+        history
+            .when(exhibition("E1", "2024-07-01", "2024-07-31", &["IN-1"]))
+            .then_accepted();
+        history
+            .when(exhibition("E1", "2024-07-01", "2024-08-01", &["IN-1"]))
+            .then_refused_for("IN-1", Code::BookingOverlap)
+            .saying("borrowed only until 2024-07-31");
+    }
+}

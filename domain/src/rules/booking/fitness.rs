@@ -58,3 +58,81 @@ pub(crate) fn obstacles(
     }
     Ok(problems)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::scenario::*;
+
+    fn lend_and_show(number: &str) -> [Step; 2] {
+        [
+            request("L1", "2024-07-01", "2024-07-31", &[number]).into(),
+            exhibition("E1", "2024-07-01", "2024-07-31", &[number]).into(),
+        ]
+    }
+
+    #[track_caller]
+    fn assert_goes(history: &Scenario, number: &str) {
+        for step in lend_and_show(number) {
+            history.when(step).then_accepted();
+        }
+    }
+
+    #[track_caller]
+    fn assert_stays(history: &Scenario, number: &str, unfit: &str, reason: &str) {
+        for step in lend_and_show(number) {
+            history
+                .when(step)
+                .then_refused_for(unfit, Code::ConditionUnfit)
+                .saying(reason);
+        }
+    }
+
+    #[test]
+    fn an_urgent_object_stays_until_it_is_assessed_otherwise() {
+        let history = given_objects().and(assess("A", "urgent"));
+        assert_stays(&history, "A", "A", "urgent repair");
+        assert_goes(&history.and(assess("A", "repair")), "A");
+    }
+
+    #[test]
+    fn the_assessment_that_counts_is_the_latest_by_its_day() {
+        let history = given_objects()
+            .and(assess("A", "urgent").on("2024-03-10"))
+            .and(assess("A", "stable").on("2024-03-09"));
+        assert_stays(&history, "A", "A", "urgent repair");
+    }
+
+    #[test]
+    fn a_treatment_keeps_an_object_in_only_once_it_has_started() {
+        let history = given_objects()
+            .and(propose_treatment("A"))
+            .and(approve_treatment("A"));
+        assert_goes(&history, "A");
+        let history = history.and(start_treatment("A"));
+        assert_stays(&history, "A", "A", "under treatment");
+    }
+
+    #[test]
+    fn a_lost_object_stays_until_it_is_found() {
+        let history = given_objects().and(report("A", "loss"));
+        assert_stays(&history, "A", "A", "reported lost");
+        assert_goes(&history.and(report("A", "found")), "A");
+    }
+
+    #[test]
+    fn a_part_stays_with_its_unfit_set() {
+        let history = given_objects()
+            .and(accession_part("A-1", "A"))
+            .and(assess("A", "urgent"));
+        assert_stays(&history, "A-1", "A", "urgent repair");
+    }
+
+    #[test]
+    fn a_set_stays_with_its_unfit_part_until_that_has_left_the_collection() {
+        let history = given_objects()
+            .and(accession_part("A-1", "A"))
+            .and(assess("A-1", "urgent"));
+        assert_stays(&history, "A", "A-1", "urgent repair");
+        assert_goes(&history.and_all(deaccessioned("A-1")), "A");
+    }
+}

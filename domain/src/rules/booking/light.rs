@@ -85,3 +85,88 @@ pub(crate) fn too_much_light(
         "{window_days} 天内将累计展出 {total} 天，超过规定的 {most} 天；光照会损伤纸绢"
     )))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::exhibition::CreateExhibition;
+    use crate::rules::scenario::*;
+
+    fn show(from: &str, to: &str) -> CreateExhibition {
+        exhibition("E2", from, to, &["A"])
+    }
+
+    /// From 1 January to 31 March 2025.
+    fn given_ninety_days_on_show() -> Scenario {
+        given_objects().and(exhibition("E1", "2025-01-01", "2025-03-31", &["A"]))
+    }
+
+    #[test]
+    fn the_ninety_first_day_on_show_brings_a_warning() {
+        let history = given_objects();
+        history
+            .when(show("2025-01-01", "2025-03-31"))
+            .then_accepted();
+        history
+            .when(show("2025-01-01", "2025-04-01"))
+            .then_warned_for("A", Code::LightExposure)
+            .saying("91 of 365 days");
+    }
+
+    #[test]
+    fn an_earlier_showing_counts_until_it_leaves_the_window() {
+        let history = given_ninety_days_on_show();
+        history
+            .when(show("2025-12-31", "2025-12-31"))
+            .then_warned_for("A", Code::LightExposure);
+        history
+            .when(show("2026-01-01", "2026-01-01"))
+            .then_accepted();
+    }
+
+    #[test]
+    fn a_later_showing_counts_too() {
+        given_ninety_days_on_show()
+            .when(show("2024-07-01", "2024-07-01"))
+            .then_warned_for("A", Code::LightExposure);
+    }
+
+    #[test]
+    fn a_part_was_on_show_whenever_its_set_was() {
+        given_ninety_days_on_show()
+            .and(accession_part("A-1", "A"))
+            .when(exhibition("E2", "2025-05-01", "2025-05-01", &["A-1"]))
+            .then_warned_for("A-1", Code::LightExposure);
+    }
+
+    #[test]
+    fn history_counts_only_up_to_today_and_no_day_twice() {
+        let permanent_display = |id: &str| CreateExhibition {
+            history: true,
+            ..exhibition(id, "2024-06-06", "3000-01-01", &["A"])
+        };
+        let history = given_objects()
+            .and(permanent_display("H1"))
+            .and(permanent_display("H2"));
+        // 6 June to 3 September are 90 days.
+        history
+            .when(show("2024-06-10", "2024-09-03"))
+            .then_accepted();
+        history
+            .when(show("2024-06-10", "2024-09-04"))
+            .then_warned_for("A", Code::LightExposure)
+            .saying("91 of 365 days");
+    }
+
+    #[test]
+    fn the_policy_sets_the_limit_and_the_window_or_turns_the_warning_off() {
+        given_objects()
+            .and(set_policy(&["display-days=10", "display-window-days=20"]))
+            .when(show("2025-01-01", "2025-01-31"))
+            .then_warned_for("A", Code::LightExposure)
+            .saying("20 of 20 days; the policy's limit is 10");
+        given_objects()
+            .and(set_policy(&["display-days=0"]))
+            .when(show("2025-01-01", "2025-12-31"))
+            .then_accepted();
+    }
+}
