@@ -4,12 +4,15 @@ use crate::decision::Decision;
 use crate::error::{Error, Problem, Result};
 use crate::event::Change;
 use crate::lookup::Lookup;
-use crate::rules::correction;
+use crate::rules::correction::{superseded_on, void_corrected};
+use crate::rules::sets::parts_in_care;
 use crate::state::object::Object;
 use crate::stored::entry::Kind;
 use crate::{field, form, limits, number, problem, refuse};
 
-/// The place with its levels trimmed and joined by `/`.
+/// The place with its levels joined by `/`, and single spaces within each.
+///
+/// It fails if there is no level, if there are too many, or if one could not be a name.
 pub fn checked_place(place: &str) -> Result<String> {
     field::check_text("place", place)?;
     let levels: Vec<_> = place
@@ -25,31 +28,34 @@ pub fn checked_place(place: &str) -> Result<String> {
             "库位应有 1 至 {most} 级，以 / 分隔"
         );
     }
-    levels
-        .iter()
-        .try_for_each(|level| number::checked(level).map(drop))?;
+    for level in &levels {
+        number::checked(level)?;
+    }
     Ok(levels.join("/"))
 }
 
-/// The place and every place that it is inside, the outermost first.
+/// Every place that a checked place is inside, the outermost first, and then the place itself.
 pub fn lineage(place: &str) -> impl Iterator<Item = &str> {
     place
         .match_indices('/')
-        .map(|(at, _)| &place[..at])
+        .map(|(end, _)| &place[..end])
         .chain([place])
 }
 
-/// The checked place, with each level that is known spelled as it was the first time.
-pub(crate) fn spelled(register: &dyn Lookup, place: &str) -> Result<String> {
-    for known in lineage(place).collect::<Vec<_>>().into_iter().rev() {
-        if let Some(spelling) = register.find_place(known)? {
-            return Ok(spelling + &place[known.len()..]);
+/// A checked place, with each level that is known spelled as it was the first time.
+pub(super) fn as_first_spelled(register: &dyn Lookup, place: &str) -> Result<String> {
+    let outermost_first: Vec<_> = lineage(place).collect();
+    for outer in outermost_first.into_iter().rev() {
+        if let Some(spelling) = register.find_place(outer)? {
+            let new_levels = &place[outer.len()..];
+            return Ok(spelling + new_levels);
         }
     }
     Ok(place.to_owned())
 }
 
-pub(crate) fn immovable(object: &Object) -> Option<Problem> {
+/// Why the object cannot be moved, if there is a reason.
+pub(super) fn immovable(object: &Object) -> Option<Problem> {
     let loan = object.out_on.as_ref()?;
     Some(problem!(
         object.number,
@@ -73,7 +79,7 @@ form! {
 
 impl AddPlace {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let place = spelled(decision.register, &checked_place(&self.place)?)?;
+        let place = as_first_spelled(decision.register, &checked_place(&self.place)?)?;
         if decision.register.find_place(&place)?.is_none() {
             decision.emit(Change::PlaceAdded { place });
         }
@@ -83,55 +89,175 @@ impl AddPlace {
 
 impl MoveObjects {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let place = spelled(decision.register, &checked_place(&self.to)?)?;
+        let place = as_first_spelled(decision.register, &checked_place(&self.to)?)?;
         let (mut objects, mut problems) = decision.all_held(&self.numbers);
-        for part in objects
-            .iter()
-            .flat_map(|set| set.parts.clone())
-            .collect::<Vec<_>>()
-        {
-            let part = decision.register.object(part)?;
-            if decision.corrects.is_none()
-                && part.is_in_care()
-                && part.out_on.is_none()
-                && objects.iter().all(|named| named.id != part.id)
-            {
-                objects.push(part);
-            }
+        // A correction names one event, and each part's move is an event of its own.
+        if decision.corrects.is_none() {
+            let parts = parts_in_care(decision.register, &objects)?;
+            objects.extend(parts.into_iter().filter(|part| part.out_on.is_none()));
         }
-        for object in objects {
-            problems.extend(immovable(&object));
+        for object in &objects {
+            problems.extend(immovable(object));
             if let Some(set) = object.set {
                 problems.extend(immovable(&decision.register.object(set)?));
             }
-            let there = object
-                .place
-                .as_ref()
-                .is_some_and(|held| held.value == place && held.on <= Some(decision.on));
-            let counting = object
-                .place
-                .as_ref()
-                .filter(|held| Some(held.position) != decision.corrects);
-            if let Some(later) = counting
-                .and_then(|held| held.on)
-                .filter(|later| *later > decision.on)
-            {
-                decision.warnings.push(problem!(
-                    object.number,
-                    Superseded,
-                    "the later move of {later} still says where it is",
-                    "当前位置仍以 {later} 的较新移动为准"
-                ));
-            }
-            if !there || decision.corrects.is_some() {
-                correction::void_corrected(decision, &object, Kind::Move)?;
-                decision.emit(Change::ObjectMoved {
-                    object: object.id,
-                    place: place.clone(),
-                    handler: self.handler.trim().into(),
-                });
-            }
+            self.move_one(decision, object, &place)?;
         }
         Error::unless_empty(problems)
+    }
+
+    fn move_one(&self, decision: &mut Decision<'_>, object: &Object, place: &str) -> Result<()> {
+        let last_move = object.place.as_ref();
+        if let Some(later) = superseded_on(decision, last_move) {
+            decision.warnings.push(problem!(
+                object.number,
+                Superseded,
+                "the later move of {later} still says where it is",
+                "当前位置仍以 {later} 的较新移动为准"
+            ));
+        }
+        let was_there =
+            last_move.is_some_and(|last| last.value == place && last.on <= Some(decision.on));
+        if was_there && decision.corrects.is_none() {
+            return Ok(());
+        }
+        void_corrected(decision, object, Kind::Move)?;
+        decision.emit(Change::ObjectMoved {
+            object: object.id,
+            place: place.to_owned(),
+            handler: self.handler.trim().to_owned(),
+        });
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::scenario::*;
+    use crate::stored::identity::ObjectId;
+
+    fn add_place(place: &str) -> AddPlace {
+        AddPlace {
+            place: place.into(),
+        }
+    }
+
+    fn moved(object: ObjectId, place: &str) -> Change {
+        Change::ObjectMoved {
+            object,
+            place: place.into(),
+            handler: String::new(),
+        }
+    }
+
+    #[test]
+    fn a_place_is_tidied_and_its_known_levels_keep_their_first_spelling() {
+        given_objects()
+            .when(add_place(" STORE ／ Rack   1/"))
+            .then([Change::PlaceAdded {
+                place: "Store/Rack 1".into(),
+            }]);
+    }
+
+    #[test]
+    fn a_place_exists_once_a_place_inside_it_does() {
+        given(add_place("Hall/Case 1"))
+            .when(add_place("hall"))
+            .then_nothing_changes();
+    }
+
+    #[test]
+    fn a_place_has_one_to_twelve_levels() {
+        let history = given_nothing();
+        history.when(add_place(&"a/".repeat(12))).then_accepted();
+        for place in ["a/".repeat(13), " / ".into()] {
+            history
+                .when(add_place(&place))
+                .then_refused(Code::InvalidInput)
+                .saying("1 to 12 levels");
+        }
+    }
+
+    #[test]
+    fn a_move_records_who_carried_the_object() {
+        let command = MoveObjects {
+            handler: " 王 ".into(),
+            ..move_to("Hall", &["A"])
+        };
+        given_objects().when(command).then([Change::ObjectMoved {
+            object: A,
+            place: "Hall".into(),
+            handler: "王".into(),
+        }]);
+    }
+
+    #[test]
+    fn an_object_that_is_there_already_does_not_move() {
+        given_objects()
+            .and(move_to("Hall", &["A"]))
+            .when(move_to("hall", &["A", "B"]))
+            .then([moved(B, "Hall")]);
+    }
+
+    #[test]
+    fn a_move_dated_before_the_last_one_is_kept_with_a_warning() {
+        let history = given_objects().and(move_to("Hall", &["A"]).on("2024-03-10"));
+        history
+            .when(move_to("Lab", &["A"]).on("2024-03-10"))
+            .then([moved(A, "Lab")]);
+        history
+            .when(move_to("Hall", &["A"]).on("2024-03-09"))
+            .then_warned_for("A", Code::Superseded)
+            .and_records([moved(A, "Hall")]);
+    }
+
+    #[test]
+    fn a_set_takes_along_its_parts_but_for_those_that_are_away() {
+        let history = given_objects();
+        let part = history.next_position();
+        history
+            .and(accession_part("A-1", "A"))
+            .and(accession_part("A-2", "A"))
+            .and(accession_part("A-3", "A"))
+            .and_all(deaccessioned("A-2"))
+            .and_all(lent("L1", "2024-06-01", "2024-06-30", &["A-3"]))
+            .when(move_to("Hall", &["A"]))
+            .then([moved(A, "Hall"), moved(part, "Hall")]);
+    }
+
+    #[test]
+    fn what_is_out_on_loan_does_not_move_and_nor_does_its_part() {
+        let history = given_objects()
+            .and(accession_part("A-1", "A"))
+            .and_all(lent("L1", "2024-06-01", "2024-06-30", &["A", "B"]));
+        history
+            .when(move_to("Hall", &["B"]))
+            .then_refused_for("B", Code::BookingOverlap);
+        history
+            .when(move_to("Hall", &["A-1"]))
+            .then_refused_for("A", Code::BookingOverlap);
+    }
+
+    #[test]
+    fn a_correction_replaces_the_move_even_at_the_same_place_and_leaves_the_parts() {
+        let history = given_objects().and(accession_part("A-1", "A"));
+        let mistake = history.next_position();
+        let voided = Change::EntryVoided {
+            object: A,
+            kind: Kind::Move,
+            entry: mistake,
+        };
+        history
+            .and(move_to("Hall", &["A"]).on("2024-03-10"))
+            .when(move_to("Hall", &["A"]).correcting(mistake))
+            .then([voided, moved(A, "Hall")]);
+    }
+
+    #[test]
+    fn a_correction_names_a_move() {
+        given_objects()
+            .when(move_to("Hall", &["A"]).correcting(A))
+            .then_refused_for("A", Code::NotFound);
     }
 }

@@ -1,38 +1,40 @@
 //! Stocktakes (盘点): count a place, compare with the register, and have a second person sign.
 
+use std::collections::BTreeSet;
+
 use crate::decision::Decision;
 use crate::error::{Error, Result};
 use crate::event::Change;
+use crate::language::Lang;
 use crate::lookup::Lookup;
-use crate::rules::booking;
-use crate::rules::moves::lineage;
-use crate::rules::moves::{checked_place, spelled};
+use crate::rules::moves::{as_first_spelled, checked_place, lineage};
+use crate::rules::sets::is_out;
 use crate::state::stocktake::{Stage, Stocktake, Tally};
 use crate::{form, number, refuse};
-use std::collections::BTreeSet;
 
 impl Stocktake {
-    /// Its result, or what that would be if it were closed now. What is out on loan is not expected.
+    /// Its result, or what that would be if it were closed now.
+    ///
+    /// An object is found if it was seen at its place, or at one that its place is inside. What is
+    /// out on loan or has left is not expected: it is never missing, and is misplaced if seen.
     pub fn result(&self, register: &dyn Lookup) -> Result<Tally> {
         if let Some(tally) = &self.tally {
             return Ok(tally.clone());
         }
-        let (mut seen, mut tally) = (BTreeSet::new(), Tally::default());
-        for (id, place, _) in register.counted(&self.id)? {
+        let mut tally = Tally::default();
+        let mut seen = BTreeSet::new();
+        for (id, seen_at, _) in register.counted(&self.id)? {
             let object = register.object(id)?;
-            let is_expected = object.is_in_care() && !booking::is_out(register, &object)?;
-            match is_expected && lineage(object.place_text()).any(|held| held == place) {
-                true => tally.found += 1,
-                false => tally.misplaced.push(id),
+            let is_expected = object.is_in_care() && !is_out(register, &object)?;
+            if is_expected && lineage(object.place_text()).any(|place| place == seen_at) {
+                tally.found += 1;
+            } else {
+                tally.misplaced.push(id);
             }
             seen.insert(id);
         }
-        for id in register
-            .objects_in(&self.place)?
-            .into_iter()
-            .filter(|id| !seen.contains(id))
-        {
-            if !booking::is_out(register, &register.object(id)?)? {
+        for id in register.objects_in(&self.place)? {
+            if !seen.contains(&id) && !is_out(register, &register.object(id)?)? {
                 tally.missing.push(id);
             }
         }
@@ -41,27 +43,32 @@ impl Stocktake {
 }
 
 form! {
+    /// It covers the place and every place inside it.
     OpenStocktake "Open a stocktake", "开始盘点" {
         need id: Text => "Stocktake id", "盘点编号";
         need place: Text => "Place", "库位";
     }
     CountObjects "Record objects as seen", "登记盘点到的藏品" {
         need id: Text => "Stocktake id", "盘点编号";
-        may place: Text => "Where they were seen (default: the stocktake's place)", "实际所在库位（默认为盘点的库位）";
+        may place: Text => "Where they were seen (default: the stocktake's place)",
+            "实际所在库位（默认为盘点的库位）";
         need numbers: List => "Registration numbers", "总登记号";
     }
+    /// It fixes the result, whatever moves later.
     CloseStocktake "Close a stocktake", "结束盘点" {
         need id: Text => "Stocktake id", "盘点编号";
     }
+    /// Nobody who opened, counted or closed it may sign.
     SignStocktake "Sign off a stocktake", "签核盘点" {
         need id: Text => "Stocktake id", "盘点编号";
     }
 }
 
-fn at_stage(decision: &Decision<'_>, id: &str, stage: Stage) -> Result<Stocktake> {
+fn stocktake_at_stage(decision: &Decision<'_>, id: &str, stage: Stage) -> Result<Stocktake> {
     let stocktake = decision.register.stocktake(id)?;
     if stocktake.stage != stage {
-        let (en, zh) = (stocktake.stage.code(), stocktake.stage.label().1);
+        let en = stocktake.stage.code();
+        let zh = stocktake.stage.label().get(Lang::Zh);
         refuse!(
             WrongState,
             "that cannot be done while the stocktake {id} is {en}",
@@ -71,9 +78,26 @@ fn at_stage(decision: &Decision<'_>, id: &str, stage: Stage) -> Result<Stocktake
     Ok(stocktake)
 }
 
+/// If the command corrects an event, checks that it is a count of this stocktake that still stands.
+fn check_corrects_count(decision: &Decision<'_>, id: &str) -> Result<()> {
+    let Some(event) = decision.corrects else {
+        return Ok(());
+    };
+    let counted = decision.register.counted(id)?;
+    if counted.iter().all(|(_, _, position)| *position != event) {
+        refuse!(
+            NotFound,
+            "event {event} is no standing count of the stocktake {id}",
+            "事件 {event} 不是盘点 {id} 现有的登记"
+        );
+    }
+    Ok(())
+}
+
 impl OpenStocktake {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let (id, typed) = (number::checked(&self.id)?, checked_place(&self.place)?);
+        let id = number::checked(&self.id)?;
+        let typed = checked_place(&self.place)?;
         if decision.register.find_stocktake(id)?.is_some() {
             refuse!(
                 AlreadyExists,
@@ -98,29 +122,17 @@ impl OpenStocktake {
 
 impl CountObjects {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let Stocktake { id, place, .. } = at_stage(decision, &self.id, Stage::Open)?;
+        let stocktake = stocktake_at_stage(decision, &self.id, Stage::Open)?;
         let place = if self.place.trim().is_empty() {
-            place
+            stocktake.place
         } else {
-            spelled(decision.register, &checked_place(&self.place)?)?
+            as_first_spelled(decision.register, &checked_place(&self.place)?)?
         };
-        if let Some(event) = decision.corrects
-            && decision
-                .register
-                .counted(&id)?
-                .iter()
-                .all(|(.., at)| *at != event)
-        {
-            refuse!(
-                NotFound,
-                "event {event} is no standing count of the stocktake {id}",
-                "事件 {event} 不是盘点 {id} 现有的登记"
-            );
-        }
+        check_corrects_count(decision, &stocktake.id)?;
         let (objects, problems) = decision.all_known(&self.numbers);
         Error::unless_empty(problems)?;
         decision.emit(Change::ObjectsCounted {
-            id,
+            id: stocktake.id,
             place,
             objects: objects.iter().map(|object| object.id).collect(),
         });
@@ -130,17 +142,13 @@ impl CountObjects {
 
 impl CloseStocktake {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let stocktake = at_stage(decision, &self.id, Stage::Open)?;
-        let Tally {
-            found,
-            misplaced,
-            missing,
-        } = stocktake.result(decision.register)?;
+        let stocktake = stocktake_at_stage(decision, &self.id, Stage::Open)?;
+        let tally = stocktake.result(decision.register)?;
         decision.emit(Change::StocktakeClosed {
             id: stocktake.id,
-            found,
-            misplaced,
-            missing,
+            found: tally.found,
+            misplaced: tally.misplaced,
+            missing: tally.missing,
         });
         Ok(())
     }
@@ -148,7 +156,7 @@ impl CloseStocktake {
 
 impl SignStocktake {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let Stocktake { id, taken_by, .. } = at_stage(decision, &self.id, Stage::Closed)?;
+        let Stocktake { id, taken_by, .. } = stocktake_at_stage(decision, &self.id, Stage::Closed)?;
         if taken_by.iter().any(|name| name == decision.actor) {
             refuse!(
                 SelfApproval,
@@ -158,5 +166,159 @@ impl SignStocktake {
         }
         decision.emit(Change::StocktakeSigned { id });
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::scenario::*;
+    use crate::stored::identity::ObjectId;
+
+    fn open(place: &str) -> OpenStocktake {
+        OpenStocktake {
+            id: "S1".into(),
+            place: place.into(),
+        }
+    }
+
+    fn count(place: &str, numbers: &[&str]) -> CountObjects {
+        CountObjects {
+            id: "S1".into(),
+            place: place.into(),
+            numbers: texts(numbers),
+        }
+    }
+
+    fn close() -> CloseStocktake {
+        CloseStocktake { id: "S1".into() }
+    }
+
+    fn sign() -> SignStocktake {
+        SignStocktake { id: "S1".into() }
+    }
+
+    fn closed(found: u64, misplaced: &[ObjectId], missing: &[ObjectId]) -> Change {
+        Change::StocktakeClosed {
+            id: "S1".into(),
+            found,
+            misplaced: misplaced.to_vec(),
+            missing: missing.to_vec(),
+        }
+    }
+
+    fn given_a_stocktake() -> Scenario {
+        given_objects().and(open("Store"))
+    }
+
+    #[test]
+    fn a_stocktake_is_of_a_place_that_exists() {
+        let history = given_objects();
+        history.when(open("store")).then([Change::StocktakeOpened {
+            id: "S1".into(),
+            place: "Store".into(),
+        }]);
+        history.when(open("Attic")).then_refused(Code::NotFound);
+    }
+
+    #[test]
+    fn an_id_is_used_once() {
+        given_a_stocktake()
+            .when(open("Store"))
+            .then_refused(Code::AlreadyExists);
+    }
+
+    #[test]
+    fn objects_are_seen_at_the_stocktakes_place_unless_another_is_named() {
+        let counted = |place: &str| Change::ObjectsCounted {
+            id: "S1".into(),
+            place: place.into(),
+            objects: vec![A],
+        };
+        let history = given_a_stocktake();
+        history.when(count("", &["A"])).then([counted("Store")]);
+        history
+            .when(count("store/1", &["A"]))
+            .then([counted("Store/1")]);
+    }
+
+    #[test]
+    fn an_unknown_number_stops_the_whole_count() {
+        given_a_stocktake()
+            .when(count("", &["A", "Z"]))
+            .then_refused_for("Z", Code::NotFound);
+    }
+
+    #[test]
+    fn closing_tells_found_from_misplaced_from_missing() {
+        given_a_stocktake()
+            .and(move_to("Store/1", &["A", "B"]))
+            .and(count("Store", &["A"]))
+            .and(count("Store/2", &["B"]))
+            .when(close())
+            .then([closed(1, &[B], &[C])]);
+    }
+
+    #[test]
+    fn what_is_on_loan_or_has_left_is_never_missing_and_is_misplaced_if_seen() {
+        let history = given_a_stocktake()
+            .and(accession_part("A-1", "A"))
+            .and_all(lent("L1", "2024-06-01", "2024-06-30", &["A"]))
+            .and_all(deaccessioned("B"));
+        history.when(close()).then([closed(0, &[], &[C])]);
+        history
+            .and(count("", &["A", "B"]))
+            .when(close())
+            .then([closed(0, &[A, B], &[C])]);
+    }
+
+    #[test]
+    fn the_result_is_fixed_once_it_is_closed() {
+        let history = given_a_stocktake()
+            .and(close())
+            .and(move_to("Hall", &["A"]));
+        let stocktake = history.register().stocktake("S1").unwrap();
+        let result = stocktake.result(history.register()).unwrap();
+        assert_eq!(result.missing, [A, B, C]);
+    }
+
+    #[test]
+    fn a_correction_takes_the_place_of_the_count_that_it_names() {
+        let history = given_a_stocktake().and(count("", &["A"]));
+        let mistake = history.last_position();
+        let corrected = history.and(count("", &["B"]).correcting(mistake));
+        corrected.when(close()).then([closed(1, &[], &[A, C])]);
+        corrected
+            .when(count("", &["C"]).correcting(mistake))
+            .then_refused(Code::NotFound)
+            .saying("no standing count");
+    }
+
+    #[test]
+    fn the_steps_come_in_order() {
+        given_a_stocktake()
+            .when(sign().by(COLLEAGUE))
+            .then_refused(Code::WrongState);
+
+        let history = given_a_stocktake().and(close());
+        history
+            .when(count("", &["A"]))
+            .then_refused(Code::WrongState);
+        history.when(close()).then_refused(Code::WrongState);
+    }
+
+    #[test]
+    fn nobody_who_opened_counted_or_closed_it_signs() {
+        let history = given_a_stocktake()
+            .and(count("", &["A"]).by(COLLEAGUE))
+            .and(close().by(CONSERVATOR));
+        for user in [MANAGER, COLLEAGUE, CONSERVATOR] {
+            history
+                .when(sign().by(user))
+                .then_refused(Code::SelfApproval);
+        }
+        history
+            .when(sign().by(ADMIN))
+            .then([Change::StocktakeSigned { id: "S1".into() }]);
     }
 }

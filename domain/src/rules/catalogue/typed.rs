@@ -253,7 +253,10 @@ impl Typed {
             )
         });
         for (day, place) in self.moves.into_iter().chain(now) {
-            let (place, handler) = (moves::spelled(decision.register, &place)?, String::new());
+            let (place, handler) = (
+                moves::as_first_spelled(decision.register, &place)?,
+                String::new(),
+            );
             decision.facts.push(Fact {
                 on: day.or(moved_on),
                 change: Change::ObjectMoved {
