@@ -112,7 +112,7 @@ fn show(
         details: &exhibition.details,
     };
     if exhibition.details.abroad && !history {
-        problems.extend(crate::rules::loan::checks::export_bans(decision, &objects)?);
+        problems.extend(crate::rules::export_ban::export_bans(decision, &objects)?);
     }
     for object in objects {
         if showings(decision, &object, &exhibition.id)?

@@ -8,6 +8,7 @@ pub mod condition;
 pub mod correction;
 pub mod deaccession;
 pub mod exhibition;
+mod export_ban;
 pub mod loan;
 pub mod moves;
 pub mod policy;

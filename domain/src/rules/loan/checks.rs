@@ -6,6 +6,7 @@ use crate::error::{Code, Problem, Result};
 use crate::record::grade::Grade;
 use crate::rules::booking::{self, Claim};
 use crate::rules::catalogue::check;
+use crate::rules::export_ban::export_bans;
 use crate::state::entry::Body;
 use crate::state::loan::Status;
 use crate::state::object::{Object, Standing};
@@ -61,93 +62,6 @@ pub(super) fn term(
             "实施条例 art. 50: an extension abroad",
             "《实施条例》第五十条：出境展览延期",
         );
-    }
-    Ok(problems)
-}
-
-fn was_shown_at_home(decision: &Decision<'_>, object: &Object) -> Result<bool> {
-    let register = decision.register;
-    for id in [object.id].into_iter().chain(object.set) {
-        let mut journeys = Vec::new();
-        for entry in register.entries(id, Kind::Booking)? {
-            let Body::Booking(booking) = entry.body else {
-                continue;
-            };
-            journeys.extend(
-                register
-                    .loan(&booking.loan)?
-                    .terms
-                    .is_abroad()
-                    .then_some(booking),
-            );
-        }
-        for entry in register.entries(id, Kind::Showing)? {
-            let Body::Showing(showing) = entry.body else {
-                continue;
-            };
-            let details = (!showing.id.is_empty())
-                .then(|| register.exhibition(&showing.id))
-                .transpose()?;
-            let abroad = details
-                .map(|exhibition| exhibition.details)
-                .is_some_and(|details| {
-                    details.abroad
-                        || journeys
-                            .iter()
-                            .any(|loan| details.is_held_by(&loan.loan, &loan.party, showing.days()))
-                });
-            if !abroad
-                && showing
-                    .period
-                    .from
-                    .is_none_or(|from| from <= decision.today)
-            {
-                return Ok(true);
-            }
-        }
-    }
-    Ok(false)
-}
-
-/// What keeps the objects in the country. A ban on a set holds for its parts, and the other way round.
-pub(crate) fn export_bans(decision: &Decision<'_>, objects: &[Object]) -> Result<Vec<Problem>> {
-    let mut problems = Vec::new();
-    if decision
-        .register
-        .policy()?
-        .legal(policy::EXPORT_BANS)
-        .is_none()
-    {
-        return Ok(problems);
-    }
-    for (index, object) in with_parts(decision, objects)?.iter().enumerate() {
-        let is_named = index < objects.len();
-        let set = object
-            .set
-            .filter(|set| is_named && objects.iter().all(|named| named.id != *set));
-        if object.export_ban
-            || set
-                .map(|set| decision.register.object(set))
-                .transpose()?
-                .is_some_and(|set| set.export_ban)
-        {
-            problems.push(problem!(
-                object.number,
-                ExportBanned,
-                "it is marked 禁止出境 (文物保护法 art. 79); leave it out",
-                "已标记为禁止出境（《文物保护法》第七十九条）；请从清单中移除"
-            ));
-        } else if is_named
-            && object.standing == Standing::Held
-            && !was_shown_at_home(decision, object)?
-        {
-            problems.push(problem!(
-                object.number,
-                ExportBanned,
-                "it was never exhibited at home, so it may not go abroad (实施条例 art. 49); record that exhibition first",
-                "未曾在国内正式展出，不得出境展览（《实施条例》第四十九条）；如已展出，请先补录"
-            ));
-        }
     }
     Ok(problems)
 }
