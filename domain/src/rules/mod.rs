@@ -11,6 +11,7 @@ pub mod exhibition;
 mod export_ban;
 pub mod loan;
 pub mod moves;
+mod overwrite;
 pub mod policy;
 pub mod profile;
 pub mod provenance;

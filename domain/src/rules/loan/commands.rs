@@ -201,7 +201,7 @@ fn check_is_past(decision: &Decision<'_>, to: Option<Day>) -> Result<()> {
 fn call_off(decision: &mut Decision<'_>, loan: &Loan, change: Change) -> Result<()> {
     decision.emit(change);
     for object in loan.objects().into_iter().filter(|_| !loan.history) {
-        crate::rules::exhibition::end_showings(decision, object, None, |details| {
+        crate::rules::exhibition::showings::end_showings(decision, object, None, |details| {
             loan.inward || details.loan == loan.id
         })?;
     }

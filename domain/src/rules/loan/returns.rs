@@ -4,7 +4,7 @@ use crate::decision::Decision;
 use crate::error::{Error, Problem, Result};
 use crate::event::Change;
 use crate::rules::booking::{self, Claim};
-use crate::rules::exhibition::end_showings;
+use crate::rules::exhibition::showings::end_showings;
 use crate::rules::loan::commands::{ReturnLoan, days_of, ids, in_status, objects_of};
 use crate::state::loan::{Loan, Status};
 use crate::state::object::{Object, Standing};
