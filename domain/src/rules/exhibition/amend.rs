@@ -197,3 +197,208 @@ impl AddVenue {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::exhibition::create::{CancelExhibition, CreateExhibition};
+    use crate::rules::exhibition::exhibits::AddExhibits;
+    use crate::rules::scenario::*;
+
+    fn reschedule(from: &str, to: &str) -> AmendExhibition {
+        AmendExhibition {
+            id: "E1".into(),
+            from: from.into(),
+            to: to.into(),
+            ..AmendExhibition::default()
+        }
+    }
+
+    fn add_venue(from: &str, to: &str) -> AddVenue {
+        AddVenue {
+            id: "E1".into(),
+            venue: "东厅".into(),
+            from: from.into(),
+            to: to.into(),
+        }
+    }
+
+    fn details(from: &str, to: &str) -> Details {
+        Details {
+            title: "Landscapes".into(),
+            period: period(from, to),
+            ..Details::default()
+        }
+    }
+
+    fn amended(details: Details) -> Change {
+        Change::ExhibitionAmended {
+            id: "E1".into(),
+            details,
+        }
+    }
+
+    fn given_july(numbers: &[&str]) -> Scenario {
+        given_objects().and(exhibition("E1", "2024-07-01", "2024-07-31", numbers))
+    }
+
+    #[test]
+    fn a_new_title_leaves_the_rest_and_the_showings_as_they_are() {
+        let retitle = AmendExhibition {
+            title: " Flowers ".into(),
+            ..reschedule("", "")
+        };
+        given_july(&["A"]).when(retitle).then([amended(Details {
+            title: "Flowers".into(),
+            ..details("2024-07-01", "2024-07-31")
+        })]);
+    }
+
+    #[test]
+    fn the_same_details_change_nothing() {
+        given_july(&["A"])
+            .when(reschedule("2024-07-01", ""))
+            .then_nothing_changes();
+    }
+
+    #[test]
+    fn an_exhibition_does_not_come_to_end_before_it_opens() {
+        given_july(&[])
+            .when(reschedule("2024-08-01", ""))
+            .then_refused(Code::InvalidInput)
+            .saying("before the start");
+    }
+
+    #[test]
+    fn a_showing_follows_the_ends_that_it_shared_with_the_exhibition() {
+        let history = given_july(&["A"]);
+        history.when(reschedule("2024-06-20", "2024-08-10")).then([
+            amended(details("2024-06-20", "2024-08-10")),
+            taken_off(A, history.last_position(), None),
+            exhibited(A, "2024-06-20", "2024-08-10"),
+        ]);
+    }
+
+    #[test]
+    fn a_showing_with_ends_of_its_own_is_only_cut_and_goes_once_no_day_is_left() {
+        let history = given_july(&[]).and(AddExhibits {
+            id: "E1".into(),
+            from: "2024-07-10".into(),
+            to: "2024-07-20".into(),
+            numbers: texts(&["A"]),
+        });
+        let taken_back = taken_off(A, history.last_position(), None);
+        history
+            .when(reschedule("2024-06-20", "2024-08-10"))
+            .then([amended(details("2024-06-20", "2024-08-10"))]);
+        history.when(reschedule("", "2024-07-10")).then([
+            amended(details("2024-07-01", "2024-07-10")),
+            taken_back.clone(),
+            exhibited(A, "2024-07-10", "2024-07-10"),
+        ]);
+        history
+            .when(reschedule("2024-07-21", ""))
+            .then([amended(details("2024-07-21", "2024-07-31")), taken_back]);
+    }
+
+    #[test]
+    fn an_exhibition_grows_only_up_to_the_next_booking() {
+        let history = given_july(&["A"]).and(request("L1", "2024-08-10", "2024-08-31", &["A"]));
+        history.when(reschedule("", "2024-08-09")).then_accepted();
+        history
+            .when(reschedule("", "2024-08-10"))
+            .then_refused_for("A", Code::BookingOverlap);
+    }
+
+    #[test]
+    fn the_showing_of_an_unfit_object_may_shrink_but_gains_no_day() {
+        let history = given_july(&["A"]).and(assess("A", "urgent"));
+        history.when(reschedule("", "2024-07-30")).then_accepted();
+        for longer in [reschedule("2024-06-30", ""), reschedule("", "2024-08-01")] {
+            history
+                .when(longer)
+                .then_refused_for("A", Code::ConditionUnfit);
+        }
+    }
+
+    #[test]
+    fn the_showing_of_a_borrowed_object_does_not_grow_past_its_loan() {
+        given(borrow("IN", "2024-06-01", "2024-07-31"))
+            .and(exhibition("E1", "2024-07-01", "2024-07-31", &["IN-1"]))
+            .when(reschedule("", "2024-08-01"))
+            .then_refused_for("IN-1", Code::BookingOverlap)
+            .saying("borrowed only until");
+    }
+
+    #[test]
+    fn a_new_organiser_cannot_keep_what_is_lent_to_the_old_one() {
+        let reorganise = AmendExhibition {
+            organiser: "Another Museum".into(),
+            ..reschedule("", "")
+        };
+        given_objects()
+            .and(request("L1", "2024-07-01", "2024-07-31", &["A"]))
+            .and(CreateExhibition {
+                organiser: BORROWER.into(),
+                ..exhibition("E1", "2024-07-01", "2024-07-31", &["A"])
+            })
+            .when(reorganise)
+            .then_refused_for("A", Code::BookingOverlap);
+    }
+
+    #[test]
+    fn history_is_extended_unchecked_up_to_yesterday() {
+        let history = given_objects()
+            .and(exhibition("E1", "2024-05-01", "2024-05-31", &["A"]))
+            .and_all(lent("L1", "2024-06-01", "2024-06-30", &["A"]));
+        history.when(reschedule("", "2024-06-14")).then_accepted();
+        history
+            .when(reschedule("", TODAY))
+            .then_refused(Code::WrongState)
+            .saying("is history");
+    }
+
+    #[test]
+    fn a_cancelled_exhibition_is_not_amended() {
+        let history = given_july(&[]).and(CancelExhibition { id: "E1".into() });
+        for step in [
+            Step::from(reschedule("", "2024-08-01")),
+            add_venue("", "").into(),
+        ] {
+            history
+                .when(step)
+                .then_refused(Code::WrongState)
+                .saying("was cancelled");
+        }
+    }
+
+    #[test]
+    fn a_venue_has_the_days_that_it_is_given_or_none_of_its_own() {
+        let with_venue = |period: Period| {
+            let name = "东厅".into();
+            amended(Details {
+                venues: vec![Venue { name, period }],
+                ..details("2024-07-01", "2024-07-31")
+            })
+        };
+        let history = given_july(&[]);
+        history
+            .when(add_venue("", ""))
+            .then([with_venue(Period::default())]);
+        history
+            .when(add_venue("2024-07-16", ""))
+            .then([with_venue(period("2024-07-16", "2024-07-31"))]);
+        history
+            .when(add_venue("", "2024-08-01"))
+            .then_refused(Code::InvalidInput)
+            .saying("must lie within");
+    }
+
+    #[test]
+    fn a_venue_is_added_once() {
+        given_july(&[])
+            .and(add_venue("", ""))
+            .when(add_venue("", ""))
+            .then_nothing_changes();
+    }
+}

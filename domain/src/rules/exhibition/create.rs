@@ -126,3 +126,155 @@ impl CancelExhibition {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::scenario::*;
+
+    fn created(history: &Scenario, command: CreateExhibition) -> Exhibition {
+        let after = history.clone().and(command);
+        after.register().exhibition("E1").unwrap()
+    }
+
+    fn cancel() -> CancelExhibition {
+        CancelExhibition { id: "E1".into() }
+    }
+
+    fn cancelled() -> Change {
+        Change::ExhibitionCancelled { id: "E1".into() }
+    }
+
+    #[test]
+    fn an_exhibition_is_recorded_with_its_venues_and_then_each_showing() {
+        let command = CreateExhibition {
+            venue: "一号厅；二号厅".into(),
+            curator: " 王 ".into(),
+            ..exhibition("E1", "2024-07-01", "2024-07-31", &["A", "B"])
+        };
+        let venue = |name: &str| Venue {
+            name: name.into(),
+            period: Period::default(),
+        };
+        let details = Details {
+            title: "Landscapes".into(),
+            curator: "王".into(),
+            period: period("2024-07-01", "2024-07-31"),
+            venues: vec![venue("一号厅"), venue("二号厅")],
+            ..Details::default()
+        };
+        given_objects().when(command).then([
+            Change::ExhibitionCreated {
+                id: "E1".into(),
+                details,
+                history: false,
+            },
+            exhibited(A, "2024-07-01", "2024-07-31"),
+            exhibited(B, "2024-07-01", "2024-07-31"),
+        ]);
+    }
+
+    #[test]
+    fn an_id_is_used_once() {
+        given(exhibition("E1", "2024-07-01", "2024-07-31", &[]))
+            .when(exhibition("e1", "2025-07-01", "2025-07-31", &[]))
+            .then_refused(Code::AlreadyExists);
+    }
+
+    #[test]
+    fn an_exhibition_is_history_from_the_day_after_its_last() {
+        let ending = |to: &str| created(&given_nothing(), exhibition("E1", "2023-01-01", to, &[]));
+        assert!(!ending(TODAY).history);
+        assert!(ending("2024-06-14").history);
+        assert!(ending("2023").history);
+    }
+
+    #[test]
+    fn only_history_may_have_a_vague_or_missing_date() {
+        for (from, to) in [("2024-01-01", "2024-05"), ("2024-07-01", ""), ("", "")] {
+            let command = exhibition("E1", from, to, &[]);
+            given_nothing()
+                .when(command.clone())
+                .then_refused(Code::InvalidInput)
+                .saying("not a day of the calendar");
+            let as_history = CreateExhibition {
+                history: true,
+                ..command
+            };
+            given_nothing().when(as_history).then_accepted();
+        }
+    }
+
+    #[test]
+    fn no_exhibition_ends_before_it_opens() {
+        for (from, to) in [("2024-07-02", "2024-07-01"), ("2020-07-02", "2020-07-01")] {
+            given_nothing()
+                .when(exhibition("E1", from, to, &[]))
+                .then_refused(Code::InvalidInput)
+                .saying("before the start");
+        }
+    }
+
+    #[test]
+    fn the_loan_must_exist_and_takes_the_exhibition_abroad_with_it() {
+        let command = exhibition_under("l1", "2024-07-01", "2024-07-31", &[]);
+        given_objects()
+            .when(command.clone())
+            .then_refused(Code::NotFound);
+
+        let history = given_objects()
+            .and(shown_at_home(&["A"]))
+            .and(request_abroad("L1", "2024-07-01", "2024-07-31", &["A"]));
+        let details = created(&history, command).details;
+        assert_eq!(details.loan, "L1");
+        assert!(details.abroad);
+    }
+
+    #[test]
+    fn only_history_shows_an_object_that_has_left() {
+        let history = given_objects().and_all(deaccessioned("A"));
+        history.when(shown_at_home(&["A"])).then_accepted();
+        history
+            .when(exhibition("E1", "2024-07-01", "2024-07-31", &["A"]))
+            .then_refused_for("A", Code::WrongState);
+    }
+
+    #[test]
+    fn history_is_only_warned_of_a_clash_and_knows_no_ban_fitness_or_light() {
+        let command = CreateExhibition {
+            abroad: true,
+            ..exhibition("E1", "2023-01-01", "2024-06-10", &["A"])
+        };
+        given_objects()
+            .and_all(lent("L1", "2024-06-01", "2024-06-30", &["A"]))
+            .and(assess("A", "urgent"))
+            .when(command)
+            .then_warned_for("A", Code::BookingOverlap);
+    }
+
+    #[test]
+    fn cancelling_keeps_the_days_that_were_on_show_already() {
+        let check = |from: &str, last_day: Option<&str>| {
+            let history = given_objects().and(exhibition("E1", from, "2024-06-30", &["A"]));
+            let ended = taken_off(A, history.last_position(), last_day);
+            history.when(cancel()).then([ended, cancelled()]);
+        };
+        check("2024-06-14", Some("2024-06-14"));
+        check(TODAY, None);
+    }
+
+    #[test]
+    fn cancelling_history_takes_back_its_showings() {
+        let history = given_objects().and(exhibition("E1", "2020-01-01", "2020-01-31", &["A"]));
+        let ended = taken_off(A, history.last_position(), None);
+        history.when(cancel()).then([ended, cancelled()]);
+    }
+
+    #[test]
+    fn cancelling_again_changes_nothing() {
+        given(exhibition("E1", "2024-07-01", "2024-07-31", &[]))
+            .and(cancel())
+            .when(cancel())
+            .then_nothing_changes();
+    }
+}

@@ -108,3 +108,140 @@ impl RotateExhibit {
         put_on_show(decision, &exhibition, numbers, &period)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::exhibition::create::CancelExhibition;
+    use crate::rules::scenario::*;
+
+    fn add(number: &str, from: &str, to: &str) -> AddExhibits {
+        AddExhibits {
+            id: "E1".into(),
+            from: from.into(),
+            to: to.into(),
+            numbers: texts(&[number]),
+        }
+    }
+
+    fn take_off(number: &str, from: &str) -> WithdrawExhibits {
+        WithdrawExhibits {
+            id: "E1".into(),
+            from: from.into(),
+            numbers: texts(&[number]),
+        }
+    }
+
+    fn rotate(out: &str, replacement: &str, from: &str) -> RotateExhibit {
+        RotateExhibit {
+            id: "E1".into(),
+            out: out.into(),
+            replacement: replacement.into(),
+            from: from.into(),
+        }
+    }
+
+    /// The last event is the showing of `A`.
+    fn given_june() -> Scenario {
+        given_objects().and(exhibition("E1", "2024-06-01", "2024-06-30", &["A"]))
+    }
+
+    #[test]
+    fn an_exhibit_takes_from_the_exhibition_each_end_that_it_is_not_given() {
+        let history = given_june();
+        history
+            .when(add("B", "", ""))
+            .then([exhibited(B, "2024-06-01", "2024-06-30")]);
+        history
+            .when(add("B", "2024-06-30", ""))
+            .then([exhibited(B, "2024-06-30", "2024-06-30")]);
+        history
+            .when(add("B", "", "2024-06-01"))
+            .then([exhibited(B, "2024-06-01", "2024-06-01")]);
+    }
+
+    #[test]
+    fn an_exhibits_days_lie_within_the_exhibitions() {
+        for (from, to) in [("2024-05-31", ""), ("", "2024-07-01"), ("2024-07-01", "")] {
+            given_june()
+                .when(add("B", from, to))
+                .then_refused(Code::InvalidInput)
+                .saying("must lie within");
+        }
+    }
+
+    #[test]
+    fn the_same_showing_again_changes_nothing() {
+        given_june().when(add("A", "", "")).then_nothing_changes();
+    }
+
+    #[test]
+    fn a_withdrawal_ends_the_showing_on_the_day_before() {
+        let history = given_june();
+        let ended = |last_day| [taken_off(A, history.last_position(), last_day)];
+        history
+            .when(take_off("A", ""))
+            .then(ended(Some("2024-06-14")));
+        history
+            .when(take_off("A", "2024-06-30"))
+            .then(ended(Some("2024-06-29")));
+        history.when(take_off("A", "2024-06-01")).then(ended(None));
+    }
+
+    #[test]
+    fn only_what_is_still_to_be_shown_is_withdrawn() {
+        let history = given_june();
+        history
+            .when(take_off("A", "2024-07-01"))
+            .then_refused_for("A", Code::WrongState);
+        history
+            .when(take_off("B", ""))
+            .then_refused_for("B", Code::WrongState);
+    }
+
+    #[test]
+    fn a_replacement_stays_as_long_as_the_other_object_would_have() {
+        let history = given_june().and(add("B", "", "2024-06-25"));
+        history.when(rotate("B", "C", "2024-06-20")).then([
+            taken_off(B, history.last_position(), Some("2024-06-19")),
+            exhibited(C, "2024-06-20", "2024-06-25"),
+        ]);
+    }
+
+    #[test]
+    fn a_rotation_before_the_opening_replaces_the_whole_showing() {
+        let history = given_june();
+        history.when(rotate("A", "B", "2024-05-20")).then([
+            taken_off(A, history.last_position(), None),
+            exhibited(B, "2024-06-01", "2024-06-30"),
+        ]);
+    }
+
+    #[test]
+    fn a_replacement_is_another_object_that_is_fit_to_be_shown() {
+        let history = given_june().and(assess("B", "urgent"));
+        history
+            .when(rotate("A", "a", ""))
+            .then_refused(Code::InvalidInput)
+            .saying("its own place");
+        history
+            .when(rotate("A", "B", ""))
+            .then_refused_for("B", Code::ConditionUnfit);
+    }
+
+    #[test]
+    fn a_cancelled_exhibition_changes_no_exhibit() {
+        let history = given_june().and(CancelExhibition { id: "E1".into() });
+        let steps: [Step; 3] = [
+            add("B", "", "").into(),
+            take_off("A", "").into(),
+            rotate("A", "B", "").into(),
+        ];
+        for step in steps {
+            history
+                .when(step)
+                .then_refused(Code::WrongState)
+                .saying("was cancelled");
+        }
+    }
+}
