@@ -357,7 +357,7 @@ impl AmendObject {
         }
         typed.keep_new(decision.register, &object)?;
         // The role that catalogues is not the one that assesses; only a new record may bring its condition along.
-        if typed.terms().iter().any(|term| term == "currentCondition")
+        if typed.has_assessment()
             && !decision
                 .register
                 .user(decision.actor)?

@@ -1,0 +1,17 @@
+//! The elements that are kept as events and not as fields: number, location, condition, exhibitions
+//! and provenance.
+//!
+//! [`Typed::take`] lifts them out of a record, [`Typed::keep_new`] drops what the register says
+//! already, and [`Typed::emit`] records the rest. [`render()`] writes them back for an export.
+
+pub(super) mod elements;
+mod emit;
+mod exhibitions;
+mod keep_new;
+mod render;
+mod take;
+pub(super) mod terms;
+
+pub use self::elements::Typed;
+pub use self::render::render;
+pub use self::terms::{CONDITION_PARTS, EXHIBITION, EXHIBITION_PARTS, is_typed};
