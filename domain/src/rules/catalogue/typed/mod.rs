@@ -11,6 +11,8 @@ mod keep_new;
 mod render;
 mod take;
 pub(super) mod terms;
+#[cfg(test)]
+mod tests;
 
 pub use self::elements::Typed;
 pub use self::render::render;
