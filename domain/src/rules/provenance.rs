@@ -4,7 +4,7 @@ use crate::decision::Decision;
 use crate::error::Result;
 use crate::event::Change;
 use crate::field::Field;
-use crate::rules::catalogue::commands::AmendObject;
+use crate::rules::catalogue::amendment::AmendObject;
 use crate::rules::correction::void_corrected;
 use crate::stored::entry::Kind;
 use crate::stored::provenance::{Certainty, Ownership};

@@ -1,6 +1,17 @@
 //! Writing records: accession, amendment and import.
 
+mod accession;
+pub(super) mod amendment;
 pub mod check;
-pub mod commands;
+mod fields;
 pub mod import;
+mod new_record;
+pub(super) mod numbers;
 pub mod typed;
+
+/// Accession, amendment and renumbering.
+pub mod commands {
+    pub use super::accession::AccessionObject;
+    pub use super::amendment::AmendObject;
+    pub use super::numbers::RenumberObject;
+}

@@ -5,7 +5,7 @@ use crate::decision::Decision;
 use crate::error::{Error, Result};
 use crate::event::Change;
 use crate::rules::booking::{self, Claim};
-use crate::rules::catalogue::commands::taken;
+use crate::rules::catalogue::numbers::number_taken;
 use crate::rules::loan::checks;
 use crate::state::loan::{Loan, Status};
 use crate::state::object::Object;
@@ -554,7 +554,7 @@ impl ReceiveLoan {
         for (index, title) in self.titles.iter().enumerate() {
             let (number, object) = (format!("{id}-{}", index + 1), decision.next_position());
             if let Some(holder) = decision.register.object_id(&number)? {
-                return Err(taken(&number, &decision.register.object(holder)?).into());
+                return Err(number_taken(&number, &decision.register.object(holder)?).into());
             }
             decision.emit(Change::ObjectBorrowed {
                 object,

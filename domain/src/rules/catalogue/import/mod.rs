@@ -1,0 +1,7 @@
+//! What one imported row does to the register, and how that is undone.
+
+mod row;
+mod undo;
+
+pub use self::row::{Outcome, Row, Rules};
+pub use self::undo::Undo;
