@@ -108,3 +108,197 @@ impl AccessionObject {
         Ok(fields)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::event::Change;
+    use crate::record::vra4;
+    use crate::rules::scenario::*;
+
+    fn described(pairs: &[&str]) -> AccessionObject {
+        AccessionObject {
+            fields: fields(pairs),
+            ..accession("A")
+        }
+    }
+
+    fn accessioned(pairs: &[&str]) -> Change {
+        Change::ObjectAccessioned {
+            object: A,
+            number: "A".into(),
+            profile: "relic".into(),
+            fields: fields(pairs),
+            origin: None,
+            set: None,
+        }
+    }
+
+    fn placed() -> Change {
+        Change::ObjectMoved {
+            object: A,
+            place: "Store".into(),
+            handler: String::new(),
+        }
+    }
+
+    fn in_vra(pairs: &[&str]) -> AccessionObject {
+        AccessionObject {
+            profile: "vra4".into(),
+            ..described(pairs)
+        }
+    }
+
+    #[test]
+    fn fields_are_stored_tidied_under_their_terms_in_the_standards_order() {
+        let command = described(&[
+            "local:箱号=7",
+            "名称= 山\r\n水 ",
+            "原名=",
+            "总登记号=ａ",
+            "所在位置=Store",
+            "文物类型=绘画",
+        ]);
+        given_nothing().when(command).then([
+            accessioned(&["workType=绘画", "title=山\n水", "local:箱号=7"]),
+            placed(),
+        ]);
+    }
+
+    #[test]
+    fn the_first_place_is_undated_unless_the_accession_is_backdated() {
+        let placed_on = |on: &str| {
+            let accepted = given_nothing().when(accession("A").on(on)).then_accepted();
+            accepted.facts[1].on
+        };
+        assert_eq!(placed_on(TODAY), None);
+        assert_eq!(placed_on("2024-06-14"), Some(day("2024-06-14")));
+    }
+
+    #[test]
+    fn an_incomplete_record_is_kept_with_a_warning_unless_the_command_is_strict() {
+        let command = described(&["title=山水"]);
+        given_nothing()
+            .when(command.clone())
+            .then_warned_for("A", Code::RecordIncomplete)
+            .saying("Work type, Current location")
+            .and_records([accessioned(&["title=山水"])]);
+        given_nothing()
+            .when(AccessionObject {
+                strict: true,
+                ..command
+            })
+            .then_refused_for("A", Code::RecordIncomplete);
+    }
+
+    #[test]
+    fn a_value_outside_the_standards_list_is_kept_with_a_warning() {
+        let mut command = accession("A");
+        command.fields.push(Field::new("level", "特级"));
+        given_nothing()
+            .when(command)
+            .then_warned_for("A", Code::ValueNotListed);
+    }
+
+    #[test]
+    fn a_number_is_taken_in_any_spelling_and_after_a_deaccession() {
+        given_objects()
+            .and_all(deaccessioned("A"))
+            .when(accession("ａ"))
+            .then_refused_for("ａ", Code::NumberTaken);
+    }
+
+    #[test]
+    fn an_accession_has_one_number() {
+        given_nothing()
+            .when(accession("A；B"))
+            .then_refused(Code::InvalidInput)
+            .saying("give one number");
+    }
+
+    #[test]
+    fn the_profile_and_each_term_must_be_known() {
+        let command = AccessionObject {
+            profile: "bronze".into(),
+            ..accession("A")
+        };
+        given_nothing().when(command).then_refused(Code::NotFound);
+        given_nothing()
+            .when(described(&["patina=绿"]))
+            .then_refused(Code::UnknownTerm);
+    }
+
+    #[test]
+    fn a_plain_term_takes_no_fields_inside_it() {
+        let mut command = accession("A");
+        command.fields[0].children = fields(&["title=山水"]);
+        given_nothing()
+            .when(command)
+            .then_refused(Code::InvalidInput)
+            .saying("no fields inside it");
+    }
+
+    #[test]
+    fn a_part_names_its_set() {
+        let accepted = given_objects()
+            .when(accession_part("A-1", "a"))
+            .then_accepted();
+        let change = &accepted.facts[0].change;
+        let names_it = matches!(change, Change::ObjectAccessioned { set: Some(A), .. });
+        assert!(names_it, "{change:?}");
+    }
+
+    #[test]
+    fn a_part_a_borrowed_object_and_one_on_loan_gain_no_parts() {
+        let history = given_objects()
+            .and(accession_part("A-1", "A"))
+            .and(borrow("IN", "2024-06-01", "2024-06-30"))
+            .and_all(lent("L1", "2024-06-01", "2024-06-30", &["B"]));
+        for set in ["A-1", "IN-1", "B"] {
+            history
+                .when(accession_part("X", set))
+                .then_refused_for(set, Code::WrongState);
+        }
+    }
+
+    #[test]
+    fn the_number_of_a_reverted_import_brings_its_object_back_but_not_as_a_part() {
+        let history = given_objects().and(import_reverted(A));
+        let reinstated = Change::ObjectReinstated {
+            object: A,
+            number: "A".into(),
+            profile: "relic".into(),
+            fields: fields(&["workType=绘画", "title=山水"]),
+            origin: None,
+        };
+        history.when(accession("A")).then([reinstated, placed()]);
+        history
+            .when(accession_part("A", "B"))
+            .then_refused_for("A", Code::NumberTaken);
+    }
+
+    #[test]
+    fn the_terms_of_vra_4_go_into_one_tree() {
+        let history = given(in_vra(&["agent=仇英", "recordType=image", "agent=唐寅"]));
+        let record = history.register().fields(A).unwrap();
+        let [root] = &record[..] else {
+            panic!("{record:?}");
+        };
+        assert_eq!(root.term, "image");
+        let agents = vra4::elements(root, "agent");
+        let names: Vec<_> = agents.map(|agent| agent.child_text("name")).collect();
+        assert_eq!(names, ["仇英", "唐寅"]);
+    }
+
+    #[test]
+    fn a_vra_4_record_is_one_of_work_collection_and_image() {
+        let unknown = in_vra(&["recordType=book"]);
+        let two = in_vra(&["recordType=work", "recordType=image"]);
+        for command in [unknown, two] {
+            given_nothing()
+                .when(command)
+                .then_refused(Code::InvalidInput)
+                .saying("recordType is");
+        }
+    }
+}

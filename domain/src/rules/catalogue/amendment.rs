@@ -149,3 +149,151 @@ fn amend_fields(
     });
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::limits;
+    use crate::rules::catalogue::accession::AccessionObject;
+    use crate::rules::scenario::*;
+
+    fn amended(terms: &[&str], pairs: &[&str]) -> Change {
+        Change::ObjectAmended {
+            object: A,
+            terms: texts(terms),
+            fields: fields(pairs),
+            origin: None,
+        }
+    }
+
+    #[test]
+    fn only_the_terms_that_change_are_recorded() {
+        given_objects()
+            .when(amend("A", &["文物类型=绘画", "名称=花", "名称=鸟"]))
+            .then([amended(&["title"], &["title=花", "title=鸟"])]);
+    }
+
+    #[test]
+    fn an_empty_value_removes_its_term() {
+        given_objects()
+            .when(amend("A", &["title=", "formerTitle="]))
+            .then([amended(&["title"], &[])]);
+    }
+
+    #[test]
+    fn the_same_values_change_nothing_however_they_are_spread_over_fields() {
+        given_objects()
+            .and(amend("A", &["title=花；鸟"]))
+            .when(amend("A", &["title=花", "title=鸟"]))
+            .then_nothing_changes();
+    }
+
+    #[test]
+    fn a_value_outside_the_standards_list_is_kept_with_a_warning() {
+        given_objects()
+            .when(amend("A", &["level=特级"]))
+            .then_warned_for("A", Code::ValueNotListed)
+            .and_records([amended(&["level"], &["level=特级"])]);
+    }
+
+    #[test]
+    fn the_number_may_be_repeated_but_not_changed() {
+        let history = given_objects();
+        history
+            .when(amend("A", &["总登记号=a"]))
+            .then_nothing_changes();
+        history
+            .when(amend("A", &["总登记号=X"]))
+            .then_refused(Code::InvalidInput)
+            .saying("renumber");
+    }
+
+    #[test]
+    fn an_edit_of_a_stale_version_is_refused_and_says_who_changed_what() {
+        let history = given_objects().and(amend("A", &["title=花"]).by(COLLEAGUE));
+        let edit = |expected_version| AmendObject {
+            expected_version,
+            ..amend("A", &["title=鸟"])
+        };
+        let latest = history.last_position();
+        history.when(edit(latest)).then_accepted();
+        history
+            .when(edit(A))
+            .then_refused_for("A", Code::StaleVersion)
+            .saying(&format!("colleague ({latest}): Title"));
+    }
+
+    #[test]
+    fn a_correction_names_the_accession_or_an_amendment_of_this_record() {
+        let history = given_objects().and(amend("A", &["title=花"]));
+        let correction = |event| amend("A", &["title=鸟"]).correcting(event);
+        for event in [A, history.last_position()] {
+            history.when(correction(event)).then_accepted();
+        }
+        history
+            .when(correction(B))
+            .then_refused_for("A", Code::NotFound)
+            .saying("did not write this record");
+    }
+
+    #[test]
+    fn a_new_place_is_a_move_which_an_object_on_loan_cannot_make() {
+        let moving = || amend("A", &["currentLocation=Hall"]);
+        let accepted = given_objects().when(moving()).then_accepted();
+        assert_eq!(accepted.kinds(), ["ObjectMoved"]);
+
+        let history = given_objects().and_all(lent("L1", "2024-06-01", "2024-06-30", &["A"]));
+        history
+            .when(moving())
+            .then_refused_for("A", Code::BookingOverlap);
+        history
+            .when(amend("A", &["currentLocation=store"]))
+            .then_nothing_changes();
+    }
+
+    #[test]
+    fn only_a_role_that_assesses_changes_the_condition() {
+        let history = given_objects().and(assess("A", "stable"));
+        let urgent = || amend("A", &["priority=急需修复"]);
+        history.when(urgent()).then_refused(Code::PermissionDenied);
+        let accepted = history.when(urgent().by(ADMIN)).then_accepted();
+        assert_eq!(accepted.kinds(), ["ConditionAssessed"]);
+        history
+            .when(amend("A", &["priority=状态稳定"]))
+            .then_nothing_changes();
+    }
+
+    #[test]
+    fn the_whole_record_stays_within_the_limit_on_fields() {
+        let with_notes = |count: usize| AmendObject {
+            fields: vec![Field::new("local:note", "x"); count],
+            ..amend("A", &[])
+        };
+        // The record has two fields already.
+        let room = limits::RECORD_FIELDS - 2;
+        let history = given_objects();
+        history.when(with_notes(room)).then_accepted();
+        history
+            .when(with_notes(room + 1))
+            .then_refused(Code::LimitExceeded);
+    }
+
+    #[test]
+    fn a_vra_work_that_becomes_an_image_keeps_its_tree_under_the_new_root() {
+        let history = given(AccessionObject {
+            profile: "vra4".into(),
+            fields: fields(&["title=山水"]),
+            ..accession("A")
+        });
+        let mut root = history.register().fields(A).unwrap().remove(0);
+        root.term = "image".into();
+        history
+            .when(amend("A", &["recordType=image"]))
+            .then([Change::ObjectAmended {
+                object: A,
+                terms: texts(&["image", "work"]),
+                fields: vec![root],
+                origin: None,
+            }]);
+    }
+}

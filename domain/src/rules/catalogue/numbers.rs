@@ -56,3 +56,64 @@ impl RenumberObject {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::scenario::*;
+
+    fn renumber(number: &str, to: &str) -> RenumberObject {
+        RenumberObject {
+            number: number.into(),
+            to: to.into(),
+        }
+    }
+
+    fn renumbered(number: &str) -> Change {
+        Change::ObjectRenumbered {
+            object: A,
+            number: number.into(),
+        }
+    }
+
+    #[test]
+    fn another_spelling_of_its_number_is_a_change_and_the_same_one_is_none() {
+        let history = given_objects();
+        history.when(renumber("A", "a")).then([renumbered("a")]);
+        history.when(renumber("A", " A ")).then_nothing_changes();
+    }
+
+    #[test]
+    fn another_objects_number_is_taken() {
+        given_objects()
+            .when(renumber("A", "b"))
+            .then_refused_for("b", Code::NumberTaken)
+            .saying("taken by “山水”");
+    }
+
+    #[test]
+    fn an_old_number_goes_to_no_other_object() {
+        let history = given_objects().and(renumber("A", "X"));
+        for step in [Step::from(renumber("B", "A")), accession("A").into()] {
+            history
+                .when(step)
+                .then_refused_for("A", Code::NumberTaken)
+                .saying("was the number of X");
+        }
+    }
+
+    #[test]
+    fn an_object_is_found_by_its_old_number_and_can_have_it_back() {
+        given_objects()
+            .and(renumber("A", "X"))
+            .when(renumber("A", "A"))
+            .then([renumbered("A")]);
+    }
+
+    #[test]
+    fn a_correction_names_an_event_that_wrote_this_record() {
+        given_objects()
+            .when(renumber("A", "X").correcting(B))
+            .then_refused_for("A", Code::NotFound);
+    }
+}
