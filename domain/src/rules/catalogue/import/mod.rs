@@ -1,6 +1,8 @@
 //! What one imported row does to the register, and how that is undone.
 
 mod row;
+#[cfg(test)]
+mod tests;
 mod undo;
 
 pub use self::row::{Outcome, Row, Rules};
