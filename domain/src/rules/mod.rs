@@ -1,24 +1,30 @@
 //! Each command's form, and the `decide` that turns it into facts or refuses it.
+//!
+//! A `decide` checks its input, then the rules, and emits nothing if the register says it all
+//! already. Its tests stand beside it, written with `scenario`.
 
+// The commands, by subject.
 pub mod access;
 pub mod attachment;
-pub mod booking;
 pub mod catalogue;
 pub mod condition;
-pub mod correction;
 pub mod deaccession;
 pub mod exhibition;
-mod export_ban;
 pub mod loan;
 pub mod moves;
-mod overwrite;
 pub mod policy;
 pub mod profile;
 pub mod provenance;
-mod sets;
 pub mod stocktake;
 pub mod treatment;
 pub mod void_entry;
+
+// What several of them share.
+pub mod booking;
+mod correction;
+mod export_ban;
+mod overwrite;
+mod sets;
 
 #[cfg(test)]
 mod scenario;

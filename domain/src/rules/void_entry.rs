@@ -2,9 +2,10 @@
 
 use crate::decision::Decision;
 use crate::error::Result;
+use crate::language::Lang;
 use crate::rights::Operation;
 use crate::rules::correction::void_corrected;
-use crate::rules::loan::returns;
+use crate::rules::loan::returns::{loan_returned_from, void_return};
 use crate::stored::entry::Kind;
 use crate::{form, problem, refuse};
 
@@ -19,15 +20,18 @@ const VOIDABLE: [(Kind, Operation); 6] = [
 ];
 
 form! {
-    /// The event is named by the command's `corrects`.
+    /// The event is named by the command's `corrects`. Only a role that may make such an entry may
+    /// take it back.
     VoidEntry "Take back a mistaken entry", "撤回有误的条目" {
         need number: Text => "Registration number", "总登记号";
     }
 }
 
 fn check_role(decision: &Decision<'_>, kind: Kind, operation: Operation) -> Result<()> {
-    if !decision.register.user(decision.actor)?.role.may(operation) {
-        let (en, zh) = (kind.code(), kind.label().1);
+    let role = decision.register.user(decision.actor)?.role;
+    if !role.may(operation) {
+        let en = kind.code();
+        let zh = kind.label().get(Lang::Zh);
         refuse!(
             PermissionDenied,
             "your role cannot correct an entry of the kind {en}",
@@ -48,22 +52,22 @@ impl VoidEntry {
             );
         };
         for (kind, operation) in VOIDABLE {
-            if decision.register.entry(object.id, kind, event)?.is_none() {
-                continue;
+            if decision.register.entry(object.id, kind, event)?.is_some() {
+                check_role(decision, kind, operation)?;
+                return void_corrected(decision, &object, kind);
             }
-            check_role(decision, kind, operation)?;
-            return void_corrected(decision, &object, kind);
         }
-        if let Some(loan) = returns::closed_by(decision, &object, event)? {
+        if let Some(loan) = loan_returned_from(decision, &object, event)? {
             check_role(decision, Kind::Booking, Operation::Lend)?;
-            return returns::void(decision, &loan, vec![object.id], &[]);
+            return void_return(decision, &loan, vec![object.id], &[]);
         }
-        Err(problem!(
+        let problem = problem!(
             object.number,
             NotFound,
-            "event {event} is no standing assessment, move, provenance, showing, return, report or attachment of this object",
+            "event {event} is no standing assessment, move, provenance, showing, return, \
+             report or attachment of this object",
             "事件 {event} 不是该藏品现有的评估、移动、流传经历、展出、归还、报告或附件条目"
-        )
-        .into())
+        );
+        Err(problem.into())
     }
 }

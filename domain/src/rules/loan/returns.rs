@@ -1,28 +1,110 @@
-//! How an object leaves a loan: it comes back, or it is written off. A mistaken return can be taken back.
+//! How an object leaves a loan: it comes back, or it is written off. A mistaken return can be taken
+//! back.
 
 use crate::decision::Decision;
 use crate::error::{Error, Problem, Result};
 use crate::event::Change;
-use crate::rules::booking::{self, Claim};
+use crate::rules::booking::clash::{Claim, clashes};
 use crate::rules::exhibition::showings::end_showings;
-use crate::rules::loan::commands::{ReturnLoan, days_of, ids, in_status, objects_of};
-use crate::state::loan::{Loan, Status};
+use crate::rules::loan::steps::{RUNNING, check_status, ids_of};
+use crate::rules::loan::term::agreed_days;
+use crate::state::entry::Body;
+use crate::state::loan::{Item, Loan};
 use crate::state::object::{Object, Standing};
+use crate::stored::entry::Kind;
 use crate::stored::exhibition::Details;
 use crate::stored::identity::{ObjectId, Position};
 use crate::time::Day;
-use crate::{problem, refuse};
+use crate::{form, problem, refuse};
+
+form! {
+    /// The objects are free from the day of the return. As a correction, it takes the place of the
+    /// return that it names.
+    ReturnLoan "Record a return", "登记归还" {
+        need id: Text => "Loan id", "借展编号";
+        may condition: Long => "Condition at return", "归还时的状况";
+        may numbers: List => "Registration numbers (default: all)", "总登记号（默认全部）";
+    }
+}
+
+impl ReturnLoan {
+    pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+        let loan = decision.register.loan(&self.id)?;
+        let mistaken = match decision.corrects {
+            Some(event) => mistakenly_returned(&loan, event)?,
+            None => {
+                check_status(&loan, RUNNING)?;
+                Vec::new()
+            }
+        };
+        let on = decision.on;
+        if let Some(left) = loan.dispatched
+            && on < left
+        {
+            refuse!(
+                InvalidInput,
+                "on: {on} is before the handover on {left}",
+                "on：{on} 早于点交日期 {left}"
+            );
+        }
+        let objects = self.returning(decision, &loan, &mistaken)?;
+        if !mistaken.is_empty() {
+            void_return(decision, &loan, mistaken, &objects)?;
+        }
+        decision.emit(Change::LoanReturned {
+            id: loan.id.clone(),
+            condition: self.condition.trim().into(),
+            objects: objects.clone(),
+        });
+        for object in objects {
+            leave_exhibitions(decision, &loan, object)?;
+        }
+        Ok(())
+    }
+
+    /// The objects that come back. If none is named, they are those of the `mistaken` return, or
+    /// else all that are out.
+    fn returning(
+        &self,
+        decision: &Decision<'_>,
+        loan: &Loan,
+        mistaken: &[ObjectId],
+    ) -> Result<Vec<ObjectId>> {
+        let outstanding = loan.outstanding();
+        if self.numbers.is_empty() {
+            let all = if mistaken.is_empty() {
+                outstanding
+            } else {
+                mistaken.to_vec()
+            };
+            return Ok(all);
+        }
+        let id = &loan.id;
+        let (objects, mut problems) = decision.all_known(&self.numbers);
+        for object in &objects {
+            if !outstanding.contains(&object.id) && !mistaken.contains(&object.id) {
+                problems.push(problem!(
+                    object.number,
+                    WrongState,
+                    "it is not out on the loan {id}",
+                    "不在借展 {id} 的未归还藏品之中"
+                ));
+            }
+        }
+        Error::unless_empty(problems)?;
+        Ok(ids_of(&objects))
+    }
+}
 
 /// What is back is no longer on show at the borrower's; what went home is on show nowhere here.
 fn leave_exhibitions(decision: &mut Decision<'_>, loan: &Loan, object: ObjectId) -> Result<()> {
-    let ends =
-        |details: &Details| loan.inward || details.is_held_by(&loan.id, &loan.terms.party, None);
-    end_showings(
-        decision,
-        object,
-        loan.terms.period.to.filter(|_| !loan.inward),
-        ends,
-    )
+    if loan.inward {
+        return end_showings(decision, object, None, |_| true);
+    }
+    let is_the_borrowers =
+        |details: &Details| details.is_held_by(&loan.id, &loan.terms.party, None);
+    // A showing that begins after the loan's end does not rest on this loan.
+    end_showings(decision, object, loan.terms.period.to, is_the_borrowers)
 }
 
 /// The objects whose return this event recorded.
@@ -34,68 +116,28 @@ fn returned_at(loan: &Loan, event: Position) -> Vec<ObjectId> {
         .collect()
 }
 
-/// Takes back the return of these objects. Those among `again` are about to be returned on the decision's day.
-pub(crate) fn void(
-    decision: &mut Decision<'_>,
-    loan: &Loan,
-    objects: Vec<ObjectId>,
-    again: &[ObjectId],
-) -> Result<()> {
-    let (mut problems, due) = (Vec::new(), days_of(&loan.terms)?.1.max(decision.today));
-    for item in loan
-        .items
-        .iter()
-        .filter(|item| objects.contains(&item.object) && !loan.inward)
-    {
-        let (object, stays_out) = (
-            decision.register.object(item.object)?,
-            !again.contains(&item.object),
+/// As [`returned_at`], but it fails if there are none.
+fn mistakenly_returned(loan: &Loan, event: Position) -> Result<Vec<ObjectId>> {
+    let objects = returned_at(loan, event);
+    if objects.is_empty() {
+        let id = &loan.id;
+        refuse!(
+            NotFound,
+            "event {event} is no standing return of the loan {id}",
+            "事件 {event} 不是借展 {id} 现有的归还记录"
         );
-        let days = (
-            item.returned.unwrap_or(due),
-            if stays_out {
-                due
-            } else {
-                decision.on.plus_days(-1)
-            },
-        );
-        if object.standing != Standing::Held
-            || object.out_on.is_some()
-            || (stays_out && object.treatment.is_some())
-        {
-            problems.push(problem!(
-                object.number,
-                WrongState,
-                "it has since been lent, deaccessioned or put up for treatment; undo that first",
-                "其后已再次借出、注销或安排修复；请先撤销该操作"
-            ));
-        } else if days.0 <= days.1 {
-            let claim = Claim::Loan {
-                id: &loan.id,
-                borrower: &loan.terms.party,
-            };
-            problems.extend(booking::clashes(decision, &object, claim, days)?);
-        }
     }
-    Error::unless_empty(problems)?;
-    decision.emit(Change::ReturnVoided {
-        id: loan.id.clone(),
-        objects,
-    });
-    Ok(())
+    Ok(objects)
 }
 
 /// The loan from which this event recorded the object's return.
-pub(crate) fn closed_by(
+pub(crate) fn loan_returned_from(
     decision: &Decision<'_>,
     object: &Object,
     event: Position,
 ) -> Result<Option<Loan>> {
-    for entry in decision
-        .register
-        .entries(object.id, crate::stored::entry::Kind::Booking)?
-    {
-        let crate::state::entry::Body::Booking(booking) = entry.body else {
+    for entry in decision.register.entries(object.id, Kind::Booking)? {
+        let Body::Booking(booking) = entry.body else {
             continue;
         };
         let loan = decision.register.loan(&booking.loan)?;
@@ -106,95 +148,77 @@ pub(crate) fn closed_by(
     Ok(None)
 }
 
-/// Closes the loan for an object that was lost or destroyed while out, and gives its other bookings.
+/// Takes back the return of these objects, unless something since has relied on it. Those among
+/// `returning` are about to be returned on the decision's day; the others stay out.
+pub(crate) fn void_return(
+    decision: &mut Decision<'_>,
+    loan: &Loan,
+    objects: Vec<ObjectId>,
+    returning: &[ObjectId],
+) -> Result<()> {
+    let mut problems = Vec::new();
+    for item in &loan.items {
+        if !loan.inward && objects.contains(&item.object) {
+            let stays_out = !returning.contains(&item.object);
+            problems.extend(obstacles_to_voiding(decision, loan, item, stays_out)?);
+        }
+    }
+    Error::unless_empty(problems)?;
+    decision.emit(Change::ReturnVoided {
+        id: loan.id.clone(),
+        objects,
+    });
+    Ok(())
+}
+
+/// What stops a returned object from having been away for longer.
+fn obstacles_to_voiding(
+    decision: &Decision<'_>,
+    loan: &Loan,
+    item: &Item,
+    stays_out: bool,
+) -> Result<Vec<Problem>> {
+    let object = decision.register.object(item.object)?;
+    let has_gone_again = object.standing != Standing::Held || object.out_on.is_some();
+    if has_gone_again || (stays_out && object.treatment.is_some()) {
+        return Ok(vec![problem!(
+            object.number,
+            WrongState,
+            "it has since been lent, deaccessioned or put up for treatment; undo that first",
+            "其后已再次借出、注销或安排修复；请先撤销该操作"
+        )]);
+    }
+    let (_, agreed_end) = agreed_days(&loan.terms)?;
+    let booked_until = agreed_end.max(decision.today);
+    let first_added = item.returned.unwrap_or(booked_until);
+    let last_added = if stays_out {
+        booked_until
+    } else {
+        decision.on.plus_days(-1)
+    };
+    if last_added < first_added {
+        return Ok(Vec::new());
+    }
+    let added = (first_added, last_added);
+    clashes(decision, &object, Claim::of_loan(loan), added)
+}
+
+/// Closes the loan for an object that was lost or destroyed while out. It gives a problem for each
+/// of the object's other bookings, on which the caller refuses.
 pub(crate) fn write_off(
     decision: &mut Decision<'_>,
     object: &Object,
     loan: &str,
 ) -> Result<Vec<Problem>> {
     let loan = decision.register.loan(loan)?;
-    let (claim, from) = (
-        Claim::Loan {
-            id: &loan.id,
-            borrower: &loan.terms.party,
-        },
-        days_of(&loan.terms)?.0,
-    );
-    let others = booking::clashes(decision, object, claim, (from.min(decision.on), Day::MAX))?;
+    let (from, _) = agreed_days(&loan.terms)?;
+    // From the loan's start, so that the borrower's own exhibition lies within the claim.
+    let for_good = (from.min(decision.on), Day::MAX);
+    let other_bookings = clashes(decision, object, Claim::of_loan(&loan), for_good)?;
     decision.emit(Change::LoanWrittenOff {
         id: loan.id.clone(),
         objects: vec![object.id],
     });
-    leave_exhibitions(decision, &loan, object.id).map(|()| others)
-}
-
-impl ReturnLoan {
-    /// As a correction, it takes the place of the return that it names.
-    pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let (loan, on) = (decision.register.loan(&self.id)?, decision.on);
-        let (id, mistaken) = (
-            &loan.id,
-            decision
-                .corrects
-                .map(|event| returned_at(&loan, event))
-                .unwrap_or_default(),
-        );
-        match decision.corrects {
-            Some(event) if mistaken.is_empty() => refuse!(
-                NotFound,
-                "event {event} is no standing return of the loan {id}",
-                "事件 {event} 不是借展 {id} 现有的归还记录"
-            ),
-            Some(_) => {}
-            None => drop(in_status(
-                decision,
-                id,
-                &[Status::Dispatched, Status::Received],
-            )?),
-        }
-        if let Some(left) = loan.dispatched.filter(|left| on < *left) {
-            refuse!(
-                InvalidInput,
-                "on: {on} is before the handover on {left}",
-                "on：{on} 早于点交日期 {left}"
-            );
-        }
-        let ((mut objects, mut problems), outstanding) =
-            (decision.all_known(&self.numbers), loan.outstanding());
-        for object in objects
-            .iter()
-            .filter(|object| !outstanding.contains(&object.id) && !mistaken.contains(&object.id))
-        {
-            problems.push(problem!(
-                object.number,
-                WrongState,
-                "it is not out on the loan {id}",
-                "不在借展 {id} 的未归还藏品之中"
-            ));
-        }
-        Error::unless_empty(problems)?;
-        if self.numbers.is_empty() {
-            objects = objects_of(
-                decision,
-                if mistaken.is_empty() {
-                    &outstanding
-                } else {
-                    &mistaken
-                },
-            )?;
-        }
-        let objects = ids(&objects);
-        if !mistaken.is_empty() {
-            void(decision, &loan, mistaken, &objects)?;
-        }
-        let condition = self.condition.trim().into();
-        decision.emit(Change::LoanReturned {
-            id: id.clone(),
-            condition,
-            objects: objects.clone(),
-        });
-        objects
-            .into_iter()
-            .try_for_each(|object| leave_exhibitions(decision, &loan, object))
-    }
+    leave_exhibitions(decision, &loan, object.id)?;
+    Ok(other_bookings)
 }

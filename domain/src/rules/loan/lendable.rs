@@ -1,0 +1,67 @@
+//! Which objects may go out. It is asked at the request, and again at dispatch.
+
+use crate::days::Days;
+use crate::decision::Decision;
+use crate::error::{Problem, Result};
+use crate::language::Text;
+use crate::problem;
+use crate::rules::booking::clash::Claim;
+use crate::rules::booking::fitness::obstacles;
+use crate::rules::catalogue::check;
+use crate::rules::export_ban::export_bans;
+use crate::state::object::{Object, Standing};
+use crate::state::policy;
+use crate::stored::loan::LoanTerms;
+
+/// Everything about the objects that stops them from going out on the loan `id` on these days.
+pub(super) fn obstacles_to_lending(
+    decision: &Decision<'_>,
+    id: &str,
+    terms: &LoanTerms,
+    objects: &[Object],
+    days: Days,
+) -> Result<Vec<Problem>> {
+    let policy = decision.register.policy()?;
+    let needs_complete_records = policy.legal(policy::COMPLETE_RECORDS).is_some();
+    let claim = Claim::Loan {
+        id,
+        borrower: &terms.party,
+    };
+    let mut problems = Vec::new();
+    for object in objects {
+        if object.standing != Standing::Held {
+            problems.push(problem!(
+                object.number,
+                WrongState,
+                "it is not the museum's own, and cannot be lent",
+                "不是本馆在藏的藏品，不能借出"
+            ));
+            continue;
+        }
+        problems.extend(obstacles(decision, object, claim, days)?);
+        if needs_complete_records {
+            problems.extend(incomplete_record(decision, object)?);
+        }
+    }
+    if terms.is_abroad() {
+        problems.extend(export_bans(decision, objects)?);
+    }
+    Ok(problems)
+}
+
+/// By our reading of 文物保护法 art. 58, an object is not lent while its record lacks a mandatory
+/// element.
+fn incomplete_record(decision: &Decision<'_>, object: &Object) -> Result<Option<Problem>> {
+    let missing = object.missing();
+    if missing.is_empty() {
+        return Ok(None);
+    }
+    let profile = decision.register.profile(&object.profile)?;
+    let Text { en, zh } = check::lacks(&profile, &missing);
+    Ok(Some(problem!(
+        object.number,
+        RecordIncomplete,
+        "{en}; complete it before lending",
+        "{zh}；补全后方可借出"
+    )))
+}

@@ -1,0 +1,72 @@
+//! A finished loan, entered as history. It is a fact, and so gets warnings at most.
+
+use crate::decision::Decision;
+use crate::error::{Error, Result};
+use crate::event::Change;
+use crate::rules::booking::clash::{Claim, clashes};
+use crate::rules::loan::steps::{ids_of, unused_id};
+use crate::rules::loan::term::exceeded_limits;
+use crate::stored::loan::{BorrowerKind, LoanTerms};
+use crate::time::{Day, Period};
+use crate::{form, refuse};
+
+form! {
+    /// It books nothing and is never overdue. Its objects may have left the collection since.
+    RecordPastLoan "Record a finished loan as history", "补录已结束的借展" {
+        need id: Text => "Loan id", "借展编号";
+        need borrower: Text => "Borrower", "借用单位";
+        may borrower_kind: Choice<BorrowerKind> => "Kind of borrower", "借用单位类别";
+        may from: Text => "From (may be vague)", "开始时间（可不确切）";
+        may to: Text => "To (may be vague)", "结束时间（可不确切）";
+        may purpose: Text => "Purpose", "借用目的";
+        need numbers: List => "Registration numbers", "总登记号";
+    }
+}
+
+/// Refuses an end of history that is after today.
+pub(super) fn check_has_ended(to: Option<Day>, today: Day) -> Result<()> {
+    if let Some(to) = to
+        && to > today
+    {
+        refuse!(
+            InvalidInput,
+            "to: {to} is in the future; use `shiqu loan request`",
+            "to：{to} 是未来的日期，请使用 `shiqu loan request`"
+        );
+    }
+    Ok(())
+}
+
+impl RecordPastLoan {
+    pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+        let id = unused_id(decision, &self.id)?;
+        let terms = LoanTerms {
+            party: self.borrower.trim().into(),
+            kind: BorrowerKind::parse_optional(&self.borrower_kind, "borrower_kind")?,
+            period: Period::vague(&self.from, &self.to),
+            purpose: self.purpose.trim().into(),
+            ..LoanTerms::default()
+        };
+        check_has_ended(terms.period.to, decision.today)?;
+        let (objects, problems) = decision.all_known(&self.numbers);
+        Error::unless_empty(problems)?;
+
+        if let Some(days) = terms.period.days() {
+            let claim = Claim::Loan {
+                id: &id,
+                borrower: &terms.party,
+            };
+            let mut warnings = exceeded_limits(decision, &terms, days, None)?;
+            for object in &objects {
+                warnings.extend(clashes(decision, object, claim, days)?);
+            }
+            decision.warnings.extend(warnings);
+        }
+        decision.emit(Change::PastLoanRecorded {
+            id,
+            terms,
+            objects: ids_of(&objects),
+        });
+        Ok(())
+    }
+}
