@@ -80,3 +80,134 @@ impl AmendLoan {
         Ok(objects.into_iter().map(|object| object.number).collect())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::scenario::*;
+    use crate::stored::identity::ObjectId;
+
+    fn unchanged() -> AmendLoan {
+        AmendLoan {
+            id: "L1".into(),
+            ..AmendLoan::default()
+        }
+    }
+
+    fn until(to: &str) -> AmendLoan {
+        AmendLoan {
+            to: to.into(),
+            ..unchanged()
+        }
+    }
+
+    fn of_objects(numbers: &[&str]) -> AmendLoan {
+        AmendLoan {
+            numbers: texts(numbers),
+            ..unchanged()
+        }
+    }
+
+    fn for_study() -> AmendLoan {
+        AmendLoan {
+            purpose: "study".into(),
+            ..unchanged()
+        }
+    }
+
+    /// One amendment of each thing that an approval rests on.
+    fn alterations() -> [AmendLoan; 4] {
+        let borrower = AmendLoan {
+            borrower: "Another Museum".into(),
+            ..unchanged()
+        };
+        let kind = AmendLoan {
+            borrower_kind: "other".into(),
+            ..unchanged()
+        };
+        [borrower, kind, until("2024-07-15"), of_objects(&["B"])]
+    }
+
+    fn amended(terms: LoanTerms, objects: &[ObjectId]) -> Change {
+        Change::LoanAmended {
+            id: "L1".into(),
+            terms,
+            objects: objects.to_vec(),
+        }
+    }
+
+    fn given_a_request() -> Scenario {
+        given_objects().and(request("L1", "2024-06-01", "2024-06-30", &["A"]))
+    }
+
+    #[test]
+    fn what_is_left_blank_stays_and_a_list_of_objects_replaces_the_old_one() {
+        let history = given_a_request();
+        history
+            .when(until("2024-07-15"))
+            .then([amended(terms("2024-06-01", "2024-07-15"), &[A])]);
+        history
+            .when(of_objects(&["B", "C"]))
+            .then([amended(terms("2024-06-01", "2024-06-30"), &[B, C])]);
+    }
+
+    #[test]
+    fn the_same_terms_and_objects_change_nothing() {
+        for command in [unchanged(), until("2024-06-30"), of_objects(&["a"])] {
+            given_a_request().when(command).then_nothing_changes();
+        }
+    }
+
+    #[test]
+    fn new_dates_and_new_objects_are_checked_as_a_request_is() {
+        let history = given_a_request()
+            .and(request("L2", "2024-07-10", "2024-07-31", &["A"]))
+            .and(assess("B", "urgent"));
+        history.when(until("2024-07-09")).then_accepted();
+        history
+            .when(until("2024-07-10"))
+            .then_refused_for("A", Code::BookingOverlap);
+        history
+            .when(of_objects(&["A", "B"]))
+            .then_refused_for("B", Code::ConditionUnfit);
+    }
+
+    #[test]
+    fn a_change_of_borrower_dates_or_objects_needs_a_new_approval() {
+        let history = given_a_request().and(approve("L1"));
+        for alteration in alterations() {
+            history
+                .clone()
+                .and(alteration)
+                .when(dispatch("L1"))
+                .then_refused(Code::ApprovalRequired)
+                .saying("approved first");
+        }
+        history
+            .and(for_study())
+            .when(dispatch("L1"))
+            .then_accepted();
+    }
+
+    #[test]
+    fn after_dispatch_only_the_lesser_terms_change() {
+        let history = given_objects().and_all(lent("L1", "2024-06-01", "2024-06-30", &["A"]));
+        for alteration in alterations() {
+            history.when(alteration).then_refused(Code::WrongState);
+        }
+        history.when(for_study()).then_accepted();
+    }
+
+    #[test]
+    fn history_may_come_to_end_today_at_the_latest_and_keeps_its_objects() {
+        let history = given_objects().and(past_loan("L1", "2024-01-01", "2024-01-31", &["A"]));
+        history.when(until(TODAY)).then_accepted();
+        history
+            .when(until("2024-06-16"))
+            .then_refused(Code::InvalidInput)
+            .saying("in the future");
+        history
+            .when(of_objects(&["B"]))
+            .then_refused(Code::WrongState);
+    }
+}

@@ -140,3 +140,177 @@ fn needing_national_authority(register: &dyn Lookup, objects: &[Object]) -> Resu
     }
     Ok(problems)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::loan::amend::AmendLoan;
+    use crate::rules::loan::request::RequestLoan;
+    use crate::rules::scenario::*;
+
+    fn ruling(decision: &str, authority: &str) -> Step {
+        let command = ApproveLoan {
+            decision: decision.into(),
+            authority: authority.into(),
+            ..national_approval("L1")
+        };
+        command.by(COLLEAGUE)
+    }
+
+    fn without_papers() -> Step {
+        let command = ApproveLoan {
+            id: "L1".into(),
+            ..ApproveLoan::default()
+        };
+        command.by(COLLEAGUE)
+    }
+
+    fn given_a_request_from(borrower_kind: &str) -> Scenario {
+        given_objects().and(shown_at_home(&["A"])).and(RequestLoan {
+            borrower_kind: borrower_kind.into(),
+            ..request("L1", "2024-06-01", "2024-06-30", &["A"])
+        })
+    }
+
+    #[test]
+    fn a_loan_to_a_state_institution_need_only_be_filed() {
+        let history = given_a_request_from("state");
+        let approval = Approval {
+            agreement: "AG-1".into(),
+            decision: Some(Ruling::Filed),
+            authority: Some(Authority::Supervising),
+            document: "D-1".into(),
+        };
+        history
+            .when(ruling("备案", "supervising"))
+            .then([Change::LoanApproved {
+                id: "L1".into(),
+                approval,
+                objects: vec![A],
+            }]);
+        history
+            .when(ruling("", "supervising"))
+            .then_refused(Code::ApprovalRequired)
+            .saying("must be filed");
+    }
+
+    #[test]
+    fn a_loan_to_any_other_borrower_must_be_approved() {
+        let history = given_a_request_from("other");
+        history
+            .when(ruling("approved", "supervising"))
+            .then_accepted();
+        history
+            .when(ruling("filed", "national"))
+            .then_refused(Code::ApprovalRequired)
+            .saying("not only filed");
+    }
+
+    #[test]
+    fn a_loan_abroad_must_be_approved_at_national_level() {
+        let history = given_a_request_from("abroad");
+        history.when(ruling("approved", "national")).then_accepted();
+        for too_little in [
+            ruling("filed", "national"),
+            ruling("approved", "provincial"),
+        ] {
+            history
+                .when(too_little)
+                .then_refused(Code::ApprovalRequired)
+                .saying("art. 79");
+        }
+    }
+
+    #[test]
+    fn a_loan_needs_its_agreement_its_authority_and_its_document() {
+        let check = |leave_out: fn(&mut ApproveLoan), phrase: &str| {
+            let mut command = national_approval("L1");
+            leave_out(&mut command);
+            given_a_request_from("state")
+                .when(command.by(COLLEAGUE))
+                .then_refused(Code::ApprovalRequired)
+                .saying(phrase);
+        };
+        check(|command| command.agreement.clear(), "written agreement");
+        check(|command| command.authority.clear(), "name the authority");
+        check(|command| command.document.clear(), "its document number");
+    }
+
+    #[test]
+    fn a_grade_one_object_needs_the_national_authority() {
+        let history = given_a_request_from("state").and(grade_one("A"));
+        history.when(ruling("filed", "national")).then_accepted();
+        history
+            .when(ruling("approved", "provincial"))
+            .then_refused_for("A", Code::ApprovalRequired);
+    }
+
+    #[test]
+    fn a_grade_one_part_that_goes_along_needs_it_too() {
+        given_a_request_from("state")
+            .and(accession_part("A-1", "A"))
+            .and(grade_one("A-1"))
+            .when(ruling("filed", "provincial"))
+            .then_refused_for("A-1", Code::ApprovalRequired);
+    }
+
+    #[test]
+    fn the_grade_of_a_set_is_named_once_whether_it_or_its_part_is_lent() {
+        for number in ["A", "A-1"] {
+            given_objects()
+                .and(grade_one("A"))
+                .and(accession_part("A-1", "A"))
+                .and(request("L1", "2024-06-01", "2024-06-30", &[number]))
+                .when(ruling("filed", "provincial"))
+                .then_refused_for(number, Code::ApprovalRequired);
+        }
+    }
+
+    #[test]
+    fn the_policy_can_waive_the_papers_but_not_the_second_person() {
+        for setting in ["loan-approvals=off", "legal-rules=off"] {
+            let history = given_a_request_from("abroad")
+                .and(grade_one("A"))
+                .and(set_policy(&[setting]));
+            history.when(without_papers()).then_accepted();
+            history
+                .when(without_papers().by(MANAGER))
+                .then_refused(Code::SelfApproval);
+        }
+    }
+
+    #[test]
+    fn nobody_approves_a_request_that_they_wrote_or_amended() {
+        let amendment = AmendLoan {
+            id: "L1".into(),
+            purpose: "study".into(),
+            ..AmendLoan::default()
+        };
+        let history = given_a_request_from("state").and(amendment.by(COLLEAGUE));
+        for user in [MANAGER, COLLEAGUE] {
+            history
+                .when(approve("L1").by(user))
+                .then_refused(Code::SelfApproval);
+        }
+        history.when(approve("L1").by(ADMIN)).then_accepted();
+    }
+
+    #[test]
+    fn an_object_that_has_become_unfit_brings_only_a_warning() {
+        given_a_request_from("state")
+            .and(assess("A", "urgent"))
+            .when(approve("L1"))
+            .then_warned_for("A", Code::ConditionUnfit);
+    }
+
+    #[test]
+    fn an_approval_can_be_replaced_until_dispatch() {
+        let history = given_a_request_from("state").and(approve("L1"));
+        history.when(approve("L1")).then_nothing_changes();
+        history.when(ruling("filed", "provincial")).then_accepted();
+        history
+            .and(dispatch("L1"))
+            .when(ruling("filed", "provincial"))
+            .then_refused(Code::WrongState);
+    }
+}

@@ -44,3 +44,59 @@ fn is_decimal(text: &str) -> bool {
 fn is_currency_code(text: &str) -> bool {
     text.len() == 3 && text.bytes().all(|byte| byte.is_ascii_uppercase())
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::loan::amend::AmendLoan;
+    use crate::rules::loan::request::RequestLoan;
+    use crate::rules::scenario::*;
+
+    fn insured(value: &str, currency: &str) -> RequestLoan {
+        RequestLoan {
+            insurance_value: value.into(),
+            currency: currency.into(),
+            ..request("L1", "2024-07-01", "2024-07-31", &["A"])
+        }
+    }
+
+    fn insurance(history: &Scenario) -> String {
+        let terms = history.register().loan("L1").unwrap().terms;
+        format!("{} {}", terms.insurance_value, terms.currency)
+    }
+
+    #[test]
+    fn an_amount_is_stored_in_plain_digits_and_is_in_yuan_by_default() {
+        let history = given_objects().and(insured("１,200,000.50", ""));
+        assert_eq!(insurance(&history), "1200000.50 CNY");
+    }
+
+    #[test]
+    fn a_new_amount_keeps_the_currency() {
+        let history = given_objects().and(insured("100", "usd")).and(AmendLoan {
+            id: "L1".into(),
+            insurance_value: "200".into(),
+            ..AmendLoan::default()
+        });
+        assert_eq!(insurance(&history), "200 USD");
+    }
+
+    #[test]
+    fn an_amount_that_is_no_decimal_number_is_refused() {
+        for value in ["50万", "-1", "1.", ".5", "1.2.3"] {
+            given_objects()
+                .when(insured(value, ""))
+                .then_refused(Code::InvalidInput)
+                .saying("insurance_value:");
+        }
+    }
+
+    #[test]
+    fn a_currency_has_three_letters() {
+        for currency in ["元", "US", "EURO", "US1"] {
+            given_objects()
+                .when(insured("100", currency))
+                .then_refused(Code::InvalidInput)
+                .saying("currency:");
+        }
+    }
+}

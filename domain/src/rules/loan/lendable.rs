@@ -65,3 +65,66 @@ fn incomplete_record(decision: &Decision<'_>, object: &Object) -> Result<Option<
         "{zh}；补全后方可借出"
     )))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::catalogue::commands::AccessionObject;
+    use crate::rules::loan::request::RequestLoan;
+    use crate::rules::scenario::*;
+
+    fn lend(numbers: &[&str]) -> RequestLoan {
+        request("L1", "2024-07-01", "2024-07-31", numbers)
+    }
+
+    fn given_a_record_without_a_place() -> Scenario {
+        given(AccessionObject {
+            fields: fields(&["workType=绘画", "title=山水"]),
+            ..accession("A")
+        })
+    }
+
+    #[test]
+    fn a_borrowed_object_is_not_lent_on() {
+        given(borrow("IN", "2024-06-01", "2024-12-31"))
+            .when(lend(&["IN-1"]))
+            .then_refused_for("IN-1", Code::WrongState)
+            .saying("not the museum's own");
+    }
+
+    #[test]
+    fn an_object_is_not_lent_until_its_record_is_complete() {
+        let history = given_a_record_without_a_place();
+        history
+            .when(lend(&["A"]))
+            .then_refused_for("A", Code::RecordIncomplete)
+            .saying("Current location");
+        history
+            .and(move_to("Store", &["A"]))
+            .when(lend(&["A"]))
+            .then_accepted();
+    }
+
+    #[test]
+    fn the_policy_can_allow_an_incomplete_record() {
+        for setting in ["complete-records=off", "legal-rules=off"] {
+            given_a_record_without_a_place()
+                .and(set_policy(&[setting]))
+                .when(lend(&["A"]))
+                .then_accepted();
+        }
+    }
+
+    #[test]
+    fn every_reason_is_named_at_once() {
+        given_objects()
+            .and(assess("A", "urgent"))
+            .and(amend("B", &["title="]))
+            .when(request("L1", "2024-07-01", "2034-07-01", &["A", "B", "Z"]))
+            .then_refused_for_all(&[
+                ("Z", Code::NotFound),
+                ("", Code::LoanTermExceeded),
+                ("A", Code::ConditionUnfit),
+                ("B", Code::RecordIncomplete),
+            ]);
+    }
+}

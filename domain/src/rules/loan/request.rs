@@ -76,3 +76,55 @@ impl RequestLoan {
         Ok(terms)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::scenario::*;
+
+    #[test]
+    fn a_request_records_its_terms_and_its_objects_in_order() {
+        let command = RequestLoan {
+            purpose: " 展览 ".into(),
+            courier: "王".into(),
+            display_conditions: "50 lux".into(),
+            ..request(" L1 ", "2024-07-01", "2024-07-31", &["B", "A"])
+        };
+        let terms = LoanTerms {
+            purpose: "展览".into(),
+            courier: "王".into(),
+            display_conditions: "50 lux".into(),
+            ..terms("2024-07-01", "2024-07-31")
+        };
+        given_objects().when(command).then([Change::LoanRequested {
+            id: "L1".into(),
+            terms,
+            objects: vec![B, A],
+        }]);
+    }
+
+    #[test]
+    fn loans_out_loans_in_and_history_share_their_ids() {
+        let history = given_objects().and(request("L1", "2024-07-01", "2024-07-31", &["A"]));
+        let steps: [Step; 3] = [
+            request("l1", "2024-07-01", "2024-07-31", &["B"]).into(),
+            borrow("l1", "2024-07-01", "2024-07-31").into(),
+            past_loan("l1", "2020-07-01", "2020-07-31", &["B"]).into(),
+        ];
+        for step in steps {
+            history.when(step).then_refused(Code::AlreadyExists);
+        }
+    }
+
+    #[test]
+    fn a_loan_lasts_one_day_at_least() {
+        let history = given_objects();
+        history
+            .when(request("L1", "2024-07-01", "2024-07-01", &["A"]))
+            .then_accepted();
+        history
+            .when(request("L1", "2024-07-01", "2024-06-30", &["A"]))
+            .then_refused(Code::InvalidInput)
+            .saying("before the start");
+    }
+}

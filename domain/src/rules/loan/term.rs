@@ -85,3 +85,97 @@ pub(super) fn exceeded_limits(
     }
     Ok(problems)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::scenario::*;
+
+    fn given_an_object_that_may_go_abroad() -> Scenario {
+        given_objects().and(shown_at_home(&["A"]))
+    }
+
+    #[test]
+    fn a_loan_needs_an_end_even_without_the_legal_rules() {
+        given_objects()
+            .and(set_policy(&["legal-rules=off"]))
+            .when(request("L1", "2024-07-01", "", &["A"]))
+            .then_refused(Code::LoanTermExceeded)
+            .saying("needs an end date");
+    }
+
+    #[test]
+    fn a_loan_ends_by_the_third_anniversary_of_its_start() {
+        let history = given_objects();
+        history
+            .when(request("L1", "2024-07-01", "2027-07-01", &["A"]))
+            .then_accepted();
+        history
+            .when(request("L1", "2024-07-01", "2027-07-02", &["A"]))
+            .then_refused(Code::LoanTermExceeded)
+            .saying("end it by 2027-07-01");
+    }
+
+    #[test]
+    fn from_29_february_the_anniversary_is_the_28th() {
+        let history = given_objects();
+        history
+            .when(request("L1", "2028-02-29", "2031-02-28", &["A"]))
+            .then_accepted();
+        history
+            .when(request("L1", "2028-02-29", "2031-03-01", &["A"]))
+            .then_refused(Code::LoanTermExceeded);
+    }
+
+    #[test]
+    fn extensions_count_towards_the_three_years() {
+        let history = given_objects()
+            .and_all(lent("L1", "2024-06-01", "2025-06-01", &["A"]))
+            .and(extend("L1", "2026-06-01"));
+        history.when(extend("L1", "2027-06-01")).then_accepted();
+        history
+            .when(extend("L1", "2027-06-02"))
+            .then_refused(Code::LoanTermExceeded)
+            .saying("art. 56");
+    }
+
+    #[test]
+    fn a_loan_abroad_lasts_one_year() {
+        let history = given_an_object_that_may_go_abroad();
+        history
+            .when(request_abroad("L1", "2024-07-01", "2025-07-01", &["A"]))
+            .then_accepted();
+        history
+            .when(request_abroad("L1", "2024-07-01", "2025-07-02", &["A"]))
+            .then_refused(Code::LoanTermExceeded)
+            .saying("a loan abroad");
+    }
+
+    #[test]
+    fn all_extensions_abroad_together_last_one_year_from_the_first_end() {
+        let history = given_an_object_that_may_go_abroad()
+            .and(request_abroad("L1", "2024-07-01", "2024-09-30", &["A"]))
+            .and(approve("L1"))
+            .and(extend("L1", "2025-03-31"));
+        history.when(extend("L1", "2025-09-30")).then_accepted();
+        history
+            .when(extend("L1", "2025-10-01"))
+            .then_refused(Code::LoanTermExceeded)
+            .saying("an extension abroad");
+    }
+
+    #[test]
+    fn the_policy_sets_another_limit_or_none() {
+        let ten_years = || request("L1", "2024-07-01", "2034-07-01", &["A"]);
+        for setting in ["loan-years=10", "loan-years=0", "legal-rules=off"] {
+            given_objects()
+                .and(set_policy(&[setting]))
+                .when(ten_years())
+                .then_accepted();
+        }
+        given_objects()
+            .and(set_policy(&["loan-years=9"]))
+            .when(ten_years())
+            .then_refused(Code::LoanTermExceeded)
+            .saying("at most 9 year");
+    }
+}

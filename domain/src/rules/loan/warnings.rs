@@ -114,3 +114,113 @@ fn joined_with_neighbours((mut first, mut last): Days, mut others: Vec<Days>) ->
         last = last.max(to);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::loan::call_off::CancelLoan;
+    use crate::rules::loan::request::RequestLoan;
+    use crate::rules::scenario::*;
+
+    fn abroad(numbers: &[&str]) -> RequestLoan {
+        request_abroad("L1", "2024-07-01", "2024-07-31", numbers)
+    }
+
+    fn lend(from: &str, to: &str) -> RequestLoan {
+        request("L2", from, to, &["A"])
+    }
+
+    fn given_grade_one_lent_until_may() -> Scenario {
+        given_objects()
+            .and(grade_one("A"))
+            .and(past_loan("L1", "2022-06-01", "2024-05-31", &["A"]))
+    }
+
+    #[test]
+    fn over_a_fifth_of_grade_one_objects_abroad_brings_a_warning() {
+        let five = ["A", "B", "C", "D", "E"];
+        let history = given_objects()
+            .and(accession("D"))
+            .and(accession("E"))
+            .and(shown_at_home(&five))
+            .and(grade_one("A"));
+        history.when(abroad(&five)).then_accepted();
+        history
+            .when(abroad(&five[..4]))
+            .then_warned(Code::StateCouncil)
+            .saying("1 of the 4");
+    }
+
+    #[test]
+    fn over_120_grade_one_objects_abroad_bring_a_warning_whatever_their_share() {
+        let numbers: Vec<_> = (1..=121).map(|serial| format!("N{serial}")).collect();
+        let numbers: Vec<_> = numbers.iter().map(String::as_str).collect();
+        let mut history = given(set_policy(&["abroad-grade-one-percent=0"]));
+        for number in &numbers {
+            history = history.and(accession(number)).and(grade_one(number));
+        }
+        history = history.and(shown_at_home(&numbers));
+        history.when(abroad(&numbers[..120])).then_accepted();
+        history
+            .when(abroad(&numbers))
+            .then_warned(Code::StateCouncil);
+    }
+
+    #[test]
+    fn loans_that_together_pass_three_years_bring_a_warning() {
+        let history = given_grade_one_lent_until_may();
+        history
+            .when(lend("2024-06-20", "2025-06-01"))
+            .then_accepted();
+        history
+            .when(lend("2024-06-20", "2025-06-02"))
+            .then_warned_for("A", Code::BackToBackLoans)
+            .saying("from 2022-06-01 to 2025-06-02");
+    }
+
+    #[test]
+    fn loans_are_back_to_back_while_they_are_at_most_31_days_apart() {
+        let history = given_grade_one_lent_until_may();
+        history
+            .when(lend("2024-07-01", "2026-06-01"))
+            .then_warned_for("A", Code::BackToBackLoans);
+        history
+            .when(lend("2024-07-02", "2026-06-01"))
+            .then_accepted();
+    }
+
+    #[test]
+    fn a_chain_runs_through_earlier_and_later_loans() {
+        given_objects()
+            .and(grade_one("A"))
+            .and(past_loan("L0", "2022-06-01", "2023-05-31", &["A"]))
+            .and(past_loan("L1", "2023-06-01", "2024-05-31", &["A"]))
+            .and(request("L3", "2024-08-01", "2025-12-31", &["A"]))
+            .when(lend("2024-06-20", "2024-07-20"))
+            .then_warned_for("A", Code::BackToBackLoans)
+            .saying("from 2022-06-01 to 2025-12-31");
+    }
+
+    #[test]
+    fn an_extension_brings_the_warning_too() {
+        given_grade_one_lent_until_may()
+            .and(lend("2024-06-20", "2024-12-31"))
+            .and(approve("L2"))
+            .when(extend("L2", "2025-12-31"))
+            .then_warned_for("A", Code::BackToBackLoans);
+    }
+
+    #[test]
+    fn a_lower_grade_a_cancelled_loan_or_no_legal_rules_bring_none() {
+        let changes: [Step; 3] = [
+            amend("A", &["level=二级文物"]).into(),
+            CancelLoan { id: "L1".into() }.into(),
+            set_policy(&["legal-rules=off"]).into(),
+        ];
+        for change in changes {
+            given_grade_one_lent_until_may()
+                .and(change)
+                .when(lend("2024-06-20", "2026-06-01"))
+                .then_accepted();
+        }
+    }
+}
