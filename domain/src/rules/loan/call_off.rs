@@ -76,3 +76,130 @@ impl CancelLoan {
         check_status(loan, RUNNING)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::exhibition::CreateExhibition;
+    use crate::rules::scenario::*;
+
+    fn decline() -> DeclineLoan {
+        DeclineLoan { id: "L1".into() }
+    }
+
+    fn cancel() -> CancelLoan {
+        CancelLoan { id: "L1".into() }
+    }
+
+    fn declined() -> Change {
+        Change::LoanDeclined {
+            id: "L1".into(),
+            objects: vec![A, B],
+        }
+    }
+
+    fn cancelled() -> Change {
+        Change::LoanCancelled {
+            id: "L1".into(),
+            objects: vec![A, B],
+        }
+    }
+
+    fn given_a_request() -> Scenario {
+        given_objects().and(request("L1", "2024-06-01", "2024-07-31", &["A", "B"]))
+    }
+
+    fn given_a_handover() -> Scenario {
+        given_a_request().and(approve("L1")).and(dispatch("L1"))
+    }
+
+    #[test]
+    fn only_a_request_that_is_not_yet_approved_is_declined() {
+        let history = given_a_request();
+        history.when(decline()).then([declined()]);
+        history
+            .and(approve("L1"))
+            .when(decline())
+            .then_refused(Code::WrongState);
+    }
+
+    #[test]
+    fn a_loan_is_cancelled_until_it_has_left() {
+        given_a_request().when(cancel()).then([cancelled()]);
+        given_a_request()
+            .and(approve("L1"))
+            .when(cancel())
+            .then([cancelled()]);
+        given_a_handover()
+            .when(cancel())
+            .then_refused(Code::WrongState);
+    }
+
+    #[test]
+    fn an_unknown_loan_is_not_found() {
+        given_nothing().when(cancel()).then_refused(Code::NotFound);
+    }
+
+    #[test]
+    fn history_can_be_cancelled_but_a_loan_that_ran_and_came_back_cannot() {
+        given_objects()
+            .and(past_loan("L1", "2020-01-01", "2020-01-31", &["A", "B"]))
+            .when(cancel())
+            .then([cancelled()]);
+        given_a_handover()
+            .and(return_from("L1", &[]))
+            .when(cancel())
+            .then_refused(Code::WrongState);
+    }
+
+    #[test]
+    fn a_correction_takes_back_the_handover_unless_something_has_come_back() {
+        let history = given_a_handover();
+        let handover = history.last_position();
+        history
+            .when(cancel().correcting(handover))
+            .then([cancelled()]);
+        history
+            .when(cancel().correcting(handover - 1))
+            .then_refused(Code::NotFound)
+            .saying("not the handover");
+        history
+            .and(return_from("L1", &["A"]))
+            .when(cancel().correcting(handover))
+            .then_refused(Code::NotFound)
+            .saying("has come back since");
+    }
+
+    #[test]
+    fn the_showings_of_an_exhibition_that_names_the_loan_go_with_it() {
+        let history =
+            given_a_request().and(exhibition_under("L1", "2024-07-01", "2024-07-31", &["A"]));
+        let taken_back = taken_off(A, history.last_position(), None);
+        history
+            .when(decline())
+            .then([declined(), taken_back.clone()]);
+        history.when(cancel()).then([cancelled(), taken_back]);
+    }
+
+    #[test]
+    fn an_exhibition_that_does_not_name_the_loan_stays() {
+        given_a_request()
+            .and(CreateExhibition {
+                organiser: BORROWER.into(),
+                ..exhibition("E1", "2024-07-01", "2024-07-31", &["A"])
+            })
+            .when(cancel())
+            .then([cancelled()]);
+    }
+
+    #[test]
+    fn a_loan_in_that_never_came_takes_its_objects_off_show() {
+        let history = given(borrow("L1", "2024-06-01", "2024-07-31"));
+        let handover = history.last_position();
+        let accepted = history
+            .and(exhibition("E1", "2024-07-01", "2024-07-31", &["L1-1"]))
+            .when(cancel().correcting(handover))
+            .then_accepted();
+        assert_eq!(accepted.kinds(), ["LoanCancelled", "ObjectTakenOffShow"]);
+    }
+}

@@ -53,3 +53,97 @@ impl DispatchLoan {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::loan::approval::ApproveLoan;
+    use crate::rules::loan::request::RequestLoan;
+    use crate::rules::scenario::*;
+
+    fn given_an_approval(from: &str, to: &str) -> Scenario {
+        let filing = ApproveLoan {
+            decision: "filed".into(),
+            authority: "supervising".into(),
+            ..national_approval("L1")
+        };
+        given_objects()
+            .and(RequestLoan {
+                courier: "王".into(),
+                ..request("L1", from, to, &["A"])
+            })
+            .and(filing.by(COLLEAGUE))
+    }
+
+    #[test]
+    fn a_dispatch_records_the_condition_and_the_courier_which_is_the_requests_by_default() {
+        let check = |named: &str, courier: &str| {
+            let command = DispatchLoan {
+                condition: " 完好 ".into(),
+                courier: named.into(),
+                ..dispatch("L1")
+            };
+            given_an_approval(TODAY, "2024-06-30")
+                .when(command)
+                .then([Change::LoanDispatched {
+                    id: "L1".into(),
+                    condition: "完好".into(),
+                    courier: courier.into(),
+                    objects: vec![A],
+                }]);
+        };
+        check("", "王");
+        check("李", "李");
+    }
+
+    #[test]
+    fn a_loan_leaves_once_and_only_when_it_is_approved() {
+        given_objects()
+            .and(request("L1", TODAY, "2024-06-30", &["A"]))
+            .when(dispatch("L1"))
+            .then_refused(Code::ApprovalRequired);
+        given_an_approval(TODAY, "2024-06-30")
+            .and(dispatch("L1"))
+            .when(dispatch("L1"))
+            .then_refused(Code::WrongState);
+    }
+
+    #[test]
+    fn an_object_that_has_become_unfit_stays() {
+        given_an_approval(TODAY, "2024-06-30")
+            .and(assess("A", "urgent"))
+            .when(dispatch("L1"))
+            .then_refused_for("A", Code::ConditionUnfit);
+    }
+
+    #[test]
+    fn a_grade_that_rose_since_the_approval_needs_a_new_one() {
+        given_an_approval(TODAY, "2024-06-30")
+            .and(grade_one("A"))
+            .when(dispatch("L1"))
+            .then_refused_for("A", Code::ApprovalRequired);
+    }
+
+    #[test]
+    fn leaving_early_needs_the_days_before_the_start() {
+        given_an_approval("2024-07-01", "2024-07-31")
+            .and(exhibition("E1", "2024-06-30", "2024-06-30", &["A"]))
+            .when(dispatch("L1"))
+            .then_refused_for("A", Code::BookingOverlap);
+    }
+
+    #[test]
+    fn leaving_after_the_end_needs_the_days_from_then_until_today() {
+        let history = given_an_approval("2024-05-01", "2024-05-31")
+            .and_all(lent("L2", "2024-06-01", "2024-06-30", &["A"]))
+            .and(return_from("L2", &[]).on("2024-06-10"));
+        history
+            .when(dispatch("L1").on("2024-06-10"))
+            .then_accepted();
+        for day in ["2024-06-09", "2024-05-01"] {
+            history
+                .when(dispatch("L1").on(day))
+                .then_refused_for("A", Code::BookingOverlap);
+        }
+    }
+}

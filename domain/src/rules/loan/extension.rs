@@ -96,3 +96,99 @@ fn check_loan_out(
     decision.warnings.extend(warnings);
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::scenario::*;
+    use crate::stored::identity::ObjectId;
+
+    fn extended(to: &str, objects: &[ObjectId]) -> Change {
+        Change::LoanExtended {
+            id: "L1".into(),
+            to: day(to),
+            document: String::new(),
+            objects: objects.to_vec(),
+        }
+    }
+
+    fn given_a_loan_for_june() -> Scenario {
+        given_objects().and_all(lent("L1", "2024-06-01", "2024-06-30", &["A", "B"]))
+    }
+
+    #[test]
+    fn an_extension_ends_after_the_present_end() {
+        let history = given_a_loan_for_june();
+        history
+            .when(extend("L1", "2024-07-01"))
+            .then([extended("2024-07-01", &[A, B])]);
+        history
+            .when(extend("L1", "2024-06-30"))
+            .then_nothing_changes();
+        history
+            .when(extend("L1", "2024-06-29"))
+            .then_refused(Code::InvalidInput)
+            .saying("must end after 2024-06-30");
+    }
+
+    #[test]
+    fn a_request_and_a_finished_loan_are_not_extended() {
+        let requested = given_objects().and(request("L1", "2024-06-01", "2024-06-30", &["A"]));
+        let finished = given_a_loan_for_june().and(return_from("L1", &[]));
+        for history in [requested, finished] {
+            history
+                .when(extend("L1", "2024-07-31"))
+                .then_refused(Code::WrongState);
+        }
+    }
+
+    #[test]
+    fn an_extension_stops_short_of_the_next_booking_of_what_is_still_out() {
+        let history =
+            given_a_loan_for_june().and(exhibition("E1", "2024-07-10", "2024-07-31", &["B"]));
+        history.when(extend("L1", "2024-07-09")).then_accepted();
+        history
+            .when(extend("L1", "2024-07-10"))
+            .then_refused_for("B", Code::BookingOverlap);
+        history
+            .and(return_from("L1", &["B"]))
+            .when(extend("L1", "2024-07-10"))
+            .then([extended("2024-07-10", &[A])]);
+    }
+
+    #[test]
+    fn a_loan_that_left_after_its_end_claims_only_the_days_since() {
+        given_objects()
+            .and(request("L1", "2024-05-01", "2024-05-31", &["A"]))
+            .and(approve("L1"))
+            .and_all(lent("L2", "2024-06-01", "2024-06-30", &["A"]))
+            .and(return_from("L2", &[]).on("2024-06-10"))
+            .and(dispatch("L1"))
+            .when(extend("L1", "2024-07-31"))
+            .then_accepted();
+    }
+
+    #[test]
+    fn a_correction_of_the_last_extension_shortens_it_as_far_as_the_first_end() {
+        let history = given_a_loan_for_june().and(extend("L1", "2024-12-31"));
+        let mistake = history.last_position();
+        history
+            .when(extend("L1", "2024-06-30").correcting(mistake))
+            .then([extended("2024-06-30", &[A, B])]);
+        history
+            .when(extend("L1", "2024-06-29").correcting(mistake))
+            .then_refused(Code::InvalidInput);
+        history
+            .and(extend("L1", "2025-01-31"))
+            .when(extend("L1", "2024-07-31").correcting(mistake))
+            .then_refused(Code::NotFound)
+            .saying("not the last extension");
+    }
+
+    #[test]
+    fn a_loan_in_is_extended_without_limit() {
+        given(borrow("IN", "2024-06-01", "2024-06-30"))
+            .when(extend("IN", "2034-06-30"))
+            .then_accepted();
+    }
+}

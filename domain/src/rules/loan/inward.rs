@@ -67,3 +67,54 @@ impl ReceiveLoan {
         Ok(terms)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::scenario::*;
+
+    #[test]
+    fn each_object_is_numbered_after_the_loan_and_has_the_position_of_its_event_as_its_id() {
+        let command = ReceiveLoan {
+            titles: texts(&["花", " 鸟 "]),
+            agreement: "AG-1".into(),
+            ..borrow("IN", "2024-06-01", "2034-06-01")
+        };
+        let borrowed = |object, number: &str, title: &str| Change::ObjectBorrowed {
+            object,
+            number: number.into(),
+            title: title.into(),
+            owner: "Provincial Museum".into(),
+        };
+        let received = Change::LoanReceived {
+            id: "IN".into(),
+            terms: LoanTerms {
+                party: "Provincial Museum".into(),
+                period: period("2024-06-01", "2034-06-01"),
+                ..LoanTerms::default()
+            },
+            agreement: "AG-1".into(),
+            objects: vec![1, 2],
+        };
+        given_nothing().when(command).then([
+            borrowed(1, "IN-1", "花"),
+            borrowed(2, "IN-2", "鸟"),
+            received,
+        ]);
+    }
+
+    #[test]
+    fn the_numbers_must_be_free() {
+        given(accession("IN-1"))
+            .when(borrow("IN", "2024-06-01", "2024-06-30"))
+            .then_refused_for("IN-1", Code::NumberTaken);
+    }
+
+    #[test]
+    fn a_loan_in_does_not_end_before_it_starts() {
+        given_nothing()
+            .when(borrow("IN", "2024-06-01", "2024-05-31"))
+            .then_refused(Code::InvalidInput)
+            .saying("before the start");
+    }
+}

@@ -70,3 +70,59 @@ impl RecordPastLoan {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::scenario::*;
+
+    #[test]
+    fn history_keeps_vague_dates_as_typed_and_may_concern_what_has_left() {
+        let period = Period {
+            from: Day::new(1985, 0, 0),
+            to: None,
+            text: "1985 –".into(),
+        };
+        let terms = LoanTerms {
+            party: BORROWER.into(),
+            period,
+            ..LoanTerms::default()
+        };
+        given_objects()
+            .and_all(deaccessioned("A"))
+            .when(past_loan("L1", "1985", "", &["A"]))
+            .then([Change::PastLoanRecorded {
+                id: "L1".into(),
+                terms,
+                objects: vec![A],
+            }]);
+    }
+
+    #[test]
+    fn history_ends_today_at_the_latest() {
+        let history = given_objects();
+        history
+            .when(past_loan("L1", "2024-06-01", TODAY, &["A"]))
+            .then_accepted();
+        history
+            .when(past_loan("L1", "2024-06-01", "2024-06-16", &["A"]))
+            .then_refused(Code::InvalidInput)
+            .saying("in the future");
+    }
+
+    #[test]
+    fn history_is_only_warned_of_its_length_and_of_a_clash() {
+        given_objects()
+            .and_all(lent("L1", "2024-06-01", "2024-06-30", &["A"]))
+            .and(assess("A", "urgent"))
+            .when(past_loan("L2", "2020-01-01", "2024-06-01", &["A"]))
+            .then_warned_of_all(&[("", Code::LoanTermExceeded), ("A", Code::BookingOverlap)]);
+    }
+
+    #[test]
+    fn history_names_only_known_objects() {
+        given_objects()
+            .when(past_loan("L1", "", "", &["A", "Z"]))
+            .then_refused_for("Z", Code::NotFound);
+    }
+}

@@ -222,3 +222,177 @@ pub(crate) fn write_off(
     leave_exhibitions(decision, &loan, object.id)?;
     Ok(other_bookings)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::exhibition::CreateExhibition;
+    use crate::rules::scenario::*;
+
+    fn returned(objects: &[ObjectId]) -> Change {
+        Change::LoanReturned {
+            id: "L1".into(),
+            condition: String::new(),
+            objects: objects.to_vec(),
+        }
+    }
+
+    fn voided(objects: &[ObjectId]) -> Change {
+        Change::ReturnVoided {
+            id: "L1".into(),
+            objects: objects.to_vec(),
+        }
+    }
+
+    fn given_a_loan_for_june() -> Scenario {
+        given_objects().and_all(lent("L1", "2024-06-01", "2024-06-30", &["A", "B"]))
+    }
+
+    /// The last event is the return of `A`, on 5 June.
+    fn given_a_return() -> Scenario {
+        given_a_loan_for_june().and(return_from("L1", &["A"]).on("2024-06-05"))
+    }
+
+    #[test]
+    fn without_numbers_all_that_is_still_out_comes_back() {
+        given_a_loan_for_june()
+            .when(return_from("L1", &[]))
+            .then([returned(&[A, B])]);
+        given_a_return()
+            .when(return_from("L1", &[]))
+            .then([returned(&[B])]);
+    }
+
+    #[test]
+    fn only_what_is_out_on_this_loan_comes_back() {
+        given_a_return()
+            .when(return_from("L1", &["A", "B", "C"]))
+            .then_refused_for_all(&[("A", Code::WrongState), ("C", Code::WrongState)]);
+    }
+
+    #[test]
+    fn nothing_comes_back_before_it_has_left() {
+        given_objects()
+            .and(request("L1", "2024-06-01", "2024-06-30", &["A"]))
+            .and(approve("L1"))
+            .when(return_from("L1", &[]))
+            .then_refused(Code::WrongState);
+
+        let history = given_a_loan_for_june();
+        history
+            .when(return_from("L1", &[]).on("2024-06-01"))
+            .then_accepted();
+        history
+            .when(return_from("L1", &[]).on("2024-05-31"))
+            .then_refused(Code::InvalidInput)
+            .saying("before the handover");
+    }
+
+    #[test]
+    fn a_return_ends_the_showing_at_the_borrowers() {
+        let history =
+            given_a_loan_for_june().and(exhibition_under("L1", "2024-06-05", "2024-06-25", &["A"]));
+        let ended = taken_off(A, history.last_position(), Some("2024-06-14"));
+        history
+            .when(return_from("L1", &["A"]))
+            .then([returned(&[A]), ended]);
+    }
+
+    #[test]
+    fn a_return_leaves_the_borrowers_exhibitions_after_the_loan() {
+        given_a_loan_for_june()
+            .and(CreateExhibition {
+                organiser: BORROWER.into(),
+                ..exhibition("E1", "2024-07-01", "2024-07-31", &["A"])
+            })
+            .when(return_from("L1", &["A"]))
+            .then([returned(&[A])]);
+    }
+
+    #[test]
+    fn what_goes_back_to_its_owner_is_on_show_nowhere() {
+        let borrowed = given_nothing().next_position();
+        let history = given(borrow("L1", "2024-06-01", "2024-07-31")).and(exhibition(
+            "E1",
+            "2024-07-01",
+            "2024-07-31",
+            &["L1-1"],
+        ));
+        let taken_back = taken_off(borrowed, history.last_position(), None);
+        history
+            .when(return_from("L1", &[]))
+            .then([returned(&[borrowed]), taken_back]);
+    }
+
+    #[test]
+    fn a_correction_gives_a_return_another_day_or_other_objects() {
+        let history = given_a_return();
+        let mistake = history.last_position();
+        history
+            .when(return_from("L1", &[]).correcting(mistake))
+            .then([voided(&[A]), returned(&[A])]);
+        history
+            .when(return_from("L1", &["B"]).correcting(mistake))
+            .then([voided(&[A]), returned(&[B])]);
+    }
+
+    #[test]
+    fn a_correction_names_a_standing_return() {
+        let history = given_a_loan_for_june();
+        history
+            .when(return_from("L1", &[]).correcting(history.last_position()))
+            .then_refused(Code::NotFound)
+            .saying("no standing return");
+    }
+
+    #[test]
+    fn a_return_is_put_off_only_as_far_as_the_next_booking() {
+        let history = given_a_return();
+        let correction = return_from("L1", &[]).correcting(history.last_position());
+        let history = history.and(exhibition("E1", "2024-06-10", "2024-06-20", &["A"]));
+        history
+            .when(correction.clone().on("2024-06-10"))
+            .then_accepted();
+        history
+            .when(correction.on("2024-06-11"))
+            .then_refused_for("A", Code::BookingOverlap);
+    }
+
+    #[test]
+    fn an_object_is_out_again_only_if_the_rest_of_the_loan_is_still_free() {
+        let take_back = void_entry("A").correcting(given_a_return().last_position());
+        let booked_from =
+            |day: &str| given_a_return().and(exhibition("E1", day, "2024-07-31", &["A"]));
+        booked_from("2024-07-01")
+            .when(take_back.clone())
+            .then([voided(&[A])]);
+        booked_from("2024-06-30")
+            .when(take_back)
+            .then_refused_for("A", Code::BookingOverlap);
+    }
+
+    #[test]
+    fn a_return_stands_once_the_object_was_lent_deaccessioned_or_put_up_for_treatment() {
+        let take_back = void_entry("A").correcting(given_a_return().last_position());
+        let histories = [
+            given_a_return().and_all(lent("L2", "2024-06-10", "2024-06-30", &["A"])),
+            given_a_return().and_all(deaccessioned("A")),
+            given_a_return().and(propose_treatment("A")),
+        ];
+        for history in histories {
+            history
+                .when(take_back.clone())
+                .then_refused_for("A", Code::WrongState);
+        }
+    }
+
+    #[test]
+    fn a_treatment_does_not_stop_a_return_from_being_redated() {
+        let history = given_a_return();
+        let correction = return_from("L1", &[]).correcting(history.last_position());
+        history
+            .and(propose_treatment("A"))
+            .when(correction)
+            .then([voided(&[A]), returned(&[A])]);
+    }
+}
