@@ -105,3 +105,127 @@ impl DeclineDeaccession {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::scenario::*;
+
+    fn decline() -> DeclineDeaccession {
+        DeclineDeaccession { number: "A".into() }
+    }
+
+    fn approved() -> Change {
+        Change::DeaccessionApproved {
+            object: A,
+            document: "D-1".into(),
+        }
+    }
+
+    fn given_a_proposal(disposal: &str) -> Scenario {
+        given_objects().and(propose_deaccession("A", disposal))
+    }
+
+    #[test]
+    fn a_deaccession_is_proposed_again_only_once_it_was_declined() {
+        let history = given_a_proposal("transfer");
+        history
+            .when(propose_deaccession("A", "交换"))
+            .then_refused_for("A", Code::WrongState);
+        history
+            .when(decline())
+            .then([Change::DeaccessionDeclined { object: A }]);
+        history
+            .and(decline())
+            .when(propose_deaccession("A", "交换"))
+            .then([Change::DeaccessionProposed {
+                object: A,
+                disposal: Disposal::Exchange,
+                grounds: "a duplicate".into(),
+            }]);
+    }
+
+    #[test]
+    fn a_borrowed_object_is_not_deaccessioned() {
+        given(borrow("IN", "2024-06-01", "2024-06-30"))
+            .when(propose_deaccession("IN-1", "transfer"))
+            .then_refused_for("IN-1", Code::WrongState);
+    }
+
+    #[test]
+    fn nothing_is_approved_or_declined_without_a_proposal() {
+        for step in [approve_deaccession("A"), decline().into()] {
+            given_objects()
+                .when(step)
+                .then_refused_for("A", Code::WrongState)
+                .saying("no deaccession is proposed");
+        }
+    }
+
+    #[test]
+    fn another_user_than_the_proposer_approves() {
+        let history = given_a_proposal("transfer");
+        history
+            .when(approve_deaccession("A").by(MANAGER))
+            .then_refused_for("A", Code::SelfApproval);
+        history.when(approve_deaccession("A")).then([approved()]);
+    }
+
+    #[test]
+    fn a_booking_however_far_ahead_and_an_open_treatment_are_both_named() {
+        given_a_proposal("transfer")
+            .and(exhibition("E1", "2090-01-01", "2090-01-31", &["A"]))
+            .and(propose_treatment("A"))
+            .when(approve_deaccession("A"))
+            .then_refused_for_all(&[("A", Code::BookingOverlap), ("A", Code::WrongState)]);
+    }
+
+    #[test]
+    fn what_is_out_on_loan_must_come_back_before_it_is_transferred() {
+        given_a_proposal("transfer")
+            .and_all(lent("L1", "2024-06-01", "2024-06-30", &["A"]))
+            .when(approve_deaccession("A"))
+            .then_refused_for("A", Code::BookingOverlap);
+    }
+
+    #[test]
+    fn what_is_lost_or_destroyed_on_loan_is_written_off_it() {
+        for disposal in ["lost", "destroyed"] {
+            let written_off = Change::LoanWrittenOff {
+                id: "L1".into(),
+                objects: vec![A],
+            };
+            given_a_proposal(disposal)
+                .and_all(lent("L1", "2024-06-01", "2024-06-30", &["A", "B"]))
+                .when(approve_deaccession("A"))
+                .then([written_off, approved()]);
+        }
+    }
+
+    #[test]
+    fn a_write_off_ends_the_showing_at_the_borrowers() {
+        let accepted = given_a_proposal("lost")
+            .and_all(lent("L1", "2024-06-01", "2024-06-30", &["A"]))
+            .and(exhibition_under("L1", "2024-06-05", "2024-06-25", &["A"]))
+            .when(approve_deaccession("A"))
+            .then_accepted();
+        assert_eq!(
+            accepted.kinds(),
+            [
+                "LoanWrittenOff",
+                "ObjectTakenOffShow",
+                "DeaccessionApproved"
+            ]
+        );
+    }
+
+    #[test]
+    fn a_write_off_still_waits_for_other_bookings_to_end() {
+        given_a_proposal("lost")
+            .and_all(lent("L1", "2024-06-01", "2024-06-30", &["A"]))
+            .and(request("L2", "2024-08-01", "2024-08-31", &["A"]))
+            .when(approve_deaccession("A"))
+            .then_refused_for("A", Code::BookingOverlap)
+            .saying("loan L2");
+    }
+}

@@ -71,3 +71,108 @@ impl VoidEntry {
         Err(problem.into())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::event::Change;
+    use crate::rules::attachment::{AttachFile, Content};
+    use crate::rules::scenario::*;
+    use crate::stored::identity::Digest;
+
+    /// `allowed` takes back the entry that `mistake` made, and each of `denied` cannot.
+    #[track_caller]
+    fn check(mistake: impl Into<Step>, kind: Kind, allowed: &'static str, denied: &[&'static str]) {
+        let history = given_objects().and(mistake);
+        let entry = history.last_position();
+        let correction = void_entry("A").correcting(entry);
+        history
+            .when(correction.clone().by(allowed))
+            .then([Change::EntryVoided {
+                object: A,
+                kind,
+                entry,
+            }]);
+        for user in denied {
+            history
+                .when(correction.clone().by(user))
+                .then_refused(Code::PermissionDenied);
+        }
+    }
+
+    #[test]
+    fn an_assessment_is_taken_back_by_a_conservator_and_not_by_a_manager() {
+        let mistake = assess("A", "urgent");
+        check(mistake, Kind::Assessment, CONSERVATOR, &[MANAGER]);
+    }
+
+    #[test]
+    fn a_move_provenance_or_a_showing_is_taken_back_by_a_manager_and_not_by_a_conservator() {
+        check(move_to("Hall", &["A"]), Kind::Move, MANAGER, &[CONSERVATOR]);
+        let provenance = amend("A", &["provenance=清宫旧藏"]);
+        check(provenance, Kind::Provenance, MANAGER, &[CONSERVATOR]);
+        let showing = shown_at_home(&["A"]);
+        check(showing, Kind::Showing, MANAGER, &[CONSERVATOR]);
+    }
+
+    #[test]
+    fn a_report_or_an_attachment_is_taken_back_by_either() {
+        let attach = Step::deciding(|decision| {
+            let request = AttachFile {
+                number: "A".into(),
+                name: "front.png".into(),
+                ..AttachFile::default()
+            };
+            let content = Content {
+                media_type: "image/png",
+                size: 3,
+                sha256: Digest([1; 32]),
+            };
+            request.decide(&content, decision)
+        });
+        for user in [MANAGER, CONSERVATOR] {
+            check(report("A", "loss"), Kind::Report, user, &[]);
+            check(attach.clone(), Kind::Attachment, user, &[]);
+        }
+    }
+
+    #[test]
+    fn a_return_is_taken_back_for_the_one_object_by_a_role_that_lends() {
+        let history = given_objects()
+            .and_all(lent("L1", "2024-06-01", "2024-06-30", &["A", "B"]))
+            .and(return_from("L1", &[]));
+        let correction = void_entry("A").correcting(history.last_position());
+        history
+            .when(correction.clone().by(CONSERVATOR))
+            .then_refused(Code::PermissionDenied);
+        history.when(correction).then([Change::ReturnVoided {
+            id: "L1".into(),
+            objects: vec![A],
+        }]);
+    }
+
+    #[test]
+    fn the_mistaken_event_must_be_named() {
+        given_objects()
+            .when(void_entry("A"))
+            .then_refused(Code::InvalidInput)
+            .saying("--corrects");
+    }
+
+    #[test]
+    fn an_accession_is_no_entry_to_take_back() {
+        given_objects()
+            .when(void_entry("A").correcting(A))
+            .then_refused_for("A", Code::NotFound);
+    }
+
+    #[test]
+    fn an_entry_is_taken_back_only_once() {
+        let history = given_objects().and(report("A", "loss"));
+        let correction = void_entry("A").correcting(history.last_position());
+        history
+            .and(correction.clone())
+            .when(correction)
+            .then_refused_for("A", Code::NotFound);
+    }
+}
