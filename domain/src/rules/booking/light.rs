@@ -35,7 +35,7 @@ fn shown_within(entry: &Entry, (first, mut last): Days, today: Day) -> Option<Da
     let Body::Showing(showing) = &entry.body else {
         return None;
     };
-    // Imported files end a permanent display in the year 3000.
+    // An imported file may end a permanent display in the year 3000.
     if showing.history {
         last = last.min(today);
     }
