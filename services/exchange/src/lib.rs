@@ -6,10 +6,15 @@ mod bundle_line;
 pub mod calendar;
 mod cause;
 pub mod crosswalk;
+mod input;
 pub mod read;
 mod released;
+mod sink;
 pub mod table;
+#[cfg(test)]
+mod testing;
 mod text;
+mod unreadable;
 pub mod vra3;
 pub mod vra4;
 pub mod write;

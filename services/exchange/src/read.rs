@@ -1,64 +1,18 @@
 //! Reads any supported file into records. Nothing is dropped without a note that says so.
 
 use std::io::Read;
-use std::path::PathBuf;
-use std::sync::Arc;
 
 use encoding_rs::Encoding;
 use shiqu_domain::profile::{self, Profile};
 use shiqu_domain::{Code, Error, Field, Problem, Result, error, refuse, t};
 
+pub use crate::input::{File, Options, Profiles};
+pub use crate::sink::{Record, Sink};
 use crate::table::{self, Sheet};
 use crate::text::{self, Text};
 use crate::{vra3, vra4};
 
 const SNIFFED_BYTES: u64 = 64 << 10;
-
-/// A file on this machine, and the name by which its owner knows it.
-#[derive(Clone, Debug)]
-pub struct File {
-    pub name: String,
-    pub path: PathBuf,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    /// For tables; empty is `relic`.
-    pub profile: String,
-    /// A header, and as its text the term for that column.
-    pub map: Vec<Field>,
-    /// Values for the terms that a row leaves blank.
-    pub defaults: Vec<Field>,
-    pub encoding: String,
-    pub sheet: String,
-    /// Side tables.
-    pub joins: Vec<File>,
-    /// The records of a VRA file are numbered by the register, whatever numbers they hold.
-    pub numbered: bool,
-}
-
-pub type Profiles<'a> = &'a dyn Fn(&str) -> Result<Arc<Profile>>;
-
-pub struct Record {
-    /// As a spreadsheet shows it, or the line on which the record starts.
-    pub row: u64,
-    pub profile: Arc<Profile>,
-    /// Under their stored terms.
-    pub fields: Vec<Field>,
-    /// The row as it stood, for writing it out again if it is refused.
-    pub cells: Vec<String>,
-}
-
-/// Takes what the reading of one file finds, in order.
-pub trait Sink {
-    /// The headers of a table, and the term chosen for each. An empty term is a column that is left out.
-    fn columns(&mut self, file: &str, columns: Vec<(String, String)>, is_main: bool);
-    /// `progress` is the part of the file that has been read, from 0 to 1. An error stops the reading.
-    fn record(&mut self, record: Record, progress: f64) -> Result<()>;
-    fn refuse(&mut self, row: u64, cells: Vec<String>, problem: Problem) -> Result<()>;
-    /// Row 0 is the file as a whole.
-    fn warn(&mut self, file: &str, row: u64, problem: Problem);
-}
 
 pub(crate) fn unreadable(cause: impl std::fmt::Display) -> Error {
     error!(
