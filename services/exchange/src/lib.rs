@@ -6,6 +6,8 @@ mod bundle_line;
 pub mod calendar;
 mod cause;
 pub mod crosswalk;
+mod decoded;
+mod encoding;
 mod input;
 pub mod read;
 mod released;
