@@ -107,7 +107,7 @@ pub(crate) fn sniff(
         {
             Kind::Table(Sheet::Json(encoding))
         }
-        Some(_) if vra3::is_notation(&sample) => Kind::Vra3(encoding),
+        Some(_) if vra3::notation::is_notation(&sample) => Kind::Vra3(encoding),
         Some(_) => Kind::Table(Sheet::Delimited(
             encoding,
             table::delimited::Dialect::of(&sample, options, profile),
@@ -150,7 +150,7 @@ pub fn read(
             vra4::read(file, encoding, options, &profiles(profile::VRA4)?, sink)
         }
         Kind::Vra3(encoding) => {
-            vra3::read(file, encoding, options, &profiles(profile::VRA3)?, sink)
+            vra3::reader::read(file, encoding, options, &profiles(profile::VRA3)?, sink)
         }
     }
 }
