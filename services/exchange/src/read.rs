@@ -56,10 +56,12 @@ pub(crate) fn sniff(
         options.encoding.trim(),
         text::detect(&file.path).map_err(unreadable)?,
     ) {
-        ("", (detected, guessed)) => match vra4::declared_encoding(&start).filter(|_| guessed) {
-            Some(declared) => (declared, false),
-            None => (detected, guessed),
-        },
+        ("", (detected, guessed)) => {
+            match crate::encoding::declared_in_xml(&start).filter(|_| guessed) {
+                Some(declared) => (declared, false),
+                None => (detected, guessed),
+            }
+        }
         (label, _) => (text::named(label)?, false),
     };
     let mut sample = Vec::new();
@@ -147,7 +149,7 @@ pub fn read(
     match sniff(file, options, &profile, sink)? {
         Kind::Table(sheet) => table::read(file, &sheet, options, profile, profiles, sink),
         Kind::Vra4(encoding) => {
-            vra4::read(file, encoding, options, &profiles(profile::VRA4)?, sink)
+            vra4::reader::read(file, encoding, options, &profiles(profile::VRA4)?, sink)
         }
         Kind::Vra3(encoding) => {
             vra3::reader::read(file, encoding, options, &profiles(profile::VRA3)?, sink)

@@ -1,263 +1,222 @@
-//! XML into trees of fields. No entity is ever resolved but XML's own five, and no other file is opened.
+//! XML into trees of fields. No entity is ever resolved but XML's own five, and no other file is
+//! opened.
 
-use std::io::{self, BufRead, Read};
+use std::borrow::Cow;
 
 use encoding_rs::Encoding;
-use quick_xml::events::{BytesStart, Event};
-use quick_xml::name::ResolveResult;
-use quick_xml::{NsReader, XmlVersion};
-use shiqu_domain::catalogue::vra4::{ROOTS, TEXT};
-use shiqu_domain::{Code, Error, Field, Result, limits, t};
+use quick_xml::NsReader;
+use quick_xml::escape::resolve_xml_entity;
+use quick_xml::events::{BytesRef, Event};
+use shiqu_domain::language::excerpt;
+use shiqu_domain::{Code, Error, Field, Result, Text, t};
 
-use super::NAMESPACE;
-use crate::read::{File, undecodable, unreadable};
-use crate::text::{Text, UNDECODABLE};
+use super::assembler::{Assembler, Closed};
+use super::counted::{Counted, Cursor};
+use super::element;
+use crate::cause::Cause;
+use crate::decoded::{DecodedFile, UNDECODABLE};
+use crate::input::File;
+use crate::unreadable::{undecodable, unreadable};
 
+/// What a file holds.
 pub(super) enum Found {
-    Record(Field),
-    /// An element with text that belongs to no record.
-    Stray(String),
+    /// A `work`, `collection` or `image`, with the line of its start tag.
+    Record { root: Field, line: u64 },
+    /// An element with text that belongs to no record, with the line of its end tag.
+    Stray { name: String, line: u64 },
 }
 
-/// Keeps the line and column of what the parser has taken, and bounds one record's size.
-struct Counted {
-    text: Text,
-    line: u64,
-    column: u64,
-    record_bytes: usize,
-}
-
-impl BufRead for Counted {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.record_bytes > limits::ROW_BYTES {
-            return Err(io::Error::other(format!(
-                "a record is longer than {} bytes",
-                limits::ROW_BYTES
-            )));
-        }
-        self.text.fill_buf()
-    }
-
-    fn consume(&mut self, amount: usize) {
-        for byte in self.text.fill_buf().unwrap_or_default().iter().take(amount) {
-            (self.line, self.column) = if *byte == b'\n' {
-                (self.line + 1, 1)
-            } else {
-                (self.line, self.column + u64::from(byte & 0xC0 != 0x80))
-            };
-        }
-        self.record_bytes += amount;
-        self.text.consume(amount);
-    }
-}
-
-impl Read for Counted {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let length = self.fill_buf()?.read(out)?;
-        self.consume(length);
-        Ok(length)
-    }
-}
-
-/// An element with its attributes. A foreign prefix is declared on it, so that it stands alone.
-fn opened(reader: &NsReader<Counted>, start: &BytesStart<'_>) -> Result<Field, String> {
-    let (mut field, mut declarations) = (Field::new(start.name().0, ""), Vec::new());
-    let mut declare =
-        |name: quick_xml::name::QName<'_>, bound: ResolveResult<'_>| match (name.prefix(), bound) {
-            (_, ResolveResult::Unknown(prefix)) => {
-                Err(format!("the prefix {prefix} is not declared"))
-            }
-            (Some(prefix), ResolveResult::Bound(namespace)) if prefix.into_inner() != "xml" => {
-                declarations.push((
-                    format!("xmlns:{}", prefix.into_inner()),
-                    namespace.0.to_owned(),
-                ));
-                Ok(())
-            }
-            _ => Ok(()),
-        };
-    match reader.resolver().resolve_element(start.name()) {
-        (ResolveResult::Bound(namespace), local) if namespace.0 == NAMESPACE => {
-            field.term = local.into_inner().to_owned()
-        }
-        (bound, _) => declare(start.name(), bound)?,
-    }
-    for attribute in start.attributes() {
-        let attribute = attribute.map_err(|cause| cause.to_string())?;
-        if attribute.value.contains('<') || !super::xml::is_name(attribute.key.0) {
-            return Err(format!(
-                "the attribute {} is not well-formed",
-                attribute.key.0
-            ));
-        }
-        let value = attribute
-            .normalized_value(XmlVersion::Implicit1_0)
-            .map_err(|cause| cause.to_string())?;
-        match attribute.key.as_namespace_binding() {
-            None => declare(
-                attribute.key,
-                reader.resolver().resolve_attribute(attribute.key).0,
-            )?,
-            Some(_) if attribute.key.0 != "xmlns" || value == NAMESPACE => continue,
-            Some(_) => {}
-        }
-        field.set_attribute(attribute.key.0, value);
-    }
-    declarations
-        .into_iter()
-        .for_each(|(name, namespace)| field.set_attribute(&name, namespace));
-    if super::xml::is_name(&field.term) {
-        Ok(field)
-    } else {
-        Err(format!("“{}” is not an element's name", field.term))
-    }
-}
-
-/// Text beside child elements becomes a child of its own.
-fn settle_text(parent: &mut Field) {
-    let text = std::mem::take(&mut parent.text);
-    if !text.is_empty() {
-        parent.children.push(Field::new(TEXT, text));
-    }
-}
-
-/// Drops the white space between child elements, unless it separates the words of a text.
-fn unindent(parent: &mut Field) {
-    if parent
-        .children
-        .iter()
-        .all(|child| child.term != TEXT || child.text.trim().is_empty())
-    {
-        parent.children.retain(|child| child.term != TEXT);
-    }
-}
-
-/// Visits what the file holds, each with its line and the part of the file read so far.
-pub(super) fn each(
-    file: &File,
+/// Gives what a file holds, one thing at a time.
+pub(super) struct Parser {
+    reader: NsReader<Counted>,
     encoding: &'static Encoding,
-    visit: &mut dyn FnMut(Found, u64, f64) -> Result<()>,
-) -> Result<()> {
-    let (text, size) = (
-        Text::open(&file.path, encoding).map_err(unreadable)?,
-        file.path.metadata().map_err(unreadable)?.len(),
+    assembler: Assembler,
+    buffer: Vec<u8>,
+}
+
+impl Parser {
+    pub fn open(file: &File, encoding: &'static Encoding) -> Result<Self> {
+        let text = DecodedFile::open(&file.path, encoding).map_err(unreadable)?;
+        let mut reader = NsReader::from_reader(Counted::new(text));
+        reader.config_mut().expand_empty_elements = true;
+        Ok(Self {
+            reader,
+            encoding,
+            assembler: Assembler::default(),
+            buffer: Vec::new(),
+        })
+    }
+
+    /// The part of the file that has been read, from 0 to 1.
+    pub fn progress(&self) -> f64 {
+        self.reader.get_ref().progress()
+    }
+
+    /// `None` at the end of the file. Fails, with the line and column, where it is not well-formed.
+    pub fn next_found(&mut self) -> Result<Option<Found>> {
+        loop {
+            let cursor = self.reader.get_ref().cursor();
+            let malformed = |cause| malformed(cursor, cause);
+            self.buffer.clear();
+            let event = self.reader.read_event_into(&mut self.buffer);
+            let event = event.map_err(|cause| malformed(cause.describe()))?;
+            if event.contains(UNDECODABLE) {
+                return Err(refused_at(cursor, &undecodable(self.encoding).message));
+            }
+            let taken = match event {
+                Event::Start(tag) => element::field_of(&tag, self.reader.resolver())
+                    .and_then(|element| self.assembler.open(element, cursor.line)),
+                Event::Text(text) => self.assembler.add_text(&text.xml10_content()),
+                Event::CData(text) => self.assembler.add_text(&text.xml10_content()),
+                Event::GeneralRef(name) => self.assembler.add_text(&resolve(&name, cursor)?),
+                Event::End(_) => match self.close_element(cursor) {
+                    Some(found) => return Ok(Some(found)),
+                    None => Ok(()),
+                },
+                Event::Eof => {
+                    self.assembler.finish().map_err(malformed)?;
+                    return Ok(None);
+                }
+                // Comments, declarations and processing instructions are not kept.
+                _ => Ok(()),
+            };
+            taken.map_err(malformed)?;
+        }
+    }
+
+    fn close_element(&mut self, cursor: Cursor) -> Option<Found> {
+        let found = match self.assembler.close()? {
+            Closed::Part => return None,
+            Closed::Record { root, first_line } => Some(Found::Record {
+                root,
+                line: first_line,
+            }),
+            Closed::Outside(element) if element.deep_text().is_empty() => None,
+            Closed::Outside(element) => Some(Found::Stray {
+                name: element.term,
+                line: cursor.line,
+            }),
+        };
+        self.reader.get_mut().start_next_record();
+        found
+    }
+}
+
+/// The text that a reference such as `&#x41;` or `&amp;` stands for.
+fn resolve(reference: &BytesRef<'_>, cursor: Cursor) -> Result<Cow<'static, str>> {
+    let character = reference
+        .resolve_char_ref()
+        .map_err(|cause| malformed(cursor, cause.describe()))?;
+    if let Some(character) = character {
+        return Ok(character.to_string().into());
+    }
+    if let Some(text) = resolve_xml_entity(reference) {
+        return Ok(text.into());
+    }
+    let name = excerpt(reference);
+    let message = t!(
+        "the entity &{name}; is not one of XML's own, and no other is resolved; \
+         write its text instead",
+        "&{name}; 不是 XML 内置的实体，其他实体一律不予解析；请改写为其文字"
     );
-    let mut reader = NsReader::from_reader(Counted {
-        text,
-        line: 1,
-        column: 1,
-        record_bytes: 0,
-    });
-    reader.config_mut().expand_empty_elements = true;
-    // `record` is the depth and the line at which the open record began.
-    let (mut open, mut record, mut buffer, mut roots) = (Vec::<Field>::new(), None, Vec::new(), 0);
-    loop {
-        let (line, column) = (reader.get_ref().line, reader.get_ref().column);
-        let malformed = |cause: String| {
-            Error::new(
-                Code::UnreadableFile,
-                t!(
-                    "line {line}, column {column}: the XML is not well-formed: {cause}",
-                    "第 {line} 行第 {column} 列：XML 格式有误：{cause}"
-                ),
-            )
-        };
-        buffer.clear();
-        let event = reader
-            .read_event_into(&mut buffer)
-            .map_err(|cause| malformed(cause.to_string()))?;
-        if event.contains(UNDECODABLE) {
-            return Err(Error::new(
-                Code::UnreadableFile,
-                undecodable(encoding)
-                    .message
-                    .at(&format!("{line}:{column}")),
-            ));
+    Err(refused_at(cursor, &message))
+}
+
+fn malformed(cursor: Cursor, cause: Text) -> Error {
+    let Text { en, zh } = cause;
+    let message = t!("the XML is not well-formed: {en}", "XML 格式有误：{zh}");
+    refused_at(cursor, &message)
+}
+
+fn refused_at(cursor: Cursor, message: &Text) -> Error {
+    Error::new(Code::UnreadableFile, cursor.locate(message))
+}
+
+#[cfg(test)]
+mod tests {
+    use encoding_rs::UTF_8;
+    use shiqu_domain::{Lang, limits};
+
+    use super::*;
+    use crate::testing::{given, outline};
+
+    fn parsed(xml: impl AsRef<[u8]>) -> Result<Vec<String>> {
+        let given = given(xml);
+        let mut parser = Parser::open(&given.file, UTF_8)?;
+        let mut all = Vec::new();
+        while let Some(found) = parser.next_found()? {
+            all.push(match found {
+                Found::Record { root, line } => format!("{line}: {}", outline(&[root])),
+                Found::Stray { name, line } => format!("{line}: stray {name}"),
+            });
         }
-        let text = match event {
-            Event::Start(start) => {
-                let field = opened(&reader, &start).map_err(malformed)?;
-                roots += usize::from(open.is_empty());
-                if roots > 1 || open.len() > 2 * limits::FIELD_DEPTH {
-                    return Err(malformed(
-                        "there is a second root element, or elements nest too deeply".into(),
-                    ));
-                }
-                let is_root = ROOTS.contains(&field.term.as_str());
-                // An exporter's own <collection> may wrap the records.
-                let is_wrapped = (is_root || field.term == "vra")
-                    && record.is_some_and(|(depth, _)| depth + 1 == open.len())
-                    && open.last().is_some_and(|outer| {
-                        outer
-                            .children
-                            .iter()
-                            .all(|child| !child.term.ends_with("Set"))
-                    });
-                record = record.filter(|_| !is_wrapped);
-                if let Some(parent) = open.last_mut() {
-                    settle_text(parent);
-                    if record.is_none() {
-                        unindent(parent);
-                    }
-                }
-                if record.is_none() && is_root {
-                    record = Some((open.len(), line));
-                }
-                open.push(field);
-                continue;
-            }
-            Event::End(_) => {
-                let Some(mut field) = open.pop() else {
-                    continue;
-                };
-                if !field.children.is_empty() {
-                    settle_text(&mut field);
-                    unindent(&mut field);
-                }
-                let progress = reader.get_ref().text.progress as f64 / size.max(1) as f64;
-                match record {
-                    Some((depth, _)) if depth < open.len() => {
-                        open.last_mut()
-                            .into_iter()
-                            .for_each(|parent| parent.children.push(std::mem::take(&mut field)));
-                        continue;
-                    }
-                    Some((_, began)) => visit(Found::Record(field), began, progress)?,
-                    None if field.deep_text().is_empty() => {}
-                    None => visit(Found::Stray(field.term), line, progress)?,
-                }
-                (record, reader.get_mut().record_bytes) = (None, 0);
-                continue;
-            }
-            Event::Text(text) => text.xml10_content(),
-            Event::CData(text) => text.xml10_content(),
-            Event::GeneralRef(name) => match (
-                name.resolve_char_ref()
-                    .map_err(|cause| malformed(cause.to_string()))?,
-                quick_xml::escape::resolve_xml_entity(&name),
-            ) {
-                (Some(c), _) => c.to_string().into(),
-                (_, Some(text)) => text.into(),
-                _ => {
-                    let name = shiqu_domain::language::excerpt(&name);
-                    let message = t!(
-                        "line {line}, column {column}: the entity &{name}; is not one of XML's own, and no other is resolved; write its text instead",
-                        "第 {line} 行第 {column} 列：&{name}; 不是 XML 内置的实体，其他实体一律不予解析；请改写为其文字"
-                    );
-                    return Err(Error::new(Code::UnreadableFile, message));
-                }
-            },
-            Event::Eof => {
-                return open.last().map_or(Ok(()), |field| {
-                    Err(malformed(format!("the file ends inside <{}>", field.term)))
-                });
-            }
-            _ => continue,
-        };
-        match open.last_mut() {
-            Some(field) => field.text.push_str(&text),
-            None if text.trim().is_empty() => {}
-            None => return Err(malformed("there is text outside the root element".into())),
+        Ok(all)
+    }
+
+    fn refusal(xml: impl AsRef<[u8]>) -> String {
+        parsed(xml).unwrap_err().message(Lang::Zh)
+    }
+
+    #[test]
+    fn indentation_is_dropped_but_not_the_spaces_of_a_text() {
+        let xml = "<work>\n <a>x <b>y</b> <b>&amp;&#x41;<![CDATA[<]]></b></a>\n</work>";
+
+        assert_eq!(
+            parsed(xml).unwrap(),
+            ["1: work(a(#text=x , b=y, #text= , b=&A<))"]
+        );
+    }
+
+    #[test]
+    fn a_collection_without_sets_only_wraps_its_records() {
+        let wrapper = "<collection>\n<work/>\n<note>a</note>\n<empty/></collection>";
+        let record = "<collection><titleSet/><work/></collection>";
+
+        assert_eq!(parsed(wrapper).unwrap(), ["2: work", "3: stray note"]);
+        assert_eq!(parsed(record).unwrap(), ["1: collection(titleSet, work)"]);
+    }
+
+    #[test]
+    fn vras_prefix_is_dropped_and_a_foreign_one_is_declared_where_it_is_used() {
+        let xml = format!(
+            "<v:vra xmlns:v='{}' xmlns:x='other'><v:work xml:lang='zh'><x:a/></v:work></v:vra>",
+            element::NAMESPACE
+        );
+
+        assert_eq!(
+            parsed(xml).unwrap(),
+            ["1: work[xml:lang=zh](x:a[xmlns:x=other])"]
+        );
+    }
+
+    #[test]
+    fn a_refusal_names_the_line_and_the_column_in_characters() {
+        assert_eq!(
+            refusal("<work>\n<a>山水</b>"),
+            "第 2 行第 6 列：XML 格式有误：此处应为 </a>，却是 </b>"
+        );
+    }
+
+    #[test]
+    fn each_way_of_being_malformed_has_its_cause_in_chinese() {
+        let too_deep = "<a>".repeat(100);
+        let too_long = format!("<work>{}</work>", "a".repeat(2 * limits::ROW_BYTES));
+        for (xml, cause) in [
+            ("<work/><work/>", "第二个根元素"),
+            ("<work/>a", "根元素之外有文字"),
+            ("<work>", "<work> 尚未闭合"),
+            ("<x:work/>", "前缀 x 未经声明"),
+            ("<1/>", "不能用作元素名"),
+            ("<work a=b/>", "属性值没有加引号"),
+            ("<work a='<'/>", "属性 a"),
+            ("<work>&nbsp;</work>", "不是 XML 内置的实体"),
+            ("<work>a & b</work>", "应写作 &amp;"),
+            (&too_deep, "嵌套过深"),
+            (&too_long, "一条记录超过"),
+        ] {
+            let message = refusal(xml);
+            assert!(message.contains(cause), "{message}");
         }
+        assert!(refusal(b"<work>\xFF</work>").contains("不属于 UTF-8 的字节"));
     }
 }
