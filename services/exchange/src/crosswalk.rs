@@ -1,5 +1,9 @@
 //! Crosswalks. Every profile says where its terms go in VRA Core 4, and every other format is made from that.
 
+mod lost;
+mod placing;
+mod step;
+
 use std::collections::BTreeSet;
 
 use shiqu_domain::catalogue::relations;

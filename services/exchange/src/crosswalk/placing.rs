@@ -1,0 +1,262 @@
+//! Puts one value of a flat record into a VRA Core 4 tree.
+//!
+//! A flat record does not say which role goes with which name. So a part or an attribute joins an
+//! element that still lacks it, which pairs values by their order.
+
+use shiqu_domain::catalogue::relations;
+use shiqu_domain::catalogue::vra4::{Path, Step, set_of};
+use shiqu_domain::dates::{self, Point};
+use shiqu_domain::{Field, field, fold};
+
+use super::step::{field_for, fits};
+
+/// Which element a part or an attribute may join.
+#[derive(Clone, Copy)]
+pub(super) enum Joining {
+    /// The first that lacks it: for records that list all values of a term together.
+    First,
+    /// Only the last one: for records in which a qualifier follows what it qualifies.
+    Last,
+}
+
+/// One value on its way into the tree.
+pub(super) struct FlatValue<'a> {
+    pub text: &'a str,
+    /// The day that a text such as 3/4/1998 was settled to mean.
+    pub settled_day: Option<&'a str>,
+    pub joining: Joining,
+}
+
+/// Puts a value where `path` says. Gives false, and changes nothing, if VRA does not allow the
+/// value there.
+pub(super) fn place(root: &mut Field, path: &Path, value: &FlatValue<'_>) -> bool {
+    let Some((element_step, part_steps)) = path.steps.split_first() else {
+        return false;
+    };
+    let is_summary = matches!(element_step.name.as_str(), "notes" | "display");
+    if let Some(name) = &path.attribute {
+        let Some(allowed) = attribute_value(&path.set, name, value.text) else {
+            return false;
+        };
+        if !is_summary {
+            let is_open = |element: &Field| lacks_attribute(element, element_step, name);
+            let set = set_of(root, &path.set);
+            open_element(set, element_step, value.joining, is_open).set_attribute(name, allowed);
+            return true;
+        }
+    }
+    let set = set_of(root, &path.set);
+    if is_summary {
+        append_summary(set, &element_step.name, value.text);
+    } else if let Some(part_step) = part_steps.first() {
+        let is_open = |element: &Field| lacks_part(element, element_step, part_step);
+        let element = open_element(set, element_step, value.joining, is_open);
+        element.children.push(field_for(part_step, value.text));
+    } else if element_step.name == "date" {
+        add_date(set, element_step, value);
+    } else {
+        set.children.push(field_for(element_step, value.text));
+    }
+    true
+}
+
+/// The value that VRA allows in an attribute for this text, if there is one.
+fn attribute_value<'a>(set: &str, attribute: &str, text: &'a str) -> Option<&'a str> {
+    match (set, attribute) {
+        ("relation", "type") => relations::in_vra(text),
+        ("material", "type") => material_type(text),
+        (_, "href") if !is_plain_url(text) => None,
+        _ => Some(text),
+    }
+}
+
+/// VRA's word for a 材质角色.
+fn material_type(role: &str) -> Option<&'static str> {
+    let role = fold::fold(role);
+    if role.contains("支撑") {
+        Some("support")
+    } else if role.contains("媒介") {
+        Some("medium")
+    } else {
+        None
+    }
+}
+
+/// Whether each `%` opens an escape, and nothing else is out of place.
+fn is_plain_url(text: &str) -> bool {
+    let opens_with_hex = |rest: &str| {
+        let digits = rest.as_bytes().get(..2);
+        digits.is_some_and(|digits| digits.iter().all(u8::is_ascii_hexdigit))
+    };
+    let is_out_of_place =
+        |character: char| character.is_whitespace() || "<>\"{}|\\^`[]".contains(character);
+    text.split('%').skip(1).all(opens_with_hex) && !text.contains(is_out_of_place)
+}
+
+/// The element that a value joins: one that `is_open` accepts, or else a new one.
+fn open_element<'a>(
+    set: &'a mut Field,
+    step: &Step,
+    joining: Joining,
+    is_open: impl Fn(&Field) -> bool,
+) -> &'a mut Field {
+    let count = set.children.len();
+    let mut candidates = match joining {
+        Joining::First => 0..count,
+        Joining::Last => count.saturating_sub(1)..count,
+    };
+    if let Some(index) = candidates.find(|index| is_open(&set.children[*index])) {
+        return &mut set.children[index];
+    }
+    set.children.push(field_for(step, ""));
+    &mut set.children[count]
+}
+
+fn lacks_attribute(element: &Field, step: &Step, attribute: &str) -> bool {
+    if element.term != step.name {
+        return false;
+    }
+    let kind = element.attribute("type");
+    if attribute == "type" {
+        // `relatedTo` is only what a relation is until its type is known.
+        return kind.is_none_or(|kind| kind == "relatedTo");
+    }
+    // Digital objects and related works are both relations, and must not take each other's links.
+    let is_of_image = kind == Some("imageIs");
+    let is_for_image = step.attributes.iter().any(|(_, value)| value == "imageIs");
+    element.attribute(attribute).is_none() && is_of_image == is_for_image
+}
+
+fn lacks_part(element: &Field, element_step: &Step, part_step: &Step) -> bool {
+    // An agent has one name, of whichever type. A location may have one of each type.
+    let is_agent = element_step.name == "agent";
+    let is_in_the_way =
+        |part: &Field| fits(part, part_step) || (is_agent && part.term == part_step.name);
+    fits(element, element_step)
+        && element.attributes.len() == element_step.attributes.len()
+        && !element.children.iter().any(is_in_the_way)
+}
+
+/// Adds to a set's one `display` or `notes`, which stand first and in that order.
+fn append_summary(set: &mut Field, name: &str, text: &str) {
+    if let Some(summary) = set.children.iter_mut().find(|child| child.term == name) {
+        summary.text.extend([field::SEPARATOR, text]);
+        return;
+    }
+    let follows_display = name == "notes" && set.child("display").is_some();
+    let index = usize::from(follows_display);
+    set.children.insert(index, Field::new(name, text));
+}
+
+/// The words go into the set's `display`, and the element gets the ends that can be read from them.
+fn add_date(set: &mut Field, step: &Step, value: &FlatValue<'_>) {
+    let span = dates::read(value.settled_day.unwrap_or(value.text));
+    let mut date = field_for(step, "");
+    for (name, end) in [("earliestDate", span.earliest), ("latestDate", span.latest)] {
+        if let Some(end) = end {
+            date.children.push(Field::new(name, point_text(end)));
+        }
+    }
+    append_summary(set, "display", value.text);
+    set.children.push(date);
+}
+
+/// The year, with the month and the day as far as they are stated.
+fn point_text(point: Point) -> String {
+    let mut text = point.year.to_string();
+    for part in [point.month, point.day] {
+        if part > 0 {
+            text += &format!("-{part:02}");
+        }
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::outline;
+
+    /// The sets after each text has been placed at its path. One that is refused reads `refused`.
+    fn placed(joining: Joining, values: &[(&str, &str)]) -> String {
+        let mut root = Field::new("work", "");
+        for (path, text) in values {
+            let value = FlatValue {
+                text,
+                settled_day: None,
+                joining,
+            };
+            if !place(&mut root, &Path::parse(path).unwrap(), &value) {
+                root.children.push(Field::new("refused", ""));
+            }
+        }
+        outline(&root.children)
+    }
+
+    #[test]
+    fn a_part_joins_the_first_or_the_last_element_as_the_record_is_ordered() {
+        let values = [
+            ("agent/name", "A"),
+            ("agent/name", "B"),
+            ("agent/role", "r"),
+        ];
+
+        assert_eq!(
+            placed(Joining::First, &values),
+            "agentSet(agent(name=A, role=r), agent(name=B))"
+        );
+        assert_eq!(
+            placed(Joining::Last, &values),
+            "agentSet(agent(name=A), agent(name=B, role=r))"
+        );
+    }
+
+    #[test]
+    fn a_second_name_of_another_type_makes_a_new_agent_but_no_new_location() {
+        let agents = [("agent/name[type=a]", "A"), ("agent/name[type=b]", "B")];
+        let places = [
+            ("location/name[type=a]", "A"),
+            ("location/name[type=b]", "B"),
+        ];
+
+        assert!(placed(Joining::First, &agents).contains("=A), agent("));
+        assert!(placed(Joining::First, &places).contains("=A, name["));
+    }
+
+    #[test]
+    fn a_related_works_link_and_type_pass_over_a_digital_object() {
+        let values = [
+            ("relation[type=imageIs]", "photo"),
+            ("relation[type=relatedTo]/@href", "http://a/b%20c"),
+            ("relation[type=relatedTo]/@type", "摹本"),
+        ];
+
+        assert_eq!(
+            placed(Joining::First, &values),
+            "relationSet(relation[type=imageIs]=photo, relation[type=copyIs][href=http://a/b%20c])"
+        );
+    }
+
+    #[test]
+    fn a_value_that_vra_does_not_allow_in_an_attribute_is_refused() {
+        for value in [
+            ("relation/@href", "http://a/100%"),
+            ("relation/@href", "see the card"),
+            ("relation/@type", "同坑出土"),
+            ("material/@type", "其他"),
+        ] {
+            assert_eq!(placed(Joining::First, &[value]), "refused");
+        }
+    }
+
+    #[test]
+    fn a_dates_words_go_to_the_display_which_stands_before_the_notes() {
+        let values = [("date", "1962-03"), ("date.notes", "n"), ("date", "不详")];
+
+        assert_eq!(
+            placed(Joining::First, &values),
+            "dateSet(display=1962-03；不详, notes=n, \
+             date(earliestDate=1962-03, latestDate=1962-03), date)"
+        );
+    }
+}
