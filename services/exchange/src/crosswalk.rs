@@ -1,7 +1,9 @@
 //! Crosswalks. Every profile says where its terms go in VRA Core 4, and every other format is made from that.
 
 mod lost;
+mod nest;
 mod placing;
+mod statements;
 mod step;
 
 use std::collections::BTreeSet;

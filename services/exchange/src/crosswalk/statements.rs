@@ -1,0 +1,151 @@
+//! What the sets of a VRA Core 4 record say, for a target that has no `display` and no `notes`.
+
+use shiqu_domain::{Field, field, fold};
+
+use super::lost::Lost;
+
+/// What one set says.
+pub(super) struct Statement<'a> {
+    /// The name of its elements, such as `agent`.
+    pub name: &'a str,
+    /// Possibly none.
+    pub elements: Vec<Field>,
+}
+
+/// A statement for each set, in order. What they leave out is added to `lost`.
+pub(super) fn statements<'a>(root: &'a Field, lost: &mut Lost) -> Vec<Statement<'a>> {
+    let mut statements = Vec::new();
+    for set in &root.children {
+        let name = set.term.trim_end_matches("Set");
+        let elements = elements_of(set, name, lost);
+        // Ids mean nothing outside their own file.
+        let only_points =
+            |child: &Field| child.attribute("relids").is_some() && !is_telling(child, name);
+        if set.children.iter().any(only_points) {
+            lost.insert(format!("{name}.relids"));
+        }
+        if !set.child_text("notes").trim().is_empty() {
+            lost.insert(format!("{name}.notes"));
+        }
+        statements.push(Statement { name, elements });
+    }
+    statements
+}
+
+/// The elements that say something. A `display` stands in for them if there are none, and is lost
+/// if it is longer than all of them together.
+fn elements_of(set: &Field, name: &str, lost: &mut Lost) -> Vec<Field> {
+    let display = set.child_text("display").trim();
+    if name == "date"
+        && let Some(dates) = dates_as_displayed(set, display)
+    {
+        return dates;
+    }
+    let telling = set.children.iter().filter(|child| is_telling(child, name));
+    let elements: Vec<_> = telling.cloned().collect();
+    if elements.is_empty() && !display.is_empty() {
+        return vec![Field::new(name, display)];
+    }
+    let length = |element: &Field| fold::key(&in_words(element)).len();
+    if fold::key(display).len() > elements.iter().map(length).sum() {
+        lost.insert(format!("{name}.display"));
+    }
+    elements
+}
+
+/// A date's words say it better than its years do. `None` unless `display` has a value for each.
+fn dates_as_displayed(set: &Field, display: &str) -> Option<Vec<Field>> {
+    let dates = || set.children.iter().filter(|child| child.term == "date");
+    if field::values(display).count() != dates().count() {
+        return None;
+    }
+    let displayed = |(date, text): (&Field, &str)| Field {
+        attributes: date.attributes.clone(),
+        ..Field::new("date", text)
+    };
+    Some(dates().zip(field::values(display)).map(displayed).collect())
+}
+
+/// Whether a child of a set is one of its elements, and has words or a link.
+fn is_telling(child: &Field, name: &str) -> bool {
+    child.term == name && (!in_words(child).is_empty() || link_of(child).is_some())
+}
+
+/// What an element points to outside its file.
+pub(super) fn link_of(element: &Field) -> Option<&str> {
+    element.attribute("href").or(element.attribute("refid"))
+}
+
+/// The value of an element in words: its two dates, or its text with its unit, or all its text.
+pub(super) fn in_words(element: &Field) -> String {
+    let date = |end: &str| element.child(end).map(Field::deep_text).unwrap_or_default();
+    let earliest = date("earliestDate");
+    let latest = date("latestDate");
+    if !earliest.is_empty() {
+        if latest.is_empty() || latest == earliest {
+            return earliest;
+        }
+        return format!("{earliest} - {latest}");
+    }
+    if !latest.is_empty() {
+        return latest;
+    }
+    let text = element.text.trim();
+    match element.attribute("unit") {
+        Some(unit) if !text.is_empty() => format!("{text} {unit}"),
+        _ => element.deep_text(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{fields, outline, parent};
+
+    /// The set's elements, then what is lost.
+    fn stated(set: Field) -> String {
+        let mut lost = Lost::new();
+        let root = parent("work", vec![set]);
+        let elements = outline(&statements(&root, &mut lost)[0].elements);
+        format!("{elements} {lost:?}")
+    }
+
+    #[test]
+    fn an_element_in_words_has_its_dates_or_its_unit() {
+        let date = |ends: &[&str]| in_words(&parent("date", fields(ends)));
+        let mut height = Field::new("measurements", " 30 ");
+        height.set_attribute("unit", "cm");
+
+        assert_eq!(date(&["earliestDate=17", "latestDate=18"]), "17 - 18");
+        assert_eq!(date(&["earliestDate=17", "latestDate=17"]), "17");
+        assert_eq!(date(&["latestDate=18"]), "18");
+        assert_eq!(in_words(&height), "30 cm");
+    }
+
+    #[test]
+    fn a_display_stands_in_for_empty_elements_and_is_lost_if_it_says_more() {
+        let set = |element| parent("materialSet", fields(&["display=oil on oak", element]));
+
+        assert_eq!(stated(set("material=")), "material=oil on oak {}");
+        assert_eq!(
+            stated(set("material=oil")),
+            r#"material=oil {"material.display"}"#
+        );
+    }
+
+    #[test]
+    fn dates_take_the_displays_words_only_if_there_are_as_many() {
+        let set = |display| parent("dateSet", fields(&[display, "date=1745", "date=1900"]));
+
+        assert_eq!(stated(set("display=清；近代")), "date=清, date=近代 {}");
+        assert_eq!(stated(set("display=清")), "date=1745, date=1900 {}");
+    }
+
+    #[test]
+    fn notes_and_relations_by_id_alone_are_lost() {
+        let mut set = parent("relationSet", fields(&["notes=n", "relation="]));
+        set.children[1].set_attribute("relids", "w1");
+
+        assert_eq!(stated(set), r#" {"relation.notes", "relation.relids"}"#);
+    }
+}
