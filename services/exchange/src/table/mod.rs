@@ -1,12 +1,14 @@
 //! Tables as people keep them: CSV and its kin, workbooks, and JSON Lines.
 
 pub mod cell;
+mod day_order;
 pub(crate) mod delimited;
 mod doubts;
 pub mod header;
 mod join;
 mod json;
 mod layout;
+mod row;
 pub(crate) mod workbook;
 
 use std::collections::HashMap;
