@@ -1,5 +1,9 @@
 //! Finds a table's header, and chooses a term for each column.
 
+pub(crate) mod mapping;
+pub(crate) mod own_columns;
+pub(crate) mod recognition;
+
 use std::ops::RangeInclusive;
 
 use shiqu_domain::profile::{NUMBER, Profile, Term};

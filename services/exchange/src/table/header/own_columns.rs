@@ -1,0 +1,14 @@
+//! The headers that our own exports add, and that an import reads back.
+
+/// What each of them starts with.
+pub(crate) const OWN_PREFIX: &str = "shiqu:";
+/// The column that names a row's profile. An empty cell leaves it to the import's options.
+pub const PROFILE: &str = "shiqu:profile";
+/// The column that holds, as a JSON list of fields, what a flat row cannot.
+pub const TREE: &str = "shiqu:record";
+/// The column that says why a row was refused. An import leaves it out.
+pub const REFUSAL: &str = "shiqu:refusal";
+/// A column that continues the text of the one before it, which was too long for one cell.
+pub const CONTINUED: &str = "shiqu:continued";
+/// As the term of a mapping, it leaves the column out.
+pub const IGNORED: &str = "-";
