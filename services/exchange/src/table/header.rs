@@ -3,6 +3,8 @@
 pub(crate) mod mapping;
 pub(crate) mod own_columns;
 pub(crate) mod recognition;
+pub(super) mod search;
+pub(super) mod two_rows;
 
 use std::ops::RangeInclusive;
 
