@@ -1,9 +1,11 @@
 //! Finds a table's header, and chooses a term for each column.
 
+pub(super) mod found;
 pub(crate) mod mapping;
 pub(crate) mod own_columns;
 pub(crate) mod recognition;
 pub(super) mod search;
+pub(super) mod targets;
 pub(super) mod two_rows;
 
 use std::ops::RangeInclusive;
