@@ -1,5 +1,9 @@
 //! CSV and TSV, with any usual separator.
 
+pub(super) mod dialect;
+pub(super) mod feed;
+pub(super) mod rows;
+
 use std::collections::VecDeque;
 use std::io::{self, Read};
 
