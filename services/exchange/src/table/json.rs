@@ -1,5 +1,10 @@
 //! JSON Lines, or one JSON array of objects, as a table whose headers are the keys.
 
+pub(super) mod items;
+pub(super) mod members;
+pub(super) mod own_export;
+pub(super) mod rows;
+
 use std::io::Read;
 
 use encoding_rs::Encoding;
