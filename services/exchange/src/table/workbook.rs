@@ -1,5 +1,9 @@
 //! XLSX, XLSB, XLS and ODS.
 
+pub(super) mod cell_text;
+pub(super) mod layout;
+pub(super) mod open;
+
 use std::collections::{BTreeMap, HashMap};
 use std::io::{BufReader, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -12,7 +16,7 @@ use calamine::{
 use shiqu_domain::profile::Profile;
 use shiqu_domain::{Code, Day, Error, Problem, Result, error, fold, limits, refuse, t};
 
-use super::layout::{self, Layout};
+use super::layout::Layout;
 use super::{Row, Sheet, Visit, header};
 use crate::read::{File, Options, Sink, unreadable};
 
@@ -39,7 +43,7 @@ fn too_large() -> Error {
 /// The parser makes a whole grid of every sheet at once, so a few far cells in a small file can fill memory.
 fn open_xls(source: BufReader<std::fs::File>) -> Result<Workbook> {
     let mut options = XlsOptions::default();
-    options.max_cells = (limits::UNPACKED_WORKBOOK_BYTES / layout::GRID_CELL_BYTES) as usize;
+    options.max_cells = (limits::UNPACKED_WORKBOOK_BYTES / super::layout::GRID_CELL_BYTES) as usize;
     let within_limit = careful(|| match Xls::new_with_options(source, options) {
         Err(XlsError::CellLimitExceeded { .. }) => Ok(None),
         opened => opened.map(Some),
@@ -87,7 +91,7 @@ fn survey(file: &File) -> Result<HashMap<String, Layout>> {
     let Ok(content) = archive.by_name("content.xml") else {
         return Ok(HashMap::new());
     };
-    layout::ods::layouts(BufReader::new(content))?.ok_or_else(too_large)
+    super::layout::ods::layouts(BufReader::new(content))?.ok_or_else(too_large)
 }
 
 fn laid_out(file: &File, name: &str, mut surveyed: HashMap<String, Layout>) -> Result<Sheet> {
@@ -105,7 +109,7 @@ fn laid_out(file: &File, name: &str, mut surveyed: HashMap<String, Layout>) -> R
                 .sheets_metadata()
                 .iter()
                 .position(|sheet| sheet.name == name);
-            let formats = catch_unwind(|| layout::xls::formats(&file.path, place?));
+            let formats = catch_unwind(|| super::layout::xls::formats(&file.path, place?));
             layout.formats = formats.ok().flatten().unwrap_or_default();
         }
         Sheets::Ods(_) => {}
@@ -180,7 +184,7 @@ fn number_text(value: f64, format: &str) -> String {
         .parse::<f64>()
         .unwrap_or(value)
         .to_string();
-    let Some((places, width)) = layout::padding(format) else {
+    let Some((places, width)) = super::layout::padding(format) else {
         return plain;
     };
     let shown = format!("{value:0width$.places$}");
