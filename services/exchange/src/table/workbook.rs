@@ -2,7 +2,9 @@
 
 pub(super) mod cell_text;
 pub(super) mod layout;
+pub(super) mod ods_layout;
 pub(super) mod open;
+pub(super) mod survey;
 
 use std::collections::{BTreeMap, HashMap};
 use std::io::{BufReader, Read};

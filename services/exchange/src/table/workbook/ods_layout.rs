@@ -1,0 +1,258 @@
+//! The merged cells and padded numbers of an ODS file, and what its repeated cells come to.
+
+use std::collections::HashMap;
+use std::io::BufRead;
+use std::ops::Range;
+use std::sync::Arc;
+
+use calamine::OdsError;
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, XmlVersion};
+use shiqu_domain::{Error, Result, limits, t};
+
+use super::layout::{Address, Layout, Merge, Padding};
+use super::open::{GRID_CELL_BYTES, too_large};
+use crate::unreadable::unreadable;
+
+/// Each sheet's layout by its name. Fails if `content` is not XML, or its cells would take the
+/// parser more memory than the limit.
+pub(super) fn layouts(content: impl BufRead) -> Result<HashMap<String, Layout>> {
+    let mut reader = Reader::from_reader(content);
+    reader.config_mut().expand_empty_elements = true;
+    let mut buffer = Vec::new();
+    let mut cell_buffer = Vec::new();
+    let mut walk = Walk::default();
+    loop {
+        buffer.clear();
+        let tag = match reader.read_event_into(&mut buffer).map_err(damaged)? {
+            Event::Start(tag) => tag,
+            Event::Eof => return Ok(walk.sheets.into_iter().collect()),
+            _ => continue,
+        };
+        match tag.name().0 {
+            "table:table" => walk.start_sheet(&tag),
+            "table:table-row" => walk.start_row(&tag),
+            "table:table-cell" | "table:covered-table-cell" => {
+                let content = read_cell(&mut reader, &mut cell_buffer)?;
+                walk.add_cell(&tag, &content)?;
+            }
+            _ => {}
+        }
+    }
+}
+
+fn damaged(cause: quick_xml::Error) -> Error {
+    unreadable(OdsError::Xml(cause))
+}
+
+/// What stands between a cell's tags.
+#[derive(Default)]
+struct CellContent {
+    /// The text of its own paragraphs.
+    shown: String,
+    bytes: usize,
+}
+
+/// Reads up to the end of the cell whose start tag was read last.
+fn read_cell(reader: &mut Reader<impl BufRead>, buffer: &mut Vec<u8>) -> Result<CellContent> {
+    let mut content = CellContent::default();
+    let mut depth = 1;
+    let mut is_in_paragraph = false;
+    while depth > 0 {
+        buffer.clear();
+        let event = reader.read_event_into(buffer).map_err(damaged)?;
+        content.bytes += event.len();
+        match event {
+            Event::Start(child) => {
+                // A comment's paragraphs lie deeper than the cell's own.
+                if depth == 1 {
+                    is_in_paragraph = child.name().0 == "text:p";
+                }
+                depth += 1;
+            }
+            Event::End(_) => depth -= 1,
+            Event::Text(text) if is_in_paragraph => content.shown.push_str(text.trim()),
+            Event::Eof => {
+                return Err(unreadable(t!(
+                    "the workbook ends inside a cell",
+                    "工作簿不完整，在单元格中途结束"
+                )));
+            }
+            _ => {}
+        }
+    }
+    Ok(content)
+}
+
+/// Follows the sheets, rows and cells. One tag may stand for many rows or columns.
+#[derive(Default)]
+struct Walk {
+    sheets: Vec<(String, Layout)>,
+    /// What the last row's tag stands for.
+    rows: Range<u32>,
+    /// What the last cell's tag stands for.
+    columns: Range<u32>,
+    /// Of the current sheet, up to its rightmost filled cell.
+    width: u32,
+    /// What the grid of the current sheet takes so far.
+    grid_bytes: u64,
+    /// What all filled cells take, and the grids of the earlier sheets.
+    other_bytes: u64,
+}
+
+impl Walk {
+    fn start_sheet(&mut self, tag: &BytesStart<'_>) {
+        let name = attribute(tag, "table:name").unwrap_or_default();
+        self.sheets.push((name, Layout::default()));
+        self.rows = 0..0;
+        self.width = 0;
+        self.other_bytes += std::mem::take(&mut self.grid_bytes);
+    }
+
+    fn start_row(&mut self, tag: &BytesStart<'_>) {
+        self.rows = following(&self.rows, count(tag, "table:number-rows-repeated"));
+        self.columns = 0..0;
+    }
+
+    fn add_cell(&mut self, tag: &BytesStart<'_>, content: &CellContent) -> Result<()> {
+        self.columns = following(&self.columns, count(tag, "table:number-columns-repeated"));
+        if self.sheets.is_empty() || !is_filled(tag) {
+            return Ok(());
+        }
+        // The limit comes first, since it also bounds the formats that are noted.
+        self.spend(tag.len() + content.bytes)?;
+        self.note_layout(tag, &content.shown);
+        Ok(())
+    }
+
+    /// Counts a filled cell of this size at each of its places.
+    fn spend(&mut self, cell_bytes: usize) -> Result<()> {
+        self.width = self.width.max(self.columns.end);
+        let grid_cells = u64::from(self.rows.end) * u64::from(self.width);
+        self.grid_bytes = grid_cells.saturating_mul(GRID_CELL_BYTES);
+        let copies = self.rows.len() as u64 * self.columns.len() as u64;
+        let copies_bytes = copies.saturating_mul(cell_bytes as u64);
+        self.other_bytes = self.other_bytes.saturating_add(copies_bytes);
+        if self.other_bytes.saturating_add(self.grid_bytes) > limits::UNPACKED_WORKBOOK_BYTES {
+            return Err(too_large());
+        }
+        Ok(())
+    }
+
+    fn note_layout(&mut self, tag: &BytesStart<'_>, shown: &str) {
+        let Some((_, layout)) = self.sheets.last_mut() else {
+            return;
+        };
+        let first = Address {
+            row: self.rows.start,
+            column: self.columns.start,
+        };
+        let further_rows = count(tag, "table:number-rows-spanned").saturating_sub(1);
+        let last_row = first.row.saturating_add(further_rows);
+        if last_row > first.row {
+            layout.merges.push(Merge { first, last_row });
+        }
+        if let Some(stored) = attribute(tag, "office:value")
+            && let Some(format) = padding_format(&stored, shown)
+        {
+            for row in self.rows.clone() {
+                for column in self.columns.clone() {
+                    layout
+                        .formats
+                        .insert(Address { row, column }, format.clone());
+                }
+            }
+        }
+    }
+}
+
+fn following(before: &Range<u32>, count: u32) -> Range<u32> {
+    before.end..before.end.saturating_add(count)
+}
+
+fn attribute(tag: &BytesStart<'_>, name: &str) -> Option<String> {
+    let attribute = tag.try_get_attribute(name).ok()??;
+    let value = attribute.normalized_value(XmlVersion::Implicit1_0).ok()?;
+    Some(value.into_owned())
+}
+
+/// A number of repeats or of spanned rows, which is 1 unless it is stated.
+fn count(tag: &BytesStart<'_>, name: &str) -> u32 {
+    let stated = attribute(tag, name).and_then(|count| count.parse().ok());
+    stated.unwrap_or(1)
+}
+
+/// Programs pad a sheet with empty cells that repeat to its very edge. Those cost nothing.
+fn is_filled(tag: &BytesStart<'_>) -> bool {
+    let mut attributes = tag.attributes();
+    let has_value = attributes.any(|found| found.is_ok_and(|found| found.key.0.contains("value")));
+    has_value || attribute(tag, "table:formula").is_some()
+}
+
+/// The format that shows a stored number as `shown`, if it only pads. A program that applies no
+/// format writes both alike.
+fn padding_format(stored: &str, shown: &str) -> Option<Arc<str>> {
+    if stored == shown || stored.parse::<f64>().ok()? != shown.parse::<f64>().ok()? {
+        return None;
+    }
+    let digits = shown.strip_prefix('-').unwrap_or(shown);
+    let format = digits.replace(|digit: char| digit.is_ascii_digit(), "0");
+    Padding::of(&format).is_some().then(|| format.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::Code;
+
+    use super::*;
+
+    /// The layout of a sheet with these cells in a row that stands twice.
+    fn layout_of(cells: &str) -> Result<Layout> {
+        let content = format!(
+            "<table:table table:name='s'><table:table-row table:number-rows-repeated='2'>\
+             {cells}</table:table-row></table:table>"
+        );
+        Ok(layouts(content.as_bytes())?.remove("s").unwrap())
+    }
+
+    #[test]
+    fn a_number_that_is_shown_padded_has_its_format_at_each_of_its_places() {
+        let layout = layout_of(
+            "<table:table-cell table:number-columns-repeated='3'/>\
+             <table:table-cell office:value='7'>\
+             <office:annotation><text:p>9</text:p></office:annotation><text:p>007</text:p>\
+             </table:table-cell>",
+        );
+
+        let formats = layout.unwrap().formats;
+        assert_eq!(formats.len(), 2);
+        assert_eq!(&*formats[&Address { row: 1, column: 3 }], "000");
+    }
+
+    #[test]
+    fn a_number_that_is_shown_rounded_or_as_stored_has_no_format() {
+        assert_eq!(padding_format("1.25", "1.3"), None);
+        assert_eq!(padding_format("1.25", "1.25"), None);
+    }
+
+    #[test]
+    fn a_cell_that_spans_rows_is_a_merge() {
+        let layout =
+            layout_of("<table:table-cell office:value='1' table:number-rows-spanned='3'/>");
+
+        let first = Address { row: 0, column: 0 };
+        assert_eq!(layout.unwrap().merges, [Merge { first, last_row: 2 }]);
+    }
+
+    #[test]
+    fn repeats_count_against_the_limit_only_for_filled_cells() {
+        let repeated = |value| {
+            layout_of(&format!(
+                "<table:table-cell table:number-columns-repeated='100000000' {value}/>"
+            ))
+        };
+        assert!(repeated("").is_ok());
+        let error = repeated("office:value='1'").err().unwrap();
+        assert_eq!(error.code(), Code::LimitExceeded);
+    }
+}
