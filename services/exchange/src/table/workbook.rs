@@ -1,11 +1,13 @@
 //! XLSX, XLSB, XLS and ODS.
 
 pub(super) mod cell_text;
+pub(super) mod choice;
 pub(super) mod gathering;
 pub(super) mod layout;
 pub(super) mod ods_layout;
 pub(super) mod open;
 pub(super) mod survey;
+pub(super) mod worksheet;
 pub(super) mod xls_formats;
 
 use std::collections::{BTreeMap, HashMap};
