@@ -12,6 +12,7 @@ mod input;
 pub mod read;
 mod released;
 mod sink;
+mod sniff;
 pub mod table;
 #[cfg(test)]
 mod testing;

@@ -8,7 +8,10 @@ pub mod header;
 mod join;
 mod json;
 mod layout;
+mod opened;
 mod row;
+mod sheet;
+mod skipping;
 pub(crate) mod workbook;
 
 use std::collections::HashMap;

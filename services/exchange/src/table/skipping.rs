@@ -1,0 +1,181 @@
+//! The rows of a table that are no records: titles, repeated headers, totals, rules and comments.
+
+use shiqu_domain::language::excerpt;
+use shiqu_domain::{Code, Label, Problem, fold, t};
+
+use super::header::found::Header;
+use super::row::Row;
+
+/// As [`fold::key`] gives them.
+const TOTAL_WORDS: [&str; 8] = [
+    "合计",
+    "总计",
+    "共计",
+    "小计",
+    "total",
+    "totals",
+    "grandtotal",
+    "subtotal",
+];
+const LONGEST_TOTAL_BYTES: usize = 15;
+const RULE_CHARACTERS: &str = "-=_*:|+─—";
+/// A shorter dash is a mark for a blank.
+const SHORTEST_RULE_BYTES: usize = 3;
+const COMMENT_MARKS: [&str; 3] = ["# ", "// ", "```"];
+/// Fewer columns could hold 1, 2, 3 as a record.
+const FEWEST_NUMBERED_COLUMNS: usize = 4;
+
+/// Why a row is not imported.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Skip {
+    Header,
+    AboveHeader,
+    RepeatedHeader,
+    Total,
+    RuleOrComment,
+}
+
+impl Skip {
+    /// `None` for a row that is to be a record. A row with a fault below the header is never
+    /// skipped, so that it is refused for that fault.
+    pub fn of(row: &Row, header: &Header) -> Option<Self> {
+        if header.rows.contains(&row.number) {
+            Some(Self::Header)
+        } else if row.number < *header.rows.start() {
+            Some(Self::AboveHeader)
+        } else if row.fault.is_some() {
+            None
+        } else if header.is_repeated_by(row) {
+            Some(Self::RepeatedHeader)
+        } else if is_total(row, header) {
+            Some(Self::Total)
+        } else if is_rule(row) || numbers_the_columns(row, header) || is_comment(row, header) {
+            Some(Self::RuleOrComment)
+        } else {
+            None
+        }
+    }
+
+    /// What the user is told of the skipped row. The header itself needs no word.
+    pub fn warning(self, row: &Row) -> Option<Problem> {
+        let Label(en, zh) = match self {
+            Self::Header => return None,
+            Self::AboveHeader => Label("above the header", "位于表头之前"),
+            Self::RepeatedHeader => Label("the header again", "重复的表头"),
+            Self::Total => Label("a total", "合计行"),
+            Self::RuleOrComment => Label("a rule or a comment", "分隔线或注释"),
+        };
+        let text = excerpt(first_text(row));
+        let message = t!(
+            "“{text}” is {en}, and is not imported",
+            "“{text}”：{zh}，未导入"
+        );
+        Some(Problem::new(Code::RowSkipped, message))
+    }
+}
+
+fn first_text(row: &Row) -> &str {
+    row.filled().next().unwrap_or_default()
+}
+
+/// An object may be titled "Total", so the row must also have nothing that makes it a record.
+fn is_total(row: &Row, header: &Header) -> bool {
+    let word = first_text(row);
+    if word.len() > LONGEST_TOTAL_BYTES {
+        return false;
+    }
+    let could_be_a_total = match header.number_column {
+        Some(column) => row.cell(column).is_empty() || row.cell(column) == word,
+        None => {
+            let with_letters = row
+                .filled()
+                .filter(|cell| cell.contains(char::is_alphabetic));
+            with_letters.count() == 1
+        }
+    };
+    could_be_a_total && TOTAL_WORDS.contains(&fold::key(word).as_str())
+}
+
+fn is_rule(row: &Row) -> bool {
+    let mut characters = row.filled().flat_map(str::chars);
+    characters.all(|character| RULE_CHARACTERS.contains(character))
+        && first_text(row).len() >= SHORTEST_RULE_BYTES
+}
+
+/// Printed ledgers number their columns in the line below the header.
+fn numbers_the_columns(row: &Row, header: &Header) -> bool {
+    let is_its_place = |(place, cell): (usize, &String)| cell.parse() == Ok(place);
+    row.number == header.rows.end() + 1
+        && row.cells.len() >= FEWEST_NUMBERED_COLUMNS
+        && (1..).zip(&row.cells).all(is_its_place)
+}
+
+/// A comment stands alone in its row, which says nothing in a table of one column.
+fn is_comment(row: &Row, header: &Header) -> bool {
+    let text = first_text(row);
+    COMMENT_MARKS.iter().any(|mark| text.starts_with(mark))
+        && row.filled().count() == 1
+        && header.names.len() > 1
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::Options;
+    use crate::table::row::rows;
+    use crate::testing::relic;
+
+    /// What becomes of the table's last row.
+    fn last_of(table: &[&str]) -> Option<Skip> {
+        let rows = rows(table);
+        let header = Header::find(&rows, &Options::default(), &relic()).unwrap();
+        Skip::of(rows.last().unwrap(), &header)
+    }
+
+    #[test]
+    fn a_title_is_skipped_with_a_warning_and_the_header_without_one() {
+        let rows = rows(&["清单", "编号|名称", "编号|名称"]);
+        let header = Header::find(&rows, &Options::default(), &relic()).unwrap();
+
+        let skips: Vec<_> = rows.iter().flat_map(|row| Skip::of(row, &header)).collect();
+
+        assert_eq!(
+            skips,
+            [Skip::AboveHeader, Skip::Header, Skip::RepeatedHeader]
+        );
+        assert!(Skip::AboveHeader.warning(&rows[0]).is_some());
+        assert!(Skip::Header.warning(&rows[1]).is_none());
+    }
+
+    #[test]
+    fn a_total_has_no_number_or_in_a_table_without_numbers_no_other_word() {
+        assert_eq!(last_of(&["名称|编号", "合计：|"]), Some(Skip::Total));
+        assert_eq!(last_of(&["名称|编号", "Total|7"]), None);
+        assert_eq!(last_of(&["名称|作者", "Total|7"]), Some(Skip::Total));
+        assert_eq!(last_of(&["名称|作者", "Total|Wang"]), None);
+    }
+
+    #[test]
+    fn a_rule_is_longer_than_a_mark_for_a_blank() {
+        assert_eq!(
+            last_of(&["编号|名称", "---|:-:"]),
+            Some(Skip::RuleOrComment)
+        );
+        assert_eq!(last_of(&["编号|名称", "-|-"]), None);
+    }
+
+    #[test]
+    fn columns_are_numbered_only_right_below_the_header() {
+        let header = "编号|名称|作者|年代";
+
+        assert_eq!(last_of(&[header, "1|2|3|4"]), Some(Skip::RuleOrComment));
+        assert_eq!(last_of(&[header, "a|b|c|d", "1|2|3|4"]), None);
+    }
+
+    #[test]
+    fn a_comment_stands_alone_in_a_table_of_several_columns() {
+        assert_eq!(last_of(&["编号|名称", "# note"]), Some(Skip::RuleOrComment));
+        assert_eq!(last_of(&["编号|名称", "# 1|图"]), None);
+        assert_eq!(last_of(&["编号", "# 1"]), None);
+    }
+}
