@@ -1,9 +1,135 @@
 //! Cells that may not say what their author meant.
 
+use std::ops::Range;
+
 use shiqu_domain::catalogue::LOCATION;
 use shiqu_domain::catalogue::typed::EXHIBITION;
-use shiqu_domain::profile::NUMBER;
-use shiqu_domain::{Code, Text, fold, t};
+use shiqu_domain::profile::{NUMBER, Profile};
+use shiqu_domain::{Code, Problem, Text, fold, t};
+
+const PRIORITY: &str = "priority";
+/// The terms whose text the register acts on: it becomes a number, a place, a priority or an
+/// exhibition.
+const ACTED_ON: [&str; 5] = [NUMBER, LOCATION, PRIORITY, EXHIBITION, "exhibitionTitle"];
+/// As [`fold::key`] gives them, so the empty one stands for a dash or any other punctuation.
+const BLANK_MARKS: [&str; 10] = [
+    "",
+    "na",
+    "none",
+    "unknown",
+    "无",
+    "暂无",
+    "不详",
+    "未知",
+    "待定",
+    "未评估",
+];
+const LONGEST_MARK_BYTES: usize = 11;
+/// A spreadsheet's counts for the days from 1927 to 2119.
+const LIKELY_DAY_COUNTS: Range<i32> = 10_000..80_000;
+const DAY_COUNT_DIGITS: usize = 5;
+
+/// A cell that is not empty, in a column that has a term.
+pub(super) struct TermCell<'a> {
+    pub header: &'a str,
+    pub term: &'a str,
+    pub text: &'a str,
+    /// The spreadsheet holds it as a date, an error or a rounded number.
+    pub is_retyped: bool,
+    pub profile: &'a Profile,
+}
+
+impl TermCell<'_> {
+    pub fn is_in_date_column(&self) -> bool {
+        let term = self.profile.term(self.term);
+        term.is_some_and(|term| term.form.is_date())
+    }
+
+    /// The warning for a cell that only marks a blank, where the register would act on its text.
+    /// Such a cell must not go under its term.
+    pub fn blank_mark(&self) -> Option<Problem> {
+        let Self { header, text, .. } = self;
+        if text.len() > LONGEST_MARK_BYTES || !ACTED_ON.contains(&self.term) {
+            return None;
+        }
+        let is_mark = if self.is_ditto() {
+            // It stands for a priority, and an urgent object must not slip off the list.
+            self.term != PRIORITY
+        } else {
+            BLANK_MARKS.contains(&fold::key(text).as_str())
+        };
+        is_mark.then(|| {
+            let message = t!(
+                "{header}: “{text}” is taken for a blank, and kept as a local field",
+                "{header}：“{text}”视为未填写，原文保留为本地字段"
+            );
+            Problem::new(Code::FillerValue, message)
+        })
+    }
+
+    /// The warning for a cell that is kept as it is.
+    pub fn doubt(&self) -> Option<Problem> {
+        let Self { header, text, .. } = self;
+        if self.is_ditto() {
+            let message = t!(
+                "{header}: “{text}” is kept as typed, and not replaced by the cell above",
+                "{header}：“{text}”按原文保留，未替换为上一行的内容"
+            );
+            return Some(Problem::new(Code::FillerValue, message));
+        }
+        let message = if self.may_count_days() && self.is_in_date_column() {
+            t!(
+                "{header}: the number may be a spreadsheet's count of days; it is kept, \
+                 but not read as that date",
+                "{header}：此数字可能是表格软件的日期序列值；已保留原文，但未换算为日期"
+            )
+        } else if self.is_changed_by_spreadsheet() {
+            t!(
+                "{header}: the spreadsheet holds a date, an error or a rounded number here, \
+                 which may not be what was typed",
+                "{header}：此单元格在表格中是日期、错误值或经过舍入的数字，\
+                 可能不是原先输入的内容"
+            )
+        } else {
+            return None;
+        };
+        Some(Problem::new(Code::CellRetyped, message))
+    }
+
+    /// The warning for a date whose column does not tell the day from the month.
+    pub fn ambiguous_date(&self) -> Problem {
+        let Self { header, text, .. } = self;
+        let message = t!(
+            "{header}: “{text}” may have the day or the month first; it is kept, \
+             and only its year is used",
+            "{header}：无法判断“{text}”是日在前还是月在前；已保留原文，只采用年份"
+        );
+        Problem::new(Code::AmbiguousDate, message)
+    }
+
+    fn is_ditto(&self) -> bool {
+        matches!(self.text, "同上" | "同前" | "〃" | "″" | "\"" | "”")
+            || self.text.eq_ignore_ascii_case("ditto")
+    }
+
+    fn may_count_days(&self) -> bool {
+        let count = || self.text.parse::<i32>();
+        if self.is_retyped {
+            return count().is_ok();
+        }
+        self.text.len() == DAY_COUNT_DIGITS
+            && count().is_ok_and(|count| LIKELY_DAY_COUNTS.contains(&count))
+    }
+
+    /// A date in a column of dates is what was meant. An error such as `#REF!` never is, and a
+    /// registration number such as `1.2E+11` has lost its digits.
+    fn is_changed_by_spreadsheet(&self) -> bool {
+        let is_scientific_number =
+            self.term == NUMBER && self.text.contains("E+") && self.text.parse::<f64>().is_ok();
+        is_scientific_number
+            || (self.is_retyped && (self.text.starts_with('#') || !self.is_in_date_column()))
+    }
+}
 
 fn is_ditto(cell: &str) -> bool {
     matches!(cell, "同上" | "同前" | "〃" | "″" | "\"" | "”") || cell.eq_ignore_ascii_case("ditto")
@@ -72,4 +198,68 @@ pub(super) fn about(
     } else {
         return None;
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::profile;
+
+    use super::*;
+
+    fn typed<'a>(term: &'a str, text: &'a str) -> TermCell<'a> {
+        TermCell {
+            header: "header",
+            term,
+            text,
+            is_retyped: false,
+            profile: profile::built_in_named("relic").unwrap(),
+        }
+    }
+
+    fn retyped<'a>(term: &'a str, text: &'a str) -> TermCell<'a> {
+        TermCell {
+            is_retyped: true,
+            ..typed(term, text)
+        }
+    }
+
+    fn doubt(cell: TermCell<'_>) -> Option<Code> {
+        cell.doubt().map(|problem| problem.code)
+    }
+
+    #[test]
+    fn a_mark_for_a_blank_counts_only_where_the_register_would_act_on_it() {
+        for text in ["—", "N/A", "不详", "同上"] {
+            assert!(typed(LOCATION, text).blank_mark().is_some(), "{text}");
+            assert!(typed("creator", text).blank_mark().is_none(), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_ditto_under_the_priority_is_kept_with_a_warning() {
+        assert!(typed(PRIORITY, "同上").blank_mark().is_none());
+        assert_eq!(doubt(typed(PRIORITY, "同上")), Some(Code::FillerValue));
+    }
+
+    #[test]
+    fn five_digits_in_a_column_of_dates_may_count_days() {
+        assert_eq!(
+            doubt(typed("creationDate", "45000")),
+            Some(Code::CellRetyped)
+        );
+        assert_eq!(doubt(typed("creationDate", "1745")), None);
+        assert_eq!(doubt(typed("title", "45000")), None);
+    }
+
+    #[test]
+    fn what_a_spreadsheet_changed_is_doubted_but_for_a_date_among_dates() {
+        assert_eq!(doubt(retyped("creationDate", "2001-02-03")), None);
+        for cell in [
+            retyped(NUMBER, "2001-02-03"),
+            retyped("creationDate", "#REF!"),
+            typed(NUMBER, "1.2E+11"),
+        ] {
+            assert_eq!(doubt(cell), Some(Code::CellRetyped));
+        }
+    }
 }

@@ -4,6 +4,7 @@ pub mod cell;
 mod day_order;
 pub(crate) mod delimited;
 mod doubts;
+mod fields;
 pub mod header;
 mod join;
 mod json;
