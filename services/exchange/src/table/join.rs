@@ -1,6 +1,11 @@
 //! Side tables of a relational export. Each joins the main table, or another side table, on the columns
 //! whose names they share. Side tables are held in memory; the main one is streamed.
 
+pub(super) mod grouping;
+pub(super) mod joins;
+pub(super) mod link;
+pub(super) mod side;
+
 use std::collections::HashMap;
 
 use shiqu_domain::catalogue::LOCATION;
