@@ -16,7 +16,6 @@ mod sniff;
 pub mod table;
 #[cfg(test)]
 mod testing;
-mod text;
 mod unreadable;
 pub mod vra3;
 pub mod vra4;

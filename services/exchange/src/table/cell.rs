@@ -110,21 +110,6 @@ fn text_of_formula(text: &str) -> Option<&str> {
     (!inner.contains('"')).then_some(inner)
 }
 
-/// The two small numbers and the year of a date such as 3/4/1998.
-pub(super) fn day_and_month(text: &str) -> Option<(u32, u32, u32)> {
-    let mut parts = Some(text)
-        .filter(|text| (8..=10).contains(&text.len()))?
-        .split(['/', '.', '-']);
-    let mut number = |range: std::ops::RangeInclusive<u32>| {
-        parts
-            .next()?
-            .parse()
-            .ok()
-            .filter(|number| range.contains(number))
-    };
-    Some((number(1..=31)?, number(1..=31)?, number(1000..=9999)?))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,0 +1,12 @@
+//! Finds a table's header, and chooses a term for each column.
+
+pub(super) mod found;
+pub(super) mod mapping;
+pub(crate) mod own_columns;
+pub(crate) mod recognition;
+pub(super) mod search;
+pub(super) mod targets;
+mod two_rows;
+
+pub use self::own_columns::{CONTINUED, IGNORED, PROFILE, REFUSAL, TREE};
+pub use self::recognition::recognise;

@@ -1,0 +1,109 @@
+//! A table, with its side tables, as records.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use shiqu_domain::profile::Profile;
+use shiqu_domain::{Field, Result};
+
+use super::fields::fields_of;
+use super::header::mapping;
+use super::header::targets::{Role, Target, targets};
+use super::join::joins::Joins;
+use super::opened::Table;
+use super::row::Row;
+use super::sheet::Sheet;
+use crate::input::{File, Options, Profiles};
+use crate::sink::{Record, Sink};
+use crate::sniff::TableFormat;
+
+/// Gives `sink` a record or a refusal for each row that is not skipped. A row follows
+/// `usual_profile` unless it names its own.
+///
+/// Wrong options, and a side table that cannot be used, fail before the first record.
+pub(crate) fn read(
+    file: &File,
+    format: TableFormat,
+    options: &Options,
+    usual_profile: Arc<Profile>,
+    profiles: Profiles<'_>,
+    sink: &mut dyn Sink,
+) -> Result<()> {
+    let sheet = Sheet::open(file, format, options, &usual_profile, sink)?;
+    let table = Table::open(sheet, options, &usual_profile)?;
+    let joins = Joins::load(&table.header.names, options, &usual_profile, sink)?;
+    let all_headers: Vec<_> = table.header.names.iter().chain(joins.headers()).collect();
+    mapping::check(&all_headers, options, &usual_profile, file, sink)?;
+    options.check_defaults(&usual_profile)?;
+
+    let usual_targets = targets(&table.header.names, Role::Main, options, &usual_profile)?;
+    let columns = table.header.described(&usual_targets).collect();
+    sink.columns(&file.name, columns, true);
+    let is_profile = |target: &Target| *target == Target::Profile;
+    let mut reader = RowReader {
+        table: &table,
+        options,
+        profiles,
+        joins,
+        profile_column: usual_targets.iter().position(is_profile),
+        targets: HashMap::from([(usual_profile.name.clone(), usual_targets)]),
+        usual_profile,
+    };
+    table.each_record_row(sink, &mut |row, sink| reader.deliver(row, sink))?;
+    reader.joins.report_unused(sink);
+    Ok(())
+}
+
+/// Makes records of the main table's rows.
+struct RowReader<'a> {
+    table: &'a Table<'a>,
+    options: &'a Options,
+    profiles: Profiles<'a>,
+    joins: Joins,
+    usual_profile: Arc<Profile>,
+    profile_column: Option<usize>,
+    /// By the profile's name, since one header may mean another term in each.
+    targets: HashMap<String, Vec<Target>>,
+}
+
+impl RowReader<'_> {
+    /// Whatever is wrong with the row refuses that row alone. Only `sink` can make this fail.
+    fn deliver(&mut self, row: Row, sink: &mut dyn Sink) -> Result<()> {
+        match self.read(&row, sink) {
+            Ok((profile, fields)) => {
+                let record = Record {
+                    row: row.number,
+                    profile,
+                    fields,
+                    cells: row.cells,
+                };
+                sink.record(record, row.progress)
+            }
+            Err(error) => sink.refuse(row.number, row.cells, error.problems()[0].clone()),
+        }
+    }
+
+    fn read(&mut self, row: &Row, sink: &mut dyn Sink) -> Result<(Arc<Profile>, Vec<Field>)> {
+        row.check()?;
+        let profile = self.profile_of(row)?;
+        if !self.targets.contains_key(&profile.name) {
+            let targets = targets(&self.table.header.names, Role::Main, self.options, &profile)?;
+            self.targets.insert(profile.name.clone(), targets);
+        }
+        let targets = &self.targets[&profile.name];
+        let mut fields = fields_of(self.table, row, targets, &profile, sink)?;
+        self.joins.add_to(&mut fields, &row.cells);
+        self.options.add_defaults(&mut fields, &profile)?;
+        Ok((profile, fields))
+    }
+
+    fn profile_of(&self, row: &Row) -> Result<Arc<Profile>> {
+        match self.profile_column.map(|column| row.cell(column)) {
+            None | Some("") => Ok(self.usual_profile.clone()),
+            Some(name) => (self.profiles)(name),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

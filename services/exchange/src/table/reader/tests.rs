@@ -1,0 +1,155 @@
+//! The rules that need a whole table: how rows become records, and how side tables join them.
+
+use shiqu_domain::catalogue::typed::EXHIBITION;
+use shiqu_domain::profile::NUMBER;
+use shiqu_domain::{Code, Lang};
+
+use super::*;
+use crate::sniff::{Format, sniff};
+use crate::testing::{Findings, built_in, given, relic};
+
+fn read_joined(main: impl AsRef<[u8]>, sides: &[&str]) -> Result<Findings> {
+    let main = given(main);
+    let sides: Vec<_> = sides.iter().map(given).collect();
+    let options = Options {
+        joins: sides.iter().map(|side| side.file.clone()).collect(),
+        ..Options::default()
+    };
+    let mut findings = Findings::default();
+    let Format::Table(format) = sniff(&main.file, &options, &mut findings)? else {
+        panic!("the file is no table");
+    };
+    read(
+        &main.file,
+        format,
+        &options,
+        relic(),
+        &built_in,
+        &mut findings,
+    )?;
+    Ok(findings)
+}
+
+fn read_table(table: impl AsRef<[u8]>) -> Findings {
+    read_joined(table, &[]).unwrap()
+}
+
+/// The records, with short names for the two longest terms.
+fn records(findings: &Findings) -> Vec<String> {
+    let shortened = |outline: String| outline.replace(NUMBER, "no").replace(EXHIBITION, "shown");
+    findings.outlines().into_iter().map(shortened).collect()
+}
+
+#[test]
+fn the_number_comes_first_and_a_blank_cell_gives_no_field() {
+    let findings = read_table("名称,作者,编号\n图, NULL ,7\n,,\n");
+
+    assert_eq!(records(&findings), ["no=7, title=图"]);
+    assert_eq!(findings.warnings, []);
+}
+
+#[test]
+fn a_cell_beyond_the_header_and_a_mark_for_a_blank_are_kept_as_local_fields() {
+    let findings = read_table("名称,存放位置\n图,不详,x");
+
+    assert_eq!(
+        records(&findings),
+        ["title=图, local:存放位置=不详, local:column 3=x"]
+    );
+    assert_eq!(
+        findings.warnings,
+        [(2, Code::FillerValue), (2, Code::RaggedRow)]
+    );
+}
+
+#[test]
+fn the_nth_column_of_each_part_belongs_to_the_nth_exhibition() {
+    let findings = read_table("展览名称,展览地点,展览名称,展览地点,名称\n甲,,乙,北京,图");
+
+    assert_eq!(
+        records(&findings),
+        ["title=图, shown(exhibitionTitle=甲), shown(exhibitionTitle=乙, venue=北京)"]
+    );
+}
+
+#[test]
+fn a_later_cell_of_its_column_settles_a_dates_order_or_else_it_is_doubted() {
+    let findings = read_table("年代,出土时间\n3/4/1998,3/4/1998\n13/4/1998,");
+
+    assert_eq!(
+        records(&findings)[0],
+        "creationDate[date=1998-04-03]=3/4/1998, excavationDate=3/4/1998"
+    );
+    assert_eq!(findings.warnings, [(2, Code::AmbiguousDate)]);
+}
+
+#[test]
+fn our_own_columns_give_a_row_its_profile_its_tree_and_its_long_texts() {
+    let findings = read_table(
+        "Date\tshiqu:continued\tshiqu:record\tshiqu:profile\n\
+         清⋯\t⋯初\t[{\"term\":\"title.x\"}]\tvra3\n\
+         明\t\t\t",
+    );
+
+    assert_eq!(
+        records(&findings),
+        ["date=清初, title.x", "creationDate=明"]
+    );
+}
+
+#[test]
+fn what_is_wrong_with_a_row_refuses_that_row_alone() {
+    let rows = "名称,shiqu:record,shiqu:profile\n甲,{,\n乙,,nowhere\n丙,,\n丁".as_bytes();
+
+    let findings = read_table([rows, b"\xFF"].concat());
+
+    assert_eq!(records(&findings), ["title=丙"]);
+    assert_eq!(
+        findings.refusals,
+        [
+            (2, Code::InvalidInput),
+            (3, Code::NotFound),
+            (5, Code::UnreadableFile)
+        ]
+    );
+}
+
+#[test]
+fn side_rows_join_in_their_stated_order_and_one_without_a_link_is_named() {
+    let side = "编号,作者,顺序\nA,乙,2\nA,甲,1\nB,丙,1";
+
+    let findings = read_joined("编号,名称\nA,图", &[side]).unwrap();
+
+    assert_eq!(
+        records(&findings),
+        ["no=A, title=图, creator=甲, local:顺序=1, creator=乙, local:顺序=2"]
+    );
+    assert_eq!(findings.warnings, [(4, Code::RowUnjoined)]);
+}
+
+#[test]
+fn a_side_table_joins_through_another_in_whichever_order_they_are_given() {
+    let exhibitions = "ExhibitionID,Title\nE1,山水";
+    let links = "编号,ExhibitionID\nA,E1";
+
+    let findings = read_joined("编号,名称\nA,图", &[exhibitions, links]).unwrap();
+
+    assert_eq!(
+        records(&findings),
+        ["no=A, title=图, shown(exhibitionId=E1, exhibitionTitle=山水)"]
+    );
+}
+
+#[test]
+fn a_side_table_that_cannot_be_used_fails_the_reading_under_its_name() {
+    for (side, cause) in [
+        ("作者,年代\n甲,清", "given：与其他表没有同名的列"),
+        ("<vra/>", "given：只有表格可以关联"),
+        ("编号,作者\nA,\"甲", "given：第 2 行：此行有未配对的引号"),
+    ] {
+        let error = read_joined("编号,名称\nA,图", &[side]).err().unwrap();
+
+        let message = error.message(Lang::Zh);
+        assert!(message.starts_with(cause), "{message}");
+    }
+}
