@@ -1,5 +1,10 @@
-//! Files in and out: tables, VRA Core 3 and 4, Dublin Core, and the crosswalks between them. It knows
-//! nothing of storage or the network.
+//! Files in and out: tables, VRA Core 3 and 4, Dublin Core, and the crosswalks between them. It
+//! knows nothing of storage or the network.
+//!
+//! [`read::read`] turns a file of any supported format into records, and [`mod@write`] has a writer
+//! for each format.
+
+#![warn(missing_docs)]
 
 pub mod bundle;
 mod bundle_line;
