@@ -1,4 +1,4 @@
-//! The console's two cookies. No script can read them, and no other site's form sends them.
+//! The console's two cookies. No script can read them, and no post from another site has them.
 
 use std::time::Duration;
 

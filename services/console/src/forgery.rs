@@ -1,11 +1,11 @@
 //! The two guards against a form that another site makes a browser send.
 
-use axum::http::HeaderMap;
-use axum::http::header::{self, AsHeaderName};
+use axum::http::header;
 use axum::http::request::Parts;
 use sha2::{Digest, Sha256};
 use shiqu_domain::{Error, Result, error};
 
+use crate::headers::header_text;
 use crate::values::Values;
 
 /// The hidden input that carries the [`token`].
@@ -52,14 +52,6 @@ fn is_from_another_site(request: &Parts) -> bool {
     origin
         .split_once("://")
         .is_none_or(|(_, their_host)| their_host != our_host)
-}
-
-/// A header's value, or empty text if it is missing or not ASCII.
-pub fn header_text(headers: &HeaderMap, name: impl AsHeaderName) -> &str {
-    headers
-        .get(name)
-        .and_then(|value| value.to_str().ok())
-        .unwrap_or_default()
 }
 
 fn forged() -> Error {

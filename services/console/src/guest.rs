@@ -10,6 +10,7 @@ use shiqu_registrar::Registrar;
 
 use crate::address::Address;
 use crate::frame::Frame;
+use crate::headers::header_text;
 use crate::state::Console;
 use crate::{cookies, failure, forgery};
 
@@ -51,7 +52,7 @@ impl FromRequestParts<Console> for Guest {
     async fn from_request_parts(request: &mut Parts, console: &Console) -> Result<Self, Response> {
         let sent = CookieJar::from_headers(&request.headers);
         let language_tag = match cookies::LANGUAGE.value(&sent) {
-            "" => forgery::header_text(&request.headers, header::ACCEPT_LANGUAGE),
+            "" => header_text(&request.headers, header::ACCEPT_LANGUAGE),
             chosen => chosen,
         };
         let guest = Self {

@@ -19,6 +19,7 @@ mod failure;
 mod forgery;
 mod frame;
 mod guest;
+mod headers;
 mod jobs;
 mod meta;
 mod navigation;

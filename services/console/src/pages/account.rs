@@ -38,11 +38,15 @@ pub async fn sign_in_form(guest: Guest, _: address::SignIn) -> Result<Response> 
 }
 
 /// Starts a session and goes on, or shows the form again with the refusal.
-pub async fn sign_in(guest: Guest, page: address::SignIn, request: Request) -> Result<Response> {
+pub async fn sign_in(
+    guest: Guest,
+    parameters: address::SignIn,
+    request: Request,
+) -> Result<Response> {
     let values = posted::read_unchecked(request).await.unwrap_or_default();
     let name = values.get(USER_NAME);
     match guest.registrar().sign_in(name, values.get(PASSWORD)).await {
-        Ok(session) => Ok(enter(&guest, &session, &page.next)),
+        Ok(session) => Ok(enter(&guest, &session, &parameters.next)),
         Err(error) => sign_in_page(&guest, &values, Some(&error)),
     }
 }
@@ -72,20 +76,20 @@ struct LinkNotValidPage {
 }
 
 /// Asks an invited user to choose a password, or says that the link is no longer valid.
-pub async fn welcome_form(guest: Guest, page: address::Welcome) -> Result<Response> {
-    welcome_page(&guest, &page.key, None).await
+pub async fn welcome_form(guest: Guest, parameters: address::Welcome) -> Result<Response> {
+    welcome_page(&guest, &parameters.key, None).await
 }
 
 /// Sets the invited user's password and starts a session, or shows the form again.
 pub async fn accept_invitation(
     guest: Guest,
-    page: address::Welcome,
+    parameters: address::Welcome,
     request: Request,
 ) -> Result<Response> {
     let values = posted::read_unchecked(request).await.unwrap_or_default();
-    match set_first_password(&guest, &page.key, &values).await {
-        Ok(session) => Ok(enter(&guest, &session, &page.next)),
-        Err(error) => welcome_page(&guest, &page.key, Some(&error)).await,
+    match set_first_password(&guest, &parameters.key, &values).await {
+        Ok(session) => Ok(enter(&guest, &session, &parameters.next)),
+        Err(error) => welcome_page(&guest, &parameters.key, Some(&error)).await,
     }
 }
 
@@ -143,11 +147,11 @@ pub fn password_form(visit: &Visit, _: address::Password) -> Result<Response> {
 /// Changes the password and goes on in a new session, or shows the form again with the refusal.
 pub async fn change_password(
     visit: Visit,
-    page: address::Password,
+    parameters: address::Password,
     request: Request,
 ) -> Result<Response> {
     match replace_password(&visit, request).await {
-        Ok(session) => Ok(enter(&visit.guest, &session, &page.next)),
+        Ok(session) => Ok(enter(&visit.guest, &session, &parameters.next)),
         Err(error) => password_page(&visit, Some(&error)),
     }
 }
@@ -193,10 +197,10 @@ pub async fn sign_out(visit: Visit, _: address::SignOut, request: Request) -> Re
 }
 
 /// Remembers the language in the browser, and goes back.
-pub async fn change_language(guest: Guest, page: address::Language) -> Result<Response> {
-    let tag = Lang::from_tag(&page.to).tag();
+pub async fn change_language(guest: Guest, parameters: address::Language) -> Result<Response> {
+    let tag = Lang::from_tag(&parameters.to).tag();
     let cookie = cookies::LANGUAGE.set(tag, guest.console.is_secure);
-    Ok((cookie, Redirect::to(within_console(&page.next))).into_response())
+    Ok((cookie, Redirect::to(within_console(&parameters.next))).into_response())
 }
 
 /// Gives the browser its session, and sends it on.

@@ -64,8 +64,8 @@ struct AttachPage<'a> {
 }
 
 /// Asks for files to attach to the object or the loan that the address names.
-pub fn attach_form(visit: &Visit, page: address::Attach) -> Result<Response> {
-    attach_page(visit, &page.prefilled, None)
+pub fn attach_form(visit: &Visit, parameters: address::Attach) -> Result<Response> {
+    attach_page(visit, &parameters.prefilled, None)
 }
 
 fn attach_page(visit: &Visit, values: &Values, refusal: Option<&Error>) -> Result<Response> {

@@ -31,9 +31,9 @@ struct CalendarPage {
 }
 
 /// Draws the active loans and the current exhibitions that touch the months asked for.
-pub fn calendar(visit: &Visit, page: address::Calendar) -> Result<Response> {
+pub fn calendar(visit: &Visit, parameters: address::Calendar) -> Result<Response> {
     let today = visit.registrar().today();
-    let shift = page.months.clamp(-FARTHEST_MONTHS, FARTHEST_MONTHS);
+    let shift = parameters.months.clamp(-FARTHEST_MONTHS, FARTHEST_MONTHS);
     let months = Months::around(today, shift);
 
     let active = ListLoans {

@@ -82,13 +82,13 @@ struct WorklistPage {
 }
 
 /// Shows one page of a worklist, and how the whole backlog has grown and shrunk.
-pub fn worklist(visit: &Visit, page: address::Worklist) -> Result<Response> {
-    let work = visit.browse(&page.filter.request)?;
+pub fn worklist(visit: &Visit, parameters: address::Worklist) -> Result<Response> {
+    let work = visit.browse(&parameters.filter.request)?;
     let changes = visit.first_rows(&ListBacklog {}, LISTED_ROWS)?;
     let today = visit.registrar().today();
     render(&WorklistPage {
         frame: visit.frame(),
-        filters: Input::all_of(&ListWork::FORM, &page.filter.values, visit.lang()),
+        filters: Input::all_of(&ListWork::FORM, &parameters.filter.values, visit.lang()),
         work: work_table(&visit.reader, &work.rows),
         pager: visit.pager(&work),
         backlog: (!changes.is_empty()).then(|| chart::backlog(&changes, today, visit.lang())),
@@ -145,10 +145,10 @@ struct ConditionReportPage {
 }
 
 /// Shows an object's condition report (现状报告), laid out to be printed and signed.
-pub fn condition_report(visit: &Visit, page: address::ConditionReport) -> Result<Response> {
+pub fn condition_report(visit: &Visit, parameters: address::ConditionReport) -> Result<Response> {
     visit.need(Operation::ReadRegister)?;
     let reader = &visit.reader;
-    let record = visit.record(&page.number)?;
+    let record = visit.record(&parameters.number)?;
     render(&ConditionReportPage {
         frame: visit.frame(),
         imprint: Imprint::new(visit, &record.number)?,

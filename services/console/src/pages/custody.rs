@@ -84,8 +84,8 @@ struct PlacePage {
 }
 
 /// Shows one page of the objects in a place and in the places inside it.
-pub fn place(visit: &Visit, page: address::Place) -> Result<Response> {
-    let place = page.place;
+pub fn place(visit: &Visit, parameters: address::Place) -> Result<Response> {
+    let place = parameters.place;
     let contents = visit.browse(&ListContents {
         place: place.clone(),
     })?;
@@ -114,9 +114,9 @@ struct StocktakePage {
 }
 
 /// Shows a stocktake's result so far, and its next steps.
-pub fn stocktake(visit: &Visit, page: address::Stocktake) -> Result<Response> {
+pub fn stocktake(visit: &Visit, parameters: address::Stocktake) -> Result<Response> {
     let reader = &visit.reader;
-    let stocktake = visit.ask(&GetStocktake { id: page.id })?;
+    let stocktake = visit.ask(&GetStocktake { id: parameters.id })?;
     render(&StocktakePage {
         frame: visit.frame(),
         is_counting: stocktake.stage == Some(Stage::Open),

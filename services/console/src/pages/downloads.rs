@@ -24,48 +24,49 @@ const CHUNK_BYTES: usize = 256 << 10;
 const FASTEST_COMPRESSION: i64 = 1;
 
 /// Sends an attached file. Only one that the registrar knew by its bytes as a picture is shown.
-pub async fn attachment(visit: Visit, page: address::Attachment) -> Result<Response> {
+pub async fn attachment(visit: Visit, parameters: address::Attachment) -> Result<Response> {
     let fetched = visit
         .registrar()
-        .attachment(&visit.caller, &page.wanted.request);
+        .attachment(&visit.caller, &parameters.wanted.request);
     let (attachment, download) = fetched.await?;
     Ok(send(&visit, download, &attachment.media_type))
 }
 
 /// Sends records in an exchange format.
-pub fn export(visit: &Visit, page: address::DownloadExport) -> Result<Response> {
+pub fn export(visit: &Visit, parameters: address::DownloadExport) -> Result<Response> {
     let registrar = visit.registrar();
-    let download = registrar.export(&visit.caller, &page.wanted.request, &visit.scope())?;
+    let download = registrar.export(&visit.caller, &parameters.wanted.request, &visit.scope())?;
     Ok(send(visit, download, PLAIN_BYTES))
 }
 
 /// Sends a profile's blank sheet.
-pub fn template(visit: &Visit, page: address::DownloadTemplate) -> Result<Response> {
+pub fn template(visit: &Visit, parameters: address::DownloadTemplate) -> Result<Response> {
     let registrar = visit.registrar();
     let download =
-        registrar.export_template(&visit.caller, &page.wanted.request, &visit.scope())?;
+        registrar.export_template(&visit.caller, &parameters.wanted.request, &visit.scope())?;
     Ok(send(visit, download, PLAIN_BYTES))
 }
 
 /// Sends the loans as iCalendar.
-pub fn calendar(visit: &Visit, page: address::DownloadCalendar) -> Result<Response> {
+pub fn calendar(visit: &Visit, parameters: address::DownloadCalendar) -> Result<Response> {
     let registrar = visit.registrar();
     let download =
-        registrar.export_calendar(&visit.caller, &page.wanted.request, &visit.scope())?;
+        registrar.export_calendar(&visit.caller, &parameters.wanted.request, &visit.scope())?;
     Ok(send(visit, download, PLAIN_BYTES))
 }
 
 /// Sends the auditor's report on a period.
-pub fn report(visit: &Visit, page: address::DownloadReport) -> Result<Response> {
+pub fn report(visit: &Visit, parameters: address::DownloadReport) -> Result<Response> {
     let registrar = visit.registrar();
-    let download = registrar.export_report(&visit.caller, &page.wanted.request, &visit.scope())?;
+    let download =
+        registrar.export_report(&visit.caller, &parameters.wanted.request, &visit.scope())?;
     Ok(send(visit, download, PLAIN_BYTES))
 }
 
 /// Sends the receipt for an event or for an object's history.
-pub fn receipt(visit: &Visit, page: address::DownloadReceipt) -> Result<Response> {
+pub fn receipt(visit: &Visit, parameters: address::DownloadReceipt) -> Result<Response> {
     let registrar = visit.registrar();
-    let download = registrar.prove(&visit.caller, &page.wanted.request, &visit.scope())?;
+    let download = registrar.prove(&visit.caller, &parameters.wanted.request, &visit.scope())?;
     Ok(send(visit, download, PLAIN_BYTES))
 }
 

@@ -27,8 +27,8 @@ struct ExhibitionsPage {
 }
 
 /// Shows one page of the exhibitions that the address asks for.
-pub fn exhibitions(visit: &Visit, page: address::Exhibitions) -> Result<Response> {
-    let exhibitions = visit.browse(&page.filter.request)?;
+pub fn exhibitions(visit: &Visit, parameters: address::Exhibitions) -> Result<Response> {
+    let exhibitions = visit.browse(&parameters.filter.request)?;
     render(&ExhibitionsPage {
         frame: visit.frame(),
         steps: visit.reader.offer([Step::blank::<CreateExhibition>()]),
@@ -48,9 +48,9 @@ struct ExhibitionPage<'a> {
 }
 
 /// Shows an exhibition, and what can be changed of it.
-pub fn exhibition(visit: &Visit, page: address::Exhibition) -> Result<Response> {
+pub fn exhibition(visit: &Visit, parameters: address::Exhibition) -> Result<Response> {
     let reader = &visit.reader;
-    let exhibition = visit.ask(&GetExhibition { id: page.id })?;
+    let exhibition = visit.ask(&GetExhibition { id: parameters.id })?;
     let columns = all_but(&[ExhibitionRow::id, ExhibitionRow::title]);
     render(&ExhibitionPage {
         frame: visit.frame(),

@@ -42,7 +42,7 @@ struct HomePage {
 }
 
 /// Shows the counts and the short lists that matter to the user's role.
-pub fn home(visit: &Visit, page: address::Home) -> Result<Response> {
+pub fn home(visit: &Visit, parameters: address::Home) -> Result<Response> {
     let is_staff = visit.reader.may(Operation::ReadRegister);
     let is_conservator = visit.caller.role == Role::Conservator;
     let is_auditor = visit.caller.role == Role::Auditor;
@@ -50,7 +50,7 @@ pub fn home(visit: &Visit, page: address::Home) -> Result<Response> {
         frame: visit.frame(),
         today: visit.registrar().today(),
         overview: visit.registrar().status(&visit.caller)?,
-        values: page.prefilled,
+        values: parameters.prefilled,
         conservation: None,
         loans: None,
         promised_while_unfit: None,

@@ -33,11 +33,11 @@ struct LoansPage {
 }
 
 /// Shows one page of the loans that the address asks for.
-pub fn loans(visit: &Visit, page: address::Loans) -> Result<Response> {
-    let loans = visit.browse(&page.filter.request)?;
+pub fn loans(visit: &Visit, parameters: address::Loans) -> Result<Response> {
+    let loans = visit.browse(&parameters.filter.request)?;
     render(&LoansPage {
         frame: visit.frame(),
-        filter: page.filter.request,
+        filter: parameters.filter.request,
         steps: visit.reader.offer([
             Step::blank::<RequestLoan>(),
             Step::blank::<ReceiveLoan>(),
@@ -60,9 +60,9 @@ struct LoanPage<'a> {
 }
 
 /// Shows a loan, and the steps that can follow its status.
-pub fn loan(visit: &Visit, page: address::Loan) -> Result<Response> {
+pub fn loan(visit: &Visit, parameters: address::Loan) -> Result<Response> {
     let reader = &visit.reader;
-    let loan = visit.ask(&GetLoan { id: page.id })?;
+    let loan = visit.ask(&GetLoan { id: parameters.id })?;
     render(&LoanPage {
         frame: visit.frame(),
         loan: &loan,
@@ -132,9 +132,9 @@ struct HandoverPage {
 }
 
 /// Shows a loan's handover list (点交清单), laid out to be printed, ticked and signed.
-pub fn handover(visit: &Visit, page: address::Handover) -> Result<Response> {
+pub fn handover(visit: &Visit, parameters: address::Handover) -> Result<Response> {
     let reader = &visit.reader;
-    let loan = visit.ask(&GetLoan { id: page.id })?;
+    let loan = visit.ask(&GetLoan { id: parameters.id })?;
     let mut conditions = Vec::new();
     for item in &loan.objects {
         conditions.push(latest_condition(visit, item)?);

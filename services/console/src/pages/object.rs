@@ -60,9 +60,9 @@ struct ObjectPage {
 }
 
 /// Shows all that the user may know of an object, and what the user may do with it.
-pub fn object(visit: &Visit, page: address::Object) -> Result<Response> {
+pub fn object(visit: &Visit, parameters: address::Object) -> Result<Response> {
     let reader = &visit.reader;
-    let record = visit.record(&page.number)?;
+    let record = visit.record(&parameters.number)?;
     let profile = visit.registrar().profile(&record.profile)?;
     let is_staff = reader.may(Operation::ReadRegister);
 
@@ -166,9 +166,9 @@ struct RecordSheetPage {
 }
 
 /// Shows an object's record (藏品档案表), laid out to be printed and signed.
-pub fn record_sheet(visit: &Visit, page: address::RecordSheet) -> Result<Response> {
+pub fn record_sheet(visit: &Visit, parameters: address::RecordSheet) -> Result<Response> {
     let reader = &visit.reader;
-    let record = visit.record(&page.number)?;
+    let record = visit.record(&parameters.number)?;
     let profile = visit.registrar().profile(&record.profile)?;
     let state = all_but(&[Record::number, Record::former_numbers, Record::profile]);
     let facts = description::fields(&profile, &record.fields, reader.lang)

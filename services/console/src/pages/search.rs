@@ -58,8 +58,8 @@ struct FacetValue {
 }
 
 /// Shows one page of what the search finds, with counts of all of it.
-pub fn search(visit: &Visit, page: address::Search) -> Result<Response> {
-    let filter = page.filter;
+pub fn search(visit: &Visit, parameters: address::Search) -> Result<Response> {
+    let filter = parameters.filter;
     let found = visit.browse(&filter.request)?;
     let counts = visit.first_rows(&facets_of(&filter.request), FACET_ROWS)?;
     let total = counts.iter().find(|row| row.facet.is_none());

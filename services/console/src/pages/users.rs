@@ -13,8 +13,8 @@ use shiqu_registrar::sessions::InviteUser;
 
 use crate::address::{self, CommandForm};
 use crate::components::{Cell, Input, SelectOption, Steps, Table};
-use crate::forgery::header_text;
 use crate::frame::Frame;
+use crate::headers::header_text;
 use crate::posted::Posted;
 use crate::reader::{Reader, Step};
 use crate::render::render;
@@ -34,7 +34,7 @@ struct UsersPage {
 }
 
 /// Lists the users. An administrator can change them from here.
-pub fn users(visit: &Visit, page: address::Users) -> Result<Response> {
+pub fn users(visit: &Visit, parameters: address::Users) -> Result<Response> {
     let users = visit.first_rows(&ListUsers {}, LISTED_USERS)?;
     let option = |user: &UserRow| SelectOption::new(&user.name, &user.name);
     render(&UsersPage {
@@ -42,7 +42,7 @@ pub fn users(visit: &Visit, page: address::Users) -> Result<Response> {
         steps: visit.reader.offer([Step::blank::<AddUser>()]),
         users: user_table(&visit.reader, &users),
         names: users.iter().map(option).collect(),
-        values: page.prefilled,
+        values: parameters.prefilled,
     })
 }
 

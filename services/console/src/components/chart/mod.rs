@@ -29,11 +29,11 @@ pub struct Chart {
     /// What a screen reader says in its place.
     description: &'static str,
     height: i64,
-    shapes: Vec<Shape>,
+    figures: Vec<Figure>,
     captions: Vec<Caption>,
 }
 
-struct Shape {
+struct Figure {
     /// The stylesheet has the colour of each.
     class: &'static str,
     /// SVG path data.
@@ -72,13 +72,13 @@ impl Chart {
             class,
             description,
             height,
-            shapes: Vec::new(),
+            figures: Vec::new(),
             captions: Vec::new(),
         }
     }
 
     fn draw(&mut self, class: &'static str, outline: String) {
-        self.shapes.push(Shape { class, outline });
+        self.figures.push(Figure { class, outline });
     }
 
     fn write(&mut self, x: i64, y: i64, anchor: Anchor, text: impl ToString) {

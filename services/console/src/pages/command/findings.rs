@@ -11,7 +11,7 @@ use crate::visit::Visit;
 
 /// What became of the form as a whole.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Verdict {
+pub enum Outcome {
     /// It was only checked, and nothing stops it.
     Possible,
     /// It was, or would be, refused.
@@ -23,7 +23,7 @@ pub enum Verdict {
 /// The answer to a form that is shown again.
 pub struct Findings {
     /// What the notice opens with.
-    pub verdict: Verdict,
+    pub outcome: Outcome,
     /// The refusals and warnings that do not stand beside an object.
     pub remarks: Vec<String>,
     /// Each object with what the rules say of it. It is empty where that would tell nothing.
@@ -33,34 +33,34 @@ pub struct Findings {
 impl Findings {
     /// The findings of a command that failed. It blocks, to look up the objects' titles.
     pub fn of_refusal(visit: &Visit, values: &Values, error: &Error) -> Self {
-        let verdict = match error.code() {
-            Code::OutcomeUnknown => Verdict::Unknown,
-            _ => Verdict::Refused,
+        let outcome = match error.code() {
+            Code::OutcomeUnknown => Outcome::Unknown,
+            _ => Outcome::Refused,
         };
         let notes = Notes {
             refusals: &Note::all(error.problems(), visit.lang()),
             warnings: &[],
         };
         let objects = named_objects(values, &notes, |typed| look_up(visit, typed));
-        Self::new(&visit.reader, verdict, &notes, &objects)
+        Self::new(&visit.reader, outcome, &notes, &objects)
     }
 
     /// The findings of a loan's check. It blocks, to look up the objects' titles.
     pub fn of_check(visit: &Visit, values: &Values, check: &LoanCheck) -> Self {
-        let verdict = if check.problems.is_empty() {
-            Verdict::Possible
+        let outcome = if check.problems.is_empty() {
+            Outcome::Possible
         } else {
-            Verdict::Refused
+            Outcome::Refused
         };
         let notes = Notes {
             refusals: &check.problems,
             warnings: &check.warnings,
         };
         let objects = named_objects(values, &notes, |typed| look_up(visit, typed));
-        Self::new(&visit.reader, verdict, &notes, &objects)
+        Self::new(&visit.reader, outcome, &notes, &objects)
     }
 
-    fn new(reader: &Reader, verdict: Verdict, notes: &Notes<'_>, objects: &[NamedObject]) -> Self {
+    fn new(reader: &Reader, outcome: Outcome, notes: &Notes<'_>, objects: &[NamedObject]) -> Self {
         let remarks = notes
             .all()
             .filter(|note| note.number.is_empty() || objects.is_empty())
@@ -69,7 +69,7 @@ impl Findings {
         // If the form failed for a reason of its own, no rule has vouched for its objects.
         let concerns_objects = notes.all().any(|note| !note.number.is_empty());
         let mut rows = Vec::new();
-        if concerns_objects || verdict == Verdict::Possible {
+        if concerns_objects || outcome == Outcome::Possible {
             rows.extend(objects.iter().map(|object| object.row(reader, notes)));
         }
         let headings = vec![
@@ -78,7 +78,7 @@ impl Findings {
             reader.say("What the rules say", "规则检查结果"),
         ];
         Self {
-            verdict,
+            outcome,
             remarks: remarks.collect(),
             objects: Table::new(reader.lang, headings, rows),
         }
@@ -86,9 +86,9 @@ impl Findings {
 
     /// The tone of its notice.
     pub fn tone(&self) -> Tone {
-        match self.verdict {
-            Verdict::Possible => Tone::Clear,
-            Verdict::Refused | Verdict::Unknown => Tone::Refused,
+        match self.outcome {
+            Outcome::Possible => Tone::Clear,
+            Outcome::Refused | Outcome::Unknown => Tone::Refused,
         }
     }
 }
@@ -206,7 +206,7 @@ mod tests {
             }
         });
         let reader = Reader::for_test(Role::Manager);
-        Findings::new(&reader, Verdict::Refused, &notes, &objects)
+        Findings::new(&reader, Outcome::Refused, &notes, &objects)
     }
 
     #[test]

@@ -18,7 +18,7 @@ use shiqu_projections::queries::Scope;
 use shiqu_projections::queries::loans::{CheckLoan, Note};
 use shiqu_registrar::Receipt;
 
-use self::findings::{Findings, Verdict};
+use self::findings::{Findings, Outcome};
 use self::onward::{SUBJECT_ID, SUBJECT_NUMBER, onward};
 use super::recorded;
 use crate::address::{self, Address};
@@ -79,18 +79,18 @@ impl<'a> CommandPage<'a> {
 }
 
 /// Shows a command's form, to a user who may give the command.
-pub fn form(visit: &Visit, page: address::CommandForm) -> Result<Response> {
-    command_page(visit, page.kind, &page.prefilled, None, None)
+pub fn form(visit: &Visit, parameters: address::CommandForm) -> Result<Response> {
+    command_page(visit, parameters.kind, &parameters.prefilled, None, None)
 }
 
 /// Carries out the command and goes on to what it changed, or shows the form again with what
 /// the rules say.
 pub async fn submit(
     visit: Visit,
-    page: address::CommandForm,
+    parameters: address::CommandForm,
     request: Request,
 ) -> Result<Response> {
-    let kind = page.kind;
+    let kind = parameters.kind;
     let posted = Posted::read(&visit, kind.operation, request).await?;
     if posted.values.get(BUTTON) == ONLY_CHECK {
         return visit

@@ -73,8 +73,8 @@ fn find(visit: &Visit, id: &str) -> Result<Arc<Job>> {
 }
 
 /// Shows how far the latest run has come, why it failed, or what it did.
-pub fn latest_run(visit: &Visit, page: address::ImportJob) -> Result<Response> {
-    let job = find(visit, &page.id)?;
+pub fn latest_run(visit: &Visit, parameters: address::ImportJob) -> Result<Response> {
+    let job = find(visit, &parameters.id)?;
     let run = job.latest_run();
     match &run.outcome {
         None => render(&RunningPage {
@@ -124,19 +124,19 @@ fn first_record(visit: &Visit, report: &ImportReport) -> Result<Option<Facts>> {
 /// Starts another run as the form says, unless one is going on, and goes back to the job's page.
 pub async fn run_again(
     visit: Visit,
-    page: address::ImportJob,
+    parameters: address::ImportJob,
     request: Request,
 ) -> Result<Response> {
     let posted = Posted::read(&visit, Operation::Import, request).await?;
-    let job = find(&visit, &page.id)?;
+    let job = find(&visit, &parameters.id)?;
     let import = settings::request(&posted.values, &job.latest_run())?;
     job.start(visit.registrar(), &visit.caller, posted.values, import)?;
     Ok(address::ImportJob::link(&job.id).redirect())
 }
 
 /// Sends the rows that the latest run refused, to be mended and imported again.
-pub fn refused_rows(visit: &Visit, page: address::RefusedRows) -> Result<Response> {
-    let job = find(visit, &page.id)?;
+pub fn refused_rows(visit: &Visit, parameters: address::RefusedRows) -> Result<Response> {
+    let job = find(visit, &parameters.id)?;
     // A copy is sent, since the next run writes over the job's own file.
     downloads::send_written(visit, "refused.csv", Operation::Import, |copy| {
         std::io::copy(&mut job.refused_rows.reopen()?, copy)?;

@@ -25,12 +25,12 @@ struct UndoPage {
 }
 
 /// Says what undoing does, and asks for a reason.
-pub fn form(visit: &Visit, page: address::UndoImport) -> Result<Response> {
+pub fn form(visit: &Visit, parameters: address::UndoImport) -> Result<Response> {
     visit.need(Operation::Import)?;
     render(&UndoPage {
         frame: visit.frame(),
-        batch: page.batch,
-        values: page.prefilled,
+        batch: parameters.batch,
+        values: parameters.prefilled,
     })
 }
 
@@ -44,10 +44,16 @@ struct UndonePage {
 }
 
 /// Undoes the import, and shows how many records went and which stay.
-pub async fn undo(visit: Visit, page: address::UndoImport, request: Request) -> Result<Response> {
+pub async fn undo(
+    visit: Visit,
+    parameters: address::UndoImport,
+    request: Request,
+) -> Result<Response> {
     let posted = Posted::read(&visit, Operation::Import, request).await?;
     let meta = meta::read(&posted.values)?;
-    let command = RevertImport { batch: page.batch };
+    let command = RevertImport {
+        batch: parameters.batch,
+    };
     let revert = move |visit: &Visit| {
         let registrar = visit.registrar();
         registrar.revert_import(&visit.caller, &command, meta)

@@ -36,12 +36,12 @@ struct UploadPage {
 }
 
 /// Asks for files, offers blank templates, and lists the latest imports.
-pub fn form(visit: &Visit, page: address::Import) -> Result<Response> {
+pub fn form(visit: &Visit, parameters: address::Import) -> Result<Response> {
     visit.need(Operation::Import)?;
     let profiles = visit.registrar().profiles()?;
     render(&UploadPage {
         frame: visit.frame(),
-        values: page.prefilled,
+        values: parameters.prefilled,
         profile_options: profile_options(&profiles, visit.lang()),
         profiles,
         earlier_imports: earlier_imports(visit)?,

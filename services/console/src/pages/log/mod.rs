@@ -46,12 +46,12 @@ struct LogPage {
 }
 
 /// Shows one page of the events that the address asks for, newest first.
-pub fn log(visit: &Visit, page: address::Log) -> Result<Response> {
+pub fn log(visit: &Visit, parameters: address::Log) -> Result<Response> {
     visit.need(Operation::Audit)?;
-    let filter = page.filter.request;
+    let filter = parameters.filter.request;
     render(&LogPage {
         frame: visit.frame(),
-        values: page.filter.values,
+        values: parameters.filter.values,
         report: address::DownloadReport::of(&filter.from, &filter.to),
         events: newest_events(visit, filter)?,
     })
@@ -67,11 +67,11 @@ struct ObjectHistoryPage {
 }
 
 /// Shows one page of an object's events, newest first.
-pub fn object_history(visit: &Visit, page: address::ObjectHistory) -> Result<Response> {
-    let record = visit.record(&page.number)?;
+pub fn object_history(visit: &Visit, parameters: address::ObjectHistory) -> Result<Response> {
+    let record = visit.record(&parameters.number)?;
     let filter = ListHistory {
-        number: page.number,
-        ..page.filter.request
+        number: parameters.number,
+        ..parameters.filter.request
     };
     render(&ObjectHistoryPage {
         frame: visit.frame(),
@@ -97,9 +97,9 @@ struct EventPage<'a> {
 }
 
 /// Shows an event in words, what it changed, and how it is stored.
-pub fn event(visit: &Visit, page: address::Event) -> Result<Response> {
+pub fn event(visit: &Visit, parameters: address::Event) -> Result<Response> {
     visit.need(Operation::Audit)?;
-    let position = page.position;
+    let position = parameters.position;
     let query = ListHistory {
         from: position.to_string(),
         to: position.to_string(),
@@ -134,12 +134,12 @@ struct ComparePage {
 }
 
 /// Asks for two moments, and shows one page of what differs between them.
-pub fn compare(visit: &Visit, page: address::Compare) -> Result<Response> {
+pub fn compare(visit: &Visit, parameters: address::Compare) -> Result<Response> {
     visit.need(Operation::Audit)?;
     let mut differences = None;
     let mut refusal = None;
-    if !page.filter.request.from.is_empty() {
-        match visit.browse(&page.filter.request) {
+    if !parameters.filter.request.from.is_empty() {
+        match visit.browse(&parameters.filter.request) {
             Ok(found) => {
                 differences = Some(Listed {
                     table: visit.reader.table(&found.rows),
@@ -151,7 +151,11 @@ pub fn compare(visit: &Visit, page: address::Compare) -> Result<Response> {
     }
     let page = ComparePage {
         frame: visit.frame(),
-        inputs: Input::all_of(&ListDifferences::FORM, &page.filter.values, visit.lang()),
+        inputs: Input::all_of(
+            &ListDifferences::FORM,
+            &parameters.filter.values,
+            visit.lang(),
+        ),
         refusal: Notice::refusal_if_any(refusal.as_ref(), visit.lang()),
         differences,
     };

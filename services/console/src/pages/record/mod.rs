@@ -47,8 +47,8 @@ struct AccessionPage<'a> {
 }
 
 /// Asks for a new record under the profile that the address names, or the default one.
-pub fn accession_form(visit: &Visit, page: address::Accession) -> Result<Response> {
-    accession_page(visit, &page.prefilled, None)
+pub fn accession_form(visit: &Visit, parameters: address::Accession) -> Result<Response> {
+    accession_page(visit, &parameters.prefilled, None)
 }
 
 /// Accessions the object and goes on to it, or shows the form again with the refusal.
@@ -124,9 +124,9 @@ impl<'a> EditPage<'a> {
 }
 
 /// Shows the record in a form.
-pub fn edit_form(visit: &Visit, page: address::Edit) -> Result<Response> {
+pub fn edit_form(visit: &Visit, parameters: address::Edit) -> Result<Response> {
     visit.need(Operation::Catalogue)?;
-    let record = visit.record(&page.number)?;
+    let record = visit.record(&parameters.number)?;
     edit_page(visit, &form_of(visit, &record)?, None)
 }
 

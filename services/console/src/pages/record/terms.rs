@@ -15,7 +15,7 @@ const PREFIX: &str = "term:";
 const USUAL_TERMS: [&str; 5] = ["title", "workType", "creator", "creationDate", "materials"];
 /// VRA Core 4's term for whether a record is a work, a collection or an image.
 const RECORD_TYPE: &str = "recordType";
-/// It is mandatory, but the registration number stands in for it, so it is not starred.
+/// It is mandatory, but the register supplies it, so it is not starred.
 const IDENTIFIER: &str = "identifier";
 /// A longer value is edited in a box of several lines.
 const LONGEST_LINE_BYTES: usize = 150;
