@@ -1,6 +1,7 @@
 """The three people's jobs in the console, and what the console must never do."""
 
 import base64
+import json
 import re
 import zipfile
 from urllib.parse import parse_qsl, urlsplit
@@ -11,13 +12,22 @@ from playwright.sync_api import expect
 PIXEL = base64.b64decode("R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7")
 SCRIPT = "<script>alert(1)</script>"
 HAN = re.compile("[一-鿿]")
+DEMONSTRATION_OBJECTS = 36
+# Long enough for an import or a verification on a busy machine.
+PATIENCE_MS = 30_000
+# Facets combine without end, so a crawl stops at addresses with more parameters than this.
+MOST_PARAMETERS = 2
+# These addresses give a file or change the language.
+NOT_A_PAGE = re.compile("/download|/file|/language")
 
 
 def click(page, text):
+    """Clicks the first link or button of the page's content that says exactly `text`."""
     page.locator("main").locator("a, button").get_by_text(text, exact=True).first.click()
 
 
 def send(page, button="Record it", **values):
+    """Fills in the inputs of these names, and presses the button."""
     for name, value in values.items():
         control = page.locator(f'main [name="{name}"]:not([type=hidden])').first
         if control.evaluate("control => control.tagName") == "SELECT":
@@ -28,26 +38,34 @@ def send(page, button="Record it", **values):
 
 
 def upload(page, name, file_name, content):
+    """Chooses a file. It always claims to be HTML, which the console must not believe."""
     page.set_input_files(f"[name={name}]", {"name": file_name, "mimeType": "text/html", "buffer": content})
 
 
 def download(page, text):
+    """Clicks a link, and gives the path of the file that it brings."""
     with page.expect_download() as started:
         click(page, text)
     return started.value.path()
 
 
 def says(page, text):
-    expect(page.locator("main")).to_contain_text(text, timeout=30_000)
+    """Waits until the page's content has `text`, and fails if it never does."""
+    expect(page.locator("main")).to_contain_text(text, timeout=PATIENCE_MS)
 
 
 def crawl(page):
-    """Visits one page of each kind that links lead to."""
-    waiting, seen = ["/"], set()
+    """Visits one page of each kind that links lead to, and yields its address while it is open.
+
+    A kind is a path with the names of its parameters. Every page must have the status 200.
+    """
+    waiting = ["/"]
+    seen = set()
     while waiting:
         address = urlsplit(waiting.pop(0))
-        kind = (address.path, *sorted(name for name, _ in parse_qsl(address.query)))
-        if kind in seen or len(kind) > 3 or re.match("/download|/file|/language", address.path):
+        parameters = sorted(name for name, _ in parse_qsl(address.query))
+        kind = (address.path, *parameters)
+        if kind in seen or len(parameters) > MOST_PARAMETERS or NOT_A_PAGE.match(address.path):
             continue
         seen.add(kind)
         assert page.goto(address.geturl()).status == 200, address
@@ -58,15 +76,14 @@ def crawl(page):
 def test_a_manager_imports_a_messy_sheet(server, sign_in):
     page = sign_in("manager")
     page.goto("/import")
-    upload(
-        page, "files", "清单.csv", "藏品清单\n馆号;品名;保存状态\n甲1;山水;需要修复\n甲2;花鸟;尚可\n".encode("gb18030")
-    )
+    sheet = "藏品清单\n馆号;品名;保存状态\n甲1;山水;需要修复\n甲2;花鸟;尚可\n"
+    upload(page, "files", "清单.csv", sheet.encode("gb18030"))
     click(page, "Upload and try it")
     says(page, "Some rows have no number")
     page.get_by_label("馆号").select_option("generalRegistrationNumber")
     click(page, "Try again")
     expect(page.locator(".cards a").first).to_have_text("1New")
-    assert server.json("status")["objects"] == 36
+    assert server.json("status")["objects"] == DEMONSTRATION_OBJECTS
     click(page, "Import now")
     says(page, "The import is finished")
     assert "甲2" in download(page, "Download the refused rows").read_text()
@@ -74,7 +91,8 @@ def test_a_manager_imports_a_messy_sheet(server, sign_in):
 
 
 def test_a_manager_takes_a_loan_from_request_to_return(server, sign_in):
-    page, colleague = sign_in("manager"), sign_in("admin")
+    page = sign_in("manager")
+    colleague = sign_in("admin")
     page.goto("/loans")
     click(page, "Request a loan out")
     terms = {"id": "L1", "borrower": "丁馆", "borrower_kind": "state", "from": "2090-01-01", "to": "2090-03-01"}
@@ -101,9 +119,8 @@ def test_a_manager_takes_a_loan_from_request_to_return(server, sign_in):
 def test_a_manager_catalogues_moves_and_counts(server, sign_in):
     page = sign_in("manager")
     page.goto("/accession?profile=painting")
-    send(
-        page, "Save", number="演画1", **{"term:title": "新图", "term:workType": "国画", "term:currentLocation": "新库"}
-    )
+    terms = {"term:title": "新图", "term:workType": "国画", "term:currentLocation": "新库"}
+    send(page, "Save", number="演画1", **terms)
     says(page, "this number is taken")
     send(page, "Save", number="新1")
     expect(page.locator("h1")).to_have_text("新图")
@@ -139,8 +156,8 @@ def test_a_manager_corrects_a_mistaken_edit_and_a_mistaken_number(server, sign_i
     click(page, "Give an object a new number")
     send(page, to="正号", corrects=str(wrong_number), reason="笔误")
     expect(page.locator(".kicker")).to_have_text("正号")
-    history = server.json("audit", "history", "正号")["rows"]
-    assert [event["corrects"] for event in history if event["corrects"]] == [wrong_title, wrong_number]
+    history = [json.loads(line) for line in server.text("--json", "audit", "history", "正号").splitlines()]
+    assert [event["corrects"] for event in history if event.get("corrects")] == [wrong_title, wrong_number]
     page.goto("/do/AddPlace")
     expect(page.locator("[name=corrects]")).to_have_count(0)
 
@@ -170,7 +187,8 @@ def test_the_language_is_remembered_and_signing_out_ends_the_session(sign_in):
 
 
 def test_a_conservator_assesses_and_treats(server, sign_in):
-    page, manager = sign_in("conservator"), sign_in("manager")
+    page = sign_in("conservator")
+    manager = sign_in("manager")
     page.goto("/worklist")
     expect(page.locator("tbody tr").first).to_contain_text(re.compile("演书4.*Urgent.*Grade one", re.S))
     expect(page.locator("svg.backlog")).to_be_visible()
@@ -246,10 +264,17 @@ def test_a_role_cannot_reach_anothers_pages_or_posts(server, sign_in):
     ]:
         assert pages["viewer"].request.get(address).status == 403
     assert "书画库" not in "".join(pages["viewer"].content() for _ in crawl(pages["viewer"]))
-    # The right role, without the form's token or from another site.
-    post = pages["conservator"].request.post
+    assert server.json("status")["position"] == position
+
+
+def test_a_post_needs_its_own_sessions_token_and_must_come_from_the_console(server, sign_in):
+    page = sign_in("conservator")
+    anothers_token = sign_in("manager").input_value("[name=csrf]")
+    position = server.json("status")["position"]
+    form = {"csrf": anothers_token, "number": "演画1", "priority": "urgent"}
+    post = page.request.post
     assert post("/do/RecordCondition", form=form).status == 403
-    form["csrf"] = pages["conservator"].input_value("[name=csrf]")
+    form["csrf"] = page.input_value("[name=csrf]")
     assert post("/do/RecordCondition", form=form, headers={"Sec-Fetch-Site": "cross-site"}).status == 403
     assert server.json("status")["position"] == position
     assert post("/do/RecordCondition", form=form).status == 200
@@ -277,28 +302,32 @@ def test_a_users_text_stays_text_on_every_page(server, sign_in):
     server.json("exhibition", "create", "0", "--title", SCRIPT, "--loan", "0", *days)
     (server.folder / "page.gif").write_text(SCRIPT)
     server.json("attachment", "add", "page.gif", "--number", "0")
-    page, showing = sign_in("admin"), set()
+    page = sign_in("admin")
+    showing = set()
     own = ["/object?number=0", "/edit?number=0", "/object/sheet?number=0", "/loan/handover?id=0", "/exhibition?id=0"]
     for address in [*crawl(page), *own]:
         page.goto(address)
         assert page.locator("script, [href^='javascript']").count() == 0, address
-        showing |= {urlsplit(address).path} if "&lt;script&gt;" in page.content() else set()
+        if "&lt;script&gt;" in page.content():
+            showing.add(urlsplit(address).path)
     assert showing >= {"/", "/objects", "/object", "/edit", "/worklist", "/calendar", "/audit", "/loans"}
     page.goto("/object?number=0")
     says(page, "javascript:alert(1)")
     served = page.request.get("/file?number=0&name=page.gif").headers
-    assert served["content-type"] == "application/octet-stream" and "attachment" in served["content-disposition"]
+    assert served["content-type"] == "application/octet-stream"
+    assert "attachment" in served["content-disposition"]
 
 
 def test_every_word_of_the_console_is_translated(sign_in):
     words = "nav a, h2, h3, th, dt, button, summary, label > span, .actions a, .badge, .hint, .empty"
+    # Names and examples that stand as they are in either language, and headings that are empty.
+    exempt = re.compile(r"VRA Core \d|总登记账|捐赠|^$")
     for locale, is_foreign in [("zh-CN", lambda text: not HAN.search(text)), ("en", HAN.search)]:
         page = sign_in("admin", locale)
         pages = [(address, page.locator(words).all_inner_texts()) for address in crawl(page)]
-        names = re.compile(r"VRA Core \d|总登记账|捐赠|^$")
         wrong = {(address, text) for address, texts in pages for text in texts if is_foreign(text)}
         assert len(pages) > 50
-        assert not {(address, text) for address, text in wrong if not names.search(text)}
+        assert not {(address, text) for address, text in wrong if not exempt.search(text)}
     page = sign_in("admin", "zh-CN")
     page.goto("/object?number=X")
     says(page, "没有这个总登记号的藏品")
