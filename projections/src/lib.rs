@@ -4,6 +4,8 @@
 //! is a module with its tables and its *fold*, the function that takes in one event;
 //! [`State::apply`] calls them all. [`queries`] reads them, and [`search`] follows them.
 
+#![warn(missing_docs)]
+
 mod access;
 mod apply;
 mod comparison;
