@@ -14,7 +14,7 @@ use shiqu_journal::keys::{Checkpoint, VerifierKey};
 pub fn parse(bytes: &[u8]) {
     a_block_encodes_as_it_came(bytes);
     a_bundles_line_gives_back_its_event(bytes);
-    drop(bundle::open_line(bytes));
+    drop(bundle::check_line(bytes));
     let Ok(text) = std::str::from_utf8(bytes) else {
         return;
     };
@@ -38,8 +38,8 @@ fn a_bundles_line_gives_back_its_event(leaf: &[u8]) {
     let Ok(line) = bundle::line(leaf) else {
         return;
     };
-    let opened = bundle::open_line(line.as_bytes()).map(|(_, event)| event);
-    assert_eq!(opened.ok(), Event::decode(leaf).ok());
+    let checked = bundle::check_line(line.as_bytes()).map(|line| line.event);
+    assert_eq!(checked.ok(), Event::decode(leaf).ok());
 }
 
 fn a_span_runs_forwards_and_has_no_year_zero(text: &str) {
