@@ -185,7 +185,9 @@ fn append_block_of_a_later_release(nats: &Nats, server: &Server) {
     let key = &read_keys(&server.data().join("signing.key")).unwrap()[0];
     let mut frontier = Frontier::default();
     for message in nats.messages() {
-        let leaves = Block::decode(&message).unwrap().leaves;
+        let leaves = Block::decode_up_to(Change::NEWEST_FORMAT, &message)
+            .unwrap()
+            .leaves;
         let (_, growth) = Block::seal(&frontier, leaves, key);
         frontier = growth.frontier;
     }

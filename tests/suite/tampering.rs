@@ -72,7 +72,9 @@ impl Audited {
         self.tamper(|messages| {
             let mut frontier = Frontier::default();
             for message in messages {
-                let leaves = Block::decode(message).unwrap().leaves;
+                let leaves = Block::decode_up_to(Change::NEWEST_FORMAT, message)
+                    .unwrap()
+                    .leaves;
                 let forged = leaves.into_iter().map(forge).collect();
                 let (block, growth) = Block::seal(&frontier, forged, key);
                 frontier = growth.frontier;

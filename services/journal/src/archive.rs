@@ -294,7 +294,7 @@ impl HashReader for ProofReader<'_> {
 mod tests {
     use super::*;
     use crate::keys::SigningKey;
-    use crate::tree::{check_consistency, check_inclusion};
+    use crate::tree::{verify_consistency, verify_inclusion};
 
     const BLOCKS: u64 = 7;
     const LEAVES_IN_A_BLOCK: u64 = 5;
@@ -352,11 +352,11 @@ mod tests {
         let root = archive.root(SIZE).unwrap();
         for position in 1..=SIZE {
             let proof = archive.prove_inclusion(SIZE, position).unwrap();
-            check_inclusion(&proof, SIZE, root, position, &leaf_at(position)).unwrap();
+            verify_inclusion(&proof, SIZE, root, position, &leaf_at(position)).unwrap();
 
             let older = (position, archive.root(position).unwrap());
             let proof = archive.prove_consistency(SIZE, position).unwrap();
-            check_consistency(&proof, older, (SIZE, root)).unwrap();
+            verify_consistency(&proof, older, (SIZE, root)).unwrap();
         }
     }
 

@@ -51,7 +51,7 @@ pub struct Leaf(
     pub Vec<u8>,
 );
 
-/// Leaves that are appended together. One that was decoded is not trusted until [`Block::check`].
+/// Leaves that are appended together. One that was decoded is not trusted until [`Block::verify`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Block {
     /// Its place in the log, and its seal.
@@ -78,7 +78,7 @@ pub(crate) fn grow(frontier: &Frontier, leaves: &[Leaf]) -> Growth {
 }
 
 /// The number with which a message starts, if it is a format up to `newest`.
-fn read_format(bytes: &[u8], newest: u32) -> Result<u32> {
+pub(crate) fn read_format(bytes: &[u8], newest: u32) -> Result<u32> {
     let Ok((format @ FORMAT..=HIGHEST_POSSIBLE_FORMAT, _)) = postcard::take_from_bytes(bytes)
     else {
         return Err(Flaw::NotABlock.into());
@@ -139,7 +139,7 @@ impl Block {
 
     /// Checks that it continues the tree, that its leaves give its root, and that `key` signed it.
     /// Fails with the first [`Flaw`], in that order.
-    pub fn check(&self, frontier: &Frontier, key: &VerifierKey) -> Result<Growth> {
+    pub fn verify(&self, frontier: &Frontier, key: &VerifierKey) -> Result<Growth> {
         let header = &self.header;
         let due = frontier.size() + 1;
         if header.first != due {
@@ -175,17 +175,6 @@ impl Block {
             .sum();
         postcard::to_extend(self, Vec::with_capacity(HEADER_BYTES + leaf_bytes))
             .expect("a block holds nothing that postcard refuses")
-    }
-
-    /// The format of a message, for a reader that knows only the first [`FORMAT`]. Fails with
-    /// [`Error::NewerFormat`] or [`Flaw::NotABlock`].
-    pub fn format_of(bytes: &[u8]) -> Result<u32> {
-        read_format(bytes, FORMAT)
-    }
-
-    /// [`Block::decode_up_to`] for a reader that knows only the first [`FORMAT`].
-    pub fn decode(bytes: &[u8]) -> Result<Self> {
-        Self::decode_up_to(FORMAT, bytes)
     }
 
     /// Reads a message. One whose format is higher than `newest` is [`Error::NewerFormat`],
@@ -224,7 +213,7 @@ mod tests {
     /// What a reader that knows formats 1 and 2 makes of a first message.
     fn read(bytes: &[u8]) -> Result<Block> {
         let block = Block::decode_up_to(2, bytes)?;
-        block.check(&Frontier::default(), &key().verifier)?;
+        block.verify(&Frontier::default(), &key().verifier)?;
         Ok(block)
     }
 
@@ -260,7 +249,10 @@ mod tests {
     #[test]
     fn a_higher_format_than_the_reader_knows_is_refused_by_its_number() {
         let second = first_block(2).encode();
-        assert!(matches!(Block::decode(&second), Err(Error::NewerFormat(2))));
+        assert!(matches!(
+            Block::decode_up_to(FORMAT, &second),
+            Err(Error::NewerFormat(2))
+        ));
         assert!(matches!(read(&[3, 0, 0]), Err(Error::NewerFormat(3))));
     }
 
@@ -291,7 +283,7 @@ mod tests {
         let theirs = grow(&empty, &[Leaf(b"theirs".into())]).frontier;
         let (block, _) = Block::seal(&ours, leaves(), &key());
 
-        let flaw_on = |frontier| flaw_of(block.check(frontier, &key().verifier));
+        let flaw_on = |frontier| flaw_of(block.verify(frontier, &key().verifier));
 
         assert_eq!(flaw_on(&ours), None);
         assert_eq!(flaw_on(&theirs), Some(Flaw::OtherHistory));

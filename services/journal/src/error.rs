@@ -12,7 +12,7 @@ pub enum Error {
     /// A request to NATS failed, in the client library's words. It may succeed later.
     #[error("{0}")]
     Unavailable(String),
-    /// Bytes, a signature or a proof failed a check. Nothing in this crate gives it.
+    /// Bytes, a signature or a proof failed a check. Only the deprecated checks give it.
     #[deprecated(note = "a failed check is `Error::Flawed`")]
     #[error("{0}")]
     Broken(String),

@@ -68,7 +68,7 @@ impl VerifierKey {
 
     /// Reads what [`VerifierKey::text`] gives, with any white space around it. Fails with
     /// [`Flaw::NotAVerifierKey`].
-    pub fn parse(text: &str) -> Result<Self> {
+    pub fn read(text: &str) -> Result<Self> {
         let parts = KeyText::parse(text.trim()).ok_or(Flaw::NotAVerifierKey)?;
         let key = VerifyingKey::from_bytes(&parts.bytes).map_err(|_| Flaw::NotAVerifierKey)?;
         let verifier = Self::new(parts.name, key);
@@ -90,14 +90,14 @@ impl VerifierKey {
 
     /// The verifier key with the text `key`, if `endorsement` is what [`SigningKey::endorse`] gives
     /// for it with this key's private half. Otherwise it fails with [`Flaw::KeyNotEndorsed`].
-    pub fn successor(&self, key: &str, endorsement: &str) -> Result<Self> {
+    pub fn endorsed_successor(&self, key: &str, endorsement: &str) -> Result<Self> {
         let signature = BASE64
             .decode(endorsement)
             .map_err(|_| Flaw::KeyNotEndorsed)?;
         if !self.verifies(&endorsed_bytes(key), &signature) {
             return Err(Flaw::KeyNotEndorsed.into());
         }
-        Self::parse(key)
+        Self::read(key)
     }
 }
 
@@ -212,7 +212,7 @@ pub struct Checkpoint {
 impl Checkpoint {
     /// Reads a note, also after a mail program or an editor has changed its line ends. Fails with
     /// [`Flaw::NotACheckpoint`].
-    pub fn parse(text: &str) -> Result<Self> {
+    pub fn read(text: &str) -> Result<Self> {
         fn not_a_checkpoint(cause: impl std::fmt::Display) -> Error {
             Flaw::NotACheckpoint(cause.to_string()).into()
         }
@@ -253,8 +253,8 @@ mod tests {
     fn a_verifier_key_is_read_back_only_under_its_own_name() {
         let verifier = key(1).verifier;
         let text = verifier.text();
-        assert_eq!(VerifierKey::parse(&text).unwrap(), verifier);
-        assert!(VerifierKey::parse(&text.replace("museum", "other")).is_err());
+        assert_eq!(VerifierKey::read(&text).unwrap(), verifier);
+        assert!(VerifierKey::read(&text.replace("museum", "other")).is_err());
     }
 
     #[test]
@@ -263,7 +263,9 @@ mod tests {
         let next = key(2).verifier;
         let successor = |endorser: &SigningKey| {
             let endorsement = endorser.endorse(&next);
-            current.verifier.successor(&next.text(), &endorsement)
+            current
+                .verifier
+                .endorsed_successor(&next.text(), &endorsement)
         };
 
         assert_eq!(successor(&current).unwrap(), next);
@@ -278,8 +280,8 @@ mod tests {
     fn a_checkpoint_survives_an_editor_but_not_an_edit() {
         let note = key(1).checkpoint(77, record_hash(b"root")).unwrap();
 
-        let saved = Checkpoint::parse(&format!("\u{FEFF}{}", note.replace('\n', "\r\n"))).unwrap();
-        let edited = Checkpoint::parse(&note.replace("\n77\n", "\n78\n")).unwrap();
+        let saved = Checkpoint::read(&format!("\u{FEFF}{}", note.replace('\n', "\r\n"))).unwrap();
+        let edited = Checkpoint::read(&note.replace("\n77\n", "\n78\n")).unwrap();
 
         assert_eq!(saved.size, 77);
         assert!(saved.is_signed_by(&key(1).verifier));

@@ -16,6 +16,7 @@ pub mod keys;
 mod nats;
 #[cfg(feature = "storage")]
 pub mod private;
+mod released;
 mod secret;
 #[cfg(feature = "storage")]
 pub mod stream;

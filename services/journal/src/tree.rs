@@ -5,6 +5,8 @@ pub use tlog_tiles::{Hash, record_hash};
 
 use crate::Result;
 use crate::error::Flaw;
+#[allow(deprecated)]
+pub use crate::released::{check_consistency, check_inclusion};
 
 /// A proof about a tree of this size or more is refused before `tlog_tiles` computes with the
 /// size, which comes from a file that nobody has vouched for yet.
@@ -79,7 +81,7 @@ impl Frontier {
 
 /// Checks that `leaf` stands at `position`, counted from 1, in the tree of this size and root.
 /// Fails with [`Flaw::NotIncluded`].
-pub fn check_inclusion(
+pub fn verify_inclusion(
     proof: &[Hash],
     size: u64,
     root: Hash,
@@ -96,7 +98,7 @@ pub fn check_inclusion(
 
 /// Checks that the tree `new` extends the tree `old`, which is not empty; each is a size and a
 /// root. Fails with [`Flaw::NotConsistent`].
-pub fn check_consistency(proof: &[Hash], old: (u64, Hash), new: (u64, Hash)) -> Result<()> {
+pub fn verify_consistency(proof: &[Hash], old: (u64, Hash), new: (u64, Hash)) -> Result<()> {
     let (old_size, old_root) = old;
     let (new_size, new_root) = new;
     let flaw = Flaw::NotConsistent(old_size);
@@ -138,14 +140,14 @@ mod tests {
     #[test]
     fn a_proof_about_an_impossible_place_is_refused() {
         let root = record_hash(b"leaf");
-        assert!(check_inclusion(&[], 1, root, 1, b"leaf").is_ok());
-        assert!(check_inclusion(&[], 1, root, 0, b"leaf").is_err());
-        assert!(check_inclusion(&[], 1, root, 2, b"leaf").is_err());
-        assert!(check_inclusion(&[root], u64::MAX, root, 1, b"leaf").is_err());
+        assert!(verify_inclusion(&[], 1, root, 1, b"leaf").is_ok());
+        assert!(verify_inclusion(&[], 1, root, 0, b"leaf").is_err());
+        assert!(verify_inclusion(&[], 1, root, 2, b"leaf").is_err());
+        assert!(verify_inclusion(&[root], u64::MAX, root, 1, b"leaf").is_err());
 
-        assert!(check_consistency(&[], (1, root), (1, root)).is_ok());
-        assert!(check_consistency(&[], (0, root), (1, root)).is_err());
-        assert!(check_consistency(&[], (2, root), (1, root)).is_err());
-        assert!(check_consistency(&[root], (1, root), (u64::MAX, root)).is_err());
+        assert!(verify_consistency(&[], (1, root), (1, root)).is_ok());
+        assert!(verify_consistency(&[], (0, root), (1, root)).is_err());
+        assert!(verify_consistency(&[], (2, root), (1, root)).is_err());
+        assert!(verify_consistency(&[root], (1, root), (u64::MAX, root)).is_err());
     }
 }

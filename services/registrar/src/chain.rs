@@ -73,10 +73,10 @@ impl Succession {
     pub fn note_key(&mut self, event: &Event) -> Result<(), Fault> {
         let position = event.position;
         let named = match (&event.change, self.key()) {
-            (Change::CollectionOpened { key, .. }, None) if position == 1 => {
-                VerifierKey::parse(key)
+            (Change::CollectionOpened { key, .. }, None) if position == 1 => VerifierKey::read(key),
+            (Change::KeyRotated { key, endorsement }, Some(old)) => {
+                old.endorsed_successor(key, endorsement)
             }
-            (Change::KeyRotated { key, endorsement }, Some(old)) => old.successor(key, endorsement),
             (Change::CollectionOpened { .. }, _) | (_, None) => {
                 return Err(not_opened_by_first_event(position));
             }
@@ -147,8 +147,8 @@ impl Chain {
         let block = Block::decode_up_to(Change::NEWEST_FORMAT, message)
             .map_err(|cause| self.reject(cause))?;
         let growth = match self.succession.key() {
-            Some(key) => block.check(&self.frontier, key),
-            None => block.check(&self.frontier, &founding_key(&block)?),
+            Some(key) => block.verify(&self.frontier, key),
+            None => block.verify(&self.frontier, &founding_key(&block)?),
         };
         let growth = growth.map_err(|cause| self.reject(cause))?;
 

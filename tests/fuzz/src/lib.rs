@@ -18,14 +18,14 @@ pub fn parse(bytes: &[u8]) {
     let Ok(text) = std::str::from_utf8(bytes) else {
         return;
     };
-    drop(Checkpoint::parse(text));
-    drop(VerifierKey::parse(text));
+    drop(Checkpoint::read(text));
+    drop(VerifierKey::read(text));
     a_span_runs_forwards_and_has_no_year_zero(text);
     vra3_records_survive_being_written(text);
 }
 
 fn a_block_encodes_as_it_came(bytes: &[u8]) {
-    let Ok(block) = Block::decode(bytes) else {
+    let Ok(block) = Block::decode_up_to(shiqu_domain::Change::NEWEST_FORMAT, bytes) else {
         return;
     };
     assert_eq!(block.encode(), bytes);

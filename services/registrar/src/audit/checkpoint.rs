@@ -84,7 +84,7 @@ mod tests {
     fn a_second_key_has_the_name_of_the_first() {
         let folder = tempfile::tempdir().unwrap();
         let file = folder.path().join("signing.key");
-        let generate = |name| VerifierKey::parse(&generate_key(&file, name).unwrap()).unwrap();
+        let generate = |name| VerifierKey::read(&generate_key(&file, name).unwrap()).unwrap();
 
         let first = generate("main");
         let second = generate("other");

@@ -93,7 +93,7 @@ fn is_sealed(chain: &Chain, message: &[u8]) -> bool {
         Some(key) => Some(key.clone()),
         None => key_named_by(&block),
     };
-    key.is_some_and(|key| block.check(&chain.frontier, &key).is_ok())
+    key.is_some_and(|key| block.verify(&chain.frontier, &key).is_ok())
 }
 
 /// The key that a log's first block names for itself.

@@ -30,7 +30,7 @@ pub fn released_blocks() -> Vec<Block> {
         if entry.path_bytes().starts_with(b"blocks/") {
             let mut bytes = Vec::new();
             entry.read_to_end(&mut bytes).unwrap();
-            blocks.push(Block::decode(&bytes).unwrap());
+            blocks.push(Block::decode_up_to(Change::NEWEST_FORMAT, &bytes).unwrap());
         }
     }
     blocks

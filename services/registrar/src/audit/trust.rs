@@ -18,7 +18,7 @@ pub struct Trust {
 
 /// Reads a checkpoint, which a fault calls by this `name`. Its signature is not checked.
 pub(super) fn parse_checkpoint(text: &str, name: Label) -> Result<Checkpoint, Fault> {
-    Checkpoint::parse(text).map_err(|cause| {
+    Checkpoint::read(text).map_err(|cause| {
         let Label(name_en, name_zh) = name;
         let Text { en, zh } = cause_in_words(&cause);
         Fault::general(t!("{name_en}: {en}", "{name_zh}：{zh}"))
@@ -35,7 +35,7 @@ fn is_signed(checkpoint: &Checkpoint, log: &Succession) -> bool {
 }
 
 fn check_own_key(text: &str, log: &Succession) -> Result<(), Fault> {
-    let own = VerifierKey::parse(text.trim_start_matches('\u{FEFF}'))
+    let own = VerifierKey::read(text.trim_start_matches('\u{FEFF}'))
         .map_err(|cause| Fault::general(cause_in_words(&cause).at("--key")))?;
     if !log.keys.iter().any(|(_, key)| *key == own) {
         return Err(Fault::general(t!(

@@ -69,7 +69,7 @@ pub fn open_replica(
 fn succession_of(state: &State<'_>) -> Result<Succession> {
     let mut keys = Vec::new();
     for (position, key) in state.collection()?.keys {
-        keys.push((position, VerifierKey::parse(&key).map_err(from_journal)?));
+        keys.push((position, VerifierKey::read(&key).map_err(from_journal)?));
     }
     Ok(Succession {
         position: state.position(),

@@ -118,7 +118,7 @@ impl Reading {
     }
 
     fn check_key_file(&self, text: &str) -> Result<(), Fault> {
-        match VerifierKey::parse(text) {
+        match VerifierKey::read(text) {
             Ok(key) if self.succession.key() == Some(&key) => Ok(()),
             _ => Err(Fault::general(t!(
                 "{KEY} is not the key that the log names",

@@ -21,7 +21,7 @@ impl ProvenEvent {
     fn open(&self, checkpoint: &Checkpoint) -> Result<Option<Event>, Fault> {
         let fault = |cause| Fault::at_event(self.position, cause);
         let opened = line::open(&self.to_line()).map_err(fault)?;
-        tree::check_inclusion(
+        tree::verify_inclusion(
             &self.proof.hashes(),
             checkpoint.size,
             checkpoint.root,
@@ -82,7 +82,7 @@ impl ReceiptFile {
                 )));
             }
         };
-        tree::check_consistency(&hashes, (size, earlier.root), (latest.size, latest.root))
+        tree::verify_consistency(&hashes, (size, earlier.root), (latest.size, latest.root))
             .map_err(|_| rewritten(size))
     }
 }

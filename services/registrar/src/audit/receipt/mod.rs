@@ -13,5 +13,5 @@ pub use self::prove::Prove;
 
 /// The size that a checkpoint names, to ask for a proof from there; 0 if the text is no checkpoint.
 pub fn size_of(checkpoint: &str) -> u64 {
-    Checkpoint::parse(checkpoint).map_or(0, |checkpoint| checkpoint.size)
+    Checkpoint::read(checkpoint).map_or(0, |checkpoint| checkpoint.size)
 }

@@ -101,7 +101,7 @@ fn prove_events(
         let leaf = copy.leaf(position).map_err(from_journal)?;
         let hashes = copy.prove_inclusion(size, position).map_err(from_journal)?;
         // To the auditor, a proof that does not hold would look like a forgery.
-        if tree::check_inclusion(&hashes, size, root, position, &leaf).is_err() {
+        if tree::verify_inclusion(&hashes, size, root, position, &leaf).is_err() {
             return Err(copy_damaged(t!(
                 "it gives no valid proof of event {position}",
                 "据此无法为事件 {position} 出具有效的证明"

@@ -51,7 +51,11 @@ async fn a_block_of_released_events_is_of_format_1() {
 
     writer.carry_out(add_user("lin", "add")).await.unwrap();
 
-    let block = Block::decode(&cluster.stream.messages()[1]).unwrap();
+    let block = Block::decode_up_to(
+        shiqu_domain::Change::NEWEST_FORMAT,
+        &cluster.stream.messages()[1],
+    )
+    .unwrap();
     assert_eq!(block.header.format, 1);
 }
 

@@ -83,7 +83,8 @@ async fn a_changed_format_number_in_a_known_block_is_tampering() {
     let cluster = Cluster::new();
     let mut writer = cluster.start("a").await;
     cluster.stream.rewrite(|messages| {
-        let mut block = Block::decode(&messages[0]).unwrap();
+        let mut block =
+            Block::decode_up_to(shiqu_domain::Change::NEWEST_FORMAT, &messages[0]).unwrap();
         block.header.format = Change::NEWEST_FORMAT + 1;
         messages[0] = block.encode().into();
     });
