@@ -12,6 +12,7 @@ use tokio::runtime::Handle;
 
 use super::parts::{BLOCKS, FILES, Part, SECRETS, Secrets, each_part};
 use super::{Contents, verify};
+use crate::start::config::LOCK_FILE;
 use crate::start::{KEY_FILE, NAME_FILE, Site, patiently};
 use crate::{ADMIN_TOKEN_FILE, Config, from_journal, sha256_of};
 
@@ -110,7 +111,7 @@ pub fn restore(file: &Path, config: &Config) -> Result<Contents> {
     let created = runtime.block_on(create_stream(&site.nats, &contents.collection));
     if created.is_err() {
         // With the lock in it, the folder would not be empty for another attempt.
-        std::fs::remove_file(config.data.join("lock")).ok();
+        std::fs::remove_file(config.data.join(LOCK_FILE)).ok();
     }
     let mut restorer = Restorer {
         runtime,

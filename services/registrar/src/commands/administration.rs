@@ -10,6 +10,7 @@ use shiqu_projections::Collection;
 use super::{Receipt, TOKEN_PREFIX};
 use crate::auth::new_secret;
 use crate::projected::Projected;
+use crate::start::config::PROJECTIONS_FOLDER;
 use crate::writer::{Job, Order};
 use crate::{ADMIN_TOKEN_FILE, Caller, FIRST_ADMIN, Registrar, blocking, from_journal};
 
@@ -117,7 +118,8 @@ impl Registrar {
         let node = self.node.clone();
         let built = blocking(move || {
             let logged = *node.position.borrow();
-            let built = Projected::build(&node.data.join("projections"), &node.archive, logged)?;
+            let built =
+                Projected::build(&node.data.join(PROJECTIONS_FOLDER), &node.archive, logged)?;
             built.save()?;
             Ok(built)
         })

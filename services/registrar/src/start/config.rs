@@ -17,6 +17,8 @@ pub const NAME_FILE: &str = "collection";
 pub const BLOCKS_FOLDER: &str = "blocks";
 /// The generations of the projections, in the data folder.
 pub const PROJECTIONS_FOLDER: &str = "projections";
+/// The file that a running node holds locked, in the data folder.
+pub const LOCK_FILE: &str = "lock";
 
 const DEFAULT_COLLECTION: &str = "main";
 const LONGEST_NAME_BYTES: usize = 60;

@@ -1,6 +1,6 @@
 //! Brings a node up, and takes it down again.
 
-mod config;
+pub(crate) mod config;
 mod founding;
 mod open;
 mod site;

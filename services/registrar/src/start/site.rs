@@ -11,7 +11,7 @@ use shiqu_domain::{Code, Result, refuse};
 use shiqu_journal::private::PrivateServer;
 use shiqu_journal::stream::{Nats, Stream};
 
-use super::config::Config;
+use super::config::{Config, LOCK_FILE};
 use crate::blocking;
 use crate::causes::{failure_at, from_journal};
 
@@ -63,7 +63,7 @@ fn lock_folder(data: &Path) -> Result<File> {
         .mode(OWNER_ONLY)
         .create(data)
         .map_err(failed)?;
-    let lock = File::create(data.join("lock")).map_err(failed)?;
+    let lock = File::create(data.join(LOCK_FILE)).map_err(failed)?;
     if lock.try_lock().is_err() {
         let folder = data.display();
         refuse!(
