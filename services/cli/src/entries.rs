@@ -30,7 +30,6 @@ use shiqu_domain::treatment::{
     ApproveTreatment, CancelTreatment, CompleteTreatment, ProposeTreatment, StartTreatment,
 };
 use shiqu_projections::queries::audit::{ListDifferences, ListHistory, ListImports};
-use shiqu_projections::queries::catalogue::{CheckRecords, CountFacets, ListObjects};
 use shiqu_projections::queries::conservation::{
     ListAssessments, ListBacklog, ListTreatments, ListWork,
 };
@@ -41,6 +40,7 @@ use shiqu_projections::queries::exhibitions::{
     GetExhibition, ListExhibitions, ListExposure, ListShowings,
 };
 use shiqu_projections::queries::loans::{CheckLoan, GetLoan, ListLoans};
+use shiqu_projections::queries::objects::{CheckRecords, CountFacets, ListObjects};
 use shiqu_projections::queries::record::{GetObject, ListProvenance, ListTimeline};
 use shiqu_projections::queries::settings::{ListPolicy, ListProfiles, ListTerms, ListUsers};
 use shiqu_registrar::audit::bundle::ExportLog;

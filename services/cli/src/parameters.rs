@@ -5,7 +5,7 @@ use shiqu_domain::condition::RecordCondition;
 use shiqu_domain::form::{Arguments, Input, Parameter};
 use shiqu_domain::vocabulary::Choice;
 use shiqu_domain::{Field, Lang, Result};
-use shiqu_projections::queries::catalogue::ListObjects;
+use shiqu_projections::queries::objects::ListObjects;
 use shiqu_registrar::import::Import;
 
 use crate::flag::values;

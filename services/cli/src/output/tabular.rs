@@ -1,12 +1,12 @@
 //! The rows that are shown as tables.
 
 use shiqu_projections::queries::audit::{HistoryRow, ImportRow};
-use shiqu_projections::queries::catalogue::{FacetRow, FindingRow, ObjectRow};
 use shiqu_projections::queries::conservation::{AssessmentRow, BacklogRow, TreatmentRow, WorkRow};
 use shiqu_projections::queries::custody::{DeaccessionRow, PlaceRow, StocktakeRow, StrayRow};
 use shiqu_projections::queries::describe::Difference;
 use shiqu_projections::queries::exhibitions::{ExhibitRow, ExhibitionRow, ExposureRow, ShowingRow};
 use shiqu_projections::queries::loans::{LoanItem, LoanRow, Note};
+use shiqu_projections::queries::objects::{FacetRow, FindingRow, ObjectRow};
 use shiqu_projections::queries::record::{
     AttachmentRow, BookingRow, ProvenanceRow, RelationRow, TimelineRow,
 };

@@ -5,7 +5,7 @@ use prost_reflect::DescriptorPool;
 use shiqu_domain::Field;
 use shiqu_domain::catalogue::commands::AccessionObject;
 use shiqu_domain::condition::RecordCondition;
-use shiqu_projections::queries::catalogue::ListObjects;
+use shiqu_projections::queries::objects::ListObjects;
 use shiqu_proto::{Rpc, v1};
 use shiqu_registrar::import::Import;
 

@@ -4,10 +4,10 @@
 use shiqu_domain::command::CommandKind;
 use shiqu_domain::{Command, Position, Result};
 use shiqu_projections::queries::audit::{ListDifferences, ListHistory};
-use shiqu_projections::queries::catalogue::ListObjects;
 use shiqu_projections::queries::conservation::ListWork;
 use shiqu_projections::queries::exhibitions::ListExhibitions;
 use shiqu_projections::queries::loans::ListLoans;
+use shiqu_projections::queries::objects::ListObjects;
 use shiqu_registrar::GetAttachment;
 use shiqu_registrar::audit::ExportReport;
 use shiqu_registrar::audit::receipt::Prove;

@@ -7,11 +7,11 @@ use shiqu_domain::condition::Priority;
 use shiqu_domain::loan::Status;
 use shiqu_domain::{Day, Result};
 use shiqu_projections::queries::audit::ListHistory;
-use shiqu_projections::queries::catalogue::ListObjects;
 use shiqu_projections::queries::conservation::{List, ListTreatments, ListWork};
 use shiqu_projections::queries::custody::ListDeaccessions;
 use shiqu_projections::queries::exhibitions::ListExhibitions;
 use shiqu_projections::queries::loans::ListLoans;
+use shiqu_projections::queries::objects::ListObjects;
 use shiqu_registrar::Overview;
 
 use super::conservation::work_table;

@@ -14,9 +14,9 @@ use shiqu_domain::custody::moves::MoveObjects;
 use shiqu_domain::loan::RequestLoan;
 use shiqu_domain::profile::Profile;
 use shiqu_domain::provenance::{AddProvenance, RecordAcquisition};
-use shiqu_projections::queries::catalogue::{CheckRecords, FindingRow};
 use shiqu_projections::queries::conservation::{AssessmentRow, TreatmentRow};
 use shiqu_projections::queries::exhibitions::ShowingRow;
+use shiqu_projections::queries::objects::{CheckRecords, FindingRow};
 use shiqu_projections::queries::record::{ListTimeline, Record, TimelineRow};
 
 use super::conservation::{CONDITION_FOUND, treatment_steps};

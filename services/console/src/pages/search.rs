@@ -5,7 +5,7 @@ use axum::response::Response;
 use shiqu_domain::Result;
 use shiqu_domain::access::Operation;
 use shiqu_domain::form::{Parameter, Request};
-use shiqu_projections::queries::catalogue::{CountFacets, FacetRow, ListObjects};
+use shiqu_projections::queries::objects::{CountFacets, FacetRow, ListObjects};
 use shiqu_projections::search::Facet;
 use shiqu_registrar::export::Format;
 

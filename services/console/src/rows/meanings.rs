@@ -5,12 +5,12 @@ use shiqu_domain::custody::stocktake;
 use shiqu_domain::loan::Status;
 use shiqu_domain::{Moment, Position, treatment};
 use shiqu_projections::queries::audit::{HistoryRow, ImportRow};
-use shiqu_projections::queries::catalogue::{FindingRow, ObjectRow};
 use shiqu_projections::queries::conservation::{AssessmentRow, TreatmentRow, WorkRow};
 use shiqu_projections::queries::custody::{DeaccessionRow, PlaceRow, StocktakeRow, StrayRow};
 use shiqu_projections::queries::describe::Difference;
 use shiqu_projections::queries::exhibitions::{ExhibitRow, ExhibitionRow, ShowingRow};
 use shiqu_projections::queries::loans::{LoanDetails, LoanItem, LoanRow};
+use shiqu_projections::queries::objects::{FindingRow, ObjectRow};
 use shiqu_projections::queries::record::{
     AttachmentRow, BookingRow, ProvenanceRow, Record, RelationRow, TimelineRow,
 };

@@ -107,8 +107,8 @@ mod tests {
     use shiqu_domain::access::Role;
     use shiqu_domain::condition::Priority;
     use shiqu_projections::queries::audit::HistoryRow;
-    use shiqu_projections::queries::catalogue::ObjectRow;
     use shiqu_projections::queries::describe::Difference;
+    use shiqu_projections::queries::objects::ObjectRow;
 
     use super::*;
 

@@ -2,12 +2,12 @@
 
 use shiqu_domain::Result;
 use shiqu_projections::queries::Scope;
-use shiqu_projections::queries::catalogue::{
-    CheckRecords, CountFacets, FacetRow, FindingRow, ListObjects,
-};
 use shiqu_projections::queries::exhibitions::{
     ExhibitRow, ExhibitionRow, ExposureRow, GetExhibition, ListExhibitions, ListExposure,
     ListShowings, ShowingRow,
+};
+use shiqu_projections::queries::objects::{
+    CheckRecords, CountFacets, FacetRow, FindingRow, ListObjects,
 };
 use shiqu_projections::queries::record::{
     GetObject, ListProvenance, ListTimeline, ProvenanceRow, TimelineRow,

@@ -1,7 +1,7 @@
 //! The rows that more than one service answers with.
 
-use shiqu_projections::queries::catalogue::ObjectRow;
 use shiqu_projections::queries::conservation::{AssessmentRow, TreatmentRow};
+use shiqu_projections::queries::objects::ObjectRow;
 use shiqu_projections::queries::record::AttachmentRow;
 
 use crate::wire::{pages, rows};
