@@ -17,11 +17,6 @@ pub struct Fault {
 }
 
 impl Fault {
-    /// A fault from `position` on, whose cause reads the same in both languages.
-    pub fn at(position: Position, cause: impl std::fmt::Display) -> Self {
-        Self::at_event(position, t!("{cause}", "{cause}"))
-    }
-
     /// A fault from the event at `position` on.
     pub fn at_event(position: Position, cause: Text) -> Self {
         let Text { en, zh } = cause;

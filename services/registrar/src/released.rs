@@ -2,9 +2,10 @@
 #![allow(deprecated)]
 
 use serde_json::Value;
-use shiqu_domain::Result;
+use shiqu_domain::{Position, Result, t};
 use shiqu_projections::queries::{self, Scope};
 
+use crate::chain::Fault;
 use crate::{Caller, Registrar};
 
 impl Registrar {
@@ -23,5 +24,13 @@ impl Registrar {
         self.within(caller, scope, object.as_deref(), |context| {
             (spec.answer)(parameters, context)
         })
+    }
+}
+
+impl Fault {
+    /// A fault from `position` on, whose cause reads the same in both languages.
+    #[deprecated(note = "use `Fault::at_event`, whose cause is worded in each language")]
+    pub fn at(position: Position, cause: impl std::fmt::Display) -> Self {
+        Self::at_event(position, t!("{cause}", "{cause}"))
     }
 }
