@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use shiqu_domain::profile::{self, Profile};
-use shiqu_domain::{Event, Field, Lang, dates};
+use shiqu_domain::{Change, Event, Field, Lang, dates};
 use shiqu_exchange::{bundle, vra3};
 use shiqu_journal::block::Block;
 use shiqu_journal::keys::{Checkpoint, VerifierKey};
@@ -25,7 +25,7 @@ pub fn parse(bytes: &[u8]) {
 }
 
 fn a_block_encodes_as_it_came(bytes: &[u8]) {
-    let Ok(block) = Block::decode_up_to(shiqu_domain::Change::NEWEST_FORMAT, bytes) else {
+    let Ok(block) = Block::decode_up_to(Change::NEWEST_FORMAT, bytes) else {
         return;
     };
     assert_eq!(block.encode(), bytes);
