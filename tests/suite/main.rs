@@ -6,6 +6,7 @@ mod compatibility;
 mod damage;
 mod dates;
 mod guides;
+mod imports;
 mod limits;
 mod loan_rules;
 mod main_job;
