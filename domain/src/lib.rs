@@ -5,6 +5,8 @@
 //!
 //! The modules stand in layers, and each imports only from those before it.
 
+#![warn(missing_docs)]
+
 // Words, errors, days and fields.
 pub mod dates;
 mod days;
