@@ -4,7 +4,7 @@
 use std::path::PathBuf;
 
 use futures::TryStreamExt;
-use shiqu_domain::{Code, Result, Text, refuse};
+use shiqu_domain::{Result, Text, refuse};
 use shiqu_journal::block::{Block, HIGHEST_POSSIBLE_FORMAT};
 
 use super::{BlockStream, Repaired, Writer};
@@ -24,11 +24,9 @@ impl<S: BlockStream> Writer<S> {
         let head = self.stream.head().await.map_err(from_journal)?;
         let last = head.map_or(0, |head| head.last);
         // Sound blocks may follow the damage; they are taken in first, as far as they go.
-        if let Err(Health::Away(error)) = self.follow(last).await
-            && error.code() == Code::NewerFormat
-        {
-            return Err(error);
-        }
+        // Why they stop does not matter here. Anybody can publish a message that claims a newer
+        // format, so only a sealed one may stop a repair, and `check_dispensable` sees to that.
+        self.follow(last).await.ok();
         self.secure_own_copy()?;
 
         let mut messages_set_aside = 0;

@@ -49,6 +49,24 @@ async fn a_foreign_message_goes_to_quarantine() {
 }
 
 #[tokio::test]
+async fn an_unsigned_claim_of_a_newer_format_does_not_stop_the_repair_of_tampering() {
+    let cluster = Cluster::new();
+    let mut writer = three_blocks(&cluster).await;
+    let history = cluster.stream.messages();
+    cluster
+        .stream
+        .rewrite(|messages| messages[2] = "altered".into());
+    cluster
+        .stream
+        .publish(vec![Change::NEWEST_FORMAT as u8 + 1]);
+
+    let repaired = writer.repair(false).await.unwrap();
+
+    assert_eq!(repaired.messages_set_aside, 2);
+    assert_eq!(cluster.stream.messages(), history);
+}
+
+#[tokio::test]
 async fn a_signed_block_of_another_history_is_set_aside_only_by_force() {
     let cluster = Cluster::new();
     let mut writer = three_blocks(&cluster).await;
