@@ -11,10 +11,11 @@ pub enum Health {
     /// When it last looked, the stream held this node's history.
     Ready,
     /// The stream cannot be used, and nothing suggests that it was changed: NATS does not answer,
-    /// or the stream has a newer format or a setting that could lose events. The node keeps
+    /// or the stream has a newer format. The node keeps
     /// looking, and recovers by itself once the cause is gone.
     Away(Error),
-    /// The stream is not the history that this node knows. A person must look.
+    /// The stream is not the history that this node knows, or is set to lose events. A person must
+    /// look.
     Alarm(Text),
     /// The node's own disk or data failed, so it stops. It never leaves this state.
     Failed(Error),
@@ -78,16 +79,11 @@ impl From<shiqu_journal::Error> for Health {
         use shiqu_journal::Error::*;
         match error {
             Unavailable(_) | Outage(_) | NewerFormat(_) => Self::Away(from_journal(error)),
-            // `INVALID_INPUT` would blame the command of whoever writes next.
-            Misconfigured(_) | Unfit(_) => {
-                let Text { en, zh } = cause_in_words(&error);
-                Self::Away(error!(
-                    Unavailable,
-                    "this node does not write while {en}", "本节点暂停写入：{zh}"
-                ))
-            }
             Storage(_) | System(_) | CopyDamaged(_) => Self::Failed(from_journal(error)),
-            Flawed(_) | Broken(_) => Self::Alarm(cause_in_words(&error)),
+            // A stream that may drop messages cannot be compared, and may have dropped some.
+            Flawed(_) | Broken(_) | Misconfigured(_) | Unfit(_) => {
+                Self::Alarm(cause_in_words(&error))
+            }
         }
     }
 }
@@ -103,7 +99,7 @@ mod tests {
     }
 
     #[test]
-    fn only_a_failed_check_looks_like_tampering() {
+    fn only_a_stream_that_fails_a_check_raises_the_alarm() {
         use shiqu_journal::Error::{NewerFormat, Storage};
         let lossy = Misconfiguration::LossyStream {
             stream: "SHIQU_main".into(),
@@ -113,7 +109,7 @@ mod tests {
 
         assert_eq!(code_after(Flaw::WrongSignature), Code::ChainBroken);
         assert_eq!(code_after(Outage::NoLeader), Code::Unavailable);
-        assert_eq!(code_after(lossy), Code::Unavailable);
+        assert_eq!(code_after(lossy), Code::ChainBroken);
         assert_eq!(code_after(NewerFormat(8)), Code::NewerFormat);
         assert_eq!(code_after(Damage::LacksEvent(1)), Code::CopyDamaged);
         assert_eq!(code_after(full), Code::DiskFull);
