@@ -203,7 +203,7 @@ codes! {
         NewerFormat = "NEWER_FORMAT",
     }
     Internal {
-        /// A file or a database failed in some other way.
+        /// A file or a database failed in some other way, or the program itself did.
         StorageFailed = "STORAGE_FAILED",
     }
 }
@@ -280,6 +280,16 @@ impl Error {
             Code::StorageFailed,
             t!("storage failed: {cause}", "存储出错（{cause}）"),
         )
+    }
+
+    /// A fault of this program, such as a panic, in the words of whatever caught it.
+    /// It shares the released code for a node's own failures, `STORAGE_FAILED`.
+    pub fn internal(cause: impl std::fmt::Display) -> Self {
+        let message = t!(
+            "the server failed internally ({cause})",
+            "服务器内部出错（{cause}）"
+        );
+        Self::new(Code::StorageFailed, message)
     }
 
     fn disk_full(cause: impl std::fmt::Display) -> Self {

@@ -128,7 +128,7 @@ impl Registrar {
     ) -> Result<(AttachmentRow, Download)> {
         let found = choose(self.attachments_of(caller, request)?, &request.name)?;
         let mut sha256 = [0; 32];
-        hex::decode_to_slice(&found.sha256, &mut sha256).map_err(Error::storage)?;
+        hex::decode_to_slice(&found.sha256, &mut sha256).map_err(Error::internal)?;
         let download = Download {
             file: self.fetch_attachment(&sha256).await?,
             info: FileInfo {

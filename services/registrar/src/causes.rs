@@ -87,14 +87,6 @@ pub(crate) fn failure_at(path: &Path, cause: std::io::Error) -> Error {
     Error::new(error.code(), message.at(&path.display().to_string()))
 }
 
-/// A fault of this program, such as a panic, with the words of whatever caught it.
-pub(crate) fn internal_failure(cause: impl std::fmt::Display) -> Error {
-    error!(
-        StorageFailed,
-        "the server failed internally ({cause})", "服务器内部出错（{cause}）"
-    )
-}
-
 fn newer_format(format: u32) -> Text {
     let newest = Change::NEWEST_FORMAT;
     t!(

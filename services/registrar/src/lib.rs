@@ -28,7 +28,7 @@ mod writer;
 use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
-use shiqu_domain::Result;
+use shiqu_domain::{Error, Result};
 pub use shiqu_journal::stream::Nats;
 
 pub use crate::attachments::GetAttachment;
@@ -56,7 +56,7 @@ pub async fn blocking<T: Send + 'static>(
     let span = tracing::Span::current();
     tokio::task::spawn_blocking(move || span.in_scope(work))
         .await
-        .map_err(causes::internal_failure)?
+        .map_err(Error::internal)?
 }
 
 fn sha256(bytes: impl AsRef<[u8]>) -> [u8; 32] {

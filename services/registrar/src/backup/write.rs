@@ -72,13 +72,13 @@ impl<W: Write> Packer<W> {
     }
 
     pub fn finish(mut self, secrets: &Secrets) -> Result<W> {
-        let secrets = serde_json::to_vec(secrets).map_err(Error::storage)?;
+        let secrets = serde_json::to_vec(secrets).map_err(Error::internal)?;
         let manifest = Manifest {
             format: self.format,
             root: self.frontier.root().to_string(),
             secrets_sha256: hex::encode(sha256(&secrets)),
         };
-        let manifest = serde_json::to_vec(&manifest).map_err(Error::storage)?;
+        let manifest = serde_json::to_vec(&manifest).map_err(Error::internal)?;
         self.add_bytes(SECRETS, &secrets)?;
         self.add_bytes(MANIFEST, &manifest)?;
         Ok(self.tar.into_inner()?)

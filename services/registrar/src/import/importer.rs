@@ -104,7 +104,7 @@ fn first_problem(error: &Error) -> Problem {
 fn content_of(profile: &str, fields: &[Field]) -> Result<Vec<u8>> {
     let mut fields: Vec<&Field> = fields.iter().collect();
     fields.sort_by_key(|field| &field.term);
-    postcard::to_extend(&(profile, fields), Vec::with_capacity(1_024)).map_err(Error::storage)
+    postcard::to_extend(&(profile, fields), Vec::with_capacity(1_024)).map_err(Error::internal)
 }
 
 /// What tells the rows of one file, or of the sheet that was asked for, from those of another.

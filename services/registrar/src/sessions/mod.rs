@@ -84,7 +84,7 @@ impl Registrar {
             expires: now().plus_seconds(kind.lifetime_seconds).0,
         };
         let key = vault_key(kind.prefix, &secret);
-        let value = serde_json::to_vec(&grant).map_err(Error::storage)?;
+        let value = serde_json::to_vec(&grant).map_err(Error::internal)?;
         let stored = self.node.vault.put(&key, value).await;
         self.node.written(stored).map_err(from_journal)?;
         Ok(secret)

@@ -29,7 +29,7 @@ async fn hash(password: String) -> Result<String> {
     let _turn = HASHING.acquire().await;
     blocking(move || {
         let hash = Argon2::default().hash_password(password.as_bytes());
-        Ok(hash.map_err(Error::storage)?.to_string())
+        Ok(hash.map_err(Error::internal)?.to_string())
     })
     .await
 }

@@ -9,7 +9,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
-use shiqu_domain::{Result, error};
+use shiqu_domain::{Error, Result, error};
 use shiqu_journal::stream::Nats;
 use shiqu_journal::turns::Turns;
 use tokio::sync::{mpsc, oneshot};
@@ -19,7 +19,7 @@ pub use self::config::{ADMIN_TOKEN_FILE, Config, KEY_FILE, NAME_FILE};
 pub use self::founding::{FIRST_ADMIN, Founding};
 pub use self::open::open_replica;
 pub use self::site::{Site, patiently};
-use crate::causes::{from_journal, internal_failure};
+use crate::causes::from_journal;
 use crate::chain::Chain;
 use crate::health::Health;
 use crate::node::{Node, Replica};
@@ -151,7 +151,7 @@ impl WriterStart {
         let thread = std::thread::Builder::new()
             .name("writer".into())
             .spawn(work)?;
-        has_started.await.map_err(internal_failure)??;
+        has_started.await.map_err(Error::internal)??;
         Ok(thread)
     }
 

@@ -11,7 +11,6 @@ use shiqu_projections::State;
 use tokio::sync::oneshot;
 
 use crate::auth::Caller;
-use crate::causes::internal_failure;
 use crate::{new_command_id, sha256};
 
 /// Room for the encoding of most commands.
@@ -103,7 +102,7 @@ fn digest_of(caller: &Caller, meta: &Meta, body: &impl serde::Serialize) -> Resu
         body,
     );
     let bytes = postcard::to_extend(&said, Vec::with_capacity(USUAL_COMMAND_BYTES))
-        .map_err(internal_failure)?;
+        .map_err(Error::internal)?;
     Ok(sha256(bytes).into())
 }
 

@@ -44,7 +44,7 @@ fn not_written(cause: csv::Error) -> Error {
     match cause.into_kind() {
         csv::ErrorKind::Io(cause) => cause.into(),
         // The other kinds come from reading, from serde, or from a writer that is not flexible.
-        other => Error::storage(format_args!("{other:?}")),
+        other => Error::internal(format_args!("{other:?}")),
     }
 }
 

@@ -57,7 +57,7 @@ fn entries_of(item: &Item) -> Result<Vec<Entry>> {
         }
     }
     if !as_json.is_empty() {
-        let json = serde_json::to_string(&as_json).map_err(Error::storage)?;
+        let json = serde_json::to_string(&as_json).map_err(Error::internal)?;
         entries.add(TREE, json);
     }
     entries.add(PROFILE, item.profile.name.clone());

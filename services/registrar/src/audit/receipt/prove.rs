@@ -111,7 +111,7 @@ fn prove_events(
         proven.push(ProvenEvent {
             position,
             bytes: BASE64.encode(leaf),
-            event: RawValue::from_string(readable).map_err(Error::storage)?,
+            event: RawValue::from_string(readable).map_err(Error::internal)?,
             proof: Proof::new(&hashes),
         });
     }
