@@ -118,10 +118,19 @@ impl Arguments for Values {
     }
 
     fn fields(&self, parameter: &Parameter) -> Result<Vec<Field>> {
-        let fields = items(self.get(*parameter))
-            .filter_map(|item| item.split_once('='))
-            .map(|(term, text)| Field::new(term, text));
-        Ok(fields.collect())
+        let mut fields = Vec::new();
+        for item in items(self.get(*parameter)) {
+            let Some((term, text)) = item.split_once(['=', '＝']) else {
+                let item = excerpt(item);
+                let Label(en, zh) = parameter.label;
+                return Err(error!(
+                    InvalidInput,
+                    "{en}: write “{item}” as NAME=VALUE", "{zh}：请将“{item}”写成 名称=值 的形式"
+                ));
+            };
+            fields.push(Field::new(term.trim(), text));
+        }
+        Ok(fields)
     }
 }
 
@@ -163,6 +172,17 @@ mod tests {
         assert!(command.strict);
         assert_eq!(command.fields, [Field::new("名称", "a=b")]);
         assert!(!parse("strict=").fill::<AccessionObject>().unwrap().strict);
+    }
+
+    #[test]
+    fn a_field_is_never_dropped_for_the_sign_that_it_has_or_lacks() {
+        let command: AccessionObject = parse("fields=名称＝山水").fill().unwrap();
+        assert_eq!(command.fields, [Field::new("名称", "山水")]);
+
+        let error = parse("fields=名称=山水%0A一级")
+            .fill::<AccessionObject>()
+            .unwrap_err();
+        assert!(error.message(Lang::Zh).contains("请将“一级”写成"));
     }
 
     #[test]

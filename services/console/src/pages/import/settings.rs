@@ -14,7 +14,7 @@ use crate::frame::Frame;
 use crate::jobs::Run;
 use crate::meta;
 use crate::posted::BUTTON;
-use crate::values::{self, Values};
+use crate::values::Values;
 use crate::visit::Visit;
 
 // The values of the two buttons.
@@ -112,7 +112,6 @@ pub fn request(sent: &Values, last: &Run) -> Result<Import> {
     } else {
         Vec::new()
     };
-    request.default = default_values(sent.get(Import::default_values));
     request.dry_run = !is_same_profile || sent.get(BUTTON) != IMPORT_NOW;
     Ok(request)
 }
@@ -127,14 +126,6 @@ fn chosen_terms(sent: &Values, last: &Run) -> Vec<Field> {
         }
     }
     chosen
-}
-
-/// Reads lines of `TERM=VALUE`, also with the equals sign that a Chinese keyboard gives.
-fn default_values(typed: &str) -> Vec<Field> {
-    values::items(typed)
-        .filter_map(|item| item.split_once(['=', '＝']))
-        .map(|(term, text)| Field::new(term.trim(), text))
-        .collect()
 }
 
 #[cfg(test)]
