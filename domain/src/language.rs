@@ -78,6 +78,14 @@ impl Text {
     }
 }
 
+/// One language's message without the place that [`Text::at`] put in front of it.
+/// A message that does not open with that place is given whole.
+pub fn without_place<'a>(message: &'a str, place: &str) -> &'a str {
+    let rest = message.strip_prefix(place).unwrap_or_default();
+    let after_colon = rest.strip_prefix(": ").or(rest.strip_prefix('：'));
+    after_colon.unwrap_or(message)
+}
+
 /// The operating system's cause. One that has no Chinese wording here is quoted.
 impl From<&std::io::Error> for Text {
     fn from(cause: &std::io::Error) -> Self {
@@ -127,5 +135,18 @@ pub fn excerpt(text: &str) -> String {
     match text.char_indices().nth(QUOTED_CHARS) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_place_is_taken_off_once_and_only_where_it_was_put() {
+        let placed = t!("1 part is out", "1 件在外").at("1");
+        assert_eq!(without_place(&placed.en, "1"), "1 part is out");
+        assert_eq!(without_place(&placed.zh, "1"), "1 件在外");
+        assert_eq!(without_place("11 parts are out", "1"), "11 parts are out");
     }
 }

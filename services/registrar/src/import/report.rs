@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use shiqu_domain::catalogue::import::Outcome;
+use shiqu_domain::language::without_place;
 use shiqu_domain::{Code, Field, Lang, Position, Problem, t};
 use shiqu_projections::history::Batch;
 use shiqu_projections::view;
@@ -124,11 +125,7 @@ impl Gathered {
 
 /// The message without the registration number that opens it.
 fn wording(problem: &Problem, lang: Lang) -> &str {
-    let message = problem.message.get(lang);
-    match message.strip_prefix(&problem.object) {
-        Some(rest) => rest.trim_start_matches([':', '：', ' ']),
-        None => message,
-    }
+    without_place(problem.message.get(lang), &problem.object)
 }
 
 /// An [`ImportReport`] in the making.

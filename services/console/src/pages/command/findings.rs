@@ -1,5 +1,6 @@
 //! What the rules said of a form, sorted by the objects that it names.
 
+use shiqu_domain::language::without_place;
 use shiqu_domain::{Code, Error, number};
 use shiqu_projections::queries::loans::{LoanCheck, Note};
 
@@ -142,9 +143,7 @@ impl NamedObject {
 
 /// The note's message without the number that opens it, which has a column of its own.
 fn without_number(note: &Note) -> &str {
-    note.message
-        .trim_start_matches(&note.number)
-        .trim_start_matches([':', '：', ' '])
+    without_place(&note.message, &note.number)
 }
 
 fn look_up(visit: &Visit, typed: &str) -> NamedObject {
