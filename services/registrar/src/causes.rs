@@ -50,10 +50,10 @@ pub fn from_journal(error: shiqu_journal::Error) -> Error {
 pub(crate) fn cause_in_words(error: &JournalError) -> Text {
     let zh = match error {
         JournalError::NewerFormat(format) => return newer_format(*format),
-        JournalError::Unavailable(words)
-        | JournalError::Broken(words)
-        | JournalError::Unfit(words)
-        | JournalError::Storage(words) => words.clone(),
+        JournalError::Unavailable(words) => format!("请求未能完成，客户端报告：{words}"),
+        JournalError::Broken(words) | JournalError::Unfit(words) | JournalError::Storage(words) => {
+            words.clone()
+        }
         JournalError::Outage(outage) => outage_in_chinese(*outage).to_owned(),
         JournalError::Flawed(flaw) => flaw_in_chinese(flaw),
         JournalError::Misconfigured(found) => misconfiguration_in_chinese(found),
