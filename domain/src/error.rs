@@ -187,7 +187,7 @@ codes! {
         OutcomeUnknown = "OUTCOME_UNKNOWN",
     }
     Damaged {
-        /// The stream is not the history that this node knows.
+        /// The stream is not the history that this node knows, or is set to lose events.
         ChainBroken = "CHAIN_BROKEN",
         /// A seal, a proof or a hash does not hold.
         VerificationFailed = "VERIFICATION_FAILED",

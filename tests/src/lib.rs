@@ -10,6 +10,7 @@ pub mod faults;
 pub mod nats;
 pub mod proxy;
 mod ran;
+mod released;
 pub mod rpc;
 pub mod server;
 mod user;
@@ -23,6 +24,9 @@ use std::time::{Duration, Instant};
 use rustix::process::Pid;
 pub use rustix::process::Signal;
 use tokio::runtime::Runtime;
+
+#[allow(deprecated)]
+pub use crate::released::shared;
 
 /// How long a wait lasts before it fails its test.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -43,13 +47,6 @@ pub fn public_data(path: &str) -> PathBuf {
     let found = repository().join("../shared").join(path);
     assert!(found.exists(), "../shared/{path} is not there");
     found
-}
-
-/// A path in the folder of public data, if there is such a folder.
-#[deprecated(note = "use `public_data`, with which a test cannot pass for want of its data")]
-pub fn shared(path: &str) -> Option<PathBuf> {
-    let folder = repository().join("../shared");
-    folder.is_dir().then(|| folder.join(path))
 }
 
 /// Calls `check` until it gives something, or until `limit` has passed.
