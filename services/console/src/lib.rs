@@ -8,6 +8,9 @@
 //! 3. that struct's template in `templates/pages/`, which holds the words and their order;
 //! 4. a line in `pages/mod.rs`, which routes the address to the function.
 //!
+//! The function checks the user's right with `Visit::need`, unless the registrar does so for each
+//! question that it asks. A page in the side bar also has a line in `navigation.rs`.
+//!
 //! A command needs none of them: `/do/NAME` makes its form from its declaration.
 
 #![warn(missing_docs)]
