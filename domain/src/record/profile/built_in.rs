@@ -2,9 +2,9 @@
 
 use std::sync::{Arc, LazyLock};
 
-use super::file;
 use super::model::{Obligation, Profile, Term};
 use super::spellings::spellings;
+use super::{file, groups};
 use crate::error::Result;
 use crate::refuse;
 
@@ -65,12 +65,13 @@ fn extendable(name: &str) -> Result<&'static Profile> {
     }
 }
 
-/// The profile with the register's own terms added, and every spelling indexed.
+/// The profile with the register's own terms added, and every spelling and group indexed.
 fn completed(mut profile: Profile) -> Profile {
     for term in &REGISTER.terms {
         // VRA's own `source` is a citation, and has nothing to do with acquisition.
         let is_misleading = profile.is_vra() && term.parent == "source";
-        if is_misleading || profile.term(&term.name).is_some() {
+        let lacks_head = !term.group.is_empty() && profile.term(&term.group).is_none();
+        if is_misleading || lacks_head || profile.term(&term.name).is_some() {
             continue;
         }
         profile
@@ -84,6 +85,12 @@ fn completed(mut profile: Profile) -> Profile {
         });
     }
     profile.by_spelling = spellings(&profile, &CORE, &REGISTER);
+    profile.groups = groups::declared(&profile.terms);
+    for (index, group) in profile.groups.iter().enumerate() {
+        for term in group.heads.iter().chain(&group.qualifiers) {
+            profile.by_member.insert(term.clone(), index);
+        }
+    }
     profile
 }
 

@@ -4,9 +4,10 @@ use std::collections::HashMap;
 
 use serde::Deserialize;
 
+use super::groups;
 use super::model::{Crosswalk, DEFAULT, Labels, Obligation, Profile, Shape, Term};
 use crate::error::{Error, Result};
-use crate::record::vra4::Path;
+use crate::record::vra4_path::Path;
 use crate::{error, field, fold, refuse};
 
 const LONGEST_NAME_BYTES: usize = 40;
@@ -51,9 +52,12 @@ struct StatedTerm {
     vra4: Option<String>,
     restricted: Option<bool>,
     crosswalk: Option<Crosswalk>,
+    group: Option<String>,
+    heads: Option<String>,
+    bare_labels: Option<Vec<String>>,
 }
 
-/// The profile that a file states, without the register's own terms and with no spelling indexed.
+/// The profile that a file states, without the register's own terms and with nothing indexed.
 /// `base` finds the profile that it extends.
 pub fn read(source: &str, base: impl Fn(&str) -> Result<&'static Profile>) -> Result<Profile> {
     let mut file: File = toml::from_str(source).map_err(|cause| malformed(source, &cause))?;
@@ -74,6 +78,9 @@ pub fn read(source: &str, base: impl Fn(&str) -> Result<&'static Profile>) -> Re
         };
         stated.apply_to(&mut terms[index])?;
     }
+    for term in &terms {
+        groups::check(term, &terms)?;
+    }
     if !file.outline.is_empty() {
         terms = outlined(&terms, &file.outline)?;
     }
@@ -85,6 +92,8 @@ pub fn read(source: &str, base: impl Fn(&str) -> Result<&'static Profile>) -> Re
         standard: file.standard,
         by_name: names.zip(0..).collect(),
         by_spelling: HashMap::new(),
+        groups: Vec::new(),
+        by_member: HashMap::new(),
         terms,
     })
 }
@@ -189,6 +198,9 @@ impl StatedTerm {
         overwrite(&mut term.vra4, self.vra4);
         overwrite(&mut term.restricted, self.restricted);
         overwrite(&mut term.crosswalk, self.crosswalk);
+        overwrite(&mut term.group, self.group);
+        overwrite(&mut term.heads, self.heads);
+        overwrite(&mut term.bare_labels, self.bare_labels);
 
         let name = &term.name;
         let path = &term.vra4;

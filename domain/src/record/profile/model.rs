@@ -17,6 +17,8 @@ pub const VRA3: &str = "vra3";
 pub const VRA4: &str = "vra4";
 /// The term of the registration number.
 pub const NUMBER: &str = "generalRegistrationNumber";
+/// VRA Core 3's category whose qualifiers are open: each names a type of relation.
+pub(crate) const VRA3_RELATION: &str = "relation";
 
 /// Whether a standard requires a term.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -133,6 +135,41 @@ pub struct Term {
     pub standard: bool,
     /// Its names in other standards.
     pub crosswalk: Crosswalk,
+    /// The term to whose values its own belong, as a 创作方式 does to one 创作者. Empty for most.
+    pub group: String,
+    /// The term in whose stead it can head a group, as a personal name can for a creator.
+    pub heads: String,
+    /// What it is called right after another term of its group, such as 作者 after a 题识/标记.
+    pub bare_labels: Vec<String>,
+}
+
+/// The terms of an element that repeats together with its qualifiers.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct GroupTerms {
+    /// Each value of one of these opens a group. There is at least one.
+    pub heads: Vec<String>,
+    /// Each value of these belongs to one group. They are in the profile's order.
+    pub qualifiers: Vec<String>,
+}
+
+impl GroupTerms {
+    /// A term that has no qualifiers.
+    pub(crate) fn alone(term: &str) -> Self {
+        Self {
+            heads: vec![term.to_owned()],
+            qualifiers: Vec::new(),
+        }
+    }
+
+    /// Its first head, by which it is known.
+    pub fn name(&self) -> &str {
+        &self.heads[0]
+    }
+
+    /// Whether a term of the element is a qualifier, and not a head.
+    pub fn is_qualifier(&self, term: &str) -> bool {
+        self.qualifiers.iter().any(|qualifier| qualifier == term)
+    }
 }
 
 impl Term {
@@ -144,6 +181,11 @@ impl Term {
     /// Whether it is an attribute of VRA 4, named `ELEMENT@ATTRIBUTE` or `@ATTRIBUTE`.
     pub fn is_attribute(&self) -> bool {
         self.name.contains('@')
+    }
+
+    /// Whether `；` separates its values. In prose and in a title it is punctuation.
+    fn takes_a_list(&self) -> bool {
+        self.form != Shape::Prose && self.means != "title"
     }
 
     /// The value without the vocabulary that it may open with, as in `中国文物分类主题词表:纸`.
@@ -172,6 +214,9 @@ pub struct Profile {
     pub(super) by_name: HashMap<String, usize>,
     /// The index in `terms` of each folded name, label and alias.
     pub(super) by_spelling: HashMap<String, usize>,
+    pub(super) groups: Vec<GroupTerms>,
+    /// The index in `groups` of each head and qualifier.
+    pub(super) by_member: HashMap<String, usize>,
 }
 
 impl Profile {
@@ -229,6 +274,32 @@ impl Profile {
             Some(term) => term.label(lang),
             None => name.strip_prefix(field::LOCAL).unwrap_or(name),
         }
+    }
+
+    /// The elements that repeat together with their qualifiers. VRA 4 has none: it is a tree.
+    pub fn groups(&self) -> &[GroupTerms] {
+        &self.groups
+    }
+
+    /// The element of which a stored term is a head or a qualifier.
+    pub fn group_of(&self, term: &str) -> Option<&GroupTerms> {
+        let term = match self.relation_named_by(term) {
+            Some(_) => VRA3_RELATION,
+            None => term,
+        };
+        self.by_member.get(term).map(|index| &self.groups[*index])
+    }
+
+    /// The `Part of` of VRA Core 3's `relation.Part of`. `None` for any other stored term.
+    pub fn relation_named_by<'a>(&self, term: &'a str) -> Option<&'a str> {
+        let (category, qualifier) = term.split_once('.')?;
+        let is_open = self.name == VRA3 && category == VRA3_RELATION && self.term(term).is_none();
+        is_open.then_some(qualifier)
+    }
+
+    /// Whether `；` separates the values of a stored term. In VRA and in a local field it does not.
+    pub fn takes_a_list(&self, term: &str) -> bool {
+        !self.is_vra() && self.term(term).is_some_and(Term::takes_a_list)
     }
 
     /// The standard's elements, without their qualifiers.
