@@ -1,4 +1,4 @@
-//! Where a profile's term goes in a record.
+//! Where a profile's term goes in a record of VRA Core 4.
 
 /// The deepest that a path goes below its set: an element, then its child.
 const MOST_STEPS: usize = 2;
