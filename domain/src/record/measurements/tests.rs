@@ -1,0 +1,194 @@
+//! Texts as catalogues have them, with the numbers that they give.
+
+use super::*;
+use crate::field::Field;
+
+fn in_words(field: &Field) -> String {
+    let word = |one: &Measurement| {
+        format!(
+            "{}{}={}{}",
+            one.extent,
+            one.dimension.code(),
+            one.value,
+            one.unit.symbol
+        )
+    };
+    let words: Vec<_> = of_field(field).measurements.iter().map(word).collect();
+    words.join(" ")
+}
+
+#[track_caller]
+fn assert_read(cases: &[(&str, &str)]) {
+    for (text, expected) in cases {
+        assert_eq!(
+            in_words(&Field::new("dimensions", *text)),
+            *expected,
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn each_number_takes_the_word_before_it_and_the_unit_after_it() {
+    assert_read(&[
+        ("纵 104.7厘米,横 25.8厘米", "height=104.7cm width=25.8cm"),
+        ("縱２４．８公分　橫528公分。", "height=24.8cm width=528cm"),
+        (
+            "高1.2米，宽80厘米，厚35毫米",
+            "height=1.2m width=80cm depth=35mm",
+        ),
+        (
+            "高：约12cm 口径8.5cm 底径4cm",
+            "height=12cm 口diameter=8.5cm 底diameter=4cm",
+        ),
+        ("H. 8 1/2 in., W. 11 in.", "height=8.5in width=11in"),
+        (
+            "Base 3 cm (H) x 36 cm (W) x 24 cm (D)",
+            "baseheight=3cm basewidth=36cm basedepth=24cm",
+        ),
+        ("高30厘米，重1,500克", "height=30cm weight=1500g"),
+        ("0.4千克", "weight=0.4kg"),
+    ]);
+}
+
+#[test]
+fn two_numbers_with_a_sign_between_them_are_the_height_and_the_width() {
+    assert_read(&[
+        ("27.0×20.0cm", "height=27cm width=20cm"),
+        ("本幅 96.8x53.5公分", "本幅height=96.8cm 本幅width=53.5cm"),
+        ("8 × 10”", "height=8in width=10in"),
+        ("76.2 x 63.5cm (30 x 25\")", "height=76.2cm width=63.5cm"),
+        ("长×宽×高：20×12×3厘米", "length=20cm width=12cm height=3cm"),
+        ("纵30×横20厘米", "height=30cm width=20cm"),
+    ]);
+}
+
+#[test]
+fn an_extent_lasts_until_another_is_named_or_a_dimension_comes_again() {
+    assert_read(&[
+        (
+            "画心纵100厘米，横50厘米；通纵200厘米",
+            "画心height=100cm 画心width=50cm 通height=200cm",
+        ),
+        (
+            "画心：纵100厘米；横50厘米；纵200厘米",
+            "画心height=100cm 画心width=50cm height=200cm",
+        ),
+        (
+            "通高30厘米，口径8厘米，重2千克",
+            "通height=30cm 口diameter=8cm weight=2kg",
+        ),
+    ]);
+}
+
+#[test]
+fn a_run_of_dimensions_shares_the_unit_after_its_last() {
+    assert_read(&[
+        ("高12、口径8厘米", "height=12cm 口diameter=8cm"),
+        ("纵30横20（厘米）", "height=30cm width=20cm"),
+        ("高12，重300克", "weight=300g"),
+    ]);
+}
+
+#[test]
+fn what_has_two_readings_or_no_unit_gives_no_number() {
+    for text in [
+        "纵30，横20",
+        "96.8x53.5",
+        "64.5 公分",
+        "52 × 18 × 19.25 公分",
+        "纵30-35厘米",
+        "高1,50厘米",
+        "0.01-1 kg",
+        "小于10克",
+        "高30厘米以上",
+        "纵三尺，横2尺",
+        "高5 ft 3 in",
+        "D. 10 cm",
+        "高30平方厘米",
+        "高0厘米",
+        "纵30克",
+        "纵1.2.3厘米",
+        "123 min",
+        "",
+    ] {
+        assert_read(&[(text, "")]);
+    }
+}
+
+#[test]
+fn a_unit_is_lacking_only_where_there_is_none_of_any_kind() {
+    let lacks_unit = |text| of_field(&Field::new("dimensions", text)).lacks_unit;
+    for text in [
+        "纵30，横20",
+        "305",
+        "96.8x53.5",
+        "高12，重300克",
+        "纵30横20",
+    ] {
+        assert!(lacks_unit(text), "{text}");
+    }
+    for text in [
+        "纵3尺，横2尺",
+        "72 dpi",
+        "纵30-35厘米",
+        "不详",
+        "高12、口径8厘米",
+        "3×2尺",
+        "8 × 10”",
+    ] {
+        assert!(!lacks_unit(text), "{text}");
+    }
+}
+
+#[test]
+fn attributes_say_what_a_bare_number_is() {
+    let element = |attributes: &[(&str, &str)]| {
+        let mut field = Field::new("measurements", " 12 ");
+        for (name, value) in attributes {
+            field.set_attribute(name, *value);
+        }
+        field
+    };
+    let height = element(&[("type", "height"), ("unit", "in"), ("extent", "base")]);
+
+    assert_eq!(in_words(&height), "baseheight=12in");
+    assert_eq!(of_field(&height).measurements[0].standard_value(), 30.48);
+    assert_eq!(in_words(&element(&[("type", "width"), ("unit", "px")])), "");
+    assert!(of_field(&element(&[("type", "height")])).lacks_unit);
+    assert!(!of_field(&element(&[("type", "count")])).lacks_unit);
+}
+
+#[test]
+fn an_order_that_is_stated_beside_the_numbers_counts() {
+    assert_read(&[
+        ("45×120厘米（宽×高）", "width=45cm height=120cm"),
+        ("45 x 120 cm (W x H)", "width=45cm height=120cm"),
+        ("120×45厘米，横×纵", "width=120cm height=45cm"),
+        ("尺寸（宽×高）：45×120厘米", "width=45cm height=120cm"),
+        ("20×12×3cm (L x W x H)", "length=20cm width=12cm height=3cm"),
+        ("45×120厘米（长×宽×高）", ""),
+    ]);
+}
+
+#[test]
+fn a_unit_may_be_said_once_for_all() {
+    assert_read(&[
+        (
+            "高30、口径10、底径8厘米",
+            "height=30cm 口diameter=10cm 底diameter=8cm",
+        ),
+        ("尺寸（毫米）：高120，宽45", "height=120mm width=45mm"),
+        ("纵30，横20（单位：厘米）", "height=30cm width=20cm"),
+    ]);
+}
+
+#[test]
+fn a_word_that_only_holds_a_known_one_is_not_read_as_it() {
+    assert_read(&[
+        ("50克拉", "weight=50ct"),
+        ("半径5厘米", ""),
+        ("φ10×20cm", ""),
+        ("φ10cm", "diameter=10cm"),
+    ]);
+}

@@ -1,0 +1,351 @@
+//! Reads measurements from a text such as `画心纵104.7厘米，横25.8厘米` or `27.0×20.0cm`.
+//!
+//! The text is cut at its numbers. Each number takes its unit from what follows it, and its
+//! dimension and extent from what stands before it.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use super::model::{Dimension, Measurement, Unit};
+use super::words::{dimension_ending, dimension_named, dimensions_listed, unit_opening};
+use crate::fold;
+use crate::pattern::pattern;
+
+/// Longer text is prose.
+const LONGEST_BYTES: usize = 2_000;
+const LONGEST_EXTENT_BYTES: usize = 30;
+const TIMES: [char; 4] = ['x', '×', '*', '✕'];
+const BREAKS: [char; 7] = [',', ';', '、', '。', '\n', '(', ')'];
+/// Between two numbers, these make a range or something else that is no one value.
+const JOINERS: [&str; 9] = ["-", "~", "—", "–", "至", "到", "/", ".", "to"];
+/// After a number, these make it a bound.
+const VAGUE_AFTER: [&str; 7] = ["以上", "以下", "以内", "余", "多", "+", "±"];
+const VAGUE_BEFORE: [&str; 9] = ["<", ">", "≤", "≥", "于", "不足", "超过", "±", "-"];
+/// What may stand between a dimension and its number.
+const FILLERS: [&str; 7] = [":", "=", ".", "约", "为", "ca", "approx"];
+/// These say which diameter or height it is, and name no part that the next number is of too.
+const OWN_EXTENTS: [&str; 12] = [
+    "口", "底", "腹", "足", "内", "外", "孔", "残", "最", "最大", "最小", "圈足",
+];
+
+/// One number of the text.
+#[derive(Debug, Default)]
+struct Item<'a> {
+    /// The text between the item before it and its number.
+    before: &'a str,
+    value: f64,
+    unit: Option<Unit>,
+    dimension: Option<Dimension>,
+    /// It was called D, which is a depth beside a width and may else be a diameter.
+    is_called_d: bool,
+    extent: String,
+    /// The dimensions of the chain that it ends, as in `45×120厘米（宽×高）`.
+    names_after: Vec<(Dimension, &'static str)>,
+    /// It is an end of a range, a bound, or a conversion in brackets.
+    is_void: bool,
+    /// Some word follows it that may be a unit which is not converted, such as 尺 or dpi.
+    has_other_unit: bool,
+}
+
+impl Item<'_> {
+    fn follows_times(&self) -> bool {
+        self.before
+            .trim_start_matches([' ', '.'])
+            .starts_with(TIMES)
+    }
+
+    fn name(&mut self, (dimension, word): (Dimension, &str)) {
+        self.dimension = Some(dimension);
+        self.is_called_d = word == "d";
+    }
+}
+
+/// The measurements of a text, and whether it has a number that lacks any unit.
+pub(super) fn read(text: &str) -> (Vec<Measurement>, bool) {
+    if text.len() > LONGEST_BYTES {
+        return (Vec::new(), false);
+    }
+    let mut folded = fold::fold(text);
+    let common_unit = take_common_unit(&mut folded);
+    let mut items = items_of(&folded);
+    for chain in items.chunk_by_mut(|_, next| next.follows_times()) {
+        name_chain(chain);
+    }
+    void_ranges(&mut items);
+    pass_extents_on(&mut items);
+    share_units(&mut items);
+    for item in items.iter_mut().filter(|item| !item.has_other_unit) {
+        item.unit = item.unit.or(common_unit);
+    }
+
+    let has_width = items
+        .iter()
+        .any(|item| item.dimension == Some(Dimension::Width));
+    let has_any_unit = items
+        .iter()
+        .any(|item| item.unit.is_some() || item.has_other_unit);
+    let lacks_unit = |item: &Item<'_>| {
+        item.unit.is_none()
+            && !item.has_other_unit
+            && (!has_any_unit || (item.dimension.is_some() && !item.is_void))
+    };
+    let measure = |item: &Item<'_>| {
+        let unit = item.unit?;
+        let dimension = item
+            .dimension
+            .or(unit.is_of_mass.then_some(Dimension::Weight))?;
+        let is_sure = !item.is_void && (has_width || !item.is_called_d);
+        Measurement::new(dimension, &item.extent, item.value, unit).filter(|_| is_sure)
+    };
+    let measurements = items.iter().filter_map(measure).collect();
+    let any_lacks_unit = items.iter().any(lacks_unit);
+    (measurements, any_lacks_unit)
+}
+
+/// Takes out a unit that is said for the whole text: `尺寸（毫米）：…`, or `…（单位：厘米）`.
+fn take_common_unit(text: &mut String) -> Option<Unit> {
+    static STATED: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r"^[^0-9(]*(\(([^()]+)\))|(\(?单位:?\s*([a-z\p{Han}]+)\)?)"));
+    let found = STATED.captures(text)?;
+    let word = found.get(2).or(found.get(4))?.as_str();
+    let (unit, _) = unit_opening(word).filter(|(_, rest)| rest.is_empty())?;
+    let place = found.get(1).or(found.get(3))?.range();
+    text.replace_range(place, "");
+    Some(unit)
+}
+
+/// A number with its thousands, its decimals or its fraction: `1,200.5`, `8 1/2`.
+pub(super) fn value_of(text: &str) -> Option<f64> {
+    let found = NUMBER.captures(text)?;
+    if found.get_match().len() != text.len() {
+        return None;
+    }
+    let part = |index| {
+        found
+            .get(index)?
+            .as_str()
+            .replace(',', "")
+            .parse::<f64>()
+            .ok()
+    };
+    let value = match (part(2), part(3)) {
+        (Some(above), Some(below)) if above < below => part(1)? + above / below,
+        (None, None) => part(1)?,
+        _ => return None,
+    };
+    (value < 1e9).then_some(value)
+}
+
+static NUMBER: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(
+        r"((?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)?)(?: ([0-9]{1,2})[/⁄]([0-9]{1,2}))?",
+    )
+});
+
+fn items_of(text: &str) -> Vec<Item<'_>> {
+    let mut items = Vec::new();
+    let mut rest = text;
+    while let Some(number) = NUMBER.find(rest) {
+        let value = value_of(number.as_str());
+        let mut item = Item {
+            before: &rest[..number.start()],
+            value: value.unwrap_or_default(),
+            is_void: value.is_none(),
+            ..Item::default()
+        };
+        rest = read_after(&mut item, &rest[number.end()..]);
+        items.push(item);
+    }
+    items
+}
+
+/// Takes the unit and the `(H)` or `high` that follow a number, and gives the text after them.
+fn read_after<'a>(item: &mut Item<'_>, text: &'a str) -> &'a str {
+    static NAME_AFTER: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(r"^\.?\s*(?:\(([a-z\p{Han}]+)\.?\)|(high|wide|deep|thick|long)\b)")
+    });
+    let spaced = text.trim_start_matches(' ');
+    let in_brackets = || {
+        let (unit, rest) = unit_opening(spaced.strip_prefix('(')?)?;
+        Some((unit, rest.strip_prefix(')')?))
+    };
+    let mut rest = text;
+    if let Some((unit, after)) = unit_opening(spaced).or_else(in_brackets) {
+        item.unit = Some(unit);
+        rest = after;
+    } else {
+        let word = &spaced[..spaced
+            .find(|next: char| !next.is_alphabetic())
+            .unwrap_or(spaced.len())];
+        let names_next = dimension_ending(word).is_some()
+            && !word.starts_with(['尺', '寸', '丈', '分', '斤', '两']);
+        item.has_other_unit = !word.is_empty() && word != "x" && !names_next;
+    }
+    if let Some(found) = NAME_AFTER.captures(rest)
+        && let Some(named) = found
+            .iter()
+            .skip(1)
+            .flatten()
+            .find_map(|word| dimension_named(word.as_str()))
+    {
+        item.name(named);
+        rest = &rest[found[0].len()..];
+    }
+    let inside = rest.trim_start_matches([' ', '.', ',', '(']);
+    let (words, after) = inside.split_once([')', ';', '。']).unwrap_or((inside, ""));
+    // With a colon or a number after them, they are of the next chain.
+    let opens_next = after
+        .trim_start()
+        .starts_with(|next: char| next == ':' || next.is_ascii_digit());
+    if let Some(names) = dimensions_listed(words, &TIMES).filter(|_| !opens_next) {
+        item.names_after = names;
+        rest = after;
+    }
+    item.is_void |= VAGUE_AFTER
+        .iter()
+        .any(|word| rest.trim_start().starts_with(word));
+    rest
+}
+
+/// The text before a number, without what stands between its dimension and it.
+fn without_fillers(mut text: &str) -> &str {
+    loop {
+        text = text.trim_end();
+        match FILLERS.iter().find_map(|filler| text.strip_suffix(filler)) {
+            Some(shorter) => text = shorter,
+            None => return text,
+        }
+    }
+}
+
+/// Names one number, or several with `×` between them.
+fn name_chain(chain: &mut [Item<'_>]) {
+    // 长×宽×高 before the first number names them all.
+    let mut before = without_fillers(chain[0].before);
+    let mut names = std::mem::take(&mut chain[chain.len() - 1].names_after);
+    if let Some((outside, inside)) = before
+        .strip_suffix(')')
+        .and_then(|open| open.rsplit_once('('))
+        && let Some(listed) = dimensions_listed(inside, &TIMES)
+    {
+        names = listed;
+        before = outside;
+    }
+    let are_listed = !names.is_empty();
+    while let Some((dimension, word, rest)) = dimension_ending(before).filter(|_| !are_listed) {
+        names.insert(0, (dimension, word));
+        before = rest.trim_end();
+        match before.strip_suffix(TIMES) {
+            Some(rest) => before = rest.trim_end(),
+            None => break,
+        }
+    }
+    let is_vague = names.is_empty() && VAGUE_BEFORE.iter().any(|word| before.ends_with(word));
+    let is_conversion = names.is_empty() && before.trim_start_matches([' ', '.']) == "(";
+    // 半径 is half of what 径 names.
+    let extent = extent_in(before).filter(|extent| !extent.ends_with('半'));
+    for item in &mut chain[1..] {
+        let own = without_fillers(item.before)
+            .trim_start_matches([' ', '.'])
+            .trim_start_matches(TIMES)
+            .trim();
+        match dimension_named(own) {
+            Some(named) => item.name(named),
+            None => item.is_void |= !own.is_empty(),
+        }
+    }
+    let count = chain.len();
+    let is_unnamed = chain.iter().all(|item| item.dimension.is_none());
+    match names[..] {
+        _ if names.len() == count => chain
+            .iter_mut()
+            .zip(&names)
+            .for_each(|(item, named)| item.name(*named)),
+        [first] if chain[1..].iter().all(|item| item.dimension.is_some()) => chain[0].name(first),
+        // Two are the height and the width. Three may be 长×宽×高 as well as height, width and depth.
+        [] if count == 2 && is_unnamed => {
+            chain[0].dimension = Some(Dimension::Height);
+            chain[1].dimension = Some(Dimension::Width);
+        }
+        _ => {}
+    }
+    let last_unit = chain[count - 1].unit;
+    let has_other_unit = chain[count - 1].has_other_unit;
+    for item in chain {
+        item.is_void |= is_vague || is_conversion || extent.is_none();
+        item.extent = extent.unwrap_or_default().to_owned();
+        if item.unit.is_none() && !item.has_other_unit {
+            item.unit = last_unit;
+            item.has_other_unit = has_other_unit;
+        }
+    }
+}
+
+/// The words that name the part which was measured. `None` if they are too many to be a name.
+fn extent_in(before: &str) -> Option<&str> {
+    let clause = without_fillers(before);
+    let in_brackets = clause
+        .strip_suffix(')')
+        .and_then(|open| open.rsplit('(').next());
+    let words = in_brackets.unwrap_or_else(|| clause.rsplit(BREAKS).next().unwrap_or_default());
+    let words = words.trim_matches(|character: char| !character.is_alphanumeric());
+    let words = without_fillers(words.strip_suffix("尺寸").unwrap_or(words));
+    (words.len() <= LONGEST_EXTENT_BYTES).then_some(words)
+}
+
+fn void_ranges(items: &mut [Item<'_>]) {
+    for index in 1..items.len() {
+        let between = items[index].before.trim();
+        // In 1,50 the comma may be a decimal one, and in 5 ft 3 in neither number is the whole.
+        let is_joined =
+            JOINERS.contains(&between) && (items[index - 1].unit.is_none() || between != ".");
+        let runs_on = items[index].dimension.is_none()
+            && (between.is_empty() || (between == "," && items[index - 1].unit.is_none()));
+        if is_joined || runs_on {
+            items[index - 1].is_void = true;
+            items[index].is_void = true;
+        }
+    }
+}
+
+/// In 画心纵30厘米，横20厘米 the width is that of the 画心 too. A dimension that comes again is not.
+fn pass_extents_on(items: &mut [Item<'_>]) {
+    let mut extent = String::new();
+    let mut seen = Vec::new();
+    for item in items {
+        let is_mass = item.unit.is_some_and(|unit| unit.is_of_mass);
+        if is_mass || OWN_EXTENTS.contains(&item.extent.as_str()) {
+            continue;
+        }
+        if item.extent != extent && (!item.extent.is_empty() || seen.contains(&item.dimension)) {
+            extent.clone_from(&item.extent);
+            seen.clear();
+        }
+        item.extent.clone_from(&extent);
+        seen.push(item.dimension);
+    }
+}
+
+/// In 高12、口径8厘米 the unit is said once, after the last of a run.
+fn share_units(items: &mut [Item<'_>]) {
+    for index in (1..items.len()).rev() {
+        let (earlier, later) = items.split_at_mut(index);
+        let item = &mut earlier[index - 1];
+        let next = &later[0];
+        let is_one_run = !next.before.contains([';', '。', '\n'])
+            && next.dimension.is_some()
+            && (next.dimension != item.dimension || OWN_EXTENTS.contains(&next.extent.as_str()));
+        let fits = next
+            .unit
+            .is_some_and(|unit| unit.is_of_mass == (item.dimension == Some(Dimension::Weight)));
+        if item.unit.is_none()
+            && !item.has_other_unit
+            && item.dimension.is_some()
+            && is_one_run
+            && fits
+        {
+            item.unit = next.unit;
+        }
+    }
+}
