@@ -14,11 +14,13 @@ mod ranges;
 mod reader;
 mod reigns;
 mod romanised;
+mod several;
 mod span;
 mod typed_days;
 mod western;
 
 pub use reader::{read, read_accession, says_unknown};
+pub use several::read_each;
 pub use span::{Point, Span};
 
 #[cfg(test)]

@@ -14,7 +14,7 @@ pub struct Point {
 }
 
 impl Point {
-    pub(super) fn year(year: i64) -> Self {
+    pub(crate) fn year(year: i64) -> Self {
         Self {
             year,
             month: 0,
@@ -66,7 +66,7 @@ pub struct Span {
 }
 
 impl Span {
-    pub(super) fn between(earliest: Option<Point>, latest: Option<Point>) -> Self {
+    pub(crate) fn between(earliest: Option<Point>, latest: Option<Point>) -> Self {
         Self {
             earliest,
             latest,

@@ -5,12 +5,12 @@ use std::borrow::Cow;
 use crate::dates::{self, Span};
 use crate::field::{self, Field};
 use crate::fold;
+pub use crate::record::attributes::DAY_ATTRIBUTE;
 use crate::record::grade::Grade;
+use crate::record::groups::is_unpaired;
+pub use crate::record::made::Made;
 use crate::record::profile::{self, Profile, Term};
 use crate::record::vra4;
-
-/// The attribute that holds the day meant by a text such as 3/4/1998, where its column settled it.
-pub const DAY_ATTRIBUTE: &str = "date";
 
 /// One value of a record.
 pub struct Value<'a> {
@@ -43,15 +43,17 @@ pub fn values<'a>(profile: &'a Profile, fields: &'a [Field]) -> Vec<Value<'a>> {
                 name: field.term.as_str().into(),
                 term,
                 field,
-                restricted: is_restricted(term, field),
+                restricted: is_restricted(profile, term, field),
             });
         }
     }
     values
 }
 
-fn is_restricted(term: Option<&Term>, field: &Field) -> bool {
+fn is_restricted(profile: &Profile, term: Option<&Term>, field: &Field) -> bool {
     match term {
+        // It may be a part of an element that is private.
+        _ if profile.name == profile::VRA4 && is_unpaired(field) => true,
         Some(term) => term.restricted,
         // Nobody knows what a local column holds.
         None => field.term.starts_with(field::LOCAL),
@@ -60,7 +62,7 @@ fn is_restricted(term: Option<&Term>, field: &Field) -> bool {
 
 /// Removes what a viewer may not see: valuations, storage locations, donors and local fields.
 pub fn redact(profile: &Profile, fields: &mut Vec<Field>) {
-    fields.retain(|field| !is_restricted(profile.term(&field.term), field));
+    fields.retain(|field| !is_restricted(profile, profile.term(&field.term), field));
     for field in fields {
         if vra4::is_root(field) {
             vra4::redact(field);
@@ -85,6 +87,8 @@ pub struct Summary<'a> {
     pub export_ban: bool,
     /// Every text that says when it was made.
     dates: Vec<String>,
+    /// The indexed dates of a VRA 4 record, which come before any text.
+    indexed: Vec<Span>,
 }
 
 impl<'a> Summary<'a> {
@@ -134,66 +138,34 @@ impl<'a> Summary<'a> {
             summary.title = other_title;
         }
         let root = fields.iter().find(|field| vra4::is_root(field));
-        if let Some(indexed) = root.and_then(vra4::made) {
-            if summary.date.is_empty() {
-                summary.date.clone_from(&indexed);
-            }
-            summary.dates = vec![indexed];
+        summary.indexed = root.map(vra4::made).unwrap_or_default();
+        if summary.date.is_empty() && !summary.indexed.is_empty() {
+            summary.date = vra4::in_words(&summary.made());
         }
         summary
     }
 
-    /// The years in which it was made: the narrowest of the spans that its dates give.
+    /// The years in which it was made: the narrowest of its dates where they overlap, and
+    /// otherwise the first.
     pub fn made(&self) -> Span {
-        self.made_with(dates::read)
+        self.times_with(dates::read_each).span
     }
 
     /// As [`Summary::made`], with a reader of the caller's, which may remember what it has read.
     pub fn made_with(&self, mut read: impl FnMut(&str) -> Span) -> Span {
-        let Some((first, others)) = self.dates.split_first() else {
-            return Span::default();
-        };
-        let period = read(first);
-        let name = first.split(['(', '（']).next().unwrap_or_default().trim();
-        let is_named_period = period.is_known() && name.chars().all(fold::is_han);
+        let read_each =
+            |text: &str| Vec::from_iter([read(text)].into_iter().filter(Span::is_known));
+        self.times_with(read_each).span
+    }
 
-        let spans = others.iter().map(|text| {
-            if is_named_period {
-                read_within(name, &period, text, &mut read)
-            } else {
-                read(text)
-            }
-        });
-        match spans.filter(Span::is_known).min_by_key(width) {
-            Some(other) if !period.is_known() || width(&other) < width(&period) => other,
-            _ => period,
+    /// Every time at which it was made. `read` is [`dates::read_each`], or remembers what that
+    /// gave.
+    pub fn times_with(&self, read: impl FnMut(&str) -> Vec<Span>) -> Made {
+        if self.indexed.is_empty() {
+            Made::of_texts(&self.dates, read)
+        } else {
+            Made::of_stages(self.indexed.clone())
         }
-    }
-}
-
-/// Reads a date that follows a named period: a census sheet has 民国 under 年代, and 25年 under
-/// 具体年代.
-fn read_within(name: &str, period: &Span, text: &str, read: &mut impl FnMut(&str) -> Span) -> Span {
-    let together = read(&format!("{name}{text}"));
-    if together.is_known() {
-        return together;
-    }
-    let alone = read(text);
-    // The 25年 of a dynasty that began later is a year of some reign, not 25 CE.
-    let is_reign_year =
-        matches!(alone.latest_year(), Some(1..100)) && period.earliest > alone.latest;
-    if is_reign_year {
-        Span::default()
-    } else {
-        alone
-    }
-}
-
-/// In years. An open span is wider than any other.
-fn width(span: &Span) -> i64 {
-    match (span.earliest_year(), span.latest_year()) {
-        (Some(first), Some(last)) => last - first,
-        _ => i64::MAX,
     }
 }
 
