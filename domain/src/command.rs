@@ -8,8 +8,8 @@ use crate::rights::Operation;
 use crate::rules::catalogue::commands as catalogue;
 use crate::rules::loan::commands as loan;
 use crate::rules::{
-    access, condition, deaccession, exhibition, moves, policy, profile, provenance, stocktake,
-    treatment, void_entry,
+    access, condition, deaccession, exhibition, moves, museum, policy, profile, provenance,
+    stocktake, treatment, void_entry,
 };
 use crate::stored::identity::Position;
 use crate::time::Day;
@@ -148,6 +148,14 @@ commands! {
         access::RevokeTokens,
         policy::SetPolicy,
         profile::AddProfile,
+    }
+    // The log holds a hash of each command's index here and of its fields, so a new one goes at
+    // the end, whatever its right.
+    Administer {
+        museum::SetMuseum,
+    }
+    ManageCustody {
+        moves::UnmarkInstitution,
     }
 }
 

@@ -62,7 +62,8 @@ changes! {
             time_zone: String,
             key: String,
         }
-        /// `endorsement` is the previous key's signature on the new one. Later blocks use the new key.
+        /// `endorsement` is the previous key's signature on the new one. Later blocks use the new
+        /// key.
         KeyRotated "Signing key rotated", "更换签名密钥" { key: String, endorsement: String }
         /// `finding` is what the node had found wrong with the stream.
         StreamRepaired "Stream repaired", "修复事件流" {
@@ -218,7 +219,8 @@ changes! {
             terms: LoanTerms,
             objects: Vec<ObjectId>,
         }
-        /// Another's object, held under a loan and not accessioned. Its id is this event's position.
+        /// Another's object, held under a loan and not accessioned. Its id is this event's
+        /// position.
         ObjectBorrowed "Borrowed object received", "借入藏品" {
             object: ObjectId,
             number: String,
@@ -244,8 +246,26 @@ changes! {
         LoanWrittenOff "Written off a loan", "借展藏品核销" { id: String, objects: Vec<ObjectId> }
     }
 
-    // Format 1 is closed. A new variant goes at the end of a section `format 2 { … }` here,
-    // and needs a fixture: see "How events grow" in `docs/architecture.md`.
+    // Format 1 is closed. A new variant goes at the end of format 2, and needs a fixture: see
+    // "How events grow" in `docs/architecture.md`.
+    format 2 {
+        /// `email` is the museum's own address for enquiries, or empty.
+        MuseumNamed "Museum named", "设置收藏单位" { name: String, email: String }
+        /// Whether a top-level place is another holding institution, and not one of our stores.
+        InstitutionMarked "Institution marked", "标记收藏单位" { place: String, is_institution: bool }
+        /// Takes the place of the line that the event at `entry` made.
+        ProvenanceReplaced "Provenance amended", "修改流传经历" {
+            object: ObjectId,
+            entry: Position,
+            ownership: Ownership,
+        }
+        /// Takes the place of the past showing that the event at `entry` made.
+        ShowingReplaced "Exhibition history amended", "修改展览史" {
+            object: ObjectId,
+            entry: Position,
+            showing: Showing,
+        }
+    }
 
     replaced {}
 }
@@ -253,7 +273,7 @@ changes! {
 /// What an event is about, apart from its objects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Subject<'a> {
-    /// The collection as a whole: its key, policy and profiles.
+    /// The collection as a whole: its name, key, policy and profiles.
     Settings,
     /// The exhibition with this id.
     Exhibition(&'a str),
@@ -280,6 +300,8 @@ impl Change {
             | TreatmentCompleted { object, .. }
             | TreatmentCancelled { object }
             | ProvenanceAdded { object, .. }
+            | ProvenanceReplaced { object, .. }
+            | ShowingReplaced { object, .. }
             | ObjectMoved { object, .. }
             | DeaccessionProposed { object, .. }
             | DeaccessionApproved { object, .. }
@@ -317,6 +339,8 @@ impl Change {
             | TokensRevoked { .. }
             | PasswordChanged { .. }
             | ImportStarted { .. }
+            | MuseumNamed { .. }
+            | InstitutionMarked { .. }
             | PlaceAdded { .. }
             | StocktakeOpened { .. }
             | StocktakeSigned { .. }
@@ -335,6 +359,8 @@ impl Change {
             CollectionOpened { .. }
             | KeyRotated { .. }
             | PolicySet { .. }
+            | MuseumNamed { .. }
+            | InstitutionMarked { .. }
             | ProfileAdded { .. } => Some(Subject::Settings),
             ExhibitionCreated { id, .. }
             | ExhibitionAmended { id, .. }
@@ -409,7 +435,8 @@ impl Event {
         }
     }
 
-    /// The event as an auditor reads it, in JSON: the envelope, the change's `type`, and its `data`.
+    /// The event as an auditor reads it, in JSON: the envelope, the change's `type`, and its
+    /// `data`.
     pub fn readable(&self) -> String {
         let mut json =
             serde_json::to_string(self).expect("an event holds nothing that JSON refuses");

@@ -178,7 +178,8 @@ impl Parameter {
 /// }
 /// ```
 ///
-/// `need` marks a required parameter and `may` an optional one. The word after the colon is an [`Input`].
+/// `need` marks a required parameter and `may` an optional one. The word after the colon is an
+/// [`Input`].
 /// Each declaration gives:
 ///
 /// - the struct `AddPlace`, with a public field for each parameter;
@@ -190,6 +191,7 @@ macro_rules! form {
         $(#[$doc:meta])*
         $name:ident $en:literal, $zh:literal {
             $(
+                $(#[$about:meta])*
                 $need:ident $field:ident: $input:ident $(<$words:ty>)?
                     => $field_en:literal, $field_zh:literal;
             )*
@@ -200,7 +202,7 @@ macro_rules! form {
         #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
         #[serde(default, deny_unknown_fields)]
         pub struct $name {
-            $(#[doc = $field_en] pub $field: $crate::form!(@type $input),)*
+            $(#[doc = $field_en] $(#[$about])* pub $field: $crate::form!(@type $input),)*
         }
 
         // Each constant is spelled as its field is, so that renaming one renames the other.

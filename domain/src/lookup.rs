@@ -11,6 +11,7 @@ use crate::state::access::{Token, User};
 use crate::state::entry::Entry;
 use crate::state::exhibition::Exhibition;
 use crate::state::loan::Loan;
+use crate::state::museum::Museum;
 use crate::state::object::{Object, Standing};
 use crate::state::policy::Policy;
 use crate::state::stocktake::Stocktake;
@@ -82,6 +83,11 @@ pub trait Lookup {
 
     /// The limits in force.
     fn policy(&self) -> Result<Policy>;
+
+    /// The holding institution. A register that keeps none has not named it.
+    fn museum(&self) -> Result<Museum> {
+        Ok(Museum::default())
+    }
 
     /// The file of the museum's own profile with exactly this name.
     fn profile_source(&self, name: &str) -> Result<Option<String>>;

@@ -27,11 +27,18 @@ pub mod catalogue {
     pub use crate::record::grade::Grade;
     pub use crate::record::order::{amend, arrange};
     pub use crate::record::terms::LOCATION;
-    pub use crate::record::{summary, vra4};
+    pub use crate::record::{attributes, edit, groups, measurements, outline, summary, tags};
     pub use crate::rules::catalogue::{check, commands, import, typed};
     pub use crate::state::object::*;
     pub use crate::state::relations;
     pub use crate::stored::identity::ObjectId;
+
+    /// The shape of a VRA Core 4 record: one root field, its `…Set` children, and their elements.
+    pub mod vra4 {
+        pub use crate::record::vra4::*;
+        #[allow(deprecated)]
+        pub use crate::released::write;
+    }
 }
 
 /// Assessments, and reports of damage or loss.
@@ -82,6 +89,12 @@ pub mod loan {
     pub use crate::rules::loan::commands::*;
     pub use crate::state::loan::*;
     pub use crate::stored::loan::*;
+}
+
+/// The holding institution.
+pub mod museum {
+    pub use crate::rules::museum::*;
+    pub use crate::state::museum::*;
 }
 
 /// The limits that the rules use.

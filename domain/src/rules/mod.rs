@@ -12,6 +12,7 @@ pub mod deaccession;
 pub mod exhibition;
 pub mod loan;
 pub mod moves;
+pub mod museum;
 pub mod policy;
 pub mod profile;
 pub mod provenance;

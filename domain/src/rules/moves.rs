@@ -68,6 +68,14 @@ pub(super) fn immovable(object: &Object) -> Option<Problem> {
 form! {
     AddPlace "Add a place", "添加库位" {
         need place: Text => "Place, with / between its levels", "库位，各级以 / 分隔";
+        // A command's bytes are hashed, so they must stay as they were before it had this flag.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        may institution: Flag =>
+            "It is another holding institution, whose name exports may give",
+            "此顶级位置是另一家收藏单位，导出时可写出其名称";
+    }
+    UnmarkInstitution "Say that a place is no institution after all", "取消位置的收藏单位标记" {
+        need place: Text => "Top-level place", "顶级位置";
     }
     /// A set takes its parts along.
     MoveObjects "Move objects", "移动藏品" {
@@ -81,8 +89,44 @@ impl AddPlace {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let place = as_first_spelled(decision.register, &checked_place(&self.place)?)?;
         if decision.register.find_place(&place)?.is_none() {
-            decision.emit(Change::PlaceAdded { place });
+            decision.emit(Change::PlaceAdded {
+                place: place.clone(),
+            });
         }
+        if !self.institution {
+            return Ok(());
+        }
+        if place.contains('/') {
+            refuse!(
+                InvalidInput,
+                "only a top-level place can be an institution, and “{place}” is inside another",
+                "只有顶级位置才能标记为收藏单位，而“{place}”是下级库位"
+            );
+        }
+        if decision.register.museum()?.institution_of(&place).is_none() {
+            decision.emit(Change::InstitutionMarked {
+                place,
+                is_institution: true,
+            });
+        }
+        Ok(())
+    }
+}
+
+impl UnmarkInstitution {
+    pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+        let place = as_first_spelled(decision.register, &checked_place(&self.place)?)?;
+        if decision.register.museum()?.institution_of(&place) != Some(&place) {
+            refuse!(
+                NotFound,
+                "“{place}” is not marked as an institution; see `shiqu museum show`",
+                "“{place}”没有被标记为收藏单位，请查看 `shiqu museum show`"
+            );
+        }
+        decision.emit(Change::InstitutionMarked {
+            place,
+            is_institution: false,
+        });
         Ok(())
     }
 }
@@ -140,6 +184,7 @@ mod tests {
     fn add_place(place: &str) -> AddPlace {
         AddPlace {
             place: place.into(),
+            institution: false,
         }
     }
 

@@ -221,3 +221,29 @@ fn an_id_without_its_object_is_damage_to_the_projections() {
     let error = given_nothing().register().object(A).unwrap_err();
     assert_eq!(error.code(), Code::ProjectionsDamaged);
 }
+
+/// The log holds a hash of each command's bytes, by which a repeat of it is known after an upgrade.
+#[test]
+fn the_bytes_of_the_released_commands_stay_as_they_were() {
+    /// The index of each, its name, and its length with every parameter blank.
+    const RELEASED: &str = "
+        0:AccessionObject:6 1:AmendObject:4 2:RenumberObject:3 3:AddProvenance:9
+        4:RecordAcquisition:6 5:VoidEntry:2 6:FileReport:4 7:ApproveTreatment:4 8:AddPlace:2
+        9:MoveObjects:4 10:OpenStocktake:3 11:CountObjects:4 12:CloseStocktake:2
+        13:SignStocktake:2 14:ProposeDeaccession:4 15:ApproveDeaccession:3 16:DeclineDeaccession:2
+        17:RequestLoan:12 18:AmendLoan:12 19:ApproveLoan:6 20:DeclineLoan:2 21:CancelLoan:2
+        22:DispatchLoan:4 23:ExtendLoan:4 24:ReturnLoan:4 25:RecordPastLoan:8 26:ReceiveLoan:10
+        27:CreateExhibition:12 28:AmendExhibition:7 29:CancelExhibition:2 30:AddVenue:5
+        31:AddExhibits:5 32:WithdrawExhibits:4 33:RotateExhibit:5 34:RecordCondition:9
+        35:ProposeTreatment:4 36:StartTreatment:3 37:CompleteTreatment:6 38:CancelTreatment:2
+        39:AddUser:4 40:ChangeRole:3 41:DisableUser:2 42:EnableUser:2 43:IssueToken:3
+        44:RevokeTokens:3 45:SetPolicy:2 46:AddProfile:2 47:SetMuseum:3 48:UnmarkInstitution:2";
+    let mut lines = Vec::new();
+    for kind in Command::KINDS {
+        let bytes =
+            postcard::to_extend(&(kind.from_arguments)(&NoArguments).unwrap(), Vec::new()).unwrap();
+        lines.push(format!("{}:{}:{}", bytes[0], kind.form.name, bytes.len()));
+    }
+    let released: Vec<_> = RELEASED.split_whitespace().collect();
+    assert_eq!(lines[..released.len()].join(" "), released.join(" "));
+}

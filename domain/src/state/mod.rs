@@ -6,6 +6,7 @@ pub mod deaccession;
 pub mod entry;
 pub mod exhibition;
 pub mod loan;
+pub mod museum;
 pub mod object;
 pub mod policy;
 pub mod provenance;

@@ -70,6 +70,10 @@ pub struct Object {
     lost: Option<Latest<bool>>,
     /// Provenance was recorded at some time; if not, nobody needs to look for it.
     pub has_provenance: bool,
+    /// A showing was recorded at some time.
+    pub has_showings: bool,
+    /// Damage, a loss or a find was reported at some time.
+    pub has_reports: bool,
     /// The treatment that is proposed or under way.
     pub treatment: Option<OpenTreatment>,
     /// The loan on which it is out.
@@ -107,6 +111,8 @@ impl Object {
             place: None,
             lost: None,
             has_provenance: false,
+            has_showings: false,
+            has_reports: false,
             treatment: None,
             out_on: None,
             set: None,
@@ -129,7 +135,9 @@ impl Object {
 
     /// Takes in a new entry.
     pub fn note(&mut self, entry: &Entry) {
+        self.has_reports |= matches!(entry.body, Body::Report { .. });
         match &entry.body {
+            Body::Showing(_) => self.has_showings = true,
             Body::Assessment(assessment) => self.condition.evolve(entry, assessment),
             Body::Move { place, .. } => Latest::offer(&mut self.place, entry, place.clone()),
             Body::Provenance(_) => self.has_provenance = true,

@@ -45,8 +45,8 @@ impl Details {
         names.join(field::SEPARATOR)
     }
 
-    /// Whether it is the borrower's own exhibition: it names the loan, or the borrower organises it,
-    /// or houses it on all these days. Without `days`, any will do.
+    /// Whether it is the borrower's own exhibition: it names the loan, or the borrower organises
+    /// it, or houses it on all these days. Without `days`, any will do.
     ///
     /// A host is the borrower if its name opens with the borrower's, as a gallery's does.
     pub fn is_held_by(&self, loan: &str, borrower: &str, days: Option<Days>) -> bool {

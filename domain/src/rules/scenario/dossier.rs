@@ -111,6 +111,14 @@ impl Dossier {
                 self.entries.remove(entry);
                 self.note_again();
             }
+            Change::ProvenanceReplaced {
+                entry, ownership, ..
+            } => {
+                *self.body_at(*entry) = Body::Provenance(ownership.clone());
+            }
+            Change::ShowingReplaced { entry, showing, .. } => {
+                *self.body_at(*entry) = Body::Showing(showing.clone());
+            }
             Change::ObjectWithdrawn { .. } => {
                 self.entries.clear();
                 self.note_again();

@@ -17,6 +17,7 @@ use crate::state::access::{Token, User};
 use crate::state::entry::{Body, Entry};
 use crate::state::exhibition::Exhibition;
 use crate::state::loan::{Loan, Status};
+use crate::state::museum::Museum;
 use crate::state::object::{Object, Standing};
 use crate::state::policy::Policy;
 use crate::state::stocktake::Stocktake;
@@ -45,6 +46,7 @@ pub(super) struct Memory {
     sightings: BTreeMap<String, BTreeMap<ObjectId, Sighting>>,
     users: BTreeMap<String, User>,
     policy: Policy,
+    museum: Museum,
     profiles: BTreeMap<String, String>,
 }
 
@@ -69,6 +71,7 @@ impl Memory {
     }
 
     fn fold_settings(&mut self, event: &Event) {
+        self.museum.evolve(&event.change);
         match &event.change {
             Change::PolicySet { settings } => self.policy.evolve(settings),
             Change::ProfileAdded { name, source } => {
@@ -360,6 +363,10 @@ impl Lookup for Memory {
 
     fn find_token(&self, _hash: &Digest<32>) -> Result<Option<Token>> {
         unreachable!("no rule looks up a token")
+    }
+
+    fn museum(&self) -> Result<Museum> {
+        Ok(self.museum.clone())
     }
 
     fn policy(&self) -> Result<Policy> {

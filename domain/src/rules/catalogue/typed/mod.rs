@@ -8,6 +8,7 @@ pub(super) mod elements;
 mod emit;
 mod exhibitions;
 mod keep_new;
+pub(super) mod lines;
 mod render;
 mod take;
 pub(super) mod terms;
@@ -15,5 +16,5 @@ pub(super) mod terms;
 mod tests;
 
 pub use self::elements::Typed;
-pub use self::render::render;
+pub use self::render::{exhibition_field, render};
 pub use self::terms::{CONDITION_PARTS, EXHIBITION, EXHIBITION_PARTS, is_typed};

@@ -59,7 +59,8 @@ fn priority_in_words(assessment: &Assessment) -> &str {
     }
 }
 
-fn exhibition_field(register: &dyn Lookup, showing: Showing) -> Result<Field> {
+/// A showing as a field, whose children are the parts of its exhibition.
+pub fn exhibition_field(register: &dyn Lookup, showing: Showing) -> Result<Field> {
     let mut field = Field::new(EXHIBITION, showing.text);
     if showing.id.is_empty() {
         return Ok(field);

@@ -1,5 +1,6 @@
 //! Lifting the typed elements out of a record's fields.
 
+use std::collections::BTreeSet;
 use std::mem;
 
 use crate::error::Result;
@@ -10,8 +11,8 @@ use crate::record::terms::LOCATION;
 use crate::rules::catalogue::typed::elements::{StatedAssessment, StatedMove, Typed};
 use crate::rules::catalogue::typed::exhibitions::separate;
 use crate::rules::catalogue::typed::terms::{
-    ASSESSMENT_DATE, COMPLETENESS, CONDITION, CONDITION_PARTS, EXHIBITION, PRIORITY, PROVENANCE,
-    is_typed,
+    ASSESSMENT_DATE, COMPLETENESS, CONDITION, CONDITION_PARTS, EXHIBITION, EXHIBITION_PARTS,
+    PRIORITY, PROVENANCE, is_typed,
 };
 use crate::rules::moves::checked_place;
 use crate::stored::condition::{Assessment, Priority};
@@ -29,7 +30,11 @@ impl Typed {
     pub fn take(fields: &mut Vec<Field>) -> Result<Self> {
         let mut reader = Reader::default();
         reader.typed.number = take_number(fields)?;
-        for field in fields.extract_if(.., |field| is_typed(&field.term)) {
+        let mut typed: Vec<_> = fields
+            .extract_if(.., |field| is_typed(&field.term))
+            .collect();
+        pair_listed_exhibitions(&mut typed);
+        for field in typed {
             reader.read(field)?;
         }
         reader.finish(fields)
@@ -51,6 +56,26 @@ fn take_number(fields: &mut Vec<Field>) -> Result<Option<String>> {
         fields[index].text = others.trim().to_owned();
     }
     Ok(Some(number))
+}
+
+/// All titles first, then exactly as many of each other part: they pair in order.
+fn pair_listed_exhibitions(fields: &mut Vec<Field>) {
+    let is_part = |field: &Field| EXHIBITION_PARTS.contains(&field.term.as_str());
+    let parts: Vec<_> = fields.iter().filter(|field| is_part(field)).collect();
+    let runs: Vec<_> = parts.chunk_by(|one, next| one.term == next.term).collect();
+    let count = runs.first().map_or(0, |run| run.len());
+    let terms: BTreeSet<_> = runs.iter().map(|run| &run[0].term).collect();
+    let has_repeat = terms.len() < runs.len();
+    if count < 2 || runs.iter().any(|run| run.len() != count) || has_repeat {
+        return;
+    }
+    let mut exhibitions = vec![Field::new(EXHIBITION, ""); count];
+    for (index, part) in fields.extract_if(.., |field| is_part(field)).enumerate() {
+        if !part.text.trim().is_empty() {
+            exhibitions[index % count].children.push(part);
+        }
+    }
+    fields.extend(exhibitions);
 }
 
 /// Gathers the typed fields of one record, in their order.
