@@ -23,6 +23,31 @@ pub(crate) fn lacking(profile: &Profile, fields: &[Field]) -> Vec<String> {
         .collect()
 }
 
+/// Each mandatory element that only a qualifier supplies, with that qualifier's term.
+pub(crate) fn stood_in_for<'a>(
+    profile: &'a Profile,
+    fields: &'a [Field],
+) -> Vec<(&'a str, &'a str)> {
+    let mut found = Vec::new();
+    for element in profile
+        .terms
+        .iter()
+        .filter(|term| term.obligation == Obligation::Mandatory)
+    {
+        let name = element.name.as_str();
+        // The number is a qualifier of the one, and a move supplies the other.
+        let is_supplied = ["identifier", LOCATION].contains(&name)
+            || fields.iter().any(|field| field.term == name);
+        if let Some(qualifier) = fields
+            .iter()
+            .find(|field| !is_supplied && supplies(profile, field, element))
+        {
+            found.push((name, qualifier.term.as_str()));
+        }
+    }
+    found
+}
+
 /// Whether the field is the element, or one of its qualifiers.
 fn supplies(profile: &Profile, field: &Field, element: &Term) -> bool {
     field.term == element.name
