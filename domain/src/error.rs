@@ -1,4 +1,5 @@
-//! One error type for every layer. Its [`Code`] is its cause, and its [`Class`] what to do about it.
+//! One error type for every layer. Its [`Code`] is its cause, and its [`Class`] what to do about
+//! it.
 
 use crate::language::{Lang, Text};
 use crate::t;
@@ -109,6 +110,22 @@ codes! {
         EncodingGuessed = "ENCODING_GUESSED",
         /// A quotation mark may have joined cells or rows.
         StrayQuote = "STRAY_QUOTE",
+        /// A qualifier or an attribute could belong to several values, and is paired with none.
+        GroupAmbiguous = "GROUP_AMBIGUOUS",
+        /// Qualifiers or attributes went with the value that they belonged to.
+        QualifierDropped = "QUALIFIER_DROPPED",
+        /// A line of provenance or of exhibitions was added to the others, and replaced none.
+        LineAppended = "LINE_APPENDED",
+        /// A header such as 位置 was read as a qualifier of the column before it.
+        BareLabel = "BARE_LABEL",
+        /// A link is not a URI.
+        LinkForm = "LINK_FORM",
+        /// A measurement has no unit.
+        UnitMissing = "UNIT_MISSING",
+        /// A relation names an id that no record has.
+        RelationUnresolved = "RELATION_UNRESOLVED",
+        /// An export has storage places, since the museum has no name to put in their stead.
+        StoragePlacesExported = "STORAGE_PLACES_EXPORTED",
     }
     NotFound {
         /// Nothing has that number, id or name.

@@ -1,4 +1,5 @@
-//! The register's vocabulary and rules. Nothing here does I/O, reads a clock or knows a wire format.
+//! The register's vocabulary and rules. Nothing here does I/O, reads a clock or knows a wire
+//! format.
 //!
 //! A [`Command`] is decided against a [`Lookup`] and yields [`Change`]s.
 //! Each entity's `evolve` folds them back in.

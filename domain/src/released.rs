@@ -1,14 +1,44 @@
-//! Names that a release exported and that have since been replaced. Nothing in the workspace uses them.
+//! Names that a release exported and that have since been replaced. Nothing in the workspace uses
+//! them.
 
 use crate::command::Command;
 use crate::error::Result;
 use crate::field::Field;
 use crate::form::{Arguments, Form, Parameter};
+use crate::record::edit::{Edit, Given};
+use crate::record::groups::pairing::Order;
+use crate::record::{profile, vra4};
 use crate::rights::Operation;
 use crate::{error, refuse};
 
 #[deprecated(note = "renamed to `Lookup`")]
 pub use crate::lookup::Lookup as Register;
+
+/// Makes `texts` the values of a dotted term of VRA Core 4, such as `agent.name`.
+#[deprecated(note = "amend the record, which also says what goes with a value that goes")]
+pub fn write(root: &mut Field, term: &str, texts: &[&str]) {
+    let Some(profile) = profile::built_in_named(profile::VRA4) else {
+        return;
+    };
+    let texts = if texts.is_empty() { &[""] } else { texts };
+    let given = texts
+        .iter()
+        .map(|text| Given::from(Field::new(term, *text)));
+    let edit = Edit::of(
+        profile,
+        std::slice::from_ref(root),
+        given.collect(),
+        Order::Typed,
+    );
+    if let Some(new) = edit
+        .unwrap_or_default()
+        .fields
+        .into_iter()
+        .find(vra4::is_root)
+    {
+        *root = new;
+    }
+}
 
 impl Operation {
     /// The released name of [`Operation::ManageCustody`].
@@ -130,5 +160,14 @@ mod tests {
             .iter()
             .find(|(form, _)| form.name == "MoveObjects");
         assert!(matches!(moving, Some((_, Operation::Keep))));
+    }
+
+    #[test]
+    fn a_dotted_term_is_still_written_into_a_tree() {
+        let mut root = Field::new("work", "");
+        write(&mut root, "agent.name", &["甲", "乙"]);
+        assert_eq!(vra4::elements(&root, "agent").count(), 2);
+        write(&mut root, "agent.name", &[]);
+        assert_eq!(root.children, []);
     }
 }

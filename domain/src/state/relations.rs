@@ -6,7 +6,8 @@
 use std::iter::once;
 
 use crate::field::Field;
-use crate::record::profile::{self, Profile};
+use crate::record::groups::{Group, Grouping};
+use crate::record::profile::{self, GroupTerms, Profile};
 use crate::record::vra4;
 use crate::state::object::Object;
 use crate::{field, fold, number};
@@ -57,6 +58,36 @@ const IN_VRA: [(&str, &str); 9] = [
     (UNSPECIFIED, "relatedTo"),
 ];
 
+/// What VRA Core 3's texts call a relation, as keys, where that is not VRA Core 4's own word.
+const OTHER_WORDS: [(&str, &str); 15] = [
+    (
+        "partOf",
+        "部份 的部分 的一部分 的一部份 上一层 largerentity ispartof",
+    ),
+    ("largerContextFor", "haspart 整体"),
+    ("preparatoryFor", "sketchfor"),
+    ("basedOn", "在基础上 基于"),
+    ("copyAfter", "copyof 的副本"),
+    ("copyIs", "originalof"),
+    ("versionOf", "的版本 isversionof"),
+    ("versionIs", "hasversion"),
+    ("derivedFrom", "来自 来自于"),
+    ("sourceFor", "为的来源"),
+    ("imageOf", "的图片"),
+    ("imageIs", "图片是"),
+    ("componentOf", "的组成部分"),
+    ("facsimileOf", "的仿制品"),
+    ("relatedTo", "related"),
+];
+/// The types of VRA Core 3 that VRA Core 4 has none for, as keys.
+const ONLY_IN_VRA3: [&str; 5] = [
+    "documentfor",
+    "documentof",
+    "formatof",
+    "references",
+    "referencedby",
+];
+
 const BY_NUMBER: &str = "number:";
 const BY_ID: &str = "id:";
 
@@ -71,13 +102,25 @@ pub fn reciprocal(kind: &str) -> &str {
             return one;
         }
     }
-    kind
+    match in_vra(kind) {
+        Some(in_vra) if !SYMMETRIC.contains(&in_vra) => reciprocal(in_vra),
+        _ => kind,
+    }
+}
+
+/// Whether VRA Core 3 or 4 has a type of relation by this name.
+pub fn is_known(kind: &str) -> bool {
+    in_vra(kind).is_some() || ONLY_IN_VRA3.contains(&fold::key(kind).as_str())
 }
 
 /// The VRA Core 4 type for a kind of relation, if it has one.
 pub fn in_vra(kind: &str) -> Option<&'static str> {
     let key = fold::key(kind);
     if let Some((_, translated)) = IN_VRA.iter().find(|(chinese, _)| *chinese == key) {
+        return Some(translated);
+    }
+    let is_called_so = |(_, words): &&(&str, &str)| words.split(' ').any(|word| word == key);
+    if let Some((translated, _)) = OTHER_WORDS.iter().find(is_called_so) {
         return Some(translated);
     }
     RECIPROCALS
@@ -240,32 +283,56 @@ pub fn stated(profile: &Profile, object: &Object, fields: &[Field]) -> Vec<State
             .flat_map(|root| vra4::elements(root, "relation"))
             .flat_map(|relation| of_element(object, relation))
             .collect(),
-        profile::VRA3 => stated_flat(&VRA3_TERMS, fields),
-        _ => stated_flat(&CHINESE_TERMS, fields),
+        profile::VRA3 => stated_flat(profile, &VRA3_TERMS, fields),
+        _ => stated_flat(profile, &CHINESE_TERMS, fields),
     }
 }
 
-/// The nth number goes with the nth kind and the nth text. One kind alone serves every number.
-fn stated_flat(terms: &RelationTerms, fields: &[Field]) -> Vec<Stated> {
-    let values_of = |term: &str| -> Vec<&str> {
-        let of_term = fields.iter().filter(|field| field.term == term);
-        of_term
-            .flat_map(|field| field::values(&field.text))
-            .collect()
+/// A relation for each number, of the kind that its own group states.
+fn stated_flat(profile: &Profile, terms: &RelationTerms, fields: &[Field]) -> Vec<Stated> {
+    if fields.iter().all(|field| field.term != terms.number) {
+        return Vec::new();
+    }
+    // A museum's own outline may have left the numbers without their head.
+    let without_head = GroupTerms {
+        heads: vec![terms.text.to_owned()],
+        qualifiers: vec![terms.number.to_owned(), terms.kind.to_owned()],
     };
-    let kinds = values_of(terms.kind);
-    let texts = values_of(terms.text);
+    let group_terms = profile.group_of(terms.number).unwrap_or(&without_head);
+    let grouping = Grouping::stored(profile, group_terms, fields).separated(profile);
+    let unpaired = Group {
+        head: None,
+        qualifiers: Vec::from_iter(
+            grouping
+                .unpaired
+                .into_iter()
+                .filter(|field| field.term == terms.number),
+        ),
+    };
     let mut relations = Vec::new();
-    for (index, number) in values_of(terms.number).into_iter().enumerate() {
-        let kind = match kinds[..] {
-            [only] => only,
-            _ => kinds.get(index).copied().unwrap_or(UNSPECIFIED),
-        };
-        relations.push(Stated {
-            kind: kind.to_owned(),
-            text: texts.get(index).copied().unwrap_or(number).to_owned(),
-            anchors: vec![by_number(number)],
-        });
+    for group in grouping.groups.iter().chain([&unpaired]) {
+        let head = group.head.as_ref();
+        let mut kinds: Vec<_> = group
+            .qualifiers_of(terms.kind)
+            .map(|kind| kind.text.as_str())
+            .collect();
+        kinds.extend(head.and_then(|head| profile.relation_named_by(&head.term)));
+        let numbers = group
+            .qualifiers_of(terms.number)
+            .flat_map(|field| field::values(&field.text));
+        let numbers: Vec<_> = numbers.collect();
+        for (index, number) in numbers.iter().enumerate() {
+            let kind = match kinds[..] {
+                [only] => only,
+                _ if kinds.len() == numbers.len() => kinds[index],
+                _ => UNSPECIFIED,
+            };
+            relations.push(Stated {
+                kind: kind.to_owned(),
+                text: head.map_or(*number, |head| &head.text).to_owned(),
+                anchors: vec![by_number(number)],
+            });
+        }
     }
     relations
 }
@@ -297,7 +364,8 @@ mod tests {
         assert_eq!(reciprocal("copy is"), "copyAfter");
         assert_eq!(reciprocal("mateOf"), "mateOf");
         assert_eq!(in_vra("原作"), Some("copyAfter"));
-        assert_eq!(in_vra("来自"), None);
+        assert_eq!(in_vra("来自"), Some("derivedFrom"));
+        assert_eq!(in_vra("同坑出土"), None);
     }
 
     #[test]

@@ -3,15 +3,15 @@
 use crate::decision::Decision;
 use crate::error::Result;
 use crate::field::Field;
-use crate::record::order::arrange;
+use crate::record::edit::{Edit, Given, Which, no_such_occurrence};
+use crate::record::groups::pairing::Order;
 use crate::record::profile::{NUMBER, Profile};
-use crate::rules::catalogue::fields::{gather_into_tree, under_stored_terms};
+use crate::rules::catalogue::fields::Parted;
 use crate::rules::catalogue::new_record::NewRecord;
 use crate::rules::catalogue::numbers::number_taken;
-use crate::rules::catalogue::typed::elements::Typed;
 use crate::state::object::Standing;
 use crate::stored::identity::ObjectId;
-use crate::{form, number, problem, refuse};
+use crate::{field, form, number, problem, refuse};
 
 form! {
     /// A record that lacks a mandatory element is kept with a warning, since registers start that
@@ -32,10 +32,23 @@ impl AccessionObject {
         let withdrawn = self.check_number_is_free(decision, number)?;
         let set = self.checked_set(decision)?;
 
-        let mut fields = self.fields_with_number(&profile, number)?;
-        let typed = Typed::take(&mut fields)?;
-        gather_into_tree(&profile, &mut fields, None)?;
-        arrange(&profile, &mut fields);
+        let parted = Parted::of(&profile, self.fields_with_number(&profile, number)?)?;
+        parted.warn(decision, &profile, number);
+        let Parted {
+            given,
+            typed,
+            lines,
+            ..
+        } = parted;
+        if let Some(Given {
+            field,
+            which: Which::Nth(index),
+        }) = lines.first()
+        {
+            return Err(no_such_occurrence(&profile, &field.term, *index, 0));
+        }
+        let fields = Edit::new_record(&profile, given, Order::Typed)?;
+        field::check_limits(&fields)?;
         if typed.number.as_deref() != Some(number) {
             refuse!(
                 InvalidInput,
@@ -96,16 +109,13 @@ impl AccessionObject {
     }
 
     /// The number, and then the fields that say something other than that number.
-    fn fields_with_number(&self, profile: &Profile, number: &str) -> Result<Vec<Field>> {
-        let mut fields = under_stored_terms(profile, &self.fields)?;
-        fields.retain(|field| {
-            let is_empty = field.text.is_empty() && field.children.is_empty();
-            let repeats_number =
-                field.term == NUMBER && number::key(&field.text) == number::key(number);
-            !is_empty && !repeats_number
+    fn fields_with_number(&self, profile: &Profile, number: &str) -> Result<Vec<Given>> {
+        let mut given = Given::read_all(profile, &self.fields, &[])?;
+        given.retain(|Given { field, .. }| {
+            field.term != NUMBER || number::key(&field.text) != number::key(number)
         });
-        fields.insert(0, Field::new(NUMBER, number));
-        Ok(fields)
+        given.insert(0, Field::new(NUMBER, number).into());
+        Ok(given)
     }
 }
 

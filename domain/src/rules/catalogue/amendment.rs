@@ -1,25 +1,30 @@
 //! Amending a record.
 
 use crate::decision::Decision;
-use crate::error::Result;
+use crate::error::{Code, Problem, Result};
 use crate::event::Change;
 use crate::field::Field;
 use crate::language::{Lang, Text};
+use crate::record::edit::{Edit, Given};
+use crate::record::groups::pairing::Order;
 use crate::record::order;
 use crate::record::profile::Profile;
 use crate::rights::Operation;
 use crate::rules::catalogue::check;
-use crate::rules::catalogue::fields::{Difference, gather_into_tree, under_stored_terms, vra_root};
+use crate::rules::catalogue::fields::Parted;
 use crate::rules::catalogue::typed::elements::Typed;
+use crate::rules::catalogue::typed::lines;
 use crate::rules::correction::check_corrects_record;
 use crate::rules::moves::immovable;
 use crate::state::entry::{Body, Entry};
 use crate::state::object::Object;
 use crate::stored::entry::Kind;
+use crate::stored::import::Origin;
 use crate::{field, form, number, problem, refuse};
 
 form! {
     /// The values given for a term replace all of its values; an empty value removes the term.
+    /// A value that stays keeps its qualifiers and attributes. `TERM[2]` replaces one occurrence.
     /// A place, a condition, provenance or an exhibition is added as an entry, if it is new.
     AmendObject "Amend a record", "修改记录" {
         need number: Text => "Registration number", "总登记号";
@@ -36,8 +41,15 @@ impl AmendObject {
         self.check_version(decision, &object, &profile)?;
         check_corrects_record(decision, &object)?;
 
-        let mut fields = under_stored_terms(&profile, &self.fields)?;
-        let mut typed = Typed::take(&mut fields)?;
+        let record = decision.register.fields(object.id)?;
+        let parted = Parted::of(&profile, Given::read_all(&profile, &self.fields, &record)?)?;
+        parted.warn(decision, &profile, &object.number);
+        let Parted {
+            given,
+            mut typed,
+            lines,
+            ..
+        } = parted;
         check_keeps_number(&typed, &object)?;
         typed.keep_new(decision.register, &object)?;
         if typed.has_assessment() {
@@ -48,7 +60,12 @@ impl AmendObject {
         {
             return Err(problem.into());
         }
-        amend_fields(decision, &object, &profile, fields)?;
+        let edit = Edit::of(&profile, &record, given, Order::Typed)?;
+        if !edit.terms.is_empty() {
+            amend_fields(decision, &object, &profile, record, edit, None)?;
+        }
+        lines::replace(decision, &profile, &object, lines)?;
+        lines::warn_of_appending(decision, &profile, &object, &typed, &self.fields);
         typed.emit(decision, object.id, Some(decision.on), Some(decision.on))
     }
 
@@ -122,30 +139,33 @@ fn check_may_assess(decision: &Decision<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Records the terms in which `given` differs from the record, if there are any.
-fn amend_fields(
+/// Records an edit of `record`, with its warnings. `origin` is the row that brought it, if one did.
+pub(super) fn amend_fields(
     decision: &mut Decision<'_>,
     object: &Object,
     profile: &Profile,
-    mut given: Vec<Field>,
+    mut record: Vec<Field>,
+    edit: Edit,
+    origin: Option<Origin>,
 ) -> Result<()> {
-    let mut record = decision.register.fields(object.id)?;
-    gather_into_tree(profile, &mut given, vra_root(&record))?;
-    let Difference { terms, fields } = Difference::between(&record, given);
-    if terms.is_empty() {
-        return Ok(());
-    }
+    let Edit {
+        terms,
+        fields,
+        dropped,
+    } = edit;
     // The limits hold for the whole record as it will be, not only for this command.
     order::amend(profile, &mut record, &terms, &fields);
     field::check_limits(&record)?;
 
     let warnings = check::on_entry(profile, &object.number, &fields);
     decision.warnings.extend(warnings);
+    let warning = |message| Problem::about(&object.number, Code::QualifierDropped, message);
+    decision.warnings.extend(dropped.map(warning));
     decision.emit(Change::ObjectAmended {
         object: object.id,
         terms,
         fields,
-        origin: None,
+        origin,
     });
     Ok(())
 }

@@ -1,154 +1,95 @@
-//! From the fields that a person or a file gives to those that an event holds.
+//! Parts a command's fields into those of the record and the elements that are kept as events.
 
-use crate::error::Result;
+use crate::decision::Decision;
+use crate::error::{Code, Problem, Result};
 use crate::field::Field;
-use crate::record::profile::{self, Profile};
-use crate::record::vra4;
-use crate::rules::catalogue::typed::terms::EXHIBITION;
-use crate::{field, refuse};
+use crate::language::Text;
+use crate::record::edit::{Given, Which};
+use crate::record::profile::{self, NUMBER, Profile};
+use crate::record::{attributes, vra4};
+use crate::rules::catalogue::typed::elements::Typed;
+use crate::rules::catalogue::typed::terms::{EXHIBITION, is_typed};
+use crate::{refuse, t};
 
-/// The fields under their stored terms, with their texts trimmed and their line ends as LF.
-///
-/// It fails on a term that the profile lacks. Only an exhibition and the root of a VRA 4 record may
-/// have fields inside them.
-pub(super) fn under_stored_terms(profile: &Profile, fields: &[Field]) -> Result<Vec<Field>> {
-    fields
-        .iter()
-        .map(|field| under_stored_term(profile, field))
-        .collect()
+/// The fields of one command.
+pub(super) struct Parted {
+    /// Those that the record holds.
+    pub given: Vec<Given>,
+    pub typed: Typed,
+    /// The typed elements that name one occurrence.
+    pub lines: Vec<Given>,
+    /// The typed elements that came with attributes, which no event has a place for.
+    with_attributes: Vec<String>,
 }
 
-fn under_stored_term(profile: &Profile, field: &Field) -> Result<Field> {
-    let has_children = !field.children.is_empty();
-    if has_children && profile.name == profile::VRA4 && vra4::is_root(field) {
-        return Ok(field.clone());
+impl Parted {
+    /// Fails as [`Typed::take`] does, on fields inside any but an exhibition or a VRA 4 tree, and
+    /// on `TERM@ATTRIBUTE` for a typed element.
+    pub fn of(profile: &Profile, mut given: Vec<Given>) -> Result<Self> {
+        for one in &given {
+            check(profile, one)?;
+        }
+        let lines = given
+            .extract_if(.., |one| is_typed(one.term()) && one.which != Which::All)
+            .collect();
+        let is_taken = |one: &mut Given| {
+            is_typed(one.term()) || (one.field.term == NUMBER && one.which == Which::All)
+        };
+        let mut fields: Vec<_> = given
+            .extract_if(.., is_taken)
+            .map(|one| one.field)
+            .collect();
+        let has_attributes = |field: &&Field| attributes::stated(field).next().is_some();
+        let with_attributes = fields
+            .iter()
+            .filter(has_attributes)
+            .map(|field| field.term.clone())
+            .collect();
+        let typed = Typed::take(&mut fields)?;
+        given.extend(fields.into_iter().map(Given::from));
+        Ok(Self {
+            given,
+            typed,
+            lines,
+            with_attributes,
+        })
     }
-    let term = profile.stored_name(&field.term)?;
-    if has_children && term != EXHIBITION {
+
+    /// Warns of the attributes that are not kept.
+    pub fn warn(&self, decision: &mut Decision<'_>, profile: &Profile, number: &str) {
+        for term in &self.with_attributes {
+            let Text { en, zh } = Text::each(|lang| profile.label_of(term, lang).to_owned());
+            let message = t!(
+                "{en} takes no attributes, so those that came with it are not kept",
+                "{zh}不能带属性，随附的属性未予保留"
+            );
+            decision
+                .warnings
+                .push(Problem::about(number, Code::QualifierDropped, message));
+        }
+    }
+}
+
+fn check(profile: &Profile, given: &Given) -> Result<()> {
+    let term = given.term();
+    let is_tree = profile.name == profile::VRA4 && vra4::is_root(&given.field);
+    if !given.field.children.is_empty() && !is_tree && term != EXHIBITION {
         refuse!(
             InvalidInput,
             "{term} takes text, and no fields inside it",
             "{term} 只能填写文字，不能包含下级字段"
         );
     }
-    Ok(Field {
-        term,
-        text: field.text.trim().replace("\r\n", "\n").replace('\r', "\n"),
-        attributes: field.attributes.clone(),
-        children: field.children.clone(),
-    })
-}
-
-/// The first root of a VRA 4 tree among the fields.
-pub(super) fn vra_root(fields: &[Field]) -> Option<&Field> {
-    fields.iter().find(|field| vra4::is_root(field))
-}
-
-/// Moves the values of VRA 4's own terms into the record's tree, which becomes the first field.
-/// Under any other profile it does nothing.
-///
-/// The tree is the one among `fields`, or else a copy of `stored_root`, or else an empty work.
-pub(super) fn gather_into_tree(
-    profile: &Profile,
-    fields: &mut Vec<Field>,
-    stored_root: Option<&Field>,
-) -> Result<()> {
-    if profile.name != profile::VRA4 {
-        return Ok(());
+    let is_numbered = given.which != Which::All;
+    if (given.is_attribute() && is_typed(term))
+        || (term == NUMBER && (is_numbered || given.is_attribute()))
+    {
+        let Text { en, zh } = Text::each(|lang| profile.label_of(term, lang).to_owned());
+        refuse!(
+            InvalidInput,
+            "{en} is kept by the register itself, and takes neither an attribute nor [N] here",
+            "{zh}由登记簿专门管理，此处不能带属性或序号"
+        );
     }
-    let mut root = match (fields.iter().position(vra4::is_root), stored_root) {
-        (Some(index), _) => fields.remove(index),
-        (None, Some(stored)) => stored.clone(),
-        (None, None) => Field::new("work", ""),
-    };
-    let is_standard =
-        |field: &mut Field| profile.term(&field.term).is_some_and(|term| term.standard);
-    let values: Vec<_> = fields.extract_if(.., is_standard).collect();
-    for (index, value) in values.iter().enumerate() {
-        let has_its_term = |other: &&Field| other.term == value.term;
-        let is_written = values[..index].iter().any(|other| has_its_term(&other));
-        if is_written {
-            continue;
-        }
-        let texts: Vec<_> = values
-            .iter()
-            .filter(has_its_term)
-            .map(|other| other.text.as_str())
-            .filter(|text| !text.is_empty())
-            .collect();
-        write_to_tree(&mut root, &value.term, &texts)?;
-    }
-    fields.insert(0, root);
     Ok(())
-}
-
-fn write_to_tree(root: &mut Field, term: &str, texts: &[&str]) -> Result<()> {
-    if term == "recordType" {
-        match texts {
-            [kind] if vra4::ROOTS.contains(kind) => root.term = (*kind).to_owned(),
-            _ => refuse!(
-                InvalidInput,
-                "recordType is work, collection or image",
-                "recordType 应为 work、collection 或 image"
-            ),
-        }
-        return Ok(());
-    }
-    // These elements hold no text of their own, so plain text goes where it is shown.
-    let dotted_term = match term {
-        "agent" => "agent.name",
-        "date" => "date.display",
-        "inscription" => "inscription.text",
-        "location" => "location.name",
-        "rights" => "rights.text",
-        "source" => "source.name",
-        "stateEdition" => "stateEdition.name",
-        "subject" => "subject.term",
-        "textref" => "textref.name",
-        _ => term,
-    };
-    vra4::write(root, dotted_term, texts);
-    Ok(())
-}
-
-/// What an amendment changes: `fields` take the place of all fields with one of `terms`.
-pub(super) struct Difference {
-    pub terms: Vec<String>,
-    pub fields: Vec<Field>,
-}
-
-impl Difference {
-    /// The terms of `new` that say something else in `old`. An empty field removes its term.
-    pub fn between(old: &[Field], new: Vec<Field>) -> Self {
-        let mut terms: Vec<String> = Vec::new();
-        for field in &new {
-            if !terms.contains(&field.term) && !say_the_same(old, &new, &field.term) {
-                terms.push(field.term.clone());
-            }
-        }
-        let mut fields = new;
-        fields.retain(|field| {
-            let says_something = !field.text.is_empty() || vra4::is_root(field);
-            says_something && terms.contains(&field.term)
-        });
-        // A work that becomes an image loses its old root.
-        if let Some(old_root) = vra_root(old)
-            && let Some(new_root) = vra_root(&fields)
-            && old_root.term != new_root.term
-        {
-            terms.push(old_root.term.clone());
-        }
-        Self { terms, fields }
-    }
-}
-
-/// Whether a term has the same values, however they are spread over fields, and the same trees.
-fn say_the_same(one: &[Field], other: &[Field], term: &str) -> bool {
-    let values = |fields| with_term(fields, term).flat_map(|field| field::values(&field.text));
-    let trees = |fields| with_term(fields, term).filter(|field| vra4::is_root(field));
-    values(one).eq(values(other)) && trees(one).eq(trees(other))
-}
-
-fn with_term<'a>(fields: &'a [Field], term: &'a str) -> impl Iterator<Item = &'a Field> {
-    fields.iter().filter(move |field| field.term == term)
 }

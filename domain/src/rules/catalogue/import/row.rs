@@ -4,20 +4,21 @@ use std::sync::Arc;
 
 use crate::decision::Decision;
 use crate::error::{Code, Problem, Result};
-use crate::event::Change;
 use crate::field::Field;
 use crate::language::Text;
 use crate::lookup::Lookup;
+use crate::record::edit::{Edit, Given};
+use crate::record::groups::pairing::Order;
 use crate::record::order::arrange;
-use crate::record::profile::Profile;
+use crate::record::profile::{self, Profile};
 use crate::record::vra4;
-use crate::rules::catalogue::check;
-use crate::rules::catalogue::fields::{Difference, gather_into_tree};
+use crate::rules::catalogue::amendment::amend_fields;
 use crate::rules::catalogue::new_record::NewRecord;
 use crate::rules::catalogue::numbers::number_taken;
 use crate::rules::catalogue::typed::elements::Typed;
 use crate::rules::moves::immovable;
 use crate::state::object::{Object, Standing};
+use crate::stored::identity::Digest;
 use crate::stored::import::Origin;
 use crate::{field, number, problem, refuse, t};
 
@@ -76,6 +77,11 @@ pub struct Row {
     pub typed: Typed,
     /// The file and row that it came from, by which a second run knows it.
     pub origin: Origin,
+    /// The hash that a release without groups gave this row's content, if that is another.
+    pub former_content: Option<Digest<16>>,
+    /// The values for a VRA 4 tree, if the row has no whole tree. An update writes them into the
+    /// stored one.
+    parts_of_tree: Option<Vec<Field>>,
 }
 
 /// What an accepted row did.
@@ -90,13 +96,18 @@ pub enum Outcome {
 }
 
 impl Row {
-    /// Does the work that needs no register. `fields` are under their stored terms.
+    /// Does the work that needs no register. `fields` are under their stored terms, and say
+    /// their groups as a stored record does.
     ///
     /// It fails if they pass a limit, if [`Typed::take`] does, or on a wrong VRA record type.
     pub fn new(profile: Arc<Profile>, mut fields: Vec<Field>, mut origin: Origin) -> Result<Self> {
         field::check_limits(&fields)?;
         let typed = Typed::take(&mut fields)?;
-        gather_into_tree(&profile, &mut fields, None)?;
+        let mut parts_of_tree = None;
+        if profile.name == profile::VRA4 && !matches!(&fields[..], [only] if vra4::is_root(only)) {
+            parts_of_tree = (!fields.iter().any(vra4::is_root)).then(|| fields.clone());
+            fields = Edit::new_record(&profile, as_given(fields), Order::Columns)?;
+        }
         arrange(&profile, &mut fields);
         origin.numbered = typed.number.is_none();
         Ok(Self {
@@ -104,7 +115,23 @@ impl Row {
             fields,
             typed,
             origin,
+            former_content: None,
+            parts_of_tree,
         })
+    }
+
+    /// What the row changes in a record of `profile`.
+    fn edit_of(&self, profile: &Profile, record: &[Field]) -> Result<Edit> {
+        match &self.parts_of_tree {
+            Some(parts) => Edit::of(profile, record, as_given(parts.clone()), Order::Columns),
+            None if record == self.fields => Ok(Edit::default()),
+            None => Edit::of(
+                profile,
+                record,
+                as_given(self.fields.clone()),
+                Order::stored_under(profile),
+            ),
+        }
     }
 
     /// Adds the row's facts to a decision that has none yet, or refuses the row.
@@ -182,7 +209,8 @@ impl Row {
             return Ok(Outcome::Unchanged);
         };
         let last_imported = object.origin.as_ref().map(|origin| origin.content);
-        let was_imported = last_imported == Some(self.origin.content);
+        let was_imported = last_imported
+            .is_some_and(|last| last == self.origin.content || Some(last) == self.former_content);
         if was_imported && !rules.update {
             return Ok(Outcome::Unchanged);
         }
@@ -192,7 +220,8 @@ impl Row {
         self.check_fits_profile(decision.register, number, object)?;
 
         let record = decision.register.fields(object.id)?;
-        let Difference { terms, fields } = Difference::between(&record, self.fields.clone());
+        let profile = decision.register.profile(&object.profile)?;
+        let edit = self.edit_of(&profile, &record)?;
         // A row that was imported before does not undo the moves and assessments made since.
         let mut typed = if was_imported {
             Typed::default()
@@ -201,23 +230,19 @@ impl Row {
         };
         typed.keep_new(decision.register, object)?;
         let typed_terms = typed.terms();
-        if terms.is_empty() && typed_terms.is_empty() {
+        if edit.terms.is_empty() && typed_terms.is_empty() {
             return Ok(Outcome::Unchanged);
         }
         if !rules.update {
-            return Err(self.differs(number, &[terms, typed_terms].concat()).into());
+            return Err(self
+                .differs(number, &[edit.terms, typed_terms].concat())
+                .into());
         }
         check_can_be_updated(number, object, &typed)?;
 
-        let warnings = check::on_entry(&self.profile, number, &fields);
-        decision.warnings.extend(warnings);
         // Even without a term, this records the row as the object's origin.
-        decision.emit(Change::ObjectAmended {
-            object: object.id,
-            terms,
-            fields,
-            origin: Some(self.origin.clone()),
-        });
+        let origin = Some(self.origin.clone());
+        amend_fields(decision, object, &profile, record, edit, origin)?;
         typed.emit(decision, object.id, None, Some(decision.today))?;
         Ok(Outcome::Updated)
     }
@@ -264,6 +289,10 @@ impl Row {
             "登记簿中已有此号，以下内容不同：{zh}；加 --update 可更新"
         )
     }
+}
+
+fn as_given(fields: Vec<Field>) -> Vec<Given> {
+    fields.into_iter().map(Given::from).collect()
 }
 
 fn check_can_be_updated(number: &str, object: &Object, typed: &Typed) -> Result<()> {
