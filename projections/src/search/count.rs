@@ -19,7 +19,8 @@ impl Search {
         let query = criteria.in_any_rank(&self.fields);
         let mut total = 0;
         let mut counts = Counts::new();
-        segments::each_with_matches(&self.reader.searcher(), &query, |segment, documents| {
+        segments::each_with_matches(&self.reader.searcher(), &query, |segment, mut documents| {
+            criteria.sift(segment, &mut documents)?;
             total += documents.len() as u64;
             add_counts(segment, &documents, &mut counts)
         })

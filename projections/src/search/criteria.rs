@@ -1,15 +1,17 @@
 //! What a search asks for, and the queries that say so to tantivy.
 
 use std::ops::Bound::{Included, Unbounded};
+use std::ops::RangeInclusive;
 
-use tantivy::Term;
+use shiqu_domain::catalogue::measurements::Dimension;
 use tantivy::query::{
     AllQuery, BooleanQuery, EmptyQuery, InvertedIndexRangeQuery, Query, RangeQuery, TermQuery,
 };
 use tantivy::schema::{Field, IndexRecordOption};
+use tantivy::{DocId, SegmentReader, Term};
 
 use super::phrase::Phrase;
-use super::schema::{Fields, facet_key, number_key, title_key};
+use super::schema::{Fields, MADE_GAPS, facet_key, number_key, size_key, title_key};
 use super::tokens::{Wanted, wanted};
 use crate::facet::Facet;
 
@@ -22,8 +24,10 @@ pub struct Criteria {
     pub text: String,
     /// Values that it must all have. Whoever sets them checks that the caller may use each facet.
     pub facets: Vec<(Facet, String)>,
-    /// The first and last of the years that the object's own span must overlap.
+    /// The first and last of the years that one of the object's times of making must overlap.
     pub made: Option<(i64, i64)>,
+    /// For each dimension, the centimetres or grams that one of the object's measurements must be.
+    pub sizes: Vec<(Dimension, RangeInclusive<f64>)>,
     /// Whether restricted text is searched too.
     pub privileged: bool,
 }
@@ -66,7 +70,27 @@ impl Criteria {
         any_of(self.ranks(fields))
     }
 
-    /// What matches `query` and has the facets and the years.
+    /// Drops the matches of its queries that were made before its years and after them, but not in
+    /// them. No query can say that, since it takes two values of one field together.
+    pub(super) fn sift(
+        &self,
+        segment: &SegmentReader,
+        documents: &mut Vec<DocId>,
+    ) -> tantivy::Result<()> {
+        let Some((first, last)) = self.made else {
+            return Ok(());
+        };
+        if let Some(gaps) = segment.fast_fields().column_opt::<i64>(MADE_GAPS)? {
+            documents.retain(|document| {
+                let ends: Vec<_> = gaps.values_for_doc(*document).collect();
+                let (gaps, _) = ends.as_chunks();
+                !gaps.iter().any(|[from, to]| *from <= first && last <= *to)
+            });
+        }
+        Ok(())
+    }
+
+    /// What matches `query` and has the facets, the years and the sizes.
     fn filtered(&self, query: AnyQuery, fields: &Fields) -> AnyQuery {
         let mut conditions = Vec::new();
         for (facet, value) in &self.facets {
@@ -80,6 +104,18 @@ impl Criteria {
             let begins_by = Included(Term::from_field_i64(fields.made_from, last));
             conditions.push(Box::new(RangeQuery::new(ends_from, Unbounded)));
             conditions.push(Box::new(RangeQuery::new(Unbounded, begins_by)));
+        }
+        for (dimension, range) in &self.sizes {
+            let end = |size: &f64| {
+                Included(Term::from_field_u64(
+                    fields.sizes,
+                    size_key(*dimension, *size),
+                ))
+            };
+            conditions.push(Box::new(RangeQuery::new(
+                end(range.start()),
+                end(range.end()),
+            )));
         }
         conditions.push(query);
         all_of(conditions)

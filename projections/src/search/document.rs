@@ -6,14 +6,15 @@
 use std::collections::HashMap;
 
 use shiqu_domain::catalogue::summary::{self, Summary, Value};
+use shiqu_domain::catalogue::{attributes, measurements, vra4};
 use shiqu_domain::custody::moves::lineage;
 use shiqu_domain::dates::{self, Span};
 use shiqu_domain::entry::{Body, Kind};
 use shiqu_domain::profile::Shape;
-use shiqu_domain::{Lookup, Object, Result, number};
+use shiqu_domain::{Field, Lookup, Object, Result, number};
 use tantivy::TantivyDocument;
 
-use super::schema::{Fields, counted_value, facet_key, number_key, title_key};
+use super::schema::{Fields, counted_value, facet_key, number_key, size_key, title_key};
 use crate::State;
 use crate::facet::Facet;
 use crate::public::PublicObject;
@@ -24,7 +25,7 @@ const CENTURY_YEARS: i64 = 100;
 /// Builds documents. A collection has few distinct dates, so each is read once.
 pub(super) struct Documents {
     fields: Fields,
-    dates: HashMap<String, Span>,
+    dates: HashMap<String, Vec<Span>>,
 }
 
 impl Documents {
@@ -49,24 +50,39 @@ impl Documents {
         for value in summary::values(&profile, &record) {
             draft.add_value(&value);
         }
-        draft.add_provenance(state, object)?;
+        for root in record.iter().filter(|field| vra4::is_root(field)) {
+            draft.add_attributes(root, true);
+        }
+        for measured in measurements::of_record(&profile, &record) {
+            let key = size_key(measured.dimension, measured.standard_value());
+            draft.document.add_u64(self.fields.sizes, key);
+        }
+        if object.has_showings {
+            draft.add_showings(state, &public)?;
+        }
+        draft.add_restricted_entries(state, object)?;
 
-        let made = self.made(&summary);
-        let century = draft.add_years(&made).map(century_of);
-        let mut facets = public_facets(&public, &summary, century.as_deref());
+        let times = self.times(&summary);
+        draft.add_years(&times);
+        let years = times
+            .iter()
+            .filter_map(|time| time.earliest_year().or(time.latest_year()));
+        let centuries: Vec<_> = years.map(century_of).collect();
+        let mut facets = public_facets(&public, &summary, &centuries);
         facets.push((Facet::Location, object.place_text()));
         draft.add_facets(facets);
         Ok(draft.document)
     }
 
-    fn made(&mut self, summary: &Summary<'_>) -> Span {
+    fn times(&mut self, summary: &Summary<'_>) -> Vec<Span> {
         if self.dates.len() > REMEMBERED_DATES {
             self.dates.clear();
         }
-        summary.made_with(|text| {
-            let span = self.dates.entry(text.to_owned());
-            span.or_insert_with(|| dates::read(text)).clone()
-        })
+        let made = summary.times_with(|text| {
+            let spans = self.dates.entry(text.to_owned());
+            spans.or_insert_with(|| dates::read_each(text)).clone()
+        });
+        made.times
     }
 }
 
@@ -93,7 +109,20 @@ impl Draft {
         document.add_text(fields.keys, title_key(object.title()));
     }
 
+    fn add_attributes(&mut self, field: &Field, is_public: bool) {
+        let Self { fields, document } = self;
+        let target = if is_public {
+            fields.text
+        } else {
+            fields.restricted
+        };
+        for attribute in attributes::stated(field) {
+            document.add_text(target, &attribute.value);
+        }
+    }
+
     fn add_value(&mut self, value: &Value<'_>) {
+        self.add_attributes(value.field, PublicObject::has_value(value));
         let Self { fields, document } = self;
         let text = &value.field.text;
         if !PublicObject::has_value(value) {
@@ -108,27 +137,72 @@ impl Draft {
         }
     }
 
-    fn add_provenance(&mut self, state: &State<'_>, object: &Object) -> Result<()> {
-        if !object.has_provenance {
-            return Ok(());
-        }
-        for entry in state.entries(object.id, Kind::Provenance)? {
-            if let Body::Provenance(ownership) = entry.body {
-                self.document
-                    .add_text(self.fields.restricted, ownership.summary());
+    /// The titles and venues of its exhibitions.
+    fn add_showings(&mut self, state: &State<'_>, object: &PublicObject<'_>) -> Result<()> {
+        let Self { fields, document } = self;
+        for showing in object.showings(state)? {
+            document.add_text(fields.text, &showing.body.text);
+            if let Some(exhibition) = state.find_exhibition(&showing.body.id)? {
+                document.add_text(fields.text, &exhibition.details.title);
+                document.add_text(fields.text, exhibition.details.venue_text());
             }
         }
         Ok(())
     }
 
-    /// Adds the years in which it was made, and gives the first. A span that is open at one end
-    /// counts as the year at its other.
-    fn add_years(&mut self, made: &Span) -> Option<i64> {
-        let first = made.earliest_year().or(made.latest_year())?;
-        let last = made.latest_year().unwrap_or(first);
-        self.document.add_i64(self.fields.made_from, first);
-        self.document.add_i64(self.fields.made_to, last);
-        Some(first)
+    /// Its provenance, and what was noted of its condition at any time.
+    fn add_restricted_entries(&mut self, state: &State<'_>, object: &Object) -> Result<()> {
+        let mut kinds = Vec::new();
+        kinds.extend(object.has_provenance.then_some(Kind::Provenance));
+        kinds.extend(
+            object
+                .condition
+                .assessed
+                .is_some()
+                .then_some(Kind::Assessment),
+        );
+        kinds.extend(object.has_reports.then_some(Kind::Report));
+        let mut add = |text: &str| self.document.add_text(self.fields.restricted, text);
+        for kind in kinds {
+            for entry in state.entries(object.id, kind)? {
+                match entry.body {
+                    Body::Provenance(ownership) => add(&ownership.summary()),
+                    Body::Report { text, .. } => add(&text),
+                    Body::Assessment(assessment) => {
+                        add(&assessment.note);
+                        assessment.damage.iter().for_each(|damage| add(damage));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the years in which it may have been made, and the gaps between its times. An open end
+    /// has no limit.
+    fn add_years(&mut self, times: &[Span]) {
+        let Self { fields, document } = self;
+        let ends = |time: &Span| {
+            (
+                time.earliest_year().unwrap_or(i64::MIN),
+                time.latest_year().unwrap_or(i64::MAX),
+            )
+        };
+        let mut times: Vec<_> = times.iter().map(ends).collect();
+        times.sort_unstable();
+        let Some(&(earliest, mut latest)) = times.first() else {
+            return;
+        };
+        for (first, last) in times {
+            if first > latest.saturating_add(1) {
+                document.add_i64(fields.made_gaps, latest + 1);
+                document.add_i64(fields.made_gaps, first - 1);
+            }
+            latest = latest.max(last);
+        }
+        document.add_i64(fields.made_from, earliest);
+        document.add_i64(fields.made_to, latest);
     }
 
     /// Adds each value once to be counted and, if a filter takes it whole, to be found.
@@ -157,7 +231,7 @@ impl Draft {
 fn public_facets<'a>(
     object: &'a PublicObject<'_>,
     summary: &Summary<'a>,
-    century: Option<&'a str>,
+    centuries: &'a [String],
 ) -> Vec<(Facet, &'a str)> {
     let mut facets = Vec::with_capacity(Facet::ALL.len());
     facets.extend(object.grade().map(|grade| (Facet::Grade, grade.code())));
@@ -168,7 +242,11 @@ fn public_facets<'a>(
     );
     facets.extend(summary.types.iter().map(|name| (Facet::Type, *name)));
     facets.extend(summary.creators.iter().map(|name| (Facet::Creator, *name)));
-    facets.extend(century.map(|years| (Facet::Century, years)));
+    facets.extend(
+        centuries
+            .iter()
+            .map(|years| (Facet::Century, years.as_str())),
+    );
     facets.push((Facet::Profile, object.profile()));
     facets
 }

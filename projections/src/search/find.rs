@@ -33,6 +33,7 @@ impl Search {
             let lowest = if rank == first_rank { first_order } else { &[] };
             let mut orders = Vec::new();
             segments::each_with_matches(&searcher, &query, |segment, mut documents| {
+                criteria.sift(segment, &mut documents)?;
                 // A rank before the cursor's still runs, so that its objects are not given again.
                 ranked.keep_new(segment, &mut documents);
                 if documents.is_empty() || rank < first_rank {

@@ -15,7 +15,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
-use shiqu_domain::{Error, ObjectId, Position, Result, t};
+use shiqu_domain::{Change, Error, Lookup, ObjectId, Position, Result, t};
 use tantivy::{IndexReader, ReloadPolicy};
 
 pub use self::criteria::Criteria;
@@ -39,7 +39,9 @@ pub struct Search {
 /// The objects whose documents are out of date.
 struct Stale {
     objects: BTreeSet<ObjectId>,
-    /// Every change up to here is in `objects` or in the index.
+    /// Exhibitions that were amended while the index was closed. Their objects are stale too.
+    exhibitions: BTreeSet<String>,
+    /// Every change up to here is in those two or in the index.
     position: Position,
 }
 
@@ -62,10 +64,15 @@ impl Search {
         }
         let mut stale = Stale {
             objects: BTreeSet::new(),
+            exhibitions: BTreeSet::new(),
             position: applied,
         };
         for position in saved.position + 1..=applied {
-            stale.objects.extend(log.event(position)?.change.objects());
+            let change = log.event(position)?.change;
+            stale.objects.extend(change.objects());
+            if let Change::ExhibitionAmended { id, .. } = change {
+                stale.exhibitions.insert(id);
+            }
         }
         let indexer = Indexer::new(&index, fields, saved)?;
         let reader = index
@@ -130,6 +137,9 @@ impl Search {
 
     fn index(&self, indexer: &mut Indexer, store: &Store, most: usize) -> Result<()> {
         let mut stale = locked(&self.stale);
+        while let Some(id) = stale.exhibitions.pop_first() {
+            stale.objects.extend(store.state()?.exhibited(&id)?);
+        }
         let objects: Vec<_> = std::iter::from_fn(|| stale.objects.pop_first())
             .take(most)
             .collect();

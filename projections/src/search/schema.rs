@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use shiqu_domain::catalogue::measurements::Dimension;
 use shiqu_domain::{Error, Result, fold, number, t};
 use tantivy::directory::MmapDirectory;
 use tantivy::schema::{
@@ -17,6 +18,9 @@ use crate::failure;
 pub(super) const ORDER: &str = "order";
 /// The name of [`Fields::facets`].
 pub(super) const FACETS: &str = "facets";
+/// The name of [`Fields::made_gaps`].
+pub(super) const MADE_GAPS: &str = "made_gaps";
+
 const WORDS_TOKENIZER: &str = "words";
 /// tantivy's own, which makes one token of the whole text.
 const WHOLE_TOKENIZER: &str = "raw";
@@ -41,6 +45,10 @@ pub(super) struct Fields {
     pub made_from: Field,
     /// The last such year.
     pub made_to: Field,
+    /// The first and the last year of each stretch between those in which it was not made.
+    pub made_gaps: Field,
+    /// Each dimension and mass, as [`size_key`] gives it.
+    pub sizes: Field,
 }
 
 pub(super) fn schema() -> (Schema, Fields) {
@@ -58,6 +66,8 @@ pub(super) fn schema() -> (Schema, Fields) {
         facets: schema.add_bytes_field(FACETS, FAST),
         made_from: schema.add_i64_field("made_from", FAST),
         made_to: schema.add_i64_field("made_to", FAST),
+        made_gaps: schema.add_i64_field(MADE_GAPS, FAST),
+        sizes: schema.add_u64_field("sizes", FAST),
     };
     (schema.build(), fields)
 }
@@ -110,6 +120,14 @@ pub(super) fn title_key(title: &str) -> String {
 /// The term of [`Fields::keys`] for a whole number.
 pub(super) fn number_key(number: &str) -> String {
     format!("n{}", number::key(number))
+}
+
+/// A value of [`Fields::sizes`]: the dimension's byte, then ten-thousandths of a centimetre or
+/// gram.
+pub(super) fn size_key(dimension: Dimension, size: f64) -> u64 {
+    const SIZE_BITS: u32 = 56;
+    let steps = (size * 1e4).round() as u64;
+    ((dimension as u64) << SIZE_BITS) | steps.min((1 << SIZE_BITS) - 1)
 }
 
 /// A value of [`Fields::facets`].

@@ -1,7 +1,7 @@
 use shiqu_domain::{Change, Code};
 
 use super::*;
-use crate::queries::objects::ListObjects;
+use crate::queries::objects::{CountFacets, ListObjects};
 use crate::testing::Scene;
 
 fn found(scene: &Scene, arguments: &str) -> Vec<String> {
@@ -46,6 +46,77 @@ fn filters_narrow_by_place_creator_and_years() {
     assert_eq!(found(&scene, "creator=石濤"), ["B"]);
     assert_eq!(found(&scene, "made=明"), ["A"]);
     assert!(found(&scene, "made=明 creator=石涛").is_empty());
+}
+
+#[test]
+fn an_object_of_two_times_is_found_under_each_and_not_between() {
+    let mut scene = Scene::new();
+    scene.given(
+        "AccessionObject number=A title=甲 creationDate=1500；1700
+         AccessionObject number=B title=乙 profile=ancient-book creationDate=南宋 出版时间=1898
+         AccessionObject number=C title=丙 profile=vra4 date.latestDate=1100",
+    );
+    assert_eq!(found(&scene, "made=1500"), ["A"]);
+    assert_eq!(found(&scene, "made=1650..1750"), ["A"]);
+    assert!(found(&scene, "made=1600").is_empty());
+    assert_eq!(found(&scene, "made=南宋"), ["B"]);
+    assert_eq!(found(&scene, "made=1898"), ["B"]);
+    assert_eq!(found(&scene, "made=唐"), ["C"]);
+    let counted = scene.list::<CountFacets, _, _>("made=1600", |row| row.count);
+    assert_eq!(counted, [0]);
+}
+
+#[test]
+fn sizes_are_found_by_range_in_centimetres_and_grams() {
+    let mut scene = Scene::new();
+    scene.given(
+        "AccessionObject number=A title=轴 尺寸=纵2.06米，横103.3厘米
+         AccessionObject number=B title=册 尺寸=纵30厘米，横500毫米 质量=1.5千克
+         AccessionObject number=C title=卷 尺寸=纵300，横40",
+    );
+    assert_eq!(found(&scene, "height=200.."), ["A"]);
+    assert_eq!(found(&scene, "width=30..50"), ["B"]);
+    assert_eq!(found(&scene, "width=103.3"), ["A"]);
+    assert_eq!(found(&scene, "mass=1000..2000"), ["B"]);
+    assert!(found(&scene, "height=200.. width=..50").is_empty());
+    assert_eq!(
+        scene.refusal::<ListObjects>("height=高"),
+        Some(Code::InvalidInput)
+    );
+}
+
+#[test]
+fn attributes_and_exhibitions_are_found_by_all_and_condition_notes_not_by_viewers() {
+    let mut scene = Scene::with_complete_objects("A B");
+    scene.given(
+        "AccessionObject number=C profile=vra4 title=T agent=Rubens agent.name@refid=500002921
+         CreateExhibition id=E title=吴门画派 venue=苏州博物馆 from=2025-02-01 to=2025-03-01 numbers=A
+         RecordCondition number=B priority=urgent note=轴头开裂",
+    );
+    assert_eq!(found(&scene, "text=轴头"), ["B"]);
+
+    scene.privileged = false;
+    assert!(found(&scene, "text=轴头").is_empty());
+    assert_eq!(found(&scene, "text=500002921"), ["C"]);
+    assert_eq!(found(&scene, "text=吴门"), ["A"]);
+    assert_eq!(found(&scene, "text=苏州"), ["A"]);
+}
+
+#[test]
+fn the_index_follows_an_exhibitions_new_title_even_if_it_was_closed_meanwhile() {
+    let mut scene = Scene::with_complete_objects("A");
+    scene.given(
+        "CreateExhibition id=E title=吴门 venue=本馆 from=2025-02-01 to=2025-03-01 numbers=A",
+    );
+    assert_eq!(found(&scene, "text=吴门"), ["A"]);
+    scene.given("AmendExhibition id=E title=松江");
+    assert_eq!(found(&scene, "text=松江"), ["A"]);
+
+    let logged = scene.given("AmendExhibition id=E title=浙派");
+    let scene = reopened(scene, logged, |_| {}).unwrap();
+
+    assert_eq!(found(&scene, "text=浙派"), ["A"]);
+    assert!(found(&scene, "text=松江").is_empty());
 }
 
 #[test]
