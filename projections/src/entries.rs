@@ -1,10 +1,11 @@
 //! Each object's entries: its assessments, moves, provenance, showings, loans, treatments, reports,
 //! attachments and amendments.
 
+use shiqu_domain::catalogue::typed;
 use shiqu_domain::entry::{Body, Entry, Kind};
 use shiqu_domain::profile::NUMBER;
 use shiqu_domain::treatment::Treatment;
-use shiqu_domain::{Change, Day, Event, Lookup, Object, ObjectId, Position, Result};
+use shiqu_domain::{Change, Day, Event, Field, Lookup, Object, ObjectId, Position, Result};
 
 use crate::State;
 use crate::table::{Key, Table};
@@ -157,6 +158,18 @@ fn revise(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
             state.remove_entry(object.id, *kind, *entry)?;
             note_again(state, object)
         }
+        ProvenanceReplaced {
+            entry, ownership, ..
+        } => replace(
+            state,
+            event,
+            object,
+            *entry,
+            Body::Provenance(ownership.clone()),
+        ),
+        ShowingReplaced { entry, showing, .. } => {
+            replace(state, event, object, *entry, Body::Showing(showing.clone()))
+        }
         ObjectWithdrawn { .. } => remove_all(state, object),
         ObjectTakenOffShow {
             entry, last_day, ..
@@ -167,6 +180,32 @@ fn revise(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
         | TreatmentCancelled { .. } => advance_treatment(state, event, object),
         _ => Ok(()),
     }
+}
+
+/// Gives an entry another body. It keeps its position, and so its place among the lines.
+fn replace(
+    state: &mut State<'_>,
+    event: &Event,
+    object: &Object,
+    position: Position,
+    body: Body,
+) -> Result<()> {
+    let mut entry = Entry::new(event, body);
+    entry.position = position;
+    if let Some(old) = state.remove_entry(object.id, entry.kind(), position)? {
+        state.remember(event, line_as_fields(state, old.body)?);
+        state.add_entry(object.id, &entry);
+    }
+    Ok(())
+}
+
+/// A line of provenance or a showing as a field, for showing what an amendment changed.
+pub(crate) fn line_as_fields(state: &State<'_>, body: Body) -> Result<Vec<Field>> {
+    Ok(match body {
+        Body::Provenance(ownership) => vec![Field::new("provenance", ownership.summary())],
+        Body::Showing(showing) => vec![typed::exhibition_field(state, showing)?],
+        _ => Vec::new(),
+    })
 }
 
 /// Derives the object's condition, place and loss from the entries that still stand.

@@ -46,6 +46,8 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
         Change::ExhibitionAmended { id, details } => {
             let old = state.known_exhibition(id)?;
             state.remember(event, details_as_fields(&old.details));
+            // Search finds an object by the titles and venues of its exhibitions.
+            state.stale.extend(state.exhibited(id)?);
             Exhibition {
                 details: details.clone(),
                 ..old

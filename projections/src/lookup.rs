@@ -8,6 +8,7 @@ use shiqu_domain::entry::{Entry, Kind};
 use shiqu_domain::event::{Digest, Origin};
 use shiqu_domain::exhibition::Exhibition;
 use shiqu_domain::loan::Loan;
+use shiqu_domain::museum::Museum;
 use shiqu_domain::policy::Policy;
 use shiqu_domain::profile::Profile;
 use shiqu_domain::{Day, Field, Lookup, Object, ObjectId, Position, Result, t};
@@ -106,6 +107,10 @@ impl Lookup for State<'_> {
 
     fn find_token(&self, hash: &Digest<32>) -> Result<Option<Token>> {
         self.get(access::token(hash))
+    }
+
+    fn museum(&self) -> Result<Museum> {
+        Ok(self.get(settings::MUSEUM.key())?.unwrap_or_default())
     }
 
     fn policy(&self) -> Result<Policy> {

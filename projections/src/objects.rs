@@ -67,11 +67,20 @@ fn index_keys(object: &Object) -> Vec<Key<()>> {
 /// Whether the event may have changed what the search index holds about the object.
 fn changes_search(old: &Object, new: &Object, event: &Event) -> bool {
     let last_move = |object: &Object| object.place.as_ref().map(|place| place.position);
-    let may_change_provenance = matches!(
-        event.change,
-        Change::ProvenanceAdded { .. } | Change::EntryVoided { .. }
-    );
-    may_change_provenance
+    let changes_searched_entry = match &event.change {
+        Change::ConditionAssessed { assessment, .. } => {
+            !assessment.note.is_empty() || !assessment.damage.is_empty()
+        }
+        Change::ReportFiled { .. }
+        | Change::ProvenanceAdded { .. }
+        | Change::ProvenanceReplaced { .. }
+        | Change::ObjectExhibited { .. }
+        | Change::ObjectTakenOffShow { .. }
+        | Change::ShowingReplaced { .. }
+        | Change::EntryVoided { .. } => true,
+        _ => false,
+    };
+    changes_searched_entry
         || old.version != new.version
         || old.standing != new.standing
         || old.condition.priority() != new.condition.priority()

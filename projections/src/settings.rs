@@ -1,10 +1,11 @@
-//! The collection as a whole: its name, zone, keys, policy and own profiles.
+//! The collection as a whole: its name, holder, zone, keys, policy and own profiles.
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
+use shiqu_domain::museum::Museum;
 use shiqu_domain::policy::{Policy, SETTINGS};
 use shiqu_domain::profile::{self, Profile};
 use shiqu_domain::{Change, Event, Field, Lookup, Result};
@@ -13,6 +14,7 @@ use crate::State;
 use crate::table::Table;
 
 const COLLECTION: Table<Collection> = Table::new(b'$');
+pub(crate) const MUSEUM: Table<Museum> = Table::new(b'@');
 pub(crate) const POLICY: Table<Policy> = Table::new(b'%');
 /// Name → the profile's file.
 pub(crate) const PROFILES: Table<String> = Table::new(b'&');
@@ -94,10 +96,21 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
             policy.evolve(settings);
             state.put(POLICY.key(), &policy);
         }
+        Change::MuseumNamed { .. } | Change::InstitutionMarked { .. } => {
+            let mut museum = state.museum()?;
+            state.remember(event, museum_as_fields(&museum.name, &museum.email));
+            museum.evolve(&event.change);
+            state.put(MUSEUM.key(), &museum);
+        }
         Change::ProfileAdded { name, source } => state.put(PROFILES.key().text(name), source),
         _ => {}
     }
     Ok(())
+}
+
+/// The museum as fields, for showing what an event changed.
+pub(crate) fn museum_as_fields(name: &str, email: &str) -> Vec<Field> {
+    vec![Field::new("name", name), Field::new("email", email)]
 }
 
 /// The policy's values of the settings that `new` names, as fields.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use rocksdb::{BlockBasedOptions, Cache, DB, DBCompressionType, Options, WriteBatch, WriteOptions};
-use shiqu_domain::{Error, Result, t};
+use shiqu_domain::{Result, refuse};
 
 use crate::failure;
 use crate::state::{Changes, State};
@@ -14,7 +14,7 @@ use crate::table::Table;
 /// Raise it whenever the same log would give other tables or another search index. That includes a
 /// change to what a fold calls in the domain, such as the reading of a grade or of a date. The
 /// digests in `pins.txt` notice only what the fixtures exercise.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 const STORED_VERSION: Table<u32> = Table::new(b'!');
 
 const BLOCK_BYTES: usize = 8 << 10;
@@ -75,10 +75,13 @@ impl Store {
         }
         let stored = stored.unwrap_or(0);
         if stored != VERSION {
-            return Err(Error::projections_damaged(t!(
-                "they are of version {stored}, not {VERSION}",
-                "其版本为 {stored}，而本程序需要版本 {VERSION}"
-            )));
+            // Every upgrade that changes a fold comes here, so the words must not suggest a fault.
+            refuse!(
+                ProjectionsDamaged,
+                "the projections are of version {stored}, and this release has version \
+                 {VERSION}; they are built again from the log, as is usual after an upgrade",
+                "投影的版本为 {stored}，本程序使用版本 {VERSION}；将从日志重建，这是升级后的正常过程"
+            );
         }
         Ok(())
     }

@@ -96,7 +96,9 @@ fn lifted(mut event: Event) -> Event {
 /// The loan or exhibition without whose events this change cannot be folded or shown.
 fn subject_needed_by(change: &Change) -> Option<Subject<'_>> {
     match change {
-        Change::ObjectExhibited { showing, .. } => Some(Subject::Exhibition(&showing.id)),
+        Change::ObjectExhibited { showing, .. } | Change::ShowingReplaced { showing, .. } => {
+            Some(Subject::Exhibition(&showing.id))
+        }
         _ => change.subject(),
     }
 }

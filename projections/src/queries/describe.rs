@@ -1,6 +1,7 @@
 //! Entries and events in words, and what an event changed.
 
 mod difference;
+mod owners;
 
 use shiqu_domain::catalogue::summary::Summary;
 use shiqu_domain::condition::Assessment;
@@ -123,7 +124,20 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
         | PlaceAdded { place: text }
         | DeaccessionApproved { document: text, .. }
         | ObjectRenumbered { number: text, .. } => text.clone(),
-        ProvenanceAdded { ownership, .. } => ownership.summary(),
+        MuseumNamed { name, .. } => name.clone(),
+        InstitutionMarked {
+            place,
+            is_institution,
+        } => {
+            let what = match is_institution {
+                true => lang.pick("a holding institution", "收藏单位"),
+                false => lang.pick("no longer a holding institution", "不再作为收藏单位"),
+            };
+            joined(&[place, what])
+        }
+        ProvenanceAdded { ownership, .. } | ProvenanceReplaced { ownership, .. } => {
+            ownership.summary()
+        }
         ObjectMoved { place, handler, .. } => joined(&[place, handler]),
         StocktakeOpened { id, place } | ObjectsCounted { id, place, .. } => joined(&[id, place]),
         DeaccessionProposed {
@@ -132,7 +146,9 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
         ExhibitionCreated { id, details, .. } | ExhibitionAmended { id, details } => {
             joined(&[id, &details.title, &period(&details.period)])
         }
-        ObjectExhibited { showing, .. } => showing_line(state, showing)?,
+        ObjectExhibited { showing, .. } | ShowingReplaced { showing, .. } => {
+            showing_line(state, showing)?
+        }
         ObjectTakenOffShow { id, last_day, .. } => joined(&[id, &day_text(*last_day)]),
         LoanRequested { id, terms, .. }
         | LoanAmended { id, terms, .. }

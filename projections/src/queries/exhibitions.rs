@@ -35,6 +35,8 @@ view! {
     ShowingRow {
         /// The event that recorded it.
         position: u64;
+        /// Its place in the object's list, from 1, by which `TERM[N]` names it.
+        line: u64 => "Line", "条";
         /// Empty where there is only free text.
         id: String => "Exhibition", "展览编号";
         /// The exhibition's title, or the free text.
@@ -96,6 +98,7 @@ impl ShowingRow {
         };
         Ok(Self {
             position,
+            line: 0,
             id: showing.id,
             title,
             from: showing.period.from,
@@ -119,6 +122,9 @@ pub(super) fn showing_rows(
         rows.push(ShowingRow::new(state, showing.position, showing.body)?);
     }
     rows.sort_by_key(|row| row.from);
+    for (line, row) in (1..).zip(&mut rows) {
+        row.line = line;
+    }
     Ok(rows)
 }
 

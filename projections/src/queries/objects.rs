@@ -2,6 +2,7 @@
 
 mod counts;
 mod findings;
+mod sizes;
 mod years;
 
 use shiqu_domain::access::{self, Operation, Role};
@@ -34,6 +35,12 @@ form! {
         may location: Text => "Location, with the places inside it", "所在位置，含其下级库位";
         may made: Text => "Made in, such as 明 or 1600..1650", "创作时间，如 明 或 1600..1650";
         may profile: Text => "Profile", "著录规范";
+        may height: Text => "Height in cm, such as 200.. or 30..50", "高（纵），厘米，如 200.. 或 30..50";
+        may width: Text => "Width in cm", "宽（横），厘米";
+        may depth: Text => "Depth or thickness in cm", "厚（深），厘米";
+        may length: Text => "Length in cm", "长，厘米";
+        may diameter: Text => "Diameter in cm", "直径（口径），厘米";
+        may mass: Text => "Mass in grams", "质量，克";
     }
 }
 
@@ -107,13 +114,15 @@ impl ListObjects {
         }
         let facets = self.facets(privileged)?;
         let made = given(&self.made).map(YearRange::parse).transpose()?;
-        if given(&self.text).is_none() && facets.is_empty() && made.is_none() {
+        let sizes = self.sizes()?;
+        if given(&self.text).is_none() && facets.is_empty() && made.is_none() && sizes.is_empty() {
             return Ok(None);
         }
         Ok(Some(Criteria {
             text: self.text.clone(),
             facets,
             made: made.map(|years| (years.first, years.last)),
+            sizes,
             privileged,
         }))
     }

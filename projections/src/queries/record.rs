@@ -1,5 +1,6 @@
 //! One object: its record, provenance and timeline.
 
+mod derived;
 mod provenance;
 mod timeline;
 
@@ -12,6 +13,7 @@ use shiqu_domain::loan::{Booking, Status};
 use shiqu_domain::profile::{NUMBER, Profile};
 use shiqu_domain::{Day, Field, Lookup, Object, ObjectId, Position, Result, form};
 
+pub use self::derived::{GroupRow, MeasurementRow};
 use self::provenance::provenance_rows;
 pub use self::provenance::{ListProvenance, ProvenanceRow};
 pub use self::timeline::{ListTimeline, TimelineRow};
@@ -72,6 +74,10 @@ view! {
         relations: Vec<RelationRow>;
         /// Its files, as they were recorded.
         attachments: Vec<AttachmentRow>;
+        /// Whose each qualifier in `fields` is. An element without qualifiers has no row.
+        groups: Vec<GroupRow>;
+        /// The numbers that its dimensions and its mass give.
+        measurements: Vec<MeasurementRow>;
     }
     /// The span derived from a date's text. A negative year is BCE.
     Years {
@@ -242,6 +248,8 @@ impl State<'_> {
             record.fields = PublicObject::fields(&profile, fields);
             record.add_public(self, &public)?;
         }
+        record.groups = GroupRow::all(&profile, &record.fields);
+        record.measurements = MeasurementRow::all(&profile, &record.fields);
         record.fields.insert(0, Field::new(NUMBER, public.number()));
         Ok(record)
     }

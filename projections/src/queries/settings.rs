@@ -1,4 +1,4 @@
-//! Profiles, policy and users.
+//! The museum, profiles, policy and users.
 
 use shiqu_domain::access::{Operation, Role, token_id};
 use shiqu_domain::event::Digest;
@@ -28,6 +28,8 @@ const OBLIGATIONS: &[Choice] = &[
 ];
 
 form! {
+    GetMuseum "Show the holding institution", "查看收藏单位" {}
+
     ListProfiles "List profiles", "列出著录规范" {}
     ListTerms "Show a profile's terms", "查看著录规范的术语" {
         need name: Text => "Profile", "著录规范";
@@ -40,6 +42,14 @@ form! {
 }
 
 view! {
+    /// The holding institution. It is all empty until somebody names it.
+    MuseumRow {
+        name: String => "Museum", "收藏单位";
+        email: String => "Email", "电子邮箱";
+        /// The top-level places that are other holding institutions.
+        institutions: Vec<String> => "Other holding institutions", "其他收藏单位";
+    }
+
     /// A profile: one standard's terms.
     ProfileRow {
         name: String => "Profile", "名称";
@@ -47,6 +57,8 @@ view! {
         standard: String => "Standard", "依据标准";
         elements: u64 => "Elements", "元素数";
         built_in: bool => "Built in", "内置";
+        /// The file from which a museum's own was added. Empty for one that is built in.
+        source: String;
     }
     /// An element, qualifier or attribute of a profile.
     TermRow {
@@ -69,6 +81,8 @@ view! {
         aliases: Vec<String>;
         /// What VRA Core 2, 3 and 4, CDWA, Dublin Core and CCO call it, each as "standard: name".
         crosswalk: Vec<String> => "Crosswalk", "映射";
+        /// The term to one of whose values each of its own belongs, or empty.
+        group: String => "In the group of", "所属的组";
     }
     /// One setting of the policy.
     SettingRow {
@@ -87,18 +101,40 @@ view! {
     }
 }
 
+impl Query for GetMuseum {
+    const OPERATION: Operation = Operation::ReadCatalogue;
+    type Answer = MuseumRow;
+
+    fn answer(&self, context: &Context<'_>) -> Result<MuseumRow> {
+        let museum = context.state.museum()?;
+        Ok(MuseumRow {
+            name: museum.name,
+            email: museum.email,
+            institutions: museum.institutions,
+        })
+    }
+}
+
 impl Query for ListProfiles {
     const OPERATION: Operation = Operation::ReadCatalogue;
     type Answer = Page<ProfileRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        context.list(context.state.profiles()?.iter().map(|profile| ProfileRow {
-            name: profile.name.clone(),
-            label: profile.label(context.lang).into(),
-            standard: profile.standard.clone(),
-            elements: profile.elements().count() as u64,
-            built_in: profile::built_in_named(&profile.name).is_some(),
-        }))
+        let mut rows = Vec::new();
+        for profile in context.state.profiles()? {
+            rows.push(ProfileRow {
+                name: profile.name.clone(),
+                label: profile.label(context.lang).into(),
+                standard: profile.standard.clone(),
+                elements: profile.elements().count() as u64,
+                built_in: profile::built_in_named(&profile.name).is_some(),
+                source: context
+                    .state
+                    .profile_source(&profile.name)?
+                    .unwrap_or_default(),
+            });
+        }
+        context.list(rows)
     }
 }
 
@@ -120,6 +156,7 @@ impl TermRow {
             uri: term.uri,
             aliases: term.aliases,
             crosswalk,
+            group: term.group,
         }
     }
 }

@@ -1,13 +1,16 @@
 //! Compares values term by term.
 
+use shiqu_domain::catalogue::attributes::GROUP_ATTRIBUTE;
 use shiqu_domain::catalogue::{LOCATION, summary, typed};
 use shiqu_domain::condition::Priority;
+use shiqu_domain::entry::Body;
 use shiqu_domain::profile::{self, NUMBER, Profile};
 use shiqu_domain::vocabulary::label_of;
 use shiqu_domain::{Change, Event, Field, Lang, Lookup, Result, field};
 
+use super::owners;
 use crate::objects::PRIORITY;
-use crate::{State, access, exhibitions, loans, objects, view};
+use crate::{State, access, entries, exhibitions, loans, objects, settings, view};
 
 view! {
     /// One term whose value changed.
@@ -15,6 +18,7 @@ view! {
         /// The object, in a comparison of two moments.
         number: String => "Number", "总登记号";
         /// The name of the term, or `term@attribute` for one of its attributes.
+        /// `term@group` gives a repeated element group by group, to show whose each qualifier is.
         term: String;
         label: String => "Field", "字段";
         before: String => "Before", "之前";
@@ -40,7 +44,8 @@ fn statements(profile: &Profile, fields: &[Field]) -> Vec<Statement> {
         };
         let term = value.name.to_string();
         statements.push(Statement { term, text });
-        for attribute in &value.field.attributes {
+        let attributes = value.field.attributes.iter();
+        for attribute in attributes.filter(|attribute| attribute.name != GROUP_ATTRIBUTE) {
             statements.push(Statement {
                 term: format!("{}@{}", value.name, attribute.name),
                 text: attribute.value.clone(),
@@ -106,11 +111,12 @@ pub fn differences(
     for Statement { term, text } in statements(profile, after) {
         Sides::of(&mut terms, term).after.push(text);
     }
-    terms
+    terms.retain(|sides| sides.before != sides.after);
+    let by_term = terms
         .into_iter()
-        .filter(|sides| sides.before != sides.after)
-        .map(|sides| sides.into_difference(profile, lang))
-        .collect()
+        .map(|sides| sides.into_difference(profile, lang));
+    let by_group = owners::differences(profile, before, after, lang);
+    by_term.chain(by_group).collect()
 }
 
 /// What a stored event changed, field by field. `state` must have applied it. It is empty for an
@@ -132,7 +138,7 @@ pub fn changes(state: &State<'_>, event: &Event, lang: Lang) -> Result<Vec<Diffe
             compare(&state.object(*object)?.profile, &before, fields)
         }
         change => {
-            let Some(after) = values_set_by(change) else {
+            let Some(after) = values_set_by(state, change)? else {
                 return Ok(Vec::new());
             };
             // What it does not state, it leaves as it was.
@@ -145,9 +151,16 @@ pub fn changes(state: &State<'_>, event: &Event, lang: Lang) -> Result<Vec<Diffe
 
 /// The values that a change sets outside a record, under the terms by which its fold remembers the
 /// earlier ones.
-fn values_set_by(change: &Change) -> Option<Vec<Field>> {
+fn values_set_by(state: &State<'_>, change: &Change) -> Result<Option<Vec<Field>>> {
     use Change::*;
-    Some(match change {
+    Ok(Some(match change {
+        MuseumNamed { name, email } => settings::museum_as_fields(name, email),
+        ProvenanceReplaced { ownership, .. } => {
+            entries::line_as_fields(state, Body::Provenance(ownership.clone()))?
+        }
+        ShowingReplaced { showing, .. } => {
+            entries::line_as_fields(state, Body::Showing(showing.clone()))?
+        }
         ObjectRenumbered { number, .. } => vec![Field::new(NUMBER, number)],
         ObjectMoved { place, .. } => vec![Field::new(LOCATION, place)],
         ConditionAssessed { assessment, .. } => {
@@ -164,8 +177,8 @@ fn values_set_by(change: &Change) -> Option<Vec<Field>> {
         ExhibitionAmended { details, .. } => exhibitions::details_as_fields(details),
         LoanAmended { terms, .. } => loans::terms_as_fields(terms),
         LoanExtended { to, .. } => loans::last_day_as_fields(Some(*to)),
-        _ => return None,
-    })
+        _ => return Ok(None),
+    }))
 }
 
 #[cfg(test)]

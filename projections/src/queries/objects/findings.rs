@@ -1,13 +1,13 @@
 //! Holds records against the cataloguing rules of their profiles.
 
 use shiqu_domain::access::Operation;
-use shiqu_domain::catalogue::{check, typed};
-use shiqu_domain::{Lookup, Object, Result, form};
+use shiqu_domain::catalogue::{check, relations, typed, vra4};
+use shiqu_domain::{Field, Lookup, Object, Result, form};
 
 use crate::objects::{COMPLETENESS, ORDER};
 use crate::queries::{Context, Page, Query, given};
 use crate::table::last_id;
-use crate::view;
+use crate::{State, view};
 
 form! {
     CheckRecords "Check records against the cataloguing rules", "按著录规则检查记录" {
@@ -28,18 +28,43 @@ view! {
     }
 }
 
+/// The term of 展览时间.
+const EXHIBITION_DATE: &str = "exhibitionDate";
+
+/// The `relids` of a VRA 4 record that lead to no record.
+fn unresolved_ids<'a>(
+    state: &State<'_>,
+    object: &Object,
+    fields: &'a [Field],
+) -> Result<Vec<&'a str>> {
+    let roots = fields.iter().filter(|field| vra4::is_root(field));
+    let mut unresolved = Vec::new();
+    for relation in roots.flat_map(|root| vra4::elements(root, "relation")) {
+        let ids = relation
+            .attribute("relids")
+            .unwrap_or_default()
+            .split_whitespace();
+        for (id, stated) in ids.zip(relations::of_element(object, relation)) {
+            if state.related(&stated)?.is_none() {
+                unresolved.push(id);
+            }
+        }
+    }
+    Ok(unresolved)
+}
+
 fn findings(context: &Context<'_>, object: &Object) -> Result<Vec<FindingRow>> {
     let state = context.state;
     let profile = state.profile(&object.profile)?;
     let mut fields = state.fields(object.id)?;
-    // 完残程度 is kept with the assessments, but is checked as a field.
-    let elements = typed::render(state, object)?;
-    fields.extend(
-        elements
-            .into_iter()
-            .filter(|field| field.term == COMPLETENESS),
-    );
-
+    // These are kept as entries, but are checked as fields.
+    for mut element in typed::render(state, object)? {
+        let is_date = |part: &mut Field| part.term == EXHIBITION_DATE;
+        fields.extend(element.children.extract_if(.., is_date));
+        if element.term == COMPLETENESS {
+            fields.push(element);
+        }
+    }
     let row = |finding: check::Finding| FindingRow {
         number: object.number.clone(),
         code: finding.code.as_str().into(),
@@ -47,7 +72,10 @@ fn findings(context: &Context<'_>, object: &Object) -> Result<Vec<FindingRow>> {
         message: finding.message.get(context.lang).into(),
         clause: finding.clause,
     };
-    let findings = check::record(&profile, object, &fields);
+    let mut findings = check::record(&profile, object, &fields);
+    for id in unresolved_ids(state, object, &fields)? {
+        findings.push(check::unresolved(&profile, id));
+    }
     Ok(findings.into_iter().map(row).collect())
 }
 

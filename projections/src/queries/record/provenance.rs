@@ -19,6 +19,8 @@ view! {
     ProvenanceRow {
         /// The event that recorded it.
         position: u64;
+        /// Its place in the object's list, from 1, by which `TERM[N]` names it.
+        line: u64 => "Line", "条";
         /// The years before this holder in which no known holder had the object.
         gap_before: Option<String> => "Gap before", "此前缺环";
         holder: String => "Holder", "收藏者";
@@ -44,6 +46,7 @@ impl Statement {
         } = self;
         ProvenanceRow {
             position,
+            line: 0,
             gap_before: gap_before.map(|gap| format!("{}–{}", gap.after, gap.before)),
             holder: ownership.holder,
             from: ownership.from,
@@ -74,11 +77,12 @@ pub(super) fn provenance_rows(entries: Vec<Entry>) -> Vec<ProvenanceRow> {
             links.push(statement);
         }
     }
-    chain(links, |link| &link.ownership)
+    let rows = chain(links, |link| &link.ownership)
         .into_iter()
         .map(|(link, gap_before)| link.into_row(gap_before))
-        .chain(free_texts)
-        .collect()
+        .chain(free_texts);
+    let numbered = |(line, row)| ProvenanceRow { line, ..row };
+    (1..).zip(rows).map(numbered).collect()
 }
 
 impl Query for ListProvenance {
