@@ -11,7 +11,7 @@ use shiqu_domain::correction::VoidEntry;
 use shiqu_domain::custody::deaccession::{
     ApproveDeaccession, DeclineDeaccession, ProposeDeaccession,
 };
-use shiqu_domain::custody::moves::{AddPlace, MoveObjects};
+use shiqu_domain::custody::moves::{AddPlace, MoveObjects, UnmarkInstitution};
 use shiqu_domain::custody::stocktake::{
     CloseStocktake, CountObjects, OpenStocktake, SignStocktake,
 };
@@ -23,6 +23,7 @@ use shiqu_domain::loan::{
     AmendLoan, ApproveLoan, CancelLoan, DeclineLoan, DispatchLoan, ExtendLoan, ReceiveLoan,
     RecordPastLoan, RequestLoan, ReturnLoan,
 };
+use shiqu_domain::museum::SetMuseum;
 use shiqu_domain::policy::SetPolicy;
 use shiqu_domain::profile::AddProfile;
 use shiqu_domain::provenance::{AddProvenance, RecordAcquisition};
@@ -42,7 +43,9 @@ use shiqu_projections::queries::exhibitions::{
 use shiqu_projections::queries::loans::{CheckLoan, GetLoan, ListLoans};
 use shiqu_projections::queries::objects::{CheckRecords, CountFacets, ListObjects};
 use shiqu_projections::queries::record::{GetObject, ListProvenance, ListTimeline};
-use shiqu_projections::queries::settings::{ListPolicy, ListProfiles, ListTerms, ListUsers};
+use shiqu_projections::queries::settings::{
+    GetMuseum, ListPolicy, ListProfiles, ListTerms, ListUsers,
+};
 use shiqu_registrar::audit::bundle::ExportLog;
 use shiqu_registrar::audit::receipt::Prove;
 use shiqu_registrar::audit::{ExportReport, GetCheckpoint};
@@ -154,6 +157,7 @@ entries! {
     "loan calendar" => download::text(ExportCalendar).with(download::arguments);
 
     "place add" => write(AddPlace: place);
+    "place unmark" => write(UnmarkInstitution: place);
     "place list" => list(ListPlaces);
     "place show" => list(ListContents: place);
 
@@ -202,6 +206,8 @@ entries! {
     "user enable" => write(EnableUser: name);
     "user invite" => writes::invite(InviteUser: name);
 
+    "museum set" => write(SetMuseum);
+    "museum show" => show::museum(GetMuseum);
     "policy show" => list(ListPolicy);
     "policy set" => write(SetPolicy: settings);
 
@@ -247,6 +253,7 @@ pub fn group_title(group: &str) -> Option<Label> {
         "profile" => Label("The standards that records follow", "著录规范"),
         "audit" => Label("History and proof", "历史与证明"),
         "user" => Label("Users and tokens", "用户与令牌"),
+        "museum" => Label("The holding institution", "收藏单位"),
         "policy" => Label("The limits that the rules use", "规则所用的限值"),
         "admin" => Label("Backup, restore, repair and keys", "备份、恢复、修复与密钥"),
         _ => return None,

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::Arg;
 use serde::Serialize;
 use shiqu_domain::{Lang, t};
+use shiqu_projections::queries::loans::Note;
 use shiqu_proto::{Rpc, v1};
 use shiqu_registrar::audit::receipt::{self, Prove};
 use shiqu_registrar::backup::{self, Backup, Contents};
@@ -61,8 +62,7 @@ pub fn binary<F: FileForm>(invocation: &Invocation<'_>, request: Request<F>) -> 
 
 /// `export`.
 pub fn export(invocation: &Invocation<'_>, request: Request<Export>) -> Outcome {
-    let workbooks = [Format::Xlsx.code(), Format::Ledger.code()];
-    if workbooks.contains(&request.form.format.as_str()) {
+    if let Ok(Format::Xlsx | Format::Ledger) = Format::parse(&request.form.format, "format") {
         binary(invocation, request)
     } else {
         text(invocation, request)
@@ -117,6 +117,8 @@ fn finish_download(destination: Destination, info: v1::FileInfo, output: &Output
     #[derive(Serialize)]
     struct Losses {
         lost: Vec<String>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        warnings: Vec<v1::Note>,
     }
 
     if !info.lost.is_empty() {
@@ -127,11 +129,17 @@ fn finish_download(destination: Destination, info: v1::FileInfo, output: &Output
         );
         output.remark(remark.get(output.lang));
     }
+    let warnings: Vec<Note> = output.read(info.warnings.clone());
+    output.warnings(&warnings);
     let Destination::File { pending, path } = destination else {
         return Ok(());
     };
     pending.finish()?;
-    print_written(Losses { lost: info.lost }, &path, info.size, output)
+    let losses = Losses {
+        lost: info.lost,
+        warnings: info.warnings,
+    };
+    print_written(losses, &path, info.size, output)
 }
 
 /// Says that a file was written. In JSON, the keys of `about` come first.

@@ -1,10 +1,12 @@
 //! An object's record, under the labels of its profile.
 
-use shiqu_domain::catalogue::summary;
+use std::sync::Arc;
+
+use shiqu_domain::catalogue::outline::{self, Line};
 use shiqu_domain::profile::{self, Profile};
-use shiqu_domain::{Field, Label, Lang, field, limits};
+use shiqu_domain::{Field, Label, Lang, limits};
 use shiqu_projections::queries::record::{GetObject, Record};
-use shiqu_projections::queries::settings::ListTerms;
+use shiqu_projections::queries::settings::ListProfiles;
 use shiqu_projections::view::Row;
 
 use crate::client::Client;
@@ -13,33 +15,35 @@ use crate::invocation::Invocation;
 use crate::output::{Labelled, Output};
 use crate::request::Request;
 
+const INDENT: &str = "  ";
+/// Stands for the head of a group that has only qualifiers, since a blank line is not printed.
+const BLANK_HEAD: &str = "·";
+
 /// `object show`.
 pub fn show(invocation: &Invocation<'_>, request: Request<GetObject>) -> Outcome {
     let output = &invocation.output;
     let client = Client::connect(invocation)?;
     output.reply(client.call(request)?, |record: Record| {
-        let mut values = labelled_fields(&client, &record.profile, &record.fields, output.lang)?;
+        let profile = profile_named(&client, &record.profile)?;
+        let mut values = labelled_fields(&profile, &record.fields, output.lang);
         for column in Record::columns() {
             // The number is among the fields.
             if *column != Record::number {
                 values.push(output.label(column, &record));
             }
         }
-        values.push(missing_elements(&record, output.lang));
+        values.push(missing_elements(&record, &profile, output.lang));
         output.labelled(values)?;
         print_sections(&record, output)
     })
 }
 
-fn missing_elements(record: &Record, lang: Lang) -> Labelled {
-    let profile = profile::built_in_named(&record.profile);
-    let mut labels = Vec::new();
-    for term in &record.missing {
-        labels.push(match profile {
-            Some(profile) => profile.label_of(term, lang),
-            None => term,
-        });
-    }
+fn missing_elements(record: &Record, profile: &Profile, lang: Lang) -> Labelled {
+    let labels: Vec<_> = record
+        .missing
+        .iter()
+        .map(|term| profile.label_of(term, lang))
+        .collect();
     Labelled {
         label: lang.pick("Incomplete: lacks", "记录不完整，缺少").into(),
         value: labels.join(", "),
@@ -56,59 +60,44 @@ fn print_sections(record: &Record, output: &Output) -> Outcome {
     output.table_section(Label("Attachments", "附件"), &record.attachments)
 }
 
-/// A record's fields under their labels. For a museum's own profile, the server is asked for those.
-pub fn labelled_fields(
-    client: &Client,
-    profile_name: &str,
-    fields: &[Field],
-    lang: Lang,
-) -> Outcome<Vec<Labelled>> {
-    match profile::built_in_named(profile_name) {
-        Some(profile) => Ok(under_built_in_profile(profile, fields, lang)),
-        None => under_own_profile(client, profile_name, fields, lang),
-    }
+/// A record's fields under their labels, each qualifier indented under its head.
+pub fn labelled_fields(profile: &Profile, fields: &[Field], lang: Lang) -> Vec<Labelled> {
+    let labelled = |line: Line| {
+        let mut value = line.in_words(lang);
+        // In VRA a text has its file's line breaks.
+        if profile.is_vra() {
+            value = Vec::from_iter(value.split_whitespace()).join(" ");
+        }
+        if value.is_empty() && line.number.is_some() {
+            value = BLANK_HEAD.into();
+        }
+        let label = format!("{}{}", INDENT.repeat(line.depth), line.label(profile, lang));
+        Labelled { label, value }
+    };
+    outline::lines(profile, fields)
+        .into_iter()
+        .map(labelled)
+        .collect()
 }
 
-fn under_built_in_profile(profile: &Profile, fields: &[Field], lang: Lang) -> Vec<Labelled> {
-    let mut labelled = Vec::new();
-    for value in summary::values(profile, fields) {
-        // In VRA a nested field is a value of its own, and a text has its file's line breaks.
-        let text = if profile.is_vra() {
-            let words: Vec<_> = value.field.text.split_whitespace().collect();
-            words.join(" ")
-        } else {
-            value.field.deep_text()
-        };
-        labelled.push(Labelled {
-            label: profile.label_of(&value.name, lang).to_owned(),
-            value: text,
-        });
+/// For a museum's own profile, the server is asked for its file.
+pub fn profile_named(client: &Client, name: &str) -> Outcome<Arc<Profile>> {
+    if let Some(profile) = profile::built_in_named(name) {
+        return Ok(profile.clone());
     }
-    labelled
-}
-
-fn under_own_profile(
-    client: &Client,
-    profile_name: &str,
-    fields: &[Field],
-    lang: Lang,
-) -> Outcome<Vec<Labelled>> {
-    let mut request = Request::new(ListTerms {
-        name: profile_name.to_owned(),
-        all: true,
-    });
+    let mut request = Request::new(ListProfiles {});
     request.common.page_size = limits::PAGE_ROWS as u64;
-    let terms = client.call(request)?.rows;
-    let mut labelled = Vec::new();
-    for field in fields {
-        let label = match terms.iter().find(|term| term.name == field.term) {
-            Some(term) => lang.pick(&term.english, &term.simplified),
-            None => field.term.trim_start_matches(field::LOCAL),
-        };
-        labelled.push(Labelled {
-            label: label.to_owned(),
-            value: field.deep_text(),
-        });
-    }
-    Ok(labelled)
+    let rows = client.call(request)?.rows;
+    let source = rows
+        .iter()
+        .find(|row| row.name == name)
+        .map_or("", |row| &row.source);
+    // A server of another release may give no file, or one that this program cannot read. The core
+    // terms then have their labels, and the others their names.
+    Ok(match Profile::parse_custom(source) {
+        Ok(profile) => Arc::new(profile),
+        Err(_) => profile::built_in_named(profile::DEFAULT)
+            .expect("it is built in")
+            .clone(),
+    })
 }

@@ -1,11 +1,12 @@
 //! The commands that print one answer: its details, then a section for each list inside it.
 
-use shiqu_domain::Label;
+use shiqu_domain::{Label, t};
 use shiqu_grpc::wire::{FromWire, ReplyTo};
 use shiqu_projections::queries::Query;
 use shiqu_projections::queries::custody::{GetStocktake, StocktakeRow};
 use shiqu_projections::queries::exhibitions::{ExhibitionRow, GetExhibition};
 use shiqu_projections::queries::loans::{CheckLoan, GetLoan, LoanCheck, LoanRow};
+use shiqu_projections::queries::settings::{GetMuseum, MuseumRow};
 use shiqu_projections::view::Row;
 use shiqu_registrar::{GetStatus, Overview};
 
@@ -29,6 +30,22 @@ pub fn status(invocation: &Invocation<'_>, request: Request<GetStatus>) -> Outco
     let output = &invocation.output;
     let reply = Client::connect(invocation)?.call(request)?;
     output.reply(reply, |overview: Overview| output.details(&overview))
+}
+
+/// `museum show`.
+pub fn museum(invocation: &Invocation<'_>, request: Request<GetMuseum>) -> Outcome {
+    let output = &invocation.output;
+    let reply = Client::connect(invocation)?.call(request)?;
+    output.reply(reply, |museum: MuseumRow| {
+        if museum.name.is_empty() {
+            output.say(&t!(
+                "The museum has no name yet; an administrator gives it one with \
+                 `shiqu museum set --name NAME`.",
+                "尚未设置收藏单位；管理员可用 `shiqu museum set --name 名称` 设置。"
+            ))?;
+        }
+        output.details(&museum)
+    })
 }
 
 /// `exhibition show`.

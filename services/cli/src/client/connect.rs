@@ -119,10 +119,16 @@ fn authorization() -> Outcome<MetadataValue<Ascii>> {
         Some(token) => Some(token.to_string_lossy().into_owned()),
         None => std::fs::read_to_string(&file).ok(),
     };
-    if let Some(token) = token
-        && let Ok(header) = format!("Bearer {}", token.trim()).parse()
-    {
-        return Ok(header);
+    if let Some(token) = token {
+        let header = format!("Bearer {}", token.trim());
+        return match header.parse() {
+            Ok(header_value) if header.is_ascii() => Ok(header_value),
+            _ => Err(Failure::Local(error!(
+                Unauthenticated,
+                "the token has characters that no token has; copy it again",
+                "令牌中含有不应出现的字符，请重新复制"
+            ))),
+        };
     }
     let file = file.display();
     Err(Failure::Local(error!(

@@ -1,6 +1,7 @@
-//! `AdminService`: looking after a node.
+//! `AdminService`: looking after a node, and naming its museum.
 
 use shiqu_domain::Result;
+use shiqu_domain::museum::SetMuseum;
 use shiqu_projections::queries::Scope;
 use shiqu_proto::v1;
 use shiqu_registrar::backup::Backup;
@@ -13,6 +14,9 @@ use crate::wire::{IntoWire, RpcForm, requests};
 
 service! {
     admin_service_server::AdminService;
+    commands {
+        set_museum: SetMuseum as SetMuseumRequest { name, email }
+    }
     functions {
         rebuild(v1::RebuildRequest) -> v1::Receipt;
         backup(v1::BackupRequest) -> Replies<v1::FilePart> as BackupStream;

@@ -16,5 +16,5 @@ rows! {
     Attribute { name, value }
     Receipt { position, unchanged, warnings, token }
     Note { code, number, message }
-    FileInfo { name, size, lost }
+    FileInfo { name, size, lost, warnings }
 }

@@ -3,7 +3,7 @@
 use shiqu_domain::custody::deaccession::{
     ApproveDeaccession, DeclineDeaccession, ProposeDeaccession,
 };
-use shiqu_domain::custody::moves::{AddPlace, MoveObjects};
+use shiqu_domain::custody::moves::{AddPlace, MoveObjects, UnmarkInstitution};
 use shiqu_domain::custody::stocktake::{
     CloseStocktake, CountObjects, OpenStocktake, SignStocktake,
 };
@@ -13,7 +13,8 @@ use super::service;
 service! {
     custody_service_server::CustodyService;
     commands {
-        add_place: AddPlace as AddPlaceRequest { place }
+        add_place: AddPlace as AddPlaceRequest { place, institution }
+        unmark_institution: UnmarkInstitution as UnmarkInstitutionRequest { place }
         move_objects: MoveObjects as MoveObjectsRequest { numbers, to, handler }
         open_stocktake: OpenStocktake as OpenStocktakeRequest { id, place }
         count_objects: CountObjects as CountObjectsRequest { id, place, numbers }

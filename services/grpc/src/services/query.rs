@@ -13,7 +13,8 @@ use shiqu_projections::queries::record::{
     GetObject, ListProvenance, ListTimeline, ProvenanceRow, TimelineRow,
 };
 use shiqu_projections::queries::settings::{
-    ListPolicy, ListProfiles, ListTerms, ListUsers, ProfileRow, SettingRow, TermRow, UserRow,
+    GetMuseum, ListPolicy, ListProfiles, ListTerms, ListUsers, MuseumRow, ProfileRow, SettingRow,
+    TermRow, UserRow,
 };
 use shiqu_proto::v1;
 use shiqu_registrar::export::{Export, ExportTemplate};
@@ -30,9 +31,11 @@ service! {
         get_object: GetObject as GetObjectRequest { number }
         list_objects: ListObjects as ListObjectsRequest {
             text, grade, priority, work_type, creator, location, made, profile,
+            height, width, depth, length, diameter, mass,
         }
         count_facets: CountFacets as CountFacetsRequest {
             text, grade, priority, work_type, creator, location, made, profile, top,
+            height, width, depth, length, diameter, mass,
         }
         check_records: CheckRecords as CheckRecordsRequest { number }
         list_provenance: ListProvenance as ListProvenanceRequest { number }
@@ -41,6 +44,7 @@ service! {
         list_exhibitions: ListExhibitions as ListExhibitionsRequest { current }
         get_exhibition: GetExhibition as GetExhibitionRequest { id }
         list_exposure: ListExposure as ListExposureRequest { number, from, to }
+        get_museum: GetMuseum as GetMuseumRequest {}
         list_profiles: ListProfiles as ListProfilesRequest {}
         list_terms: ListTerms as ListTermsRequest { name, all }
         list_policy: ListPolicy as ListPolicyRequest {}
@@ -58,7 +62,7 @@ requests! {
     GetStatus as GetStatusRequest {}
     Export as ExportRequest with scope {
         format, labels, reciprocals, text, grade, priority, work_type, creator, location, made,
-        profile, numbers,
+        profile, numbers, height, width, depth, length, diameter, mass,
     }
     ExportTemplate as ExportTemplateRequest { name }
     GetAttachment as GetAttachmentRequest { number, loan, name }
@@ -78,10 +82,11 @@ rows! {
     }
     ExhibitRow { position, number, title, from, to }
     ExposureRow { number, title, days, over_limit }
-    ProfileRow { name, label, standard, elements, built_in }
+    MuseumRow { name, email, institutions }
+    ProfileRow { name, label, standard, elements, built_in, source }
     TermRow {
         clause, name, simplified, traditional, english, parent, obligation, repeatable, values,
-        schemes, uri, aliases, crosswalk,
+        schemes, uri, aliases, crosswalk, group,
     }
     SettingRow { name, value, default, meaning }
     UserRow { name, role, disabled, tokens }

@@ -1,7 +1,9 @@
 //! An object's record, and its parts.
 
 use shiqu_projections::queries::exhibitions::ShowingRow;
-use shiqu_projections::queries::record::{BookingRow, ProvenanceRow, Record, RelationRow, Years};
+use shiqu_projections::queries::record::{
+    BookingRow, GroupRow, MeasurementRow, ProvenanceRow, Record, RelationRow, Years,
+};
 
 use crate::wire::rows;
 
@@ -9,11 +11,15 @@ rows! {
     Record {
         id, number, former_numbers, profile, title, standing, version, grade, incomplete, missing,
         made, fields, location, on_loan, lost, owner, part_of, parts, condition, treatment,
-        provenance, exhibitions, loans, relations, attachments,
+        provenance, exhibitions, loans, relations, attachments, groups, measurements,
     }
+    GroupRow { element, fields, unpaired }
+    MeasurementRow { dimension, extent, value, unit, standard_value }
     Years { earliest_year, latest_year, circa, edtf }
-    ProvenanceRow { position, gap_before, holder, from, to, transfer, certainty, source, text }
-    ShowingRow { position, id, title, from, to, dates, venue, curator, text, history }
+    ProvenanceRow {
+        position, line, gap_before, holder, from, to, transfer, certainty, source, text,
+    }
+    ShowingRow { position, line, id, title, from, to, dates, venue, curator, text, history }
     BookingRow { id, status, borrower, from, to, returned, history }
     RelationRow { kind, number, title, derived }
 }

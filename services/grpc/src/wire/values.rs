@@ -2,6 +2,7 @@
 
 use shiqu_domain::access::Role;
 use shiqu_domain::attachment::AttachmentKind;
+use shiqu_domain::catalogue::measurements::Dimension;
 use shiqu_domain::catalogue::{Grade, Standing};
 use shiqu_domain::condition::{DamageLevel, Priority};
 use shiqu_domain::custody::{deaccession, stocktake};
@@ -31,7 +32,7 @@ macro_rules! scalars {
     )+};
 }
 
-scalars!(String, bool, u64, i64);
+scalars!(String, bool, u64, i64, f64);
 
 impl<T: IntoWire> IntoWire for Vec<T> {
     type Wire = Vec<T::Wire>;
@@ -98,6 +99,7 @@ words! {
     AttachmentKind,
     Certainty,
     DamageLevel,
+    Dimension,
     Facet,
     Grade,
     Priority,

@@ -5,7 +5,7 @@ use shiqu_domain::{Label, field, t};
 use shiqu_proto::v1;
 use shiqu_registrar::import::{ColumnRow, ImportReport, RowNote};
 
-use crate::actions::record::labelled_fields;
+use crate::actions::record::{labelled_fields, profile_named};
 use crate::client::Client;
 use crate::failure::Outcome;
 use crate::output::{Output, Printed};
@@ -71,7 +71,8 @@ fn print_preview(report: &ImportReport, client: &Client, output: &Output) -> Out
     for sample in &report.samples {
         let row = sample.row;
         output.section_title(t!("Sample: row {row}", "示例：第 {row} 行").get(output.lang))?;
-        let mut fields = labelled_fields(client, &sample.profile, &sample.fields, output.lang)?;
+        let profile = profile_named(client, &sample.profile)?;
+        let mut fields = labelled_fields(&profile, &sample.fields, output.lang);
         for field in &mut fields {
             field.value = excerpt(&field.value);
         }
