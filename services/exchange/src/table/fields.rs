@@ -1,7 +1,10 @@
 //! A row's cells as fields.
 
+use shiqu_domain::catalogue::edit::{ReadRow, read_row};
+use shiqu_domain::catalogue::groups::{mark_unpaired, members};
 use shiqu_domain::catalogue::summary::DAY_ATTRIBUTE;
 use shiqu_domain::catalogue::typed::{EXHIBITION, EXHIBITION_PARTS};
+use shiqu_domain::language::excerpt;
 use shiqu_domain::profile::{NUMBER, Profile};
 use shiqu_domain::{Code, Field, Problem, Result, Text, error, field, t};
 
@@ -9,14 +12,15 @@ use super::cell;
 use super::day_order::NumericDate;
 use super::doubts::TermCell;
 use super::header::own_columns::TREE;
-use super::header::targets::{Target, unnamed};
+use super::header::target::{Target, TermColumn};
+use super::header::targets::unnamed;
 use super::opened::Table;
 use super::row::Row;
 use crate::cause::Cause;
 use crate::sink::Sink;
 
 /// The fields of a row: its number first, then the rest in the order of the columns, and last its
-/// exhibitions. Doubts go to `sink`.
+/// exhibitions. They say their groups as a stored record does. Doubts go to `sink`.
 ///
 /// Fails if a `shiqu:record` cell holds no fields, or the file cannot be read again for the order
 /// of a date.
@@ -33,24 +37,31 @@ pub(super) fn fields_of(
         profile,
         sink,
         fields: Vec::with_capacity(row.cells.len()),
+        stored: Vec::new(),
         exhibitions: Vec::new(),
+        has_groups: false,
     };
     if let Some(doubt) = &row.doubt {
         builder.warn(doubt.clone());
     }
-    for (column, cell) in row.cells.iter().enumerate() {
-        if cell.is_empty() {
+    for column in 0..row.cells.len().max(targets.len()) {
+        let target = targets.get(column);
+        if row.cell(column).is_empty() {
+            if let Some(Target::Term(target)) = target {
+                builder.add_blank(target);
+            }
             continue;
         }
         let text = whole_text(row, targets, column);
-        match targets.get(column) {
-            Some(Target::Term { name, occurrence }) => {
-                builder.add_under_term(column, name, *occurrence, text)?;
-            }
-            Some(Target::Tree) => builder.fields.extend(parse_tree(&text)?),
+        match target {
+            Some(Target::Term(target)) => builder.add_under_term(column, target, text)?,
+            Some(Target::Tree) => builder.stored.extend(parse_tree(&text)?),
             Some(Target::Profile | Target::Continuation | Target::Ignored) => {}
             None => builder.add_beyond_header(column, text),
         }
+    }
+    if builder.has_groups {
+        builder.put_heads_first(targets);
     }
     Ok(builder.finish())
 }
@@ -79,8 +90,12 @@ struct Builder<'a> {
     profile: &'a Profile,
     sink: &'a mut dyn Sink,
     fields: Vec<Field>,
-    /// The parts of each exhibition. The nth column of each part belongs to the nth.
+    /// Those of `shiqu:record`, which say their groups already.
+    stored: Vec<Field>,
+    /// The parts of each exhibition.
     exhibitions: Vec<Vec<Field>>,
+    /// Some column is of a qualifier or an attribute.
+    has_groups: bool,
 }
 
 impl Builder<'_> {
@@ -98,13 +113,16 @@ impl Builder<'_> {
         self.fields.push(Field::new(unnamed(column), text));
     }
 
-    fn add_under_term(
-        &mut self,
-        column: usize,
-        term: &str,
-        occurrence: usize,
-        text: String,
-    ) -> Result<()> {
+    fn add_blank(&mut self, target: &TermColumn) {
+        if target.keeps_place && !target.is_unpaired {
+            self.has_groups = true;
+            self.fields.push(Field::new(&target.name, ""));
+        }
+    }
+
+    fn add_under_term(&mut self, column: usize, target: &TermColumn, text: String) -> Result<()> {
+        let term = target.name.as_str();
+        self.has_groups |= target.keeps_place;
         let cell = TermCell {
             header: &self.table.header.names[column],
             term,
@@ -124,7 +142,9 @@ impl Builder<'_> {
         let mut field = Field::new(term, text);
         self.settle_day(&cell, column, &mut field)?;
         if EXHIBITION_PARTS.contains(&term) {
-            self.add_to_exhibition(occurrence, field);
+            self.add_to_exhibition(target.exhibition, field);
+        } else if target.is_unpaired {
+            self.fields.push(mark_unpaired(field));
         } else {
             self.fields.push(field);
         }
@@ -152,8 +172,61 @@ impl Builder<'_> {
         self.exhibitions[index].push(part);
     }
 
-    fn finish(self) -> Vec<Field> {
+    /// Where the order of an element's columns says nothing, only the counts may pair its values.
+    /// Such an export has no blank before a value of the same term, so a row with one was edited,
+    /// and its order counts.
+    fn put_heads_first(&mut self, targets: &[Target]) {
+        let is_packed = |term: &str| {
+            let mut targets = targets.iter();
+            targets.any(|target| matches!(target, Target::Term(column) if column.is_packed && column.name == term))
+        };
+        for terms in self
+            .profile
+            .groups()
+            .iter()
+            .filter(|terms| is_packed(terms.name()))
+        {
+            let fields: Vec<_> = members(self.profile, terms, &self.fields).collect();
+            let is_gap = |(index, blank): (usize, &&Field)| {
+                blank.text.is_empty()
+                    && fields[index..]
+                        .iter()
+                        .any(|later| later.term == blank.term && !later.text.is_empty())
+            };
+            if !fields.iter().enumerate().any(is_gap) {
+                let qualifiers: Vec<_> = self
+                    .fields
+                    .extract_if(.., |field| terms.is_qualifier(&field.term))
+                    .collect();
+                self.fields.extend(qualifiers);
+            }
+        }
+    }
+
+    /// Gives each qualifier and attribute its owner. An attribute without one becomes a local
+    /// field.
+    fn read_groups(&mut self) {
+        let ReadRow { fields, strays } = read_row(self.profile, std::mem::take(&mut self.fields));
+        self.fields = fields;
+        for Field { term, text, .. } in strays {
+            let value = excerpt(&text);
+            let message = t!(
+                "{term}: it is not clear which value has “{value}”, so it is kept as a local \
+                 field; put each attribute's column straight after that of its value",
+                "{term}：无法确定“{value}”属于哪个值，已保留为本地字段；请把属性列紧接在其所属的列之后"
+            );
+            self.warn(Problem::new(Code::GroupAmbiguous, message));
+            self.fields
+                .push(Field::new(format!("{}{term}", field::LOCAL), text));
+        }
+    }
+
+    fn finish(mut self) -> Vec<Field> {
+        if self.has_groups {
+            self.read_groups();
+        }
         let mut fields = self.fields;
+        fields.append(&mut self.stored);
         for parts in self.exhibitions {
             if !parts.is_empty() {
                 fields.push(Field {

@@ -8,13 +8,15 @@ use shiqu_domain::{Field, Result};
 
 use super::fields::fields_of;
 use super::header::mapping;
-use super::header::targets::{Role, Target, targets};
+use super::header::neighbours::bare_label_warnings;
+use super::header::target::Target;
+use super::header::targets::{Role, targets};
 use super::join::joins::Joins;
 use super::opened::Table;
 use super::row::Row;
 use super::sheet::Sheet;
 use crate::input::{File, Options, Profiles};
-use crate::sink::{Record, Sink};
+use crate::sink::{Record, Sink, WHOLE_FILE};
 use crate::sniff::TableFormat;
 
 /// Gives `sink` a record or a refusal for each row that is not skipped. A row follows
@@ -39,6 +41,9 @@ pub(crate) fn read(
     let usual_targets = targets(&table.header.names, Role::Main, options, &usual_profile)?;
     let columns = table.header.described(&usual_targets).collect();
     sink.columns(&file.name, columns, true);
+    for warning in bare_label_warnings(&table.header.names, &usual_targets, &usual_profile) {
+        sink.warn(&file.name, WHOLE_FILE, warning);
+    }
     let is_profile = |target: &Target| *target == Target::Profile;
     let mut reader = RowReader {
         table: &table,
@@ -92,7 +97,7 @@ impl RowReader<'_> {
         }
         let targets = &self.targets[&profile.name];
         let mut fields = fields_of(self.table, row, targets, &profile, sink)?;
-        self.joins.add_to(&mut fields, &row.cells);
+        self.joins.add_to(&profile, &mut fields, &row.cells);
         self.options.add_defaults(&mut fields, &profile)?;
         Ok((profile, fields))
     }

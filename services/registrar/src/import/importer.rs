@@ -8,9 +8,10 @@ use shiqu_domain::catalogue::import::{Outcome, Row, Rules};
 use shiqu_domain::command::Meta;
 use shiqu_domain::error::Class;
 use shiqu_domain::event::{Digest, ImportedFile, Origin};
-use shiqu_domain::{Change, Code, Decision, Error, Field, Lookup, Problem, Result};
+use shiqu_domain::{Change, Code, Decision, Error, Lookup, Problem, Result};
 use shiqu_exchange::read::{self, File, Options, Record, Sink};
 
+use super::content::{content_of, former_content_of};
 use super::repeats::{Repeat, SeenNumbers};
 use super::report::{ColumnRow, ImportReport, RowNote, SampleRow, Tally};
 use super::{Import, Observer};
@@ -97,14 +98,6 @@ fn refuses_only_its_row(error: &Error) -> bool {
 
 fn first_problem(error: &Error) -> Problem {
     error.problems()[0].clone()
-}
-
-/// What a record says, in bytes that do not depend on the order of a table's columns. The log
-/// holds their hash, so they must not change.
-fn content_of(profile: &str, fields: &[Field]) -> Result<Vec<u8>> {
-    let mut fields: Vec<&Field> = fields.iter().collect();
-    fields.sort_by_key(|field| &field.term);
-    postcard::to_extend(&(profile, fields), Vec::with_capacity(1_024)).map_err(Error::internal)
 }
 
 /// What tells the rows of one file, or of the sheet that was asked for, from those of another.
@@ -206,8 +199,12 @@ impl<'a> Importer<'a> {
             content: sha256(&content).into(),
             numbered: false,
         };
+        let former_content = former_content_of(&record.profile.name, &record.fields)?;
         match Row::new(record.profile, record.fields, origin) {
-            Ok(row) => self.gather(row, record.cells, content.len())?,
+            Ok(mut row) => {
+                row.former_content = former_content;
+                self.gather(row, record.cells, content.len())?;
+            }
             Err(error) => self.refuse(record.row, record.cells, first_problem(&error))?,
         }
 
@@ -410,21 +407,6 @@ mod tests {
         assert!(!goes_on(Code::PermissionDenied));
         assert!(!goes_on(Code::Unavailable));
         assert!(!goes_on(Code::DiskFull));
-    }
-
-    #[test]
-    fn the_order_of_columns_does_not_change_what_a_row_says() {
-        let content = |fields: [(&str, &str); 2]| {
-            content_of("relic", &fields.map(|(term, text)| Field::new(term, text))).unwrap()
-        };
-        assert_eq!(
-            content([("name", "瓶"), ("era", "明")]),
-            content([("era", "明"), ("name", "瓶")])
-        );
-        assert_ne!(
-            content([("name", "瓶"), ("name", "尊")]),
-            content([("name", "尊"), ("name", "瓶")])
-        );
     }
 
     #[test]

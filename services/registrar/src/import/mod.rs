@@ -1,5 +1,6 @@
 //! Imports of spreadsheets and VRA files, and their undoing.
 
+mod content;
 mod importer;
 mod repeats;
 mod report;

@@ -6,7 +6,8 @@ use shiqu_domain::profile::{NUMBER, Profile};
 use shiqu_domain::{Result, fold, limits, refuse};
 
 use super::search::{HeaderRows, search};
-use super::targets::{Role, Target, targets};
+use super::target::Target;
+use super::targets::{Role, targets};
 use crate::input::Options;
 use crate::table::row::Row;
 
@@ -39,7 +40,7 @@ impl Header {
         }
         let names: Vec<_> = names.iter().map(|name| on_one_line(name)).collect();
         let is_number =
-            |target: &Target| matches!(target, Target::Term { name, .. } if name == NUMBER);
+            |target: &Target| matches!(target, Target::Term(column) if column.name == NUMBER);
         let targets = targets(&names, Role::Main, options, profile)?;
         Ok(Self {
             names,

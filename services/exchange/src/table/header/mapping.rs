@@ -4,6 +4,7 @@ use shiqu_domain::profile::Profile;
 use shiqu_domain::{Code, Problem, Result, fold, t};
 
 use super::own_columns::{IGNORED, OWN_PREFIX};
+use super::spelled::Named;
 use crate::input::{File, Options};
 use crate::sink::{Sink, WHOLE_FILE};
 
@@ -41,7 +42,7 @@ pub(in crate::table) fn check(
     for entry in &options.map {
         let term = entry.text.trim();
         if !leaves_out(term) && !entry.text.starts_with(OWN_PREFIX) {
-            profile.stored_name(term)?;
+            Named::by_mapping(profile, term)?;
         }
         let column = &entry.term;
         let key = fold::key(column);

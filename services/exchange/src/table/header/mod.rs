@@ -2,9 +2,12 @@
 
 pub(super) mod found;
 pub(super) mod mapping;
+pub(super) mod neighbours;
 pub(crate) mod own_columns;
 pub(crate) mod recognition;
 pub(super) mod search;
+pub(crate) mod spelled;
+pub(super) mod target;
 pub(super) mod targets;
 mod two_rows;
 

@@ -1,43 +1,17 @@
 //! Where each column's cells go. A header's meaning can depend on the headers beside it.
 
-use std::collections::HashMap;
-
+use shiqu_domain::catalogue::attributes;
+use shiqu_domain::catalogue::edit::BareLabels;
 use shiqu_domain::profile::{NUMBER, Profile};
 use shiqu_domain::{Result, field, fold};
 
 use super::mapping::{leaves_out, mapped};
-use super::own_columns::{CONTINUED, IGNORED, PROFILE, REFUSAL, TREE};
+use super::neighbours::{note_packing, note_places, number_exhibitions};
+use super::own_columns::{CONTINUED, PROFILE, REFUSAL, TREE};
 use super::recognition::{is_generic, recognise};
+use super::spelled::Named;
+use super::target::{Target, TermColumn};
 use crate::input::Options;
-
-/// What the cells of a column become.
-#[derive(Clone, Debug, PartialEq)]
-pub(in crate::table) enum Target {
-    Term {
-        /// A stored term.
-        name: String,
-        /// How many columns before this one have it too.
-        occurrence: usize,
-    },
-    /// The name of the row's profile.
-    Profile,
-    /// Fields as JSON, for what a flat row cannot hold.
-    Tree,
-    /// The rest of a text that was too long for one cell.
-    Continuation,
-    Ignored,
-}
-
-impl Target {
-    /// What a report shows as the term of the column with this header.
-    pub fn shown<'a>(&'a self, header: &'a str) -> &'a str {
-        match self {
-            Self::Term { name, .. } => name,
-            Self::Ignored => IGNORED,
-            Self::Profile | Self::Tree | Self::Continuation => header,
-        }
-    }
-}
 
 /// Whether a table's rows are the objects, or are joined to them.
 #[derive(Clone, Copy, PartialEq)]
@@ -60,7 +34,7 @@ pub(in crate::table) fn targets(
     profile: &Profile,
 ) -> Result<Vec<Target>> {
     let context = Context::of(headers, role, options, profile);
-    let mut occurrences = HashMap::<String, usize>::new();
+    let mut bare_labels = BareLabels::new(profile);
     let mut targets = Vec::with_capacity(headers.len());
     for (column, header) in headers.iter().enumerate() {
         let mapped = mapped(options, header);
@@ -68,15 +42,34 @@ pub(in crate::table) fn targets(
             targets.push(target);
             continue;
         }
-        let name = match mapped {
-            Some(term) => profile.stored_name(term)?,
-            None => context.term_for(header, column),
+        let bare = bare_labels.term_for(header).filter(|_| mapped.is_none());
+        let Named { name, is_unpaired } = match (mapped, bare) {
+            (Some(term), _) => Named::by_mapping(profile, term)?,
+            (None, Some(term)) => Named::term(term),
+            (None, None) => Named::by_header(profile, header)
+                .unwrap_or_else(|| Named::term(context.term_for(header, column))),
         };
-        let count = occurrences.entry(name.clone()).or_default();
-        let occurrence = *count;
-        *count += 1;
-        targets.push(Target::Term { name, occurrence });
+        let term = attributes::split(&name).map_or(name.as_str(), |(term, _)| term);
+        bare_labels.pass(term, mapped.unwrap_or(header));
+        let usual = term_named(profile, header);
+        targets.push(Target::Term(TermColumn {
+            is_bare: bare.is_some() && bare != usual,
+            name,
+            is_unpaired,
+            ..TermColumn::default()
+        }));
     }
+    let is_own_export = targets.contains(&Target::Profile);
+    let columns = targets.iter_mut().filter_map(|target| match target {
+        Target::Term(column) => Some(column),
+        _ => None,
+    });
+    let mut columns: Vec<_> = columns.collect();
+    note_places(profile, &mut columns);
+    if is_own_export {
+        note_packing(profile, &mut columns);
+    }
+    number_exhibitions(&mut columns);
     Ok(targets)
 }
 
@@ -279,11 +272,11 @@ mod tests {
     }
 
     #[test]
-    fn columns_with_one_term_are_counted() {
-        let headers = cells("作者|名称|Artist");
+    fn the_second_column_of_a_part_is_of_the_second_exhibition() {
+        let headers = cells("展览地点|名称|Venue");
 
         let targets = targets(&headers, Role::Main, &Options::default(), &relic()).unwrap();
 
-        assert!(matches!(targets[2], Target::Term { occurrence: 1, .. }));
+        assert!(matches!(&targets[2], Target::Term(column) if column.exhibition == 1));
     }
 }

@@ -5,6 +5,7 @@ use shiqu_domain::{Code, Error, Field, Problem, Result, error, refuse, t};
 
 use super::grouping::{group_occasions, merge_exhibitions};
 use super::link::Link;
+use super::rows::join_rows;
 use super::side::{Parent, Side};
 use crate::input::{File, Options};
 use crate::sink::Sink;
@@ -77,11 +78,18 @@ impl Joins {
     }
 
     /// Adds the fields of every side row that belongs to the main table's row with these cells.
-    pub fn add_to(&self, fields: &mut Vec<Field>, cells: &[String]) {
-        self.add_below(Parent::Main, fields, cells);
+    pub fn add_to(&self, profile: &Profile, fields: &mut Vec<Field>, cells: &[String]) {
+        self.add_below(profile, Parent::Main, fields, cells);
     }
 
-    fn add_below(&self, parent: Parent, fields: &mut Vec<Field>, parent_cells: &[String]) {
+    fn add_below(
+        &self,
+        profile: &Profile,
+        parent: Parent,
+        fields: &mut Vec<Field>,
+        parent_cells: &[String],
+    ) {
+        let mut below = Vec::new();
         for (place, side) in self.sides.iter().enumerate() {
             if side.parent != parent {
                 continue;
@@ -91,11 +99,14 @@ impl Joins {
             for row in rows {
                 row.is_used.set(true);
                 let mut row_fields = row.fields.clone();
-                self.add_below(Parent::Side(place), &mut row_fields, &row.cells);
+                self.add_below(profile, Parent::Side(place), &mut row_fields, &row.cells);
                 merge_exhibitions(&mut row_fields);
                 group_occasions(&mut row_fields, are_several);
-                fields.append(&mut row_fields);
+                below.push(row_fields);
             }
+        }
+        if !below.is_empty() {
+            *fields = join_rows(profile, std::mem::take(fields), below);
         }
     }
 

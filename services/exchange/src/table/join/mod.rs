@@ -4,4 +4,5 @@
 mod grouping;
 pub(super) mod joins;
 mod link;
+mod rows;
 mod side;

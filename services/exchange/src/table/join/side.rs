@@ -10,7 +10,8 @@ use super::link::{Key, Link, key_of};
 use crate::input::Options;
 use crate::sink::Sink;
 use crate::table::fields::fields_of;
-use crate::table::header::targets::{Role, Target, targets};
+use crate::table::header::target::Target;
+use crate::table::header::targets::{Role, targets};
 use crate::table::opened::Table;
 use crate::unreadable::at_row;
 

@@ -1,5 +1,6 @@
 //! The rules that need a whole table: how rows become records, and how side tables join them.
 
+use shiqu_domain::catalogue::groups::{Group, Grouping};
 use shiqu_domain::catalogue::typed::EXHIBITION;
 use shiqu_domain::profile::NUMBER;
 use shiqu_domain::{Code, Lang};
@@ -152,4 +153,111 @@ fn a_side_table_that_cannot_be_used_fails_the_reading_under_its_name() {
         let message = error.message(Lang::Zh);
         assert!(message.starts_with(cause), "{message}");
     }
+}
+
+/// Each group of each record, as its texts. Unpaired ones follow a question mark.
+fn groups(findings: &Findings) -> Vec<String> {
+    let of_record = |record: &Record| {
+        let mut words = Vec::new();
+        for (_, grouping) in Grouping::all_stored(&record.profile, &record.fields) {
+            let texts = |group: &Group| {
+                Vec::from_iter(group.fields().map(|field| field.text.clone())).join("/")
+            };
+            words.extend(grouping.groups.iter().map(texts));
+            words.extend(
+                grouping
+                    .unpaired
+                    .iter()
+                    .map(|field| format!("?{}", field.text)),
+            );
+        }
+        words.join(" ")
+    };
+    findings.records.iter().map(of_record).collect()
+}
+
+#[test]
+fn a_blank_cell_keeps_its_place_in_a_group() {
+    let findings = read_table(
+        "shiqu:profile,名称,创作者,创作方式,创作者,创作方式\n\
+         ancient-book,甲,司马迁,,裴骃,集解\n\
+         ancient-book,乙,,撰,裴骃\n",
+    );
+    assert_eq!(groups(&findings), ["司马迁 裴骃/集解", "撰 裴骃"]);
+}
+
+#[test]
+fn with_all_heads_first_fewer_qualifiers_stay_unpaired_as_those_of_their_own_column_do() {
+    let findings = read_table(
+        "shiqu:profile,名称,创作者,创作者,创作方式,创作方式,创作方式[未配对]\n\
+         ancient-book,甲,司马迁,裴骃,集解,,\n\
+         ancient-book,乙,司马迁,裴骃,撰,集解,\n\
+         ancient-book,丙,司马迁,,,,注\n",
+    );
+    assert_eq!(
+        groups(&findings),
+        ["司马迁 裴骃 ?集解", "司马迁/撰 裴骃/集解", "司马迁 ?注"]
+    );
+}
+
+#[test]
+fn an_attribute_is_of_the_column_before_it_or_else_is_kept_as_a_local_field() {
+    let findings = read_table("名称,材质,材质@vocab,材质,材质@vocab\n甲,纸,,绢,AAT\n乙,,AAT,,\n");
+    assert_eq!(
+        records(&findings),
+        [
+            "title=甲, materials=纸, materials[vocab=AAT]=绢",
+            "title=乙, local:materials@vocab=AAT"
+        ]
+    );
+    assert_eq!(findings.warnings, [(3, Code::GroupAmbiguous)]);
+}
+
+#[test]
+fn a_bare_label_after_an_inscription_is_its_own_and_the_reading_is_named() {
+    let findings = read_table("名称,作者,题识/标记,作者,位置\n甲,沈周,白石翁,沈周,左下\n");
+    assert_eq!(groups(&findings), ["白石翁/沈周/左下"]);
+    assert_eq!(findings.warnings, [(0, Code::BareLabel); 2]);
+}
+
+#[test]
+fn a_part_with_fewer_columns_is_of_the_exhibition_whose_title_it_follows() {
+    let findings = read_table("名称,展览名称,展览名称,展览地点\n甲,一,二,北京\n");
+    assert_eq!(
+        records(&findings),
+        ["title=甲, shown(exhibitionTitle=一), shown(exhibitionTitle=二, venue=北京)"]
+    );
+}
+
+#[test]
+fn each_side_row_is_a_group_of_its_own() {
+    let side = "总登记号,相关文物,相关文物关系类型\nA,甲,\nA,乙,组件\n";
+    let findings = read_joined("总登记号,名称\nA,图\n", &[side]).unwrap();
+    assert_eq!(groups(&findings), ["甲 乙/组件"]);
+}
+
+#[test]
+fn a_table_of_links_qualifies_the_row_that_it_links_to() {
+    let links = "总登记号,key,相关文物关系类型\nA,1,\nA,2,组件\n";
+    let works = "key,相关文物\n1,甲\n2,乙\n";
+    let findings = read_joined("总登记号,名称\nA,图\n", &[links, works]).unwrap();
+    assert_eq!(groups(&findings), ["甲 乙/组件"]);
+}
+
+#[test]
+fn the_order_of_the_columns_of_a_released_export_pairs_nothing() {
+    let findings = read_table(
+        "题识/标记,题识/标记字体,题识/标记,题识/标记作者,题识/标记位置,题识/标记位置,shiqu:profile\n\
+         题一,,题二,乾隆,左上,右下,painting\n",
+    );
+    assert_eq!(groups(&findings), ["题一/左上 题二/右下 ?乾隆"]);
+}
+
+#[test]
+fn one_id_is_not_given_to_a_list_of_names() {
+    let findings = read_table("创作者,创作者@refid\n甲；乙,5\n");
+    assert_eq!(
+        records(&findings),
+        ["creator=甲；乙, local:creator@refid=5"]
+    );
 }
