@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use shiqu_domain::profile::Profile;
-use shiqu_domain::{Lang, field};
+use shiqu_domain::{Lang, field, fold};
 
 use crate::table::header::own_columns::OWN_PREFIX;
 use crate::table::header::recognition::recognise;
+use crate::table::header::spelled::Named;
 
 /// The term's label if that is safe under all of `profiles`, or else the stored term itself.
 pub(super) fn heading<'a>(term: &'a str, profiles: &'a [Arc<Profile>], lang: Lang) -> &'a str {
@@ -18,10 +19,21 @@ pub(super) fn heading<'a>(term: &'a str, profiles: &'a [Arc<Profile>], lang: Lan
 }
 
 fn is_read_as_local(name: &str, profiles: &[Arc<Profile>]) -> bool {
-    let is_known = |profile: &Arc<Profile>| recognise(profile, name).is_some();
+    let is_known = |profile: &Arc<Profile>| {
+        recognise(profile, name).is_some()
+            || Named::by_header(profile, name).is_some()
+            || is_bare_label(profile, name)
+    };
     !name.starts_with(OWN_PREFIX)
         && !name.starts_with(field::LOCAL)
         && !profiles.iter().any(is_known)
+}
+
+/// Whether the header would mean a qualifier if it came to stand after that qualifier's element.
+fn is_bare_label(profile: &Profile, header: &str) -> bool {
+    let key = fold::key(header);
+    let mut labels = profile.terms.iter().flat_map(|term| &term.bare_labels);
+    labels.any(|label| fold::key(label) == key)
 }
 
 /// The label in the first profile that has the term, if all that have it read it as that term.
@@ -31,8 +43,10 @@ fn safe_label<'a>(term: &'a str, profiles: &'a [Arc<Profile>], lang: Lang) -> Op
         .filter(|profile| profile.term(term).is_some())
         .peekable();
     let label = owners.peek().copied()?.label_of(term, lang);
-    let reads_back =
-        |profile: &Arc<Profile>| recognise(profile, label).is_some_and(|read| read.name == term);
+    let reads_back = |profile: &Arc<Profile>| {
+        recognise(profile, label).is_some_and(|read| read.name == term)
+            && !is_bare_label(profile, label)
+    };
     owners.all(reads_back).then_some(label)
 }
 
@@ -46,7 +60,13 @@ mod tests {
         let profiles = [relic()];
 
         assert_eq!(heading("local:箱号", &profiles, Lang::Zh), "箱号");
-        for term in ["local:名称", "local:shiqu:profile", "local:local:箱号"] {
+        for term in [
+            "local:名称",
+            "local:shiqu:profile",
+            "local:local:箱号",
+            "local:字体",
+            "local:名称@type",
+        ] {
             assert_eq!(heading(term, &profiles, Lang::Zh), term);
         }
     }

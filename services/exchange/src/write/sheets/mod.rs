@@ -1,6 +1,7 @@
 //! Records as a table that imports back unchanged, the blank template, and the 总登记账.
 
 mod columns;
+mod entries;
 mod heading;
 mod ledger;
 mod records;

@@ -1,35 +1,21 @@
 //! Records as a table that imports back unchanged.
 
-use std::collections::HashMap;
+use shiqu_domain::{Lang, Result};
 
-use shiqu_domain::catalogue::typed::{EXHIBITION, EXHIBITION_PARTS};
-use shiqu_domain::catalogue::{summary, vra4};
-use shiqu_domain::profile::{self, Profile};
-use shiqu_domain::{Error, Field, Lang, Result, field};
-
-use super::columns::{Entry, Slot, Survey};
-use crate::table::header::own_columns::{PROFILE, TREE};
+use super::columns::Survey;
+use super::entries::entries_of;
 use crate::write::grid::interface::{Grid, as_cells};
-use crate::write::source::{Item, Source};
+use crate::write::source::Source;
 
-/// The values of a VRA Core 4 tree that also get columns, where they can be read and edited.
-const SHOWN_OF_TREE: [&str; 6] = [
-    "title",
-    "agent.name",
-    "date.display",
-    "worktype",
-    "material",
-    "description",
-];
-
-/// Writes a header in `lang`, and a row for each record. A repeated term gets repeated columns.
+/// Writes a header in `lang`, and a row for each record. A repeated term gets repeated columns,
+/// each followed by those of its qualifiers and attributes.
 ///
 /// It goes through `source` twice, and fails as that or `grid` does.
 pub fn records(source: &dyn Source, lang: Lang, grid: &mut dyn Grid) -> Result<()> {
     let mut survey = Survey::default();
     source.each(&mut |item| {
         let entries = entries_of(&item)?;
-        survey.add(item.profile, &entries);
+        survey.add(item.profile, entries);
         Ok(())
     })?;
     let columns = survey.into_columns(lang);
@@ -40,82 +26,11 @@ pub fn records(source: &dyn Source, lang: Lang, grid: &mut dyn Grid) -> Result<(
     })
 }
 
-/// The record's values, in the order in which it wants its columns.
-fn entries_of(item: &Item) -> Result<Vec<Entry>> {
-    let mut entries = Entries::default();
-    let mut as_json = Vec::new();
-    for field in &item.fields {
-        if item.profile.name == profile::VRA4 && vra4::is_root(field) {
-            entries.add_shown_of_tree(&item.profile, field);
-            as_json.push(field);
-        } else if field.term == EXHIBITION && !field.children.is_empty() {
-            entries.add_exhibition(field);
-        } else if can_be_a_header(&item.profile, &field.term) {
-            entries.add(&field.term, field.text.clone());
-        } else {
-            as_json.push(field);
-        }
-    }
-    if !as_json.is_empty() {
-        let json = serde_json::to_string(&as_json).map_err(Error::internal)?;
-        entries.add(TREE, json);
-    }
-    entries.add(PROFILE, item.profile.name.clone());
-    Ok(entries.entries)
-}
-
-/// Any other term, such as an unlisted qualifier of VRA Core 3, would come back as a local field.
-fn can_be_a_header(profile: &Profile, term: &str) -> bool {
-    profile.term(term).is_some() || term.starts_with(field::LOCAL)
-}
-
-#[derive(Default)]
-struct Entries {
-    entries: Vec<Entry>,
-    occurrences: HashMap<String, usize>,
-}
-
-impl Entries {
-    fn add(&mut self, term: &str, text: String) {
-        let occurrence = self.next_occurrence(term);
-        self.add_at(term, occurrence, text);
-    }
-
-    fn add_at(&mut self, term: &str, occurrence: usize, text: String) {
-        let term = term.to_owned();
-        let slot = Slot { term, occurrence };
-        self.entries.push(Entry { slot, text });
-    }
-
-    fn next_occurrence(&mut self, term: &str) -> usize {
-        let count = self.occurrences.entry(term.to_owned()).or_default();
-        *count += 1;
-        *count - 1
-    }
-
-    fn add_shown_of_tree(&mut self, profile: &Profile, root: &Field) {
-        for value in summary::values(profile, std::slice::from_ref(root)) {
-            let text = value.field.text.trim();
-            if SHOWN_OF_TREE.contains(&value.name.as_ref()) && !text.is_empty() {
-                self.add(&value.name, text.to_owned());
-            }
-        }
-    }
-
-    /// Every part gets a cell, even an empty one: an import joins the nth column of each.
-    fn add_exhibition(&mut self, exhibition: &Field) {
-        let occurrence = self.next_occurrence(EXHIBITION_PARTS[0]);
-        for part in EXHIBITION_PARTS {
-            self.add_at(part, occurrence, exhibition.child_text(part).to_owned());
-        }
-        if !exhibition.text.is_empty() {
-            self.add(EXHIBITION, exhibition.text.clone());
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use shiqu_domain::Field;
+    use shiqu_domain::catalogue::typed::EXHIBITION;
+
     use super::*;
     use crate::testing::{fields, parent};
     use crate::write::testing::Export;
@@ -184,5 +99,50 @@ mod tests {
     #[test]
     fn a_table_of_no_records_still_has_a_header() {
         assert_eq!(table_of(Export::default()), ["总登记号"]);
+    }
+
+    #[test]
+    fn each_head_is_followed_by_its_qualifiers_and_unpaired_ones_have_their_own_column() {
+        let export = Export::default()
+            .with(
+                "ancient-book",
+                fields(&["creator=甲", "creator=乙", "role=撰", "role=注"]),
+            )
+            .with(
+                "ancient-book",
+                fields(&["creator=丙", "creator=丁", "role=校"]),
+            );
+
+        assert_eq!(
+            table_of(export),
+            [
+                "创作者|创作方式|创作者|创作方式|创作方式[未配对]|shiqu:profile",
+                "甲|撰|乙|注||ancient-book",
+                "丙||丁||校|ancient-book"
+            ]
+        );
+    }
+
+    #[test]
+    fn every_value_of_a_term_gets_a_column_for_an_attribute_that_one_has() {
+        let mut record = fields(&["materials=纸", "materials=绢"]);
+        record[1].set_attribute("vocab", "AAT");
+
+        assert_eq!(
+            table_of(Export::default().with("relic", record)),
+            [
+                "材质|材质@vocab|材质|材质@vocab|shiqu:profile",
+                "纸||绢|AAT|relic"
+            ]
+        );
+    }
+
+    #[test]
+    fn the_values_of_a_term_keep_their_order_whatever_the_records_before() {
+        let export = Export::default()
+            .with("vra3", fields(&["title=图", "creator=甲"]))
+            .with("vra3", fields(&["creator=乙", "title=卷", "creator=丙"]));
+
+        assert_eq!(table_of(export)[2], "卷|乙|丙|vra3");
     }
 }
