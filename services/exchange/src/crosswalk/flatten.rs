@@ -3,11 +3,13 @@
 use std::cmp::Reverse;
 
 use shiqu_domain::Field;
-use shiqu_domain::catalogue::vra4::{Path, Step};
+use shiqu_domain::catalogue::attributes::GROUP_ATTRIBUTE;
+use shiqu_domain::catalogue::groups::in_typed_order;
+use shiqu_domain::catalogue::vra4::{Path, Step, is_later_event};
 use shiqu_domain::profile::Profile;
 
 use super::lost::Lost;
-use super::statements::{in_words, statements};
+use super::statements::{in_words, statements, typed_name};
 use super::step::fits;
 
 /// The attributes of a relation that have terms of their own.
@@ -20,25 +22,57 @@ pub fn in_vra3(set: &str) -> bool {
 
 /// A VRA Core 4 record in the standard terms of `target`, each value under the term that fits it
 /// most closely. The dotted name of what no term fits is added to `lost`.
+///
+/// Each qualifier follows its own head. A blank field keeps a place where that needs one.
 pub fn from_vra4(target: &Profile, root: &Field, lost: &mut Lost) -> Vec<Field> {
     let places = places_in(target);
     let mut fields = Vec::new();
     for statement in statements(root, lost) {
         for element in &statement.elements {
+            let first = fields.len();
             for piece in pieces_of(element) {
                 let text = piece.text(element);
                 if text.is_empty() {
                     continue;
                 }
-                if let Some(term) = closest_term(&places, element, piece) {
-                    fields.push(Field::new(term, text));
-                } else {
+                let Some(place) = closest_place(&places, element, piece) else {
                     lost.insert(piece.dotted_name(element));
+                    continue;
+                };
+                let says_type = place.path.steps[0]
+                    .attributes
+                    .iter()
+                    .any(|(name, _)| name == "type");
+                if says_type || !piece.misleads_without_type(element) {
+                    fields.push(Field::new(place.term, text));
+                } else {
+                    lost.insert(typed_name(element));
                 }
             }
+            mark_as_group(target, &mut fields[first..], first);
         }
     }
+    let (mut fields, unpaired) = in_typed_order(target, &fields);
+    lost.extend(unpaired.into_iter().map(|field| field.term));
+    for field in &mut fields {
+        field.attributes.clear();
+    }
     fields
+}
+
+/// Notes that the fields of one element belong together, under a number from `first` on. A second
+/// name stands by itself.
+fn mark_as_group(target: &Profile, fields: &mut [Field], first: usize) {
+    let mut has_head = false;
+    for (index, field) in fields.iter_mut().enumerate() {
+        let Some(terms) = target.group_of(&field.term) else {
+            continue;
+        };
+        let is_second_head =
+            !terms.is_qualifier(&field.term) && std::mem::replace(&mut has_head, true);
+        let number = if is_second_head { first + index } else { first };
+        field.set_attribute(GROUP_ATTRIBUTE, number.to_string());
+    }
 }
 
 /// A term of the target, and where it stands in a tree.
@@ -96,6 +130,19 @@ impl Piece<'_> {
         }
     }
 
+    /// Whether it would be taken for the work's own date or place, under a plain Date or Location.
+    fn misleads_without_type(self, element: &Field) -> bool {
+        let is_place =
+            matches!(self, Self::Part(part) if part.attribute("type") == Some("geographic"));
+        match (element.term.as_str(), element.attribute("type")) {
+            ("date", _) => is_later_event(element),
+            ("location", Some("exhibition" | "formerOwner")) => true,
+            ("location", Some("publication")) => !is_place,
+            ("location", _) => element.attribute("extent") == Some("printing") && !is_place,
+            _ => false,
+        }
+    }
+
     fn is_at(self, element: &Field, path: &Path) -> bool {
         if !path.steps.first().is_some_and(|step| fits(element, step)) {
             return false;
@@ -118,16 +165,19 @@ fn is_main_part(step: &Step) -> bool {
 }
 
 /// Of the terms that fit, the first of those whose paths ask for the most attributes.
-fn closest_term<'a>(places: &[Place<'a>], element: &Field, piece: Piece<'_>) -> Option<&'a str> {
+fn closest_place<'a>(
+    places: &'a [Place<'a>],
+    element: &Field,
+    piece: Piece<'_>,
+) -> Option<&'a Place<'a>> {
     let attributes_asked = |place: &Place<'_>| -> usize {
         let steps = place.path.steps.iter();
         steps.map(|step| step.attributes.len()).sum()
     };
-    let closest = places
+    places
         .iter()
         .filter(|place| piece.is_at(element, &place.path))
-        .min_by_key(|place| Reverse(attributes_asked(place)))?;
-    Some(closest.term)
+        .min_by_key(|place| Reverse(attributes_asked(place)))
 }
 
 #[cfg(test)]
@@ -180,6 +230,29 @@ mod tests {
         assert_eq!(
             flattened("relationSet", vec![relation]),
             r#"relation=A, relation.type=partOf {"relation.href"}"#
+        );
+    }
+
+    #[test]
+    fn a_blank_keeps_a_role_from_the_agent_before() {
+        let agents = vec![
+            parent("agent", fields(&["name=A"])),
+            parent("agent", fields(&["role=r"])),
+        ];
+        assert_eq!(
+            flattened("agentSet", agents),
+            "creator=A, creator.role, creator, creator.role=r {}"
+        );
+    }
+
+    #[test]
+    fn the_date_of_an_exhibition_does_not_become_the_works() {
+        let mut dates = fields(&["date=2005", "date=1990"]);
+        dates[0].set_attribute("type", "exhibition");
+        dates[1].set_attribute("type", "restoration");
+        assert_eq!(
+            flattened("dateSet", dates),
+            r#"date.restoration=1990 {"date[type=exhibition]"}"#
         );
     }
 }

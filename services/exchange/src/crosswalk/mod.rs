@@ -4,10 +4,12 @@
 //! In VRA Core 4 a record's *root* holds *sets* (`agentSet`), a set holds *elements* (`agent`)
 //! beside its `display` and `notes`, and an element may hold *parts* (`name`, `role`).
 
+mod carrying;
 pub(crate) mod dublin_core;
 pub(crate) mod flatten;
 pub(crate) mod lost;
 pub(crate) mod nest;
+mod nesting;
 mod placing;
 mod statements;
 mod step;

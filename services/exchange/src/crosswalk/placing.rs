@@ -1,7 +1,4 @@
 //! Puts one value of a flat record into a VRA Core 4 tree.
-//!
-//! A flat record does not say which role goes with which name. So a part or an attribute joins an
-//! element that still lacks it, which pairs values by their order.
 
 use shiqu_domain::catalogue::relations;
 use shiqu_domain::catalogue::vra4::{Path, Step, set_of};
@@ -11,62 +8,110 @@ use shiqu_domain::{Field, field, fold};
 use super::step::{field_for, fits};
 
 /// Which element a part or an attribute may join.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Joining {
     /// The first that lacks it: for records that list all values of a term together.
     First,
-    /// Only the last one: for records in which a qualifier follows what it qualifies.
+    /// Only the last one: for records in which a part follows what it is part of.
     Last,
+    /// The one that there is, in a tree that holds a single group.
+    Group,
+    /// None, since it could be of several.
+    Apart,
 }
 
 /// One value on its way into the tree.
 pub(super) struct FlatValue<'a> {
     pub text: &'a str,
-    /// The day that a text such as 3/4/1998 was settled to mean.
-    pub settled_day: Option<&'a str>,
+    /// What a date's years are read from: the text with its scheme, or the day that a text such as
+    /// 3/4/1998 was settled to mean.
+    pub date: &'a str,
     pub joining: Joining,
 }
 
-/// Puts a value where `path` says. Gives false, and changes nothing, if VRA does not allow the
-/// value there.
-pub(super) fn place(root: &mut Field, path: &Path, value: &FlatValue<'_>) -> bool {
+/// Where a value went.
+pub(super) enum Placed<'a> {
+    /// Into this element or part, which can take its attributes.
+    Own(&'a mut Field),
+    /// Into an attribute, or a text that it shares with others.
+    Shared,
+    /// Nowhere, since VRA does not allow it there.
+    Refused,
+}
+
+/// Puts a value where `path` says.
+pub(super) fn place<'a>(root: &'a mut Field, path: &Path, value: &FlatValue<'_>) -> Placed<'a> {
     let Some((element_step, part_steps)) = path.steps.split_first() else {
-        return false;
+        return Placed::Refused;
     };
-    let is_summary = matches!(element_step.name.as_str(), "notes" | "display");
+    if matches!(element_step.name.as_str(), "notes" | "display") {
+        append_summary(set_of(root, &path.set), &element_step.name, value.text);
+        return Placed::Shared;
+    }
     if let Some(name) = &path.attribute {
         let Some(allowed) = attribute_value(&path.set, name, value.text) else {
-            return false;
+            return Placed::Refused;
         };
-        if !is_summary {
-            let is_open = |element: &Field| lacks_attribute(element, element_step, name);
-            let set = set_of(root, &path.set);
-            open_element(set, element_step, value.joining, is_open).set_attribute(name, allowed);
-            return true;
-        }
+        let is_open = |element: &Field| lacks_attribute(element, element_step, name);
+        let set = set_of(root, &path.set);
+        open_element(set, element_step, value.joining, is_open).set_attribute(name, allowed);
+        return Placed::Shared;
     }
+
     let set = set_of(root, &path.set);
-    if is_summary {
-        append_summary(set, &element_step.name, value.text);
-    } else if let Some(part_step) = part_steps.first() {
-        let is_open = |element: &Field| lacks_part(element, element_step, part_step);
-        let element = open_element(set, element_step, value.joining, is_open);
-        element.children.push(field_for(part_step, value.text));
+    if let Some(part_step) = part_steps.first() {
+        let is_open = |element: &Field| match value.joining {
+            Joining::Group => fits(element, element_step),
+            _ => lacks_part(element, element_step, part_step),
+        };
+        add_part(
+            open_element(set, element_step, value.joining, is_open),
+            part_step,
+            value.text,
+        )
     } else if element_step.name == "date" {
-        add_date(set, element_step, value);
+        append_summary(set, "display", value.text);
+        Placed::Own(pushed(set, date_of(element_step, value.date)))
     } else {
-        set.children.push(field_for(element_step, value.text));
+        Placed::Own(pushed(set, field_for(element_step, value.text)))
     }
-    true
+}
+
+fn pushed(parent: &mut Field, child: Field) -> &mut Field {
+    let index = parent.children.len();
+    parent.children.push(child);
+    &mut parent.children[index]
+}
+
+/// An inscription has one author and one position, so further ones join their text.
+fn add_part<'a>(element: &'a mut Field, step: &Step, text: &str) -> Placed<'a> {
+    let is_single = element.term == "inscription" && step.name != "text";
+    match element
+        .children
+        .iter()
+        .position(|part| is_single && part.term == step.name)
+    {
+        Some(index) => {
+            element.children[index]
+                .text
+                .extend([field::SEPARATOR, text]);
+            Placed::Shared
+        }
+        None => Placed::Own(pushed(element, field_for(step, text))),
+    }
 }
 
 /// The value that VRA allows in an attribute for this text, if there is one.
-fn attribute_value<'a>(set: &str, attribute: &str, text: &'a str) -> Option<&'a str> {
+fn attribute_value(set: &str, attribute: &str, text: &str) -> Option<String> {
     match (set, attribute) {
-        ("relation", "type") => relations::in_vra(text),
-        ("material", "type") => material_type(text),
-        (_, "href") if !is_plain_url(text) => None,
-        _ => Some(text),
+        ("relation", "type") => relations::in_vra(text).map(str::to_owned),
+        ("material", "type") => material_type(text).map(str::to_owned),
+        (_, "href") => {
+            // Browsers take square brackets in a query, and a URI has them only escaped.
+            let link = text.replace('[', "%5B").replace(']', "%5D");
+            is_plain_url(&link).then_some(link)
+        }
+        _ => Some(text.to_owned()),
     }
 }
 
@@ -102,14 +147,14 @@ fn open_element<'a>(
 ) -> &'a mut Field {
     let count = set.children.len();
     let mut candidates = match joining {
-        Joining::First => 0..count,
+        Joining::First | Joining::Group => 0..count,
+        Joining::Apart => 0..0,
         Joining::Last => count.saturating_sub(1)..count,
     };
     if let Some(index) = candidates.find(|index| is_open(&set.children[*index])) {
         return &mut set.children[index];
     }
-    set.children.push(field_for(step, ""));
-    &mut set.children[count]
+    pushed(set, field_for(step, ""))
 }
 
 fn lacks_attribute(element: &Field, step: &Step, attribute: &str) -> bool {
@@ -138,7 +183,7 @@ fn lacks_part(element: &Field, element_step: &Step, part_step: &Step) -> bool {
 }
 
 /// Adds to a set's one `display` or `notes`, which stand first and in that order.
-fn append_summary(set: &mut Field, name: &str, text: &str) {
+pub(super) fn append_summary(set: &mut Field, name: &str, text: &str) {
     if let Some(summary) = set.children.iter_mut().find(|child| child.term == name) {
         summary.text.extend([field::SEPARATOR, text]);
         return;
@@ -148,17 +193,16 @@ fn append_summary(set: &mut Field, name: &str, text: &str) {
     set.children.insert(index, Field::new(name, text));
 }
 
-/// The words go into the set's `display`, and the element gets the ends that can be read from them.
-fn add_date(set: &mut Field, step: &Step, value: &FlatValue<'_>) {
-    let span = dates::read(value.settled_day.unwrap_or(value.text));
+/// A date with the ends that can be read from its words, which go into the set's `display`.
+fn date_of(step: &Step, words: &str) -> Field {
+    let span = dates::read(words);
     let mut date = field_for(step, "");
     for (name, end) in [("earliestDate", span.earliest), ("latestDate", span.latest)] {
         if let Some(end) = end {
             date.children.push(Field::new(name, point_text(end)));
         }
     }
-    append_summary(set, "display", value.text);
-    set.children.push(date);
+    date
 }
 
 /// The year, with the month and the day as far as they are stated.
@@ -183,10 +227,10 @@ mod tests {
         for (path, text) in values {
             let value = FlatValue {
                 text,
-                settled_day: None,
+                date: text,
                 joining,
             };
-            if !place(&mut root, &Path::parse(path).unwrap(), &value) {
+            if let Placed::Refused = place(&mut root, &Path::parse(path).unwrap(), &value) {
                 root.children.push(Field::new("refused", ""));
             }
         }
@@ -208,6 +252,25 @@ mod tests {
         assert_eq!(
             placed(Joining::Last, &values),
             "agentSet(agent(name=A), agent(name=B, role=r))"
+        );
+    }
+
+    #[test]
+    fn in_a_group_every_part_joins_the_one_element() {
+        let roles = [
+            ("agent/name", "A"),
+            ("agent/role", "r"),
+            ("agent/role", "s"),
+        ];
+        let authors = [("inscription/author", "A"), ("inscription/author", "B")];
+
+        assert_eq!(
+            placed(Joining::Group, &roles),
+            "agentSet(agent(name=A, role=r, role=s))"
+        );
+        assert_eq!(
+            placed(Joining::Group, &authors),
+            "inscriptionSet(inscription(author=A；B))"
         );
     }
 

@@ -27,9 +27,30 @@ pub(super) fn statements<'a>(root: &'a Field, lost: &mut Lost) -> Vec<Statement<
         if !set.child_text("notes").trim().is_empty() {
             lost.insert(format!("{name}.notes"));
         }
+        for element in &elements {
+            lose_authorities(name, element, lost);
+        }
         statements.push(Statement { name, elements });
     }
     statements
+}
+
+/// Words cannot say which vocabulary a value is from, or which entry of it is meant.
+fn lose_authorities(name: &str, element: &Field, lost: &mut Lost) {
+    for attribute in ["vocab", "refid"] {
+        // The `refid` of a relation is the other record's number, which is a value.
+        let is_value = name == "relation" && attribute == "refid";
+        if !is_value
+            && element
+                .attribute(attribute)
+                .is_some_and(|value| !value.is_empty())
+        {
+            lost.insert(format!("{name}@{attribute}"));
+        }
+    }
+    for part in &element.children {
+        lose_authorities(&format!("{name}.{}", part.term), part, lost);
+    }
 }
 
 /// The elements that say something. A `display` stands in for them if there are none, and is lost
@@ -71,30 +92,48 @@ fn is_telling(child: &Field, name: &str) -> bool {
     child.term == name && (!in_words(child).is_empty() || link_of(child).is_some())
 }
 
+/// What is lost of an element of one type: `date[type=exhibition]`.
+pub(super) fn typed_name(element: &Field) -> String {
+    format!(
+        "{}[type={}]",
+        element.term,
+        element.attribute("type").unwrap_or_default()
+    )
+}
+
 /// What an element points to outside its file.
 pub(super) fn link_of(element: &Field) -> Option<&str> {
     element.attribute("href").or(element.attribute("refid"))
 }
 
-/// The value of an element in words: its two dates, or its text with its unit, or all its text.
+/// The value of an element in words: its two dates, or what it measures with its number and unit,
+/// or all its text.
 pub(super) fn in_words(element: &Field) -> String {
     let date = |end: &str| element.child(end).map(Field::deep_text).unwrap_or_default();
     let earliest = date("earliestDate");
     let latest = date("latestDate");
-    if !earliest.is_empty() {
-        if latest.is_empty() || latest == earliest {
-            return earliest;
-        }
-        return format!("{earliest} - {latest}");
-    }
-    if !latest.is_empty() {
-        return latest;
+    match (earliest.as_str(), latest.as_str()) {
+        ("", "") => {}
+        (_, "") => return format!("since {earliest}"),
+        ("", _) => return format!("by {latest}"),
+        _ if earliest == latest => return earliest,
+        _ => return format!("{earliest} - {latest}"),
     }
     let text = element.text.trim();
-    match element.attribute("unit") {
-        Some(unit) if !text.is_empty() => format!("{text} {unit}"),
-        _ => element.deep_text(),
+    let attribute = |name| element.attribute(name).unwrap_or_default();
+    let is_bare_number = element.term == "measurements" && text.parse::<f64>().is_ok();
+    if text.is_empty() || (attribute("unit").is_empty() && !is_bare_number) {
+        return element.deep_text();
     }
+    let kind = attribute("type");
+    let kind = if matches!(kind, "size" | "other") {
+        ""
+    } else {
+        kind
+    };
+    let mut words = vec![attribute("extent"), kind, text, attribute("unit")];
+    words.retain(|word| !word.is_empty());
+    words.join(" ")
 }
 
 #[cfg(test)]
@@ -118,8 +157,11 @@ mod tests {
 
         assert_eq!(date(&["earliestDate=17", "latestDate=18"]), "17 - 18");
         assert_eq!(date(&["earliestDate=17", "latestDate=17"]), "17");
-        assert_eq!(date(&["latestDate=18"]), "18");
+        assert_eq!(date(&["latestDate=18"]), "by 18");
+        assert_eq!(date(&["earliestDate=17"]), "since 17");
         assert_eq!(in_words(&height), "30 cm");
+        height.set_attribute("type", "height");
+        assert_eq!(in_words(&height), "height 30 cm");
     }
 
     #[test]

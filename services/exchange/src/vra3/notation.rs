@@ -2,8 +2,6 @@
 
 use shiqu_domain::profile::{self, Profile};
 
-/// The attribute that keeps a label as it was written.
-pub(super) const LABEL_ATTRIBUTE: &str = "label";
 /// Opens a line that continues a value, whatever else the line holds.
 pub(super) const INDENT: &str = "  ";
 /// The category that says whether a record is of a work or of an image.

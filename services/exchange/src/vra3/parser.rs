@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use shiqu_domain::catalogue::attributes::LABEL_ATTRIBUTE;
 use shiqu_domain::profile::Profile;
 use shiqu_domain::{Field, field};
 
-use super::notation::{INDENT, LABEL_ATTRIBUTE, Labelled, RECORD_TYPE, category_of};
+use super::notation::{INDENT, Labelled, RECORD_TYPE, category_of};
 
 const SHORTEST_RULE: &str = "---";
 

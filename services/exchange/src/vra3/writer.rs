@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
+use shiqu_domain::catalogue::attributes::LABEL_ATTRIBUTE;
 use shiqu_domain::profile::Profile;
 use shiqu_domain::{Field, Lang};
 
-use super::notation::{EQUALS_SIGNS, INDENT, LABEL_ATTRIBUTE};
+use super::notation::{EQUALS_SIGNS, INDENT};
 
 /// Writes one record and the rule that ends it. Fails only as `out` does.
 ///
