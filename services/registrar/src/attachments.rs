@@ -135,6 +135,7 @@ impl Registrar {
                 name: found.name.clone(),
                 size: found.size,
                 lost: Vec::new(),
+                warnings: Vec::new(),
             },
             operation: Operation::ReadCatalogue,
         };

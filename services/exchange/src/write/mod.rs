@@ -8,4 +8,4 @@ pub mod standards;
 #[cfg(test)]
 mod testing;
 
-pub use self::source::{Item, Source};
+pub use self::source::{Holder, Item, Source};

@@ -16,6 +16,15 @@ pub struct Item {
     pub fields: Vec<Field>,
 }
 
+/// Who holds an object, once the museum has a name. A standard then gets no storage place.
+#[derive(Clone, Debug, Default)]
+pub struct Holder {
+    /// The institution. Empty if the object is not the museum's.
+    pub name: String,
+    /// The register knows where the object is kept.
+    pub has_place: bool,
+}
+
 /// The records of one export. An error from any method ends the export, and becomes its result.
 pub trait Source {
     /// Visits each record, and stops at the first error. A writer may call it more than once, and
@@ -28,4 +37,9 @@ pub trait Source {
     /// The relations that other records state about this one, as it sees them: the kind, the other
     /// record and that record's title.
     fn reciprocals(&self, item: &Item) -> Result<Vec<(String, ObjectId, String)>>;
+
+    /// Who holds the record's object. `None` while the museum has no name.
+    fn holder(&self, _item: &Item) -> Result<Option<Holder>> {
+        Ok(None)
+    }
 }

@@ -5,7 +5,7 @@ use shiqu_domain::event::{Digest, Origin};
 use shiqu_domain::{Field, Object, ObjectId, Result};
 
 use super::grid::interface::Grid;
-use super::source::{Item, Source};
+use super::source::{Holder, Item, Source};
 use crate::testing::built_in;
 
 /// An export in which a relation points to the record whose number is its text.
@@ -13,6 +13,7 @@ use crate::testing::built_in;
 pub(super) struct Export {
     pub items: Vec<Item>,
     pub reciprocals: Vec<(String, ObjectId, String)>,
+    pub holder: Option<Holder>,
 }
 
 impl Export {
@@ -61,6 +62,10 @@ impl Source for Export {
 
     fn reciprocals(&self, _: &Item) -> Result<Vec<(String, ObjectId, String)>> {
         Ok(self.reciprocals.clone())
+    }
+
+    fn holder(&self, _: &Item) -> Result<Option<Holder>> {
+        Ok(self.holder.clone())
     }
 }
 

@@ -5,6 +5,7 @@ use std::io::{BufWriter, IntoInnerError, Seek};
 
 use shiqu_domain::Result;
 use shiqu_domain::access::Operation;
+use shiqu_projections::queries::loans::Note;
 use shiqu_projections::view;
 
 use crate::Registrar;
@@ -20,6 +21,8 @@ view! {
         size: u64;
         /// The terms that the format has no place for.
         lost: Vec<String>;
+        /// What to know before the file is passed on.
+        warnings: Vec<Note>;
     }
 }
 
@@ -45,6 +48,7 @@ impl Download {
             name: name.into(),
             size: file.metadata()?.len(),
             lost: Vec::new(),
+            warnings: Vec::new(),
         };
         Ok(Self {
             info,

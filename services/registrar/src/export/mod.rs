@@ -7,11 +7,12 @@ mod request;
 
 use shiqu_domain::access::Operation;
 use shiqu_domain::form::Request;
-use shiqu_domain::{Lang, Result, form};
+use shiqu_domain::{Code, Lang, Result, form, t};
 use shiqu_exchange::crosswalk::Lost;
 use shiqu_exchange::write::grid::{Book, Csv};
 use shiqu_exchange::write::{sheets, standards};
 use shiqu_projections::queries::Scope;
+use shiqu_projections::queries::loans::Note;
 
 pub use self::calendar::ExportCalendar;
 use self::download::Draft;
@@ -68,6 +69,20 @@ impl Layout {
     }
 }
 
+fn storage_places_warning(lang: Lang) -> Note {
+    let message = t!(
+        "this file may give storage places as the repository; name the museum with \
+         `shiqu museum set --name NAME`, and exports give that name instead",
+        "此文件可能把库位写作收藏单位；请用 `shiqu museum set --name 名称` 设置收藏单位，\
+         此后导出的文件将改写该名称，不再含库位"
+    );
+    Note {
+        number: String::new(),
+        code: Code::StoragePlacesExported.as_str().into(),
+        message: message.get(lang).into(),
+    }
+}
+
 impl Registrar {
     /// The records that the request chooses, as of the moment that `scope` names. It blocks.
     ///
@@ -86,12 +101,19 @@ impl Registrar {
         };
 
         let mut draft = self.draft()?;
+        let mut warnings = Vec::new();
         let lost = self.within(caller, scope, None, |context| {
             let records = Records::seen_in(context, request.chosen(context)?);
-            layout.write(&records, &mut draft)
+            let lost = layout.write(&records, &mut draft)?;
+            if records.gave_storage_places() {
+                warnings.push(storage_places_warning(caller.lang));
+            }
+            Ok(lost)
         })?;
+
         let mut download = Download::finish(draft, format.file_name(), Operation::ReadCatalogue)?;
         download.info.lost = lost;
+        download.info.warnings = warnings;
         Ok(download)
     }
 

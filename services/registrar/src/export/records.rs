@@ -1,10 +1,12 @@
 //! The records of one export, as its reader may see them.
 
+use std::cell::Cell;
 use std::io::Write;
 
+use shiqu_domain::catalogue::LOCATION;
 use shiqu_domain::catalogue::relations::Stated;
 use shiqu_domain::{Lookup, Object, ObjectId, Result};
-use shiqu_exchange::write::{Item, Source};
+use shiqu_exchange::write::{Holder, Item, Source};
 use shiqu_projections::State;
 use shiqu_projections::queries::Context;
 
@@ -15,6 +17,8 @@ pub(crate) struct Records<'a> {
     privileged: bool,
     /// Absent for all of them.
     chosen: Option<Vec<ObjectId>>,
+    /// A writer was given a storage place, and no holder to put in its stead.
+    gave_place: Cell<bool>,
 }
 
 impl<'a> Records<'a> {
@@ -24,6 +28,7 @@ impl<'a> Records<'a> {
             state: context.state,
             privileged: context.privileged,
             chosen,
+            gave_place: Cell::new(false),
         }
     }
 
@@ -33,6 +38,7 @@ impl<'a> Records<'a> {
             state,
             privileged: true,
             chosen,
+            gave_place: Cell::new(false),
         }
     }
 
@@ -43,6 +49,11 @@ impl<'a> Records<'a> {
             serde_json::to_writer(&mut *out, &record).map_err(std::io::Error::from)?;
             Ok(writeln!(out)?)
         })
+    }
+
+    /// Whether a standard's file that was written from these may name a store or a shelf.
+    pub fn gave_storage_places(&self) -> bool {
+        self.gave_place.get()
     }
 
     fn each_object(&self, mut visit: impl FnMut(Object) -> Result<()>) -> Result<()> {
@@ -85,6 +96,22 @@ impl Source for Records<'_> {
             }
         }
         Ok(reciprocals)
+    }
+
+    fn holder(&self, item: &Item) -> Result<Option<Holder>> {
+        let museum = self.state.museum()?;
+        if museum.name.is_empty() {
+            if item.fields.iter().any(|field| field.term == LOCATION) {
+                self.gave_place.set(true);
+            }
+            return Ok(None);
+        }
+        // A viewer's item has no place, and the institution is public though the place is not.
+        let object = self.state.object(item.object.id)?;
+        Ok(Some(Holder {
+            name: museum.holder_of(&object).unwrap_or_default().to_owned(),
+            has_place: object.place.is_some(),
+        }))
     }
 }
 

@@ -45,6 +45,12 @@ form! {
         may made: Text => "Made in, such as 明 or 1600..1650", "创作时间，如 明 或 1600..1650";
         may profile: Text => "Profile", "著录规范";
         may numbers: List => "Only these objects", "仅这些藏品";
+        may height: Text => "Height in cm, such as 200.. or 30..50", "高（纵），厘米，如 200.. 或 30..50";
+        may width: Text => "Width in cm", "宽（横），厘米";
+        may depth: Text => "Depth or thickness in cm", "厚（深），厘米";
+        may length: Text => "Length in cm", "长，厘米";
+        may diameter: Text => "Diameter in cm", "直径（口径），厘米";
+        may mass: Text => "Mass in grams", "质量，克";
     }
 }
 
@@ -101,6 +107,12 @@ impl Export {
             location: self.location.clone(),
             made: self.made.clone(),
             profile: self.profile.clone(),
+            height: self.height.clone(),
+            width: self.width.clone(),
+            depth: self.depth.clone(),
+            length: self.length.clone(),
+            diameter: self.diameter.clone(),
+            mass: self.mass.clone(),
         };
         let Some(criteria) = filters.criteria(context.privileged)? else {
             return Ok(None);

@@ -10,6 +10,7 @@ use shiqu_domain::{Field, Result};
 use super::ids::Ids;
 use super::tree::{XML_DECLARATION, is_numbered_by_register, root_of, write_xml};
 use crate::crosswalk::lost::Lost;
+use crate::crosswalk::nest::Purpose;
 use crate::vra4::element::NAMESPACE;
 use crate::vra4::reader::own_number;
 use crate::write::source::{Item, Source};
@@ -24,7 +25,8 @@ pub fn vra4(source: &dyn Source, reciprocals: bool, out: &mut dyn Write) -> Resu
     let mut lost = Lost::new();
     writeln!(out, "{XML_DECLARATION}\n<vra xmlns=\"{NAMESPACE}\">")?;
     source.each(&mut |item| {
-        let mut root = root_of(&item, &|_| true, &mut lost);
+        let holder = source.holder(&item)?;
+        let mut root = root_of(&item, holder.as_ref(), Purpose::Vra4, &|_| true, &mut lost);
         root.set_attribute("id", ids.of(item.object.id));
         place_number(&item, &mut root, &mut lost);
         ids.repoint(source, &item, &mut root)?;

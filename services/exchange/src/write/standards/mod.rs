@@ -4,6 +4,7 @@ mod as_dublin_core;
 mod as_vra3;
 mod as_vra4;
 mod ids;
+mod repository;
 mod tree;
 
 pub use self::as_dublin_core::dublin_core;

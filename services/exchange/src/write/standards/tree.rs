@@ -2,14 +2,16 @@
 
 use std::io::Write;
 
+use shiqu_domain::catalogue::LOCATION;
 use shiqu_domain::catalogue::vra4::is_root;
 use shiqu_domain::profile::{self, NUMBER};
 use shiqu_domain::{Field, Result, field};
 
+use super::repository::name_repository;
 use crate::crosswalk::lost::Lost;
-use crate::crosswalk::nest::to_vra4;
+use crate::crosswalk::nest::{Purpose, nest};
 use crate::vra4::xml;
-use crate::write::source::Item;
+use crate::write::source::{Holder, Item};
 
 pub(super) const XML_DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
 /// Stands among the lost terms when a text had a control character, which XML cannot hold.
@@ -25,16 +27,31 @@ pub(super) fn stored_root(item: &Item) -> Option<&Field> {
 
 /// The record's stored tree, or the one that the crosswalk makes of it. The fields beside a stored
 /// tree are lost, but for the number, which each writer places itself.
-pub(super) fn root_of(item: &Item, carried: &dyn Fn(&str) -> bool, lost: &mut Lost) -> Field {
-    let Some(root) = stored_root(item) else {
-        return to_vra4(&item.profile, &item.fields, carried, lost);
+///
+/// With a `holder`, that is its repository, and its storage place is left out.
+pub(super) fn root_of(
+    item: &Item,
+    holder: Option<&Holder>,
+    purpose: Purpose,
+    carried: &dyn Fn(&str) -> bool,
+    lost: &mut Lost,
+) -> Field {
+    let mut root = if let Some(root) = stored_root(item) {
+        let beside = item
+            .fields
+            .iter()
+            .filter(|field| !is_root(field) && field.term != NUMBER);
+        lost.extend(beside.map(|field| field.term.clone()));
+        root.clone()
+    } else {
+        let mut fields = item.fields.clone();
+        fields.retain(|field| holder.is_none() || field.term != LOCATION);
+        nest(&item.profile, &fields, purpose, carried, lost)
     };
-    for field in &item.fields {
-        if !is_root(field) && field.term != NUMBER {
-            lost.insert(field.term.clone());
-        }
+    if let Some(holder) = holder {
+        name_repository(&mut root, holder, item.profile.is_vra());
     }
-    root.clone()
+    root
 }
 
 /// Whether the record came from a file, and the register gave it its number.
@@ -46,7 +63,12 @@ pub(super) fn is_numbered_by_register(item: &Item) -> bool {
 /// Writes one record, as a child of the document's root.
 pub(super) fn write_xml(out: &mut dyn Write, record: &Field, lost: &mut Lost) -> Result<()> {
     field::walk(std::slice::from_ref(record), &mut |field| {
-        if field.text.contains(xml::is_unwritable) {
+        let mut texts = field
+            .attributes
+            .iter()
+            .map(|attribute| &attribute.value)
+            .chain([&field.text]);
+        if texts.any(|text| text.contains(xml::is_unwritable)) {
             lost.insert(CONTROL_CHARACTERS.into());
         }
     });
