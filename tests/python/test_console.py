@@ -4,6 +4,7 @@ import base64
 import json
 import re
 import zipfile
+from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 from conftest import PASSWORD
@@ -331,3 +332,96 @@ def test_every_word_of_the_console_is_translated(sign_in):
     page = sign_in("admin", "zh-CN")
     page.goto("/object?number=X")
     says(page, "没有这个总登记号的藏品")
+
+
+def press(page, legend, text):
+    """Presses a button of the row that has this legend."""
+    row = page.locator("fieldset").filter(has=page.get_by_text(legend, exact=True))
+    row.get_by_text(text, exact=True).click()
+
+
+def groups_of(server, number):
+    """The texts of each group of a record."""
+    groups = server.json("object", "show", number)["groups"]
+    return [[field["text"] for field in group["fields"]] for group in groups]
+
+
+def test_a_manager_adds_moves_and_removes_the_rows_of_a_group(server, sign_in):
+    page = sign_in("manager")
+    page.goto("/accession?profile=ancient-book")
+    creators = page.locator('[name="term:creator"]')
+    roles = page.locator('[name="term:role"]')
+    creators.fill("司马迁")
+    page.locator('button[value="add:1:creator"]').click()
+    creators.nth(1).fill("裴骃")
+    roles.nth(1).fill("集解")
+    page.locator('[name="number"]').fill("书1")
+    roles.nth(1).press("Enter")
+    says(page, "Recorded")
+    assert groups_of(server, "书1") == [["司马迁"], ["裴骃", "集解"]]
+
+    page.goto("/edit?number=书1")
+    press(page, "Creator 2", "Move up")
+    assert groups_of(server, "书1") == [["司马迁"], ["裴骃", "集解"]]
+    click(page, "Save")
+    assert groups_of(server, "书1") == [["裴骃", "集解"], ["司马迁"]]
+
+    page.goto("/edit?number=书1")
+    press(page, "Creator 2", "Remove")
+    click(page, "Save")
+    assert groups_of(server, "书1") == [["裴骃", "集解"]]
+
+
+def test_a_manager_settles_an_unpaired_role(server, sign_in):
+    fields = ["创作者=司马迁", "创作者=裴骃", "创作方式[?]=集解"]
+    server.json("object", "accession", "书1", "--profile", "ancient-book", *fields)
+    page = sign_in("manager")
+    page.goto("/edit?number=书1")
+    page.locator('[name="term:role"]').nth(1).fill("集解")
+    send(page, "Save", **{"term:role[?]": ""})
+    assert groups_of(server, "书1") == [["司马迁"], ["裴骃", "集解"]]
+
+
+def test_a_manager_edits_the_elements_and_attributes_of_a_vra_record(server, sign_in):
+    server.json("import", str(Path(__file__).parents[1] / "suite/records/vra4.xml"))
+    before = server.text("export", "--format", "vra4", "V1")
+    page = sign_in("manager")
+    page.goto("/edit?number=V1")
+    press(page, "Agent 1", "Move down")
+    press(page, "Agent 2", "Move up")
+    click(page, "Save")
+    assert server.text("export", "--format", "vra4", "V1") == before
+
+    page.goto("/edit?number=V1")
+    press(page, "Agent 1", "Remove")
+    press(page, "Title 2", "Attributes")
+    send(page, "Save", **{"term:title@xml:lang": "en"})
+    says(page, "xml:lang=en")
+    after = "".join(line.strip() for line in server.text("export", "--format", "vra4", "V1").splitlines())
+    snyders = re.findall(r"<agent>.*?</agent>", "".join(line.strip() for line in before.splitlines()))[1]
+    assert re.findall(r"<agent>.*?</agent>", after) == [snyders]
+    assert '<title type="cited" pref="true" xml:lang="en">' in after
+
+
+def test_a_new_name_keeps_an_authoritys_id_only_on_the_users_word(server, sign_in):
+    server.json("object", "accession", "V", "--profile", "vra4", "agent=Rubens", "agent.name@refid=7")
+    page = sign_in("manager")
+    page.goto("/edit?number=V")
+    send(page, "Save", **{"term:agent.name": "Rubens, P. P."})
+    says(page, "still has the refid")
+    assert "P. P." not in server.text("object", "show", "V")
+    click(page, "Save")
+    says(page, "Rubens, P. P. [refid=7]")
+
+
+def test_an_administrator_names_the_museum_and_a_manager_searches_by_size(server, sign_in):
+    page = sign_in("admin")
+    page.goto("/policy")
+    click(page, "Name the museum")
+    send(page, name="示例博物馆")
+    says(page, "示例博物馆")
+    server.json("object", "accession", "巨1", "名称=巨幅", "尺寸=纵9.5米")
+    page.goto("/objects")
+    page.get_by_text("By size").click()
+    send(page, "Search", height="900..")
+    says(page, "1 found")

@@ -213,18 +213,6 @@ impl Input {
     }
 }
 
-/// Inputs under a heading that folds them away.
-#[derive(Template)]
-#[template(path = "components/group.html")]
-pub struct Group {
-    /// The heading.
-    pub legend: String,
-    /// It starts unfolded.
-    pub is_open: bool,
-    /// What it holds.
-    pub inputs: Vec<Input>,
-}
-
 #[cfg(test)]
 mod tests {
     use shiqu_domain::condition::RecordCondition;

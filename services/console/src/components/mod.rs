@@ -13,7 +13,7 @@ mod table;
 use askama::filters::HtmlSafe;
 
 pub use self::form::{ForTheRecord, Hidden, Tokens};
-pub use self::input::{Group, Input, SelectOption};
+pub use self::input::{Input, SelectOption};
 pub use self::links::{Card, Gallery, Link, Pager, Steps};
 pub use self::notice::{Notice, Tone};
 pub use self::table::{Cell, Facts, Style, Table};
@@ -24,7 +24,6 @@ impl HtmlSafe for chart::Chart {}
 impl HtmlSafe for Facts {}
 impl HtmlSafe for ForTheRecord<'_> {}
 impl HtmlSafe for Gallery {}
-impl HtmlSafe for Group {}
 impl HtmlSafe for Hidden {}
 impl HtmlSafe for Input {}
 impl HtmlSafe for Notice {}

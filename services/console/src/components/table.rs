@@ -159,15 +159,26 @@ pub struct Facts {
 struct Fact {
     label: String,
     value: Cell,
+    /// It belongs to the last fact that is not so.
+    is_inner: bool,
 }
 
 impl Facts {
     /// Adds a fact, unless its value is empty.
     pub fn add(&mut self, label: &str, value: Cell) {
         if !value.text.is_empty() {
-            let label = label.into();
-            self.facts.push(Fact { label, value });
+            self.add_line(label, value, false);
         }
+    }
+
+    /// Adds a fact even if its value is empty. An inner one is set under the fact before it.
+    pub fn add_line(&mut self, label: &str, value: Cell, is_inner: bool) {
+        let label = label.into();
+        self.facts.push(Fact {
+            label,
+            value,
+            is_inner,
+        });
     }
 
     /// These facts, followed by `others` in the same list.

@@ -5,7 +5,7 @@ use axum::response::Response;
 use shiqu_domain::Result;
 use shiqu_domain::access::Operation;
 use shiqu_domain::custody::deaccession::{ApproveDeaccession, DeclineDeaccession};
-use shiqu_domain::custody::moves::{AddPlace, MoveObjects};
+use shiqu_domain::custody::moves::{AddPlace, MoveObjects, UnmarkInstitution};
 use shiqu_domain::custody::stocktake::{
     CloseStocktake, CountObjects, OpenStocktake, SignStocktake, Stage,
 };
@@ -13,6 +13,7 @@ use shiqu_projections::queries::custody::{
     DeaccessionRow, GetStocktake, ListContents, ListDeaccessions, ListPlaces, ListStocktakes,
     StocktakeRow,
 };
+use shiqu_projections::queries::settings::GetMuseum;
 
 use crate::address::{self, CommandForm};
 use crate::components::{Cell, Facts, Pager, Steps, Table};
@@ -32,6 +33,7 @@ struct CustodyPage {
     steps: Steps,
     deaccessions: Table,
     stocktakes: Table,
+    institutions: Table,
     places: Table,
     pager: Pager,
 }
@@ -51,9 +53,26 @@ pub fn custody(visit: &Visit, _: address::Custody) -> Result<Response> {
         ]),
         deaccessions: deaccession_table(reader, &deaccessions),
         stocktakes: reader.table(&stocktakes),
+        institutions: institution_table(reader, &visit.ask(&GetMuseum {})?.institutions),
         places: reader.table(&places.rows),
         pager: visit.pager(&places),
     })
+}
+
+fn institution_table(reader: &Reader, places: &[String]) -> Table {
+    let row = |place: &String| vec![Cell::new(place).linked(address::Place::link(place))];
+    let mut table = Table::new(
+        reader.lang,
+        vec![reader.say("Place", "位置")],
+        places.iter().map(row).collect(),
+    );
+    if reader.may(Operation::ManageCustody) {
+        table.add_actions(places.iter().map(|place| {
+            let form = CommandForm::of::<UnmarkInstitution>(UnmarkInstitution::place, place);
+            Cell::new(reader.say("Unmark", "取消标记")).linked(form)
+        }));
+    }
+    table
 }
 
 fn deaccession_table(reader: &Reader, rows: &[DeaccessionRow]) -> Table {

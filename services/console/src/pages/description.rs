@@ -1,6 +1,6 @@
 //! What every page about an object says of it: its title and its catalogued fields.
 
-use shiqu_domain::catalogue::summary;
+use shiqu_domain::catalogue::outline::{self, Line};
 use shiqu_domain::language::excerpt;
 use shiqu_domain::profile::{Profile, Shape};
 use shiqu_domain::{Field, Lang};
@@ -21,32 +21,40 @@ pub fn heading(record: &Record, lang: Lang) -> String {
     }
 }
 
-/// The values of a record under the labels of their profile, in the record's order.
+/// The values of a record under the labels of their profile, each qualifier under its head.
 pub fn fields(profile: &Profile, fields: &[Field], lang: Lang) -> Facts {
     let mut facts = Facts::default();
-    for value in summary::values(profile, fields) {
-        facts.add(profile.label_of(&value.name, lang), cell(profile, &value));
+    for line in outline::lines(profile, fields) {
+        let label = line.label(profile, lang);
+        let is_inner = line.depth > 0;
+        let opens_group = line.number.is_some();
+        let cell = cell(profile, line, lang);
+        if opens_group || !cell.text.is_empty() {
+            facts.add_line(&label, cell, is_inner);
+        }
     }
     facts
 }
 
-fn cell(profile: &Profile, value: &summary::Value<'_>) -> Cell {
-    // The parts of a VRA field are values of their own.
-    let text = if profile.is_vra() {
-        value.field.text.trim().to_owned()
-    } else {
-        value.field.deep_text()
+fn cell(profile: &Profile, mut line: Line, lang: Lang) -> Cell {
+    let is_link_term = profile
+        .term(&line.name)
+        .is_some_and(|term| term.form == Shape::Link);
+    let target = match line.field.attribute(LINK_ATTRIBUTE) {
+        Some(target) => target.to_owned(),
+        None if is_link_term => line.field.text.clone(),
+        None => String::new(),
     };
-    let cell = match value.field.attribute(UNIT_ATTRIBUTE) {
-        Some(unit) if !text.is_empty() => Cell::new(format!("{text} {unit}")),
-        _ => Cell::new(&text),
-    };
-    let is_link_term = value.term.is_some_and(|term| term.form == Shape::Link);
-    let target = match value.field.attribute(LINK_ATTRIBUTE) {
-        Some(target) => target,
-        None if is_link_term => &text,
-        None => return cell,
-    };
+    let value = &mut line.field;
+    if let Some(unit) = value.attribute(UNIT_ATTRIBUTE)
+        && !value.text.is_empty()
+    {
+        value.text = format!("{} {unit}", value.text);
+        value
+            .attributes
+            .retain(|attribute| attribute.name != UNIT_ATTRIBUTE);
+    }
+    let cell = Cell::new(line.in_words(lang));
     // Any other scheme, such as `javascript:`, could act in the user's name.
     if target.starts_with("https://") || target.starts_with("http://") {
         cell.linked(target)
@@ -74,7 +82,7 @@ mod tests {
             html(field)
         };
         assert!(linking("https://museum.example/1").contains(r#"href="https://museum.example/1""#));
-        assert!(!linking("javascript:alert(1)").contains("href"));
+        assert!(!linking("javascript:alert(1)").contains("<a "));
     }
 
     #[test]
@@ -87,5 +95,22 @@ mod tests {
     #[test]
     fn an_object_without_a_title_still_has_a_heading() {
         assert_eq!(heading(&Record::default(), Lang::Zh), "未命名");
+    }
+
+    #[test]
+    fn a_qualifier_stands_under_its_head_and_an_attribute_beside_its_value() {
+        let profile = profile::built_in_named("ancient-book").unwrap();
+        let mut record = [
+            Field::new("creator", "甲；乙"),
+            Field::new("role", "撰；注"),
+        ];
+        record[1].set_attribute("vocab", "AAT");
+
+        let html = fields(profile, &record, Lang::Zh).to_string();
+
+        let at = |text| html.find(text).unwrap_or_else(|| panic!("{text}: {html}"));
+        assert!(
+            at("甲") < at("撰 [词表=AAT]") && at("撰") < at("创作者[2]") && at("乙") < at("注")
+        );
     }
 }

@@ -134,6 +134,7 @@ pub fn send_written(
         name: name.into(),
         size: file.metadata()?.len(),
         lost: Vec::new(),
+        warnings: Vec::new(),
     };
     let download = Download {
         info,

@@ -181,7 +181,10 @@ pub fn record_sheet(visit: &Visit, parameters: address::RecordSheet) -> Result<R
         pictures: attachments::pictures(&record, |kind| kind == Some(AttachmentKind::Image)),
         facts,
         provenance: reader.table(&record.provenance),
-        exhibitions: reader.table_of(&all_but(&[ShowingRow::id]), &record.exhibitions),
+        exhibitions: reader.table_of(
+            &all_but(&[ShowingRow::line, ShowingRow::id]),
+            &record.exhibitions,
+        ),
         loans: reader.table(&record.loans).without_links(),
     })
 }

@@ -1,16 +1,19 @@
-//! The policy, and the profiles.
+//! The policy, the museum, and the profiles.
 
 use askama::Template;
 use axum::extract::Request;
 use axum::response::Response;
 use shiqu_domain::access::Operation;
+use shiqu_domain::museum::SetMuseum;
 use shiqu_domain::policy::{SETTINGS, SetPolicy, Setting};
 use shiqu_domain::profile::AddProfile;
 use shiqu_domain::{Error, Field, Lang, Result};
-use shiqu_projections::queries::settings::{ListPolicy, ListProfiles, SettingRow};
+use shiqu_projections::queries::settings::{
+    GetMuseum, ListPolicy, ListProfiles, MuseumRow, SettingRow,
+};
 
 use super::recorded;
-use crate::components::{Input, Notice, SelectOption, Steps, Table};
+use crate::components::{Facts, Input, Notice, SelectOption, Steps, Table};
 use crate::frame::Frame;
 use crate::posted::Posted;
 use crate::reader::Step;
@@ -31,6 +34,9 @@ struct PolicyPage<'a> {
     values: &'a Values,
     /// The settings as anyone else sees them.
     settings: Table,
+    /// `None` until it has a name.
+    museum: Option<Facts>,
+    museum_steps: Steps,
     profiles: Table,
     steps: Steps,
 }
@@ -72,6 +78,7 @@ fn policy_page(
     refusal: Option<&Error>,
 ) -> Result<Response> {
     let profiles = visit.first_rows(&ListProfiles {}, LISTED_ROWS)?;
+    let museum = visit.ask(&GetMuseum {})?;
     let input = |setting| setting_input(setting, values, visit.lang());
     let page = PolicyPage {
         frame: visit.frame(),
@@ -79,6 +86,14 @@ fn policy_page(
         inputs: SETTINGS.iter().map(input).collect(),
         values,
         settings: visit.reader.table(settings),
+        museum: (!museum.name.is_empty()).then(|| {
+            visit
+                .reader
+                .facts(&[MuseumRow::name, MuseumRow::email], &museum)
+        }),
+        museum_steps: visit
+            .reader
+            .offer([Step::of::<SetMuseum>(SetMuseum::name, &museum.name)]),
         profiles: visit.reader.table(&profiles),
         steps: visit.reader.offer([Step::blank::<AddProfile>()]),
     };

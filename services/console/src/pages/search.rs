@@ -6,6 +6,7 @@ use shiqu_domain::Result;
 use shiqu_domain::access::Operation;
 use shiqu_domain::form::{Parameter, Request};
 use shiqu_projections::queries::objects::{CountFacets, FacetRow, ListObjects};
+use shiqu_projections::queries::settings::GetMuseum;
 use shiqu_projections::search::Facet;
 use shiqu_registrar::export::Format;
 
@@ -16,6 +17,15 @@ use crate::render::render;
 use crate::values::Values;
 use crate::visit::Visit;
 
+/// The filters by size, which stay folded away until one is used.
+const SIZES: [Parameter; 6] = [
+    ListObjects::height,
+    ListObjects::width,
+    ListObjects::depth,
+    ListObjects::length,
+    ListObjects::diameter,
+    ListObjects::mass,
+];
 const VALUES_PER_FACET: u64 = 8;
 /// More than all facets together have.
 const FACET_ROWS: u64 = 500;
@@ -27,6 +37,9 @@ struct SearchPage {
     filter: Filled<ListObjects>,
     /// The facets' choices, which a new search keeps.
     kept_choices: Vec<Hidden>,
+    sizes: Vec<Input>,
+    /// The museum has no name, and this user may see places.
+    exports_places: bool,
     total: u64,
     objects: Table,
     pager: Pager,
@@ -37,6 +50,10 @@ impl SearchPage {
     fn is_narrowed(&self) -> bool {
         let mut parameters = ListObjects::FORM.parameters.iter();
         parameters.any(|parameter| !self.filter.values.get(*parameter).is_empty())
+    }
+
+    fn is_sized(&self) -> bool {
+        self.sizes.iter().any(Input::deserves_a_look)
     }
 
     fn export(&self, format: Format) -> Address {
@@ -66,6 +83,11 @@ pub fn search(visit: &Visit, parameters: address::Search) -> Result<Response> {
     render(&SearchPage {
         frame: visit.frame(),
         kept_choices: kept_choices(&filter.values),
+        sizes: SIZES
+            .map(|size| Input::of(size, &filter.values, &visit.lang()))
+            .into(),
+        exports_places: visit.reader.may(Operation::ReadRegister)
+            && visit.ask(&GetMuseum {})?.name.is_empty(),
         total: total.map_or(0, |row| row.count),
         objects: visit.reader.table(&found.rows),
         pager: visit.pager(&found),
@@ -86,6 +108,12 @@ fn facets_of(search: &ListObjects) -> CountFacets {
         made: search.made,
         profile: search.profile,
         top: VALUES_PER_FACET,
+        height: search.height,
+        width: search.width,
+        depth: search.depth,
+        length: search.length,
+        diameter: search.diameter,
+        mass: search.mass,
     }
 }
 

@@ -14,7 +14,7 @@ use shiqu_projections::queries::objects::{FindingRow, ObjectRow};
 use shiqu_projections::queries::record::{
     AttachmentRow, BookingRow, ProvenanceRow, Record, RelationRow, TimelineRow,
 };
-use shiqu_projections::queries::settings::{ProfileRow, SettingRow, UserRow};
+use shiqu_projections::queries::settings::{MuseumRow, ProfileRow, SettingRow, UserRow};
 use shiqu_projections::view::{ColumnOf, Row};
 use shiqu_registrar::audit::Verdict;
 use shiqu_registrar::import::RowNote;
@@ -70,6 +70,7 @@ impl Shown for AttachmentRow {}
 impl Shown for LoanDetails {}
 impl Shown for ProfileRow {}
 impl Shown for ProvenanceRow {}
+impl Shown for MuseumRow {}
 impl Shown for SettingRow {}
 impl Shown for UserRow {}
 impl Shown for Verdict {}

@@ -28,8 +28,10 @@ pub fn onward(command: &Command, values: &Values) -> Address {
             [only] => address::Object::link(only),
             _ => address::Place::link(&command.to),
         },
-        Command::AddPlace(_) => address::Custody::link(),
-        Command::SetPolicy(_) | Command::AddProfile(_) => address::Policy::link(),
+        Command::AddPlace(_) | Command::UnmarkInstitution(_) => address::Custody::link(),
+        Command::SetPolicy(_) | Command::AddProfile(_) | Command::SetMuseum(_) => {
+            address::Policy::link()
+        }
         _ => page_of_subject(command.operation(), values),
     }
 }

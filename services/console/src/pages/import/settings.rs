@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use askama::Template;
 use askama::filters::HtmlSafe;
+use shiqu_domain::catalogue::attributes;
 use shiqu_domain::profile::{self, Profile};
 use shiqu_domain::{Field, Lang, Result, field};
 use shiqu_exchange::table::header::IGNORED;
@@ -86,6 +87,10 @@ fn column_input(index: usize, column: &ColumnRow, profile: &Profile, lang: Lang)
     ];
     for term in profile.terms.iter().filter(|term| !term.is_attribute()) {
         options.push(SelectOption::new(&term.name, term.label(lang)));
+    }
+    // Without an option of its own, an attribute's column would seem to have been given another.
+    if attributes::split(&column.term).is_some() {
+        options.push(SelectOption::new(&column.term, &column.term));
     }
     Input::select(column_input_name(index), &Values::default(), &options)
         .label(&column.header)
