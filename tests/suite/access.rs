@@ -31,7 +31,7 @@ const GRANTS: &[Grant] = &[
     Grant {
         roles: &["manager", "conservator", "auditor", "viewer"],
         rpcs: "GetStatus GetObject ListObjects CountFacets ListShowings ListExhibitions
-               GetExhibition ListProfiles ListTerms Export ExportTemplate GetAttachment",
+               GetExhibition GetMuseum ListProfiles ListTerms Export ExportTemplate GetAttachment",
     },
     Grant {
         roles: &["manager", "conservator", "auditor"],
@@ -51,7 +51,8 @@ const GRANTS: &[Grant] = &[
                AddExhibits WithdrawExhibits RotateExhibit RequestLoan AmendLoan ApproveLoan
                DeclineLoan CancelLoan DispatchLoan ExtendLoan ReturnLoan RecordPastLoan
                ReceiveLoan AddPlace MoveObjects OpenStocktake CountObjects CloseStocktake
-               SignStocktake ProposeDeaccession ApproveDeaccession DeclineDeaccession",
+               SignStocktake ProposeDeaccession ApproveDeaccession DeclineDeaccession
+               UnmarkInstitution",
     },
     Grant {
         roles: &["conservator"],
@@ -64,7 +65,7 @@ const GRANTS: &[Grant] = &[
     Grant {
         roles: &[],
         rpcs: "AddUser ChangeRole DisableUser EnableUser IssueToken RevokeTokens InviteUser
-               SetPolicy AddProfile Rebuild Backup RotateKey RepairStream",
+               SetPolicy AddProfile Rebuild Backup RotateKey RepairStream SetMuseum",
     },
 ];
 

@@ -24,7 +24,7 @@ fn elements(profile: &str, label: usize) -> Vec<String> {
         .collect()
 }
 
-fn public_text(path: &str) -> String {
+pub fn public_text(path: &str) -> String {
     std::fs::read_to_string(public_data(path)).unwrap()
 }
 
@@ -104,7 +104,7 @@ fn assert_same_records(export: &Path, originals: &[PathBuf]) {
 
 /// Checks a file against VRA Core 4's strict schema, which is among the public data.
 #[track_caller]
-fn assert_valid(file: &Path) {
+pub fn assert_valid(file: &Path) {
     let mut xmllint = Command::new("xmllint");
     xmllint
         .args(["--nonet", "--noout", "--schema", "vra-strict.xsd"])
