@@ -102,6 +102,30 @@ fn fixture_folders() -> Vec<PathBuf> {
     paths.filter(|path| path.is_dir()).collect()
 }
 
+#[test]
+fn the_data_folder_of_every_fixture_opens_whole() {
+    for folder in fixture_folders() {
+        let mut server = Server::new("");
+        let mut tar = Command::new("tar");
+        tar.arg("-xzf").arg(folder.join("data.tar.gz"));
+        Ran::successfully(tar.current_dir(&server.folder));
+
+        server.restart();
+
+        let text = |name| std::fs::read_to_string(folder.join(name)).unwrap();
+        let stored = text("export.jsonl");
+        let stored: Vec<Value> = stored
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect();
+        assert_eq!(server.text("audit checkpoint"), text("bundle/checkpoint"));
+        assert!(keeps(
+            &stored.into(),
+            &server.list("export --format jsonl").into()
+        ));
+    }
+}
+
 /// The events of a fixture's bundle, each checked to encode to the bytes that were stored.
 fn events_of(folder: &Path) -> Vec<Event> {
     let lines = std::fs::read_to_string(folder.join("bundle/events.jsonl")).unwrap();
