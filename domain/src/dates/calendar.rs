@@ -124,12 +124,17 @@ fn positive_year(found: &Captures<'_>) -> Option<i64> {
 }
 
 /// `None` unless the calendar has it. An empty month or day is one that is not stated.
-fn point(year: i64, month: &str, day: &str) -> Option<Point> {
+pub fn point(year: i64, month: &str, day: &str) -> Option<Point> {
     /// Any leap year serves to check the month and day of a year BCE.
     const LEAP_YEAR: i64 = 2000;
+    // Databases write 1985-00-00 for a year. But 1899-00 is a range.
+    let is_padded = day == "00";
     let number = |text: &str| match text {
         "" => Some(0),
-        _ => text.parse::<u32>().ok().filter(|number| *number > 0),
+        _ => text
+            .parse::<u32>()
+            .ok()
+            .filter(|number| *number > 0 || is_padded),
     };
     let month = number(month)?;
     let day = number(day)?;

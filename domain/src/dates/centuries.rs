@@ -80,7 +80,8 @@ pub fn millennium(text: &str) -> Option<Years> {
 
 /// "late 17th century", 20世纪80年代, "mid-1800s", or the "17th" of "17th-18th century".
 pub fn century(text: &str, other_end: Option<OtherEnd<'_>>) -> Option<PartOfCentury> {
-    static HUNDREDS: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(.*?)(1[0-9])00['’]?s$"));
+    static HUNDREDS: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r"^((?:.*[^0-9])?)(1?[0-9])00['’]?s$"));
     static ENGLISH: LazyLock<Regex> = LazyLock::new(|| {
         pattern(r"^(.*?)([0-9]{1,2})(?:st|nd|rd|th)([ -]?(?:century|centuries|cent\.?|c\.?))?$")
     });
@@ -91,7 +92,7 @@ pub fn century(text: &str, other_end: Option<OtherEnd<'_>>) -> Option<PartOfCent
     // "The 1900s" alone are ten.
     if let Some(found) = HUNDREDS.captures(text) {
         let (_, [part, hundreds]) = found.extract();
-        if !part.is_empty() || hundreds != "19" {
+        if hundreds != "0" && (!part.is_empty() || hundreds != "19") {
             return Some(PartOfCentury {
                 base: hundreds.parse::<i64>().ok()? * 100,
                 offsets: offsets_of(part)?,

@@ -1,7 +1,8 @@
 //! One Chinese date: a dynasty, a named period or a reign year.
 
-use super::span::{OtherEnd, Span};
-use super::{numerals, periods, reigns};
+use super::eras::TABLE;
+use super::span::{OtherEnd, Point, Span};
+use super::{numerals, periods, reigns, rulers};
 
 const PEOPLES_REPUBLIC_FOUNDED: i64 = 1949;
 
@@ -22,17 +23,37 @@ pub fn read(text: &str, other_end: Option<OtherEnd<'_>>) -> Option<Span> {
 
 fn alone(text: &str) -> Option<Span> {
     let text = text.strip_prefix("中国").unwrap_or(text);
-    if ["中华人民共和国", "新中国"].contains(&text.trim_end_matches("时期")) {
-        return Some(Span {
-            latest: None,
-            ..Span::year(PEOPLES_REPUBLIC_FOUNDED)
-        });
-    }
-    periods::run_of_dynasties(text)
+    open_period(text.trim_end_matches("时期"))
+        .or_else(|| periods::run_of_dynasties(text))
         .or_else(|| periods::period(text))
         .or_else(|| reigns::reign(text))
+        .or_else(|| rulers::reign_of_ruler(text))
         .or_else(|| periods::two_periods(text))
         .or_else(|| decade(text))
+}
+
+/// A period that has only one end.
+fn open_period(name: &str) -> Option<Span> {
+    let since = |year| Span::between(Some(Point::year(year)), None);
+    let until = |year| Span::between(None, Some(Point::year(year)));
+    Some(match name {
+        "中华人民共和国"
+        | "新中国"
+        | "现代"
+        | "当代"
+        | "现当代"
+        | "解放后"
+        | "建国后"
+        | "建国以后"
+        | "建国以来" => since(PEOPLES_REPUBLIC_FOUNDED),
+        "解放前" | "建国前" | "建国以前" => until(PEOPLES_REPUBLIC_FOUNDED),
+        "近现代" => since(TABLE.regime_named("近代")?.first),
+        "史前" | "史前时代" => Span {
+            circa: true,
+            ..until(TABLE.regime_named("夏")?.first)
+        },
+        _ => return None,
+    })
 }
 
 /// The 五年 of 清光绪三至五年. It may lack the dynasty or the era too, so each opening of `start`

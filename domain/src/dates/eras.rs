@@ -34,7 +34,7 @@ pub struct Era {
     pub first: i64,
     /// How many years it counted.
     pub years: i64,
-    /// Years are counted by the ruler's name, which means nothing without the regime.
+    /// Its name means nothing without the regime: it is a ruler's, or an everyday word.
     pub by_ruler: bool,
 }
 

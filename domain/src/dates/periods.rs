@@ -8,6 +8,8 @@ use super::span::Span;
 const LONGEST_NAME_CHARS: usize = 12;
 /// Two periods that are named together, as in 明末清初, are less than this far from each other.
 const WIDEST_GAP_YEARS: i64 = 60;
+/// The first year of the 夏. No earlier period has exact ends.
+const HISTORY_BEGINS: i64 = -2070;
 
 /// From one third of a period to another, both counted. The first third is 0.
 #[derive(Clone, Copy)]
@@ -49,7 +51,10 @@ impl Thirds {
     }
 
     fn of(self, regime: &Regime) -> Span {
-        self.of_years(regime.first, regime.last)
+        Span {
+            circa: regime.first < HISTORY_BEGINS,
+            ..self.of_years(regime.first, regime.last)
+        }
     }
 }
 
@@ -136,10 +141,16 @@ fn regime_within(outer: &Regime, text: &str) -> Option<Span> {
     };
     for (meaning, rest) in opening_names(text, &TABLE.names) {
         let inside: Vec<_> = meaning.possible_regimes().filter(is_inside).collect();
-        if let [regime] = inside[..]
-            && let Some(thirds) = Thirds::read(without_dynasty_word(rest))
-        {
-            return Some(thirds.of(regime));
+        let [regime] = inside[..] else { continue };
+        let rest = without_dynasty_word(rest);
+        let span = match Thirds::read(rest) {
+            Some(thirds) => Some(thirds.of(regime)),
+            // 南北朝, then 南朝, then 宋.
+            None if regime.name != outer.name => regime_within(regime, rest),
+            None => None,
+        };
+        if span.is_some() {
+            return span;
         }
     }
     None

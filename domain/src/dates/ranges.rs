@@ -1,22 +1,11 @@
 //! Ranges and lists of dates.
 
-use std::sync::LazyLock;
-
-use regex::Regex;
-
 use super::span::{OtherEnd, Span};
-use super::{chinese, romanised, western};
-use crate::pattern::pattern;
+use super::western::CIRCA;
+use super::{chinese, romanised, shorthand, western};
 
 const RANGE_MARKS: [&str; 7] = ["-", "至", "到", " to ", " until ", " through ", "/"];
 const LIST_MARKS: [&str; 7] = ["、", ";", " or ", " and ", "或", "及", ","];
-
-static CIRCA: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(concat!(
-        r"^(?:circa|ca\.?|c\.?|about|around|approx\.?|approximately|probably|大约|约)\s*",
-        r"|\s*(?:\?|左右|前后)$",
-    ))
-});
 
 /// Reads one date, which may be one end of a range.
 pub type ReadDate = fn(&str, Option<OtherEnd<'_>>) -> Option<Span>;
@@ -75,6 +64,9 @@ fn any_date(text: &str, other_end: Option<OtherEnd<'_>>) -> Option<Span> {
 
 /// One date, or two around a range mark.
 pub fn range(text: &str, read: ReadDate) -> Option<Span> {
+    if let Some(span) = shorthand::with_unknown_digits(text) {
+        return Some(span);
+    }
     let Some(single) = with_circa(text, None, read) else {
         return two_ends(text, read);
     };

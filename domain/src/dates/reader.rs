@@ -1,12 +1,12 @@
-//! Takes a date's text apart: the scheme that opens it, the date, and what stands in brackets.
+//! Takes a date's text apart: the scheme that opens it, and the date.
 
 use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::ranges::{list, range};
-use super::span::{Point, Span};
-use super::{calendar, western};
+use super::brackets::with_brackets;
+use super::span::Span;
+use super::{calendar, calendars, edtf, shorthand, western};
 use crate::fold;
 use crate::pattern::pattern;
 
@@ -14,31 +14,54 @@ use crate::pattern::pattern;
 const LONGEST_BYTES: usize = 300;
 const MINORITY_SCHEME: &str = "中国少数民族纪年";
 const MINORITY_CALENDARS: [&str; 5] = ["藏历", "傣历", "彝历", "回历", "佛历"];
-/// A smaller number in brackets is not taken for a year.
-const LARGEST_STRAY_NUMBER: i64 = 20;
-/// How far a cataloguer's end of a dynasty may be from the table's, and still be that end.
-const END_TOLERANCE_YEARS: i64 = 20;
 
-/// Reads a creation date, or any date in which `868` is a year.
+/// Reads a date of making, in which `868` is a year and `1834-6` may be three years.
 ///
 /// It never fails: text that cannot be read gives a span that is not known.
 pub fn read(text: &str) -> Span {
+    read_as(text, true)
+}
+
+/// Reads the date of something that happened to an object, such as an exhibition. It is as
+/// [`read`], but `2014-6` is a month.
+pub fn read_occasion(text: &str) -> Span {
+    read_as(text, false)
+}
+
+fn read_as(text: &str, in_making: bool) -> Span {
+    if text.len() > LONGEST_BYTES {
+        return Span::default();
+    }
+    let text = text.trim();
+    if let Some(span) = calendar::iso(text)
+        .map(Span::at)
+        .or_else(|| edtf::read(text))
+    {
+        return span;
+    }
+    let folded = fold::fold(text);
+    if let Some(shorthand::WrittenOut { text, readings }) =
+        shorthand::written_out(&folded, in_making)
+    {
+        let mut span = with_scheme(&normalise(&text));
+        if span.is_known() {
+            span.candidates.extend(readings);
+            return span;
+        }
+    }
+    with_scheme(&normalise(&folded))
+}
+
+/// `text` is normalised.
+fn with_scheme(text: &str) -> Span {
     static SCHEME: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"^(\p{Han}{0,8}(?:纪年|年代|时期|[藏傣彝回佛]历))\s*:\s*(.*)$"));
     static GREGORIAN_AFTERWARDS: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"^(.+?)\s*公历纪年\s*:\s*(.+)$"));
 
-    if text.len() > LONGEST_BYTES {
-        return Span::default();
-    }
-    if let Some(point) = calendar::iso(text.trim()) {
-        return Span::at(point);
-    }
-
-    let text = normalise(text);
     let mut scheme = None;
-    let mut date = text.as_str();
-    if let Some(found) = SCHEME.captures(&text) {
+    let mut date = text;
+    if let Some(found) = SCHEME.captures(text) {
         let (_, [name, rest]) = found.extract();
         scheme = Some(name);
         date = rest;
@@ -49,7 +72,7 @@ pub fn read(text: &str) -> Span {
     let span = match GREGORIAN_AFTERWARDS.captures(date) {
         Some(found) => with_brackets(&found[2]),
         None if is_other_calendar => None,
-        None => with_brackets(date),
+        None => with_brackets(calendars::beside_hijri(date).unwrap_or(western::without_verb(date))),
     };
     if scheme.is_none() && MINORITY_CALENDARS.iter().any(|name| date.starts_with(name)) {
         scheme = Some(MINORITY_SCHEME);
@@ -66,7 +89,7 @@ pub fn read_accession(text: &str) -> Span {
     match (digits.len(), digits.parse::<u16>().map(i64::from)) {
         (2, Ok(century @ 10..)) => Span::years(century * 100, century * 100 + 99),
         (3, Ok(decade @ 100..)) => Span::years(decade * 10, decade * 10 + 9),
-        _ => read(text),
+        _ => read_occasion(text),
     }
 }
 
@@ -78,7 +101,7 @@ pub fn says_unknown(text: &str) -> bool {
     CHINESE.contains(&key.as_str()) || ENGLISH.contains(&key.as_str())
 }
 
-/// Folded, with one kind of dash, of bracket and of space.
+/// A folded text with one kind of dash, of bracket and of space.
 fn normalise(text: &str) -> String {
     let plain = |character| match character {
         '‐'..='―' | '−' | '~' | '〜' | '─' => '-',
@@ -87,72 +110,8 @@ fn normalise(text: &str) -> String {
         '○' => '〇',
         other => other,
     };
-    let text: String = fold::fold(text).chars().map(plain).collect();
+    let text: String = text.chars().map(plain).collect();
     let words: Vec<_> = text.split_whitespace().collect();
     let text = words.join(" ").replace("--", "-");
     text.trim_end_matches('。').to_owned()
-}
-
-/// A date with whatever stands in brackets. Western years there win over a dynasty or a reign.
-fn with_brackets(text: &str) -> Option<Span> {
-    static BRACKETS: LazyLock<Regex> = LazyLock::new(|| pattern(r"\(([^()]*)\)"));
-    let outside = BRACKETS.replace_all(text, "");
-    let outside = outside.trim();
-    let inside: Vec<_> = BRACKETS
-        .captures_iter(text)
-        .map(|found| found[1].trim().to_owned())
-        .collect();
-
-    if outside.is_empty() {
-        return list(inside.first()?);
-    }
-    if let Some(span) = range(outside, western::read) {
-        return Some(span);
-    }
-    let named = list(outside);
-    let names_a_period = named.is_some()
-        || ["历", "dynasty", "period"]
-            .iter()
-            .any(|word| outside.contains(word));
-    if names_a_period && let Some(stated) = stated_years(text, &inside, named.as_ref()) {
-        return Some(stated);
-    }
-    named.or_else(|| range(western::before_remark(outside)?, western::read))
-}
-
-/// The Western years in brackets, if they are those of the whole date.
-/// `named` is what the text outside the brackets says by itself.
-fn stated_years(text: &str, inside: &[String], named: Option<&Span>) -> Option<Span> {
-    let ends_with_brackets = text.ends_with(')');
-    // Each end of 光绪十九年(1893)至二十一年 may or may not have its year stated.
-    let covers_both_ends =
-        inside.len() > 1 || ends_with_brackets || named.is_none_or(Span::is_one_point);
-    if !covers_both_ends {
-        return None;
-    }
-    let read_years = |text: &String| range(text, western::read).filter(Span::is_known);
-    let stated = Span::outer_bounds(inside.iter().map(read_years))?;
-    if stated.earliest_year()?.abs() <= LARGEST_STRAY_NUMBER {
-        return None;
-    }
-    let Some(named) = named else {
-        return Some(stated);
-    };
-
-    // In 清(1644-1911)乾隆十年 the brackets belong to the dynasty.
-    if named.is_known() && named.is_one_point() && !stated.is_one_point() && !ends_with_brackets {
-        return None;
-    }
-    // In 西汉(前206-25) the 前 does not reach the end.
-    if let Some(stated_end @ ..0) = stated.latest_year()
-        && let Some(named_end @ 1..) = named.latest_year()
-        && (named_end + stated_end).abs() < END_TOLERANCE_YEARS
-        && text.matches('前').count() == 1
-    {
-        return Some(Span {
-            latest: Some(Point::year(-stated_end)),
-            ..stated
-        });
-    }
-    Some(stated)
 }

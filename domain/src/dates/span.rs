@@ -61,7 +61,8 @@ pub struct Span {
     pub circa: bool,
     /// The encoding scheme that the text opened with, such as 帝王纪年.
     pub scheme: Option<String>,
-    /// The readings of a name that several regimes used, where the text does not settle it.
+    /// The readings of a text that has several, such as an era that two regimes used. If the span
+    /// is known all the same, the text needs a second look.
     pub candidates: Vec<String>,
 }
 
@@ -145,10 +146,23 @@ impl Span {
         Some(format!("{}/{}", end(self.earliest), end(self.latest)))
     }
 
+    /// Whether the two share a year. An end that is open or unknown reaches any.
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
+        let starts_by = |span: &Self, end: &Self| match (span.earliest_year(), end.latest_year()) {
+            (Some(first), Some(last)) => first <= last,
+            _ => true,
+        };
+        starts_by(self, other) && starts_by(other, self)
+    }
+
     /// From the start of `self` to the end of `later`, if they are in that order.
     pub(super) fn through(&self, later: &Self) -> Option<Self> {
         let first = self.earliest?;
-        let last = later.latest?;
+        let Some(last) = later.latest else {
+            // 民国至现代 has no end, as 现代 has none.
+            let is_in_order = first <= later.earliest?;
+            return is_in_order.then(|| Self::between(Some(first), None));
+        };
         // A bare year sorts before its own months, but as an end it holds them.
         let is_in_order = first <= last || (first.year == last.year && last.month == 0);
         is_in_order.then(|| Self {

@@ -105,6 +105,141 @@ fn dynasties_in_english() {
     check("Jin dynasty", "");
 }
 
+/// The years in `cases.tsv` are model-labelled.
+#[test]
+fn the_listed_cases_have_their_years() {
+    for line in include_str!("cases.tsv").lines().skip(1) {
+        let cells: Vec<_> = line.split('\t').collect();
+        let span = read(cells[0]);
+        let years = [span.earliest_year(), span.latest_year()];
+        assert_eq!(
+            years,
+            [cells[1], cells[2]].map(|year| year.parse().ok()),
+            "{line}"
+        );
+    }
+}
+
+#[test]
+fn a_short_end_after_a_dash_is_a_year_and_after_a_hyphen_may_be_a_month() {
+    check("1905–06", "1905/1906");
+    check("1899–01", "1899/1901");
+    check("1798～9年", "1798/1799");
+    check("1962–03", "1962-03");
+    check("1962–03–09", "1962-03-09");
+    check("1801-10", "1801-10");
+    check("1838-6", "1838-06");
+    check("1834-6-1", "1834-06-01");
+    check("1820-23", "1820/1823");
+    check("1834-6 (printed 1900)", "1834/1836");
+    assert_eq!(read("1834-6").candidates, ["1834-06", "1834/1836"]);
+    assert!(read("1834–6").candidates.is_empty());
+    assert_eq!(read_occasion("2014-6").edtf().unwrap(), "2014-06");
+}
+
+#[test]
+fn a_short_end_before_the_common_era_is_shortened_only_beyond_doubt() {
+    check("c. 490/80 B.C.", "-0489~/-0479~");
+    check("1391–53 BC", "-1390/-1352");
+    check("332–30 BC", "-0331/-0029");
+}
+
+#[test]
+fn digits_may_be_left_out() {
+    check("[197-]", "1970/1979");
+    check("[18--?]", "1800/1899");
+    check("19uu", "1900/1999");
+    check("868?", "0868~");
+    check("1985-06-00", "1985-06");
+    check("700s BC", "-0798/-0699");
+    check("2000s", "2000/2009");
+}
+
+#[test]
+fn edtf_level_one_is_read() {
+    assert_eq!(read("-0220").earliest_year(), Some(-221));
+    assert_eq!(read("-220").earliest_year(), Some(-220));
+    check("1984?/2004-06%", "1984~/2004-06~");
+    check("19XX", "1900/1999");
+    check("1985-XX-XX", "1985");
+    check("1985-04-XX", "1985-04");
+    check("1985-21", "1985");
+    check("/1985-04", "../1985-04");
+    check("Y-170000002", "Y-170000002");
+}
+
+#[test]
+fn a_gregorian_year_in_brackets_wins_over_that_of_another_calendar() {
+    check("1020 (1611)", "1611");
+    check("AH 1020 (1611–12)", "1611/1612");
+    check("A.H. 1020/A.D. 1611", "1611");
+    check("2500 (1957)", "1957");
+    check("Samvat 1850 (1793)", "1793");
+    check("AH 1020", "");
+    check("1931 (1970)", "1931");
+    check("1611 (AH 1020)", "1611");
+}
+
+#[test]
+fn a_reign_that_contradicts_its_brackets_has_both_readings() {
+    assert_eq!(read("清乾隆十年(1845)").candidates, ["1745", "1845"]);
+    assert!(read("清乾隆十年(1746)").candidates.is_empty());
+    assert!(read("清(1616~1911)").candidates.is_empty());
+}
+
+#[test]
+fn a_date_is_found_in_an_edition_statement_but_not_in_a_name() {
+    check("明刻本", "1368/1644");
+    check("明万历间金陵刻本", "1573/1620");
+    check("明嘉靖刻清康熙重修本", "1522/1566");
+    check("民国上海某书局石印本", "1912/1949");
+    check("1959年某书局影印本", "1959");
+    check("上海：某印书馆，1936", "1936");
+    check("London : Murray, 1859.", "1859");
+    check("上海 某书局 民国二十年", "1931");
+    for text in [
+        "刻本",
+        "金陵刻本",
+        "商务印书馆铅印本",
+        "唐氏抄本",
+        "新刻本",
+        "清稿本",
+        "影宋抄本",
+        "长安刻本",
+        "清乾隆九十年刻本",
+    ] {
+        check(text, "");
+    }
+}
+
+#[test]
+fn rulers_the_censuss_periods_and_prehistory() {
+    check("唐太宗", "0626/0649");
+    check("宋徽宗时期", "1100/1126");
+    check("南北朝 南朝 宋", "0420/0479");
+    check("东晋十六国", "0304/0439");
+    check("夏(约前21世纪~前16世纪)", "-2098~/-1499~");
+    check("近现代", "1840/..");
+    check("民国至现代", "1912/..");
+    check("新石器时代", "-9999~/-1999~");
+    check("新石器时代 仰韶文化", "-4999~/-2999~");
+}
+
+#[test]
+fn years_ago_and_everyday_words_are_no_dates() {
+    for text in [
+        "300年前",
+        "两千年前",
+        "5000年以前",
+        "距今约5000年",
+        "建国十年",
+        "庚子年",
+    ] {
+        check(text, "");
+    }
+    check("1949年前", "../1949");
+}
+
 #[test]
 fn an_era_of_several_regimes_lists_its_candidates() {
     let span = read("贞观二年");
@@ -146,6 +281,24 @@ fn accession_dates_shorten_to_centuries_and_decades() {
 const PIECES_OF_DATES: &str = "(清|明|宋|乾隆|元|至|年|初|末|十|三|甲子|前|世纪|公元|-|[0-9]{1,4}| \
     |c\\.|bc|th century|s|\\(|\\)|、|\\PC){0,8}";
 
+/// A year, a month or a day, from before history to beyond our time.
+fn any_point() -> impl Strategy<Value = Point> {
+    let year = prop_oneof![-20..20_i64, -3000..3000_i64, -99_999..99_999_i64];
+    (year, 0..=12_u32, 0..=28_u32).prop_map(|(year, month, day)| {
+        let month = if year.abs() < 9999 { month } else { 0 };
+        Point {
+            year: if year == 0 { 1 } else { year },
+            month,
+            day: if month == 0 { 0 } else { day },
+        }
+    })
+}
+
+/// What is left of a span once it is written as EDTF.
+fn ends(span: &Span) -> (Option<Point>, Option<Point>, bool) {
+    (span.earliest, span.latest, span.circa)
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: RngSeed::Fixed(1),
@@ -166,6 +319,31 @@ proptest! {
         ];
         for text in spellings {
             prop_assert_eq!(read(&text).exact_day(), Day::new(year, month, day));
+        }
+    }
+
+    #[test]
+    fn any_span_reads_back_from_its_edtf(
+        one in any_point(),
+        other in any_point(),
+        shape in 0..4,
+        circa: bool,
+    ) {
+        let mut span = match shape {
+            0 => Span::at(one),
+            1 => Span::between(Some(one), None),
+            2 => Span::between(None, Some(one)),
+            _ => Span::between(Some(one.min(other)), Some(one.max(other))),
+        };
+        span.circa = circa;
+        prop_assert_eq!(ends(&read(&span.edtf().unwrap())), ends(&span));
+    }
+
+    #[test]
+    fn what_is_written_of_any_text_reads_back(text in PIECES_OF_DATES) {
+        let span = read(&text);
+        if let Some(edtf) = span.edtf() {
+            prop_assert_eq!(ends(&read(&edtf)), ends(&span));
         }
     }
 

@@ -1,6 +1,6 @@
 //! Days and periods, from what a person typed.
 
-use super::reader::read;
+use super::reader::read_occasion;
 use crate::error;
 use crate::error::Result;
 use crate::language::excerpt;
@@ -9,7 +9,7 @@ use crate::time::{Day, Period};
 impl Day {
     /// Reads one exact day in any usual spelling. `name` says in the error which input it was.
     pub fn parse(text: &str, name: &str) -> Result<Self> {
-        read(text).exact_day().ok_or_else(|| {
+        read_occasion(text).exact_day().ok_or_else(|| {
             let text = excerpt(text);
             error!(
                 InvalidInput,
@@ -32,8 +32,8 @@ impl Period {
     /// A period of history, whose ends may be vague, missing or unreadable.
     /// Unless each end is an exact day or blank, the texts are kept beside the days.
     pub fn vague(from: &str, to: &str) -> Self {
-        let start = read(from);
-        let end = read(to);
+        let start = read_occasion(from);
+        let end = read_occasion(to);
         let days_say_it_all = (from.trim().is_empty() || start.exact_day().is_some())
             && (to.trim().is_empty() || end.exact_day().is_some());
         let text = if days_say_it_all {

@@ -1,17 +1,43 @@
 //! One Gregorian date, in English or Chinese words.
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use regex::Regex;
 
 use super::span::{OtherEnd, Point, Span};
-use super::{calendar, centuries, numerals};
+use super::{calendar, centuries, numerals, shorthand};
 use crate::pattern::pattern;
 
+/// The words that call a date approximate or uncertain.
+pub static CIRCA: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(concat!(
+        r"^(?:circa|ca\.?|c\.?|about|around|approximately|approx\.?|probably|possibly|perhaps",
+        r"|likely|\?|大约|约|疑为|疑)\s*",
+        r"|\s*(?:\?|左右|前后)$",
+    ))
+});
 static BCE: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"^(?:[公西]元前|前|b\.?c\.?(?:e\.?)?)\s*|\s*b\.?\s?c\.?(?:e\.?)?$"));
 static CE: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"^(?:[公西]元|a\.?d\.?)\s*|\s*(?:c\.?e\.?|a\.?d\.?)$"));
+
+/// Whether the text says that its years are of the common era.
+pub fn says_common_era(text: &str) -> bool {
+    CE.is_match(text)
+}
+
+/// The 1830 of "published 1830" or of 作于1830年, or else the text.
+pub fn without_verb(text: &str) -> &str {
+    static VERB: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(concat!(
+            r"^(?:(?:published|printed|dated|made|painted|designed|issued|created|engraved|drawn",
+            r"|written|executed|completed|produced|photographed|modell?ed|copyright)(?: in|:)? ",
+            r"|©|(?:创作|制作|出版|[作绘刊刻制成])于)\s*",
+        ))
+    });
+    VERB.find(text).map_or(text, |verb| &text[verb.end()..])
+}
 
 /// The date that opens "2002 cast after 2000 original", where a known kind of remark follows it.
 pub fn before_remark(text: &str) -> Option<&str> {
@@ -36,18 +62,41 @@ pub fn read(text: &str, other_end: Option<OtherEnd<'_>>) -> Option<Span> {
     let bound = |wording: &Regex| {
         let found = wording.captures(text)?;
         let date = found.get(1).or(found.get(2))?;
-        closed(date.as_str(), None)
+        let bare = CIRCA.replace_all(date.as_str(), "");
+        let circa = bare.len() != date.len();
+        closed(&bare, None).map(|span| Span { circa, ..span })
     };
+    let open = |bound: &Span, earliest, latest| Span {
+        circa: bound.circa,
+        ..Span::between(earliest, latest)
+    };
+    if may_count_years_ago(text) {
+        return None;
+    }
     if let Some(bound) = bound(&BEFORE) {
-        return Some(Span::between(None, bound.earliest));
+        return Some(open(&bound, None, bound.earliest));
     }
     if let Some(bound) = bound(&AFTER) {
-        return Some(Span::between(bound.latest, None));
+        return Some(open(&bound, bound.latest, None));
     }
     if let Some(bound) = bound(&ONGOING) {
-        return Some(Span::between(bound.earliest, None));
+        return Some(open(&bound, bound.earliest, None));
     }
-    closed(text, other_end)
+    shorthand::short_range_bce(text).or_else(|| closed(text, other_end))
+}
+
+/// 1949年前 is before 1949, but 5000年前 is five thousand years ago, and 2000年前 may be either.
+fn may_count_years_ago(text: &str) -> bool {
+    const LIKELY_YEARS: Range<i64> = 1000..2100;
+    let Some(number) = text.strip_suffix('前') else {
+        return false;
+    };
+    let says_before = number.ends_with(['以', '之']);
+    let Some(year) = bare_year(&with_digits(number.trim_end_matches(['以', '之']))) else {
+        return false;
+    };
+    let is_round = year % 100 == 0 || !LIKELY_YEARS.contains(&year);
+    year >= LIKELY_YEARS.end || (is_round && !says_before)
 }
 
 /// A century, a millennium, a decade, a year or a day.

@@ -63,8 +63,8 @@ impl Ownership {
     /// The first and last year of the holding, as far as they are known.
     pub fn years(&self) -> (Option<i64>, Option<i64>) {
         (
-            dates::read(&self.from).earliest_year(),
-            dates::read(&self.to).latest_year(),
+            dates::read_occasion(&self.from).earliest_year(),
+            dates::read_occasion(&self.to).latest_year(),
         )
     }
 }

@@ -50,8 +50,10 @@ fn a_span_runs_forwards_and_has_no_year_zero(text: &str) {
         assert!(first <= last);
         assert!(first != 0 && last != 0);
     }
+    if let Some(edtf) = span.edtf() {
+        assert_eq!(dates::read(&edtf).edtf(), Some(edtf));
+    }
     // These promise only not to panic.
-    let _ = span.edtf();
     let _ = span.exact_day();
     let _ = dates::read_accession(text);
 }

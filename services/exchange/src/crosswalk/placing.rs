@@ -195,8 +195,11 @@ pub(super) fn append_summary(set: &mut Field, name: &str, text: &str) {
 
 /// A date with the ends that can be read from its words, which go into the set's `display`.
 fn date_of(step: &Step, words: &str) -> Field {
-    let span = dates::read(words);
     let mut date = field_for(step, "");
+    let span = match date.attribute("type") {
+        Some("exhibition" | "discovery") => dates::read_occasion(words),
+        _ => dates::read(words),
+    };
     for (name, end) in [("earliestDate", span.earliest), ("latestDate", span.latest)] {
         if let Some(end) = end {
             date.children.push(Field::new(name, point_text(end)));

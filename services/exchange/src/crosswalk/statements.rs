@@ -109,7 +109,14 @@ pub(super) fn link_of(element: &Field) -> Option<&str> {
 /// The value of an element in words: its two dates, or what it measures with its number and unit,
 /// or all its text.
 pub(super) fn in_words(element: &Field) -> String {
-    let date = |end: &str| element.child(end).map(Field::deep_text).unwrap_or_default();
+    let date = |end: &str| {
+        let date = element.child(end).map(Field::deep_text).unwrap_or_default();
+        // VRA's -1500 is 1500 BCE. As plain text it would be read as EDTF, and be a year earlier.
+        match date.strip_prefix('-') {
+            Some(year) if year.len() == 4 => format!("{year} BCE"),
+            _ => date,
+        }
+    };
     let earliest = date("earliestDate");
     let latest = date("latestDate");
     match (earliest.as_str(), latest.as_str()) {
@@ -158,6 +165,7 @@ mod tests {
         assert_eq!(date(&["earliestDate=17", "latestDate=18"]), "17 - 18");
         assert_eq!(date(&["earliestDate=17", "latestDate=17"]), "17");
         assert_eq!(date(&["latestDate=18"]), "by 18");
+        assert_eq!(date(&["latestDate=-1500"]), "by 1500 BCE");
         assert_eq!(date(&["earliestDate=17"]), "since 17");
         assert_eq!(in_words(&height), "30 cm");
         height.set_attribute("type", "height");

@@ -78,7 +78,7 @@ fn period_of(exhibition: &Field) -> Period {
         return period;
     }
     if period.from.is_none() && period.to.is_none() {
-        let span = dates::read(whole);
+        let span = dates::read_occasion(whole);
         period.from = span.first_day();
         period.to = span.last_day();
     }
