@@ -126,6 +126,8 @@ codes! {
         RelationUnresolved = "RELATION_UNRESOLVED",
         /// An export has storage places, since the museum has no name to put in their stead.
         StoragePlacesExported = "STORAGE_PLACES_EXPORTED",
+        /// Two dates of one record cannot both be true.
+        DatesDisagree = "DATES_DISAGREE",
     }
     NotFound {
         /// Nothing has that number, id or name.

@@ -19,18 +19,26 @@ impl Made {
             return Self::default();
         };
         let period = read(first);
-        let name = first.split(['(', '（']).next().unwrap_or_default().trim();
         let mut made = Self::default();
         made.add(&period);
         for text in others {
-            match &period[..] {
-                [period] if name.chars().all(fold::is_han) => {
-                    made.add(&read_within(name, period, text, &mut read))
-                }
-                _ => made.add(&read(text)),
-            }
+            made.add(&read_after(first, &period, text, &mut read));
         }
         made
+    }
+
+    /// The first of `others` that shares no year with `first`, where both can be read.
+    pub(crate) fn contradicting<'a>(
+        first: &str,
+        others: &[&'a str],
+        mut read: impl FnMut(&str) -> Vec<Span>,
+    ) -> Option<&'a str> {
+        let period = read(first);
+        others.iter().copied().find(|text| {
+            let spans = read_after(first, &period, text, &mut read);
+            let meets = |span: &Span| period.iter().any(|period| period.overlaps(span));
+            !period.is_empty() && !spans.is_empty() && !spans.iter().any(meets)
+        })
     }
 
     /// Dates that are each a stage of the making, as VRA's are. None narrows another.
@@ -50,7 +58,7 @@ impl Made {
         for span in &own {
             narrow(&mut self.times, span);
         }
-        let meets_first = own.iter().any(|span| overlap(span, &self.span));
+        let meets_first = own.iter().any(|span| span.overlaps(&self.span));
         if is_first || (meets_first && width(&whole) < width(&self.span)) {
             self.span = whole;
         }
@@ -59,19 +67,11 @@ impl Made {
 
 /// Adds a time. If it overlaps one that is there, the narrower stands for both.
 fn narrow(times: &mut Vec<Span>, span: &Span) {
-    match times.iter_mut().find(|known| overlap(known, span)) {
+    match times.iter_mut().find(|known| known.overlaps(span)) {
         Some(known) if width(span) < width(known) => known.clone_from(span),
         Some(_) => {}
         None => times.push(span.clone()),
     }
-}
-
-fn overlap(one: &Span, other: &Span) -> bool {
-    let starts_by = |span: &Span, end: &Span| match (span.earliest_year(), end.latest_year()) {
-        (Some(first), Some(last)) => first <= last,
-        _ => true,
-    };
-    starts_by(one, other) && starts_by(other, one)
 }
 
 /// The least span that holds them all. It is open wherever one of them is.
@@ -90,6 +90,20 @@ fn bounds(spans: &[Span]) -> Span {
     }
 }
 
+/// Reads a date that follows `first`, whose spans are `period`.
+fn read_after(
+    first: &str,
+    period: &[Span],
+    text: &str,
+    read: &mut impl FnMut(&str) -> Vec<Span>,
+) -> Vec<Span> {
+    let name = first.split(['(', '（']).next().unwrap_or_default().trim();
+    match period {
+        [period] if name.chars().all(fold::is_han) => read_within(name, period, text, read),
+        _ => read(text),
+    }
+}
+
 /// Reads a date that follows a named period: a census sheet has 民国 under 年代, and 25年 under
 /// 具体年代.
 fn read_within(
@@ -99,7 +113,7 @@ fn read_within(
     read: &mut impl FnMut(&str) -> Vec<Span>,
 ) -> Vec<Span> {
     let together = read(&format!("{name}{text}"));
-    if matches!(&together[..], [span] if overlap(span, period)) {
+    if matches!(&together[..], [span] if span.overlaps(period)) {
         return together;
     }
     let mut alone = read(text);

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use crate::dates::Span;
 use crate::error::{Code, Problem};
 use crate::language::excerpt;
 use crate::pattern::pattern;
@@ -16,7 +17,8 @@ pub fn misfit(term: &Term, value: &str) -> Option<Problem> {
         return None;
     }
     match term.form {
-        Shape::Date | Shape::Day => unreadable_date(value),
+        Shape::Date if term.means == "creationDate" => unreadable_date(value, dates::read(value)),
+        Shape::Date | Shape::Day => unreadable_date(value, dates::read_occasion(value)),
         Shape::AccessionDate => malformed_accession_date(value),
         Shape::VraDate => malformed_vra_date(value),
         Shape::DigitalIdentifier => malformed_identifier(value),
@@ -26,8 +28,22 @@ pub fn misfit(term: &Term, value: &str) -> Option<Problem> {
     }
 }
 
-fn unreadable_date(value: &str) -> Option<Problem> {
-    let span = dates::read(value);
+/// The warning about a date that has a span, though its text has two readings.
+pub fn doubtful_date(value: &str, span: &Span) -> Option<Problem> {
+    let edtf = span.edtf().filter(|_| !span.candidates.is_empty())?;
+    let text = excerpt(value);
+    let readings = span.candidates.join(", ");
+    let message = t!(
+        "“{text}” has two readings ({readings}); it is kept, and counts as {edtf}",
+        "“{text}”有两种读法（{readings}）；已保留原文，按 {edtf} 计"
+    );
+    Some(Problem::new(Code::AmbiguousDate, message))
+}
+
+fn unreadable_date(value: &str, span: Span) -> Option<Problem> {
+    if let Some(problem) = doubtful_date(value, &span) {
+        return Some(problem);
+    }
     // A date that names its scheme may be of a calendar that is not converted.
     if span.is_known() || span.scheme.is_some() {
         return None;

@@ -85,7 +85,7 @@ pub struct Summary<'a> {
     pub grade: Option<Grade>,
     /// The record says that it may not leave the country.
     pub export_ban: bool,
-    /// Every text that says when it was made.
+    /// Every text that says when it was made. Those of a book's edition come last.
     dates: Vec<String>,
     /// The indexed dates of a VRA 4 record, which come before any text.
     indexed: Vec<Span>,
@@ -97,6 +97,7 @@ impl<'a> Summary<'a> {
         let mut summary = Self::default();
         let mut other_title = "";
         let mut has_preferred_title = false;
+        let mut statements = Vec::new();
         for value in values(profile, fields) {
             let text = value.field.text.trim();
             let Some(term) = value.term else { continue };
@@ -128,6 +129,7 @@ impl<'a> Summary<'a> {
                     let meant = value.field.attribute(DAY_ATTRIBUTE).unwrap_or(text);
                     summary.dates.push(meant.to_owned());
                 }
+                (_, "editionType" | "published") => statements.push(text.to_owned()),
                 (_, "level") => summary.grade = summary.grade.or_else(|| Grade::read(text)),
                 (_, "exportBan") => summary.export_ban |= !says_no(text),
                 ("copyrightOrRestrictions", _) => summary.export_ban |= says_export_ban(text),
@@ -137,6 +139,7 @@ impl<'a> Summary<'a> {
         if summary.title.is_empty() {
             summary.title = other_title;
         }
+        summary.dates.append(&mut statements);
         let root = fields.iter().find(|field| vra4::is_root(field));
         summary.indexed = root.map(vra4::made).unwrap_or_default();
         if summary.date.is_empty() && !summary.indexed.is_empty() {

@@ -1,6 +1,7 @@
 //! The cataloguing rules. They advise: a record that breaks one is kept.
 
 mod checker;
+mod dating;
 mod elements;
 mod record;
 #[cfg(test)]

@@ -30,6 +30,8 @@ pub fn on_entry(profile: &Profile, number: &str, fields: &[Field]) -> Vec<Proble
         checker.check_vocabulary(&value);
     }
     checker.check_groups(fields);
+    checker.check_doubtful_dates(fields);
+    checker.check_dates_agree(fields);
     let mut problems = Vec::new();
     for finding in checker.findings {
         let problem = Problem::about(number, finding.code, finding.message);
@@ -60,6 +62,7 @@ pub fn record(profile: &Profile, object: &Object, fields: &[Field]) -> Vec<Findi
     checker.check_groups(fields);
     checker.check_grades(fields);
     checker.check_preferred_titles(&values);
+    checker.check_dates_agree(fields);
     checker.check_printing(fields);
     checker.check_tree(fields);
     checker.findings

@@ -1,0 +1,155 @@
+//! The rules about a record's dates of making, taken together.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use super::checker::Checker;
+use crate::dates::{self, Span};
+use crate::error::Code;
+use crate::field::Field;
+use crate::language::excerpt;
+use crate::record::attributes::DAY_ATTRIBUTE;
+use crate::record::made::Made;
+use crate::record::shapes;
+use crate::t;
+
+const MADE: &str = "creationDate";
+const ACCESSIONED: &str = "accessionDate";
+const REMEMBERED_DATES: usize = 20_000;
+/// A longer text is no date, and is not worth remembering.
+const LONGEST_REMEMBERED_BYTES: usize = 300;
+
+/// As [`dates::read_each`]. An import checks each of its rows, and has few distinct dates.
+fn read_remembering(text: &str) -> Vec<Span> {
+    thread_local!(static READ: RefCell<HashMap<String, Vec<Span>>> = RefCell::default());
+    READ.with_borrow_mut(|read| {
+        if let Some(spans) = read.get(text) {
+            return spans.clone();
+        }
+        if read.len() >= REMEMBERED_DATES {
+            read.clear();
+        }
+        let spans = dates::read_each(text);
+        if text.len() <= LONGEST_REMEMBERED_BYTES {
+            read.insert(text.to_owned(), spans.clone());
+        }
+        spans
+    })
+}
+
+fn texts_of<'a>(fields: &'a [Field], term: &'a str) -> impl Iterator<Item = &'a str> {
+    let of_term = fields.iter().filter(move |field| field.term == term);
+    of_term.map(|field| field.attribute(DAY_ATTRIBUTE).unwrap_or(&field.text))
+}
+
+impl Checker<'_> {
+    /// Names each date of making that has a span, though its text has two readings.
+    pub fn check_doubtful_dates(&mut self, fields: &[Field]) {
+        for field in fields {
+            // Only a short end or brackets can give a second reading.
+            let may_be_doubtful = || field.text.contains(['-', '/', ')', '）', ']', '】', '〕']);
+            let term = self.profile.term(&field.term);
+            if term.is_some_and(|term| term.means == MADE) && may_be_doubtful() {
+                let spans = read_remembering(&field.text);
+                let doubt = |span| shapes::doubtful_date(&field.text, span);
+                if let Some(problem) = spans.iter().find_map(doubt) {
+                    self.report(problem.code, &field.term, problem.message);
+                }
+            }
+        }
+    }
+
+    /// Two fields of 创作时间 are the same time, told twice. One field may list several times, and a
+    /// date of publication is another time altogether.
+    pub fn check_dates_agree(&mut self, fields: &[Field]) {
+        let made: Vec<_> = texts_of(fields, MADE).collect();
+        let Some((first, others)) = made.split_first() else {
+            return;
+        };
+        if !others.is_empty()
+            && let Some(other) = Made::contradicting(first, others, read_remembering)
+        {
+            let first = excerpt(first);
+            let other = excerpt(other);
+            let message = t!(
+                "“{first}” and “{other}” do not overlap; both are kept, and the first counts",
+                "“{first}”与“{other}”没有重合的年份；两者均已保留，以前者为准"
+            );
+            self.report(Code::DatesDisagree, MADE, message);
+        }
+        if let Some(accessioned) = texts_of(fields, ACCESSIONED).next() {
+            self.check_made_before(first, accessioned);
+        }
+    }
+
+    fn check_made_before(&mut self, made: &str, accessioned: &str) {
+        let year = accessioned
+            .get(..4)
+            .and_then(|year| year.parse::<i64>().ok());
+        let is_one_date =
+            accessioned.len() == 4 || dates::read_occasion(accessioned).exact_day().is_some();
+        let Some(year) = year.filter(|_| is_one_date) else {
+            return;
+        };
+        let spans = read_remembering(made);
+        let is_later = |span: &Span| !span.circa && span.earliest_year() > Some(year);
+        if !spans.is_empty() && spans.iter().all(is_later) {
+            let made = excerpt(made);
+            let message = t!(
+                "“{accessioned}” is before the object was made, in “{made}”; both are kept",
+                "“{accessioned}”早于创作时间“{made}”；两者均已保留"
+            );
+            self.report(Code::DatesDisagree, ACCESSIONED, message);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::catalogue::check::on_entry;
+    use crate::rules::scenario::*;
+
+    fn warnings(pairs: &[&str]) -> Vec<Code> {
+        let profile = crate::record::profile::built_in_named("ancient-book").unwrap();
+        let problems = on_entry(profile, "A", &fields(pairs));
+        problems.iter().map(|problem| problem.code).collect()
+    }
+
+    #[test]
+    fn two_dates_of_making_must_overlap() {
+        assert_eq!(
+            warnings(&["creationDate=明", "creationDate=2019-05-06"]),
+            [Code::DatesDisagree]
+        );
+        assert_eq!(warnings(&["creationDate=民国", "creationDate=25年"]), []);
+        assert_eq!(warnings(&["creationDate=明", "creationDate=不详"]), []);
+        assert_eq!(warnings(&["creationDate=1500；1700"]), []);
+        assert_eq!(warnings(&["creationDate=南宋", "issued=1898"]), []);
+    }
+
+    #[test]
+    fn an_object_is_made_before_it_is_accessioned() {
+        assert_eq!(
+            warnings(&["accessionDate=1958", "creationDate=1985"]),
+            [Code::DatesDisagree]
+        );
+        assert_eq!(
+            warnings(&["accessionDate=1977-2000", "creationDate=1985"]),
+            []
+        );
+        assert_eq!(
+            warnings(&["accessionDate=1985-01-02", "creationDate=1985"]),
+            []
+        );
+    }
+
+    #[test]
+    fn a_date_with_two_readings_is_named_as_it_is_entered() {
+        assert_eq!(warnings(&["creationDate=1834-6"]), [Code::AmbiguousDate]);
+        assert_eq!(
+            warnings(&["issued=清乾隆十年（1845）"]),
+            [Code::AmbiguousDate]
+        );
+        assert_eq!(warnings(&["creationDate=1834–6"]), []);
+    }
+}
