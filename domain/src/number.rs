@@ -5,7 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::error::Result;
 use crate::language::excerpt;
 use crate::limits::NAME_CHARS;
-use crate::refuse;
+use crate::{fold, refuse};
 
 /// What a number or an id is compared by: width, case and spaces do not count.
 /// Nothing else is folded.
@@ -23,6 +23,34 @@ pub fn key(number: &str) -> String {
         .filter(|character| !is_invisible(*character))
         .flat_map(char::to_lowercase)
         .collect()
+}
+
+/// What a number looks like: its [`key`], with one dash and one stop for all, in simplified
+/// characters, and without what cannot be seen. It is for warnings and search. Two numbers that
+/// share only this are different numbers.
+pub fn likeness(number: &str) -> String {
+    let key = key(number);
+    if key.is_ascii() {
+        return key;
+    }
+    let characters: Vec<char> = fold::fold(&key).chars().collect();
+    let is_digit = |index: usize| characters.get(index).is_some_and(char::is_ascii_digit);
+    let mut likeness = String::with_capacity(key.len());
+    for (index, character) in characters.iter().enumerate() {
+        match character {
+            '\u{2010}'..='\u{2015}' | '−' | '─' | '━' | 'ー' | '⁃' => likeness.push('-'),
+            // An input method offers 一 for a dash.
+            '一' if index > 0 && is_digit(index - 1) && is_digit(index + 1) => likeness.push('-'),
+            '。' | '·' | '・' | '•' => likeness.push('.'),
+            '\u{AD}'
+            | '\u{61C}'
+            | '\u{180E}'
+            | '\u{202A}'..='\u{202E}'
+            | '\u{2060}'..='\u{206F}' => {}
+            other => likeness.push(*other),
+        }
+    }
+    likeness
 }
 
 /// Bytes that sort naturally: 书2, 书10, 书10-2. The one zero byte ends them.
@@ -94,5 +122,14 @@ mod tests {
             "2006.2", "2006.10", "书", "书2", "书10", "书10-2", "书10-10", "书011",
         ];
         assert!(sorted.is_sorted_by(|a, b| sort_key(a) < sort_key(b)));
+    }
+
+    #[test]
+    fn numbers_that_look_alike_stay_different_numbers() {
+        for other in ["杂7—1", "杂7-1\u{202C}", "雜7–1", "杂7一1", "杂7\u{AD}-1"] {
+            assert_eq!(likeness(other), "杂7-1");
+            assert_ne!(key(other), key("杂7-1"));
+        }
+        assert_eq!(likeness("一7"), "一7");
     }
 }

@@ -5,13 +5,16 @@ use std::ops::RangeInclusive;
 
 use shiqu_domain::catalogue::measurements::Dimension;
 use tantivy::query::{
-    AllQuery, BooleanQuery, EmptyQuery, InvertedIndexRangeQuery, Query, RangeQuery, TermQuery,
+    AllQuery, BooleanQuery, EmptyQuery, InvertedIndexRangeQuery, Query, RangeQuery, RegexQuery,
+    TermQuery,
 };
 use tantivy::schema::{Field, IndexRecordOption};
 use tantivy::{DocId, SegmentReader, Term};
 
+use super::numbers::{self, Patterns};
 use super::phrase::Phrase;
-use super::schema::{Fields, MADE_GAPS, facet_key, number_key, size_key, title_key};
+use super::schema::{Fields, MADE_GAPS, facet_key, size_key, title_key};
+use super::sounds;
 use super::tokens::{Wanted, wanted};
 use crate::facet::Facet;
 
@@ -33,8 +36,13 @@ pub struct Criteria {
 }
 
 impl Criteria {
-    /// A query for each rank of the results: the whole title or number, then words of a title,
-    /// then words anywhere. An object can match several, and belongs to the first.
+    /// A query for each rank of the results. An object can match several, and belongs to the first.
+    ///
+    /// 1. The whole title or number.
+    /// 2. The number but for its zeros, then its first parts, then its last parts.
+    /// 3. Words of a title, then words anywhere.
+    /// 4. Any other start or end of the number.
+    /// 5. Pinyin, then its initials.
     pub(super) fn ranks(&self, fields: &Fields) -> Vec<AnyQuery> {
         let text = self.text.trim();
         if text.is_empty() {
@@ -46,23 +54,31 @@ impl Criteria {
         if !words.is_empty() {
             whole.push(term(fields.keys, &title_key(text)));
         }
-        whole.push(term(fields.keys, &number_key(text)));
+        whole.push(term(fields.keys, &numbers::key(text)));
 
-        let mut anywhere = Vec::new();
-        // A single word that is in a title was found by the rank before.
-        if words.len() > 1 {
-            anywhere.push(fields.title);
-        }
+        let mut anywhere = vec![fields.title, fields.creator, fields.text];
         if self.privileged {
             anywhere.push(fields.restricted);
         }
-        anywhere.extend([fields.creator, fields.text]);
+        // A single word that is in a title was found by the rank before.
+        let elsewhere = &anywhere[usize::from(words.len() == 1)..];
 
-        vec![
-            self.filtered(any_of(whole), fields),
-            self.filtered(every_word(&words, &[fields.title]), fields),
-            self.filtered(every_word(&words, &anywhere), fields),
-        ]
+        let Patterns { close, loose } = Patterns::of(text);
+        let matching = |pattern: &String| keys_matching(pattern, fields.keys);
+        let mut ranks = vec![any_of(whole)];
+        ranks.extend(close.iter().map(matching));
+        ranks.push(every_word(&words, &[fields.title]));
+        ranks.push(every_word(&words, elsewhere));
+        ranks.extend(loose.iter().map(matching));
+        ranks.extend(by_sound(&words, &anywhere, fields.sounds, sounds::cuttings));
+        ranks.extend(by_sound(
+            &words,
+            &anywhere,
+            fields.sounds,
+            syllables_or_initials,
+        ));
+        let filtered = |rank| self.filtered(rank, fields);
+        ranks.into_iter().map(filtered).collect()
     }
 
     /// A query for the results of all ranks.
@@ -133,6 +149,44 @@ fn any_of(queries: Vec<AnyQuery>) -> AnyQuery {
 fn term(field: Field, text: &str) -> AnyQuery {
     let term = Term::from_field_text(field, text);
     Box::new(TermQuery::new(term, IndexRecordOption::Basic))
+}
+
+/// A pattern that is too large for the index's automaton finds nothing.
+fn keys_matching(pattern: &str, keys: Field) -> AnyQuery {
+    match RegexQuery::from_pattern(pattern, keys) {
+        Ok(query) => Box::new(query),
+        Err(_) => Box::new(EmptyQuery),
+    }
+}
+
+fn syllables_or_initials(word: &str) -> Vec<Vec<String>> {
+    let mut phrases = sounds::cuttings(word);
+    phrases.push(sounds::initials(word));
+    phrases.retain(|phrase| !phrase.is_empty());
+    phrases
+}
+
+/// Every word, each as it is in one of the `written` fields, or as one of its `readings` among the
+/// sounds. `None` if no word has a reading.
+fn by_sound(
+    words: &[Wanted],
+    written: &[Field],
+    sounds: Field,
+    readings: fn(&str) -> Vec<Vec<String>>,
+) -> Option<AnyQuery> {
+    let mut has_reading = false;
+    let mut conditions = Vec::new();
+    for word in words {
+        let mut forms: Vec<_> = written.iter().map(|field| word_in(word, *field)).collect();
+        if let Wanted::Phrase(tokens) = word {
+            for reading in readings(&tokens[0]) {
+                has_reading = true;
+                forms.push(word_in(&Wanted::Phrase(reading), sounds));
+            }
+        }
+        conditions.push(any_of(forms));
+    }
+    has_reading.then(|| all_of(conditions))
 }
 
 /// Every word, each in any of the fields. Text without words, such as a lone comma, finds nothing.

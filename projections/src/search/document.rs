@@ -14,7 +14,8 @@ use shiqu_domain::profile::Shape;
 use shiqu_domain::{Field, Lookup, Object, Result, number};
 use tantivy::TantivyDocument;
 
-use super::schema::{Fields, counted_value, facet_key, number_key, size_key, title_key};
+use super::numbers;
+use super::schema::{Fields, counted_value, facet_key, size_key, title_key};
 use crate::State;
 use crate::facet::Facet;
 use crate::public::PublicObject;
@@ -103,7 +104,9 @@ impl Draft {
 
         let former_numbers = object.former_numbers().iter().map(String::as_str);
         for number in former_numbers.chain([object.number()]) {
-            document.add_text(fields.keys, number_key(number));
+            for key in numbers::keys(number) {
+                document.add_text(fields.keys, key);
+            }
             document.add_text(fields.text, number);
         }
         document.add_text(fields.keys, title_key(object.title()));
@@ -129,11 +132,15 @@ impl Draft {
             return document.add_text(fields.restricted, text);
         }
         let is_link = value.term.is_some_and(|term| term.form == Shape::Link);
-        match value.term.map_or("", |term| &term.means) {
-            "title" | "formerTitle" | "otherTitle" => document.add_text(fields.title, text),
-            "creator" => document.add_text(fields.creator, text),
-            _ if is_link => {}
-            _ => document.add_text(fields.text, text),
+        let target = match value.term.map_or("", |term| &term.means) {
+            "title" | "formerTitle" | "otherTitle" => fields.title,
+            "creator" => fields.creator,
+            _ if is_link => return,
+            _ => fields.text,
+        };
+        document.add_text(target, text);
+        if target != fields.text && !text.is_ascii() {
+            document.add_text(fields.sounds, text);
         }
     }
 
@@ -270,10 +277,12 @@ pub(crate) fn given_to_index(state: &State<'_>, object: &Object) -> String {
     let document = Documents::new(fields).of(state, object).unwrap();
     let mut given = document.to_json(&schema);
     let mut words = super::tokens::Words::default();
+    let mut sounds = super::sounds::Sounds::default();
     for value in document.to_named_doc(&schema).0.values().flatten() {
         if let OwnedValue::Str(text) = value {
             let mut add = |token: &Token| given += &format!(" {}:{}", token.position, token.text);
             words.token_stream(text).process(&mut add);
+            sounds.token_stream(text).process(&mut add);
         }
     }
     given

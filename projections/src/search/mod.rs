@@ -5,10 +5,13 @@ mod count;
 mod criteria;
 mod document;
 mod find;
+mod folding;
 mod indexer;
+mod numbers;
 mod phrase;
 mod schema;
 mod segments;
+mod sounds;
 mod tokens;
 
 use std::collections::BTreeSet;

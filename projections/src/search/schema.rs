@@ -10,6 +10,8 @@ use tantivy::schema::{
 };
 use tantivy::{Index, TantivyError};
 
+use super::folding::for_search;
+use super::sounds::Sounds;
 use super::tokens::Words;
 use crate::facet::Facet;
 use crate::failure;
@@ -22,6 +24,7 @@ pub(super) const FACETS: &str = "facets";
 pub(super) const MADE_GAPS: &str = "made_gaps";
 
 const WORDS_TOKENIZER: &str = "words";
+const SOUNDS_TOKENIZER: &str = "sounds";
 /// tantivy's own, which makes one token of the whole text.
 const WHOLE_TOKENIZER: &str = "raw";
 const LONGEST_KEY_BYTES: usize = 600;
@@ -49,10 +52,13 @@ pub(super) struct Fields {
     pub made_gaps: Field,
     /// Each dimension and mass, as [`size_key`] gives it.
     pub sizes: Field,
+    /// The pinyin of its titles and creators.
+    pub sounds: Field,
 }
 
 pub(super) fn schema() -> (Schema, Fields) {
     let words = indexed(WORDS_TOKENIZER, IndexRecordOption::WithFreqsAndPositions);
+    let sounds = indexed(SOUNDS_TOKENIZER, IndexRecordOption::WithFreqsAndPositions);
     let whole = indexed(WHOLE_TOKENIZER, IndexRecordOption::Basic);
     let mut schema = Schema::builder();
     let fields = Fields {
@@ -68,6 +74,7 @@ pub(super) fn schema() -> (Schema, Fields) {
         made_to: schema.add_i64_field("made_to", FAST),
         made_gaps: schema.add_i64_field(MADE_GAPS, FAST),
         sizes: schema.add_u64_field("sizes", FAST),
+        sounds: schema.add_text_field("sounds", sounds),
     };
     (schema.build(), fields)
 }
@@ -96,6 +103,9 @@ pub(super) fn open_index(folder: &Path) -> Result<(Index, Fields)> {
     index
         .tokenizers()
         .register(WORDS_TOKENIZER, Words::default());
+    index
+        .tokenizers()
+        .register(SOUNDS_TOKENIZER, Sounds::default());
     Ok((index, fields))
 }
 
@@ -114,12 +124,7 @@ pub(super) fn facet_key(facet: Facet, value: &str) -> String {
 
 /// The term of [`Fields::keys`] for a whole title.
 pub(super) fn title_key(title: &str) -> String {
-    format!("t{}", shortened(&fold::key(title)))
-}
-
-/// The term of [`Fields::keys`] for a whole number.
-pub(super) fn number_key(number: &str) -> String {
-    format!("n{}", number::key(number))
+    format!("t{}", shortened(&fold::key(&for_search(title))))
 }
 
 /// A value of [`Fields::sizes`]: the dimension's byte, then ten-thousandths of a centimetre or

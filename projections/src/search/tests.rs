@@ -34,6 +34,58 @@ fn a_whole_title_ranks_before_words_of_a_title_and_those_before_other_text() {
 }
 
 #[test]
+fn a_number_is_found_by_its_start_its_end_or_without_its_zeros_and_the_closest_is_first() {
+    let mut scene = Scene::new();
+    scene.given(
+        "AccessionObject number=1985.12.3 title=甲
+         AccessionObject number=1985.3.12 title=乙
+         AccessionObject number=12.1985 title=丙
+         AccessionObject number=1985.120 title=丁
+         AccessionObject number=1985.012 title=戊
+         AccessionObject number=故00012345 title=己
+         AccessionObject number=故00000015 title=庚",
+    );
+    let closest_first = ["1985.012", "1985.12.3", "12.1985", "1985.3.12", "1985.120"];
+    assert_eq!(found(&scene, "text=1985.12"), closest_first);
+    for part in ["12345", "故12345", "2345", "故0001", "故123"] {
+        assert_eq!(
+            found(&scene, &format!("text={part}")),
+            ["故00012345"],
+            "{part}"
+        );
+    }
+    assert!(found(&scene, "text=234").is_empty());
+    assert!(found(&scene, "text=1.*(").is_empty());
+}
+
+#[test]
+fn titles_and_names_are_found_by_pinyin_and_its_initials_after_the_exact_hits() {
+    let mut scene = Scene::new();
+    scene.given(
+        "AccessionObject number=A title=谿山秋霁图 creator=仇英
+         AccessionObject number=B title=Xishan
+         AccessionObject number=C title=仕女图 creator=单士元 description=溪山
+         AccessionObject number=D title=长江万里图 creator=曾鲸",
+    );
+    assert_eq!(found(&scene, "text=xishan"), ["B", "A"]);
+    assert_eq!(found(&scene, "text=溪山"), ["A", "C"]);
+    for sound in [
+        "qiuji",
+        "xsqjt",
+        "qiuying",
+        "qy",
+        "秋霁，qiuying",
+        "qiū，jì",
+    ] {
+        assert_eq!(found(&scene, &format!("text={sound}")), ["A"], "{sound}");
+    }
+    assert_eq!(found(&scene, "text=shinv，shanshiyuan"), ["C"]);
+    assert_eq!(found(&scene, "text=changjiang，zengjing"), ["D"]);
+    // The end of a title and the start of a name are no phrase.
+    assert!(found(&scene, "text=tuqiu").is_empty());
+}
+
+#[test]
 fn filters_narrow_by_place_creator_and_years() {
     let mut scene = Scene::new();
     scene.given(

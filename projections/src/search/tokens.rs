@@ -5,8 +5,10 @@
 
 use std::ops::RangeInclusive;
 
-use shiqu_domain::fold::{fold, is_han};
+use shiqu_domain::fold::is_han;
 use tantivy::tokenizer::{Token, TokenStream, Tokenizer};
+
+use super::folding::for_search;
 
 const LONGEST_WORD_BYTES: usize = 120;
 const KANA: RangeInclusive<char> = '\u{3041}'..='\u{30FA}';
@@ -60,7 +62,7 @@ pub(super) enum Wanted {
 
 /// What a query asks for: each word, and each run of paired characters.
 pub(super) fn wanted(query: &str) -> Vec<Wanted> {
-    let text = fold(query);
+    let text = for_search(query);
     let mut offset = 0;
     let mut wanted = Vec::new();
     let mut run = Vec::new();
@@ -101,7 +103,7 @@ impl Tokenizer for Words {
     fn token_stream<'a>(&'a mut self, text: &'a str) -> WordStream<'a> {
         self.token.reset();
         WordStream {
-            folded: fold(text),
+            folded: for_search(text),
             offset: 0,
             token: &mut self.token,
         }
