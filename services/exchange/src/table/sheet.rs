@@ -6,6 +6,8 @@ use shiqu_domain::profile::Profile;
 
 use super::delimited::dialect::Dialect;
 use super::header::search::SEARCHED_ROWS;
+use super::json::items::Shape;
+use super::json::wrapper::shape_of;
 use super::row::{Row, Visit};
 use super::workbook::choice::choose;
 use super::workbook::worksheet::Worksheet;
@@ -24,12 +26,13 @@ pub(super) struct Sheet<'a> {
 
 enum Storage {
     Delimited(&'static Encoding, Dialect),
-    Json(&'static Encoding),
+    Json(&'static Encoding, Shape),
     Workbook(Worksheet),
 }
 
 impl<'a> Sheet<'a> {
-    /// Chooses the separator, or the sheet of a workbook. Only the latter can warn or fail.
+    /// Chooses the separator, the list of a JSON file or the sheet of a workbook. It fails if the
+    /// file cannot be read.
     pub fn open(
         file: &'a File,
         format: TableFormat,
@@ -41,7 +44,9 @@ impl<'a> Sheet<'a> {
             TableFormat::Delimited { encoding, sample } => {
                 Storage::Delimited(encoding, Dialect::of(&sample, options, profile))
             }
-            TableFormat::Json(encoding) => Storage::Json(encoding),
+            TableFormat::Json(encoding) => {
+                Storage::Json(encoding, shape_of(file, encoding, options, profile, sink)?)
+            }
             TableFormat::Workbook => Storage::Workbook(choose(file, options, profile, sink)?),
         };
         Ok(Self { file, storage })
@@ -51,7 +56,7 @@ impl<'a> Sheet<'a> {
     pub fn each_row(&self, visit: Visit<'_>) -> Result<()> {
         let mut visit_tidied = |mut row: Row| {
             row.tidy();
-            if let Storage::Delimited(encoding, _) | Storage::Json(encoding) = self.storage
+            if let Storage::Delimited(encoding, _) | Storage::Json(encoding, _) = self.storage
                 && row.cells.iter().any(|cell| cell.contains(UNDECODABLE))
             {
                 row.fault = Some(undecodable(encoding));
@@ -62,7 +67,9 @@ impl<'a> Sheet<'a> {
             Storage::Delimited(encoding, dialect) => {
                 delimited::rows::each_row(self.file, encoding, *dialect, &mut visit_tidied)
             }
-            Storage::Json(encoding) => json::rows::each_row(self.file, encoding, &mut visit_tidied),
+            Storage::Json(encoding, shape) => {
+                json::rows::each_row(self.file, encoding, shape, &mut visit_tidied)
+            }
             Storage::Workbook(worksheet) => worksheet.each_row(self.file, &mut visit_tidied),
         }
     }
@@ -70,7 +77,7 @@ impl<'a> Sheet<'a> {
     /// The rows among which the header stands. In JSON it is always the first.
     pub fn first_rows(&self) -> Result<Vec<Row>> {
         let wanted = match self.storage {
-            Storage::Json(_) => 1,
+            Storage::Json(..) => 1,
             _ => SEARCHED_ROWS,
         };
         let mut rows = Vec::new();

@@ -26,6 +26,22 @@ pub(super) struct Feed {
     /// The lines on which text follows the quote that closes a cell of several lines. That quote
     /// was meant to open one. The parser reads ahead, so some may belong to later rows.
     misquoted_lines: VecDeque<u64>,
+    /// The current cell's place in its row, from 0.
+    column: usize,
+    /// How much the parser makes of what the current cell has between its quotes. `None` if it has
+    /// no quotes, or they are noted already.
+    quoted_bytes: Option<usize>,
+    /// Some may belong to later rows too.
+    quotations: VecDeque<Quotation>,
+}
+
+/// The start of a cell such as `"福"字斗方`, whose quotes are punctuation. The parser drops them.
+pub(super) struct Quotation {
+    line: u64,
+    /// From 0.
+    pub column: usize,
+    /// How much of the parsed cell stood between the quotes.
+    pub bytes: usize,
 }
 
 /// Where in a cell the next byte stands.
@@ -48,6 +64,9 @@ impl Feed {
             line: 1,
             cell_line: 1,
             misquoted_lines: VecDeque::new(),
+            column: 0,
+            quoted_bytes: None,
+            quotations: VecDeque::new(),
         }
     }
 
@@ -64,6 +83,33 @@ impl Feed {
             .partition_point(|line| *line < next_line);
         self.misquoted_lines.drain(..in_row);
         in_row > 0
+    }
+
+    /// The quotations of the row that stands before `next_line`.
+    pub fn take_quotations(&mut self, next_line: u64) -> impl Iterator<Item = Quotation> {
+        let in_row = self.quotations.partition_point(|one| one.line < next_line);
+        self.quotations.drain(..in_row)
+    }
+
+    fn note_quotation(&mut self, byte: u8, next: State) {
+        match (self.state, next) {
+            (State::AtStart, State::Quoted) => self.quoted_bytes = Some(0),
+            (_, State::Quoted) => self.quoted_bytes = self.quoted_bytes.map(|bytes| bytes + 1),
+            (_, State::Unquoted) if !byte.is_ascii_whitespace() => {
+                if let Some(bytes) = self.quoted_bytes.take() {
+                    self.quotations.push_back(Quotation {
+                        line: self.line,
+                        column: self.column,
+                        bytes,
+                    });
+                }
+            }
+            (_, State::AtStart) => {
+                self.quoted_bytes = None;
+                self.column = if byte == b'\n' { 0 } else { self.column + 1 };
+            }
+            _ => {}
+        }
     }
 
     /// Follows one byte, and says whether the parser gets it.
@@ -83,6 +129,7 @@ impl Feed {
         if follows_closing_quote && byte != b' ' && self.cell_line < self.line {
             self.misquoted_lines.push_back(self.line);
         }
+        self.note_quotation(byte, next);
         self.state = next;
         self.line += u64::from(byte == b'\n');
         true

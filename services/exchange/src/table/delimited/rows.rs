@@ -5,7 +5,7 @@ use encoding_rs::Encoding;
 use shiqu_domain::{Code, Problem, Result, t};
 
 use super::dialect::{Dialect, parser};
-use super::feed::{END_MARK, Feed};
+use super::feed::{END_MARK, Feed, Quotation};
 use crate::decoded::DecodedFile;
 use crate::input::File;
 use crate::table::row::{Row, Visit};
@@ -33,6 +33,7 @@ pub(in crate::table) fn each_row(
         let line_breaks = count_byte(record.as_slice(), b'\n') as u64;
         let number = numbering.number_row(next_line, line_breaks);
         let is_misquoted = reader.get_mut().end_row(next_line);
+        let quotations: Vec<_> = reader.get_mut().take_quotations(next_line).collect();
         let is_end_mark = record.len() == 1 && record.as_slice() == END_MARK;
         if is_end_mark || (dialect.is_declared && number == 1) {
             continue;
@@ -43,6 +44,9 @@ pub(in crate::table) fn each_row(
             progress: reader.get_ref().progress(),
             ..Row::default()
         };
+        for quotation in quotations {
+            restore(&mut row.cells, &quotation);
+        }
         let has_swallowed_rows = is_misquoted
             || is_never_closed(&record)
             || (line_breaks > 0 && holds_whole_row(&record, separator, table_width));
@@ -59,6 +63,15 @@ pub(in crate::table) fn each_row(
         }
     }
     Ok(())
+}
+
+/// Gives a cell back the quotes that the parser took for its own.
+fn restore(cells: &mut [String], quotation: &Quotation) {
+    if let Some(cell) = cells.get_mut(quotation.column)
+        && let Some((quoted, rest)) = cell.split_at_checked(quotation.bytes)
+    {
+        *cell = format!("\"{}\"{rest}", quoted.replace('"', "\"\""));
+    }
 }
 
 /// Counts rows as a spreadsheet shows them: blank lines count, and line breaks in a cell do not.

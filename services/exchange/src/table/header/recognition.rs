@@ -70,7 +70,7 @@ pub(in crate::table) fn count_known<'a>(
 }
 
 /// Whether a header means whatever its table or its group of columns is about.
-pub(super) fn is_generic(header: &str) -> bool {
+pub(in crate::table) fn is_generic(header: &str) -> bool {
     GENERIC_HEADERS.contains(&fold::key(header).as_str())
 }
 

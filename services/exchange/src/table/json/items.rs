@@ -1,17 +1,27 @@
 //! Cuts a JSON file into the texts that should each be an object.
 
-use std::io::{self, BufRead, Read};
+use std::io::Read;
 
 use encoding_rs::Encoding;
 use serde_json::value::RawValue;
 use shiqu_domain::{Result, Text, limits, t};
 
+use super::members::raw_members_of;
 use crate::decoded::{DecodedFile, Line};
 use crate::input::File;
 use crate::unreadable::{at_line, unreadable};
 
 /// An array is read whole, so a larger collection must come a record to a line.
-const ARRAY_BYTES: usize = 256 << 20;
+pub(super) const ARRAY_BYTES: usize = 256 << 20;
+
+/// Where a file has its records.
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::table) enum Shape {
+    /// One to a line.
+    Lines,
+    /// The file is one value, and these keys lead to the array of them, or to the only one.
+    Whole(Vec<String>),
+}
 
 /// A line that is not blank, or an item of the array.
 pub(super) struct JsonItem<'a> {
@@ -28,35 +38,32 @@ type VisitItem<'a> = &'a mut dyn FnMut(JsonItem<'_>) -> Result<bool>;
 pub(super) fn each_item(
     file: &File,
     encoding: &'static Encoding,
+    shape: &Shape,
     visit: VisitItem<'_>,
 ) -> Result<()> {
-    let open = || DecodedFile::open(&file.path, encoding).map_err(unreadable);
-    if opens_an_array(open()?).map_err(unreadable)? {
-        each_of_array(open()?, visit)
-    } else {
-        each_line(open()?, visit)
+    let text = DecodedFile::open(&file.path, encoding).map_err(unreadable)?;
+    match shape {
+        Shape::Lines => each_line(text, visit),
+        Shape::Whole(path) => each_of_whole(text, path, visit),
     }
 }
 
-fn opens_an_array(text: impl BufRead) -> io::Result<bool> {
-    for byte in text.bytes() {
-        let byte = byte?;
-        if !byte.is_ascii_whitespace() {
-            return Ok(byte == b'[');
-        }
-    }
-    Ok(false)
-}
-
-fn each_of_array(text: DecodedFile, visit: VisitItem<'_>) -> Result<()> {
+fn each_of_whole(text: DecodedFile, path: &[String], visit: VisitItem<'_>) -> Result<()> {
     let mut whole = Vec::new();
     let mut limited = text.take(ARRAY_BYTES as u64);
     limited.read_to_end(&mut whole).map_err(unreadable)?;
-    let items: Vec<&RawValue> = match serde_json::from_slice(&whole) {
-        Ok(items) => items,
+    let mut value: &RawValue = match serde_json::from_slice(&whole) {
+        Ok(value) => value,
         Err(_) if whole.len() == ARRAY_BYTES => return Err(unreadable(array_too_long())),
         Err(cause) => return Err(unreadable(cause)),
     };
+    for key in path {
+        let mut members = raw_members_of(value.get()).map_err(unreadable)?.into_iter();
+        value = members
+            .find(|(name, _)| name == key)
+            .map_or(value, |(_, inner)| inner);
+    }
+    let items: Vec<&RawValue> = serde_json::from_str(value.get()).unwrap_or_else(|_| vec![value]);
     for (number, raw) in (1..).zip(&items) {
         let item = JsonItem {
             number,

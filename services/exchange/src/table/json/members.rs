@@ -15,6 +15,15 @@ pub(super) struct Member {
 /// The members in their order, a repeated key as often as it stands. Fails unless `json` is one
 /// object.
 pub(super) fn members_of(json: &str) -> serde_json::Result<Vec<Member>> {
+    let member = |(key, value): (String, &RawValue)| Member {
+        key,
+        text: text_of(value.get()),
+    };
+    Ok(raw_members_of(json)?.into_iter().map(member).collect())
+}
+
+/// As [`members_of`], with each value as it was written.
+pub(super) fn raw_members_of(json: &str) -> serde_json::Result<Vec<(String, &RawValue)>> {
     let mut parser = serde_json::Deserializer::from_str(json);
     let members = parser.deserialize_map(MembersVisitor)?;
     parser.end()?;
@@ -25,7 +34,7 @@ pub(super) fn members_of(json: &str) -> serde_json::Result<Vec<Member>> {
 struct MembersVisitor;
 
 impl<'de> Visitor<'de> for MembersVisitor {
-    type Value = Vec<Member>;
+    type Value = Vec<(String, &'de RawValue)>;
 
     fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str("an object")
@@ -33,9 +42,8 @@ impl<'de> Visitor<'de> for MembersVisitor {
 
     fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<Self::Value, M::Error> {
         let mut members = Vec::new();
-        while let Some((key, value)) = map.next_entry::<String, &RawValue>()? {
-            let text = text_of(value.get());
-            members.push(Member { key, text });
+        while let Some(member) = map.next_entry()? {
+            members.push(member);
         }
         Ok(members)
     }

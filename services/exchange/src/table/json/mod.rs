@@ -1,6 +1,8 @@
-//! JSON Lines, or one JSON array of objects, as a table whose headers are the keys.
+//! JSON Lines, or one JSON array of objects, bare or wrapped, as a table whose headers are the
+//! keys.
 
-mod items;
+pub(super) mod items;
 mod members;
 mod own_export;
 pub(super) mod rows;
+pub(super) mod wrapper;

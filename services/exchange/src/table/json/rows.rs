@@ -3,7 +3,7 @@
 use encoding_rs::Encoding;
 use shiqu_domain::{Code, Problem, Result, Text, limits, t};
 
-use super::items::{JsonItem, each_item};
+use super::items::{JsonItem, Shape, each_item};
 use super::members::{Member, members_of};
 use super::own_export::as_own_columns;
 use crate::cause::Cause;
@@ -15,9 +15,10 @@ use crate::table::row::{Row, Visit};
 pub(in crate::table) fn each_row(
     file: &File,
     encoding: &'static Encoding,
+    shape: &Shape,
     visit: Visit<'_>,
 ) -> Result<()> {
-    let keys = keys_of(file, encoding)?;
+    let keys = keys_of(file, encoding, shape)?;
     let header = Row {
         cells: keys.clone(),
         ..Row::default()
@@ -25,7 +26,9 @@ pub(in crate::table) fn each_row(
     if !visit(header)? {
         return Ok(());
     }
-    each_item(file, encoding, &mut |item| visit(row_of(&item, &keys)))
+    each_item(file, encoding, shape, &mut |item| {
+        visit(row_of(&item, &keys))
+    })
 }
 
 fn columns_of(json: &str) -> serde_json::Result<Vec<Member>> {
@@ -35,9 +38,9 @@ fn columns_of(json: &str) -> serde_json::Result<Vec<Member>> {
 
 /// In the order in which they first stand, each as often as any one object has it. The search ends
 /// once there are more than a table may have.
-fn keys_of(file: &File, encoding: &'static Encoding) -> Result<Vec<String>> {
+fn keys_of(file: &File, encoding: &'static Encoding, shape: &Shape) -> Result<Vec<String>> {
     let mut keys: Vec<String> = Vec::new();
-    each_item(file, encoding, &mut |item| {
+    each_item(file, encoding, shape, &mut |item| {
         let members = columns_of(item.json).unwrap_or_default();
         for (index, Member { key, .. }) in members.iter().enumerate() {
             let earlier = members[..index].iter().filter(|other| other.key == *key);

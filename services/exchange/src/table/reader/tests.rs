@@ -261,3 +261,34 @@ fn one_id_is_not_given_to_a_list_of_names() {
         ["creator=甲；乙, local:creator@refid=5"]
     );
 }
+
+#[test]
+fn quotation_marks_that_open_a_cell_and_do_not_enclose_it_stay() {
+    let findings = read_table(
+        "编号\t名称\t题识\n\"1\" \t\"福\"字斗方\t\"某某堂制\" 款\n2\t\"甲\n乙\"\t\"寿\"字，\"喜\"字\n",
+    );
+
+    let expected = [
+        "no=1, title=\"福\"字斗方, inscriptionsMarks=\"某某堂制\" 款",
+        "no=2, title=甲\n乙, inscriptionsMarks=\"寿\"字，\"喜\"字",
+    ];
+    assert_eq!(records(&findings), expected);
+}
+
+#[test]
+fn the_records_of_a_json_file_may_stand_under_a_key() {
+    let bare = read_table(r#"{"books": [{"编号": "1"}, {"编号": "2"}]}"#);
+    let deep = read_table("{\n\"total\": 1, \"data\": {\"items\": [\n{\"编号\": \"1\"}]}}");
+
+    assert_eq!(records(&bare), ["no=1", "no=2"]);
+    assert_eq!(bare.warnings, []);
+    assert_eq!(records(&deep), ["no=1"]);
+    assert_eq!(deep.warnings, [(0, Code::RowSkipped)]);
+}
+
+#[test]
+fn a_lone_json_record_with_a_list_inside_is_no_wrapper() {
+    let findings = read_table("{\n\"总登记号\": \"1\",\n\"图\": [{\"a\": 1}]\n}");
+
+    assert_eq!(records(&findings), [r#"no=1, local:图={"a": 1}"#]);
+}
