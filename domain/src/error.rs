@@ -128,6 +128,8 @@ codes! {
         StoragePlacesExported = "STORAGE_PLACES_EXPORTED",
         /// Two dates of one record cannot both be true.
         DatesDisagree = "DATES_DISAGREE",
+        /// A workbook has a formula, and not what it comes to.
+        FormulaUncomputed = "FORMULA_UNCOMPUTED",
     }
     NotFound {
         /// Nothing has that number, id or name.

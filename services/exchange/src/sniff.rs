@@ -13,7 +13,7 @@ use crate::unreadable::unreadable;
 use crate::vra3::notation::is_notation;
 
 /// XLSX, XLSB and ODS are ZIP archives.
-const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
+pub(crate) const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 /// XLS is a compound file.
 const COMPOUND_FILE_SIGNATURE: &[u8] = b"\xD0\xCF\x11\xE0";
 /// A PDF can be all printable, and would pass for a table.

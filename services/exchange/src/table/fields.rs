@@ -5,7 +5,7 @@ use shiqu_domain::catalogue::groups::{mark_unpaired, members};
 use shiqu_domain::catalogue::summary::DAY_ATTRIBUTE;
 use shiqu_domain::catalogue::typed::{EXHIBITION, EXHIBITION_PARTS};
 use shiqu_domain::language::excerpt;
-use shiqu_domain::profile::{NUMBER, Profile};
+use shiqu_domain::profile::{NUMBER, Profile, Shape};
 use shiqu_domain::{Code, Field, Problem, Result, Text, error, field, t};
 
 use super::cell;
@@ -14,6 +14,7 @@ use super::doubts::TermCell;
 use super::header::own_columns::TREE;
 use super::header::target::{Target, TermColumn};
 use super::header::targets::unnamed;
+use super::links::{Link, uncomputed};
 use super::opened::Table;
 use super::row::Row;
 use crate::cause::Cause;
@@ -38,6 +39,7 @@ pub(super) fn fields_of(
         sink,
         fields: Vec::with_capacity(row.cells.len()),
         stored: Vec::new(),
+        beside: Vec::new(),
         exhibitions: Vec::new(),
         has_groups: false,
     };
@@ -46,13 +48,16 @@ pub(super) fn fields_of(
     }
     for column in 0..row.cells.len().max(targets.len()) {
         let target = targets.get(column);
-        if row.cell(column).is_empty() {
+        let mut text = whole_text(row, targets, column);
+        if !matches!(target, Some(Target::Ignored)) {
+            builder.note_workbook_cell(column, target, &mut text);
+        }
+        if text.is_empty() {
             if let Some(Target::Term(target)) = target {
                 builder.add_blank(target);
             }
             continue;
         }
-        let text = whole_text(row, targets, column);
         match target {
             Some(Target::Term(target)) => builder.add_under_term(column, target, text)?,
             Some(Target::Tree) => builder.stored.extend(parse_tree(&text)?),
@@ -92,6 +97,8 @@ struct Builder<'a> {
     fields: Vec<Field>,
     /// Those of `shiqu:record`, which say their groups already.
     stored: Vec<Field>,
+    /// Local fields for what a cell holds beside its value.
+    beside: Vec<Field>,
     /// The parts of each exhibition.
     exhibitions: Vec<Vec<Field>>,
     /// Some column is of a qualifier or an attribute.
@@ -102,6 +109,32 @@ impl Builder<'_> {
     fn warn(&mut self, problem: Problem) {
         let file = self.table.file_name();
         self.sink.warn(file, self.row.number, problem);
+    }
+
+    /// Keeps the cell's hyperlink, and warns of a formula without a result.
+    fn note_workbook_cell(&mut self, column: usize, target: Option<&Target>, text: &mut String) {
+        let header = self
+            .table
+            .header
+            .names
+            .get(column)
+            .map_or("", String::as_str);
+        if self.row.uncomputed.contains(&column) {
+            self.warn(uncomputed(header));
+        }
+        let Some((_, address)) = self.row.links.iter().find(|(own, _)| *own == column) else {
+            return;
+        };
+        let link = Link { header, address };
+        let term = match target {
+            Some(Target::Term(target)) => self.profile.term(&target.name),
+            _ => None,
+        };
+        let is_link_column = term.is_some_and(|term| term.form == Shape::Link);
+        self.beside.extend(link.keep(text, is_link_column));
+        if let Some(warning) = link.doubt() {
+            self.warn(warning);
+        }
     }
 
     fn add_beyond_header(&mut self, column: usize, text: String) {
@@ -226,6 +259,7 @@ impl Builder<'_> {
             self.read_groups();
         }
         let mut fields = self.fields;
+        fields.append(&mut self.beside);
         fields.append(&mut self.stored);
         for parts in self.exhibitions {
             if !parts.is_empty() {

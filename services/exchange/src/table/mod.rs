@@ -12,6 +12,7 @@ mod fields;
 pub mod header;
 mod join;
 mod json;
+mod links;
 mod opened;
 pub(crate) mod reader;
 mod row;

@@ -12,6 +12,12 @@ pub(super) struct Row {
     /// The columns that the spreadsheet holds as dates, errors or rounded numbers, and not as the
     /// text that was typed.
     pub retyped: Vec<usize>,
+    /// The columns that have a formula and not its result.
+    pub uncomputed: Vec<usize>,
+    /// Each column whose format adds to its value, with the bare value.
+    pub unformatted: Vec<(usize, String)>,
+    /// Each column that has a hyperlink, with its address or, if that is not known, its formula.
+    pub links: Vec<(usize, String)>,
     /// Why the row cannot be used.
     pub fault: Option<Problem>,
     /// Why the row, though it is used, may not be what its author meant.
@@ -31,7 +37,9 @@ impl Row {
 
     /// Whether a tidied row has nothing to import and nothing to report.
     pub fn is_blank(&self) -> bool {
-        self.fault.is_none() && self.cells.iter().all(String::is_empty)
+        self.fault.is_none()
+            && self.uncomputed.is_empty()
+            && self.cells.iter().all(String::is_empty)
     }
 
     /// The cells that are not empty.

@@ -98,7 +98,12 @@ mod tests {
 
     fn rows_of(json: &str) -> Result<Vec<String>> {
         let mut rows = Vec::new();
-        each_row(&given(json).file, UTF_8, &mut |row| {
+        let shape = if json.trim_start().starts_with('[') {
+            Shape::Whole(Vec::new())
+        } else {
+            Shape::Lines
+        };
+        each_row(&given(json).file, UTF_8, &shape, &mut |row| {
             let fault = if row.fault.is_some() { " fault" } else { "" };
             rows.push(format!("{} {}{fault}", row.number, row.cells.join("|")));
             Ok(true)

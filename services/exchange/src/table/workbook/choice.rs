@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use calamine::{Reader, Sheet, SheetType, SheetVisible};
+use calamine::{Reader, Sheet, SheetType, SheetVisible, Sheets};
 use shiqu_domain::profile::Profile;
 use shiqu_domain::{Code, Problem, Result, fold, refuse, t};
 
@@ -22,8 +22,13 @@ pub(in crate::table) fn choose(
     profile: &Profile,
     sink: &mut dyn Sink,
 ) -> Result<Worksheet> {
-    let mut layouts = survey(file)?;
-    let sheets = open(file)?.sheets_metadata().to_vec();
+    let survey = survey(file)?;
+    let workbook = open(file)?;
+    let sheets = workbook.sheets_metadata().to_vec();
+    if matches!(workbook, Sheets::Xlsb(_)) {
+        sink.warn(&file.name, WHOLE_FILE, read_without_formats());
+    }
+    drop(workbook);
     let wanted = options.sheet.trim();
     // A side table's workbook has sheets of its own, so the choice does not apply to it.
     let is_side_table = options.joins.iter().any(|side| side.path == file.path);
@@ -32,7 +37,7 @@ pub(in crate::table) fn choose(
     } else {
         asked_for(&sheets, wanted)?
     };
-    Worksheet::laid_out(file, name, layouts.remove(name).unwrap_or_default())
+    Worksheet::laid_out(file, name, survey)
 }
 
 /// By its name in any case or script, or else by its place from 1.
@@ -108,6 +113,15 @@ fn most_known_headers(
         Ok(counts.len() < SEARCHED_ROWS)
     })?;
     Ok(counts.into_iter().max())
+}
+
+fn read_without_formats() -> Problem {
+    let message = t!(
+        "the number formats and hyperlinks of an XLSB file are not read, so 00123 may arrive as 123; \
+         save it as XLSX if it has any",
+        "XLSB 文件的数字格式和超链接无法读取，00123 可能被读成 123；如有这类内容，请另存为 XLSX"
+    );
+    Problem::new(Code::CellRetyped, message)
 }
 
 fn not_read(chosen: &str, other: &str) -> Problem {

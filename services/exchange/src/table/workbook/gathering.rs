@@ -58,7 +58,7 @@ impl<'a> Gatherer<'a> {
             let progress = f64::from(address.row) / f64::from(self.last_row.max(1));
             self.row.progress = progress.min(1.0);
         }
-        if !cell.text.is_empty() {
+        if !cell.text.is_empty() || cell.is_uncomputed || cell.link.is_some() {
             set_cell(&mut self.row, column, cell);
         }
         Ok(true)
@@ -103,6 +103,7 @@ impl<'a> Gatherer<'a> {
                 let cell = CellText {
                     text: text.clone(),
                     is_retyped: row.retyped.contains(&column),
+                    ..CellText::default()
                 };
                 let last_row_number = number_of(merge.last_row);
                 let open = OpenMerge {
@@ -128,6 +129,13 @@ fn set_cell(row: &mut Row, column: usize, cell: CellText) {
     if cell.is_retyped {
         row.retyped.push(column);
     }
+    if cell.is_uncomputed {
+        row.uncomputed.push(column);
+    }
+    row.unformatted
+        .extend(cell.unformatted.map(|text| (column, text)));
+    row.links
+        .extend(cell.link.map(|link| (column, link.to_string())));
 }
 
 #[cfg(test)]

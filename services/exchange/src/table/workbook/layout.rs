@@ -1,10 +1,13 @@
 //! How a sheet looks, as far as that changes what its cells say.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 /// No spreadsheet takes a longer number format.
 const LONGEST_FORMAT_BYTES: usize = 255;
+
+/// A link over more cells than this is noted only for the first.
+const MOST_LINKED_CELLS: u64 = 100;
 
 /// Where a cell stands. Both count from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -36,6 +39,27 @@ pub(super) struct Layout {
     /// In the order of their first cells.
     pub merges: Vec<Merge>,
     pub formats: Formats,
+    /// The address that each cell links to.
+    pub links: HashMap<Address, Arc<str>>,
+    /// The formulas without a result, each with what it would show if that needs no computing.
+    pub uncomputed: BTreeMap<Address, Option<String>>,
+}
+
+impl Layout {
+    /// Notes the link of the cells from `first` to `last`.
+    pub fn note_link(&mut self, first: Address, mut last: Address, link: &str) {
+        let rows = u64::from(last.row.saturating_sub(first.row)) + 1;
+        let columns = u64::from(last.column.saturating_sub(first.column)) + 1;
+        if rows.saturating_mul(columns) > MOST_LINKED_CELLS {
+            last = first;
+        }
+        let link = Arc::<str>::from(link);
+        for row in first.row..=last.row {
+            for column in first.column..=last.column {
+                self.links.insert(Address { row, column }, link.clone());
+            }
+        }
+    }
 }
 
 /// A number format that only pads a number with zeros, such as `00000` or `0.00`.

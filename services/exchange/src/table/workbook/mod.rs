@@ -2,10 +2,14 @@
 
 mod cell_text;
 pub(super) mod choice;
+mod formulas;
 mod gathering;
 mod layout;
 mod ods_layout;
 mod open;
+mod shown;
 mod survey;
 pub(super) mod worksheet;
 mod xls_formats;
+mod xls_links;
+mod zip_times;

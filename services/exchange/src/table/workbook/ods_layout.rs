@@ -1,4 +1,5 @@
-//! The merged cells and padded numbers of an ODS file, and what its repeated cells come to.
+//! The merged cells, formats, links and formulas of an ODS file, and what its repeated cells come
+//! to.
 
 use std::collections::HashMap;
 use std::io::BufRead;
@@ -12,6 +13,7 @@ use shiqu_domain::{Error, Result, limits, t};
 
 use super::layout::{Address, Layout, Merge, Padding};
 use super::open::{GRID_CELL_BYTES, too_large};
+use super::shown::says_all_of;
 use crate::unreadable::unreadable;
 
 /// Each sheet's layout by its name. Fails if `content` is not XML, or its cells would take the
@@ -50,6 +52,8 @@ fn damaged(cause: quick_xml::Error) -> Error {
 struct CellContent {
     /// The text of its own paragraphs.
     shown: String,
+    /// The address of the first link in them.
+    link: Option<String>,
     bytes: usize,
 }
 
@@ -67,6 +71,9 @@ fn read_cell(reader: &mut Reader<impl BufRead>, buffer: &mut Vec<u8>) -> Result<
                 // A comment's paragraphs lie deeper than the cell's own.
                 if depth == 1 {
                     is_in_paragraph = child.name().0 == "text:p";
+                }
+                if is_in_paragraph && child.name().0 == "text:a" && content.link.is_none() {
+                    content.link = attribute(&child, "xlink:href");
                 }
                 depth += 1;
             }
@@ -121,7 +128,7 @@ impl Walk {
         }
         // The limit comes first, since it also bounds the formats that are noted.
         self.spend(tag.len() + content.bytes)?;
-        self.note_layout(tag, &content.shown);
+        self.note_layout(tag, content);
         Ok(())
     }
 
@@ -139,7 +146,7 @@ impl Walk {
         Ok(())
     }
 
-    fn note_layout(&mut self, tag: &BytesStart<'_>, shown: &str) {
+    fn note_layout(&mut self, tag: &BytesStart<'_>, content: &CellContent) {
         let Some((_, layout)) = self.sheets.last_mut() else {
             return;
         };
@@ -152,14 +159,32 @@ impl Walk {
         if last_row > first.row {
             layout.merges.push(Merge { first, last_row });
         }
-        if let Some(stored) = attribute(tag, "office:value")
-            && let Some(format) = padding_format(&stored, shown)
-        {
-            for row in self.rows.clone() {
-                for column in self.columns.clone() {
-                    layout
-                        .formats
-                        .insert(Address { row, column }, format.clone());
+        let shown = &content.shown;
+        let format = match attribute(tag, "office:value") {
+            Some(stored) => number_format(&stored, shown),
+            None => attribute(tag, "office:date-value").and_then(|_| date_format(shown)),
+        };
+        let link = content
+            .link
+            .as_deref()
+            .filter(|link| !link.starts_with('#'));
+        let formula = attribute(tag, "table:formula");
+        if format.is_none() && link.is_none() && formula.is_none() {
+            return;
+        }
+        // LibreOffice writes an empty paragraph for a result that is an empty text.
+        let has_result = has_value(tag) || content.bytes > "table:table-cell".len();
+        for row in self.rows.clone() {
+            for column in self.columns.clone() {
+                let address = Address { row, column };
+                if let Some(format) = &format {
+                    layout.formats.insert(address, format.clone());
+                }
+                if let Some(link) = link {
+                    layout.note_link(address, address, link);
+                }
+                if let Some(formula) = &formula {
+                    layout.note_formula(address, formula, has_result);
                 }
             }
         }
@@ -184,9 +209,49 @@ fn count(tag: &BytesStart<'_>, name: &str) -> u32 {
 
 /// Programs pad a sheet with empty cells that repeat to its very edge. Those cost nothing.
 fn is_filled(tag: &BytesStart<'_>) -> bool {
+    has_value(tag) || attribute(tag, "table:formula").is_some()
+}
+
+fn has_value(tag: &BytesStart<'_>) -> bool {
     let mut attributes = tag.attributes();
-    let has_value = attributes.any(|found| found.is_ok_and(|found| found.key.0.contains("value")));
-    has_value || attribute(tag, "table:formula").is_some()
+    attributes.any(|found| found.is_ok_and(|found| found.key.0.contains("value")))
+}
+
+/// A format that shows a stored number as `shown`, since the file has that text and we have no
+/// reader for its styles. A rounded number keeps the words around it, and gets its digits back.
+fn number_format(stored: &str, shown: &str) -> Option<Arc<str>> {
+    let is_of_number = |character: char| character.is_ascii_digit() || ".,".contains(character);
+    let has_words = shown
+        .trim_start_matches('-')
+        .contains(|one| !is_of_number(one));
+    if !has_words || shown.contains('"') || shown.contains("E+") {
+        return padding_format(stored, shown);
+    }
+    if says_all_of(shown, stored) && !stored.starts_with('-') {
+        return Some(format!("\"{shown}\"").into());
+    }
+    let (before, rest) = shown.split_at(shown.find(is_of_number)?);
+    let after = rest.trim_start_matches(is_of_number);
+    let is_one_number = !after.contains(|one: char| one.is_ascii_digit() || one == '%');
+    let before = before.trim_start_matches('-');
+    is_one_number.then(|| format!("\"{before}\"0\"{after}\"").into())
+}
+
+/// A format with the precision and the script of a shown date.
+fn date_format(shown: &str) -> Option<Arc<str>> {
+    let numbers = shown.split(|one: char| !one.is_ascii_digit());
+    let lengths: Vec<_> = numbers.map(str::len).filter(|length| *length > 0).collect();
+    let has_month_name = shown.contains(|one: char| one.is_ascii_alphabetic());
+    let format = match (shown.contains('年'), &lengths[..]) {
+        (true, [_]) => "yyyy年",
+        (true, [_, _]) => "yyyy年m月",
+        (true, [_, _, _]) => "yyyy年m月d日",
+        (false, [4]) if has_month_name => "yyyy-mm",
+        (false, [4]) => "yyyy",
+        (false, [4, _] | [_, 4]) if !has_month_name => "yyyy-mm",
+        _ => return None,
+    };
+    Some(format.into())
 }
 
 /// The format that shows a stored number as `shown`, if it only pads. A program that applies no
@@ -254,5 +319,32 @@ mod tests {
         assert!(repeated("").is_ok());
         let error = repeated("office:value='1'").err().unwrap();
         assert_eq!(error.code(), Code::LimitExceeded);
+    }
+
+    #[test]
+    fn a_number_or_a_date_gets_a_format_that_shows_it_as_the_sheet_does() {
+        let format = |stored, shown| number_format(stored, shown).unwrap().to_string();
+
+        assert_eq!(format("12", "铜0012"), "\"铜0012\"");
+        assert_eq!(format("12.54", "约12.5万元"), "\"约\"0\"万元\"");
+        assert_eq!(date_format("1962年3月").as_deref(), Some("yyyy年m月"));
+        assert_eq!(date_format("1 March 1962"), None);
+    }
+
+    #[test]
+    fn a_link_and_a_formula_without_a_result_are_noted() {
+        let layout = layout_of(
+            "<table:table-cell office:value-type='string'>\
+             <text:p><text:a xlink:href='http://a/1'>查看</text:a></text:p></table:table-cell>\
+             <table:table-cell table:formula='of:=1+1'/>\
+             <table:table-cell table:formula='of:=T(1)'><text:p/></table:table-cell>",
+        )
+        .unwrap();
+
+        assert_eq!(&*layout.links[&Address { row: 0, column: 0 }], "http://a/1");
+        assert_eq!(
+            Vec::from_iter(layout.uncomputed.keys().map(|cell| cell.column)),
+            [1, 1]
+        );
     }
 }

@@ -1,14 +1,16 @@
 //! Opens a workbook with the parser for its format, and keeps that parser from harming the node.
 
-use std::io::BufReader;
+use std::io::{BufReader, Read, Seek};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{Ods, Reader, Sheets, Xls, XlsError, XlsOptions, Xlsb, Xlsx};
 use shiqu_domain::{Error, Result, Text, error, limits, t};
 use zip::ZipArchive;
 
+use super::zip_times::Mended;
 use crate::cause::Cause;
 use crate::input::File;
+use crate::sniff::ZIP_SIGNATURE;
 use crate::unreadable::unreadable;
 
 /// What the parser spends on each place of a sheet's grid, filled or not.
@@ -17,7 +19,7 @@ pub(super) const GRID_CELL_BYTES: u64 = 32;
 pub(super) const ODS_CONTENT: &str = "content.xml";
 const XLSB_WORKBOOK: &str = "xl/workbook.bin";
 
-type BufferedFile = BufReader<std::fs::File>;
+type BufferedFile = BufReader<Mended<std::fs::File>>;
 pub(super) type Workbook = Sheets<BufferedFile>;
 
 /// Fails if the file is no workbook, is damaged or has a password, or is an XLS file whose cells
@@ -38,14 +40,21 @@ pub(super) fn open(file: &File) -> Result<Workbook> {
     opened.map_err(unreadable)
 }
 
-/// `None` if the file is not a sound ZIP archive.
+/// `None` if the file is not a sound ZIP archive. It must start as one: an XLS file holds its theme
+/// as an archive, which would be found from the end.
 pub(super) fn as_archive(file: &File) -> Result<Option<ZipArchive<BufferedFile>>> {
-    Ok(ZipArchive::new(buffered(file)?).ok())
+    let mut source = buffered(file)?;
+    let mut start = [0; ZIP_SIGNATURE.len()];
+    if source.read_exact(&mut start).is_err() || start != ZIP_SIGNATURE {
+        return Ok(None);
+    }
+    source.rewind().map_err(unreadable)?;
+    Ok(ZipArchive::new(source).ok())
 }
 
 fn buffered(file: &File) -> Result<BufferedFile> {
-    let opened = std::fs::File::open(&file.path).map_err(unreadable)?;
-    Ok(BufReader::new(opened))
+    let opened = std::fs::File::open(&file.path).and_then(Mended::new);
+    Ok(BufReader::new(opened.map_err(unreadable)?))
 }
 
 /// The parser makes a whole grid of every sheet at once, so a few far cells in a small file can

@@ -4,14 +4,15 @@ use std::io::{Read, Seek};
 use std::panic::catch_unwind;
 use std::sync::Arc;
 
-use calamine::{Cell, DataRef, Dimensions, Reader, Sheets, Xlsb, Xlsx};
+use calamine::{Cell, Data, DataRef, Dimensions, Reader, Sheets, Xlsb, Xlsx};
 use shiqu_domain::{Error, Result, Text, t};
 
 use super::cell_text::CellText;
 use super::gathering::Gatherer;
-use super::layout::{Address, Formats, Layout, Merge};
+use super::layout::{Address, Layout, Merge};
 use super::open::{Workbook, open, without_panic};
-use super::xls_formats;
+use super::survey::{Marks, Survey};
+use super::{shown, xls_formats};
 use crate::cause::Cause;
 use crate::input::File;
 use crate::table::row::Visit;
@@ -31,19 +32,52 @@ impl Worksheet {
         }
     }
 
-    /// A sheet with its layout. That of an ODS sheet is `surveyed`; the others are read here.
-    pub(super) fn laid_out(file: &File, name: &str, surveyed: Layout) -> Result<Self> {
+    /// A sheet with its layout. That of an ODS sheet is in the survey; the others are read here.
+    pub(super) fn laid_out(file: &File, name: &str, mut survey: Survey) -> Result<Self> {
         let mut sheet = Self::plain(name);
         let mut workbook = open(file)?;
-        let mut layout = surveyed;
+        let mut layout = survey.layouts.remove(name).unwrap_or_default();
+        match &mut workbook {
+            Sheets::Xlsx(workbook) => sheet.note_marked(workbook, &survey.marks, &mut layout)?,
+            Sheets::Xls(_) => layout = layout_of_xls(file, &mut workbook, name),
+            Sheets::Xlsb(_) | Sheets::Ods(_) => {}
+        }
         let merged = sheet.parse(|| merged_areas(&mut workbook, name))?;
         layout.merges.extend(merged.iter().filter_map(over_rows));
         layout.merges.sort_by_key(|merge| merge.first);
-        if matches!(workbook, Sheets::Xls(_)) {
-            layout.formats = formats_of_xls(file, &workbook, name).unwrap_or_default();
-        }
         sheet.layout = layout;
         Ok(sheet)
+    }
+
+    /// Adds the hyperlinks and the formulas of an XLSX sheet to `layout`.
+    fn note_marked(
+        &self,
+        workbook: &mut Xlsx<impl Read + Seek>,
+        marks: &Marks,
+        layout: &mut Layout,
+    ) -> Result<()> {
+        if marks.has_links {
+            for link in self.parse(|| workbook.hyperlinks_by_sheet_name(&self.name))? {
+                // One without a target leads to another cell of the workbook.
+                let address = match (link.target, link.location) {
+                    (Some(target), Some(part)) => format!("{target}#{part}"),
+                    (Some(target), None) => target,
+                    (None, _) => continue,
+                };
+                layout.note_link(link.range.start.into(), link.range.end.into(), &address);
+            }
+        }
+        if marks.has_formulas {
+            let mut cells = self.parse(move || workbook.worksheet_cells_reader(&self.name))?;
+            while let Some(cell) = self.parse(|| cells.next_cell_with_formula())? {
+                let is_stand_in = marks.is_computed_on_load && cell.value == DataRef::Float(0.0);
+                let has_result = cell.value != DataRef::Empty && !is_stand_in;
+                if let Some(formula) = cell.formula {
+                    layout.note_formula(cell.pos.into(), &formula, has_result);
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Visits each row, untidied and possibly blank. Fails if the workbook is damaged.
@@ -68,8 +102,8 @@ impl Worksheet {
         while let Some((cell, style)) = self.parse(|| cells.next_cell_with_style_id())? {
             let style = cells.styles().get(style);
             let format = style.and_then(|style| style.number_format.as_ref());
-            let format = format.map_or("", |format| &format.format_code);
-            if !rows.add(cell.get_position().into(), text_of(&cell, format))? {
+            let format = format.map_or("", code_of);
+            if !self.add(&mut rows, &cell, format)? {
                 return Ok(());
             }
         }
@@ -84,7 +118,7 @@ impl Worksheet {
         let mut cells = self.parse(move || workbook.worksheet_cells_reader(&self.name))?;
         let mut rows = self.gatherer(cells.dimensions().end.into(), visit);
         while let Some(cell) = self.parse(|| cells.next_cell())? {
-            if !rows.add(cell.get_position().into(), text_of(&cell, ""))? {
+            if !self.add(&mut rows, &cell, "")? {
                 return Ok(());
             }
         }
@@ -95,17 +129,51 @@ impl Worksheet {
         let grid = self.parse(|| workbook.worksheet_range(&self.name))?;
         let corner = Address::from(grid.start().unwrap_or_default());
         let mut rows = self.gatherer(grid.end().unwrap_or_default().into(), visit);
+        // The grid passes over a formula without a result, as over any empty cell.
+        let mut uncomputed = self.layout.uncomputed.keys().copied().peekable();
         for (down, across, data) in grid.used_cells() {
             let address = Address {
                 row: corner.row + down as u32,
                 column: corner.column + across as u32,
             };
+            while let Some(passed) = uncomputed.next_if(|next| *next <= address) {
+                if passed < address && !rows.add(passed, self.text_at(passed, Data::Empty, ""))? {
+                    return Ok(());
+                }
+            }
             let format = self.layout.formats.get(&address).map_or("", Arc::as_ref);
-            if !rows.add(address, CellText::of(data.clone(), format))? {
+            if !rows.add(address, self.text_at(address, data.clone(), format))? {
+                return Ok(());
+            }
+        }
+        for address in uncomputed {
+            if !rows.add(address, self.text_at(address, Data::Empty, ""))? {
                 return Ok(());
             }
         }
         rows.finish()
+    }
+
+    /// As [`Gatherer::add`].
+    fn add(&self, rows: &mut Gatherer<'_>, cell: &Cell<DataRef<'_>>, format: &str) -> Result<bool> {
+        let address = cell.get_position().into();
+        rows.add(
+            address,
+            self.text_at(address, cell.get_value().clone().into(), format),
+        )
+    }
+
+    fn text_at(&self, address: Address, data: Data, format: &str) -> CellText {
+        let mut cell = match self.layout.uncomputed.get(&address) {
+            None => CellText::of(data, format),
+            Some(text) => CellText {
+                text: text.clone().unwrap_or_default(),
+                is_uncomputed: text.is_none(),
+                ..CellText::default()
+            },
+        };
+        cell.link = self.layout.links.get(&address).cloned();
+        cell
     }
 
     fn gatherer<'a>(&'a self, last_cell: Address, visit: Visit<'a>) -> Gatherer<'a> {
@@ -124,8 +192,11 @@ impl Worksheet {
     }
 }
 
-fn text_of(cell: &Cell<DataRef<'_>>, format: &str) -> CellText {
-    CellText::of(cell.get_value().clone().into(), format)
+/// The parser calls a built-in format that it does not know `General`.
+fn code_of(format: &calamine::NumberFormat) -> &str {
+    let id = format.format_id.filter(|_| format.format_code == "General");
+    id.and_then(shown::built_in_format)
+        .unwrap_or(&format.format_code)
 }
 
 fn merged_areas(workbook: &mut Workbook, name: &str) -> Result<Vec<Dimensions>, calamine::Error> {
@@ -144,11 +215,23 @@ fn over_rows(area: &Dimensions) -> Option<Merge> {
     (last_row > first.row).then_some(Merge { first, last_row })
 }
 
-/// A sheet whose formats cannot be read is read without them.
-fn formats_of_xls(file: &File, workbook: &Workbook, name: &str) -> Option<Formats> {
-    let sheets = workbook.sheets_metadata();
-    let index = sheets.iter().position(|sheet| sheet.name == name)?;
-    catch_unwind(|| xls_formats::formats(&file.path, index)).ok()?
+/// A sheet whose formats, links or formulas cannot be read is read without them.
+fn layout_of_xls(file: &File, workbook: &mut Workbook, name: &str) -> Layout {
+    let mut sheets = workbook.sheets_metadata().iter();
+    let index = sheets.position(|sheet| sheet.name == name);
+    let read = |index| catch_unwind(|| xls_formats::layout(&file.path, index)).ok()?;
+    let mut layout = index.and_then(read).unwrap_or_default();
+    if let Ok(formulas) = without_panic(|| workbook.worksheet_formula(name)) {
+        let corner = Address::from(formulas.start().unwrap_or_default());
+        for (down, across, formula) in formulas.used_cells() {
+            let address = Address {
+                row: corner.row + down as u32,
+                column: corner.column + across as u32,
+            };
+            layout.note_formula(address, formula, true);
+        }
+    }
+    layout
 }
 
 #[cfg(test)]
@@ -178,7 +261,7 @@ mod tests {
     #[test]
     fn a_sheet_is_read_with_its_merges_and_formats() {
         let given = given_workbook();
-        let sheet = Worksheet::laid_out(&given.file, "Sheet1", Layout::default()).unwrap();
+        let sheet = Worksheet::laid_out(&given.file, "Sheet1", Survey::default()).unwrap();
         let mut rows = Vec::new();
 
         let mut keep = |row: Row| {

@@ -1,4 +1,4 @@
-//! The number formats of an XLS sheet, from its BIFF records (MS-XLS, section 2.4).
+//! The number formats and hyperlinks of an XLS sheet, from its BIFF records (MS-XLS, section 2.4).
 
 use std::collections::HashMap;
 use std::io::Read;
@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use encoding_rs::UTF_16LE;
 
-use super::layout::{Address, Formats, Padding};
+use super::layout::{Address, Layout};
+use super::{shown, xls_links};
 
 // The types of record, under the specification's names.
 const FORMULA: u16 = 0x0006;
@@ -15,6 +16,8 @@ const EOF: u16 = 0x000A;
 const BOUND_SHEET: u16 = 0x0085;
 const MUL_RK: u16 = 0x00BD;
 const XF: u16 = 0x00E0;
+const LABEL_SST: u16 = 0x00FD;
+const HLINK: u16 = 0x01B8;
 const NUMBER: u16 = 0x0203;
 const RK: u16 = 0x027E;
 const FORMAT: u16 = 0x041E;
@@ -22,8 +25,6 @@ const BOF: u16 = 0x0809;
 
 /// The version that Excel has written since 97.
 const BIFF8: u16 = 0x0600;
-/// The id of `0.00`, which is built in, so that no record defines it.
-const TWO_PLACES: u16 = 2;
 /// A record starts with its type and its length.
 const RECORD_HEAD_BYTES: usize = 4;
 /// A record of cells starts with their row and their first column.
@@ -32,10 +33,10 @@ const CELLS_HEAD_BYTES: usize = 4;
 const MUL_RK_CELL_BYTES: usize = 6;
 const MUL_RK_TAIL_BYTES: usize = 2;
 
-/// The padding formats of the numbers in a sheet, which is counted from 0. `None` if the records
-/// cannot be found or are cut short.
-pub(super) fn formats(path: &Path, sheet_index: usize) -> Option<Formats> {
-    formats_in(&read_stream(path)?, sheet_index)
+/// The formats and links of a sheet, which is counted from 0. `None` if the records cannot be found
+/// or are cut short.
+pub(super) fn layout(path: &Path, sheet_index: usize) -> Option<Layout> {
+    layout_in(&read_stream(path)?, sheet_index)
 }
 
 /// The stream is named `Book` before BIFF8. It cannot be longer than its file, whatever it claims.
@@ -51,29 +52,40 @@ fn read_stream(path: &Path) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
-fn formats_in(stream: &[u8], sheet_index: usize) -> Option<Formats> {
+fn layout_in(stream: &[u8], sheet_index: usize) -> Option<Layout> {
     let globals = Globals::read(stream)?;
     let sheet = stream.get(*globals.sheet_offsets.get(sheet_index)?..)?;
-    let mut formats = Formats::new();
+    let mut layout = Layout::default();
     for record in records(sheet) {
-        for index in 0..record.count_of_numbers() {
+        if record.kind == HLINK
+            && let Some(link) = xls_links::address_in(record.body)
+        {
+            // Its cells are given as two rows, then two columns.
+            let corner = |offset| {
+                let row = word(record.body, offset)?.into();
+                let column = word(record.body, offset + 4)?.into();
+                Some(Address { row, column })
+            };
+            layout.note_link(corner(0)?, corner(2)?, &link);
+        }
+        for index in 0..record.count_of_cells() {
             let address = Address {
                 row: word(record.body, 0)?.into(),
                 column: u32::from(word(record.body, 2)?) + index as u32,
             };
             let style = word(record.body, CELLS_HEAD_BYTES + index * MUL_RK_CELL_BYTES)?;
-            if let Some(format) = globals.padding_of(style) {
-                formats.insert(address, format.clone());
+            if let Some(format) = globals.format_of(style) {
+                layout.formats.insert(address, format.clone());
             }
         }
     }
-    Some(formats)
+    Some(layout)
 }
 
 /// What the start of the stream says about all sheets.
 struct Globals {
-    /// The formats that pad, by their ids.
-    paddings: HashMap<u16, Arc<str>>,
+    /// The formats that change how a value is shown, by their ids.
+    formats: HashMap<u16, Arc<str>>,
     /// The id of each style's format.
     styles: Vec<u16>,
     /// Where in the stream each sheet starts.
@@ -83,7 +95,7 @@ struct Globals {
 impl Globals {
     fn read(stream: &[u8]) -> Option<Self> {
         let mut version = BIFF8;
-        let mut formats = HashMap::from([(TWO_PLACES, Arc::<str>::from("0.00"))]);
+        let mut formats = HashMap::<u16, Arc<str>>::new();
         let mut styles = Vec::new();
         let mut sheet_offsets = Vec::new();
         for BiffRecord { kind, body } in records(stream) {
@@ -99,17 +111,21 @@ impl Globals {
                 _ => {}
             }
         }
-        // The format `0` adds no zero.
-        formats.retain(|_, code| Padding::of(code).is_some_and(|padding| padding.width > 1));
+        for id in &styles {
+            if let Some(code) = shown::built_in_format((*id).into()) {
+                formats.entry(*id).or_insert_with(|| code.into());
+            }
+        }
+        formats.retain(|_, code| !shown::is_plain(code));
         Some(Self {
-            paddings: formats,
+            formats,
             styles,
             sheet_offsets,
         })
     }
 
-    fn padding_of(&self, style: u16) -> Option<&Arc<str>> {
-        self.paddings.get(self.styles.get(usize::from(style))?)
+    fn format_of(&self, style: u16) -> Option<&Arc<str>> {
+        self.formats.get(self.styles.get(usize::from(style))?)
     }
 }
 
@@ -135,10 +151,10 @@ struct BiffRecord<'a> {
 }
 
 impl BiffRecord<'_> {
-    /// How many cells it holds that may be numbers.
-    fn count_of_numbers(&self) -> usize {
+    /// How many cells it holds that a format may change.
+    fn count_of_cells(&self) -> usize {
         match self.kind {
-            NUMBER | RK | FORMULA => 1,
+            NUMBER | RK | FORMULA | LABEL_SST => 1,
             MUL_RK => {
                 let frame_bytes = CELLS_HEAD_BYTES + MUL_RK_TAIL_BYTES;
                 self.body.len().saturating_sub(frame_bytes) / MUL_RK_CELL_BYTES
@@ -148,20 +164,26 @@ impl BiffRecord<'_> {
     }
 }
 
-/// The records from a `BOF` to its `EOF`. A chart inside a sheet has a `BOF` of its own, so that
-/// ends the cells too.
+/// The records from a `BOF` to its `EOF`, without those of the charts between, each of which has a
+/// `BOF` and an `EOF` of its own.
 fn records(mut bytes: &[u8]) -> impl Iterator<Item = BiffRecord<'_>> {
-    let mut is_first = true;
+    let mut depth = 0_usize;
     std::iter::from_fn(move || {
-        let kind = word(bytes, 0)?;
-        if !is_first && matches!(kind, BOF | EOF) {
-            return None;
+        loop {
+            let kind = word(bytes, 0)?;
+            let length = usize::from(word(bytes, 2)?);
+            let (body, rest) = bytes[RECORD_HEAD_BYTES..].split_at_checked(length)?;
+            bytes = rest;
+            match (kind, depth) {
+                (EOF, ..=1) => return None,
+                (EOF, _) => depth -= 1,
+                (BOF, _) => depth += 1,
+                _ => {}
+            }
+            if depth == 1 {
+                return Some(BiffRecord { kind, body });
+            }
         }
-        is_first = false;
-        let length = usize::from(word(bytes, 2)?);
-        let (body, rest) = bytes[RECORD_HEAD_BYTES..].split_at_checked(length)?;
-        bytes = rest;
-        Some(BiffRecord { kind, body })
     })
 }
 
@@ -173,6 +195,14 @@ fn word(bytes: &[u8], offset: usize) -> Option<u16> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::table::workbook::layout::Formats;
+
+    /// The id of `0.00`, which is built in, so that no record defines it.
+    const TWO_PLACES: u16 = 2;
+
+    fn formats_in(stream: &[u8], sheet_index: usize) -> Option<Formats> {
+        Some(layout_in(stream, sheet_index)?.formats)
+    }
 
     fn record(kind: u16, words: &[u16]) -> Vec<u8> {
         let head = [kind, 2 * words.len() as u16];
