@@ -130,6 +130,8 @@ codes! {
         DatesDisagree = "DATES_DISAGREE",
         /// A workbook has a formula, and not what it comes to.
         FormulaUncomputed = "FORMULA_UNCOMPUTED",
+        /// A header says something that was not understood, or may be no header at all.
+        HeaderUnclear = "HEADER_UNCLEAR",
     }
     NotFound {
         /// Nothing has that number, id or name.

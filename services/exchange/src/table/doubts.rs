@@ -24,6 +24,15 @@ const BLANK_MARKS: [&str; 10] = [
     "待定",
     "未评估",
 ];
+/// The local field for the first of the census form's columns under 年代.
+pub(super) const CALENDAR: &str = "local:年代类型";
+const CALENDARS: [&str; 5] = [
+    "中国历史学年代",
+    "公历纪年",
+    "考古学年代",
+    "地质年代",
+    "帝王纪年",
+];
 const LONGEST_MARK_BYTES: usize = 11;
 /// A spreadsheet's counts for the days from 1927 to 2119.
 const LIKELY_DAY_COUNTS: Range<i32> = 10_000..80_000;
@@ -43,6 +52,11 @@ impl TermCell<'_> {
     pub fn is_in_date_column(&self) -> bool {
         let term = self.profile.term(self.term);
         term.is_some_and(|term| term.form.is_date())
+    }
+
+    /// Whether the cell says only how the dates beside it are counted.
+    pub fn names_a_calendar(&self) -> bool {
+        self.term == "creationDate" && CALENDARS.contains(&self.text)
     }
 
     /// The warning for a cell that only marks a blank, where the register would act on its text.

@@ -10,7 +10,8 @@ use shiqu_domain::{Code, Field, Problem, Result, Text, error, field, t};
 
 use super::cell;
 use super::day_order::NumericDate;
-use super::doubts::TermCell;
+use super::doubts::{CALENDAR, TermCell};
+use super::header::affix::Affix;
 use super::header::own_columns::TREE;
 use super::header::target::{Target, TermColumn};
 use super::header::targets::unnamed;
@@ -59,7 +60,14 @@ pub(super) fn fields_of(
             continue;
         }
         match target {
-            Some(Target::Term(target)) => builder.add_under_term(column, target, text)?,
+            Some(Target::Term(target)) => {
+                let text = match affix_with_unit(row, targets, column) {
+                    Some(affix) => affix.apply(text),
+                    None => target.affix.apply(text),
+                };
+                builder.add_under_term(column, target, text)?;
+            }
+            Some(Target::Unit) => builder.add_unit(targets, column, text),
             Some(Target::Tree) => builder.stored.extend(parse_tree(&text)?),
             Some(Target::Profile | Target::Continuation | Target::Ignored) => {}
             None => builder.add_beyond_header(column, text),
@@ -77,6 +85,14 @@ fn whole_text(row: &Row, targets: &[Target], column: usize) -> String {
         .take_while(|next| matches!(targets[*next], Target::Continuation))
         .map(|next| row.cell(next));
     cell::rejoin(row.cell(column), further)
+}
+
+/// What is added to a cell whose unit stands in the next column, if it does.
+fn affix_with_unit(row: &Row, targets: &[Target], column: usize) -> Option<Affix> {
+    match targets.get(column..column + 2)? {
+        [Target::Term(target), Target::Unit] => target.affix.with_unit(row.cell(column + 1)),
+        _ => None,
+    }
 }
 
 fn parse_tree(json: &str) -> Result<Vec<Field>> {
@@ -146,6 +162,19 @@ impl Builder<'_> {
         self.fields.push(Field::new(unnamed(column), text));
     }
 
+    /// A unit has gone into the value before it. Any other text is kept as a local field.
+    fn add_unit(&mut self, targets: &[Target], column: usize, text: String) {
+        let before = column.checked_sub(1);
+        if before
+            .and_then(|before| affix_with_unit(self.row, targets, before))
+            .is_none()
+        {
+            let header = &self.table.header.names[column];
+            self.beside
+                .push(Field::new(format!("{}{header}", field::LOCAL), text));
+        }
+    }
+
     fn add_blank(&mut self, target: &TermColumn) {
         if target.keeps_place && !target.is_unpaired {
             self.has_groups = true;
@@ -167,6 +196,10 @@ impl Builder<'_> {
             self.warn(warning);
             let local_term = format!("{}{}", field::LOCAL, cell.header);
             self.fields.push(Field::new(local_term, text));
+            return Ok(());
+        }
+        if cell.names_a_calendar() {
+            self.beside.push(Field::new(CALENDAR, text));
             return Ok(());
         }
         if let Some(warning) = cell.doubt() {

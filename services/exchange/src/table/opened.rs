@@ -14,6 +14,8 @@ use super::skipping::Skip;
 use crate::input::Options;
 use crate::sink::Sink;
 
+const SAMPLED_ROWS: usize = 50;
+
 pub(super) struct Table<'a> {
     sheet: Sheet<'a>,
     pub header: Header,
@@ -54,6 +56,18 @@ impl<'a> Table<'a> {
             }
             Ok(true)
         })
+    }
+
+    /// The first rows that are to be records.
+    pub fn first_records(&self) -> Result<Vec<Row>> {
+        let mut rows = Vec::new();
+        self.sheet.each_row(&mut |row| {
+            if Skip::of(&row, &self.header).is_none() {
+                rows.push(row);
+            }
+            Ok(rows.len() < SAMPLED_ROWS)
+        })?;
+        Ok(rows)
     }
 
     /// Whether the day or the month comes first in a column, if its cells tell.

@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use shiqu_domain::profile::Profile;
-use shiqu_domain::{Field, Result};
+use shiqu_domain::profile::{NUMBER, Profile};
+use shiqu_domain::{Field, Problem, Result};
 
 use super::fields::fields_of;
+use super::header::lacking::{check_header, no_number_column};
 use super::header::mapping;
-use super::header::neighbours::bare_label_warnings;
+use super::header::neighbours::header_warnings;
 use super::header::target::Target;
 use super::header::targets::{Role, targets};
 use super::join::joins::Joins;
@@ -38,10 +39,17 @@ pub(crate) fn read(
     mapping::check(&all_headers, options, &usual_profile, file, sink)?;
     options.check_defaults(&usual_profile)?;
 
+    let doubt = check_header(
+        &table.header.names,
+        || table.first_records(),
+        options,
+        &usual_profile,
+    )?;
     let usual_targets = targets(&table.header.names, Role::Main, options, &usual_profile)?;
     let columns = table.header.described(&usual_targets).collect();
     sink.columns(&file.name, columns, true);
-    for warning in bare_label_warnings(&table.header.names, &usual_targets, &usual_profile) {
+    let warnings = header_warnings(&table.header.names, &usual_targets, &usual_profile);
+    for warning in doubt.into_iter().chain(warnings) {
         sink.warn(&file.name, WHOLE_FILE, warning);
     }
     let is_profile = |target: &Target| *target == Target::Profile;
@@ -53,6 +61,7 @@ pub(crate) fn read(
         profile_column: usual_targets.iter().position(is_profile),
         targets: HashMap::from([(usual_profile.name.clone(), usual_targets)]),
         usual_profile,
+        no_number_column: None,
     };
     table.each_record_row(sink, &mut |row, sink| reader.deliver(row, sink))?;
     reader.joins.report_unused(sink);
@@ -69,6 +78,8 @@ struct RowReader<'a> {
     profile_column: Option<usize>,
     /// By the profile's name, since one header may mean another term in each.
     targets: HashMap<String, Vec<Target>>,
+    /// The refusal for a table without numbers, once a row has needed it.
+    no_number_column: Option<Problem>,
 }
 
 impl RowReader<'_> {
@@ -99,7 +110,28 @@ impl RowReader<'_> {
         let mut fields = fields_of(self.table, row, targets, &profile, sink)?;
         self.joins.add_to(&profile, &mut fields, &row.cells);
         self.options.add_defaults(&mut fields, &profile)?;
+        self.check_has_number(&fields)?;
         Ok((profile, fields))
+    }
+
+    /// Refuses a row of a table in which no column is the number. The register refuses any other
+    /// row that lacks one.
+    fn check_has_number(&mut self, fields: &[Field]) -> Result<()> {
+        let header = &self.table.header;
+        if self.options.numbered
+            || header.number_column.is_some()
+            || fields.iter().any(|field| field.term == NUMBER)
+        {
+            return Ok(());
+        }
+        let problem = match self.no_number_column.take() {
+            Some(known) => known,
+            None => {
+                let targets = &self.targets[&self.usual_profile.name];
+                no_number_column(&header.names, targets, &self.table.first_records()?)
+            }
+        };
+        Err(self.no_number_column.insert(problem).clone().into())
     }
 
     fn profile_of(&self, row: &Row) -> Result<Arc<Profile>> {

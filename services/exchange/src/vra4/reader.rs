@@ -13,18 +13,27 @@ use crate::input::{File, Options};
 use crate::sink::{Record, Sink};
 
 /// The number that a record gives itself: its accession number at a location that is not a former
-/// one, or else the `refid` of its root.
+/// one, or else the `refid` of its root. A `refid` is an accession number by its `type` or, less
+/// surely, by its `source`.
 pub fn own_number(root: &Field) -> Option<&str> {
     let is_former = |location: &Field| {
         let kind = location.attribute("type").unwrap_or_default();
         kind.starts_with("former")
     };
-    let accession_numbers = elements(root, "location")
-        .filter(|location| !is_former(location))
-        .flat_map(|location| &location.children)
-        .filter(|part| part.term == "refid" && part.attribute("type") == Some("accession"))
-        .map(|refid| refid.text.as_str());
-    accession_numbers
+    let refids = || {
+        elements(root, "location")
+            .filter(|location| !is_former(location))
+            .flat_map(|location| &location.children)
+            .filter(|part| part.term == "refid")
+    };
+    let by_type = refids().filter(|refid| refid.attribute("type") == Some("accession"));
+    let by_source = refids().filter(|refid| {
+        let source = refid.attribute("source").unwrap_or_default();
+        source.trim().to_ascii_lowercase().starts_with("accession")
+    });
+    by_type
+        .chain(by_source)
+        .map(|refid| refid.text.as_str())
         .chain(root.attribute("refid"))
         .map(str::trim)
         .find(|number| !number.is_empty())
@@ -187,5 +196,16 @@ mod tests {
             assert_eq!(error.code(), Code::UnreadableFile);
             assert!(findings.records.is_empty() && findings.warnings.is_empty());
         }
+    }
+
+    #[test]
+    fn a_refid_whose_source_is_the_accession_is_the_number() {
+        let xml = "<vra><work refid='R'><locationSet><location type='repository'>\
+                   <refid source='Accession'>1985.3</refid></location></locationSet></work></vra>";
+        let mut findings = Findings::default();
+
+        read_into(&mut findings, xml).unwrap();
+
+        assert_eq!(numbers(&findings), ["1985.3"]);
     }
 }

@@ -8,6 +8,7 @@ use shiqu_domain::{Result, fold, limits, refuse};
 use super::search::{HeaderRows, search};
 use super::target::Target;
 use super::targets::{Role, targets};
+use super::two_rows::spread_period;
 use crate::input::Options;
 use crate::table::row::Row;
 
@@ -38,7 +39,8 @@ impl Header {
                 "表格超过 {most} 列"
             );
         }
-        let names: Vec<_> = names.iter().map(|name| on_one_line(name)).collect();
+        let mut names: Vec<_> = names.iter().map(|name| on_one_line(name)).collect();
+        spread_period(&mut names);
         let is_number =
             |target: &Target| matches!(target, Target::Term(column) if column.name == NUMBER);
         let targets = targets(&names, Role::Main, options, profile)?;

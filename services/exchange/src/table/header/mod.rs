@@ -1,8 +1,14 @@
 //! Finds a table's header, and chooses a term for each column.
 
+pub(super) mod affix;
+mod context;
+mod elsewhere;
 pub(super) mod found;
+pub(super) mod lacking;
 pub(super) mod mapping;
+mod meaning;
 pub(super) mod neighbours;
+mod notes;
 pub(crate) mod own_columns;
 pub(crate) mod recognition;
 pub(super) mod search;

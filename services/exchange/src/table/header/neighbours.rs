@@ -79,17 +79,19 @@ pub(super) fn number_exhibitions(columns: &mut [&mut TermColumn]) {
     }
 }
 
-/// Says of each column whose header was read by the column before it what it became.
-pub(in crate::table) fn bare_label_warnings(
+/// Says what became of each column whose header is doubtful, or was read by the column before it.
+pub(in crate::table) fn header_warnings(
     headers: &[String],
     targets: &[Target],
     profile: &Profile,
 ) -> Vec<Problem> {
     let mut warnings = Vec::new();
     for (header, target) in headers.iter().zip(targets) {
-        if let Target::Term(column) = target
-            && column.is_bare
-        {
+        let Target::Term(column) = target else {
+            continue;
+        };
+        warnings.extend(column.doubt.clone());
+        if column.is_bare {
             let Text { en, zh } =
                 Text::each(|lang| profile.label_of(&column.name, lang).to_owned());
             let message = t!(

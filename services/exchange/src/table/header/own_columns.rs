@@ -10,5 +10,7 @@ pub const TREE: &str = "shiqu:record";
 pub const REFUSAL: &str = "shiqu:refusal";
 /// A column that continues the text of the one before it, which was too long for one cell.
 pub const CONTINUED: &str = "shiqu:continued";
+/// A column that holds the unit of the one before it. Only a mapping names it so.
+pub(crate) const UNIT: &str = "shiqu:unit";
 /// As the term of a mapping, it leaves the column out.
 pub const IGNORED: &str = "-";

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use shiqu_domain::profile::{Profile, Term};
 use shiqu_domain::{field, fold};
 
+use super::elsewhere::is_known_elsewhere;
 use super::mapping::mapped;
 use super::own_columns::OWN_PREFIX;
 use crate::input::Options;
@@ -18,6 +19,8 @@ const GENERIC_HEADERS: [&str; 11] = [
 
 /// The term that a header names: as a whole, without its brackets, by its Chinese or its other
 /// half, or by a translation in its brackets. A header that starts with `local:` names none.
+///
+/// What the rest of the header says is not weighed, so an import may give the column another term.
 pub fn recognise<'a>(profile: &'a Profile, header: &str) -> Option<&'a Term> {
     if header.starts_with(field::LOCAL) {
         return None;
@@ -62,6 +65,7 @@ pub(in crate::table) fn count_known<'a>(
         cell.starts_with(OWN_PREFIX)
             || mapped(options, cell).is_some()
             || recognise(profile, cell).is_some()
+            || is_known_elsewhere(profile, cell)
     };
     let known: BTreeSet<_> = cells
         .filter(|cell| cell.len() <= LONGEST_HEADER_BYTES && is_known(cell))

@@ -1,6 +1,9 @@
 //! What one column is for.
 
-use super::own_columns::IGNORED;
+use shiqu_domain::Problem;
+
+use super::affix::Affix;
+use super::own_columns::{IGNORED, UNIT};
 
 /// What the cells of a column become.
 #[derive(Clone, Debug, PartialEq)]
@@ -12,6 +15,8 @@ pub(in crate::table) enum Target {
     Tree,
     /// The rest of a text that was too long for one cell.
     Continuation,
+    /// The unit of the value before it.
+    Unit,
     Ignored,
 }
 
@@ -31,6 +36,12 @@ pub(in crate::table) struct TermColumn {
     pub is_packed: bool,
     /// For a part of an exhibition, which of the row's exhibitions it is of, from 0.
     pub exhibition: usize,
+    /// What its header adds to each cell.
+    pub affix: Affix,
+    /// Its header could be taken for the registration number, but another column has that.
+    pub is_rival_number: bool,
+    /// Why its header may mean something else.
+    pub doubt: Option<Problem>,
 }
 
 impl Target {
@@ -39,6 +50,7 @@ impl Target {
         match self {
             Self::Term(column) => &column.name,
             Self::Ignored => IGNORED,
+            Self::Unit => UNIT,
             Self::Profile | Self::Tree | Self::Continuation => header,
         }
     }

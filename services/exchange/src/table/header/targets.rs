@@ -3,22 +3,18 @@
 use shiqu_domain::catalogue::attributes;
 use shiqu_domain::catalogue::edit::BareLabels;
 use shiqu_domain::profile::{NUMBER, Profile};
-use shiqu_domain::{Result, field, fold};
+use shiqu_domain::{Result, field};
 
+use super::affix::Affix;
+pub(in crate::table) use super::context::Role;
+use super::context::{Choice, Context};
 use super::mapping::{leaves_out, mapped};
 use super::neighbours::{note_packing, note_places, number_exhibitions};
-use super::own_columns::{CONTINUED, PROFILE, REFUSAL, TREE};
-use super::recognition::{is_generic, recognise};
+use super::own_columns::{CONTINUED, PROFILE, REFUSAL, TREE, UNIT};
+use super::recognition::recognise;
 use super::spelled::Named;
 use super::target::{Target, TermColumn};
 use crate::input::Options;
-
-/// Whether a table's rows are the objects, or are joined to them.
-#[derive(Clone, Copy, PartialEq)]
-pub(in crate::table) enum Role {
-    Main,
-    Side,
-}
 
 /// The local term for a column, counted from 0, that has no header.
 pub(in crate::table) fn unnamed(column: usize) -> String {
@@ -42,20 +38,36 @@ pub(in crate::table) fn targets(
             targets.push(target);
             continue;
         }
+        if let Some(Target::Term(previous)) = targets.last()
+            && mapped.is_none()
+            && context.is_unit(header, &previous.name)
+        {
+            targets.push(Target::Unit);
+            continue;
+        }
         let bare = bare_labels.term_for(header).filter(|_| mapped.is_none());
+        let mut doubt = None;
         let Named { name, is_unpaired } = match (mapped, bare) {
             (Some(term), _) => Named::by_mapping(profile, term)?,
             (None, Some(term)) => Named::term(term),
-            (None, None) => Named::by_header(profile, header)
-                .unwrap_or_else(|| Named::term(context.term_for(header, column))),
+            (None, None) => Named::by_header(profile, header).unwrap_or_else(|| {
+                let choice = context.choice(header);
+                let name = stored_term(&choice, header, column);
+                doubt = choice.doubt;
+                Named::term(name)
+            }),
         };
         let term = attributes::split(&name).map_or(name.as_str(), |(term, _)| term);
         bare_labels.pass(term, mapped.unwrap_or(header));
-        let usual = term_named(profile, header);
+        let usual = recognise(profile, header).map(|term| term.name.as_str());
+        let affix = profile.term(&name).map(|term| Affix::of(header, term));
         targets.push(Target::Term(TermColumn {
             is_bare: bare.is_some() && bare != usual,
+            is_rival_number: name != NUMBER && context.looks_like_number(header),
+            affix: affix.unwrap_or_default(),
             name,
             is_unpaired,
+            doubt,
             ..TermColumn::default()
         }));
     }
@@ -78,134 +90,20 @@ fn target_without_term(header: &str, mapped: Option<&str>) -> Option<Target> {
         PROFILE => Some(Target::Profile),
         TREE => Some(Target::Tree),
         CONTINUED => Some(Target::Continuation),
+        UNIT => Some(Target::Unit),
         REFUSAL => Some(Target::Ignored),
         _ if mapped.is_some_and(leaves_out) => Some(Target::Ignored),
         _ => None,
     }
 }
 
-/// How surely a column holds the registration number. A weaker claim gives way to a stronger one.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum NumberClaim {
-    /// A column called just "number" is often a count of rows.
-    Vague,
-    Named,
-    Mapped,
-}
-
-impl NumberClaim {
-    fn of(header: &str, options: &Options, profile: &Profile) -> Option<Self> {
-        if let Some(term) = mapped(options, header) {
-            return (profile.resolve(term)?.name == NUMBER).then_some(Self::Mapped);
-        }
-        if term_named(profile, header) != Some(NUMBER) {
-            return None;
-        }
-        Some(match fold::key(header).as_str() {
-            "编号" | "number" => Self::Vague,
-            _ => Self::Named,
-        })
-    }
-}
-
-/// What a table's headers say about each other.
-struct Context<'a> {
-    role: Role,
-    options: &'a Options,
-    profile: &'a Profile,
-    is_about_exhibitions: bool,
-    /// Some header other than "Name" or "Object name" is the title.
-    has_title: bool,
-    strongest_claim: Option<NumberClaim>,
-}
-
-impl<'a> Context<'a> {
-    fn of(headers: &[String], role: Role, options: &'a Options, profile: &'a Profile) -> Self {
-        let names_an_exhibition = |header: &String| {
-            let term = term_named(profile, header);
-            matches!(term, Some("exhibitionId" | "exhibitionTitle"))
-        };
-        let is_title =
-            |header: &String| term_named(profile, header) == Some("title") && !is_name(header);
-        let claim = |header: &String| NumberClaim::of(header, options, profile);
-        Self {
-            role,
-            options,
-            profile,
-            is_about_exhibitions: role == Role::Side && headers.iter().any(names_an_exhibition),
-            has_title: headers.iter().any(is_title),
-            strongest_claim: headers.iter().filter_map(claim).max(),
-        }
-    }
-
-    /// The stored term for a header that is not mapped.
-    fn term_for(&self, header: &str, column: usize) -> String {
-        if header.is_empty() {
-            return unnamed(column);
-        }
-        if header.starts_with(field::LOCAL) {
-            return header.to_owned();
-        }
-        match self.known_term(header) {
-            Some(term) => term.to_owned(),
-            None => format!("{}{header}", field::LOCAL),
-        }
-    }
-
-    fn known_term(&self, header: &str) -> Option<&'a str> {
-        if self.is_about_exhibitions
-            && let Some(part) = exhibition_part(header)
-        {
-            return Some(part);
-        }
-        // The "Date" of a side table is that of its own row, and not the object's.
-        if self.role == Role::Side && is_generic(header) {
-            return None;
-        }
-        if self.has_title && is_name(header) {
-            return self.name_beside_title(header);
-        }
-        let term = term_named(self.profile, header)?;
-        let gives_way = term == NUMBER
-            && NumberClaim::of(header, self.options, self.profile) < self.strongest_claim;
-        (!gives_way).then_some(term)
-    }
-
-    /// Beside a title, "Object name" says what kind of thing it is, and "Name" could be anyone's.
-    fn name_beside_title(&self, header: &str) -> Option<&'a str> {
-        if is_generic(header) {
-            return None;
-        }
-        term_named(self.profile, "workType")
-    }
-}
-
-fn term_named<'a>(profile: &'a Profile, header: &str) -> Option<&'a str> {
-    recognise(profile, header).map(|term| term.name.as_str())
-}
-
-fn is_name(header: &str) -> bool {
-    matches!(fold::key(header).as_str(), "name" | "objectname")
-}
-
-/// In a table of exhibitions, plain words mean the exhibition's.
-fn exhibition_part(header: &str) -> Option<&'static str> {
-    const START_WORDS: [&str; 5] = ["begin", "start", "opening", "datebegin", "开始"];
-    const END_WORDS: [&str; 4] = ["end", "closing", "dateend", "结束"];
-    let key = fold::key(header);
-    let key = key
-        .trim_start_matches("exhibition")
-        .trim_start_matches("exh");
-    let starts_with_any = |words: &[&str]| words.iter().any(|word| key.starts_with(word));
-    match key {
-        "title" | "name" | "名称" => Some("exhibitionTitle"),
-        "location" | "place" | "地点" => Some("venue"),
-        "date" | "dates" | "时间" | "日期" => Some("exhibitionDate"),
-        "from" => Some("exhibitionStart"),
-        "to" => Some("exhibitionEnd"),
-        _ if starts_with_any(&START_WORDS) => Some("exhibitionStart"),
-        _ if starts_with_any(&END_WORDS) => Some("exhibitionEnd"),
-        _ => None,
+/// The term under which the cells of a column are stored.
+fn stored_term(choice: &Choice<'_>, header: &str, column: usize) -> String {
+    match choice.term {
+        _ if header.is_empty() => unnamed(column),
+        _ if header.starts_with(field::LOCAL) => header.to_owned(),
+        Some(term) => term.to_owned(),
+        None => format!("{}{header}", field::LOCAL),
     }
 }
 
@@ -278,5 +176,69 @@ mod tests {
         let targets = targets(&headers, Role::Main, &Options::default(), &relic()).unwrap();
 
         assert!(matches!(&targets[2], Target::Term(column) if column.exhibition == 1));
+    }
+
+    #[test]
+    fn a_new_number_wins_and_the_old_one_is_another_number() {
+        assert_eq!(
+            terms(Role::Main, "总登记号（旧）|总登记号|总登记号（新）", &[]),
+            "otherLocalNumber|local:总登记号|NUMBER"
+        );
+    }
+
+    #[test]
+    fn a_librarys_own_number_comes_before_a_call_number() {
+        assert_eq!(
+            terms(Role::Main, "索书号|载体形态", &[]),
+            "NUMBER|measurements"
+        );
+        assert_eq!(
+            terms(Role::Main, "索书号|善本书号|馆藏号", &[]),
+            "local:索书号|local:善本书号|NUMBER"
+        );
+    }
+
+    #[test]
+    fn an_object_id_is_the_number_only_among_past_perfects_headers() {
+        assert_eq!(
+            terms(Role::Main, "ACCESSNO|OBJECTID|OBJNAME|TITLE|HOMELOC", &[]),
+            "local:ACCESSNO|NUMBER|workType|title|currentLocation"
+        );
+        assert_eq!(
+            terms(Role::Main, "ObjectID|ObjectNumber|Home Location", &[]),
+            "local:ObjectID|NUMBER|currentLocation"
+        );
+    }
+
+    #[test]
+    fn another_systems_prefix_is_read_past() {
+        assert_eq!(
+            terms(
+                Role::Main,
+                "ca_objects.idno|ca_objects.preferred_labels.name|ca_objects.description",
+                &[]
+            ),
+            "NUMBER|title|description"
+        );
+        assert_eq!(
+            terms(
+                Role::Main,
+                "Dublin Core:Identifier|dcterms:title|Dublin Core:Source",
+                &[]
+            ),
+            "NUMBER|title|local:Dublin Core:Source"
+        );
+        assert_eq!(
+            terms(Role::Main, "dc:identifier|Object number", &[]),
+            "identifier|NUMBER"
+        );
+    }
+
+    #[test]
+    fn in_an_export_of_ours_another_systems_header_is_a_local_field() {
+        assert_eq!(
+            terms(Role::Main, "附注|质量|单位|shiqu:profile", &[]),
+            "local:附注|mass|local:单位|shiqu:profile"
+        );
     }
 }

@@ -1,12 +1,19 @@
 //! Headers that take two rows.
 
-use shiqu_domain::field;
-use shiqu_domain::profile::Profile;
+use shiqu_domain::catalogue::measurements::is_measured;
+use shiqu_domain::profile::{Profile, Term};
+use shiqu_domain::{field, fold};
 
+use super::affix::Affix;
+use super::meaning::by_notes;
+use super::notes::{Parts, is_among};
 use super::recognition::{is_generic, recognise};
 use crate::table::row::Row;
 
 const LONGEST_PART_CHARS: usize = 30;
+/// The parts of the census form that have no term, and need no group to be understood.
+const CENSUS_PARTS: &str = "编号类型 质地类别1 质地类别2";
+const PERIOD_COLUMNS: usize = 4;
 
 /// The names of the columns, if `lower` divides some headers of `upper`, as 长, 宽 and 高 divide
 /// 尺寸. At least one header must stand undivided, or `upper` could be a title.
@@ -49,15 +56,55 @@ fn can_be_a_part(cell: &str) -> bool {
 }
 
 /// Both headers if together they name a term, else the part if it does so beyond doubt, else both
-/// as a local field.
+/// as a local field. What the group's brackets say holds for each of its parts.
 fn name_of_part(group: &str, part: &str, profile: &Profile) -> String {
     let both = format!("{group} {part}");
-    if profile.resolve(&both).is_some() {
-        both
-    } else if !is_generic(part) && recognise(profile, part).is_some() {
-        part.to_owned()
-    } else {
-        format!("{}{both}", field::LOCAL)
+    if profile.resolve(&both).is_some() || by_notes(profile, &both).is_some() {
+        return both;
+    }
+    let key = fold::key(part);
+    if is_among(CENSUS_PARTS, &key) {
+        return format!("{}{key}", field::LOCAL);
+    }
+    let of_group = recognise(profile, group);
+    if key == "单位" && of_group.is_some_and(is_measured) {
+        return key;
+    }
+    let Some(term) = recognise(profile, part) else {
+        return format!("{}{both}", field::LOCAL);
+    };
+    let is_groups_own = of_group.is_some_and(|of_group| of_group.name == term.name);
+    match is_generic(part) {
+        true if is_groups_own => group.to_owned(),
+        true => format!("{}{both}", field::LOCAL),
+        false => with_notes_of(group, part, term),
+    }
+}
+
+/// The part's header, with each unit or era that its group's brackets give.
+fn with_notes_of(group: &str, part: &str, term: &Term) -> String {
+    let mut name = part.to_owned();
+    for note in Parts::of(group).notes {
+        if Affix::default().take(&note, term) {
+            name += &format!("({note})");
+        }
+    }
+    name
+}
+
+/// The census form (一普) heads 年代 once, over up to four columns that end at 具体年代.
+pub(super) fn spread_period(names: &mut [String]) {
+    let Some(first) = names.iter().position(|name| fold::key(name) == "年代") else {
+        return;
+    };
+    let blanks = names[first + 1..]
+        .iter()
+        .take_while(|name| name.is_empty())
+        .count();
+    let next = names.get(first + 1 + blanks);
+    if blanks < PERIOD_COLUMNS && next.is_some_and(|next| fold::key(next) == "具体年代") {
+        let name = names[first].clone();
+        names[first..=first + blanks].fill(name);
     }
 }
 
@@ -99,5 +146,17 @@ mod tests {
         assert_eq!(names("编号|尺寸|", "|30|40"), None);
         assert_eq!(names("编号|名称|作者", "|山水|王"), None);
         assert_eq!(names("藏品清单|", "编号|名称"), None);
+    }
+
+    #[test]
+    fn a_groups_unit_holds_for_its_parts_and_its_name_for_a_plain_one() {
+        assert_eq!(
+            names(
+                "序号|*藏品编号||尺寸(cm)||质量（克）|",
+                "|*编号类型|*编号|通高|规格|重量|单位"
+            )
+            .unwrap(),
+            "序号|local:编号类型|*藏品编号|尺寸(cm) 通高|规格(cm)|重量(克)|单位"
+        );
     }
 }

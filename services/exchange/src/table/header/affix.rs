@@ -1,0 +1,335 @@
+//! What a header adds to each of its cells: a unit, an era, or what was measured.
+
+use shiqu_domain::catalogue::measurements::is_measured;
+use shiqu_domain::profile::Term;
+use shiqu_domain::{dates, field, fold};
+
+use super::notes::{Parts, is_among};
+
+const LENGTHS: &str = "厘米 公分 毫米 米 分米 英寸 英尺 尺 寸 cm mm m in inch inches ft feet";
+const MASSES: &str = "克 千克 公斤 毫克 吨 克拉 斤 两 钱 磅 盎司 g kg mg t ct lb lbs oz gram grams";
+const MONEY: &str = "\
+    元 千元 万元 亿元 万 人民币 人民币元 人民币万元 美元 万美元 港元 港币 欧元 英镑 日元 新台币 \
+    cny rmb usd eur gbp jpy hkd twd chf cad aud yuan dollars $ us$ £ € ¥";
+const COUNTS: &str = "件 套 册 卷 张 幅 枚 函 页 个 组 pcs pieces items vols volumes";
+const UNIT_OPENINGS: [&str; 6] = ["单位:", "单位", "units:", "unit:", "in ", "以"];
+const DIMENSIONS: &str = "\
+    长 宽 高 厚 深 纵 横 径 长度 宽度 高度 厚度 通长 通宽 通高 直径 口径 底径 足径 腹径 \
+    length width height depth diameter thickness l w h d";
+const EXTENTS: &str = "画心 画芯 含框 带框 连框 装裱 版框 开本 framed unframed image sheet overall";
+const TIMES: [char; 3] = ['×', 'x', '*'];
+const BEFORE_COMMON_ERA: &str = "公元前 西元前 前";
+const COMMON_ERA: &str = "公元 西元 公历 公元纪年 年 年份 ad ce year";
+/// No reign has lasted so long, so a higher number is a year of the common era.
+const LONGEST_ERA_YEARS: u32 = 200;
+
+#[derive(Clone, Debug, PartialEq)]
+enum Era {
+    /// It goes before a cell's first digit, as 公元前 does.
+    Before(String),
+    /// It goes after the last, as BCE does.
+    After(String),
+    /// The cell counts its years, as under 民国.
+    Reign(String),
+}
+
+/// What is added to the cells of one column. By default that is nothing.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(in crate::table) struct Affix {
+    /// The part that was measured.
+    extent: String,
+    /// What a cell's bare numbers are, such as 通高 or 长×宽.
+    dimensions: String,
+    unit: String,
+    era: Option<Era>,
+}
+
+impl Affix {
+    /// All that a header adds to values of `term`.
+    pub(super) fn of(header: &str, term: &Term) -> Self {
+        let parts = Parts::of(header);
+        let mut affix = Self::default();
+        for note in &parts.notes {
+            affix.take(note, term);
+        }
+        if parts.name.contains(fold::is_han) {
+            affix.take(&parts.other_half(), term);
+        }
+        if is_measured(term)
+            && let Some(word) = dimension_ending(&parts.name)
+        {
+            affix.dimensions = word.to_owned();
+        }
+        affix
+    }
+
+    /// Takes in a note about values of `term`, and says whether it was understood.
+    pub(super) fn take(&mut self, note: &str, term: &Term) -> bool {
+        if term.form.is_date() {
+            return self.take_era(note);
+        }
+        if let Some(unit) = unit_named(note, units_of(term)) {
+            self.unit = unit;
+            return true;
+        }
+        let key = fold::key(note);
+        if term.means == "quantity" {
+            return key == "件套";
+        }
+        if !is_measured(term) {
+            return false;
+        }
+        if is_among(EXTENTS, &key) {
+            self.extent = note.to_owned();
+        } else if fold::fold(note)
+            .split(TIMES)
+            .all(|word| is_among(DIMENSIONS, word.trim()))
+        {
+            self.dimensions = note.to_owned();
+        } else {
+            // 长×宽 cm is two notes.
+            let Some((first, last)) = note.rsplit_once([' ', '/']) else {
+                return false;
+            };
+            return self.take(first.trim(), term) && self.take(last, term);
+        }
+        true
+    }
+
+    fn take_era(&mut self, note: &str) -> bool {
+        let key = fold::key(note);
+        let is_reign = || {
+            let span = dates::read(&format!("{note}二年"));
+            note.chars().all(fold::is_han)
+                && span.is_known()
+                && span.earliest_year() == span.latest_year()
+        };
+        self.era = Some(match key.as_str() {
+            "" => return false,
+            key if is_among(COMMON_ERA, key) => return true,
+            key if is_among(BEFORE_COMMON_ERA, key) => Era::Before("公元前".into()),
+            "距今" => Era::Before(key),
+            "bc" | "bce" | "bp" => Era::After(key.to_uppercase()),
+            _ if is_reign() => Era::Reign(note.to_owned()),
+            _ => return false,
+        });
+        true
+    }
+
+    /// The same, with a unit from a cell of its own. `None` if that cell holds no unit.
+    pub fn with_unit(&self, cell: &str) -> Option<Self> {
+        Some(Self {
+            unit: unit_named(cell, &[LENGTHS, MASSES])?,
+            ..self.clone()
+        })
+    }
+
+    /// The cell as it would be written without its header. A value that has no number, or has a
+    /// unit or an era of its own, keeps that.
+    pub fn apply(&self, cell: String) -> String {
+        if *self == Self::default() {
+            return cell;
+        }
+        let values = cell.split(field::SEPARATOR).map(|value| match &self.era {
+            Some(era) => era.apply(value.trim()),
+            None => self.measured(value.trim()),
+        });
+        Vec::from_iter(values).join(field::SEPARATOR)
+    }
+
+    fn measured(&self, value: &str) -> String {
+        let Some(end) = end_of_last_number(value) else {
+            return value.to_owned();
+        };
+        let mut text = value.to_owned();
+        if !self.unit.is_empty() && !has_unit(value) {
+            text.insert_str(end, &format!(" {}", self.unit));
+        }
+        if value.starts_with(char::is_numeric) {
+            text = after_word(&self.dimensions, text);
+        }
+        after_word(&self.extent, text)
+    }
+}
+
+impl Era {
+    fn apply(&self, value: &str) -> String {
+        let folded = fold::fold(value).replace('.', "");
+        let marks = ["公元", "西元", "前", "距今", "bc", "ad", "ce", "bp"];
+        let mut words = folded.split(|character: char| !character.is_ascii_alphabetic());
+        let has_era = words.any(|word| marks.contains(&word) || word == "bce")
+            || marks[..4].iter().any(|mark| folded.contains(mark));
+        match (self, value.find(char::is_numeric)) {
+            _ if has_era => value.to_owned(),
+            (Self::Before(era), Some(start)) => {
+                format!("{}{era}{}", &value[..start], &value[start..])
+            }
+            (Self::Before(era), None) if starts_with_numeral(value) => format!("{era}{value}"),
+            (Self::After(era), Some(_)) => format!("{value} {era}"),
+            (Self::Reign(era), _) => in_reign(era, value),
+            _ => value.to_owned(),
+        }
+    }
+}
+
+fn starts_with_numeral(value: &str) -> bool {
+    value.starts_with(|first| "元一二三四五六七八九十廿卅".contains(first))
+        && (value.contains(['年', '纪'])
+            || value
+                .chars()
+                .all(|one| "一二三四五六七八九十廿卅".contains(one)))
+}
+
+fn in_reign(era: &str, value: &str) -> String {
+    let digits = value
+        .split(|character: char| !character.is_ascii_digit())
+        .next();
+    let is_year_of_reign = match digits.and_then(|digits| digits.parse::<u32>().ok()) {
+        Some(year) => year < LONGEST_ERA_YEARS,
+        None => starts_with_numeral(value),
+    };
+    match is_year_of_reign {
+        true if value.contains('年') => format!("{era}{value}"),
+        true => format!("{era}{value}年"),
+        false => value.to_owned(),
+    }
+}
+
+fn after_word(word: &str, text: String) -> String {
+    let is_one_chinese_word = word.chars().all(fold::is_han);
+    let space = if is_one_chinese_word { "" } else { " " };
+    format!("{word}{space}{text}")
+}
+
+fn units_of(term: &Term) -> &'static [&'static str] {
+    match term.means.as_str() {
+        "dimensions" => &[LENGTHS],
+        "mass" => &[MASSES],
+        "measurements" => &[LENGTHS, MASSES],
+        "quantity" => &[COUNTS],
+        _ if term.name == "valuation" => &[MONEY],
+        _ => &[],
+    }
+}
+
+/// The unit that a note such as `单位：cm` names, as it is to be written.
+fn unit_named(note: &str, units: &[&str]) -> Option<String> {
+    let folded = fold::fold(note);
+    let opened = UNIT_OPENINGS
+        .iter()
+        .find_map(|opening| folded.strip_prefix(opening));
+    let unit = opened
+        .unwrap_or(&folded)
+        .trim()
+        .trim_end_matches(['.', '计']);
+    let is_currency_code = units == [MONEY] && unit.len() == 3 && unit.is_ascii();
+    let is_known = units.iter().any(|words| is_among(words, unit));
+    is_known.then(|| {
+        if is_currency_code {
+            unit.to_uppercase()
+        } else {
+            unit.to_owned()
+        }
+    })
+}
+
+fn end_of_last_number(value: &str) -> Option<usize> {
+    let (start, digit) = value.char_indices().rfind(|(_, one)| one.is_numeric())?;
+    Some(start + digit.len_utf8())
+}
+
+/// Whether a unit follows some number, or a currency stands anywhere.
+fn has_unit(value: &str) -> bool {
+    let folded = fold::fold(value);
+    let opens = |text: &str, unit: &str| {
+        text.strip_prefix(unit).is_some_and(|rest| {
+            !unit.is_ascii()
+                || !rest.starts_with(|next: char| next.is_ascii_alphabetic() && next != 'x')
+        })
+    };
+    let units = || {
+        [LENGTHS, MASSES, MONEY, COUNTS, "\" ”"]
+            .into_iter()
+            .flat_map(|words| words.split(' '))
+    };
+    let mut after_numbers = folded
+        .split(|character: char| character.is_ascii_digit())
+        .skip(1);
+    after_numbers.any(|rest| units().any(|unit| opens(rest.trim_start(), unit)))
+        || MONEY.split(' ').any(|currency| opens(&folded, currency))
+}
+
+/// The 通高 of `外形尺寸 通高`, or of a name that is only that. One letter is too little.
+pub(super) fn dimension_ending(name: &str) -> Option<&str> {
+    let word = name.rsplit(' ').next()?.trim_start_matches('*');
+    (word.len() > 1 && is_among(DIMENSIONS, &fold::key(word))).then_some(word)
+}
+
+/// Whether one of the notes is a unit of length.
+pub(super) fn has_length(parts: &Parts) -> bool {
+    parts
+        .notes
+        .iter()
+        .any(|note| unit_named(note, &[LENGTHS]).is_some())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::relic;
+
+    fn under(header: &str, term: &str, cell: &str) -> String {
+        Affix::of(header, relic().term(term).unwrap()).apply(cell.into())
+    }
+
+    #[test]
+    fn a_unit_goes_after_the_last_number_of_each_value_that_has_none() {
+        for (header, term, cell, expected) in [
+            ("重量（克）", "mass", "305", "305 克"),
+            (
+                "重量/g",
+                "mass",
+                "约305（残）；0.4kg",
+                "约305 g（残）；0.4kg",
+            ),
+            ("Weight (in kg)", "mass", "不详", "不详"),
+            ("估价（万元）", "valuation", "12.5", "12.5 万元"),
+            ("Value (USD)", "valuation", "500；£300", "500 USD；£300"),
+            (
+                "尺寸（单位：厘米）",
+                "dimensions",
+                "纵90，横40",
+                "纵90，横40 厘米",
+            ),
+            ("尺寸（长×宽 cm）", "dimensions", "30×20", "长×宽 30×20 cm"),
+            ("尺寸（画心，cm）", "dimensions", "纵9", "画心纵9 cm"),
+            ("外形尺寸(cm) 通高", "dimensions", "5.2", "通高5.2 cm"),
+        ] {
+            assert_eq!(under(header, term, cell), expected, "{header}");
+        }
+    }
+
+    #[test]
+    fn an_era_is_read_with_the_cell_unless_that_has_its_own() {
+        for (header, cell, expected) in [
+            ("年代（公元前）", "1200", (Some(-1200), Some(-1200))),
+            ("年代（公元前）", "1200-1100", (Some(-1200), Some(-1100))),
+            ("年代（公元前）", "公元25年", (Some(25), Some(25))),
+            ("Date (BCE)", "480", (Some(-480), Some(-480))),
+            ("Date (B.C.)", "480-470", (Some(-480), Some(-470))),
+            ("年代（民国）", "25", (Some(1936), Some(1936))),
+            ("年代（民国）", "1936", (Some(1936), Some(1936))),
+            ("年代（光绪）", "八年", (Some(1882), Some(1882))),
+            ("年代（距今）", "1200", (None, None)),
+            ("Date (BP)", "1200", (None, None)),
+        ] {
+            let span = dates::read(&under(header, "creationDate", cell));
+
+            assert_eq!(
+                (span.earliest_year(), span.latest_year()),
+                expected,
+                "{header} {cell}"
+            );
+        }
+    }
+}

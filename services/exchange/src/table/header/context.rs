@@ -1,0 +1,200 @@
+//! What a table's headers say about each other.
+
+use shiqu_domain::catalogue::measurements::is_measured;
+use shiqu_domain::profile::{NUMBER, Profile, Term};
+use shiqu_domain::{Code, Problem, Text, fold, t};
+
+use super::elsewhere::{Elsewhere, NumberClaim};
+use super::mapping::mapped;
+use super::meaning::{Meaning, by_notes};
+use super::notes::{Parts, is_among, says_present};
+use super::own_columns::PROFILE;
+use super::recognition::{is_generic, recognise};
+use crate::input::Options;
+
+const UNIT_HEADERS: &str = "单位 质量单位 具体质量单位 重量单位 尺寸单位 unit units";
+
+/// Whether a table's rows are the objects, or are joined to them.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::table) enum Role {
+    Main,
+    Side,
+}
+
+/// What becomes of a header that is not mapped.
+#[derive(Default)]
+pub(super) struct Choice<'a> {
+    /// `None` makes it a local field.
+    pub term: Option<&'a str>,
+    /// Why that may not be what its author meant.
+    pub doubt: Option<Problem>,
+}
+
+pub(super) struct Context<'a> {
+    role: Role,
+    options: &'a Options,
+    profile: &'a Profile,
+    /// Absent for a side table, and for an export of ours, whose other headers are local fields.
+    elsewhere: Option<Elsewhere<'a>>,
+    is_about_exhibitions: bool,
+    /// Some header other than "Name" or "Object name" is the title.
+    has_title: bool,
+    strongest_claim: Option<NumberClaim>,
+}
+
+impl<'a> Context<'a> {
+    pub fn of(headers: &[String], role: Role, options: &'a Options, profile: &'a Profile) -> Self {
+        let is_foreign = role == Role::Main && headers.iter().all(|header| header != PROFILE);
+        let mut context = Self {
+            role,
+            options,
+            profile,
+            elsewhere: is_foreign.then(|| Elsewhere::of(headers, profile)),
+            is_about_exhibitions: false,
+            has_title: false,
+            strongest_claim: None,
+        };
+        for header in headers {
+            let term = context.term_named(header).map(|term| term.name.as_str());
+            let names_an_exhibition = matches!(term, Some("exhibitionId" | "exhibitionTitle"));
+            context.is_about_exhibitions |= role == Role::Side && names_an_exhibition;
+            context.has_title |= term == Some("title") && !context.is_name(header);
+            context.strongest_claim = context.strongest_claim.max(context.claim(header));
+        }
+        context
+    }
+
+    /// Whether the table is neither a side table nor an export of ours.
+    pub fn is_foreign(&self) -> bool {
+        self.elsewhere.is_some()
+    }
+
+    /// Whether the column holds the unit of the one before it, whose term is `previous`.
+    pub fn is_unit(&self, header: &str, previous: &str) -> bool {
+        self.is_foreign()
+            && is_among(UNIT_HEADERS, &fold::key(header))
+            && self.profile.term(previous).is_some_and(is_measured)
+    }
+
+    /// Whether an earlier release would have taken the column for the registration number.
+    pub fn looks_like_number(&self, header: &str) -> bool {
+        recognise(self.profile, header).is_some_and(|term| term.name == NUMBER)
+    }
+
+    pub fn choice(&self, header: &str) -> Choice<'a> {
+        if let Meaning::Unclear { term, note } = Meaning::of(self.profile, header) {
+            let doubt = Some(not_understood(header, term, &note));
+            return Choice { term: None, doubt };
+        }
+        let claim = self.claim(header);
+        if claim.is_some() && claim == self.strongest_claim && !self.is_side_tables_own(header) {
+            let doubt = (claim <= Some(NumberClaim::CallNumber)).then(|| taken_for_number(header));
+            let term = Some(NUMBER);
+            return Choice { term, doubt };
+        }
+        let term = self.known_term(header).filter(|term| *term != NUMBER);
+        Choice { term, doubt: None }
+    }
+
+    fn term_named(&self, header: &str) -> Option<&'a Term> {
+        match (Meaning::of(self.profile, header), &self.elsewhere) {
+            (Meaning::Unknown, Some(elsewhere)) => elsewhere
+                .term(header)
+                .or_else(|| by_notes(self.profile, header)),
+            (meaning, _) => meaning.term(),
+        }
+    }
+
+    fn claim(&self, header: &str) -> Option<NumberClaim> {
+        if let Some(term) = mapped(self.options, header) {
+            return (self.profile.resolve(term)?.name == NUMBER).then_some(NumberClaim::Mapped);
+        }
+        if self
+            .term_named(header)
+            .is_none_or(|term| term.name != NUMBER)
+        {
+            // Whoever gives a prefix has said that the table has no number.
+            let elsewhere = self.elsewhere.as_ref().filter(|_| !self.options.numbered)?;
+            return elsewhere.claim(header);
+        }
+        let is_new = Parts::of(header)
+            .notes
+            .iter()
+            .any(|note| says_present(note));
+        Some(match fold::key(header).as_str() {
+            _ if is_new => NumberClaim::Preferred,
+            "编号" | "number" => NumberClaim::Vague,
+            _ => NumberClaim::Named,
+        })
+    }
+
+    /// The "Date" of a side table is that of its own row, and not the object's.
+    fn is_side_tables_own(&self, header: &str) -> bool {
+        self.role == Role::Side && is_generic(header)
+    }
+
+    fn known_term(&self, header: &str) -> Option<&'a str> {
+        if self.is_about_exhibitions
+            && let Some(part) = exhibition_part(header)
+        {
+            return Some(part);
+        }
+        if self.is_side_tables_own(header) {
+            return None;
+        }
+        // Beside a title, "Object name" says what kind of thing it is, and "Name" could be anyone's.
+        let term = match self.has_title && self.is_name(header) {
+            true if is_generic(header) => return None,
+            true => self.profile.resolve("workType"),
+            false => self.term_named(header),
+        };
+        term.map(|term| term.name.as_str())
+    }
+
+    fn is_name(&self, header: &str) -> bool {
+        let elsewhere = self.elsewhere.as_ref();
+        matches!(fold::key(header).as_str(), "name" | "objectname")
+            || elsewhere.is_some_and(|elsewhere| elsewhere.is_object_name(header))
+    }
+}
+
+fn not_understood(header: &str, term: &Term, note: &str) -> Problem {
+    let Text { en, zh } = Text::each(|lang| term.label(lang).to_owned());
+    let name = &term.name;
+    let message = t!(
+        "the column “{header}” is kept as a local field, since “{note}” may make it something \
+         other than {en}; if it is that, say --map \"{header}={name}\"",
+        "“{header}”列已保留为本地字段：因有“{note}”，它未必是{zh}；如确是，请加 --map \"{header}={zh}\""
+    );
+    Problem::new(Code::HeaderUnclear, message)
+}
+
+fn taken_for_number(header: &str) -> Problem {
+    let message = t!(
+        "no column is called the registration number, so “{header}” is taken for it; \
+         choose another with --map, or use --number-prefix",
+        "没有名为总登记号的列，已以“{header}”列作为总登记号；可用 --map 另选一列，或用 --number-prefix 自动编号"
+    );
+    Problem::new(Code::HeaderUnclear, message)
+}
+
+/// In a table of exhibitions, plain words mean the exhibition's.
+fn exhibition_part(header: &str) -> Option<&'static str> {
+    const START_WORDS: [&str; 5] = ["begin", "start", "opening", "datebegin", "开始"];
+    const END_WORDS: [&str; 4] = ["end", "closing", "dateend", "结束"];
+    let key = fold::key(header);
+    let key = key
+        .trim_start_matches("exhibition")
+        .trim_start_matches("exh");
+    let starts_with_any = |words: &[&str]| words.iter().any(|word| key.starts_with(word));
+    match key {
+        "title" | "name" | "名称" => Some("exhibitionTitle"),
+        "location" | "place" | "地点" => Some("venue"),
+        "date" | "dates" | "时间" | "日期" => Some("exhibitionDate"),
+        "from" => Some("exhibitionStart"),
+        "to" => Some("exhibitionEnd"),
+        _ if starts_with_any(&START_WORDS) => Some("exhibitionStart"),
+        _ if starts_with_any(&END_WORDS) => Some("exhibitionEnd"),
+        _ => None,
+    }
+}
