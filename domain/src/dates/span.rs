@@ -127,8 +127,13 @@ impl Span {
 
     /// The day, if the text names exactly one.
     pub fn exact_day(&self) -> Option<Day> {
-        let day = self.first_day()?;
-        (day.is_exact() && self.is_one_point() && !self.circa).then_some(day)
+        self.vague_day().filter(|day| day.is_exact())
+    }
+
+    /// The day, month or year, if the text names exactly one.
+    pub fn vague_day(&self) -> Option<Day> {
+        self.first_day()
+            .filter(|_| self.is_one_point() && !self.circa)
     }
 
     /// The span in the Extended Date/Time Format (ISO 8601-2). `None` if it is not known.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::decision::Decision;
 use crate::error::{Code, Problem, Result};
 use crate::field::Field;
-use crate::language::Text;
+use crate::language::{Text, excerpt};
 use crate::lookup::Lookup;
 use crate::record::edit::{Edit, Given};
 use crate::record::groups::pairing::Order;
@@ -16,6 +16,7 @@ use crate::rules::catalogue::amendment::amend_fields;
 use crate::rules::catalogue::new_record::NewRecord;
 use crate::rules::catalogue::numbers::number_taken;
 use crate::rules::catalogue::typed::elements::Typed;
+use crate::rules::catalogue::typed::take::keep_unranked_as_notes;
 use crate::rules::moves::immovable;
 use crate::state::object::{Object, Standing};
 use crate::stored::identity::Digest;
@@ -82,6 +83,8 @@ pub struct Row {
     /// The values for a VRA 4 tree, if the row has no whole tree. An update writes them into the
     /// stored one.
     parts_of_tree: Option<Vec<Field>>,
+    /// The words that stood for a priority and name none. They have become notes.
+    unranked: Vec<String>,
 }
 
 /// What an accepted row did.
@@ -102,6 +105,7 @@ impl Row {
     /// It fails if they pass a limit, if [`Typed::take`] does, or on a wrong VRA record type.
     pub fn new(profile: Arc<Profile>, mut fields: Vec<Field>, mut origin: Origin) -> Result<Self> {
         field::check_limits(&fields)?;
+        let unranked = keep_unranked_as_notes(&mut fields);
         let typed = Typed::take(&mut fields)?;
         let mut parts_of_tree = None;
         if profile.name == profile::VRA4 && !matches!(&fields[..], [only] if vra4::is_root(only)) {
@@ -117,6 +121,7 @@ impl Row {
             origin,
             former_content: None,
             parts_of_tree,
+            unranked,
         })
     }
 
@@ -185,7 +190,7 @@ impl Row {
             fact.on = None;
         }
         self.typed.clone().emit(decision, object, None, None)?;
-        if self.typed.is_unranked() {
+        if self.unranked.is_empty() && self.typed.is_unranked() {
             let message = t!(
                 "its condition is kept as a note; \
                  with no conservation priority it is not on the worklist",
@@ -194,7 +199,20 @@ impl Row {
             let warning = Problem::new(Code::PriorityUnranked, message);
             decision.warnings.push(warning);
         }
+        self.warn_of_unranked(decision);
         Ok(Outcome::Created)
+    }
+
+    fn warn_of_unranked(&self, decision: &mut Decision<'_>) {
+        for word in self.unranked.iter().map(|word| excerpt(word)) {
+            let message = t!(
+                "“{word}” is no conservation priority; it is kept as a note, and sets none",
+                "“{word}”不是保护优先等级；已作为现状描述保留，未据此定级"
+            );
+            decision
+                .warnings
+                .push(Problem::new(Code::PriorityUnranked, message));
+        }
     }
 
     /// The row names an object that is already there.
@@ -243,6 +261,9 @@ impl Row {
         // Even without a term, this records the row as the object's origin.
         let origin = Some(self.origin.clone());
         amend_fields(decision, object, &profile, record, edit, origin)?;
+        if typed.has_assessment() {
+            self.warn_of_unranked(decision);
+        }
         typed.emit(decision, object.id, None, Some(decision.today))?;
         Ok(Outcome::Updated)
     }

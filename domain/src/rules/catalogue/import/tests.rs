@@ -169,6 +169,25 @@ fn a_condition_that_is_no_priority_is_kept_as_a_note_with_a_warning() {
 }
 
 #[test]
+fn a_word_that_is_no_priority_keeps_its_row_as_a_note() {
+    let import = Import {
+        other_cells: &["priority=较好"],
+        ..row("A")
+    };
+    let accepted = given_nothing()
+        .when(import)
+        .then_warned(Code::PriorityUnranked)
+        .saying("较好");
+    let Change::ConditionAssessed { assessment, .. } = &accepted.facts[2].change else {
+        panic!("no assessment");
+    };
+    assert_eq!(
+        (assessment.priority, assessment.note.as_str()),
+        (None, "较好")
+    );
+}
+
+#[test]
 fn a_row_without_a_number_needs_a_prefix() {
     given_nothing()
         .when(row(""))

@@ -10,7 +10,7 @@ mod exhibitions;
 mod keep_new;
 pub(super) mod lines;
 mod render;
-mod take;
+pub(super) mod take;
 pub(super) mod terms;
 #[cfg(test)]
 mod tests;

@@ -24,7 +24,7 @@ impl Typed {
     ///
     /// A location or a condition with children is one move or one assessment of several, as a row
     /// of a side table gives it. Its day is its [`DAY_ATTRIBUTE`]. An assessment's date that names
-    /// no single day goes back into `fields` as a local one.
+    /// no single day, month or year goes back into `fields` as a local one.
     ///
     /// It fails on a number or a place that cannot be one, and on a priority that cannot be ranked.
     pub fn take(fields: &mut Vec<Field>) -> Result<Self> {
@@ -39,6 +39,22 @@ impl Typed {
         }
         reader.finish(fields)
     }
+}
+
+/// Makes a note on the condition of each priority that cannot be ranked, and gives those words.
+pub(in crate::rules::catalogue) fn keep_unranked_as_notes(fields: &mut [Field]) -> Vec<String> {
+    let mut words = Vec::new();
+    for occasion in fields.iter_mut().filter(|field| field.term == CONDITION) {
+        words.extend(keep_unranked_as_notes(&mut occasion.children));
+    }
+    let wording = joined_texts(fields, PRIORITY);
+    if !wording.is_empty() && Priority::rank(&wording).is_err() {
+        for field in fields.iter_mut().filter(|field| field.term == PRIORITY) {
+            field.term = CONDITION.to_owned();
+        }
+        words.push(wording);
+    }
+    words
 }
 
 /// Takes the first number, and leaves any others in their field.
@@ -86,7 +102,7 @@ struct Reader {
     place_levels: Vec<Field>,
     /// The plain condition fields, which together are one assessment.
     condition_parts: Vec<Field>,
-    /// The assessments' dates that name no single day, as local fields.
+    /// The assessments' dates that name no single day, month or year, as local fields.
     vague_dates: Vec<Field>,
 }
 
@@ -144,7 +160,7 @@ impl Reader {
 }
 
 fn day_attribute(field: &Field) -> Option<Day> {
-    dates::read(field.attribute(DAY_ATTRIBUTE)?).exact_day()
+    dates::read_occasion(field.attribute(DAY_ATTRIBUTE)?).vague_day()
 }
 
 /// Several location columns, such as museum, store and shelf, are the levels of one place.
@@ -153,14 +169,14 @@ fn place_of(levels: &[Field]) -> Result<String> {
     checked_place(&levels.join("/"))
 }
 
-/// A date that names no single day is added to `vague_dates`, and the assessment is undated.
+/// A date that names no single day, month or year is added to `vague_dates`, and the assessment is undated.
 fn assessment_of(parts: &[Field], vague_dates: &mut Vec<Field>) -> Result<StatedAssessment> {
     let note = joined_texts(parts, CONDITION);
     let wording = joined_texts(parts, PRIORITY);
     let date = joined_texts(parts, ASSESSMENT_DATE);
     let mut on = None;
     if !date.is_empty() {
-        on = dates::read(&date).exact_day();
+        on = dates::read_occasion(&date).vague_day();
         if on.is_none() {
             let term = format!("{}{ASSESSMENT_DATE}", field::LOCAL);
             vague_dates.push(Field::new(term, date));

@@ -180,10 +180,15 @@ fn a_priority_that_cannot_be_ranked_is_refused() {
 }
 
 #[test]
-fn a_vague_date_of_assessment_stays_in_the_record_as_a_local_field() {
-    let mut record = fields(&["priority=stable", "assessmentDate=2020"]);
+fn a_month_dates_an_assessment_and_a_period_stays_in_the_record_as_a_local_field() {
+    let mut record = fields(&["priority=stable", "assessmentDate=2020年5月"]);
+    let typed = Typed::take(&mut record).unwrap();
+    assert_eq!(typed.assessments[0].on.unwrap().to_string(), "2020-05");
+    assert!(record.is_empty());
+
+    let mut record = fields(&["priority=stable", "assessmentDate=1990s"]);
     Typed::take(&mut record).unwrap();
-    assert_eq!(record, fields(&["local:assessmentDate=2020"]));
+    assert_eq!(record, fields(&["local:assessmentDate=1990s"]));
 }
 
 #[test]

@@ -60,7 +60,7 @@ fn dates_the_row(field: &Field) -> bool {
         return false;
     };
     DATE_HEADERS.contains(&fold::key(header).as_str())
-        && dates::read(&field.text).exact_day().is_some()
+        && dates::read_occasion(&field.text).vague_day().is_some()
 }
 
 /// Moves the fields of `part_terms` into one field of `term`, and says whether there were any. What
@@ -109,16 +109,16 @@ mod tests {
     }
 
     #[test]
-    fn a_row_without_an_exact_day_is_an_occasion_only_among_several() {
-        let row = ["local:日期=2001", "currentLocation=一库"];
+    fn a_row_dated_by_a_period_is_an_occasion_only_among_several() {
+        let row = ["local:日期=1990年代", "currentLocation=一库"];
 
         assert_eq!(
             grouped(&row, false),
-            "local:日期=2001, currentLocation=一库"
+            "local:日期=1990年代, currentLocation=一库"
         );
         assert_eq!(
             grouped(&row, true),
-            "local:日期=2001, currentLocation(currentLocation=一库)"
+            "local:日期=1990年代, currentLocation(currentLocation=一库)"
         );
     }
 
