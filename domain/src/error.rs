@@ -132,6 +132,10 @@ codes! {
         FormulaUncomputed = "FORMULA_UNCOMPUTED",
         /// A header says something that was not understood, or may be no header at all.
         HeaderUnclear = "HEADER_UNCLEAR",
+        /// A cell is blank, and the value that the register has for it stays.
+        BlankKept = "BLANK_KEPT",
+        /// A row that was imported before would be read in another way today.
+        ReadDifferently = "READ_DIFFERENTLY",
     }
     NotFound {
         /// Nothing has that number, id or name.
@@ -178,7 +182,7 @@ codes! {
     Conflict {
         /// The record was written after the version that the caller read.
         StaleVersion = "STALE_VERSION",
-        /// What is to be undone has changed since.
+        /// What is to be undone, or was edited in an export, has changed since.
         ChangedSince = "CHANGED_SINCE",
     }
     Unauthenticated {

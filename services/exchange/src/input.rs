@@ -7,6 +7,8 @@ use shiqu_domain::catalogue::summary;
 use shiqu_domain::profile::Profile;
 use shiqu_domain::{Field, Result};
 
+use crate::sink::Remarks;
+
 /// A file on this machine, and the name by which its owner knows it.
 #[derive(Clone, Debug)]
 pub struct File {
@@ -34,6 +36,8 @@ pub struct Options {
     pub joins: Vec<File>,
     /// The records of a VRA file are numbered by the register, whatever numbers they hold.
     pub numbered: bool,
+    /// The rows may amend stored records, so each says where its blank cells are.
+    pub update: bool,
 }
 
 /// Finds a profile by its name, and the default one by the empty name. It fails for an unknown one.
@@ -48,19 +52,25 @@ impl Options {
         Ok(())
     }
 
-    /// Adds the default of each term for which `fields` have no text. Fails as
-    /// [`Self::check_defaults`] does.
-    pub(crate) fn add_defaults(&self, fields: &mut Vec<Field>, profile: &Profile) -> Result<()> {
+    /// Adds the default of each term for which `fields` have no text, and says which those were.
+    /// Fails as [`Self::check_defaults`] does.
+    pub(crate) fn add_defaults(
+        &self,
+        fields: &mut Vec<Field>,
+        profile: &Profile,
+    ) -> Result<Remarks> {
+        let mut remarks = Remarks::default();
         for default in &self.defaults {
             let term = profile.stored_name(&default.term)?;
             let is_filled = summary::values(profile, fields)
                 .iter()
                 .any(|value| value.name == term && !value.field.deep_text().is_empty());
             if !is_filled {
-                fields.push(Field::new(term, default.text.trim()));
+                fields.push(Field::new(&term, default.text.trim()));
+                remarks.blanks.defaulted.push(term);
             }
         }
-        Ok(())
+        Ok(remarks)
     }
 }
 

@@ -18,6 +18,7 @@ pub mod read;
 mod released;
 mod sink;
 mod sniff;
+mod stamp;
 pub mod table;
 #[cfg(test)]
 mod testing;

@@ -3,8 +3,9 @@
 use shiqu_domain::{Result, profile};
 
 pub use crate::input::{File, Options, Profiles};
-pub use crate::sink::{Record, Sink};
+pub use crate::sink::{Record, Remarks, Sink};
 use crate::sniff::{Format, sniff};
+pub use crate::stamp::Stamp;
 use crate::{table, vra3, vra4};
 
 /// Reads one file, whose format is told from its content, and gives `sink` what it finds.

@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
+use shiqu_domain::catalogue::import::Blanks;
 use shiqu_domain::profile::Profile;
 use shiqu_domain::{Field, Problem, Result};
+
+use crate::stamp::Stamp;
 
 /// The row of a warning that is about the file as a whole.
 pub(crate) const WHOLE_FILE: u64 = 0;
@@ -18,6 +21,19 @@ pub struct Record {
     pub fields: Vec<Field>,
     /// The row as it stood, for writing it out again if it is refused. Empty for a VRA record.
     pub cells: Vec<String>,
+    /// What it says, or leaves unsaid, beside its fields.
+    pub remarks: Remarks,
+}
+
+/// What a record says beside its fields. What it does not say is empty.
+#[derive(Debug, Default)]
+pub struct Remarks {
+    /// Its defaults and, under [`Options::update`](crate::read::Options), its blank cells.
+    pub blanks: Blanks,
+    /// Why it has no registration number, if its table has no column for one.
+    pub lack_of_number: Option<Problem>,
+    /// Where it was exported from.
+    pub stamp: Option<Stamp>,
 }
 
 /// Takes what the reading of one file finds, in order.

@@ -169,7 +169,7 @@ impl Edit {
     }
 
     /// Adds the terms whose fields differ or, with `is_whole`, all terms of either side.
-    fn add(&mut self, old: &[Field], mut new: Vec<Field>, is_whole: bool) {
+    pub fn add(&mut self, old: &[Field], mut new: Vec<Field>, is_whole: bool) {
         let mut terms = Vec::new();
         for (term, _) in by_key(new.iter().chain(old), |field| field.term.clone()) {
             let has_term = |field: &&Field| field.term == term;

@@ -12,7 +12,7 @@ use shiqu_projections::queries::record::{
 };
 use shiqu_projections::queries::settings::{ProfileRow, SettingRow, TermRow, UserRow};
 use shiqu_projections::view::{ColumnOf, Row};
-use shiqu_registrar::import::{ColumnRow, RowNote};
+use shiqu_registrar::import::{ColumnRow, Replacement, RowNote};
 
 /// A row that can be shown in a table.
 pub trait Tabular: Row {
@@ -52,6 +52,7 @@ tabular! {
     ProfileRow { name }
     ProvenanceRow {}
     RelationRow { number }
+    Replacement { number, old, new }
     RowNote { message }
     SettingRow { name, meaning }
     ShowingRow { id }

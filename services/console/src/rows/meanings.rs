@@ -17,7 +17,7 @@ use shiqu_projections::queries::record::{
 use shiqu_projections::queries::settings::{MuseumRow, ProfileRow, SettingRow, UserRow};
 use shiqu_projections::view::{ColumnOf, Row};
 use shiqu_registrar::audit::Verdict;
-use shiqu_registrar::import::RowNote;
+use shiqu_registrar::import::{Replacement, RowNote};
 
 use crate::address::{self, Address};
 
@@ -192,6 +192,17 @@ impl Shown for Record {
 impl Shown for RelationRow {
     fn meanings(&self) -> Meanings<'_, Self> {
         vec![(Self::number, Meaning::Object(or_empty(&self.number)))]
+    }
+}
+
+impl Shown for Replacement {
+    const NEVER_CUT: &[ColumnOf<Self>] = &[Self::old, Self::new];
+
+    fn meanings(&self) -> Meanings<'_, Self> {
+        vec![
+            (Self::number, Meaning::Object(&self.number)),
+            (Self::set_at, Meaning::Time(self.set_at)),
+        ]
     }
 }
 

@@ -4,6 +4,7 @@
 //! column is given a term ([`header`]). Every further row is skipped (`skipping`), refused, or made
 //! into fields (`fields`), to which the rows of side tables are added (`join`).
 
+mod blanks;
 pub mod cell;
 mod day_order;
 mod delimited;
@@ -15,6 +16,7 @@ mod json;
 mod links;
 mod opened;
 pub(crate) mod reader;
+mod remarks;
 mod row;
 mod sheet;
 mod skipping;

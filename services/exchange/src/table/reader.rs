@@ -6,6 +6,7 @@ use std::sync::Arc;
 use shiqu_domain::profile::{NUMBER, Profile};
 use shiqu_domain::{Field, Problem, Result};
 
+use super::blanks::Layout;
 use super::fields::fields_of;
 use super::header::lacking::{check_header, no_number_column};
 use super::header::mapping;
@@ -14,6 +15,7 @@ use super::header::target::Target;
 use super::header::targets::{Role, targets};
 use super::join::joins::Joins;
 use super::opened::Table;
+use super::remarks::add_remarks;
 use super::row::Row;
 use super::sheet::Sheet;
 use crate::input::{File, Options, Profiles};
@@ -59,13 +61,29 @@ pub(crate) fn read(
         profiles,
         joins,
         profile_column: usual_targets.iter().position(is_profile),
-        targets: HashMap::from([(usual_profile.name.clone(), usual_targets)]),
+        readings: HashMap::from([(
+            usual_profile.name.clone(),
+            Reading::of(usual_targets, &usual_profile),
+        )]),
         usual_profile,
         no_number_column: None,
     };
     table.each_record_row(sink, &mut |row, sink| reader.deliver(row, sink))?;
     reader.joins.report_unused(sink);
     Ok(())
+}
+
+/// The columns, as one profile reads them.
+struct Reading {
+    targets: Vec<Target>,
+    layout: Layout,
+}
+
+impl Reading {
+    fn of(targets: Vec<Target>, profile: &Profile) -> Self {
+        let layout = Layout::of(&targets, profile);
+        Self { targets, layout }
+    }
 }
 
 /// Makes records of the main table's rows.
@@ -77,7 +95,7 @@ struct RowReader<'a> {
     usual_profile: Arc<Profile>,
     profile_column: Option<usize>,
     /// By the profile's name, since one header may mean another term in each.
-    targets: HashMap<String, Vec<Target>>,
+    readings: HashMap<String, Reading>,
     /// The refusal for a table without numbers, once a row has needed it.
     no_number_column: Option<Problem>,
 }
@@ -86,52 +104,58 @@ impl RowReader<'_> {
     /// Whatever is wrong with the row refuses that row alone. Only `sink` can make this fail.
     fn deliver(&mut self, row: Row, sink: &mut dyn Sink) -> Result<()> {
         match self.read(&row, sink) {
-            Ok((profile, fields)) => {
-                let record = Record {
-                    row: row.number,
-                    profile,
-                    fields,
-                    cells: row.cells,
-                };
-                sink.record(record, row.progress)
+            Ok(record) => {
+                let cells = row.cells;
+                sink.record(Record { cells, ..record }, row.progress)
             }
             Err(error) => sink.refuse(row.number, row.cells, error.problems()[0].clone()),
         }
     }
 
-    fn read(&mut self, row: &Row, sink: &mut dyn Sink) -> Result<(Arc<Profile>, Vec<Field>)> {
+    /// The row's record, without its cells.
+    fn read(&mut self, row: &Row, sink: &mut dyn Sink) -> Result<Record> {
         row.check()?;
         let profile = self.profile_of(row)?;
-        if !self.targets.contains_key(&profile.name) {
+        if !self.readings.contains_key(&profile.name) {
             let targets = targets(&self.table.header.names, Role::Main, self.options, &profile)?;
-            self.targets.insert(profile.name.clone(), targets);
+            self.readings
+                .insert(profile.name.clone(), Reading::of(targets, &profile));
         }
-        let targets = &self.targets[&profile.name];
+        let Reading { targets, layout } = &self.readings[&profile.name];
         let mut fields = fields_of(self.table, row, targets, &profile, sink)?;
         self.joins.add_to(&profile, &mut fields, &row.cells);
-        self.options.add_defaults(&mut fields, &profile)?;
-        self.check_has_number(&fields)?;
-        Ok((profile, fields))
+        let mut remarks = self.options.add_defaults(&mut fields, &profile)?;
+        add_remarks(&mut remarks, row, targets)?;
+        if self.options.update {
+            remarks.blanks.columns = layout.blanks_in(row, &profile, remarks.stamp.is_some());
+        }
+        remarks.lack_of_number = self.lack_of_number(&fields)?;
+        Ok(Record {
+            row: row.number,
+            profile,
+            fields,
+            cells: Vec::new(),
+            remarks,
+        })
     }
 
-    /// Refuses a row of a table in which no column is the number. The register refuses any other
-    /// row that lacks one.
-    fn check_has_number(&mut self, fields: &[Field]) -> Result<()> {
+    /// What to say of a row that has no number because no column is the number.
+    fn lack_of_number(&mut self, fields: &[Field]) -> Result<Option<Problem>> {
         let header = &self.table.header;
         if self.options.numbered
             || header.number_column.is_some()
             || fields.iter().any(|field| field.term == NUMBER)
         {
-            return Ok(());
+            return Ok(None);
         }
         let problem = match self.no_number_column.take() {
             Some(known) => known,
             None => {
-                let targets = &self.targets[&self.usual_profile.name];
+                let targets = &self.readings[&self.usual_profile.name].targets;
                 no_number_column(&header.names, targets, &self.table.first_records()?)
             }
         };
-        Err(self.no_number_column.insert(problem).clone().into())
+        Ok(Some(self.no_number_column.insert(problem).clone()))
     }
 
     fn profile_of(&self, row: &Row) -> Result<Arc<Profile>> {

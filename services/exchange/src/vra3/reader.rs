@@ -88,12 +88,13 @@ fn record_of(
     if needs_number && let Some(number) = own_number(&fields) {
         fields.push(Field::new(NUMBER, number));
     }
-    options.add_defaults(&mut fields, profile)?;
+    let remarks = options.add_defaults(&mut fields, profile)?;
     Ok(Record {
         row,
         profile: profile.clone(),
         fields,
         cells: Vec::new(),
+        remarks,
     })
 }
 

@@ -67,12 +67,13 @@ pub(crate) fn read(
             fields.extend(number_field(&root, &work_numbers, &mut warn));
         }
         fields.push(root);
-        options.add_defaults(&mut fields, profile)?;
+        let remarks = options.add_defaults(&mut fields, profile)?;
         let record = Record {
             row,
             profile: profile.clone(),
             fields,
             cells: Vec::new(),
+            remarks,
         };
         sink.record(record, parser.progress())?;
     }

@@ -6,6 +6,8 @@ use shiqu_domain::catalogue::relations::Stated;
 use shiqu_domain::profile::Profile;
 use shiqu_domain::{Field, Object, ObjectId, Result};
 
+use crate::stamp::Stamp;
+
 /// One record on its way out. A writer hides nothing, so what the reader may not see must be gone.
 pub struct Item {
     /// Gives its id, its numbers, its standing and the file that it came from.
@@ -41,5 +43,11 @@ pub trait Source {
     /// Who holds the record's object. `None` while the museum has no name.
     fn holder(&self, _item: &Item) -> Result<Option<Holder>> {
         Ok(None)
+    }
+
+    /// What lets an import tell the cells that were edited from those that have gone stale.
+    /// `None` if the records are of no register.
+    fn stamp(&self, _item: &Item) -> Option<Stamp> {
+        None
     }
 }

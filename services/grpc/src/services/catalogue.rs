@@ -7,7 +7,7 @@ use shiqu_domain::correction::VoidEntry;
 use shiqu_domain::profile::AddProfile;
 use shiqu_proto::v1;
 use shiqu_registrar::import::{
-    ColumnRow, Import, ImportReport, RevertImport, RevertReport, RowNote, SampleRow,
+    ColumnRow, Import, ImportReport, Replacement, RevertImport, RevertReport, RowNote, SampleRow,
 };
 use tonic::Streaming;
 
@@ -46,8 +46,9 @@ requests! {
 rows! {
     ImportReport {
         batch, created, updated, unchanged, refused_count, position, dry_run, warnings, mapping,
-        samples,
+        samples, replacements, replacement_count,
     }
+    Replacement { file, row, number, term, label, old, new, set_by, set_at, position }
     RowNote { file, row, code, message, count, rows }
     ColumnRow { file, header, term }
     SampleRow { file, row, profile, fields }

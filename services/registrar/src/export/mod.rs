@@ -103,7 +103,7 @@ impl Registrar {
         let mut draft = self.draft()?;
         let mut warnings = Vec::new();
         let lost = self.within(caller, scope, None, |context| {
-            let records = Records::seen_in(context, request.chosen(context)?);
+            let records = Records::seen_in(context, request.chosen(context)?).stamped()?;
             let lost = layout.write(&records, &mut draft)?;
             if records.gave_storage_places() {
                 warnings.push(storage_places_warning(caller.lang));

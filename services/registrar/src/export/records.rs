@@ -6,6 +6,7 @@ use std::io::Write;
 use shiqu_domain::catalogue::LOCATION;
 use shiqu_domain::catalogue::relations::Stated;
 use shiqu_domain::{Lookup, Object, ObjectId, Result};
+use shiqu_exchange::read::Stamp;
 use shiqu_exchange::write::{Holder, Item, Source};
 use shiqu_projections::State;
 use shiqu_projections::queries::Context;
@@ -19,6 +20,8 @@ pub(crate) struct Records<'a> {
     chosen: Option<Vec<ObjectId>>,
     /// A writer was given a storage place, and no holder to put in its stead.
     gave_place: Cell<bool>,
+    /// The origin of the register, if the rows of a table are to carry it.
+    origin: Option<String>,
 }
 
 impl<'a> Records<'a> {
@@ -29,6 +32,7 @@ impl<'a> Records<'a> {
             privileged: context.privileged,
             chosen,
             gave_place: Cell::new(false),
+            origin: None,
         }
     }
 
@@ -39,7 +43,14 @@ impl<'a> Records<'a> {
             privileged: true,
             chosen,
             gave_place: Cell::new(false),
+            origin: None,
         }
+    }
+
+    /// The same, but each row of a table says where it came from.
+    pub fn stamped(self) -> Result<Self> {
+        let origin = Some(self.state.collection()?.origin);
+        Ok(Self { origin, ..self })
     }
 
     /// Writes each record as `object show --json` gives it, a line each.
@@ -96,6 +107,15 @@ impl Source for Records<'_> {
             }
         }
         Ok(reciprocals)
+    }
+
+    fn stamp(&self, item: &Item) -> Option<Stamp> {
+        Some(Stamp {
+            origin: self.origin.clone()?,
+            position: self.state.position(),
+            object: item.object.id,
+            is_public: !self.privileged,
+        })
     }
 
     fn holder(&self, item: &Item) -> Result<Option<Holder>> {

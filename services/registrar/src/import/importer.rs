@@ -9,11 +9,13 @@ use shiqu_domain::command::Meta;
 use shiqu_domain::error::Class;
 use shiqu_domain::event::{Digest, ImportedFile, Origin};
 use shiqu_domain::{Change, Code, Decision, Error, Lookup, Problem, Result};
-use shiqu_exchange::read::{self, File, Options, Record, Sink};
+use shiqu_exchange::read::{self, File, Options, Record, Remarks, Sink, Stamp};
 
+use super::baseline::baseline;
 use super::content::{content_of, former_content_of};
 use super::repeats::{Repeat, SeenNumbers};
-use super::report::{ColumnRow, ImportReport, RowNote, SampleRow, Tally};
+use super::replacements::Comparison;
+use super::report::{ColumnRow, ImportReport, Replacement, RowNote, SampleRow, Tally};
 use super::{Import, Observer};
 use crate::node::now;
 use crate::writer::{Done, Job};
@@ -93,7 +95,7 @@ fn refuses_only_its_row(error: &Error) -> bool {
         error.code().class(),
         Class::Invalid | Class::NotFound | Class::Exists | Class::Rule | Class::Exhausted
     );
-    is_refusal && error.code() != Code::CommandIdReused
+    (is_refusal && error.code() != Code::CommandIdReused) || error.code() == Code::ChangedSince
 }
 
 fn first_problem(error: &Error) -> Problem {
@@ -200,12 +202,19 @@ impl<'a> Importer<'a> {
             numbered: false,
         };
         let former_content = former_content_of(&record.profile.name, &record.fields)?;
-        match Row::new(record.profile, record.fields, origin) {
-            Ok(mut row) => {
+        let Remarks { blanks, stamp, .. } = record.remarks;
+        let row =
+            Row::with_blanks(record.profile, record.fields, origin, blanks).and_then(|mut row| {
                 row.former_content = former_content;
-                self.gather(row, record.cells, content.len())?;
+                self.add_baseline(&mut row, stamp.as_ref())?;
+                Ok(row)
+            });
+        match row {
+            Ok(row) => self.gather(row, record.cells, content.len())?,
+            Err(error) if refuses_only_its_row(&error) => {
+                self.refuse(record.row, record.cells, first_problem(&error))?
             }
-            Err(error) => self.refuse(record.row, record.cells, first_problem(&error))?,
+            Err(error) => return Err(error),
         }
 
         if self.chunk.bytes > CHUNK_BYTES {
@@ -214,6 +223,16 @@ impl<'a> Importer<'a> {
             self.observer.progress(part, self.rows_read)?;
         }
         Ok(())
+    }
+
+    /// Gives a row that this register exported the record that it was made from.
+    fn add_baseline(&self, row: &mut Row, stamp: Option<&Stamp>) -> Result<()> {
+        let Some(stamp) = stamp else { return Ok(()) };
+        let node = &self.registrar.node;
+        match node.read(|state| baseline(state, &node.events(), stamp))? {
+            Some(baseline) => row.exported_from(baseline),
+            None => Ok(()),
+        }
     }
 
     /// Adds a row to the chunk, unless an earlier row had its number.
@@ -260,10 +279,24 @@ impl<'a> Importer<'a> {
         let today = self.registrar.today();
         let next = state.position() + 1;
         self.caller.check(&state, Operation::Import)?;
+        let comparison = Comparison {
+            state: &state,
+            log: &self.registrar.node.events(),
+            lang: self.caller.lang,
+        };
         for (row, source) in chunk.rows.iter().zip(chunk.sources) {
             let mut decision = Decision::new(&state, &self.caller.name, now(), today, next);
             match row.decide(&self.plan.rules, &mut decision) {
-                Ok(outcome) => self.count_accepted(source.row, outcome, decision.warnings),
+                Ok(outcome) => {
+                    for replacement in comparison.of(&decision)? {
+                        self.tally.replace(Replacement {
+                            file: self.plan.files[self.file_index].name.clone(),
+                            row: source.row,
+                            ..replacement
+                        });
+                    }
+                    self.count_accepted(source.row, outcome, decision.warnings);
+                }
                 Err(error) => self.count_refused(source, error)?,
             }
         }

@@ -1,8 +1,10 @@
 //! Imports of spreadsheets and VRA files, and their undoing.
 
+mod baseline;
 mod content;
 mod importer;
 mod repeats;
+mod replacements;
 mod report;
 mod revert;
 
@@ -15,7 +17,7 @@ use shiqu_domain::{Error, Lookup, Result, error, form, number, refuse};
 use shiqu_exchange::read::{File, Options};
 
 use self::importer::{Importer, Plan};
-pub use self::report::{ColumnRow, ImportReport, RowNote, SampleRow};
+pub use self::report::{ColumnRow, ImportReport, Replacement, RowNote, SampleRow};
 pub use self::revert::{RevertImport, RevertReport};
 use crate::{Caller, Registrar, new_command_id, sha256, sha256_of};
 
@@ -57,11 +59,15 @@ pub trait Observer {
 }
 
 impl Import {
-    fn rules(&self) -> Rules {
+    fn rules(&self, joins: &[File]) -> Rules {
         Rules {
             number_prefix: self.number_prefix.trim().into(),
             update: self.update,
             strict: self.strict,
+            reads_plainly: self.map.is_empty()
+                && self.default.is_empty()
+                && self.encoding.trim().is_empty()
+                && joins.is_empty(),
         }
     }
 
@@ -74,6 +80,7 @@ impl Import {
             sheet: self.sheet.clone(),
             joins,
             numbered: !self.number_prefix.trim().is_empty(),
+            update: self.update,
         }
     }
 }
@@ -116,7 +123,7 @@ impl Registrar {
         observer: &mut dyn Observer,
     ) -> Result<ImportReport> {
         self.authorise(caller, Operation::Import)?;
-        let rules = request.rules();
+        let rules = request.rules(&joins);
         request.validate()?;
         meta.validate()?;
         rules.validate()?;

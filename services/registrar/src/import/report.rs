@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use shiqu_domain::catalogue::import::Outcome;
 use shiqu_domain::language::without_place;
-use shiqu_domain::{Code, Field, Lang, Position, Problem, t};
+use shiqu_domain::{Code, Field, Lang, Moment, Position, Problem, t};
 use shiqu_projections::history::Batch;
 use shiqu_projections::view;
 
@@ -12,6 +12,10 @@ use shiqu_projections::view;
 const DISTINCT_WARNINGS: usize = 2_000;
 /// The rows in [`RowNote::rows`].
 const LISTED_ROWS: usize = 250;
+/// Half of what a gRPC message holds.
+const REPLACEMENT_BYTES: usize = 2 << 20;
+/// An estimate of what a [`Replacement`] takes beside its two values.
+const REPLACEMENT_OVERHEAD_BYTES: usize = 200;
 /// The rows in the message of a gathered warning.
 const NAMED_ROWS: usize = 8;
 
@@ -34,6 +38,26 @@ view! {
         mapping: Vec<ColumnRow>;
         /// The first records, in a dry run.
         samples: Vec<SampleRow>;
+        /// In a dry run, the stored values that would be replaced, as far as they fit in 2 MiB.
+        replacements: Vec<Replacement>;
+        /// How many there are in all.
+        replacement_count: u64;
+    }
+    /// A stored value that an update would replace.
+    Replacement {
+        /// The name of the file that has the new one.
+        file: String;
+        row: u64 => "Row", "行";
+        number: String => "Number", "总登记号";
+        /// Its stored term.
+        term: String;
+        label: String => "Term", "著录项";
+        old: String => "Stored", "原值";
+        new: String => "In the file", "新值";
+        set_by: String => "Last set by", "最后填写人";
+        set_at: Moment => "When", "填写时间";
+        /// The event that set it.
+        position: u64;
     }
     /// A refusal or a warning about a row.
     RowNote {
@@ -137,6 +161,9 @@ pub(super) struct Tally {
     pub refused: u64,
     pub columns: Vec<ColumnRow>,
     pub samples: Vec<SampleRow>,
+    replacements: Vec<Replacement>,
+    replacement_count: u64,
+    replacement_bytes: usize,
     warnings: Vec<Gathered>,
     /// Indexes into `warnings`.
     by_likeness: HashMap<Likeness, usize>,
@@ -148,6 +175,15 @@ impl Tally {
             Outcome::Created => self.created += 1,
             Outcome::Updated => self.updated += 1,
             Outcome::Unchanged => self.unchanged += 1,
+        }
+    }
+
+    pub fn replace(&mut self, replacement: Replacement) {
+        self.replacement_count += 1;
+        self.replacement_bytes +=
+            replacement.old.len() + replacement.new.len() + REPLACEMENT_OVERHEAD_BYTES;
+        if self.replacement_bytes <= REPLACEMENT_BYTES {
+            self.replacements.push(replacement);
         }
     }
 
@@ -200,6 +236,8 @@ impl Tally {
             warnings: warnings.map(|gathered| gathered.into_note(lang)).collect(),
             mapping: self.columns,
             samples: self.samples,
+            replacements: self.replacements,
+            replacement_count: self.replacement_count,
         };
         // A command that is repeated under its id reports all that it did, in both runs.
         if let Some(batch) = batch {

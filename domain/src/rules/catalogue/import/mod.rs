@@ -1,9 +1,17 @@
 //! What one imported row does to the register, and how that is undone.
+//!
+//! `row` brings in a new object, and `update` amends one. Before that `blanks` keeps what the row
+//! does not speak of, and `merge` keeps what has changed since the row was exported.
 
+mod blanks;
+mod merge;
 mod row;
 #[cfg(test)]
 mod tests;
 mod undo;
+mod update;
 
+pub use self::blanks::{Blanks, Columns};
+pub use self::merge::Baseline;
 pub use self::row::{Outcome, Row, Rules};
 pub use self::undo::Undo;

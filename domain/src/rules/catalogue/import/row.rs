@@ -2,26 +2,25 @@
 
 use std::sync::Arc;
 
+use super::blanks::Blanks;
+use super::merge::Baseline;
 use crate::decision::Decision;
 use crate::error::{Code, Problem, Result};
 use crate::field::Field;
-use crate::language::{Text, excerpt};
+use crate::language::excerpt;
 use crate::lookup::Lookup;
 use crate::record::edit::{Edit, Given};
 use crate::record::groups::pairing::Order;
 use crate::record::order::arrange;
 use crate::record::profile::{self, Profile};
 use crate::record::vra4;
-use crate::rules::catalogue::amendment::amend_fields;
 use crate::rules::catalogue::new_record::NewRecord;
-use crate::rules::catalogue::numbers::number_taken;
 use crate::rules::catalogue::typed::elements::Typed;
 use crate::rules::catalogue::typed::take::keep_unranked_as_notes;
-use crate::rules::moves::immovable;
 use crate::state::object::{Object, Standing};
 use crate::stored::identity::Digest;
 use crate::stored::import::Origin;
-use crate::{field, number, problem, refuse, t};
+use crate::{field, number, refuse, t};
 
 /// How an import treats its rows.
 #[derive(Clone, Debug, Default)]
@@ -33,6 +32,9 @@ pub struct Rules {
     pub update: bool,
     /// Whether a new record that lacks a mandatory element is refused, or kept with a warning.
     pub strict: bool,
+    /// No option changes how the rows are read, so a row reads as it did before unless the reader
+    /// has changed.
+    pub reads_plainly: bool,
 }
 
 impl Rules {
@@ -82,9 +84,14 @@ pub struct Row {
     pub former_content: Option<Digest<16>>,
     /// The values for a VRA 4 tree, if the row has no whole tree. An update writes them into the
     /// stored one.
-    parts_of_tree: Option<Vec<Field>>,
+    pub(super) parts_of_tree: Option<Vec<Field>>,
     /// The words that stood for a priority and name none. They have become notes.
     unranked: Vec<String>,
+    pub(super) blanks: Blanks,
+    /// Its fields as the file gave them, if it has blanks to weigh.
+    pub(super) stated: Option<Vec<Field>>,
+    /// Its record when it was exported, if that was from this register.
+    pub(super) baseline: Option<Baseline>,
 }
 
 /// What an accepted row did.
@@ -122,21 +129,25 @@ impl Row {
             former_content: None,
             parts_of_tree,
             unranked,
+            blanks: Blanks::default(),
+            stated: None,
+            baseline: None,
         })
     }
 
-    /// What the row changes in a record of `profile`.
-    fn edit_of(&self, profile: &Profile, record: &[Field]) -> Result<Edit> {
-        match &self.parts_of_tree {
-            Some(parts) => Edit::of(profile, record, as_given(parts.clone()), Order::Columns),
-            None if record == self.fields => Ok(Edit::default()),
-            None => Edit::of(
-                profile,
-                record,
-                as_given(self.fields.clone()),
-                Order::stored_under(profile),
-            ),
-        }
+    /// As [`Row::new`], for a row whose `blanks` must not destroy what a stored record has.
+    pub fn with_blanks(
+        profile: Arc<Profile>,
+        fields: Vec<Field>,
+        origin: Origin,
+        blanks: Blanks,
+    ) -> Result<Self> {
+        let stated = (!blanks.is_empty()).then(|| fields.clone());
+        Ok(Self {
+            blanks,
+            stated,
+            ..Self::new(profile, fields, origin)?
+        })
     }
 
     /// Adds the row's facts to a decision that has none yet, or refuses the row.
@@ -203,7 +214,7 @@ impl Row {
         Ok(Outcome::Created)
     }
 
-    fn warn_of_unranked(&self, decision: &mut Decision<'_>) {
+    pub(super) fn warn_of_unranked(&self, decision: &mut Decision<'_>) {
         for word in self.unranked.iter().map(|word| excerpt(word)) {
             let message = t!(
                 "“{word}” is no conservation priority; it is kept as a note, and sets none",
@@ -214,122 +225,8 @@ impl Row {
                 .push(Problem::new(Code::PriorityUnranked, message));
         }
     }
-
-    /// The row names an object that is already there.
-    fn update(
-        &self,
-        object: &Object,
-        rules: &Rules,
-        decision: &mut Decision<'_>,
-    ) -> Result<Outcome> {
-        // A row without a number is known by its file's hash, so it is the row that was imported.
-        let Some(number) = &self.typed.number else {
-            return Ok(Outcome::Unchanged);
-        };
-        let last_imported = object.origin.as_ref().map(|origin| origin.content);
-        let was_imported = last_imported
-            .is_some_and(|last| last == self.origin.content || Some(last) == self.former_content);
-        if was_imported && !rules.update {
-            return Ok(Outcome::Unchanged);
-        }
-        if !was_imported && number::key(number) != number::key(&object.number) {
-            return Err(number_taken(number, object).into());
-        }
-        self.check_fits_profile(decision.register, number, object)?;
-
-        let record = decision.register.fields(object.id)?;
-        let profile = decision.register.profile(&object.profile)?;
-        let edit = self.edit_of(&profile, &record)?;
-        // A row that was imported before does not undo the moves and assessments made since.
-        let mut typed = if was_imported {
-            Typed::default()
-        } else {
-            self.typed.clone()
-        };
-        typed.keep_new(decision.register, object)?;
-        let typed_terms = typed.terms();
-        if edit.terms.is_empty() && typed_terms.is_empty() {
-            return Ok(Outcome::Unchanged);
-        }
-        if !rules.update {
-            return Err(self
-                .differs(number, &[edit.terms, typed_terms].concat())
-                .into());
-        }
-        check_can_be_updated(number, object, &typed)?;
-
-        // Even without a term, this records the row as the object's origin.
-        let origin = Some(self.origin.clone());
-        amend_fields(decision, object, &profile, record, edit, origin)?;
-        if typed.has_assessment() {
-            self.warn_of_unranked(decision);
-        }
-        typed.emit(decision, object.id, None, Some(decision.today))?;
-        Ok(Outcome::Updated)
-    }
-
-    /// A row of another profile fits a record that is not VRA and whose profile has all its terms.
-    fn check_fits_profile(
-        &self,
-        register: &dyn Lookup,
-        number: &str,
-        object: &Object,
-    ) -> Result<()> {
-        let of_record = &object.profile;
-        let of_row = &self.profile.name;
-        if of_record == of_row {
-            return Ok(());
-        }
-        let stored = register.profile(of_record)?;
-        let is_foreign = |field: &Field| {
-            let is_rows_own = self.profile.term(&field.term).is_some() || vra4::is_root(field);
-            is_rows_own && stored.term(&field.term).is_none()
-        };
-        if stored.is_vra() || self.fields.iter().any(is_foreign) {
-            let problem = problem!(
-                number,
-                NumberTaken,
-                "this number is taken by a record of the profile {of_record}, not {of_row}",
-                "此总登记号已用于著录规范为 {of_record} 的记录，而非 {of_row}"
-            );
-            return Err(problem.into());
-        }
-        Ok(())
-    }
-
-    /// The refusal of a row that differs in these terms, in an import that does not update.
-    fn differs(&self, number: &str, terms: &[String]) -> Problem {
-        let Text { en, zh } = Text::each(|lang| {
-            let labels = terms.iter().map(|term| self.profile.label_of(term, lang));
-            labels.collect::<Vec<_>>().join(", ")
-        });
-        problem!(
-            number,
-            NumberTaken,
-            "the register has this number, and differs in: {en}; --update amends it",
-            "登记簿中已有此号，以下内容不同：{zh}；加 --update 可更新"
-        )
-    }
 }
 
-fn as_given(fields: Vec<Field>) -> Vec<Given> {
+pub(super) fn as_given(fields: Vec<Field>) -> Vec<Given> {
     fields.into_iter().map(Given::from).collect()
-}
-
-fn check_can_be_updated(number: &str, object: &Object, typed: &Typed) -> Result<()> {
-    if object.standing != Standing::Held {
-        let problem = problem!(
-            number,
-            WrongState,
-            "it is not in the collection, so an import does not amend it",
-            "该藏品不在藏，导入不会更新它"
-        );
-        return Err(problem.into());
-    }
-    if typed.has_place()
-        && let Some(problem) = immovable(object)
-    {
-        return Err(problem.into());
-    }
-    Ok(())
 }

@@ -28,7 +28,7 @@ pub(super) struct StatedMove {
     pub place: String,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct StatedAssessment {
     pub on: Option<Day>,
     pub assessment: Assessment,

@@ -10,6 +10,7 @@ mod exhibitions;
 mod keep_new;
 pub(super) mod lines;
 mod render;
+pub(super) mod since;
 pub(super) mod take;
 pub(super) mod terms;
 #[cfg(test)]

@@ -38,6 +38,7 @@ impl Imported {
         let refused: Vec<RowNote> = output.read(self.refused);
         if report.dry_run {
             print_preview(&report, client, output)?;
+            print_replacements(&report, output)?;
         } else {
             print_local_columns(&report.mapping, output)?;
         }
@@ -77,6 +78,24 @@ fn print_preview(report: &ImportReport, client: &Client, output: &Output) -> Out
             field.value = excerpt(&field.value);
         }
         output.labelled(fields)?;
+    }
+    output.line("")
+}
+
+/// Every stored value that would go, since that is what a dry run of an update is read for.
+fn print_replacements(report: &ImportReport, output: &Output) -> Outcome {
+    if report.replacement_count == 0 {
+        return Ok(());
+    }
+    let title = Label("Values that would be replaced", "将被替换的值");
+    output.line(format!("── {} ──", title.get(output.lang)))?;
+    output.table(&report.replacements)?;
+    let more = report.replacement_count - report.replacements.len() as u64;
+    if more > 0 {
+        output.say(&t!(
+            "… and {more} more; try the file in parts to see them",
+            "……另有 {more} 处；把文件分成几份试运行即可看到"
+        ))?;
     }
     output.line("")
 }

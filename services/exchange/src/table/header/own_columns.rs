@@ -1,5 +1,7 @@
 //! The headers that our own exports add, and that an import reads back.
 
+pub(crate) use crate::stamp::EXPORTED;
+
 /// What each of them starts with.
 pub(crate) const OWN_PREFIX: &str = "shiqu:";
 /// The column that names a row's profile. An empty cell leaves it to the import's options.

@@ -15,6 +15,8 @@ pub(in crate::table) enum Target {
     Tree,
     /// The rest of a text that was too long for one cell.
     Continuation,
+    /// Where the row was exported from.
+    Stamp,
     /// The unit of the value before it.
     Unit,
     Ignored,
@@ -51,7 +53,7 @@ impl Target {
             Self::Term(column) => &column.name,
             Self::Ignored => IGNORED,
             Self::Unit => UNIT,
-            Self::Profile | Self::Tree | Self::Continuation => header,
+            Self::Profile | Self::Tree | Self::Continuation | Self::Stamp => header,
         }
     }
 }

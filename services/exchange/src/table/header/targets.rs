@@ -10,7 +10,7 @@ pub(in crate::table) use super::context::Role;
 use super::context::{Choice, Context};
 use super::mapping::{leaves_out, mapped};
 use super::neighbours::{note_packing, note_places, number_exhibitions};
-use super::own_columns::{CONTINUED, PROFILE, REFUSAL, TREE, UNIT};
+use super::own_columns::{CONTINUED, EXPORTED, PROFILE, REFUSAL, TREE, UNIT};
 use super::recognition::recognise;
 use super::spelled::Named;
 use super::target::{Target, TermColumn};
@@ -90,6 +90,7 @@ fn target_without_term(header: &str, mapped: Option<&str>) -> Option<Target> {
         PROFILE => Some(Target::Profile),
         TREE => Some(Target::Tree),
         CONTINUED => Some(Target::Continuation),
+        EXPORTED => Some(Target::Stamp),
         UNIT => Some(Target::Unit),
         REFUSAL => Some(Target::Ignored),
         _ if mapped.is_some_and(leaves_out) => Some(Target::Ignored),

@@ -8,8 +8,8 @@ use shiqu_domain::catalogue::{attributes, summary, vra4};
 use shiqu_domain::profile::{self, GroupTerms, Profile};
 use shiqu_domain::{Error, Field, Result, field};
 
-use crate::table::header::own_columns::{PROFILE, TREE};
-use crate::write::source::Item;
+use crate::table::header::own_columns::{EXPORTED, PROFILE, TREE};
+use crate::write::source::{Item, Source};
 
 /// The values of a VRA Core 4 tree that also get columns, where they can be read and edited.
 const SHOWN_OF_TREE: [&str; 6] = [
@@ -52,7 +52,7 @@ pub(super) struct Entry {
 }
 
 /// The record's values, in the order in which it wants its columns.
-pub(super) fn entries_of(item: &Item) -> Result<Vec<Entry>> {
+pub(super) fn entries_of(item: &Item, source: &dyn Source) -> Result<Vec<Entry>> {
     let Item {
         profile, fields, ..
     } = item;
@@ -94,6 +94,9 @@ pub(super) fn entries_of(item: &Item) -> Result<Vec<Entry>> {
         entries.add_text(TREE, json);
     }
     entries.add_text(PROFILE, profile.name.clone());
+    if let Some(stamp) = source.stamp(item) {
+        entries.add_text(EXPORTED, stamp.to_string());
+    }
     Ok(entries.entries)
 }
 

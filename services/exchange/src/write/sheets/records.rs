@@ -14,14 +14,14 @@ use crate::write::source::Source;
 pub fn records(source: &dyn Source, lang: Lang, grid: &mut dyn Grid) -> Result<()> {
     let mut survey = Survey::default();
     source.each(&mut |item| {
-        let entries = entries_of(&item)?;
+        let entries = entries_of(&item, source)?;
         survey.add(item.profile, entries);
         Ok(())
     })?;
     let columns = survey.into_columns(lang);
     grid.row(&as_cells(&columns.headers))?;
     source.each(&mut |item| {
-        let row = columns.row_of(&entries_of(&item)?);
+        let row = columns.row_of(&entries_of(&item, source)?);
         grid.row(&as_cells(&row))
     })
 }
