@@ -136,6 +136,8 @@ codes! {
         BlankKept = "BLANK_KEPT",
         /// A row that was imported before would be read in another way today.
         ReadDifferently = "READ_DIFFERENTLY",
+        /// A row speaks of a set, and its object is not made a part of it.
+        SetNotMade = "SET_NOT_MADE",
     }
     NotFound {
         /// Nothing has that number, id or name.

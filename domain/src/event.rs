@@ -265,6 +265,8 @@ changes! {
             entry: Position,
             showing: Showing,
         }
+        /// An imported record is of an object that had already left. Nobody approved that here.
+        PastDeaccessionRecorded "Past deaccession recorded", "补录注销" { object: ObjectId }
     }
 
     replaced {}
@@ -306,6 +308,7 @@ impl Change {
             | DeaccessionProposed { object, .. }
             | DeaccessionApproved { object, .. }
             | DeaccessionDeclined { object }
+            | PastDeaccessionRecorded { object }
             | ObjectExhibited { object, .. }
             | ObjectTakenOffShow { object, .. }
             | ObjectBorrowed { object, .. }

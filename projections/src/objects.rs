@@ -281,7 +281,7 @@ fn evolve(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
                 by: event.actor.clone(),
             });
         }
-        DeaccessionApproved { .. } => {
+        DeaccessionApproved { .. } | PastDeaccessionRecorded { .. } => {
             object.standing = Standing::Deaccessioned;
             object.deaccession = None;
         }

@@ -199,7 +199,15 @@ fn try_examples(profile_name: &str, file: &str, count: usize) {
     let copy = Server::start();
     copy.write("all.csv", server.text("export --format csv"));
     copy.ok("import all.csv");
-    assert_eq!(copy.text("export --format csv"), copy.read("all.csv"));
+    // Each row ends with the register and the position that it was exported from.
+    let unstamped = |csv: String| {
+        let rows = csv.split("\r\n").filter_map(|row| row.rsplit_once(','));
+        Vec::from_iter(rows.map(|(cells, _)| cells.to_owned()))
+    };
+    assert_eq!(
+        unstamped(copy.text("export --format csv")),
+        unstamped(copy.read("all.csv"))
+    );
 }
 
 #[test]

@@ -117,7 +117,7 @@ fn what_is_wrong_or_ambiguous_is_named_and_can_be_mended() {
         "编号,名称,年代,保存状态\n1,甲,3/4/1998,\n\n1,乙,,\n,丙,,\n4,丁,,尚可\n5,\"戊,,\n6,己,,\n",
     );
     let dry_run = server.fails("import a.csv --dry-run --save-mapping map.toml");
-    assert_eq!(dry_run["created"], 1);
+    assert_eq!(dry_run["created"], 2);
     assert_eq!(server.position(), 3);
 
     let report = server.fails("import a.csv --mapping map.toml --refused refused.csv");
@@ -126,7 +126,6 @@ fn what_is_wrong_or_ambiguous_is_named_and_can_be_mended() {
         [
             "4 DUPLICATE_NUMBER",
             "5 NUMBER_MISSING",
-            "6 PRIORITY_UNRANKED",
             "7 UNREADABLE_FILE"
         ]
     );
@@ -136,9 +135,9 @@ fn what_is_wrong_or_ambiguous_is_named_and_can_be_mended() {
     let refused = server.read("refused.csv");
     let readable_rows = refused.split("\"5\"").next().unwrap();
     let renumbered = readable_rows.replace("\"1\"", "\"2\"");
-    server.write("mended.csv", renumbered.replace("尚可", "需要修复"));
+    server.write("mended.csv", renumbered);
     let report = server.ok("import mended.csv --number-prefix 补");
-    assert_eq!(report["created"], 3);
+    assert_eq!(report["created"], 2);
     assert_eq!(items(&server.ok("object show 2")["fields"]).len(), 2);
 
     // The second date tells that this column has the day first.
@@ -205,7 +204,7 @@ fn merged_cells_and_a_header_of_two_rows_read_as_they_look() {
     assert_eq!(server.column("worklist", "number"), ["2", "1"]);
     let record = server.ok("object show 2");
     assert_eq!(values(&record, "level"), ["一级"]);
-    assert_eq!(values(&record, "local:尺寸(cm) 宽"), ["6"]);
+    assert_eq!(values(&record, "dimensions"), ["长7 cm", "宽6 cm"]);
     assert_eq!(values(&record, "creationDate"), ["1850-06-01"]);
 
     let header = "编号,级别,尺寸(cm),,完残情况,,年代\n,,长,宽,完残程度,保存状态,\n";

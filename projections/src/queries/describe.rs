@@ -173,6 +173,7 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
         | ObjectAmended { .. }
         | ObjectWithdrawn { .. }
         | TreatmentCancelled { .. }
-        | DeaccessionDeclined { .. } => String::new(),
+        | DeaccessionDeclined { .. }
+        | PastDeaccessionRecorded { .. } => String::new(),
     })
 }

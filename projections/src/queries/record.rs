@@ -164,7 +164,11 @@ impl Record {
         fields: &[Field],
     ) -> Result<Self> {
         let number_of = |id: ObjectId| state.object(id).map(|other| other.number);
-        let parts = object.parts().iter().copied().map(number_of);
+        let mut parts = Vec::new();
+        for id in object.parts() {
+            let part = state.object(*id)?;
+            parts.extend((part.standing != Standing::Withdrawn).then_some(part.number));
+        }
         let missing: Vec<String> = object.missing().into_iter().map(Into::into).collect();
         Ok(Self {
             id: object.id(),
@@ -179,7 +183,7 @@ impl Record {
             missing,
             made: Years::of(&PublicObject::summary(profile, fields).made()),
             part_of: object.set().map(number_of).transpose()?,
-            parts: parts.collect::<Result<_>>()?,
+            parts,
             exhibitions: showing_rows(state, object.showings(state)?)?,
             relations: object.relations(state, fields)?,
             ..Self::default()

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use shiqu_domain::catalogue::Standing;
 use shiqu_domain::catalogue::import::Blanks;
 use shiqu_domain::profile::Profile;
 use shiqu_domain::{Field, Problem, Result};
@@ -34,6 +35,10 @@ pub struct Remarks {
     pub lack_of_number: Option<Problem>,
     /// Where it was exported from.
     pub stamp: Option<Stamp>,
+    /// The number of the set of which it is a part.
+    pub set: Option<String>,
+    /// Whether its object belongs to the collection.
+    pub standing: Option<Standing>,
 }
 
 /// Takes what the reading of one file finds, in order.

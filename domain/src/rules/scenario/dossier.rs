@@ -66,7 +66,7 @@ impl Dossier {
                     by: event.actor.clone(),
                 });
             }
-            Change::DeaccessionApproved { .. } => {
+            Change::DeaccessionApproved { .. } | Change::PastDeaccessionRecorded { .. } => {
                 object.standing = Standing::Deaccessioned;
                 object.deaccession = None;
             }

@@ -69,7 +69,8 @@ pub(super) fn fields_of(
             }
             Some(Target::Unit) => builder.add_unit(targets, column, text),
             Some(Target::Tree) => builder.stored.extend(parse_tree(&text)?),
-            Some(Target::Profile | Target::Stamp | Target::Continuation | Target::Ignored) => {}
+            Some(Target::Profile | Target::Stamp | Target::Set | Target::Standing) => {}
+            Some(Target::Continuation | Target::Ignored) => {}
             None => builder.add_beyond_header(column, text),
         }
     }

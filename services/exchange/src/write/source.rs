@@ -45,6 +45,11 @@ pub trait Source {
         Ok(None)
     }
 
+    /// The number of the set of which the record's object is a part.
+    fn set_number(&self, _item: &Item) -> Result<Option<String>> {
+        Ok(None)
+    }
+
     /// What lets an import tell the cells that were edited from those that have gone stale.
     /// `None` if the records are of no register.
     fn stamp(&self, _item: &Item) -> Option<Stamp> {

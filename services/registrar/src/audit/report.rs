@@ -67,6 +67,7 @@ fn is_deaccession(change: &Change) -> bool {
         Change::DeaccessionProposed { .. }
             | Change::DeaccessionApproved { .. }
             | Change::DeaccessionDeclined { .. }
+            | Change::PastDeaccessionRecorded { .. }
             | Change::ObjectWithdrawn { .. }
     )
 }

@@ -109,6 +109,11 @@ impl Source for Records<'_> {
         Ok(reciprocals)
     }
 
+    fn set_number(&self, item: &Item) -> Result<Option<String>> {
+        let number = |set| Ok(self.state.object(set)?.number);
+        item.object.set.map(number).transpose()
+    }
+
     fn stamp(&self, item: &Item) -> Option<Stamp> {
         Some(Stamp {
             origin: self.origin.clone()?,

@@ -7,12 +7,12 @@ use shiqu_domain::access::Operation;
 use shiqu_domain::catalogue::import::{Outcome, Row, Rules};
 use shiqu_domain::command::Meta;
 use shiqu_domain::error::Class;
-use shiqu_domain::event::{Digest, ImportedFile, Origin};
+use shiqu_domain::event::{Digest, ImportedFile};
 use shiqu_domain::{Change, Code, Decision, Error, Lookup, Problem, Result};
-use shiqu_exchange::read::{self, File, Options, Record, Remarks, Sink, Stamp};
+use shiqu_exchange::read::{self, File, Options, Record, Sink};
 
-use super::baseline::baseline;
-use super::content::{content_of, former_content_of};
+use super::parts::Parts;
+use super::reading::{EVENT_OVERHEAD_BYTES, ReadRow};
 use super::repeats::{Repeat, SeenNumbers};
 use super::replacements::Comparison;
 use super::report::{ColumnRow, ImportReport, Replacement, RowNote, SampleRow, Tally};
@@ -23,8 +23,6 @@ use crate::{Caller, Registrar, sha256};
 
 /// About one block's worth.
 const CHUNK_BYTES: usize = 700_000;
-/// An estimate of what an event takes beside its fields.
-const EVENT_OVERHEAD_BYTES: usize = 150;
 /// The records that a dry run shows.
 const SAMPLES: usize = 3;
 /// The row under which a file as a whole is refused.
@@ -80,6 +78,7 @@ pub(super) struct Importer<'a> {
     /// The headers of that file, if it is a table.
     headers: Vec<String>,
     seen: SeenNumbers,
+    parts: Parts,
     chunk: Chunk,
     in_flight: Option<InFlight>,
     /// They wait until the rows before them are decided, so that they are told in order.
@@ -132,6 +131,7 @@ impl<'a> Importer<'a> {
             file_index: 0,
             headers: Vec::new(),
             seen: SeenNumbers::default(),
+            parts: Parts::default(),
             chunk: Chunk::default(),
             in_flight: None,
             refusals: Vec::new(),
@@ -177,12 +177,13 @@ impl<'a> Importer<'a> {
             }
             self.refuse(WHOLE_FILE, Vec::new(), first_problem(&error))?;
         }
+        self.gather_waiting_parts()?;
         self.flush()?;
         self.settle()
     }
 
     /// Adds a record to the chunk, or refuses it. `progress` is the part of its file that is read.
-    fn take(&mut self, record: Record, progress: f64) -> Result<()> {
+    fn take(&mut self, mut record: Record, progress: f64) -> Result<()> {
         let file = &self.plan.files[self.file_index];
         if self.request.dry_run && self.tally.samples.len() < SAMPLES {
             self.tally.samples.push(SampleRow {
@@ -194,25 +195,13 @@ impl<'a> Importer<'a> {
         }
         self.rows_read += 1;
 
-        let content = content_of(&record.profile.name, &record.fields)?;
-        let origin = Origin {
-            file: source_digest(file, &self.request.sheet),
-            row: record.row,
-            content: sha256(&content).into(),
-            numbered: false,
-        };
-        let former_content = former_content_of(&record.profile.name, &record.fields)?;
-        let Remarks { blanks, stamp, .. } = record.remarks;
-        let row =
-            Row::with_blanks(record.profile, record.fields, origin, blanks).and_then(|mut row| {
-                row.former_content = former_content;
-                self.add_baseline(&mut row, stamp.as_ref())?;
-                Ok(row)
-            });
-        match row {
-            Ok(row) => self.gather(row, record.cells, content.len())?,
+        let row = record.row;
+        let cells = std::mem::take(&mut record.cells);
+        let source = source_digest(file, &self.request.sheet);
+        match ReadRow::of(record, source, &self.registrar.node) {
+            Ok(read) => self.place(ReadRow { cells, ..read })?,
             Err(error) if refuses_only_its_row(&error) => {
-                self.refuse(record.row, record.cells, first_problem(&error))?
+                self.refuse(row, cells, first_problem(&error))?
             }
             Err(error) => return Err(error),
         }
@@ -225,18 +214,44 @@ impl<'a> Importer<'a> {
         Ok(())
     }
 
-    /// Gives a row that this register exported the record that it was made from.
-    fn add_baseline(&self, row: &mut Row, stamp: Option<&Stamp>) -> Result<()> {
-        let Some(stamp) = stamp else { return Ok(()) };
-        let node = &self.registrar.node;
-        match node.read(|state| baseline(state, &node.events(), stamp))? {
-            Some(baseline) => row.exported_from(baseline),
-            None => Ok(()),
+    /// Gathers a row, or holds it until the end of its file if its set may be yet to come.
+    fn place(&mut self, mut read: ReadRow) -> Result<()> {
+        self.parts.link(&mut read);
+        let is_registered = |set: &str| {
+            self.registrar
+                .node
+                .read(|state| Ok(state.numbered(set).is_ok()))
+        };
+        if let Some(set) = &read.row.kin.set
+            && self.parts.has_room()
+            && !self.seen.has(set)
+            && !is_registered(set)?
+        {
+            self.parts.hold(read);
+            return Ok(());
         }
+        self.gather(read)
+    }
+
+    fn gather_waiting_parts(&mut self) -> Result<()> {
+        for read in std::mem::take(&mut self.parts).into_waiting() {
+            self.gather(read)?;
+            if self.chunk.bytes > CHUNK_BYTES {
+                self.flush()?;
+            }
+        }
+        Ok(())
     }
 
     /// Adds a row to the chunk, unless an earlier row had its number.
-    fn gather(&mut self, row: Row, cells: Vec<String>, content_bytes: usize) -> Result<()> {
+    fn gather(&mut self, read: ReadRow) -> Result<()> {
+        let ReadRow {
+            mut row,
+            cells,
+            bytes,
+        } = read;
+        let is_seen = |set: &String| self.seen.has(set);
+        row.kin.is_set_planned = self.request.dry_run && row.kin.set.as_ref().is_some_and(is_seen);
         let files = &self.plan.files;
         let repeat = match &row.typed.number {
             Some(number) => self.seen.meet(number, &row.origin, self.file_index, files),
@@ -249,8 +264,7 @@ impl<'a> Importer<'a> {
             }
             Some(Repeat::Different(problem)) => self.refuse(row.origin.row, cells, problem)?,
             None => {
-                let events = 1 + row.typed.terms().len();
-                self.chunk.bytes += content_bytes + events * EVENT_OVERHEAD_BYTES;
+                self.chunk.bytes += bytes;
                 self.chunk.sources.push(SourceRow {
                     row: row.origin.row,
                     cells,

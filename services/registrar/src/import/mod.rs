@@ -3,6 +3,8 @@
 mod baseline;
 mod content;
 mod importer;
+mod parts;
+mod reading;
 mod repeats;
 mod replacements;
 mod report;

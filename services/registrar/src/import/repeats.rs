@@ -36,7 +36,16 @@ fn start_of<const N: usize>(hash: &[u8]) -> [u8; N] {
     std::array::from_fn(|index| hash[index])
 }
 
+fn hash_of(number: &str) -> [u8; 12] {
+    start_of(&sha256(number::key(number)))
+}
+
 impl SeenNumbers {
+    /// Whether some row had this number.
+    pub fn has(&self, number: &str) -> bool {
+        self.by_hash_of_number.contains_key(&hash_of(number))
+    }
+
     /// Remembers that a row of `files[file]` has this number, and tells if an earlier row had it.
     pub fn meet(
         &mut self,
@@ -50,8 +59,10 @@ impl SeenNumbers {
             row: origin.row as u32,
             content: start_of(&origin.content.0),
         };
-        let key = start_of(&sha256(number::key(number)));
-        let first = *self.by_hash_of_number.entry(key).or_insert(this);
+        let first = *self
+            .by_hash_of_number
+            .entry(hash_of(number))
+            .or_insert(this);
         if first == this {
             return None;
         }

@@ -3,11 +3,12 @@
 use std::ops::RangeInclusive;
 
 use shiqu_domain::access::Operation;
+use shiqu_domain::catalogue::Standing;
 use shiqu_domain::catalogue::import::Undo;
 use shiqu_domain::command::Meta;
 use shiqu_domain::entry::Kind;
 use shiqu_domain::error::Class;
-use shiqu_domain::{Change, Lang, ObjectId, Position, Result, form, refuse};
+use shiqu_domain::{Change, Lang, Lookup, ObjectId, Position, Result, form, refuse};
 use shiqu_projections::history::REVERT_PREFIX;
 use shiqu_projections::queries::loans::Note;
 use shiqu_projections::{Log, State, view};
@@ -95,8 +96,10 @@ fn plan_object(
             return Ok(true);
         }
         match &event.lifted().change {
-            Change::ObjectAccessioned { .. } | Change::ObjectReinstated { .. } => {
-                undo.created = true;
+            // The accession of a part stands in the history of its set too.
+            Change::ObjectAccessioned { object: made, .. }
+            | Change::ObjectReinstated { object: made, .. } => {
+                undo.created |= *made == object;
             }
             Change::ObjectAmended { terms, .. } => {
                 let before = state.before(position)?;
@@ -115,10 +118,26 @@ fn plan_object(
     if later.have_undone(batch) {
         return Ok(None);
     }
-    if later.have_changed_it() {
+    if later.have_changed_it() || (undo.created && keeps_a_part(state, log, batch, object)?) {
         undo.untouched_until = None;
     }
     Ok(Some(undo))
+}
+
+/// Whether a set has a part that undoing `batch` would leave, and so must stay too.
+fn keeps_a_part(state: &State<'_>, log: &dyn Log, batch: &str, set: ObjectId) -> Result<bool> {
+    for id in state.object(set)?.parts {
+        let part = state.object(id)?;
+        if part.standing == Standing::Withdrawn {
+            continue;
+        }
+        let start = state.batch(batch)?.map_or(id, |batch| batch.first);
+        let undo = plan_object(state, log, batch, id, start)?;
+        if !undo.is_some_and(|undo| undo.created && undo.untouched_until.is_some()) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// Plans for the batch's next objects, and takes the positions that it has read off `unread`.

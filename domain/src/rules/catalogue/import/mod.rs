@@ -1,11 +1,13 @@
 //! What one imported row does to the register, and how that is undone.
 //!
 //! `row` brings in a new object, and `update` amends one. Before that `blanks` keeps what the row
-//! does not speak of, and `merge` keeps what has changed since the row was exported.
+//! does not speak of, and `merge` keeps what has changed since the row was exported. `sets`
+//! says whose part a new object is.
 
 mod blanks;
 mod merge;
 mod row;
+mod sets;
 #[cfg(test)]
 mod tests;
 mod undo;
@@ -14,4 +16,5 @@ mod update;
 pub use self::blanks::{Blanks, Columns};
 pub use self::merge::Baseline;
 pub use self::row::{Outcome, Row, Rules};
+pub use self::sets::Kin;
 pub use self::undo::Undo;

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use super::blanks::Blanks;
 use super::merge::Baseline;
+use super::sets::Kin;
 use crate::decision::Decision;
 use crate::error::{Code, Problem, Result};
+use crate::event::Change;
 use crate::field::Field;
 use crate::language::excerpt;
 use crate::lookup::Lookup;
@@ -20,7 +22,10 @@ use crate::rules::catalogue::typed::take::keep_unranked_as_notes;
 use crate::state::object::{Object, Standing};
 use crate::stored::identity::Digest;
 use crate::stored::import::Origin;
-use crate::{field, number, refuse, t};
+use crate::{field, number, problem, refuse, t};
+
+/// The local field that keeps the number of a set which the object could not join.
+const UNMADE_SET: &str = "local:所属套件";
 
 /// How an import treats its rows.
 #[derive(Clone, Debug, Default)]
@@ -82,6 +87,10 @@ pub struct Row {
     pub origin: Origin,
     /// The hash that a release without groups gave this row's content, if that is another.
     pub former_content: Option<Digest<16>>,
+    /// Its set and its parts.
+    pub kin: Kin,
+    /// Whether its object belongs to the collection, if it says.
+    pub standing: Option<Standing>,
     /// The values for a VRA 4 tree, if the row has no whole tree. An update writes them into the
     /// stored one.
     pub(super) parts_of_tree: Option<Vec<Field>>,
@@ -127,6 +136,8 @@ impl Row {
             typed,
             origin,
             former_content: None,
+            kin: Kin::default(),
+            standing: None,
             parts_of_tree,
             unranked,
             blanks: Blanks::default(),
@@ -186,14 +197,31 @@ impl Row {
             (None, Some(withdrawn)) => withdrawn.number.clone(),
             (None, None) => rules.next_number(decision.register)?,
         };
+        if !matches!(
+            self.standing,
+            None | Some(Standing::Held | Standing::Deaccessioned)
+        ) {
+            let problem = problem!(
+                number,
+                WrongState,
+                "it is not the museum's own; a borrowed object comes in with `shiqu loan receive`",
+                "该藏品不属于本馆；借入的藏品请用 `shiqu loan receive` 登记"
+            );
+            return Err(problem.into());
+        }
+        let set = self.kin.set_for(withdrawn.as_ref(), decision)?;
+        let mut fields = self.fields.clone();
+        if let (Some(named), None) = (&self.kin.set, set) {
+            fields.push(Field::new(UNMADE_SET, named));
+        }
         let record = NewRecord {
             number,
             profile: &self.profile,
-            fields: self.fields.clone(),
+            fields,
             has_place: self.typed.has_place(),
             strict: rules.strict,
             origin: Some(self.origin.clone()),
-            set: None,
+            set,
         };
         let object = record.emit(decision, withdrawn.map(|withdrawn| withdrawn.id))?;
         // The day of the import is not the day on which the object came to the museum.
@@ -201,6 +229,9 @@ impl Row {
             fact.on = None;
         }
         self.typed.clone().emit(decision, object, None, None)?;
+        if self.standing == Some(Standing::Deaccessioned) {
+            decision.emit_on(None, Change::PastDeaccessionRecorded { object });
+        }
         if self.unranked.is_empty() && self.typed.is_unranked() {
             let message = t!(
                 "its condition is kept as a note; \

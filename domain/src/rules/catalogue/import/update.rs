@@ -69,6 +69,8 @@ impl Row {
             return Err(number_taken(number, object).into());
         }
         self.check_fits_profile(decision.register, number, object)?;
+        self.check_keeps_standing(object)?;
+        self.kin.compare(object, decision)?;
 
         let record = decision.register.fields(object.id)?;
         let profile = decision.register.profile(&object.profile)?;
@@ -103,6 +105,22 @@ impl Row {
         }
         typed.emit(decision, object.id, None, Some(decision.today))?;
         Ok(Outcome::Updated)
+    }
+
+    /// A deaccession needs two people, so no cell makes or undoes one.
+    fn check_keeps_standing(&self, object: &Object) -> Result<()> {
+        let exported = self.baseline.as_ref().map(|baseline| baseline.standing);
+        if [None, Some(object.standing), exported].contains(&self.standing) {
+            return Ok(());
+        }
+        let problem = problem!(
+            object.number,
+            WrongState,
+            "the row gives it another standing, which an import does not change; \
+             see `shiqu deaccession propose`",
+            "此行的在藏状态与登记簿不同，导入不会改变在藏状态；注销请用 `shiqu deaccession propose`"
+        );
+        Err(problem.into())
     }
 
     /// Whether this very row of this very file last wrote the record.

@@ -12,6 +12,7 @@ use super::own_columns::PROFILE;
 use super::recognition::{is_generic, recognise};
 use crate::input::Options;
 
+const SET_HEADERS: &str = "所属套件 所属套 所属套号 所属套件号 partof partofset";
 const UNIT_HEADERS: &str = "单位 质量单位 具体质量单位 重量单位 尺寸单位 unit units";
 
 /// Whether a table's rows are the objects, or are joined to them.
@@ -74,6 +75,11 @@ impl<'a> Context<'a> {
         self.is_foreign()
             && is_among(UNIT_HEADERS, &fold::key(header))
             && self.profile.term(previous).is_some_and(is_measured)
+    }
+
+    /// Whether the column holds the number of the set of which a row is a part.
+    pub fn is_set(&self, header: &str) -> bool {
+        self.is_foreign() && is_among(SET_HEADERS, &fold::key(header))
     }
 
     /// Whether an earlier release would have taken the column for the registration number.

@@ -8,6 +8,10 @@ pub(crate) const OWN_PREFIX: &str = "shiqu:";
 pub const PROFILE: &str = "shiqu:profile";
 /// The column that holds, as a JSON list of fields, what a flat row cannot.
 pub const TREE: &str = "shiqu:record";
+/// The column that holds the number of the set of which a row's object is a part.
+pub(crate) const SET: &str = "shiqu:set";
+/// The column that holds the standing of an object that is not in the collection.
+pub(crate) const STANDING: &str = "shiqu:standing";
 /// The column that says why a row was refused. An import leaves it out.
 pub const REFUSAL: &str = "shiqu:refusal";
 /// A column that continues the text of the one before it, which was too long for one cell.

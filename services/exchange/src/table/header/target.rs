@@ -3,7 +3,7 @@
 use shiqu_domain::Problem;
 
 use super::affix::Affix;
-use super::own_columns::{IGNORED, UNIT};
+use super::own_columns::{IGNORED, SET, STANDING, UNIT};
 
 /// What the cells of a column become.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,6 +17,10 @@ pub(in crate::table) enum Target {
     Continuation,
     /// Where the row was exported from.
     Stamp,
+    /// The number of its set.
+    Set,
+    /// Whether its object belongs to the collection.
+    Standing,
     /// The unit of the value before it.
     Unit,
     Ignored,
@@ -53,6 +57,8 @@ impl Target {
             Self::Term(column) => &column.name,
             Self::Ignored => IGNORED,
             Self::Unit => UNIT,
+            Self::Set => SET,
+            Self::Standing => STANDING,
             Self::Profile | Self::Tree | Self::Continuation | Self::Stamp => header,
         }
     }

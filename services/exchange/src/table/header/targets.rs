@@ -10,7 +10,7 @@ pub(in crate::table) use super::context::Role;
 use super::context::{Choice, Context};
 use super::mapping::{leaves_out, mapped};
 use super::neighbours::{note_packing, note_places, number_exhibitions};
-use super::own_columns::{CONTINUED, EXPORTED, PROFILE, REFUSAL, TREE, UNIT};
+use super::own_columns::{CONTINUED, EXPORTED, PROFILE, REFUSAL, SET, STANDING, TREE, UNIT};
 use super::recognition::recognise;
 use super::spelled::Named;
 use super::target::{Target, TermColumn};
@@ -43,6 +43,10 @@ pub(in crate::table) fn targets(
             && context.is_unit(header, &previous.name)
         {
             targets.push(Target::Unit);
+            continue;
+        }
+        if mapped.is_none() && context.is_set(header) {
+            targets.push(Target::Set);
             continue;
         }
         let bare = bare_labels.term_for(header).filter(|_| mapped.is_none());
@@ -91,6 +95,8 @@ fn target_without_term(header: &str, mapped: Option<&str>) -> Option<Target> {
         TREE => Some(Target::Tree),
         CONTINUED => Some(Target::Continuation),
         EXPORTED => Some(Target::Stamp),
+        SET => Some(Target::Set),
+        STANDING => Some(Target::Standing),
         UNIT => Some(Target::Unit),
         REFUSAL => Some(Target::Ignored),
         _ if mapped.is_some_and(leaves_out) => Some(Target::Ignored),

@@ -6,17 +6,17 @@
 use serde::Deserialize;
 use serde_json::Value;
 use shiqu_domain::Field;
-use shiqu_domain::catalogue::LOCATION;
 use shiqu_domain::catalogue::typed::EXHIBITION;
+use shiqu_domain::catalogue::{LOCATION, Standing};
 use shiqu_domain::provenance::Ownership;
 
 use super::members::Member;
-use crate::table::header::own_columns::{PROFILE, TREE};
+use crate::table::header::own_columns::{PROFILE, SET, STANDING, TREE};
 
 /// The keys by which such a line is known.
 const TELLING_KEYS: [&str; 3] = ["number", "profile", "fields"];
 
-/// The line as the two columns of a table export that hold a whole record. `None` if the line,
+/// The line as the columns of a table export that hold a whole record. `None` if the line,
 /// which has these `members`, is not ours.
 pub(super) fn as_own_columns(json: &str, members: &[Member]) -> Option<Vec<Member>> {
     let has = |key: &&str| members.iter().any(|member| member.key == *key);
@@ -32,7 +32,17 @@ pub(super) fn as_own_columns(json: &str, members: &[Member]) -> Option<Vec<Membe
         key: TREE.into(),
         text: serde_json::to_string(&fields_of(&record)?).ok()?,
     };
-    Some(vec![profile, tree])
+    let mut columns = vec![profile, tree];
+    for (column, key) in [(SET, "partOf"), (STANDING, "standing")] {
+        let text = record[key]
+            .as_str()
+            .filter(|text| *text != Standing::Held.code());
+        columns.extend(text.map(|text| Member {
+            key: column.into(),
+            text: text.into(),
+        }));
+    }
+    Some(columns)
 }
 
 fn fields_of(record: &Value) -> Option<Vec<Field>> {

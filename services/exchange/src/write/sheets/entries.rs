@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use shiqu_domain::catalogue::groups::{Group, Grouping, is_unpaired};
 use shiqu_domain::catalogue::typed::{EXHIBITION, EXHIBITION_PARTS};
-use shiqu_domain::catalogue::{attributes, summary, vra4};
+use shiqu_domain::catalogue::{Standing, attributes, summary, vra4};
 use shiqu_domain::profile::{self, GroupTerms, Profile};
 use shiqu_domain::{Error, Field, Result, field};
 
-use crate::table::header::own_columns::{EXPORTED, PROFILE, TREE};
+use crate::table::header::own_columns::{EXPORTED, PROFILE, SET, STANDING, TREE};
 use crate::write::source::{Item, Source};
 
 /// The values of a VRA Core 4 tree that also get columns, where they can be read and edited.
@@ -92,6 +92,12 @@ pub(super) fn entries_of(item: &Item, source: &dyn Source) -> Result<Vec<Entry>>
     if !as_json.is_empty() {
         let json = serde_json::to_string(&as_json).map_err(Error::internal)?;
         entries.add_text(TREE, json);
+    }
+    if let Some(set) = source.set_number(item)? {
+        entries.add_text(SET, set);
+    }
+    if item.object.standing != Standing::Held {
+        entries.add_text(STANDING, item.object.standing.code().to_owned());
     }
     entries.add_text(PROFILE, profile.name.clone());
     if let Some(stamp) = source.stamp(item) {
