@@ -148,6 +148,10 @@ codes! {
         NumberTaken = "NUMBER_TAKEN",
         /// Two rows of one import have the same number.
         DuplicateNumber = "DUPLICATE_NUMBER",
+        /// Two numbers differ only in a dash, a leading zero or something that cannot be seen.
+        NumbersAlike = "NUMBERS_ALIKE",
+        /// A row already made an object, under another number.
+        RowAlreadyImported = "ROW_ALREADY_IMPORTED",
         /// The id or name is in use.
         AlreadyExists = "ALREADY_EXISTS",
         /// Another command was given under the same id.

@@ -33,6 +33,12 @@ pub trait Lookup {
     /// The object that has, or once had, this number.
     fn object_id(&self, number: &str) -> Result<Option<ObjectId>>;
 
+    /// An object whose number has this [`likeness`](crate::number::likeness) and is not that very
+    /// text. A register that keeps no likenesses finds none.
+    fn object_like(&self, _likeness: &str) -> Result<Option<ObjectId>> {
+        Ok(None)
+    }
+
     /// The object that this row of this file was given a number for.
     fn numbered_row(&self, origin: &Origin) -> Result<Option<ObjectId>>;
 

@@ -53,6 +53,19 @@ pub fn likeness(number: &str) -> String {
     likeness
 }
 
+/// The same text without the zeros that lead its runs of digits, as a spreadsheet drops them.
+pub fn without_leading_zeros(number: &str) -> String {
+    let mut bare = String::with_capacity(number.len());
+    let mut characters = number.chars().peekable();
+    while let Some(character) = characters.next() {
+        let is_leading = character == '0' && !bare.ends_with(|last: char| last.is_ascii_digit());
+        if !is_leading || !characters.peek().is_some_and(char::is_ascii_digit) {
+            bare.push(character);
+        }
+    }
+    bare
+}
+
 /// Bytes that sort naturally: 书2, 书10, 书10-2. The one zero byte ends them.
 pub fn sort_key(number: &str) -> Vec<u8> {
     let key = key(number);
@@ -131,5 +144,10 @@ mod tests {
             assert_ne!(key(other), key("杂7-1"));
         }
         assert_eq!(likeness("一7"), "一7");
+    }
+
+    #[test]
+    fn only_leading_zeros_are_dropped() {
+        assert_eq!(without_leading_zeros("故00105.00.010"), "故105.0.10");
     }
 }

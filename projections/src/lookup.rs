@@ -31,6 +31,10 @@ impl Lookup for State<'_> {
         self.get(objects::NUMBERS.key().name(number))
     }
 
+    fn object_like(&self, likeness: &str) -> Result<Option<ObjectId>> {
+        self.get(objects::LIKENESSES.key().text(likeness))
+    }
+
     fn numbered_row(&self, origin: &Origin) -> Result<Option<ObjectId>> {
         self.get(objects::numbered_row(origin))
     }

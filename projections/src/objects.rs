@@ -18,6 +18,8 @@ pub(crate) const OBJECTS: Table<Object> = Table::new(b'O');
 pub(crate) const FIELDS: Table<Vec<Field>> = Table::new(b'F');
 /// Number → the object that has or had it.
 pub(crate) const NUMBERS: Table<ObjectId> = Table::new(b'N');
+/// Likeness of a number that is not its own likeness → the last object that got such a number.
+pub(crate) const LIKENESSES: Table<ObjectId> = Table::new(b'k');
 /// Number in natural order, object. It has the listed objects.
 pub(crate) const ORDER: Table<()> = Table::new(b'n');
 /// File, row → the object that the register numbered for it.
@@ -114,6 +116,10 @@ impl State<'_> {
     fn claim_number(&mut self, object: &Object) -> Result<()> {
         self.put(NUMBERS.key().name(&object.number), &object.id);
         let folded = number::key(&object.number);
+        let likeness = number::likeness(&folded);
+        if likeness != folded {
+            self.put(LIKENESSES.key().text(&likeness), &object.id);
+        }
         let Some((prefix, serial)) = number::serial(&folded) else {
             return Ok(());
         };

@@ -8,6 +8,7 @@ use crate::record::mandatory::lacking;
 use crate::record::profile::Profile;
 use crate::record::terms::LOCATION;
 use crate::rules::catalogue::check;
+use crate::rules::catalogue::numbers::{looking_like, numbers_alike};
 use crate::stored::identity::ObjectId;
 use crate::stored::import::Origin;
 
@@ -41,6 +42,14 @@ impl NewRecord<'_> {
         }
         let warnings = check::on_entry(self.profile, &self.number, &self.fields);
         decision.warnings.extend(warnings);
+
+        // An import names the rows of one file itself.
+        let file = |origin: &Option<Origin>| origin.as_ref().map(|origin| origin.file);
+        if let Some(other) = looking_like(decision.register, &self.number)?
+            && (self.origin.is_none() || file(&other.origin) != file(&self.origin))
+        {
+            decision.warnings.push(numbers_alike(&self.number, &other));
+        }
 
         let object = withdrawn.unwrap_or(decision.next_position());
         decision.emit(match withdrawn {

@@ -4,8 +4,10 @@ use crate::decision::Decision;
 use crate::error::{Problem, Result};
 use crate::event::Change;
 use crate::language::excerpt;
+use crate::lookup::Lookup;
 use crate::rules::correction::check_corrects_record;
-use crate::state::object::Object;
+use crate::state::object::{Object, Standing};
+use crate::stored::identity::ObjectId;
 use crate::{form, number, problem};
 
 form! {
@@ -33,6 +35,51 @@ pub(crate) fn number_taken(number: &str, holder: &Object) -> Problem {
         NumberTaken,
         "this number is taken by “{title}”",
         "此总登记号已用于“{title}”"
+    )
+}
+
+/// An object whose number only looks like this one, which is free.
+pub(super) fn looking_like(register: &dyn Lookup, number: &str) -> Result<Option<Object>> {
+    let likeness = number::likeness(number);
+    let mut found = register.object_like(&likeness)?;
+    if found.is_none() && likeness != number::key(number) {
+        found = register.object_id(&likeness)?;
+    }
+    standing(register, found)
+}
+
+/// An object whose number is this one with more or fewer zeros before its last digits.
+pub(super) fn padded_otherwise(register: &dyn Lookup, number: &str) -> Result<Option<Object>> {
+    const MOST_DIGITS: usize = 10;
+    let key = number::key(number);
+    let Some((prefix, serial)) = number::serial(&key) else {
+        return Ok(None);
+    };
+    for digits in serial.to_string().len()..=MOST_DIGITS {
+        if let Some(object) = standing(
+            register,
+            register.object_id(&format!("{prefix}{serial:0digits$}"))?,
+        )? {
+            return Ok(Some(object));
+        }
+    }
+    Ok(None)
+}
+
+/// The object, unless its import was reverted.
+fn standing(register: &dyn Lookup, id: Option<ObjectId>) -> Result<Option<Object>> {
+    let object = id.map(|id| register.object(id)).transpose()?;
+    Ok(object.filter(|object| object.standing != Standing::Withdrawn))
+}
+
+/// The warning that a new object's number could be mistaken for that of `other`.
+pub(super) fn numbers_alike(number: &str, other: &Object) -> Problem {
+    let (known, title) = (&other.number, excerpt(&other.title));
+    problem!(
+        number,
+        NumbersAlike,
+        "this number looks like {known} (“{title}”), and is registered as another object",
+        "此总登记号与 {known}（“{title}”）形似，已作为另一件藏品登记"
     )
 }
 

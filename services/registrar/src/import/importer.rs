@@ -257,21 +257,22 @@ impl<'a> Importer<'a> {
             Some(number) => self.seen.meet(number, &row.origin, self.file_index, files),
             None => None,
         };
+        let file = &files[self.file_index].name;
         match repeat {
             Some(Repeat::Identical(warning)) => {
-                let file = &files[self.file_index].name;
                 self.tally.warn(file, row.origin.row, warning);
+                return Ok(());
             }
-            Some(Repeat::Different(problem)) => self.refuse(row.origin.row, cells, problem)?,
-            None => {
-                self.chunk.bytes += bytes;
-                self.chunk.sources.push(SourceRow {
-                    row: row.origin.row,
-                    cells,
-                });
-                self.chunk.rows.push(row);
-            }
+            Some(Repeat::Different(problem)) => return self.refuse(row.origin.row, cells, problem),
+            Some(Repeat::Alike(warning)) => self.tally.warn(file, row.origin.row, warning),
+            None => {}
         }
+        self.chunk.bytes += bytes;
+        self.chunk.sources.push(SourceRow {
+            row: row.origin.row,
+            cells,
+        });
+        self.chunk.rows.push(row);
         Ok(())
     }
 

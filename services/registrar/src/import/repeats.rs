@@ -1,4 +1,4 @@
-//! Finds the rows of one import that have the same registration number.
+//! Finds the rows of one import that have the same registration number, or one that looks so.
 
 use std::collections::HashMap;
 
@@ -14,6 +14,8 @@ pub(super) enum Repeat {
     Identical(Problem),
     /// The two differ, so the later one is refused.
     Different(Problem),
+    /// Their numbers only look the same, so both are kept, with this warning.
+    Alike(Problem),
 }
 
 /// Where a number stood. One is kept for each row of the import, so it is small.
@@ -30,6 +32,8 @@ struct Sighting {
 #[derive(Default)]
 pub(super) struct SeenNumbers {
     by_hash_of_number: HashMap<[u8; 12], Sighting>,
+    /// For the numbers that are not written in their plainest form, by the hash of that form.
+    by_hash_of_look: HashMap<[u8; 12], Sighting>,
 }
 
 fn start_of<const N: usize>(hash: &[u8]) -> [u8; N] {
@@ -64,18 +68,17 @@ impl SeenNumbers {
             .entry(hash_of(number))
             .or_insert(this);
         if first == this {
-            return None;
+            let [earlier, later] = places(self.looking_like(number, this)?, this, files);
+            return Some(Repeat::Alike(problem!(
+                number,
+                NumbersAlike,
+                "the numbers of rows {earlier} and {later} look alike, and differ in a dash, a zero \
+                 or a character that cannot be seen; each row is an object of its own",
+                "第 {earlier} 行与第 {later} 行的总登记号形似，只差连接号、前导零或看不见的字符；已各自作为一件藏品"
+            )));
         }
 
-        let place = |sighting: Sighting| {
-            if first.file == this.file {
-                sighting.row.to_string()
-            } else {
-                format!("{} ({})", sighting.row, files[sighting.file as usize].name)
-            }
-        };
-        let earlier = place(first);
-        let later = place(this);
+        let [earlier, later] = places(first, this, files);
         Some(if first.content == this.content {
             Repeat::Identical(problem!(
                 number,
@@ -92,6 +95,33 @@ impl SeenNumbers {
             ))
         })
     }
+
+    /// An earlier row whose number looks like this one, which is new.
+    fn looking_like(&mut self, number: &str, this: Sighting) -> Option<Sighting> {
+        let look = number::without_leading_zeros(&number::likeness(number));
+        let is_plain = look == number::key(number);
+        if is_plain && self.by_hash_of_look.is_empty() {
+            return None;
+        }
+        let hash = hash_of(&look);
+        if is_plain {
+            return self.by_hash_of_look.get(&hash).copied();
+        }
+        let first = *self.by_hash_of_look.entry(hash).or_insert(this);
+        let plain = self.by_hash_of_number.get(&hash).copied();
+        plain.or((first != this).then_some(first))
+    }
+}
+
+/// The two rows, with their files if those differ.
+fn places(first: Sighting, this: Sighting, files: &[ImportedFile]) -> [String; 2] {
+    [first, this].map(|sighting| {
+        if first.file == this.file {
+            sighting.row.to_string()
+        } else {
+            format!("{} ({})", sighting.row, files[sighting.file as usize].name)
+        }
+    })
 }
 
 #[cfg(test)]

@@ -222,8 +222,12 @@ impl Tally {
         dry_run: bool,
         lang: Lang,
     ) -> ImportReport {
-        self.warnings
-            .sort_by_key(|gathered| gathered.first.code != Code::DuplicateNumber);
+        self.warnings.sort_by_key(|gathered| {
+            !matches!(
+                gathered.first.code,
+                Code::DuplicateNumber | Code::NumbersAlike
+            )
+        });
         let warnings = self.warnings.into_iter();
         let mut report = ImportReport {
             batch: None,

@@ -17,6 +17,7 @@ use crate::record::order::arrange;
 use crate::record::profile::{self, Profile};
 use crate::record::vra4;
 use crate::rules::catalogue::new_record::NewRecord;
+use crate::rules::catalogue::numbers::{numbers_alike, padded_otherwise};
 use crate::rules::catalogue::typed::elements::Typed;
 use crate::rules::catalogue::typed::take::keep_unranked_as_notes;
 use crate::state::object::{Object, Standing};
@@ -208,6 +209,16 @@ impl Row {
                 "该藏品不属于本馆；借入的藏品请用 `shiqu loan receive` 登记"
             );
             return Err(problem.into());
+        }
+        // A spreadsheet drops leading zeros, and the row then adds what it was meant to amend.
+        if rules.update
+            && let Some(other) = padded_otherwise(decision.register, &number)?
+            && other
+                .origin
+                .as_ref()
+                .is_none_or(|origin| origin.file != self.origin.file)
+        {
+            decision.warnings.push(numbers_alike(&number, &other));
         }
         let set = self.kin.set_for(withdrawn.as_ref(), decision)?;
         let mut fields = self.fields.clone();
