@@ -92,6 +92,14 @@ impl State<'_> {
         self.get(BATCHES.key().name(id))
     }
 
+    /// The imports that read a file with this hash, the earliest first.
+    pub fn batches_of(&self, sha256: &Digest<32>) -> Result<Vec<Batch>> {
+        let mut batches = self.values(BATCHES.key())?;
+        batches.retain(|batch| batch.files.iter().any(|file| file.sha256 == *sha256));
+        batches.sort_by_key(|batch| batch.first);
+        Ok(batches)
+    }
+
     /// Visits the positions of an object's events, from `from` on, for as long as `visit` says
     /// true. The object must exist.
     pub fn each_event_of(

@@ -39,6 +39,8 @@ pub struct Remarks {
     pub set: Option<String>,
     /// Whether its object belongs to the collection.
     pub standing: Option<Standing>,
+    /// What a plainer reading would have taken for its registration number.
+    pub other_numbers: Vec<String>,
 }
 
 /// Takes what the reading of one file finds, in order.

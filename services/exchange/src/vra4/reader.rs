@@ -66,8 +66,10 @@ pub(crate) fn read(
             let mut warn = |problem| sink.warn(&file.name, line, problem);
             fields.extend(number_field(&root, &work_numbers, &mut warn));
         }
+        let refid = root.attribute("refid").map(str::to_owned);
         fields.push(root);
-        let remarks = options.add_defaults(&mut fields, profile)?;
+        let mut remarks = options.add_defaults(&mut fields, profile)?;
+        remarks.other_numbers.extend(refid);
         let record = Record {
             row,
             profile: profile.clone(),

@@ -1,5 +1,6 @@
 //! One run of an import. It reads the next chunk of rows while the writer decides the one before.
 
+use std::collections::HashMap;
 use std::pin::Pin;
 use std::sync::Arc;
 
@@ -8,9 +9,10 @@ use shiqu_domain::catalogue::import::{Outcome, Row, Rules};
 use shiqu_domain::command::Meta;
 use shiqu_domain::error::Class;
 use shiqu_domain::event::{Digest, ImportedFile};
-use shiqu_domain::{Change, Code, Decision, Error, Lookup, Problem, Result};
+use shiqu_domain::{Change, Code, Decision, Error, Lookup, ObjectId, Problem, Result};
 use shiqu_exchange::read::{self, File, Options, Record, Sink};
 
+use super::earlier::objects_by_row;
 use super::parts::Parts;
 use super::reading::{EVENT_OVERHEAD_BYTES, ReadRow};
 use super::repeats::{Repeat, SeenNumbers};
@@ -77,6 +79,8 @@ pub(super) struct Importer<'a> {
     file_index: usize,
     /// The headers of that file, if it is a table.
     headers: Vec<String>,
+    /// The objects that earlier imports of that file made, by their rows.
+    made_before: HashMap<u64, ObjectId>,
     seen: SeenNumbers,
     parts: Parts,
     chunk: Chunk,
@@ -130,6 +134,7 @@ impl<'a> Importer<'a> {
             file_count: 0,
             file_index: 0,
             headers: Vec::new(),
+            made_before: HashMap::new(),
             seen: SeenNumbers::default(),
             parts: Parts::default(),
             chunk: Chunk::default(),
@@ -164,6 +169,10 @@ impl<'a> Importer<'a> {
 
     fn import_file(&mut self, file: &File, options: &Options) -> Result<()> {
         let node = &self.registrar.node;
+        let described = &self.plan.files[self.file_index];
+        let source = source_digest(described, &self.request.sheet);
+        self.made_before =
+            node.read(|state| objects_by_row(state, &node.events(), described, source))?;
         let profiles = |name: &str| node.read(|state| state.profile(name));
         let outcome = read::read(file, options, &profiles, self);
         if let Some(error) = self.fatal.take() {
@@ -216,6 +225,7 @@ impl<'a> Importer<'a> {
 
     /// Gathers a row, or holds it until the end of its file if its set may be yet to come.
     fn place(&mut self, mut read: ReadRow) -> Result<()> {
+        read.row.earlier.object = self.made_before.get(&read.row.origin.row).copied();
         self.parts.link(&mut read);
         let is_registered = |set: &str| {
             self.registrar

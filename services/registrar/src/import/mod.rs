@@ -2,6 +2,7 @@
 
 mod baseline;
 mod content;
+mod earlier;
 mod importer;
 mod parts;
 mod reading;

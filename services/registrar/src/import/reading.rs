@@ -45,6 +45,7 @@ impl ReadRow {
         let mut row = Row::with_blanks(profile, fields, origin, remarks.blanks)?;
         row.former_content = former_content;
         row.standing = remarks.standing;
+        row.earlier.numbers = remarks.other_numbers;
         row.kin = match (&remarks.set, &row.typed.number) {
             (Some(set), _) => Kin::part_of(set),
             // An export of ours names each set, so its other relations make none.

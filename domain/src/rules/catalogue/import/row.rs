@@ -21,7 +21,7 @@ use crate::rules::catalogue::numbers::{numbers_alike, padded_otherwise};
 use crate::rules::catalogue::typed::elements::Typed;
 use crate::rules::catalogue::typed::take::keep_unranked_as_notes;
 use crate::state::object::{Object, Standing};
-use crate::stored::identity::Digest;
+use crate::stored::identity::{Digest, ObjectId};
 use crate::stored::import::Origin;
 use crate::{field, number, problem, refuse, t};
 
@@ -88,6 +88,8 @@ pub struct Row {
     pub origin: Origin,
     /// The hash that a release without groups gave this row's content, if that is another.
     pub former_content: Option<Digest<16>>,
+    /// What an earlier reading may have made of it.
+    pub earlier: Earlier,
     /// Its set and its parts.
     pub kin: Kin,
     /// Whether its object belongs to the collection, if it says.
@@ -102,6 +104,15 @@ pub struct Row {
     pub(super) stated: Option<Vec<Field>>,
     /// Its record when it was exported, if that was from this register.
     pub(super) baseline: Option<Baseline>,
+}
+
+/// What an earlier reading may have made of a row.
+#[derive(Clone, Debug, Default)]
+pub struct Earlier {
+    /// The object that this very row of this very file made.
+    pub object: Option<ObjectId>,
+    /// The other numbers that a reader could have taken from it.
+    pub numbers: Vec<String>,
 }
 
 /// What an accepted row did.
@@ -137,6 +148,7 @@ impl Row {
             typed,
             origin,
             former_content: None,
+            earlier: Earlier::default(),
             kin: Kin::default(),
             standing: None,
             parts_of_tree,
@@ -164,7 +176,9 @@ impl Row {
 
     /// Adds the row's facts to a decision that has none yet, or refuses the row.
     pub fn decide(&self, rules: &Rules, decision: &mut Decision<'_>) -> Result<Outcome> {
-        match self.known_object(rules, decision.register)? {
+        let known = self.known_object(rules, decision.register)?;
+        self.check_is_no_double(known.as_ref(), decision.register)?;
+        match known {
             Some(object) if object.standing != Standing::Withdrawn => {
                 self.update(&object, rules, decision)
             }
