@@ -138,6 +138,8 @@ codes! {
         ReadDifferently = "READ_DIFFERENTLY",
         /// A row speaks of a set, and its object is not made a part of it.
         SetNotMade = "SET_NOT_MADE",
+        /// A value has no place in the list or the column that a form offers for it.
+        DoesNotFit = "DOES_NOT_FIT",
     }
     NotFound {
         /// Nothing has that number, id or name.

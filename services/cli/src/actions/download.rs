@@ -62,7 +62,9 @@ pub fn binary<F: FileForm>(invocation: &Invocation<'_>, request: Request<F>) -> 
 
 /// `export`.
 pub fn export(invocation: &Invocation<'_>, request: Request<Export>) -> Outcome {
-    if let Ok(Format::Xlsx | Format::Ledger) = Format::parse(&request.form.format, "format") {
+    if let Ok(Format::Xlsx | Format::Ledger | Format::Census) =
+        Format::parse(&request.form.format, "format")
+    {
         binary(invocation, request)
     } else {
         text(invocation, request)

@@ -7,7 +7,7 @@ mod request;
 
 use shiqu_domain::access::Operation;
 use shiqu_domain::form::Request;
-use shiqu_domain::{Code, Lang, Result, form, t};
+use shiqu_domain::{Code, Lang, Problem, Result, form, t};
 use shiqu_exchange::crosswalk::Lost;
 use shiqu_exchange::write::grid::{Book, Csv};
 use shiqu_exchange::write::{sheets, standards};
@@ -38,8 +38,13 @@ struct Layout {
 }
 
 impl Layout {
-    /// Gives the terms that the format has no place for.
-    fn write(&self, records: &Records<'_>, out: &mut Draft) -> Result<Vec<String>> {
+    /// Gives the terms that the format has no place for, and adds to `warnings` the values.
+    fn write(
+        &self,
+        records: &Records<'_>,
+        out: &mut Draft,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Vec<String>> {
         let lang = self.lang;
         let mut lost = Lost::new();
         match self.format {
@@ -58,6 +63,13 @@ impl Layout {
                 sheets::records(records, lang, &mut book)?;
                 book.finish(out)?;
             }
+            Format::Census => {
+                let mut book = Book::default();
+                let census = sheets::census(records, &mut book)?;
+                book.finish(out)?;
+                lost = census.lost;
+                warnings.extend(census.warnings);
+            }
             Format::Ledger => {
                 let mut book = Book::default();
                 book.sheet("总登记账")?;
@@ -69,18 +81,14 @@ impl Layout {
     }
 }
 
-fn storage_places_warning(lang: Lang) -> Note {
+fn storage_places_warning() -> Problem {
     let message = t!(
         "this file may give storage places as the repository; name the museum with \
          `shiqu museum set --name NAME`, and exports give that name instead",
         "此文件可能把库位写作收藏单位；请用 `shiqu museum set --name 名称` 设置收藏单位，\
          此后导出的文件将改写该名称，不再含库位"
     );
-    Note {
-        number: String::new(),
-        code: Code::StoragePlacesExported.as_str().into(),
-        message: message.get(lang).into(),
-    }
+    Problem::new(Code::StoragePlacesExported, message)
 }
 
 impl Registrar {
@@ -104,16 +112,16 @@ impl Registrar {
         let mut warnings = Vec::new();
         let lost = self.within(caller, scope, None, |context| {
             let records = Records::seen_in(context, request.chosen(context)?).stamped()?;
-            let lost = layout.write(&records, &mut draft)?;
+            let lost = layout.write(&records, &mut draft, &mut warnings)?;
             if records.gave_storage_places() {
-                warnings.push(storage_places_warning(caller.lang));
+                warnings.push(storage_places_warning());
             }
             Ok(lost)
         })?;
 
         let mut download = Download::finish(draft, format.file_name(), Operation::ReadCatalogue)?;
         download.info.lost = lost;
-        download.info.warnings = warnings;
+        download.info.warnings = Vec::from_iter(Note::all(&warnings, caller.lang));
         Ok(download)
     }
 

@@ -16,6 +16,7 @@ vocabulary! {
         Vra3 = "vra3", "VRA Core 3 text", "VRA Core 3 文本";
         DublinCore = "dc", "Dublin Core XML", "都柏林核心 XML";
         Ledger = "ledger", "General register (总登记账), as XLSX", "总登记账（XLSX）";
+        Census = "census", "National census form (一普), as XLSX", "可移动文物普查登记表（XLSX）";
     }
 }
 
@@ -64,6 +65,7 @@ impl Format {
             Self::Vra3 => "records.vra3.txt",
             Self::DublinCore => "records.dc.xml",
             Self::Ledger => "ledger.xlsx",
+            Self::Census => "census.xlsx",
         }
     }
 }

@@ -39,6 +39,8 @@ pub struct Book {
     sheets: usize,
     /// In the current sheet, from 0.
     next_row: u32,
+    /// The first row below the header.
+    first_record_row: u32,
     text_format: Format,
 }
 
@@ -48,6 +50,7 @@ impl Default for Book {
             workbook: Workbook::new(),
             sheets: 0,
             next_row: 0,
+            first_record_row: 1,
             text_format: Format::new().set_num_format("@"),
         }
     }
@@ -66,7 +69,14 @@ impl Book {
             .map_err(not_written)?;
         self.sheets += 1;
         self.next_row = 0;
+        self.first_record_row = 1;
         Ok(())
+    }
+
+    /// Opens the current sheet as a form does: a note, then a header of two rows. Each of `headings`
+    /// has the names of its parts, which are empty for one that takes both rows.
+    pub(crate) fn form_header(&mut self, note: &str, headings: &[(&str, &[&str])]) -> Result<()> {
+        self.write_form_header(note, headings).map_err(not_written)
     }
 
     /// Gives columns of the current sheet, counted from 0, drop-down lists. A value outside a list
@@ -83,13 +93,49 @@ impl Book {
             .map_err(not_written)
     }
 
+    fn write_form_header(
+        &mut self,
+        note: &str,
+        headings: &[(&str, &[&str])],
+    ) -> Result<(), XlsxError> {
+        let sheet = self
+            .workbook
+            .worksheet_from_index(self.sheets.saturating_sub(1))?;
+        let format = Format::new()
+            .set_bold()
+            .set_background_color(HEADER_COLOUR)
+            .set_align(FormatAlign::Center)
+            .set_align(FormatAlign::VerticalCenter);
+        let parts: Vec<_> = headings.iter().flat_map(|(_, parts)| *parts).collect();
+        sheet.merge_range(0, 0, 0, parts.len() as u16 - 1, note, &Format::new())?;
+        let mut first = 0;
+        for (name, parts) in headings {
+            let last = first + parts.len() as u16 - 1;
+            let last_row = if parts[0].is_empty() { 2 } else { 1 };
+            sheet.merge_range(1, first, last_row, last, name, &format)?;
+            first = last + 1;
+        }
+        for (column, part) in (0..).zip(parts) {
+            sheet.set_column_format(column, &self.text_format)?;
+            sheet.set_column_width(column, COLUMN_WIDTH)?;
+            if !part.is_empty() {
+                sheet.write_string_with_format(2, column, *part, &format)?;
+            }
+        }
+        self.next_row = 3;
+        self.first_record_row = self.next_row;
+        sheet.set_freeze_panes(self.next_row, 0)?;
+        Ok(())
+    }
+
     fn add_lists(&mut self, lists: &[(usize, &[String])]) -> Result<(), XlsxError> {
         let current = self.sheets.saturating_sub(1);
         for (list_column, (column, values)) in (0..).zip(lists) {
             let column = *column as u16;
             let rule = list_rule(list_column, values.len());
             let sheet = self.workbook.worksheet_from_index(current)?;
-            sheet.add_data_validation(1, column, ROWS_WITH_LISTS, column, &rule)?;
+            let last_row = ROWS_WITH_LISTS.max(self.next_row.saturating_sub(1));
+            sheet.add_data_validation(self.first_record_row, column, last_row, column, &rule)?;
         }
         let hidden = self.workbook.add_worksheet();
         hidden.set_name(LISTS_SHEET)?.set_hidden(true);

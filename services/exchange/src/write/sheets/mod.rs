@@ -1,5 +1,7 @@
-//! Records as a table that imports back unchanged, the blank template, and the 总登记账.
+//! Records as a table that imports back unchanged, the blank template, the 总登记账 and the
+//! census form.
 
+mod census;
 mod columns;
 mod entries;
 mod heading;
@@ -7,6 +9,7 @@ mod ledger;
 mod records;
 mod template;
 
+pub use self::census::{Census, census};
 pub use self::ledger::ledger;
 pub use self::records::records;
 pub use self::template::template;
