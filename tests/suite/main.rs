@@ -20,6 +20,7 @@ mod records;
 mod resilience;
 mod scene;
 mod search;
+mod sheets;
 mod standards;
 mod tables;
 mod tampering;

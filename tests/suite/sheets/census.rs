@@ -1,0 +1,61 @@
+//! The census form (一普), in and out.
+
+use shiqu_tests::server::Server;
+
+use super::{imported, made, said, show};
+use crate::{comparable, items};
+
+#[test]
+fn the_form_needs_no_flag() {
+    let (server, _) = imported("census-form.xlsx");
+
+    for (number, years, mass, priority) in [
+        ("00071", (960, 1127), "210 g", "stable"),
+        ("00072", (1745, 1745), "0.4 kg", "repair"),
+    ] {
+        assert_eq!(made(&server, number), (Some(years.0), Some(years.1)));
+        assert_eq!(said(&server, number, "mass"), format!("0.01-1 kg|{mass}"));
+        assert_eq!(show(&server, number)["condition"]["priority"], priority);
+    }
+    assert_eq!(
+        said(&server, "00072", "dimensions"),
+        "通长132 cm|通宽46 cm|纵132，横46"
+    );
+}
+
+#[test]
+fn the_form_comes_out_as_it_went_in() {
+    let (first, _) = imported("census-form.xlsx");
+
+    let file = first.ok("export --format census -o out.xlsx");
+
+    assert!(
+        items(&file["lost"]).is_empty() && file["warnings"].is_null(),
+        "{file}"
+    );
+    let second = Server::start();
+    second.write(
+        "in.xlsx",
+        std::fs::read(first.folder.join("out.xlsx")).unwrap(),
+    );
+    second.ok("import in.xlsx");
+    assert_eq!(comparable(&second), comparable(&first));
+}
+
+#[test]
+fn what_does_not_fit_the_form_is_named() {
+    let server = Server::start();
+    server.ok("object accession 唐1 名称=度母像 文物类型=唐卡 描述=布面");
+
+    let file = server.ok("export --format census -o out.xlsx");
+
+    assert_eq!(file["lost"][0], "description");
+    let warnings = file["warnings"].to_string();
+    for part in [
+        "文物类别: the form has no place",
+        "唐1 “唐卡”",
+        "文物级别: the form requires it",
+    ] {
+        assert!(warnings.contains(part), "{part} is not in {warnings}");
+    }
+}

@@ -1,0 +1,198 @@
+//! An update changes what the sheet has changed, and nothing else.
+
+use serde_json::Value;
+use shiqu_tests::server::Server;
+
+use super::{assert_noted, bring, imported, said, show};
+use crate::items;
+
+/// A register of one painting, and its export as `out.csv`.
+fn exported() -> Server {
+    let server = Server::start();
+    server.ok("object accession 00071 名称=山水 材质=纸 主题=山 主题=水 入藏日期=1985-06-01 所在位置=一库 流传经历=内府");
+    server.ok("condition record 00071 --priority repair --completeness 完整 --on 2020-01-01 --next-check 2999-01-01");
+    server.text("export --format csv -o out.csv");
+    server
+}
+
+/// Replaces whole cells of the export.
+#[track_caller]
+fn edit(server: &Server, cells: &[(&str, &str)]) {
+    let mut text = server.read("out.csv");
+    for (old, new) in cells {
+        let old = format!("\"{old}\"");
+        assert!(text.contains(&old), "{old} is not in {text}");
+        text = text.replacen(&old, &format!("\"{new}\""), 1);
+    }
+    server.write("edited.csv", text);
+}
+
+#[test]
+fn a_default_fills_only_what_the_record_lacks_too() {
+    let (server, _) = imported("default-first.csv");
+    bring(&server, "default-then.csv");
+
+    server
+        .ok("import default-then.csv --update --default 文物级别=未定级 --default 存放位置=待定库");
+
+    assert_eq!(said(&server, "瓷1", "level"), "一级");
+    assert_eq!(show(&server, "瓷1")["location"], "一库/甲架");
+    assert_eq!(said(&server, "瓷2", "level"), "未定级");
+}
+
+#[test]
+fn a_blank_among_repeated_columns_leaves_its_value() {
+    let (server, _) = imported("half-filled-first.csv");
+    bring(&server, "half-filled-then.csv");
+
+    server.ok("import half-filled-then.csv --update");
+
+    assert_eq!(said(&server, "画1", "dimensions"), "纵90|横42");
+    assert_eq!(show(&server, "画1")["location"], "一库/丙架");
+}
+
+#[test]
+fn an_edited_export_undoes_nothing_that_has_happened_since() {
+    let server = exported();
+    server.ok("condition record 00071 --priority urgent");
+    server.ok("object move 00071 --to 修复室");
+    server.ok("object amend 00071 材质=绢 主题[1]=林 流传经历[1]=清内府");
+    server.ok("object renumber 00071 --to 画1");
+    assert_eq!(server.ok("import out.csv --update")["unchanged"], 1);
+    edit(&server, &[("山水", "溪山图"), ("水", "溪")]);
+
+    assert_eq!(server.ok("import edited.csv --update")["updated"], 1);
+
+    let record = show(&server, "画1");
+    assert_eq!(record["title"], "溪山图");
+    assert_eq!(record["location"], "修复室");
+    assert_eq!(record["condition"]["priority"], "urgent");
+    assert_eq!(items(&record["provenance"]).len(), 1);
+    assert_eq!(said(&server, "画1", "materials"), "绢");
+    assert_eq!(said(&server, "画1", "subject"), "林|溪");
+}
+
+#[test]
+fn a_cell_that_both_sides_changed_is_refused_with_both_values() {
+    for (command, cell, values) in [
+        (
+            "object amend 00071 名称=寒林",
+            ("山水", "溪山"),
+            ["寒林", "溪山"],
+        ),
+        (
+            "object move 00071 --to 二库",
+            ("一库", "三库"),
+            ["二库", "三库"],
+        ),
+        (
+            "condition record 00071 --priority urgent",
+            ("部分损腐，需要修复", "稳定"),
+            ["急需修复", "状态稳定"],
+        ),
+    ] {
+        let server = exported();
+        server.ok(command);
+        edit(&server, &[cell]);
+
+        let report = server.fails("import edited.csv --update");
+
+        assert_noted(&report, "CHANGED_SINCE", &values);
+    }
+}
+
+#[test]
+fn an_edited_priority_counts_and_keeps_what_has_no_column() {
+    let server = exported();
+    edit(&server, &[("部分损腐，需要修复", "急需修复")]);
+
+    server.ok("import edited.csv --update");
+
+    let condition = &show(&server, "00071")["condition"];
+    assert_eq!(condition["priority"], "urgent");
+    assert_eq!(condition["nextCheck"], "2999-01-01");
+}
+
+#[test]
+fn what_a_spreadsheet_rewrote_or_was_cleared_stays_and_is_named() {
+    let server = exported();
+    edit(
+        &server,
+        &[
+            ("00071", "71"),
+            ("1985-06-01", "1985/6/1"),
+            ("纸", ""),
+            ("山", ""),
+        ],
+    );
+
+    let report = server.ok("import edited.csv --update");
+
+    assert_eq!(report["unchanged"], 1);
+    assert_noted(&report, "CELL_RETYPED", &["Accession date"]);
+    assert_noted(&report, "BLANK_KEPT", &["Materials", "Subject"]);
+}
+
+#[test]
+fn an_exported_row_under_another_number_is_refused() {
+    let server = exported();
+    edit(&server, &[("00071", "00072")]);
+
+    let report = server.fails("import edited.csv --update");
+
+    assert_noted(&report, "INVALID_INPUT", &["object renumber"]);
+}
+
+#[test]
+fn a_vra_record_is_merged_set_by_set() {
+    let server = Server::start();
+    server.ok("object accession V1 --profile vra4 title=Ink material=paper");
+    server.text("export --format csv -o out.csv");
+    server.ok("object amend V1 material=silk");
+    server.write(
+        "edited.csv",
+        server
+            .read("out.csv")
+            .replacen(",\"Ink\",", ",\"Wash\",", 1),
+    );
+
+    server.ok("import edited.csv --update");
+
+    let record = show(&server, "V1");
+    assert_eq!(record["title"], "Wash");
+    assert!(record.to_string().contains("silk"), "{record}");
+}
+
+#[test]
+fn a_dry_run_lists_each_value_that_would_go_and_who_set_it() {
+    let server = exported();
+    let other = server.add("other", "manager");
+    other.ok("object amend 00071 材质=绢");
+    other.ok("object move 00071 --to 二库");
+    server.write(
+        "a.csv",
+        "总登记号,名称,材质,作者,所在位置\n00071,溪山,纸,王,一库\n",
+    );
+
+    let report = server.ok("import a.csv --update --dry-run");
+
+    let line = |row: &Value| {
+        ["term", "old", "new", "setBy"]
+            .map(|key| row[key].as_str().unwrap())
+            .join(" ")
+    };
+    let lines: Vec<_> = items(&report["replacements"]).iter().map(line).collect();
+    assert_eq!(
+        lines,
+        [
+            "materials 绢 纸 other",
+            "title 山水 溪山 admin",
+            "currentLocation 二库 一库 other"
+        ]
+    );
+    assert!(
+        server
+            .text("import a.csv --update --dry-run")
+            .contains("Last set by")
+    );
+}
