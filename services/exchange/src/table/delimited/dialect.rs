@@ -5,7 +5,7 @@ use std::io::Read;
 use shiqu_domain::profile::Profile;
 
 use crate::input::Options;
-use crate::table::header::recognition::count_known;
+use crate::table::header::known::count_known;
 
 /// The likeliest last, since that wins a tie.
 const SEPARATORS: [u8; 4] = *b"|;\t,";

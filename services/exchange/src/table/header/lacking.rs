@@ -6,9 +6,9 @@ use shiqu_domain::language::excerpt;
 use shiqu_domain::profile::{NUMBER, Profile};
 use shiqu_domain::{Code, Problem, Result, dates, field, fold, refuse, t};
 
+use super::known::count_known;
 use super::mapping::mapped;
 use super::notes::is_among;
-use super::recognition::count_known;
 use super::target::Target;
 use crate::input::Options;
 use crate::table::row::Row;

@@ -4,6 +4,7 @@ pub(super) mod affix;
 mod context;
 mod elsewhere;
 pub(super) mod found;
+pub(super) mod known;
 pub(super) mod lacking;
 pub(super) mod mapping;
 mod meaning;

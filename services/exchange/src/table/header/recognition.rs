@@ -1,18 +1,10 @@
 //! What one header means, taken by itself.
 
-use std::collections::BTreeSet;
-
 use shiqu_domain::profile::{Profile, Term};
 use shiqu_domain::{field, fold};
 
-use super::elsewhere::is_known_elsewhere;
-use super::mapping::mapped;
-use super::own_columns::OWN_PREFIX;
-use crate::input::Options;
-
 /// As they are after folding, which makes full-width round and square ones narrow.
 const OPENING_BRACKETS: [char; 4] = ['(', '[', '【', '〔'];
-const LONGEST_HEADER_BYTES: usize = 199;
 const GENERIC_HEADERS: [&str; 11] = [
     "name", "date", "year", "type", "category", "number", "value", "日期", "类型", "类别", "编号",
 ];
@@ -55,24 +47,6 @@ fn translation(outside: &str, inside: &str) -> String {
     }
 }
 
-/// How many different cells of a row are headers that we know, or that the user has mapped.
-pub(in crate::table) fn count_known<'a>(
-    cells: impl Iterator<Item = &'a str>,
-    options: &Options,
-    profile: &Profile,
-) -> usize {
-    let is_known = |cell: &str| {
-        cell.starts_with(OWN_PREFIX)
-            || mapped(options, cell).is_some()
-            || recognise(profile, cell).is_some()
-            || is_known_elsewhere(profile, cell)
-    };
-    let known: BTreeSet<_> = cells
-        .filter(|cell| cell.len() <= LONGEST_HEADER_BYTES && is_known(cell))
-        .collect();
-    known.len()
-}
-
 /// Whether a header means whatever its table or its group of columns is about.
 pub(in crate::table) fn is_generic(header: &str) -> bool {
     GENERIC_HEADERS.contains(&fold::key(header).as_str())
@@ -81,7 +55,7 @@ pub(in crate::table) fn is_generic(header: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{fields, relic};
+    use crate::testing::relic;
 
     fn term_of(header: &str) -> Option<String> {
         recognise(&relic(), header).map(|term| term.name.clone())
@@ -104,16 +78,5 @@ mod tests {
     #[test]
     fn a_local_header_names_no_term() {
         assert_eq!(term_of("local:名称"), None);
-    }
-
-    #[test]
-    fn known_mapped_and_our_own_headers_count_once_each() {
-        let options = Options {
-            map: fields(&["箱号=-"]),
-            ..Options::default()
-        };
-        let row = ["名称", "名称", "箱号", "shiqu:profile", "柜号"];
-
-        assert_eq!(count_known(row.into_iter(), &options, &relic()), 3);
     }
 }

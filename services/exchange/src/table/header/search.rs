@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use shiqu_domain::profile::Profile;
 use shiqu_domain::{Result, refuse};
 
-use super::recognition::count_known;
+use super::known::count_known;
 use super::two_rows::{divided, with_gaps_filled};
 use crate::input::Options;
 use crate::table::row::Row;

@@ -11,7 +11,7 @@ use super::survey::survey;
 use super::worksheet::Worksheet;
 use crate::input::{File, Options};
 use crate::sink::{Sink, WHOLE_FILE};
-use crate::table::header::recognition::count_known;
+use crate::table::header::known::count_known;
 use crate::table::header::search::SEARCHED_ROWS;
 
 /// The sheet that was asked for or, if none was, the likeliest. Fails if the workbook is too large
