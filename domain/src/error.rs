@@ -140,6 +140,8 @@ codes! {
         SetNotMade = "SET_NOT_MADE",
         /// A value has no place in the list or the column that a form offers for it.
         DoesNotFit = "DOES_NOT_FIT",
+        /// The point in a number may mark its thousands.
+        AmbiguousNumber = "AMBIGUOUS_NUMBER",
     }
     NotFound {
         /// Nothing has that number, id or name.

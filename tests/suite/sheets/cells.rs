@@ -90,3 +90,17 @@ fn variant_characters_are_found_by_their_usual_forms() {
         );
     }
 }
+
+#[test]
+fn a_point_beside_decimal_commas_is_named() {
+    let server = Server::start();
+    server.write(
+        "a.csv",
+        "Number;Weight (kg);Size (cm)\n1;1.200;1.250\n2;3,5;2.5\n",
+    );
+
+    let report = server.ok("import a.csv");
+
+    assert_noted(&report, "AMBIGUOUS_NUMBER", &["1.200"]);
+    assert!(!report.to_string().contains("1.250"), "{report}");
+}

@@ -192,3 +192,11 @@ fn a_word_that_only_holds_a_known_one_is_not_read_as_it() {
         ("φ10cm", "diameter=10cm"),
     ]);
 }
+
+#[test]
+fn an_exponent_is_a_part_of_its_number() {
+    assert_read(&[
+        ("重3.05E+02 克", "weight=305g"),
+        ("1e3 cm high", "height=1000cm"),
+    ]);
+}

@@ -115,7 +115,7 @@ fn take_common_unit(text: &mut String) -> Option<Unit> {
     Some(unit)
 }
 
-/// A number with its thousands, its decimals or its fraction: `1,200.5`, `8 1/2`.
+/// A number with its thousands, its decimals, its exponent or its fraction: `1,200.5`, `8 1/2`.
 pub(super) fn value_of(text: &str) -> Option<f64> {
     let found = NUMBER.captures(text)?;
     if found.get_match().len() != text.len() {
@@ -139,7 +139,7 @@ pub(super) fn value_of(text: &str) -> Option<f64> {
 
 static NUMBER: LazyLock<Regex> = LazyLock::new(|| {
     pattern(
-        r"((?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)?)(?: ([0-9]{1,2})[/⁄]([0-9]{1,2}))?",
+        r"((?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?)(?: ([0-9]{1,2})[/⁄]([0-9]{1,2}))?",
     )
 });
 

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use shiqu_domain::catalogue::LOCATION;
+use shiqu_domain::catalogue::measurements::is_measured;
 use shiqu_domain::catalogue::typed::EXHIBITION;
 use shiqu_domain::profile::{NUMBER, Profile};
 use shiqu_domain::{Code, Problem, fold, t};
@@ -121,6 +122,25 @@ impl TermCell<'_> {
         Problem::new(Code::AmbiguousDate, message)
     }
 
+    /// Whether the cell is a size or a mass such as `1.200`, which is 1200 beside decimal commas.
+    pub fn may_mark_thousands(&self) -> bool {
+        let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+        self.text.split_once('.').is_some_and(|(whole, rest)| {
+            rest.len() == 3 && is_digits(rest) && is_digits(whole) && !whole.starts_with('0')
+        }) && self.profile.term(self.term).is_some_and(is_measured)
+    }
+
+    /// The warning for such a cell in a column that has decimal commas.
+    pub fn ambiguous_number(&self) -> Problem {
+        let Self { header, text, .. } = self;
+        let message = t!(
+            "{header}: other cells have a decimal comma, so the point of “{text}” may mark \
+             thousands; it is kept, and searched as a decimal point",
+            "{header}：本列其他单元格以逗号作小数点，“{text}”中的点可能是千位分隔符；已保留原文，检索时按小数点处理"
+        );
+        Problem::new(Code::AmbiguousNumber, message)
+    }
+
     fn is_ditto(&self) -> bool {
         matches!(self.text, "同上" | "同前" | "〃" | "″" | "\"" | "”")
             || self.text.eq_ignore_ascii_case("ditto")
@@ -143,6 +163,17 @@ impl TermCell<'_> {
         is_scientific_number
             || (self.is_retyped && (self.text.starts_with('#') || !self.is_in_date_column()))
     }
+}
+
+/// Whether a cell is a number such as `12,5` or `1.200,50`. `1,200` could be either.
+pub(super) fn has_decimal_comma(cell: &str) -> bool {
+    let is_number = cell
+        .bytes()
+        .all(|byte| byte.is_ascii_digit() || b".,".contains(&byte));
+    is_number
+        && cell
+            .rsplit_once(',')
+            .is_some_and(|(_, places)| (1..3).contains(&places.len()))
 }
 
 #[cfg(test)]

@@ -206,6 +206,9 @@ impl Builder<'_> {
         if let Some(warning) = cell.doubt() {
             self.warn(warning);
         }
+        if cell.may_mark_thousands() && self.table.has_decimal_commas(column)? {
+            self.warn(cell.ambiguous_number());
+        }
         let mut field = Field::new(term, text);
         self.settle_day(&cell, column, &mut field)?;
         if EXHIBITION_PARTS.contains(&term) {

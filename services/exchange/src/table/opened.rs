@@ -7,6 +7,7 @@ use shiqu_domain::Result;
 use shiqu_domain::profile::Profile;
 
 use super::day_order::{DayOrder, Evidence};
+use super::doubts::has_decimal_comma;
 use super::header::found::Header;
 use super::row::Row;
 use super::sheet::Sheet;
@@ -21,6 +22,8 @@ pub(super) struct Table<'a> {
     pub header: Header,
     /// For each column that has been asked about. Finding one reads the whole file.
     day_orders: RefCell<HashMap<usize, Option<DayOrder>>>,
+    /// Likewise, whether a column has decimal commas.
+    decimal_commas: RefCell<HashMap<usize, bool>>,
 }
 
 impl<'a> Table<'a> {
@@ -31,6 +34,7 @@ impl<'a> Table<'a> {
             sheet,
             header,
             day_orders: RefCell::default(),
+            decimal_commas: RefCell::default(),
         })
     }
 
@@ -68,6 +72,20 @@ impl<'a> Table<'a> {
             Ok(rows.len() < SAMPLED_ROWS)
         })?;
         Ok(rows)
+    }
+
+    /// Whether some cell of a column is a number with a decimal comma.
+    pub fn has_decimal_commas(&self, column: usize) -> Result<bool> {
+        if let Some(known) = self.decimal_commas.borrow().get(&column) {
+            return Ok(*known);
+        }
+        let mut is_found = false;
+        self.sheet.each_row(&mut |row| {
+            is_found = has_decimal_comma(row.cell(column));
+            Ok(!is_found)
+        })?;
+        self.decimal_commas.borrow_mut().insert(column, is_found);
+        Ok(is_found)
     }
 
     /// Whether the day or the month comes first in a column, if its cells tell.

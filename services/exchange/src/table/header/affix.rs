@@ -127,7 +127,8 @@ impl Affix {
     /// The cell as it would be written without its header. A value that has no number, or has a
     /// unit or an era of its own, keeps that.
     pub fn apply(&self, cell: String) -> String {
-        if *self == Self::default() {
+        // `#DIV/0!` is a spreadsheet's error, and no number.
+        if *self == Self::default() || cell.starts_with('#') {
             return cell;
         }
         let values = cell.split(field::SEPARATOR).map(|value| match &self.era {
