@@ -19,6 +19,8 @@ const END_TOLERANCE_YEARS: i64 = 20;
 /// another calendar's year. `text` is normalised.
 pub fn with_brackets(text: &str) -> Option<Span> {
     static BRACKETS: LazyLock<Regex> = LazyLock::new(|| pattern(r"\(([^()]*)\)"));
+    static COPY: LazyLock<Regex> =
+        LazyLock::new(|| pattern("^(.*?)(?:仿制?|复制|临?摹|翻刻|影印|赝|伪)[品本件作]?$"));
     let outside = BRACKETS.replace_all(text, "");
     let outside = outside.trim();
     let inside: Vec<_> = BRACKETS
@@ -28,6 +30,10 @@ pub fn with_brackets(text: &str) -> Option<Span> {
 
     if outside.is_empty() {
         return list(inside.first()?);
+    }
+    // What stands outside `明（清仿）` is the date of the original. `清（仿宋）` is of 清.
+    if let Some(found) = inside.iter().find_map(|remark| COPY.captures(remark)) {
+        return list(found[1].trim());
     }
     if let Some(span) = range(outside, western::read) {
         return Some(gregorian_of(span, outside, &inside));

@@ -26,6 +26,13 @@ fn opening_an_edition(text: &str) -> Option<Span> {
     if !text.ends_with(['本', '版', '刊', '刻', '印']) {
         return None;
     }
+    // 明刻本影印本 opens with the date of what was reproduced, and 1985年据明刻本影印 with its own.
+    let is_reproduced = ["本影印", "本的影印", "本复制", "本复印"]
+        .iter()
+        .any(|words| text.contains(words));
+    if is_reproduced && !text.contains('据') {
+        return None;
+    }
     let offsets: Vec<_> = text
         .char_indices()
         .skip(1)

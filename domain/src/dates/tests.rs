@@ -356,3 +356,13 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_copy_is_not_dated_by_its_original() {
+    check("明成化（民国仿）", "1912/1949");
+    check("清（仿宋）", "1644/1911");
+    check("1985年据明刻本影印", "1985");
+    for text in ["宋（仿）", "唐(后仿)", "明萬曆刻本影印本"] {
+        check(text, "");
+    }
+}

@@ -1,6 +1,7 @@
 //! Dimensions and mass as numbers. The text is always kept; this derives the numbers beside it.
 //! What cannot be read, or has no unit, gives none.
 
+mod compound;
 mod model;
 mod record;
 #[cfg(test)]

@@ -103,7 +103,6 @@ fn what_has_two_readings_or_no_unit_gives_no_number() {
         "小于10克",
         "高30厘米以上",
         "纵三尺，横2尺",
-        "高5 ft 3 in",
         "D. 10 cm",
         "高30平方厘米",
         "高0厘米",
@@ -198,5 +197,17 @@ fn an_exponent_is_a_part_of_its_number() {
     assert_read(&[
         ("重3.05E+02 克", "weight=305g"),
         ("1e3 cm high", "height=1000cm"),
+    ]);
+}
+
+#[test]
+fn a_value_in_two_units_is_their_sum() {
+    assert_read(&[
+        ("2' 6\" x 3'", "height=30in width=3ft"),
+        ("5 ft 6 in x 3 ft 2 1/2 in", "height=66in width=38.5in"),
+        ("H. 5 ft. 6 in. (167.6 cm)", "height=66in"),
+        ("2 lb 3 oz", "weight=35oz"),
+        ("高1米20厘米", "height=120cm"),
+        ("高1米2", ""),
     ]);
 }

@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use super::compound::added_up;
 use super::model::{Dimension, Measurement, Unit};
 use super::words::{dimension_ending, dimension_named, dimensions_listed, unit_opening};
 use crate::fold;
@@ -66,7 +67,7 @@ pub(super) fn read(text: &str) -> (Vec<Measurement>, bool) {
     if text.len() > LONGEST_BYTES {
         return (Vec::new(), false);
     }
-    let mut folded = fold::fold(text);
+    let mut folded = added_up(&fold::fold(text));
     let common_unit = take_common_unit(&mut folded);
     let mut items = items_of(&folded);
     for chain in items.chunk_by_mut(|_, next| next.follows_times()) {

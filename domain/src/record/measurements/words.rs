@@ -19,7 +19,7 @@ const fn mass(symbol: &'static str, size: f64) -> Unit {
 }
 
 /// The old Chinese units, 尺 and 两, are not among them: their size changed with the dynasty.
-const UNITS: [(Unit, &str); 10] = [
+const UNITS: [(Unit, &str); 11] = [
     (
         length("cm", 1.0),
         "厘米 公分 cm cms centimeter centimeters centimetre centimetres",
@@ -35,6 +35,7 @@ const UNITS: [(Unit, &str); 10] = [
     (mass("kg", 1_000.0), "千克 公斤 kg kilogram kilograms"),
     (mass("ct", 0.2), "克拉 ct carat carats"),
     (mass("lb", 453.592_37), "磅 lb lbs"),
+    (mass("oz", 28.349_523_125), "盎司 oz"),
     (mass("t", 1_000_000.0), "吨 t"),
 ];
 
