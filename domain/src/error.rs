@@ -142,6 +142,8 @@ codes! {
         DoesNotFit = "DOES_NOT_FIT",
         /// The point in a number may mark its thousands.
         AmbiguousNumber = "AMBIGUOUS_NUMBER",
+        /// A cell is kept as a local field, and the register does not act on what it says.
+        KeptAsLocal = "KEPT_AS_LOCAL",
     }
     NotFound {
         /// Nothing has that number, id or name.

@@ -84,3 +84,30 @@ fn the_flag_that_a_refusal_suggests_imports_the_table() {
     server.ok("import a.csv --map 账页号=generalRegistrationNumber");
     assert_eq!(server.column("object list", "number"), ["甲7", "甲9"]);
 }
+
+#[test]
+fn an_authors_dynasty_does_not_date_the_book() {
+    let server = Server::start();
+    server.write(
+        "a.csv",
+        "索书号,题名,著者,朝代,出版年\nR30,周易本義,朱熹,宋,1865\n",
+    );
+
+    let report = server.ok("import a.csv --profile ancient-book");
+
+    assert_eq!(made(&server, "R30"), (Some(1865), Some(1865)));
+    assert_noted(&report, "HEADER_UNCLEAR", &["朝代", "索书号"]);
+}
+
+#[test]
+fn a_nested_json_value_gives_its_text() {
+    let server = Server::start();
+    server.write(
+        "a.json",
+        r#"{"results": [{"idno": "M1", "preferred_labels": [{"name": "Mask", "locale": "en"}]}]}"#,
+    );
+
+    server.ok("import a.json");
+
+    assert_eq!(show(&server, "M1")["title"], "Mask");
+}

@@ -6,7 +6,7 @@ use shiqu_domain::catalogue::LOCATION;
 use shiqu_domain::catalogue::measurements::is_measured;
 use shiqu_domain::catalogue::typed::EXHIBITION;
 use shiqu_domain::profile::{NUMBER, Profile};
-use shiqu_domain::{Code, Problem, fold, t};
+use shiqu_domain::{Code, Problem, field, fold, t};
 
 const PRIORITY: &str = "priority";
 /// The terms whose text the register acts on: it becomes a number, a place, a priority or an
@@ -38,6 +38,17 @@ const LONGEST_MARK_BYTES: usize = 11;
 /// A spreadsheet's counts for the days from 1927 to 2119.
 const LIKELY_DAY_COUNTS: Range<i32> = 10_000..80_000;
 const DAY_COUNT_DIGITS: usize = 5;
+/// A spreadsheet's days 1,828 to 2,192 fall in it.
+const YEAR_OF_TYPED_YEARS: u16 = 1905;
+const GONE_WORDS: [&str; 6] = [
+    "deaccessioned",
+    "disposed",
+    "已注销",
+    "注销",
+    "已调出",
+    "已退藏",
+];
+const TEMPORARY_PLACES: [&str; 4] = ["temploc", "temporary location", "temp location", "临时位置"];
 
 /// A cell that is not empty, in a column that has a term.
 pub(super) struct TermCell<'a> {
@@ -92,6 +103,9 @@ impl TermCell<'_> {
             );
             return Some(Problem::new(Code::FillerValue, message));
         }
+        if let Some(warning) = self.not_acted_on().or_else(|| self.short_year()) {
+            return Some(warning);
+        }
         let message = if self.may_count_days() && self.is_in_date_column() {
             t!(
                 "{header}: the number may be a spreadsheet's count of days; it is kept, \
@@ -109,6 +123,38 @@ impl TermCell<'_> {
             return None;
         };
         Some(Problem::new(Code::CellRetyped, message))
+    }
+
+    /// The warning for a local field that says the object is gone, or is not at its place.
+    fn not_acted_on(&self) -> Option<Problem> {
+        let Self { header, text, .. } = self;
+        let is_one_of =
+            |words: &[&str], text: &str| words.iter().any(|word| word.eq_ignore_ascii_case(text));
+        let is_telling = is_one_of(&GONE_WORDS, text) || is_one_of(&TEMPORARY_PLACES, header);
+        (self.term.starts_with(field::LOCAL) && is_telling).then(|| {
+            let message = t!(
+                "{header}: “{text}” is only kept as a local field; the object counts as in the \
+                 collection, and at its usual place",
+                "{header}：“{text}”仅保留为本地字段；此藏品仍按在藏、在其通常位置登记"
+            );
+            Problem::new(Code::KeptAsLocal, message)
+        })
+    }
+
+    /// The warning for `58年`, which is more often 1958 than the year 58.
+    fn short_year(&self) -> Option<Problem> {
+        let Self { header, text, .. } = self;
+        let digits = text.strip_suffix('年')?;
+        let is_short = digits.len() == 2 && digits.bytes().all(|byte| byte.is_ascii_digit());
+        let has_era = header.contains(['(', '（']);
+        (is_short && !has_era && self.is_in_date_column()).then(|| {
+            let message = t!(
+                "{header}: “{text}” names no century and no reign; if it is not of the first \
+                 century, write the year in full",
+                "{header}：“{text}”没有写明世纪或年号；如果不是公元一世纪，请写全年份"
+            );
+            Problem::new(Code::AmbiguousDate, message)
+        })
     }
 
     /// The warning for a date whose column does not tell the day from the month.
@@ -161,7 +207,20 @@ impl TermCell<'_> {
         let is_scientific_number =
             self.term == NUMBER && self.text.contains("E+") && self.text.parse::<f64>().is_ok();
         is_scientific_number
-            || (self.is_retyped && (self.text.starts_with('#') || !self.is_in_date_column()))
+            || (self.is_retyped && (self.text.starts_with('#') || !self.is_likely_date()))
+    }
+
+    /// A year that is typed into a cell formatted as a date shows as a day of 1905.
+    fn is_likely_date(&self) -> bool {
+        let header = fold::key(self.header);
+        let says_date = || {
+            ["日期", "时间", "date"]
+                .iter()
+                .any(|word| header.contains(word))
+        };
+        let year = self.text.get(..4).and_then(|year| year.parse::<u16>().ok());
+        (self.is_in_date_column() || (self.term.starts_with(field::LOCAL) && says_date()))
+            && year.is_none_or(|year| year != YEAR_OF_TYPED_YEARS)
     }
 }
 
@@ -237,5 +296,21 @@ mod tests {
         ] {
             assert_eq!(doubt(cell), Some(Code::CellRetyped));
         }
+    }
+
+    #[test]
+    fn a_short_year_a_year_shown_as_a_day_and_a_word_for_gone_are_named() {
+        assert_eq!(
+            doubt(typed("creationDate", "58年")),
+            Some(Code::AmbiguousDate)
+        );
+        assert_eq!(
+            doubt(retyped("creationDate", "1905-05-11")),
+            Some(Code::CellRetyped)
+        );
+        assert_eq!(
+            doubt(typed("local:STATUS", "Deaccessioned")),
+            Some(Code::KeptAsLocal)
+        );
     }
 }

@@ -15,6 +15,7 @@ use super::header::affix::Affix;
 use super::header::own_columns::TREE;
 use super::header::target::{Target, TermColumn};
 use super::header::targets::unnamed;
+use super::json::nested;
 use super::links::{Link, uncomputed};
 use super::opened::Table;
 use super::row::Row;
@@ -61,6 +62,9 @@ pub(super) fn fields_of(
         }
         match target {
             Some(Target::Term(target)) => {
+                let Some(text) = builder.unnested(column, target, text) else {
+                    continue;
+                };
                 let text = match affix_with_unit(row, targets, column) {
                     Some(affix) => affix.apply(text),
                     None => target.affix.apply(text),
@@ -161,6 +165,29 @@ impl Builder<'_> {
         );
         self.warn(Problem::new(Code::RaggedRow, message));
         self.fields.push(Field::new(unnamed(column), text));
+    }
+
+    /// The text for a term. A JSON object stays whole as a local field, and gives its own text if
+    /// it has one.
+    fn unnested(&mut self, column: usize, target: &TermColumn, text: String) -> Option<String> {
+        if !self.table.is_json()
+            || target.name.starts_with(field::LOCAL)
+            || !nested::is_nested(&text)
+        {
+            return Some(text);
+        }
+        let header = &self.table.header.names[column];
+        let own = nested::texts_of(&text);
+        self.beside
+            .push(Field::new(format!("{}{header}", field::LOCAL), text));
+        if own.is_none() {
+            let message = t!(
+                "{header}: the value is a JSON object with no text of its own, and is kept as a local field",
+                "{header}：此值是一个没有文字的 JSON 对象，已保留为本地字段"
+            );
+            self.warn(Problem::new(Code::KeptAsLocal, message));
+        }
+        own
     }
 
     /// A unit has gone into the value before it. Any other text is kept as a local field.

@@ -42,6 +42,10 @@ impl<'a> Table<'a> {
         &self.sheet.file.name
     }
 
+    pub fn is_json(&self) -> bool {
+        self.sheet.is_json()
+    }
+
     /// Visits the rows that are to be records, with or without a fault. `sink` is told of those
     /// that are skipped, and is lent to `visit`.
     pub fn each_record_row(

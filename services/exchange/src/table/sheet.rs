@@ -74,6 +74,10 @@ impl<'a> Sheet<'a> {
         }
     }
 
+    pub fn is_json(&self) -> bool {
+        matches!(self.storage, Storage::Json(..))
+    }
+
     /// The rows among which the header stands. In JSON it is always the first.
     pub fn first_rows(&self) -> Result<Vec<Row>> {
         let wanted = match self.storage {

@@ -1,4 +1,5 @@
-//! The rows of a table that are no records: titles, repeated headers, totals, rules and comments.
+//! The rows of a table that are no records: titles, repeated headers, headings, totals, rules,
+//! comments and footers.
 
 use shiqu_domain::language::excerpt;
 use shiqu_domain::{Code, Label, Problem, fold, t};
@@ -24,6 +25,21 @@ const SHORTEST_RULE_BYTES: usize = 3;
 const COMMENT_MARKS: [&str; 3] = ["# ", "// ", "```"];
 /// Fewer columns could hold 1, 2, 3 as a record.
 const FEWEST_NUMBERED_COLUMNS: usize = 4;
+const FEWEST_COLUMNS_WITH_HEADINGS: usize = 3;
+const FOOTER_WORDS: [&str; 12] = [
+    "制表",
+    "填表",
+    "填报",
+    "填报单位",
+    "审核",
+    "复核",
+    "负责",
+    "保管",
+    "保管员",
+    "注",
+    "备注",
+    "说明",
+];
 
 /// Why a row is not imported.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,6 +49,7 @@ pub(super) enum Skip {
     RepeatedHeader,
     Total,
     RuleOrComment,
+    HeadingOrFooter,
 }
 
 impl Skip {
@@ -51,6 +68,8 @@ impl Skip {
             Some(Self::Total)
         } else if is_rule(row) || numbers_the_columns(row, header) || is_comment(row, header) {
             Some(Self::RuleOrComment)
+        } else if is_heading(row, header) || is_footer(row) {
+            Some(Self::HeadingOrFooter)
         } else {
             None
         }
@@ -64,6 +83,7 @@ impl Skip {
             Self::RepeatedHeader => Label("the header again", "重复的表头"),
             Self::Total => Label("a total", "合计行"),
             Self::RuleOrComment => Label("a rule or a comment", "分隔线或注释"),
+            Self::HeadingOrFooter => Label("a heading or a footer", "小标题或表尾说明"),
         };
         let text = excerpt(first_text(row));
         let message = t!(
@@ -100,6 +120,37 @@ fn is_rule(row: &Row) -> bool {
     let mut characters = row.filled().flat_map(str::chars);
     characters.all(|character| RULE_CHARACTERS.contains(character))
         && first_text(row).len() >= SHORTEST_RULE_BYTES
+}
+
+/// `一、陶器` or `铜器类` stands alone at the start of a row. A number has a digit, so where the
+/// table has no numbers only a counted heading can be told from a title.
+fn is_heading(row: &Row, header: &Header) -> bool {
+    let text = row.cell(0);
+    if header.names.len() < FEWEST_COLUMNS_WITH_HEADINGS
+        || row.filled().count() != 1
+        || text.is_empty()
+    {
+        return false;
+    }
+    let is_numeral = |character: char| "一二三四五六七八九十".contains(character);
+    let opened = text.trim_start_matches(['(', '（']);
+    let is_counted = opened.starts_with(is_numeral)
+        && opened
+            .trim_start_matches(is_numeral)
+            .starts_with(['、', ')', '）']);
+    let could_be_a_number = text
+        .contains(|character: char| character.is_numeric() || is_numeral(character))
+        || text.chars().count() == 1;
+    is_counted || (header.number_column.is_some() && !could_be_a_number)
+}
+
+/// `制表人：…`, with nothing but its like beside it.
+fn is_footer(row: &Row) -> bool {
+    let opens_with_word = |cell: &str| {
+        let word = cell.split_once([':', '：']).map(|(word, _)| word.trim());
+        word.is_some_and(|word| FOOTER_WORDS.contains(&word.trim_end_matches('人')))
+    };
+    opens_with_word(first_text(row)) && row.filled().all(|cell| cell.contains([':', '：']))
 }
 
 /// Printed ledgers number their columns in the line below the header.
@@ -177,5 +228,17 @@ mod tests {
         assert_eq!(last_of(&["编号|名称", "# note"]), Some(Skip::RuleOrComment));
         assert_eq!(last_of(&["编号|名称", "# 1|图"]), None);
         assert_eq!(last_of(&["编号", "# 1"]), None);
+    }
+
+    #[test]
+    fn a_heading_or_a_footer_is_no_record_but_a_lone_number_is() {
+        let after_header = |row| last_of(&["编号|名称|年代", row]);
+
+        for row in ["一、陶器||", "铜器类||", "制表人：甲||日期：2020"] {
+            assert_eq!(after_header(row), Some(Skip::HeadingOrFooter), "{row}");
+        }
+        for row in ["陶1||", "书一二||", "注：甲|碗|"] {
+            assert_eq!(after_header(row), None, "{row}");
+        }
     }
 }

@@ -90,8 +90,10 @@ impl SeenNumbers {
             Repeat::Different(problem!(
                 number,
                 DuplicateNumber,
-                "rows {earlier} and {later} have this number and differ; row {earlier} is kept",
-                "第 {earlier} 行与第 {later} 行总登记号相同而内容不同；保留第 {earlier} 行"
+                "rows {earlier} and {later} have this number and differ; row {earlier} is kept. \
+                 The parts of a set each need a number, and the set's in a column 所属套件",
+                "第 {earlier} 行与第 {later} 行总登记号相同而内容不同；保留第 {earlier} 行。\
+                 套件的各个分件须各有总登记号，并在“所属套件”列填写套件的总登记号"
             ))
         })
     }

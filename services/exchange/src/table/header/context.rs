@@ -1,5 +1,6 @@
 //! What a table's headers say about each other.
 
+use shiqu_domain::catalogue::LOCATION;
 use shiqu_domain::catalogue::measurements::is_measured;
 use shiqu_domain::profile::{NUMBER, Profile, Term};
 use shiqu_domain::{Code, Problem, Text, fold, t};
@@ -13,6 +14,9 @@ use super::recognition::{is_generic, recognise};
 use crate::input::Options;
 
 const SET_HEADERS: &str = "所属套件 所属套 所属套号 所属套件号 partof partofset";
+const PRESENT_PLACES: &str = "currentlocation 现存放位置 现存位置 现存放地点 现位置";
+/// These name a whole place, and not one level of it.
+const WHOLE_PLACES: &str = "location storagelocation homelocation homeloc 位置 存放位置 存放地点";
 const UNIT_HEADERS: &str = "单位 质量单位 具体质量单位 重量单位 尺寸单位 unit units";
 
 /// Whether a table's rows are the objects, or are joined to them.
@@ -41,6 +45,8 @@ pub(super) struct Context<'a> {
     /// Some header other than "Name" or "Object name" is the title.
     has_title: bool,
     strongest_claim: Option<NumberClaim>,
+    /// Some header says that its place is the present one.
+    has_present_place: bool,
 }
 
 impl<'a> Context<'a> {
@@ -54,12 +60,15 @@ impl<'a> Context<'a> {
             is_about_exhibitions: false,
             has_title: false,
             strongest_claim: None,
+            has_present_place: false,
         };
         for header in headers {
             let term = context.term_named(header).map(|term| term.name.as_str());
             let names_an_exhibition = matches!(term, Some("exhibitionId" | "exhibitionTitle"));
             context.is_about_exhibitions |= role == Role::Side && names_an_exhibition;
             context.has_title |= term == Some("title") && !context.is_name(header);
+            context.has_present_place |=
+                is_foreign && term == Some(LOCATION) && is_present_place(header);
             context.strongest_claim = context.strongest_claim.max(context.claim(header));
         }
         context
@@ -87,7 +96,9 @@ impl<'a> Context<'a> {
         recognise(self.profile, header).is_some_and(|term| term.name == NUMBER)
     }
 
-    pub fn choice(&self, header: &str) -> Choice<'a> {
+    /// What becomes of `headers[column]`.
+    pub fn choice(&self, headers: &[String], column: usize) -> Choice<'a> {
+        let header = headers[column].as_str();
         if let Meaning::Unclear { term, note } = Meaning::of(self.profile, header) {
             let doubt = Some(not_understood(header, term, &note));
             return Choice { term: None, doubt };
@@ -99,7 +110,33 @@ impl<'a> Context<'a> {
             return Choice { term, doubt };
         }
         let term = self.known_term(header).filter(|term| *term != NUMBER);
-        Choice { term, doubt: None }
+        let key = fold::key(header);
+        if term == Some(LOCATION) && self.has_present_place && is_among(WHOLE_PLACES, &key) {
+            let doubt = Some(beside_present_place(header));
+            return Choice { term: None, doubt };
+        }
+        if term.is_some() && self.is_authors_dynasty(headers, column) {
+            let doubt = Some(authors_dynasty(header));
+            return Choice { term: None, doubt };
+        }
+        let doubt = (term.is_some() && key == "日期").then(|| bare_date(header));
+        Choice { term, doubt }
+    }
+
+    /// A catalogue of books puts the author's dynasty beside the name.
+    fn is_authors_dynasty(&self, headers: &[String], column: usize) -> bool {
+        let is_creator = |header: &String| {
+            self.term_named(header)
+                .is_some_and(|term| term.name == "creator")
+        };
+        self.is_foreign()
+            && self.profile.term("editionType").is_some()
+            && is_among("朝代 时代 dynasty", &fold::key(&headers[column]))
+            && headers
+                .iter()
+                .take(column + 2)
+                .skip(column.saturating_sub(1))
+                .any(is_creator)
     }
 
     fn term_named(&self, header: &str) -> Option<&'a Term> {
@@ -162,6 +199,41 @@ impl<'a> Context<'a> {
         matches!(fold::key(header).as_str(), "name" | "objectname")
             || elsewhere.is_some_and(|elsewhere| elsewhere.is_object_name(header))
     }
+}
+
+fn is_present_place(header: &str) -> bool {
+    is_among(PRESENT_PLACES, &fold::key(header))
+        || Parts::of(header)
+            .notes
+            .iter()
+            .any(|note| says_present(note))
+}
+
+fn beside_present_place(header: &str) -> Problem {
+    let message = t!(
+        "another column has the present place, so “{header}” is kept as a local field; \
+         if it is a level of that place, say --map \"{header}={LOCATION}\"",
+        "另有一列是现在的位置，因此“{header}”列已保留为本地字段；如果它是同一库位的一级，请加 --map \"{header}=所在位置\""
+    );
+    Problem::new(Code::HeaderUnclear, message)
+}
+
+fn authors_dynasty(header: &str) -> Problem {
+    let message = t!(
+        "“{header}” stands beside the author and may be theirs, so it is kept as a local field; \
+         if it dates the book, say --map \"{header}=creationDate\"",
+        "“{header}”列紧挨著者，可能是著者的朝代，已保留为本地字段；如果它是此书的年代，请加 --map \"{header}=创作时间\""
+    );
+    Problem::new(Code::HeaderUnclear, message)
+}
+
+fn bare_date(header: &str) -> Problem {
+    let message = t!(
+        "“{header}” is taken for the date of making; if it dates something else, such as an \
+         accession or a move, say so with --map",
+        "“{header}”列已按创作时间读取；如果它是入藏、移库等其他日期，请用 --map 指明"
+    );
+    Problem::new(Code::HeaderUnclear, message)
 }
 
 fn not_understood(header: &str, term: &Term, note: &str) -> Problem {

@@ -39,7 +39,7 @@ const NUMBERS: [(NumberClaim, &str); 4] = [
     (NumberClaim::OfCollection, "善本书号 善本号 古籍书号"),
     (
         NumberClaim::Foreign,
-        "馆藏号 馆藏编号 馆藏登记号 财产登记号 财产号 idno objectidentifier",
+        "总号 新编号 现编号 馆藏号 馆藏编号 馆藏登记号 财产登记号 财产号 idno objectidentifier",
     ),
 ];
 
@@ -47,7 +47,7 @@ const NUMBERS: [(NumberClaim, &str); 4] = [
 const TERMS: [(&str, &str); 14] = [
     (
         "title",
-        "正题名 题名项 题名卷数 书名卷数 primarytitle objecttitles preferredlabels preferredlabelsname",
+        "定名 正题名 题名项 题名卷数 书名卷数 primarytitle objecttitles preferredlabels preferredlabelsname",
     ),
     (
         "otherTitle",
@@ -62,7 +62,7 @@ const TERMS: [(&str, &str); 14] = [
     ("workType", "typeid"),
     (
         "currentLocation",
-        "馆藏地 馆藏地点 homelocation castoragelocations castoragelocationspreferredlabels castoragelocationspreferredlabelsname",
+        "现存放位置 现存位置 现存放地点 现位置 库房 馆藏地 馆藏地点 homelocation castoragelocations castoragelocationspreferredlabels castoragelocationspreferredlabelsname",
     ),
     ("dimensions", "physicaldimensions"),
     ("inscriptionsMarks", "inscribed markings"),

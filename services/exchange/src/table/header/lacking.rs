@@ -15,6 +15,7 @@ use crate::table::row::Row;
 
 const LONGEST_NUMBER_CHARS: usize = 40;
 const NUMBER_WORDS: &str = "no nr num number id ref code inv acc accession inventory";
+const OTHER_NUMBER_WORDS: [&str; 6] = ["原", "旧", "分类", "old", "other", "former"];
 const COUNTING_HEADERS: &str = "序号 行号 顺序号 row line index";
 
 /// Fails if the row that was taken for the header looks like the records below it. Gives a warning
@@ -131,6 +132,7 @@ fn merit(header: &str, target: &Target, column: usize, records: &[Row]) -> Optio
     Some(
         4 * i32::from(distinct.len() == cells.len()) + 3 * i32::from(has_number_word)
             - 5 * i32::from(counts_rows)
+            - 2 * i32::from(OTHER_NUMBER_WORDS.iter().any(|word| key.contains(word)))
             - i32::from(is_plain_count),
     )
 }
@@ -175,9 +177,9 @@ mod tests {
 
     #[test]
     fn the_likeliest_number_is_distinct_and_does_not_count_the_rows() {
-        let names = cells("序号|名称|柜号|账号|高");
+        let names = cells("序号|名称|原编号|账号|高");
         let targets = targets(&names, Role::Main, &Options::default(), &relic()).unwrap();
-        let records = rows(&["1|碗|3|甲7|12", "2|盘|3|甲9|13", "3|瓶|4|乙1|30"]);
+        let records = rows(&["1|碗|旧3|甲7|12", "2|盘|旧5|甲9|13", "3|瓶|旧4|乙1|30"]);
 
         let problem = no_number_column(&names, &targets, &records);
 

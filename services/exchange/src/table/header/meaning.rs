@@ -106,6 +106,12 @@ fn with_note<'a>(profile: &'a Profile, parts: &Parts, term: &'a Term, note: &str
     if let Some(other) = combined(profile, parts, note) {
         return Meaning::Term(other);
     }
+    if let Some(kind) = profile
+        .resolve(note)
+        .filter(|kind| term.name == "title" && kind.parent == term.name)
+    {
+        return Meaning::Term(kind);
+    }
     if says_former(note) {
         return former(profile, term, note);
     }
@@ -202,6 +208,7 @@ mod tests {
             ("总登记号（旧）", "otherLocalNumber"),
             ("总登记号 Old No.", "otherLocalNumber"),
             ("Title (former)", "formerTitle"),
+            ("名称（原名）", "formerTitle"),
             ("日期（入藏）", "accessionDate"),
             ("时间（出土）", "excavationDate"),
             ("Name (donor)", "ownerOrAgent"),

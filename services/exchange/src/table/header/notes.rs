@@ -59,7 +59,7 @@ impl Parts {
 
 /// Words that tell how to fill in a column, or that it is the present value.
 const HARMLESS: &str = "\
-    s 必填 必填项 必选 必须 必备 选填 可选 可空 非必填 文本 文字 数字 下拉 下拉选择 单选 多选 可多选 唯一 全称 \
+    s 必填 必填项 必选 必须 必备 选填 可选 可空 非必填 文本 文字 数字 下拉 下拉选择 单选 多选 可多选 唯一 全称 定名 \
     required optional mandatory text unique full display primary preferred main";
 const HINT_OPENINGS: [&str; 6] = ["如", "例", "请", "格式", "e.g", "format"];
 const PRESENT: &str = "新 现 今 当前 现在 目前 现用 现行 最新 现藏 new current present now";

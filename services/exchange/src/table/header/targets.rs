@@ -55,7 +55,7 @@ pub(in crate::table) fn targets(
             (Some(term), _) => Named::by_mapping(profile, term)?,
             (None, Some(term)) => Named::term(term),
             (None, None) => Named::by_header(profile, header).unwrap_or_else(|| {
-                let choice = context.choice(header);
+                let choice = context.choice(headers, column);
                 let name = stored_term(&choice, header, column);
                 doubt = choice.doubt;
                 Named::term(name)
@@ -246,6 +246,18 @@ mod tests {
         assert_eq!(
             terms(Role::Main, "附注|质量|单位|shiqu:profile", &[]),
             "local:附注|mass|local:单位|shiqu:profile"
+        );
+    }
+
+    #[test]
+    fn a_home_location_is_no_level_of_the_present_one() {
+        assert_eq!(
+            terms(Role::Main, "CurrentLocation|HomeLocation", &[]),
+            "currentLocation|local:HomeLocation"
+        );
+        assert_eq!(
+            terms(Role::Main, "位置（现）|库位", &[]),
+            "currentLocation|currentLocation"
         );
     }
 }

@@ -3,6 +3,7 @@
 
 pub(super) mod items;
 mod members;
+pub(super) mod nested;
 mod own_export;
 pub(super) mod rows;
 pub(super) mod wrapper;
