@@ -144,6 +144,8 @@ codes! {
         AmbiguousNumber = "AMBIGUOUS_NUMBER",
         /// A cell is kept as a local field, and the register does not act on what it says.
         KeptAsLocal = "KEPT_AS_LOCAL",
+        /// An update leaves a term with fewer values than it had.
+        ValuesDropped = "VALUES_DROPPED",
     }
     NotFound {
         /// Nothing has that number, id or name.

@@ -196,3 +196,49 @@ fn a_dry_run_lists_each_value_that_would_go_and_who_set_it() {
             .contains("Last set by")
     );
 }
+
+#[test]
+fn a_value_that_the_register_removed_does_not_clash_with_an_edit_of_the_next() {
+    let server = exported();
+    server.ok("object amend 00071 主题[1]=");
+    edit(&server, &[("水", "溪")]);
+
+    server.ok("import edited.csv --update");
+
+    assert_eq!(said(&server, "00071", "subject"), "溪");
+}
+
+#[test]
+fn a_column_speaks_only_for_itself_and_a_mark_for_a_blank_for_nothing() {
+    let server = Server::start();
+    server.write(
+        "a.csv",
+        "编号,名称,年代,具体年代,高(cm),口径(cm),原编号,分类号\n1,罐,清,乾隆十年,18,12,旧1,陶1\n",
+    );
+    server.ok("import a.csv");
+    server.write(
+        "b.csv",
+        "编号,名称,年代,高(cm),底径(cm),分类号\n1,/,清,19,7,陶9\n",
+    );
+
+    let report = server.ok("import b.csv --update");
+
+    assert_eq!(said(&server, "1", "title"), "罐");
+    assert_eq!(said(&server, "1", "creationDate"), "清|乾隆十年");
+    assert_eq!(
+        said(&server, "1", "dimensions"),
+        "高19 cm|口径12 cm|底径7 cm"
+    );
+    assert_noted(&report, "BLANK_KEPT", &["Title"]);
+    assert_noted(&report, "VALUES_DROPPED", &["旧1；陶1"]);
+}
+
+#[test]
+fn an_undated_priority_that_will_not_count_is_named() {
+    let server = exported();
+    server.write("a.csv", "总登记号,保存状态\n00071,急需修复\n");
+
+    let report = server.ok("import a.csv --update");
+
+    assert_noted(&report, "SUPERSEDED", &["2020-01-01"]);
+}

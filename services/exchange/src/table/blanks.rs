@@ -4,7 +4,7 @@ use shiqu_domain::catalogue::attributes;
 use shiqu_domain::catalogue::import::Columns;
 use shiqu_domain::profile::{NUMBER, Profile};
 
-use super::doubts::TermCell;
+use super::doubts::{TermCell, is_blank_mark};
 use super::header::target::Target;
 use super::row::Row;
 
@@ -14,6 +14,8 @@ struct Column {
     term: String,
     /// Which of the element's occurrences it is of, from 0.
     occurrence: usize,
+    /// Its header says which size it is.
+    is_named: bool,
 }
 
 /// A table's columns, by their elements.
@@ -44,6 +46,7 @@ impl Layout {
                 index,
                 term,
                 occurrence: 0,
+                is_named: target.affix.names_a_size(),
             });
         }
         for (element, columns) in &mut elements {
@@ -55,8 +58,8 @@ impl Layout {
         Self { elements }
     }
 
-    /// The elements in which some term has both a blank and a filled cell. For an exported row it
-    /// is all of them, since there any cell may have been cleared.
+    /// The elements in which some term has both a blank and a filled cell, and those that sheets
+    /// spread over columns. For an exported row it is all of them, since any may have been cleared.
     pub fn blanks_in(&self, row: &Row, profile: &Profile, is_export: bool) -> Vec<Columns> {
         let is_filled = |column: &Column| {
             let cell = TermCell {
@@ -76,7 +79,11 @@ impl Layout {
                         .iter()
                         .any(|other| other.term == blank.term && is_filled(other))
             };
-            if !is_export && (columns.len() == 1 || !columns.iter().any(is_half_filled)) {
+            let is_spread = Columns::are_spread(element) && columns.iter().any(is_filled);
+            if !is_export
+                && !is_spread
+                && (columns.len() == 1 || !columns.iter().any(is_half_filled))
+            {
                 continue;
             }
             let mut filled = Vec::new();
@@ -84,10 +91,29 @@ impl Layout {
                 filled.resize(filled.len().max(column.occurrence + 1), false);
                 filled[column.occurrence] |= is_filled(column);
             }
-            let element = element.clone();
-            found.push(Columns { element, filled });
+            found.push(Columns {
+                element: element.clone(),
+                filled,
+                are_named: columns.iter().all(|column| column.is_named),
+            });
         }
         found
+    }
+
+    /// The terms of which each filled cell only marks a blank.
+    pub fn marked_blank(&self, row: &Row) -> Vec<String> {
+        let mut terms = Vec::new();
+        for (element, columns) in &self.elements {
+            let own = columns.iter().filter(|column| column.term == *element);
+            let mut cells = own
+                .map(|column| row.cell(column.index))
+                .filter(|cell| !cell.is_empty())
+                .peekable();
+            if cells.peek().is_some() && cells.all(is_blank_mark) {
+                terms.push(element.clone());
+            }
+        }
+        terms
     }
 }
 

@@ -82,7 +82,7 @@ impl TermCell<'_> {
             // It stands for a priority, and an urgent object must not slip off the list.
             self.term != PRIORITY
         } else {
-            BLANK_MARKS.contains(&fold::key(text).as_str())
+            is_blank_mark(text)
         };
         is_mark.then(|| {
             let message = t!(
@@ -222,6 +222,11 @@ impl TermCell<'_> {
         (self.is_in_date_column() || (self.term.starts_with(field::LOCAL) && says_date()))
             && year.is_none_or(|year| year != YEAR_OF_TYPED_YEARS)
     }
+}
+
+/// Whether a cell that is not empty only says that there is nothing to say.
+pub(super) fn is_blank_mark(cell: &str) -> bool {
+    cell.len() <= LONGEST_MARK_BYTES && BLANK_MARKS.contains(&fold::key(cell).as_str())
 }
 
 /// Whether a cell is a number such as `12,5` or `1.200,50`. `1,200` could be either.

@@ -128,6 +128,10 @@ impl RowReader<'_> {
         add_remarks(&mut remarks, row, targets)?;
         if self.options.update {
             remarks.blanks.columns = layout.blanks_in(row, &profile, remarks.stamp.is_some());
+            // In an export of ours, such a mark is either the stored value or an edit.
+            if remarks.stamp.is_none() {
+                remarks.blanks.marked_blank = layout.marked_blank(row);
+            }
         }
         remarks.lack_of_number = self.lack_of_number(&fields)?;
         Ok(Record {

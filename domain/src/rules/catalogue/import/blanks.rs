@@ -16,6 +16,8 @@ use crate::{number, refuse, t};
 pub struct Blanks {
     /// The terms whose values came from a default, and not from the row.
     pub defaulted: Vec<String>,
+    /// The terms whose cells hold only a mark for a blank, such as `/` or 不详.
+    pub marked_blank: Vec<String>,
     /// The elements of which some cell may stand for a stored value.
     pub columns: Vec<Columns>,
 }
@@ -27,12 +29,29 @@ pub struct Columns {
     pub element: String,
     /// For each occurrence that has columns, whether any of its cells is filled.
     pub filled: Vec<bool>,
+    /// Each header names one size, as 口径 does, so the row says nothing of the others.
+    pub are_named: bool,
+}
+
+impl Columns {
+    /// Whether sheets spread the values of this core term over columns of different names, as 年代
+    /// and 具体年代 are. A sheet with one of those does not speak for the others.
+    pub fn are_spread(term: &str) -> bool {
+        [
+            "creationDate",
+            "accessionDate",
+            "otherLocalNumber",
+            "dimensions",
+            "mass",
+        ]
+        .contains(&term)
+    }
 }
 
 impl Blanks {
     /// Whether the row says all that it seems to.
     pub fn is_empty(&self) -> bool {
-        self.defaulted.is_empty() && self.columns.is_empty()
+        self.defaulted.is_empty() && self.marked_blank.is_empty() && self.columns.is_empty()
     }
 
     /// Makes `row` say what it does beside `stored`, which is a record as an export gives it.
@@ -51,8 +70,17 @@ impl Blanks {
         };
         row.retain(|field| !is_needless(&field.term));
         let mut warnings = Vec::new();
+        for term in &self.marked_blank {
+            let old = texts_of(profile, stored, term);
+            if !old.is_empty() && old != texts_of(profile, row, term) {
+                row.retain(|field| field.term != *term);
+                warnings.push(blank_kept(profile, term));
+            }
+        }
         for columns in &self.columns {
-            if self.defaulted.contains(&columns.element) {
+            if self.defaulted.contains(&columns.element)
+                || self.marked_blank.contains(&columns.element)
+            {
                 continue;
             }
             let mut filling = Filling {
@@ -62,7 +90,11 @@ impl Blanks {
                 is_doubtful: false,
             };
             filling.fill(row, stored)?;
-            warnings.extend(filling.warning());
+            warnings.extend(
+                filling
+                    .is_doubtful
+                    .then(|| blank_kept(profile, &columns.element)),
+            );
         }
         Ok(warnings)
     }
@@ -166,7 +198,8 @@ impl Filling<'_> {
         if old.groups.is_empty() || old == given {
             return Ok(());
         }
-        if old.groups.len() != self.columns.filled.len() && !self.is_export {
+        let is_partial = self.columns.are_named || self.columns.filled.contains(&false);
+        if is_partial && old.groups.len() != self.columns.filled.len() && !self.is_export {
             old = old.separated(profile);
         }
         let mut unpaired = given.unpaired;
@@ -255,22 +288,28 @@ impl Filling<'_> {
                 sources[index] = sources[index].or(found);
             }
         }
+        let are_all_stored = sources.iter().zip(&given).all(|(source, group)| {
+            source.is_some_and(|old| self.is_same(&groups[old], group) || has_one_number(group))
+        });
+        let is_one_of_several = are_all_stored && Columns::are_spread(&self.columns.element);
+        let keeps_the_rest = filled.contains(&false)
+            || self.columns.are_named
+            || (filled.len() < stored_count && (self.is_export || is_one_of_several));
         for (index, place) in places.into_iter().enumerate() {
             let is_free = place < stored_count && !sources.contains(&Some(place));
             let has_other_word = || {
                 self.size_word(&given[index]).is_some() && self.size_word(&groups[place]).is_some()
             };
-            if sources[index].is_none()
+            let is_by_column = !self.columns.are_named
                 && is_free
-                && (stored_count == filled.len() || !has_other_word())
-            {
+                && (stored_count == filled.len() || !has_other_word());
+            if sources[index].is_none() && is_by_column {
                 sources[index] = Some(place);
-                self.is_doubtful |= stored_count != filled.len() && !self.is_export;
+                self.is_doubtful |=
+                    keeps_the_rest && stored_count != filled.len() && !self.is_export;
             }
         }
         let is_left = |old: usize| !sources.contains(&Some(old));
-        let keeps_the_rest =
-            filled.contains(&false) || (self.is_export && filled.len() < stored_count);
         self.is_doubtful |= self.is_export && keeps_the_rest && (0..stored_count).any(is_left);
 
         let mut laid = Vec::new();
@@ -312,7 +351,11 @@ impl Filling<'_> {
     }
 
     fn measures_the_same(&self, old: &Group, given: &Group) -> bool {
-        self.size_word(given).is_some() && self.size_word(old) == self.size_word(given)
+        // `高18` does not stand for `高18，口径12`.
+        let is_as_long = has_one_number(old) || !has_one_number(given);
+        self.size_word(given).is_some()
+            && self.size_word(old) == self.size_word(given)
+            && is_as_long
     }
 
     /// The 横 of `横42`.
@@ -322,16 +365,12 @@ impl Filling<'_> {
         (self.profile.term(&head.term).is_some_and(is_measured) && !word.is_empty()).then_some(word)
     }
 
-    fn label(&self) -> Text {
-        Text::each(|lang| {
+    fn refuse<T>(&self) -> Result<T> {
+        let Text { en, zh } = Text::each(|lang| {
             self.profile
                 .label_of(&self.columns.element, lang)
                 .to_owned()
-        })
-    }
-
-    fn refuse<T>(&self) -> Result<T> {
-        let Text { en, zh } = self.label();
+        });
         refuse!(
             GroupAmbiguous,
             "{en}: some of its cells are blank, and it is not clear which stored values they \
@@ -339,18 +378,22 @@ impl Filling<'_> {
             "{zh}：部分单元格为空，无法确定它们对应哪些已有的值；请全部填写，或全部留空"
         )
     }
+}
 
-    fn warning(&self) -> Option<Problem> {
-        self.is_doubtful.then(|| {
-            let Text { en, zh } = self.label();
-            let message = t!(
-                "{en}: a blank cell removes nothing, so what the register has there stays; \
-                 check the record, and amend or move it if that is not meant",
-                "{zh}：空白单元格不会删除内容，登记簿中的原值已保留；请核对记录，如非本意请修改记录或登记移动"
-            );
-            Problem::new(Code::BlankKept, message)
-        })
-    }
+fn has_one_number(group: &Group) -> bool {
+    let is_of_number = |character: char| character.is_numeric() || character == '.';
+    let runs = group.name().split(|character| !is_of_number(character));
+    runs.filter(|run| run.contains(char::is_numeric)).count() == 1
+}
+
+fn blank_kept(profile: &Profile, term: &str) -> Problem {
+    let Text { en, zh } = Text::each(|lang| profile.label_of(term, lang).to_owned());
+    let message = t!(
+        "{en}: a blank cell, or a mark for one, removes nothing, so what the register has there \
+         stays; check the record, and amend or move it if that is not meant",
+        "{zh}：空白或表示空白的单元格不会删除内容，登记簿中的原值已保留；请核对记录，如非本意请修改记录或登记移动"
+    );
+    Problem::new(Code::BlankKept, message)
 }
 
 #[cfg(test)]
@@ -364,7 +407,9 @@ mod tests {
         let (element, cells) = columns.split_once(' ').unwrap();
         let blanks = Blanks {
             defaulted: vec!["level".into()],
+            marked_blank: Vec::new(),
             columns: vec![Columns {
+                are_named: false,
                 element: element.into(),
                 filled: cells.chars().map(|cell| cell == 'x').collect(),
             }],
@@ -445,6 +490,20 @@ mod tests {
         assert_eq!(
             place("currentLocation=一库", "currentLocation x_"),
             (String::new(), false)
+        );
+    }
+
+    #[test]
+    fn one_of_several_dates_that_is_given_again_leaves_the_others() {
+        let stored = ["creationDate=清", "creationDate=乾隆十年"];
+
+        assert_eq!(
+            filled(&stored, &stored[..1], "creationDate x").0,
+            fields(&stored)
+        );
+        assert_eq!(
+            filled(&stored, &["creationDate=明"], "creationDate x").0,
+            fields(&["creationDate=明"])
         );
     }
 }

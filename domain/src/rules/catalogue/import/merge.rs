@@ -146,7 +146,8 @@ fn add_element(
 }
 
 /// Occurrence by occurrence, and within one whose head both sides have left, term by term.
-fn merged_groups(terms: &GroupTerms, groupings: Sides<Grouping>) -> Result<Grouping, Clash> {
+fn merged_groups(terms: &GroupTerms, mut groupings: Sides<Grouping>) -> Result<Grouping, Clash> {
+    keep_places(&mut groupings.register.groups, &groupings.exported.groups);
     let counts = groupings.as_ref().map(|grouping| grouping.groups.len());
     let mut groups = Vec::new();
     for index in 0..counts.sheet.max(counts.register) {
@@ -172,6 +173,19 @@ fn merged_groups(terms: &GroupTerms, groupings: Sides<Grouping>) -> Result<Group
     let unpaired = groupings.map(|grouping| grouping.unpaired);
     let unpaired = unpaired.merged(terms.name(), |fields| listed(fields))?;
     Ok(Grouping { groups, unpaired })
+}
+
+/// If all that has happened to the `exported` groups is that some were removed, puts an empty one
+/// in the place of each, so that the others still meet their cells.
+fn keep_places(groups: &mut Vec<Group>, exported: &[Group]) {
+    let mut left = groups.iter().peekable();
+    let placed = exported
+        .iter()
+        .map(|old| left.next_if_eq(&old).cloned().unwrap_or_default());
+    let placed: Vec<_> = placed.collect();
+    if left.peek().is_none() {
+        *groups = placed;
+    }
 }
 
 /// A VRA Core 4 record is merged set by set.

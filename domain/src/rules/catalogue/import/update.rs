@@ -7,7 +7,7 @@ use super::row::{Outcome, Row, Rules, as_given};
 use crate::decision::Decision;
 use crate::error::{Problem, Result};
 use crate::field::Field;
-use crate::language::Text;
+use crate::language::{Text, excerpt};
 use crate::lookup::Lookup;
 use crate::record::edit::Edit;
 use crate::record::groups::pairing::Order;
@@ -19,7 +19,7 @@ use crate::rules::catalogue::typed::elements::Typed;
 use crate::rules::catalogue::typed::render;
 use crate::rules::moves::immovable;
 use crate::state::object::{Object, Standing};
-use crate::{number, problem};
+use crate::{field, number, problem};
 
 impl Row {
     /// Says that the row was exported from this register, when its record was `baseline`.
@@ -97,6 +97,12 @@ impl Row {
         }
         check_can_be_updated(number, object, &typed)?;
 
+        if !is_export {
+            decision
+                .warnings
+                .extend(dropped_values(&profile, object, &record, &edit));
+        }
+        decision.warnings.extend(typed.outranked(object));
         // Even without a term, this records the row as the object's origin.
         let origin = Some(self.origin.clone());
         amend_fields(decision, object, &profile, record, edit, origin)?;
@@ -281,6 +287,38 @@ impl Row {
         );
         Err(problem.into())
     }
+}
+
+/// A warning for each term that would keep fewer values than it has.
+fn dropped_values(
+    profile: &Profile,
+    object: &Object,
+    record: &[Field],
+    edit: &Edit,
+) -> Vec<Problem> {
+    let mut warnings = Vec::new();
+    for term in &edit.terms {
+        let values = |fields: &[Field]| {
+            let own = fields.iter().filter(|field| field.term == *term);
+            Vec::from_iter(
+                own.flat_map(|field| field::values(&field.text))
+                    .map(excerpt),
+            )
+        };
+        let (old, new) = (values(record), values(&edit.fields));
+        if new.is_empty() || old.len() <= new.len() {
+            continue;
+        }
+        let Text { en, zh } = Text::each(|lang| profile.label_of(term, lang).to_owned());
+        let (old, new) = (old.join(field::SEPARATOR), new.join(field::SEPARATOR));
+        warnings.push(problem!(
+            object.number,
+            ValuesDropped,
+            "{en}: the row has fewer values than the record, and “{new}” replaces all of “{old}”",
+            "{zh}：此行的值少于原记录，“{old}”已整体替换为“{new}”"
+        ));
+    }
+    warnings
 }
 
 /// The warning that an edited line of provenance or of exhibitions joins the old one.

@@ -3,9 +3,10 @@
 
 use std::mem;
 
-use crate::error::Result;
+use crate::error::{Problem, Result};
 use crate::field::Field;
 use crate::lookup::Lookup;
+use crate::problem;
 use crate::rules::catalogue::typed::elements::{
     StatedAssessment, StatedMove, Typed, is_same_place,
 };
@@ -29,6 +30,26 @@ impl Typed {
         self.exhibitions
             .retain(|exhibition| !exported.lists(exhibition));
         self.keep_new_assessments(register, object, &exported)
+    }
+
+    /// The warning that the priority which it gives will not count, since a later one is recorded.
+    pub(in crate::rules::catalogue) fn outranked(&self, object: &Object) -> Option<Problem> {
+        let ranking = object.condition.ranking.as_ref()?;
+        let ranked = self
+            .assessments
+            .iter()
+            .filter(|stated| stated.assessment.priority.is_some());
+        let latest = ranked.max_by_key(|stated| stated.on)?;
+        let day = day_text(ranking.on);
+        (latest.on < ranking.on && latest.assessment.priority != Some(ranking.value.priority)).then(|| {
+            problem!(
+                object.number,
+                Superseded,
+                "its priority joins the history, but the assessment of {day} still counts; \
+                 for it to count, give it a later day in a column “Assessment date”",
+                "此行的保护优先等级已记入历史，但仍以 {day} 的评估为准；如要使其生效，请在“评估日期”列填写更晚的日期"
+            )
+        })
     }
 
     fn keep_new_moves(&mut self, register: &dyn Lookup, object: &Object) -> Result<()> {

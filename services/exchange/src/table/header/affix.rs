@@ -116,6 +116,11 @@ impl Affix {
         true
     }
 
+    /// Whether its header says what was measured.
+    pub fn names_a_size(&self) -> bool {
+        !self.dimensions.is_empty() && !fold::fold(&self.dimensions).contains(TIMES)
+    }
+
     /// The same, with a unit from a cell of its own. `None` if that cell holds no unit.
     pub fn with_unit(&self, cell: &str) -> Option<Self> {
         Some(Self {

@@ -182,10 +182,10 @@ impl<'a> Builder<'a> {
         self.push(exact.join(field::SEPARATOR));
     }
 
-    /// The one century of the common era in which it was made.
+    /// The one century of the common era in which it was made. As an import reads it, 1900 opens one.
     fn century(&self) -> Option<String> {
         let made = Summary::of(&self.item.profile, &self.item.fields).made();
-        let of = |year: i64| (year > 0).then(|| (year - 1) / 100 + 1);
+        let of = |year: i64| (year > 0).then(|| year / 100 + 1);
         let century = of(made.earliest_year()?)?;
         (of(made.latest_year()?)? == century).then(|| format!("公元{century}世纪"))
     }
@@ -281,6 +281,14 @@ impl<'a> Builder<'a> {
             texts.extend(
                 (!is_in_column).then(|| format!("{} {unit}", field.text).trim().to_owned()),
             );
+        }
+        // A flat census sheet has these very columns, and no unit above them.
+        for ((word, _), cell) in OVERALL_SIZES.iter().zip(&mut overall) {
+            if cell.is_empty() {
+                *cell = self
+                    .take(&[&format!("{}{word}", field::LOCAL)])
+                    .join(field::SEPARATOR);
+            }
         }
         self.row.cells.extend(overall);
         self.push(texts.join(field::SEPARATOR));
@@ -383,6 +391,8 @@ mod tests {
             ("accessionDate=1949-11-02", "1949.10.1-1965|1949"),
             ("accessionDate=1949", "1949"),
             ("creationDate=清乾隆十年", "公历纪年|公元18世纪|清乾隆十年"),
+            ("creationDate=1900年", "公历纪年|公元20世纪|1900年"),
+            ("local:通高=5.2", "5.2"),
             ("dimensions=通高52毫米", "5.2|通高52毫米"),
             ("priority=急需修复", "腐蚀损毁严重，急需修复"),
         ] {
