@@ -3,6 +3,7 @@
 
 mod appends;
 mod growth;
+mod imports;
 mod load;
 mod measure;
 mod postgres;
@@ -21,6 +22,7 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 const USAGE: &str = "\
 usage: trials faults [SEED [FAULTS [COMMANDS]]]
        trials appends [ROUNDS] [--against SHIQU_BINARY]
+       trials imports [ROUNDS [RECORDS]] --against SHIQU_BINARY
        trials alone [CLIENTS]
        trials cluster [ROUNDS]
        trials scale [ROUNDS [SMALL [LARGE [LARGE_ROUNDS]]]]
@@ -50,6 +52,10 @@ fn main() {
         }
         ("appends", None) => appends::against_peers(next_or(ROUNDS)),
         ("appends", Some(other)) => appends::against_binary(next_or(ROUNDS), Path::new(&other)),
+        ("imports", Some(other)) => {
+            let rounds = next_or(ROUNDS);
+            imports::against_binary(rounds, next_or(SMALL_RECORDS / 10), Path::new(&other));
+        }
         ("alone", None) => appends::alone(next_or(appends::MANY_CLIENTS)),
         ("cluster", None) => appends::on_a_cluster(next_or(ROUNDS)),
         ("scale", None) => {
