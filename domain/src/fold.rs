@@ -67,9 +67,11 @@ pub fn fold(text: &str) -> String {
     let mut folded = String::with_capacity(text.len());
     for character in text.chars() {
         match character {
-            // These two ranges have nothing to decompose, and are nearly all that there is.
+            // These need no table of decompositions, and are nearly all that there is.
             '\0'..='\x7f' => folded.push(character.to_ascii_lowercase()),
             '\u{4E00}'..='\u{9FFF}' => folded.push(simplify(character)),
+            '、' | '。' => folded.push(character),
+            '，' => folded.push(','),
             _ => decompose_compatible(character, |part| {
                 if is_han(part) {
                     folded.push(simplify(part));
@@ -86,7 +88,9 @@ pub fn fold(text: &str) -> String {
 /// 其它 and 其他 are one word.
 pub fn key(text: &str) -> String {
     let mut folded = fold(text);
-    folded.retain(char::is_alphanumeric);
+    folded.retain(|character| {
+        matches!(character, '\u{4E00}'..='\u{9FFF}') || character.is_alphanumeric()
+    });
     if folded.contains('它') {
         folded.replace("其它", "其他")
     } else {

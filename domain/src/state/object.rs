@@ -74,6 +74,8 @@ pub struct Object {
     pub has_showings: bool,
     /// Damage, a loss or a find was reported at some time.
     pub has_reports: bool,
+    /// Some assessment had a note or a kind of damage.
+    pub has_condition_notes: bool,
     /// The treatment that is proposed or under way.
     pub treatment: Option<OpenTreatment>,
     /// The loan on which it is out.
@@ -113,6 +115,7 @@ impl Object {
             has_provenance: false,
             has_showings: false,
             has_reports: false,
+            has_condition_notes: false,
             treatment: None,
             out_on: None,
             set: None,
@@ -138,7 +141,11 @@ impl Object {
         self.has_reports |= matches!(entry.body, Body::Report { .. });
         match &entry.body {
             Body::Showing(_) => self.has_showings = true,
-            Body::Assessment(assessment) => self.condition.evolve(entry, assessment),
+            Body::Assessment(assessment) => {
+                self.has_condition_notes |=
+                    !assessment.note.is_empty() || !assessment.damage.is_empty();
+                self.condition.evolve(entry, assessment);
+            }
             Body::Move { place, .. } => Latest::offer(&mut self.place, entry, place.clone()),
             Body::Provenance(_) => self.has_provenance = true,
             Body::Report {

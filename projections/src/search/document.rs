@@ -161,13 +161,7 @@ impl Draft {
     fn add_restricted_entries(&mut self, state: &State<'_>, object: &Object) -> Result<()> {
         let mut kinds = Vec::new();
         kinds.extend(object.has_provenance.then_some(Kind::Provenance));
-        kinds.extend(
-            object
-                .condition
-                .assessed
-                .is_some()
-                .then_some(Kind::Assessment),
-        );
+        kinds.extend(object.has_condition_notes.then_some(Kind::Assessment));
         kinds.extend(object.has_reports.then_some(Kind::Report));
         let mut add = |text: &str| self.document.add_text(self.fields.restricted, text);
         for kind in kinds {

@@ -16,8 +16,8 @@ const UNIHAN_VARIANTS: &str = include_str!("../../data/variants.txt");
 const OTHER_VARIANTS: &str =
     "谿溪 嶋岛 氷冰 崐昆 蘓苏 鑪炉 﨑崎 嵜崎 嵓岩 喦岩 廵巡 凮风 冩写 緑绿 黒黑";
 
-/// The cache covers the two blocks of common characters, U+3400 to U+9FFF.
-const FIRST_CACHED: usize = 0x3400;
+/// The cache covers the block of common characters, U+4E00 to U+9FFF.
+const FIRST_CACHED: usize = 0x4E00;
 const CACHED_CHARS: usize = 0xA000 - FIRST_CACHED;
 
 static VARIANTS: LazyLock<HashMap<char, char>> = LazyLock::new(|| {
@@ -40,21 +40,29 @@ static USUAL: [AtomicU32; CACHED_CHARS] = [const { AtomicU32::new(0) }; CACHED_C
 
 /// As [`fold`], and with variant characters, Japanese forms and letters such as ł made usual.
 pub(super) fn for_search(text: &str) -> String {
-    let folded = fold(text);
-    if folded.is_ascii() {
-        return folded;
+    let mut plain = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '\0'..='\x7f' => plain.push(character.to_ascii_lowercase()),
+            '、' | '。' => plain.push(character),
+            '，' => plain.push(','),
+            '\u{4E00}'..='\u{9FFF}' => plain.push(usual_form(character)),
+            _ => push_plain(&mut plain, &fold(character.encode_utf8(&mut [0; 4]))),
+        }
     }
-    let mut plain = String::with_capacity(folded.len());
+    plain
+}
+
+fn push_plain(plain: &mut String, folded: &str) {
     for character in folded.chars() {
         if is_han(character) {
-            plain.push(usual_form(character));
+            plain.push(look_up_folded(character));
         } else if let Some(letters) = plain_letters(character) {
             plain.push_str(letters);
         } else {
             plain.push(character);
         }
     }
-    plain
 }
 
 /// The lower-case letters that Unicode does not take apart into a letter and an accent.
@@ -76,22 +84,21 @@ fn plain_letters(letter: char) -> Option<&'static str> {
     })
 }
 
+/// For a character of the cached block, folded or not.
 fn usual_form(character: char) -> char {
-    let index = (character as usize).checked_sub(FIRST_CACHED);
-    let Some(slot) = index.and_then(|index| USUAL.get(index)) else {
-        return look_up(character);
-    };
+    let slot = &USUAL[character as usize - FIRST_CACHED];
     match char::from_u32(slot.load(Relaxed)) {
         Some(known) if known != '\0' => known,
         _ => {
-            let usual = look_up(character);
+            let folded = fold(character.encode_utf8(&mut [0; 4])).chars().next();
+            let usual = look_up_folded(folded.unwrap_or(character));
             slot.store(usual.into(), Relaxed);
             usual
         }
     }
 }
 
-fn look_up(character: char) -> char {
+fn look_up_folded(character: char) -> char {
     let text = character.to_string();
     // Japanese writes 芸 for 藝, but in Chinese it is a word of its own.
     if is_in_everyday_use(&text) {

@@ -15,6 +15,7 @@ use crate::pattern::pattern;
 
 /// Longer text is prose.
 const LONGEST_BYTES: usize = 2_000;
+const LARGEST_VALUE: f64 = 1e9;
 const LONGEST_EXTENT_BYTES: usize = 30;
 const TIMES: [char; 4] = ['x', '×', '*', '✕'];
 const BREAKS: [char; 7] = [',', ';', '、', '。', '\n', '(', ')'];
@@ -108,6 +109,9 @@ pub(super) fn read(text: &str) -> (Vec<Measurement>, bool) {
 fn take_common_unit(text: &mut String) -> Option<Unit> {
     static STATED: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"^[^0-9(]*(\(([^()]+)\))|(\(?单位:?\s*([a-z\p{Han}]+)\)?)"));
+    if !text.contains(['(', '单']) {
+        return None;
+    }
     let found = STATED.captures(text)?;
     let word = found.get(2).or(found.get(4))?.as_str();
     let (unit, _) = unit_opening(word).filter(|(_, rest)| rest.is_empty())?;
@@ -135,7 +139,7 @@ pub(super) fn value_of(text: &str) -> Option<f64> {
         (None, None) => part(1)?,
         _ => return None,
     };
-    (value < 1e9).then_some(value)
+    (value < LARGEST_VALUE).then_some(value)
 }
 
 static NUMBER: LazyLock<Regex> = LazyLock::new(|| {
@@ -148,7 +152,13 @@ fn items_of(text: &str) -> Vec<Item<'_>> {
     let mut items = Vec::new();
     let mut rest = text;
     while let Some(number) = NUMBER.find(rest) {
-        let value = value_of(number.as_str());
+        // Nearly every number is plain, and needs no second look by the pattern.
+        let plain = number
+            .as_str()
+            .parse()
+            .ok()
+            .filter(|value| *value < LARGEST_VALUE);
+        let value = plain.or_else(|| value_of(number.as_str()));
         let mut item = Item {
             before: &rest[..number.start()],
             value: value.unwrap_or_default(),
@@ -183,7 +193,8 @@ fn read_after<'a>(item: &mut Item<'_>, text: &'a str) -> &'a str {
             && !word.starts_with(['尺', '寸', '丈', '分', '斤', '两']);
         item.has_other_unit = !word.is_empty() && word != "x" && !names_next;
     }
-    if let Some(found) = NAME_AFTER.captures(rest)
+    if rest.contains(|next: char| next == '(' || next.is_ascii_alphabetic())
+        && let Some(found) = NAME_AFTER.captures(rest)
         && let Some(named) = found
             .iter()
             .skip(1)

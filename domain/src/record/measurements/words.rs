@@ -1,5 +1,7 @@
 //! The words for units and dimensions, as they are after folding.
 
+use std::sync::LazyLock;
+
 use super::model::{Dimension, Unit};
 
 const fn length(symbol: &'static str, size: f64) -> Unit {
@@ -52,17 +54,30 @@ const DIMENSIONS: [(Dimension, &str); 7] = [
     (Dimension::Weight, "重 重量 质量 weight mass wt"),
 ];
 
+/// Each word of a table with what it means, the longest first.
+fn spellings<T: Copy>(table: &[(T, &'static str)]) -> Vec<(T, &'static str)> {
+    let each = |(meaning, words): &(T, &'static str)| {
+        let meaning = *meaning;
+        words.split(' ').map(move |word| (meaning, word))
+    };
+    let mut spellings: Vec<_> = table.iter().flat_map(each).collect();
+    spellings.sort_by_key(|(_, word)| std::cmp::Reverse(word.len()));
+    spellings
+}
+
 fn is_latin(character: char) -> bool {
     character.is_ascii_alphabetic()
 }
 
 /// The unit that opens a text, and the text after it.
 pub(super) fn unit_opening(text: &str) -> Option<(Unit, &str)> {
-    let spellings = UNITS
+    static SPELLINGS: LazyLock<Vec<(Unit, &str)>> = LazyLock::new(|| spellings(&UNITS));
+    let first = text.bytes().next();
+    let mut likely = SPELLINGS
         .iter()
-        .flat_map(|(unit, words)| words.split(' ').map(move |word| (*unit, word)));
-    let opening = spellings.filter_map(|(unit, word)| Some((unit, word, text.strip_prefix(word)?)));
-    let (unit, word, rest) = opening.max_by_key(|(_, word, _)| word.len())?;
+        .filter(|(_, word)| word.bytes().next() == first);
+    let (unit, word, rest) =
+        likely.find_map(|(unit, word)| Some((*unit, *word, text.strip_prefix(word)?)))?;
     // The m of min is no metre, and cm2 is an area. The x of 30cmx20cm is a sign.
     let runs_on = word.ends_with(is_latin)
         && rest.starts_with(|next: char| next.is_ascii_alphanumeric() && next != 'x');
@@ -71,16 +86,16 @@ pub(super) fn unit_opening(text: &str) -> Option<(Unit, &str)> {
 
 /// The dimension whose word ends a text, that word, and the text before it.
 pub(super) fn dimension_ending(text: &str) -> Option<(Dimension, &'static str, &str)> {
-    let spellings = DIMENSIONS
-        .iter()
-        .flat_map(|(kind, words)| words.split(' ').map(move |word| (*kind, word)));
-    let ending = spellings.filter_map(|(kind, word)| Some((kind, word, text.strip_suffix(word)?)));
+    static SPELLINGS: LazyLock<Vec<(Dimension, &str)>> = LazyLock::new(|| spellings(&DIMENSIONS));
+    let last = text.bytes().next_back();
     let is_whole = |(_, word, before): &(_, &str, &str)| {
         !(word.starts_with(is_latin) && before.ends_with(is_latin))
     };
-    ending
-        .filter(is_whole)
-        .max_by_key(|(_, word, _)| word.len())
+    SPELLINGS
+        .iter()
+        .filter(|(_, word)| word.bytes().next_back() == last)
+        .filter_map(|(kind, word)| Some((*kind, *word, text.strip_suffix(word)?)))
+        .find(is_whole)
 }
 
 /// The dimension that a text is the word for, with nothing else in it.

@@ -114,6 +114,14 @@ impl Feed {
 
     /// Follows one byte, and says whether the parser gets it.
     fn pass(&mut self, byte: u8) -> bool {
+        // Nearly every byte is inside a plain cell, and changes nothing.
+        if self.state == State::Unquoted
+            && self.quoted_bytes.is_none()
+            && byte != self.separator
+            && byte != b'\n'
+        {
+            return true;
+        }
         let next = match (self.state, byte) {
             (State::Quoted, b'"') => State::AfterQuote,
             (State::Quoted, _) => State::Quoted,
