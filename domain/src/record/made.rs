@@ -51,13 +51,19 @@ impl Made {
     fn add(&mut self, spans: &[Span]) {
         let mut own = Vec::new();
         for span in spans {
-            narrow(&mut own, span);
+            // 明 and 清 share 1644, and neither stands for 明或清.
+            narrow(&mut own, span, |known| {
+                holds(known, span) || holds(span, known)
+            });
         }
         let whole = bounds(&own);
         let is_first = !self.span.is_known();
         for span in &own {
-            narrow(&mut self.times, span);
+            narrow(&mut self.times, span, |known| {
+                known.overlaps(span) && !own.contains(known)
+            });
         }
+        self.times.dedup();
         let meets_first = own.iter().any(|span| span.overlaps(&self.span));
         if is_first || (meets_first && width(&whole) < width(&self.span)) {
             self.span = whole;
@@ -65,9 +71,15 @@ impl Made {
     }
 }
 
-/// Adds a time. If it overlaps one that is there, the narrower stands for both.
-fn narrow(times: &mut Vec<Span>, span: &Span) {
-    match times.iter_mut().find(|known| known.overlaps(span)) {
+fn holds(outer: &Span, inner: &Span) -> bool {
+    let start = |span: &Span| span.earliest_year().unwrap_or(i64::MIN);
+    let end = |span: &Span| span.latest_year().unwrap_or(i64::MAX);
+    start(outer) <= start(inner) && end(inner) <= end(outer)
+}
+
+/// Adds a time. If it is the same time as one that is there, the narrower stands for both.
+fn narrow(times: &mut Vec<Span>, span: &Span, is_same_time: impl Fn(&Span) -> bool) {
+    match times.iter_mut().find(|known| is_same_time(known)) {
         Some(known) if width(span) < width(known) => known.clone_from(span),
         Some(_) => {}
         None => times.push(span.clone()),

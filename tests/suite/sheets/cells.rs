@@ -104,3 +104,13 @@ fn a_point_beside_decimal_commas_is_named() {
     assert_noted(&report, "AMBIGUOUS_NUMBER", &["1.200"]);
     assert!(!report.to_string().contains("1.250"), "{report}");
 }
+
+#[test]
+fn of_two_dynasties_that_meet_neither_stands_for_both() {
+    let server = Server::start();
+    server.write("a.csv", "总登记号,名称,年代\n1,罐,明或清\n");
+    server.ok("import a.csv");
+
+    assert_eq!(made(&server, "1"), (Some(1368), Some(1911)));
+    assert_eq!(server.column("search --made 1400..1450", "number"), ["1"]);
+}
