@@ -242,3 +242,62 @@ fn an_undated_priority_that_will_not_count_is_named() {
 
     assert_noted(&report, "SUPERSEDED", &["2020-01-01"]);
 }
+
+#[test]
+fn deleting_a_column_from_an_export_gives_nobody_anothers_role() {
+    let server = Server::start();
+    server.ok("object accession 1 --profile ancient-book 名称=杜集 创作者=杜甫 创作者=钱谦益 创作方式=笺注");
+    let export = server.text("export --format csv");
+    let without = |column: usize| {
+        let line = |line: &str| {
+            let mut cells: Vec<_> = line.split(',').collect();
+            cells.remove(column);
+            cells.join(",")
+        };
+        Vec::from_iter(export.lines().map(line)).join("\n")
+    };
+
+    for column in 2..=5 {
+        server.write("a.csv", without(column));
+        assert_eq!(
+            server.ok("import a.csv --update")["unchanged"],
+            1,
+            "{column}"
+        );
+    }
+    server.write("a.csv", without(4).replace("杜甫", "杜工部"));
+    assert_noted(
+        &server.fails("import a.csv --update"),
+        "GROUP_AMBIGUOUS",
+        &["Creator"],
+    );
+}
+
+#[test]
+fn a_size_inside_a_stored_text_is_not_contradicted() {
+    let server = Server::start();
+    server.ok("object accession 1 尺寸=高20厘米，口径12厘米");
+
+    server.write("a.csv", "总登记号,高(cm),口径(cm)\n1,20,12\n");
+    assert_eq!(server.ok("import a.csv --update")["unchanged"], 1);
+    server.write("a.csv", "总登记号,口径(cm)\n1,13\n");
+    assert_noted(
+        &server.fails("import a.csv --update"),
+        "GROUP_AMBIGUOUS",
+        &["口径13 cm"],
+    );
+}
+
+#[test]
+fn a_blank_cell_of_an_undated_condition_leaves_its_value() {
+    let server = Server::start();
+    for cells in ["需要修复,有裂", ",已粘接", "状态稳定,"] {
+        server.write("a.csv", format!("总登记号,保存状态,完残状况\n1,{cells}\n"));
+        server.ok("import a.csv --update");
+    }
+
+    let condition = &show(&server, "1")["condition"];
+
+    assert_eq!(condition["priority"], "stable");
+    assert_eq!(condition["note"], "已粘接");
+}

@@ -95,6 +95,7 @@ impl Layout {
                 element: element.clone(),
                 filled,
                 are_named: columns.iter().all(|column| column.is_named),
+                are_uneven: are_uneven(columns),
             });
         }
         found
@@ -115,6 +116,18 @@ impl Layout {
         }
         terms
     }
+}
+
+fn are_uneven(columns: &[Column]) -> bool {
+    let terms_of = |occurrence| {
+        columns
+            .iter()
+            .filter(move |column| column.occurrence == occurrence)
+            .map(|column| &column.term)
+    };
+    columns
+        .iter()
+        .any(|column| !terms_of(column.occurrence).eq(terms_of(0)))
 }
 
 /// A qualifier with a column for each head is of the nth, and any other of the head before it.

@@ -2,12 +2,12 @@
 
 use crate::error::{Code, Problem, Result};
 use crate::field::Field;
-use crate::language::Text;
+use crate::language::{Text, excerpt};
 use crate::record::groups::{Group, Grouping, marked, members, without_marks};
-use crate::record::measurements::is_measured;
+use crate::record::measurements::{self, Measurement, is_measured};
 use crate::record::profile::{self, GroupTerms, Profile};
-use crate::record::summary;
 use crate::record::terms::LOCATION;
+use crate::record::{attributes, summary};
 use crate::rules::catalogue::typed::terms::{EXHIBITION, EXHIBITION_PARTS, is_typed};
 use crate::{number, refuse, t};
 
@@ -31,6 +31,8 @@ pub struct Columns {
     pub filled: Vec<bool>,
     /// Each header names one size, as 口径 does, so the row says nothing of the others.
     pub are_named: bool,
+    /// Some occurrence has other columns than the first, as no export has.
+    pub are_uneven: bool,
 }
 
 impl Columns {
@@ -198,6 +200,21 @@ impl Filling<'_> {
         if old.groups.is_empty() || old == given {
             return Ok(());
         }
+        let has_lost_columns =
+            self.columns.are_uneven || self.columns.filled.len() < old.groups.len();
+        if self.is_export && has_lost_columns {
+            let own: Vec<_> = members(profile, terms, row).cloned().collect();
+            if own
+                .iter()
+                .all(|field| stored.iter().any(|old| says_all_of(old, field)))
+            {
+                row.retain(|field| !own.contains(field));
+                return Ok(());
+            }
+            if has_strayed(&given, &old) {
+                return self.refuse();
+            }
+        }
         let is_partial = self.columns.are_named || self.columns.filled.contains(&false);
         if is_partial && old.groups.len() != self.columns.filled.len() && !self.is_export {
             old = old.separated(profile);
@@ -206,7 +223,11 @@ impl Filling<'_> {
         if unpaired.is_empty() {
             unpaired = old.unpaired;
         }
-        let groups = self.laid_over(old.groups, given.groups)?;
+        let mut given = given.groups;
+        if self.columns.are_named && !self.is_export {
+            self.leave_sizes_within(&mut given, &old.groups)?;
+        }
+        let groups = self.laid_over(old.groups, given)?;
         let mut fields = marked(&Grouping { groups, unpaired });
         if terms.qualifiers.is_empty() {
             fields = without_marks(&fields);
@@ -218,6 +239,41 @@ impl Filling<'_> {
             .unwrap_or(row.len());
         row.retain(|field| !replaced.contains(field));
         row.splice(place..place, fields);
+        Ok(())
+    }
+
+    /// A size that is stored inside a longer text cannot be replaced alone. If the row gives it as
+    /// it is, that text stands for it.
+    fn leave_sizes_within(&self, given: &mut [Group], stored: &[Group]) -> Result<()> {
+        let sizes = |group: &Group| {
+            group
+                .head
+                .as_ref()
+                .map_or(Vec::new(), |head| measurements::of_field(head).measurements)
+        };
+        for group in given {
+            let [size] = &sizes(group)[..] else { continue };
+            for old in stored.iter().filter(|old| !has_one_number(old)) {
+                let is_rival = |other: &Measurement| {
+                    other.dimension == size.dimension && other.extent == size.extent
+                };
+                match sizes(old).into_iter().find(is_rival) {
+                    Some(rival) if rival.standard_value() == size.standard_value() => {
+                        *group = old.clone()
+                    }
+                    Some(_) => {
+                        let (new, old) = (group.name(), excerpt(old.name()));
+                        refuse!(
+                            GroupAmbiguous,
+                            "“{new}” contradicts a part of the stored “{old}”; give that whole text, \
+                             as it should be, in a column “Dimensions”",
+                            "“{new}”与已有的“{old}”中的一部分不一致；请在“尺寸”列填写更正后的完整内容"
+                        );
+                    }
+                    None => {}
+                }
+            }
+        }
         Ok(())
     }
 
@@ -325,6 +381,7 @@ impl Filling<'_> {
         for (group, source) in laid.into_iter().zip(sources) {
             match source {
                 Some(old) => groups[old] = group,
+                None if self.columns.are_named && groups.contains(&group) => {}
                 None => groups.push(group),
             }
         }
@@ -373,11 +430,30 @@ impl Filling<'_> {
         });
         refuse!(
             GroupAmbiguous,
-            "{en}: some of its cells are blank, and it is not clear which stored values they \
+            "{en}: some of its cells are blank or gone, and it is not clear which stored values they \
              stand for; fill in all of them, or none",
-            "{zh}：部分单元格为空，无法确定它们对应哪些已有的值；请全部填写，或全部留空"
+            "{zh}：部分单元格为空或已被删除，无法确定它们对应哪些已有的值；请全部填写，或全部留空"
         )
     }
+}
+
+fn says_all_of(old: &Field, field: &Field) -> bool {
+    old.term == field.term
+        && old.text == field.text
+        && attributes::stated(field).all(|attribute| old.attributes.contains(attribute))
+}
+
+/// Whether a qualifier has left its stored group, as it does when the column of its head is deleted.
+fn has_strayed(given: &Grouping, old: &Grouping) -> bool {
+    let is_in =
+        |group: &Group, field: &Field| group.qualifiers.iter().any(|own| says_all_of(own, field));
+    let has_anothers = |(group, own): (&Group, &Group)| {
+        let is_anothers =
+            |field| !is_in(own, field) && old.groups.iter().any(|other| is_in(other, field));
+        group.qualifiers.iter().any(is_anothers)
+    };
+    given.unpaired.len() > old.unpaired.len()
+        || given.groups.iter().zip(&old.groups).any(has_anothers)
 }
 
 fn has_one_number(group: &Group) -> bool {
@@ -410,6 +486,7 @@ mod tests {
             marked_blank: Vec::new(),
             columns: vec![Columns {
                 are_named: false,
+                are_uneven: false,
                 element: element.into(),
                 filled: cells.chars().map(|cell| cell == 'x').collect(),
             }],

@@ -17,6 +17,7 @@ use crate::rules::catalogue::amendment::amend_fields;
 use crate::rules::catalogue::numbers::number_taken;
 use crate::rules::catalogue::typed::elements::Typed;
 use crate::rules::catalogue::typed::render;
+use crate::rules::catalogue::typed::terms::EXHIBITION;
 use crate::rules::moves::immovable;
 use crate::state::object::{Object, Standing};
 use crate::{field, number, problem};
@@ -102,6 +103,7 @@ impl Row {
                 .warnings
                 .extend(dropped_values(&profile, object, &record, &edit));
         }
+        typed.fill_from_undated(decision.register, object)?;
         decision.warnings.extend(typed.outranked(object));
         // Even without a term, this records the row as the object's origin.
         let origin = Some(self.origin.clone());
@@ -315,7 +317,7 @@ fn dropped_values(
             object.number,
             ValuesDropped,
             "{en}: the row has fewer values than the record, and “{new}” replaces all of “{old}”",
-            "{zh}：此行的值少于原记录，“{old}”已整体替换为“{new}”"
+            "{zh}：此行的值少于原记录，以“{new}”整体替换“{old}”"
         ));
     }
     warnings
@@ -324,6 +326,15 @@ fn dropped_values(
 /// The warning that an edited line of provenance or of exhibitions joins the old one.
 fn line_appended(profile: &Profile, number: &str, term: &str) -> Problem {
     let Text { en, zh } = Text::each(|lang| profile.label_of(term, lang).to_owned());
+    if term == EXHIBITION {
+        return problem!(
+            number,
+            LineAppended,
+            "{en}: an import changes no exhibition, and adds the edited one only if its title or \
+             dates are new; use `shiqu exhibition amend` or `shiqu object amend`",
+            "{zh}：导入不会修改已有的展览，只有名称或日期不同时才会另行追加；请使用 `shiqu exhibition amend` 或 `shiqu object amend`"
+        );
+    }
     problem!(
         number,
         LineAppended,

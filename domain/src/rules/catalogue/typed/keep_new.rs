@@ -32,22 +32,58 @@ impl Typed {
         self.keep_new_assessments(register, object, &exported)
     }
 
-    /// The warning that the priority which it gives will not count, since a later one is recorded.
+    /// An undated assessment takes the place of an undated one that counts, so it keeps the
+    /// priority and the note for which its own cells are blank.
+    pub(in crate::rules::catalogue) fn fill_from_undated(
+        &mut self,
+        register: &dyn Lookup,
+        object: &Object,
+    ) -> Result<()> {
+        if let [
+            StatedAssessment {
+                on: None,
+                assessment,
+            },
+        ] = &mut self.assessments[..]
+            && let Some(position) = object.condition.counting()
+            && let Some(Entry { on: None, body, .. }) =
+                register.entry(object.id, Kind::Assessment, position)?
+            && let Body::Assessment(old) = body
+        {
+            if assessment.priority.is_none() {
+                assessment.priority = old.priority;
+                assessment.wording = old.wording;
+            }
+            if assessment.note.is_empty() {
+                assessment.note = old.note;
+            }
+        }
+        Ok(())
+    }
+
+    /// The warning that what it says of the condition will stand only in the history.
     pub(in crate::rules::catalogue) fn outranked(&self, object: &Object) -> Option<Problem> {
         let ranking = object.condition.ranking.as_ref()?;
-        let ranked = self
-            .assessments
-            .iter()
-            .filter(|stated| stated.assessment.priority.is_some());
-        let latest = ranked.max_by_key(|stated| stated.on)?;
-        let day = day_text(ranking.on);
-        (latest.on < ranking.on && latest.assessment.priority != Some(ranking.value.priority)).then(|| {
+        let counts = |stated: &StatedAssessment| {
+            stated.assessment.priority.is_some() && stated.on >= ranking.on
+        };
+        let is_news = |StatedAssessment { assessment, .. }: &StatedAssessment| {
+            !assessment.note.is_empty()
+                || assessment
+                    .priority
+                    .is_some_and(|own| own != ranking.value.priority)
+        };
+        let day = ranking
+            .on
+            .map(|day| format!(" ({day})"))
+            .unwrap_or_default();
+        (self.assessments.iter().any(is_news) && !self.assessments.iter().any(counts)).then(|| {
             problem!(
                 object.number,
                 Superseded,
-                "its priority joins the history, but the assessment of {day} still counts; \
-                 for it to count, give it a later day in a column “Assessment date”",
-                "此行的保护优先等级已记入历史，但仍以 {day} 的评估为准；如要使其生效，请在“评估日期”列填写更晚的日期"
+                "its condition joins the history, but the earlier assessment{day} still counts; \
+                 one counts that has a priority, and the latest day in a column “Assessment date”",
+                "此行的现状已记入历史，但仍以原有的评估{day}为准；如要使其生效，请填写保护优先等级，并在“评估日期”列填写更晚的日期"
             )
         })
     }
