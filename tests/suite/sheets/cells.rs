@@ -2,7 +2,7 @@
 
 use shiqu_tests::server::Server;
 
-use super::{assert_noted, imported, made, said, show};
+use super::{assert_noted, imported, made, noted, said, show};
 
 #[test]
 fn a_formatted_cell_is_what_the_sheet_shows() {
@@ -96,13 +96,14 @@ fn a_point_beside_decimal_commas_is_named() {
     let server = Server::start();
     server.write(
         "a.csv",
-        "Number;Weight (kg);Size (cm)\n1;1.200;1.250\n2;3,5;2.5\n",
+        "Number;Weight (kg);Size (cm)\n1;1.200;2.5\n2;3;2,5\n",
     );
 
     let report = server.ok("import a.csv");
 
     assert_noted(&report, "AMBIGUOUS_NUMBER", &["1.200"]);
-    assert!(!report.to_string().contains("1.250"), "{report}");
+    server.write("b.csv", "Number,Weight (kg)\n3,1.200\n");
+    assert_eq!(noted(&server.ok("import b.csv"), "AMBIGUOUS_NUMBER"), "");
 }
 
 #[test]

@@ -111,3 +111,16 @@ fn a_nested_json_value_gives_its_text() {
 
     assert_eq!(show(&server, "M1")["title"], "Mask");
 }
+
+#[test]
+fn omekas_lists_are_taken_apart() {
+    let server = Server::start();
+    server.write(
+        "a.csv",
+        "Dublin Core:Identifier,Dublin Core:Title\nP1,Main Street^^High Street\n",
+    );
+
+    server.ok("import a.csv");
+
+    assert_eq!(said(&server, "P1", "title"), "Main Street|High Street");
+}

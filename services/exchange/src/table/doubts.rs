@@ -103,7 +103,11 @@ impl TermCell<'_> {
             );
             return Some(Problem::new(Code::FillerValue, message));
         }
-        if let Some(warning) = self.not_acted_on().or_else(|| self.short_year()) {
+        if let Some(warning) = self
+            .not_acted_on()
+            .or_else(|| self.short_year())
+            .or_else(|| self.queried_grade())
+        {
             return Some(warning);
         }
         let message = if self.may_count_days() && self.is_in_date_column() {
@@ -138,6 +142,18 @@ impl TermCell<'_> {
                 "{header}：“{text}”仅保留为本地字段；此藏品仍按在藏、在其通常位置登记"
             );
             Problem::new(Code::KeptAsLocal, message)
+        })
+    }
+
+    /// The warning for `三级?`, which the rules take for 三级.
+    fn queried_grade(&self) -> Option<Problem> {
+        let Self { header, text, .. } = self;
+        (self.term == "level" && text.contains(['?', '？'])).then(|| {
+            let message = t!(
+                "{header}: “{text}” is kept as typed, but lists and rules pass over its question mark",
+                "{header}：“{text}”已按原文保留，但列表和规则不考虑其中的问号"
+            );
+            Problem::new(Code::ValueNotListed, message)
         })
     }
 
@@ -176,13 +192,13 @@ impl TermCell<'_> {
         }) && self.profile.term(self.term).is_some_and(is_measured)
     }
 
-    /// The warning for such a cell in a column that has decimal commas.
+    /// The warning for such a cell in a table that has decimal commas.
     pub fn ambiguous_number(&self) -> Problem {
         let Self { header, text, .. } = self;
         let message = t!(
             "{header}: other cells have a decimal comma, so the point of “{text}” may mark \
              thousands; it is kept, and searched as a decimal point",
-            "{header}：本列其他单元格以逗号作小数点，“{text}”中的点可能是千位分隔符；已保留原文，检索时按小数点处理"
+            "{header}：表中其他单元格以逗号作小数点，“{text}”中的点可能是千位分隔符；已保留原文，检索时按小数点处理"
         );
         Problem::new(Code::AmbiguousNumber, message)
     }
@@ -304,7 +320,8 @@ mod tests {
     }
 
     #[test]
-    fn a_short_year_a_year_shown_as_a_day_and_a_word_for_gone_are_named() {
+    fn a_cell_that_counts_as_something_else_than_it_seems_is_named() {
+        assert_eq!(doubt(typed("level", "三级?")), Some(Code::ValueNotListed));
         assert_eq!(
             doubt(typed("creationDate", "58年")),
             Some(Code::AmbiguousDate)

@@ -22,6 +22,8 @@ use super::row::Row;
 use crate::cause::Cause;
 use crate::sink::Sink;
 
+const OMEKA_SEPARATOR: &str = "^^";
+
 /// The fields of a row: its number first, then the rest in the order of the columns, and last its
 /// exhibitions. They say their groups as a stored record does. Doubts go to `sink`.
 ///
@@ -69,7 +71,13 @@ pub(super) fn fields_of(
                     Some(affix) => affix.apply(text),
                     None => target.affix.apply(text),
                 };
-                builder.add_under_term(column, target, text)?;
+                if target.is_of_omeka && text.contains(OMEKA_SEPARATOR) {
+                    for value in text.split(OMEKA_SEPARATOR) {
+                        builder.add_under_term(column, target, value.trim().to_owned())?;
+                    }
+                } else {
+                    builder.add_under_term(column, target, text)?;
+                }
             }
             Some(Target::Unit) => builder.add_unit(targets, column, text),
             Some(Target::Tree) => builder.stored.extend(parse_tree(&text)?),
@@ -233,7 +241,7 @@ impl Builder<'_> {
         if let Some(warning) = cell.doubt() {
             self.warn(warning);
         }
-        if cell.may_mark_thousands() && self.table.has_decimal_commas(column)? {
+        if cell.may_mark_thousands() && self.table.has_decimal_commas()? {
             self.warn(cell.ambiguous_number());
         }
         let mut field = Field::new(term, text);

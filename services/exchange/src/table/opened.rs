@@ -1,6 +1,6 @@
 //! A table whose header has been found.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
 use shiqu_domain::Result;
@@ -22,8 +22,8 @@ pub(super) struct Table<'a> {
     pub header: Header,
     /// For each column that has been asked about. Finding one reads the whole file.
     day_orders: RefCell<HashMap<usize, Option<DayOrder>>>,
-    /// Likewise, whether a column has decimal commas.
-    decimal_commas: RefCell<HashMap<usize, bool>>,
+    /// Whether the table has decimal commas, once that has been asked.
+    decimal_commas: Cell<Option<bool>>,
 }
 
 impl<'a> Table<'a> {
@@ -34,7 +34,7 @@ impl<'a> Table<'a> {
             sheet,
             header,
             day_orders: RefCell::default(),
-            decimal_commas: RefCell::default(),
+            decimal_commas: Cell::default(),
         })
     }
 
@@ -78,17 +78,17 @@ impl<'a> Table<'a> {
         Ok(rows)
     }
 
-    /// Whether some cell of a column is a number with a decimal comma.
-    pub fn has_decimal_commas(&self, column: usize) -> Result<bool> {
-        if let Some(known) = self.decimal_commas.borrow().get(&column) {
-            return Ok(*known);
+    /// Whether some cell is a number with a decimal comma.
+    pub fn has_decimal_commas(&self) -> Result<bool> {
+        if let Some(known) = self.decimal_commas.get() {
+            return Ok(known);
         }
         let mut is_found = false;
         self.sheet.each_row(&mut |row| {
-            is_found = has_decimal_comma(row.cell(column));
+            is_found = row.filled().any(has_decimal_comma);
             Ok(!is_found)
         })?;
-        self.decimal_commas.borrow_mut().insert(column, is_found);
+        self.decimal_commas.set(Some(is_found));
         Ok(is_found)
     }
 

@@ -39,12 +39,13 @@ const NUMBERS: [(NumberClaim, &str); 4] = [
     (NumberClaim::OfCollection, "善本书号 善本号 古籍书号"),
     (
         NumberClaim::Foreign,
-        "总号 新编号 现编号 馆藏号 馆藏编号 馆藏登记号 财产登记号 财产号 idno objectidentifier",
+        "总号 新编号 现编号 馆藏号 馆藏编号 馆藏登记号 财产登记号 财产号 idno objectidentifier invno invnr",
     ),
 ];
 
 /// Each term, with the keys of its headers.
-const TERMS: [(&str, &str); 14] = [
+const TERMS: [(&str, &str); 15] = [
+    ("entryDate", "入馆时间"),
     (
         "title",
         "定名 正题名 题名项 题名卷数 书名卷数 primarytitle objecttitles preferredlabels preferredlabelsname",
@@ -168,6 +169,10 @@ pub(super) fn is_known_elsewhere(profile: &Profile, header: &str) -> bool {
         is_past_perfect: true,
     };
     anywhere.claim(header).is_some() || anywhere.term(header).is_some()
+}
+
+pub(super) fn has_dublin_core_prefix(header: &str) -> bool {
+    matches!(bare(header), Some((_, Prefix::DublinCore)))
 }
 
 enum Prefix {

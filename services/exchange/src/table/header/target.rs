@@ -46,6 +46,8 @@ pub(in crate::table) struct TermColumn {
     pub affix: Affix,
     /// Its header could be taken for the registration number, but another column has that.
     pub is_rival_number: bool,
+    /// Its header is as Omeka writes them, and so are its lists.
+    pub is_of_omeka: bool,
     /// Why its header may mean something else.
     pub doubt: Option<Problem>,
 }

@@ -8,6 +8,7 @@ use shiqu_domain::{Result, field};
 use super::affix::Affix;
 pub(in crate::table) use super::context::Role;
 use super::context::{Choice, Context};
+use super::elsewhere::has_dublin_core_prefix;
 use super::mapping::{leaves_out, mapped};
 use super::neighbours::{note_packing, note_places, number_exhibitions};
 use super::own_columns::{CONTINUED, EXPORTED, PROFILE, REFUSAL, SET, STANDING, TREE, UNIT};
@@ -68,6 +69,7 @@ pub(in crate::table) fn targets(
         targets.push(Target::Term(TermColumn {
             is_bare: bare.is_some() && bare != usual,
             is_rival_number: name != NUMBER && context.looks_like_number(header),
+            is_of_omeka: has_dublin_core_prefix(header) && !name.starts_with(field::LOCAL),
             affix: affix.unwrap_or_default(),
             name,
             is_unpaired,

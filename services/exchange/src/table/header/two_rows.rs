@@ -1,5 +1,6 @@
 //! Headers that take two rows.
 
+use shiqu_domain::catalogue::LOCATION;
 use shiqu_domain::catalogue::measurements::is_measured;
 use shiqu_domain::profile::{Profile, Term};
 use shiqu_domain::{field, fold};
@@ -13,6 +14,7 @@ use crate::table::row::Row;
 const LONGEST_PART_CHARS: usize = 30;
 /// The parts of the census form that have no term, and need no group to be understood.
 const CENSUS_PARTS: &str = "编号类型 质地类别1 质地类别2";
+const PLACE_LEVELS: &str = "库 库房 库号 区 排 柜 柜号 架 架号 层 层号 格 屉 箱 箱号";
 const PERIOD_COLUMNS: usize = 4;
 
 /// The names of the columns, if `lower` divides some headers of `upper`, as 长, 宽 and 高 divide
@@ -69,6 +71,9 @@ fn name_of_part(group: &str, part: &str, profile: &Profile) -> String {
     let of_group = recognise(profile, group);
     if key == "单位" && of_group.is_some_and(is_measured) {
         return key;
+    }
+    if is_among(PLACE_LEVELS, &key) && of_group.is_some_and(|term| term.name == LOCATION) {
+        return group.to_owned();
     }
     let Some(term) = recognise(profile, part) else {
         return format!("{}{both}", field::LOCAL);
@@ -157,6 +162,14 @@ mod tests {
             )
             .unwrap(),
             "序号|local:编号类型|*藏品编号|尺寸(cm) 通高|规格(cm)|重量(克)|单位"
+        );
+    }
+
+    #[test]
+    fn the_parts_of_a_place_are_its_levels() {
+        assert_eq!(
+            names("编号|库位||", "|库房|柜|层").unwrap(),
+            "编号|库位|库位|库位"
         );
     }
 }

@@ -179,7 +179,12 @@ impl<'a> Builder<'a> {
         self.push(stated_kind.unwrap_or(kind));
         periods.resize(PERIOD_COLUMNS, String::new());
         self.row.cells.extend(periods);
-        self.push(exact.join(field::SEPARATOR));
+        // A book may be dated by its edition alone.
+        let made = Summary::of(&self.item.profile, &self.item.fields).made();
+        let year = made.vague_day().filter(|_| exact.is_empty());
+        self.push(year.map_or(exact.join(field::SEPARATOR), |day| {
+            format!("{}年", day.year())
+        }));
     }
 
     /// The one century of the common era in which it was made. As an import reads it, 1900 opens one.
@@ -409,5 +414,13 @@ mod tests {
             misfits,
             [("文物类别", "唐卡".into()), ("实际数量", "一套三件".into())]
         );
+    }
+
+    #[test]
+    fn the_year_of_an_edition_is_the_books_exact_date() {
+        let export =
+            Export::default().with("ancient-book", fields(&["editionType=清康熙六年刻本"]));
+
+        assert!(of(&export.items[0], 1).cells.contains(&"1667年".to_owned()));
     }
 }
