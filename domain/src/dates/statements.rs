@@ -57,6 +57,15 @@ fn is_meant_as_a_date(date: &str, span: &Span, rest: &str) -> bool {
     if rest.starts_with(numerals::is_numeral) && rest.contains('年') {
         return false;
     }
+    // The 四 of 光绪四川官书局 is no year.
+    let is_one_year = span.earliest_year() == span.latest_year();
+    if is_one_year
+        && date.ends_with(|last: char| {
+            last == '元' || (numerals::is_numeral(last) && !last.is_ascii())
+        })
+    {
+        return false;
+    }
     let opens_with_dynasty = !opening_names(date, &TABLE.names).is_empty();
     let is_beyond_doubt = date.ends_with(['年', '间', '代', '期'])
         || ["民国", "北宋", "南宋"].contains(&date)

@@ -366,3 +366,11 @@ fn a_copy_is_not_dated_by_its_original() {
         check(text, "");
     }
 }
+
+#[test]
+fn a_numeral_that_opens_a_name_is_no_year_of_the_reign() {
+    check("清光绪四川官书局刻本", "1875/1908");
+    check("民国四部丛刊本", "1912/1949");
+    check("明嘉靖元山书院刻本", "1522/1566");
+    check("清光绪四年四川刻本", "1878");
+}

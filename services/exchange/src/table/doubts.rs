@@ -13,7 +13,7 @@ const PRIORITY: &str = "priority";
 /// exhibition.
 const ACTED_ON: [&str; 5] = [NUMBER, LOCATION, PRIORITY, EXHIBITION, "exhibitionTitle"];
 /// As [`fold::key`] gives them, so the empty one stands for a dash or any other punctuation.
-const BLANK_MARKS: [&str; 10] = [
+const BLANK_MARKS: [&str; 18] = [
     "",
     "na",
     "none",
@@ -24,6 +24,14 @@ const BLANK_MARKS: [&str; 10] = [
     "未知",
     "待定",
     "未评估",
+    "无号",
+    "无编号",
+    "未编号",
+    "待编",
+    "待编号",
+    "不变",
+    "未变",
+    "原位",
 ];
 /// The local field for the first of the census form's columns under 年代.
 pub(super) const CALENDAR: &str = "local:年代类型";
@@ -285,7 +293,7 @@ mod tests {
 
     #[test]
     fn a_mark_for_a_blank_counts_only_where_the_register_would_act_on_it() {
-        for text in ["—", "N/A", "不详", "同上"] {
+        for text in ["—", "N/A", "不详", "同上", "不变", "无号"] {
             assert!(typed(LOCATION, text).blank_mark().is_some(), "{text}");
             assert!(typed("creator", text).blank_mark().is_none(), "{text}");
         }

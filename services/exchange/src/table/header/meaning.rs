@@ -10,7 +10,7 @@ use super::recognition::{is_generic, recognise};
 
 /// The core terms whose values are people or bodies.
 const PARTIES: &str = "creator ownerOrAgent excavator curator publisher printer";
-const NAME_WORDS: &str = "name names 名称 姓名 名字";
+pub(super) const NAME_WORDS: &str = "name names 名称 姓名 名字";
 const NUMBER_WORDS: &str = "no nr id number 号";
 
 /// What a header comes to.
@@ -64,6 +64,10 @@ pub(super) fn by_notes<'a>(profile: &'a Profile, header: &str) -> Option<&'a Ter
         [note] => combined(profile, &parts, note),
         _ => None,
     }
+}
+
+pub(super) fn is_party(term: &Term) -> bool {
+    is_among(PARTIES, &term.means)
 }
 
 /// `高（cm）`, or `尺寸（cm） 高`.
@@ -125,9 +129,7 @@ fn with_note<'a>(profile: &'a Profile, parts: &Parts, term: &'a Term, note: &str
 /// `日期（入藏）` is 入藏日期, and `Name (donor)` is the donor.
 fn combined<'a>(profile: &'a Profile, parts: &Parts, note: &str) -> Option<&'a Term> {
     let whose = || {
-        let party = profile
-            .resolve(note)
-            .filter(|term| is_among(PARTIES, &term.means));
+        let party = profile.resolve(note).filter(|term| is_party(term));
         party.filter(|_| is_among(NAME_WORDS, &fold::key(&parts.name)))
     };
     if fold::key(note).is_empty() || fold::key(&parts.name).is_empty() {
@@ -151,7 +153,7 @@ fn former<'a>(profile: &'a Profile, term: &'a Term, note: &str) -> Meaning<'a> {
 /// Whether the note names the same thing again, as a translation does.
 fn is_other_word_for(profile: &Profile, parts: &Parts, term: &Term, note: &str) -> bool {
     let is_same = |named: &Term| named.means == term.means;
-    let is_its_name = is_among(PARTIES, &term.means) && is_among(NAME_WORDS, &fold::key(note));
+    let is_its_name = is_party(term) && is_among(NAME_WORDS, &fold::key(note));
     if is_its_name || profile.resolve(note).is_some_and(is_same) {
         return true;
     }

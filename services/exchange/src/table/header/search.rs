@@ -82,7 +82,7 @@ fn with_neighbour<'a>(rows: &'a [Row], index: usize, profile: &Profile) -> Heade
     }
     let mut names = rows[index].cells.clone();
     if let Some(pair @ [upper, lower]) = with_above {
-        if let Some(names) = with_gaps_filled(upper, lower) {
+        if let Some(names) = with_gaps_filled(upper, lower, profile) {
             return HeaderRows { rows: pair, names };
         }
         // The row above may end in empty cells, and those are columns too.

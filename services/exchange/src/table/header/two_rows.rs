@@ -6,7 +6,7 @@ use shiqu_domain::profile::{Profile, Term};
 use shiqu_domain::{field, fold};
 
 use super::affix::Affix;
-use super::meaning::by_notes;
+use super::meaning::{NAME_WORDS, by_notes, is_party};
 use super::notes::{Parts, is_among};
 use super::recognition::{is_generic, recognise};
 use crate::table::row::Row;
@@ -15,6 +15,25 @@ const LONGEST_PART_CHARS: usize = 30;
 /// The parts of the census form that have no term, and need no group to be understood.
 const CENSUS_PARTS: &str = "编号类型 质地类别1 质地类别2";
 const PLACE_LEVELS: &str = "库 库房 库号 区 排 柜 柜号 架 架号 层 层号 格 屉 箱 箱号";
+/// The terms that a box, a donor or an original has too.
+const ANYTHINGS_TERMS: &str =
+    "title creator creationDate currentLocation dimensions mass materials quantity";
+/// Headings that only divide a sheet into sections, with or without one of [`SECTION_ENDINGS`].
+const SECTIONS: &str = "\
+    基本 基础 主要 其他 藏品 文物 器物 作品 古籍 图书 书目 版本 著录 登记 管理 保管 保存 存放 收藏 物理 外观 形制 描述 \
+    basic general other object physical description identification production storage";
+const SECTION_ENDINGS: [&str; 10] = [
+    "信息",
+    "情况",
+    "资料",
+    "数据",
+    "属性",
+    "特征",
+    "项",
+    "information",
+    "details",
+    "data",
+];
 const PERIOD_COLUMNS: usize = 4;
 
 /// The names of the columns, if `lower` divides some headers of `upper`, as 长, 宽 and 高 divide
@@ -75,7 +94,11 @@ fn name_of_part(group: &str, part: &str, profile: &Profile) -> String {
     if is_among(PLACE_LEVELS, &key) && of_group.is_some_and(|term| term.name == LOCATION) {
         return group.to_owned();
     }
-    let Some(term) = recognise(profile, part) else {
+    if of_group.is_some_and(is_party) && is_among(NAME_WORDS, &key) {
+        return group.to_owned();
+    }
+    let Some(term) = recognise(profile, part).filter(|term| is_the_objects(group, term, profile))
+    else {
         return format!("{}{both}", field::LOCAL);
     };
     let is_groups_own = of_group.is_some_and(|of_group| of_group.name == term.name);
@@ -84,6 +107,35 @@ fn name_of_part(group: &str, part: &str, profile: &Profile) -> String {
         true => format!("{}{both}", field::LOCAL),
         false => with_notes_of(group, part, term),
     }
+}
+
+/// Whether a part that names `term` is of the object itself. Under 囊匣 or 捐赠人, 尺寸 and 年代 are
+/// not.
+fn is_the_objects(group: &str, term: &Term, profile: &Profile) -> bool {
+    if !is_among(ANYTHINGS_TERMS, &term.means) {
+        return true;
+    }
+    let key = fold::key(&Parts::of(group).name);
+    let subject = SECTION_ENDINGS
+        .iter()
+        .find_map(|ending| key.strip_suffix(ending));
+    let subject = subject.unwrap_or(&key);
+    let element = |term: &'_ Term| {
+        if term.parent.is_empty() {
+            term.name.clone()
+        } else {
+            term.parent.clone()
+        }
+    };
+    let is_kin = |named: &Term| {
+        named.name == term.name || (!is_party(named) && element(named) == element(term))
+    };
+    subject.is_empty()
+        || is_among(SECTIONS, subject)
+        || [group, subject]
+            .into_iter()
+            .filter_map(|name| recognise(profile, name))
+            .any(is_kin)
 }
 
 /// The part's header, with each unit or era that its group's brackets give.
@@ -113,15 +165,31 @@ pub(super) fn spread_period(names: &mut [String]) {
     }
 }
 
-/// The cells of `lower` with each gap filled from `upper`, or `None` if that fills none.
-pub(super) fn with_gaps_filled(upper: &Row, lower: &Row) -> Option<Vec<String>> {
+/// The cells of `lower` with each gap filled from `upper`, or `None` if that fills none. A part
+/// that is not of the object itself becomes a local field.
+pub(super) fn with_gaps_filled(upper: &Row, lower: &Row, profile: &Profile) -> Option<Vec<String>> {
     let mut names = lower.cells.clone();
     names.resize(names.len().max(upper.cells.len()), String::new());
     let mut has_filled_a_gap = false;
-    for (name, above) in names.iter_mut().zip(&upper.cells) {
-        if name.is_empty() && !above.is_empty() {
-            name.clone_from(above);
-            has_filled_a_gap = true;
+    let mut group = "";
+    for (column, name) in names.iter_mut().enumerate() {
+        let above = upper.cell(column);
+        if name.is_empty() || name == above {
+            has_filled_a_gap |= !above.is_empty();
+            above.clone_into(name);
+            group = "";
+            continue;
+        }
+        // `单位：某馆` above a table heads no column.
+        if !above.is_empty() {
+            group = if above.contains([':', '：']) {
+                ""
+            } else {
+                above
+            };
+        }
+        if recognise(profile, name).is_some_and(|term| !is_the_objects(group, term, profile)) {
+            *name = name_of_part(group, name, profile);
         }
     }
     has_filled_a_gap.then_some(names)
@@ -170,6 +238,23 @@ mod tests {
         assert_eq!(
             names("编号|库位||", "|库房|柜|层").unwrap(),
             "编号|库位|库位|库位"
+        );
+    }
+
+    #[test]
+    fn a_part_under_something_else_is_not_the_objects() {
+        assert_eq!(
+            names(
+                "编号|基本信息||捐赠人||囊匣|",
+                "|名称|质地|名称|年代|尺寸|质地"
+            )
+            .unwrap(),
+            "编号|名称|质地|捐赠人|local:捐赠人 年代|local:囊匣 尺寸|local:囊匣 质地"
+        );
+        let rows = rows(&["编号|原存放|作者", "|位置|朝代"]);
+        assert_eq!(
+            with_gaps_filled(&rows[0], &rows[1], &relic()).unwrap(),
+            ["编号", "local:原存放 位置", "local:作者 朝代"]
         );
     }
 }
