@@ -146,6 +146,8 @@ codes! {
         KeptAsLocal = "KEPT_AS_LOCAL",
         /// An update leaves a term with fewer values than it had.
         ValuesDropped = "VALUES_DROPPED",
+        /// A row gives one size, and the record has another for it inside a longer text.
+        SizesDisagree = "SIZES_DISAGREE",
     }
     NotFound {
         /// Nothing has that number, id or name.

@@ -34,8 +34,8 @@ def main(source: Path) -> None:
         elif relation == "kSimplifiedVariant":
             simplified[character_of(code)] |= characters
     pairs = []
-    for variant, others in sorted(same.items()):
-        usual = {form for other in others for form in simplified.get(other, {other}) if is_usual(form)}
+    for variant, alike in sorted(same.items()):
+        usual = {form for other in alike for form in simplified.get(other, {other}) if is_usual(form)}
         is_folded_already = any(is_usual(form) for form in simplified.get(variant, {variant}))
         # A variant of two words would make a search for one find the other.
         if len(usual) == 1 and not is_folded_already:

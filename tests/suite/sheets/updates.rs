@@ -218,7 +218,7 @@ fn a_column_speaks_only_for_itself_and_a_mark_for_a_blank_for_nothing() {
     server.ok("import a.csv");
     server.write(
         "b.csv",
-        "编号,名称,年代,高(cm),底径(cm),分类号\n1,/,清,19,7,陶9\n",
+        "编号,名称,年代,高(cm),底径(cm),分类号\n1,同上,清,19,7,陶9\n",
     );
 
     let report = server.ok("import b.csv --update");
@@ -283,7 +283,7 @@ fn a_size_inside_a_stored_text_is_not_contradicted() {
     server.write("a.csv", "总登记号,口径(cm)\n1,13\n");
     assert_noted(
         &server.fails("import a.csv --update"),
-        "GROUP_AMBIGUOUS",
+        "SIZES_DISAGREE",
         &["口径13 cm"],
     );
 }

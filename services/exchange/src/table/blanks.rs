@@ -4,7 +4,7 @@ use shiqu_domain::catalogue::attributes;
 use shiqu_domain::catalogue::import::Columns;
 use shiqu_domain::profile::{NUMBER, Profile};
 
-use super::doubts::{TermCell, is_blank_mark};
+use super::doubts::{TermCell, is_blank_mark, is_ditto};
 use super::header::target::Target;
 use super::row::Row;
 
@@ -101,7 +101,7 @@ impl Layout {
         found
     }
 
-    /// The terms of which each filled cell only marks a blank.
+    /// The terms of which each filled cell only marks a blank, or points to the cell above.
     pub fn marked_blank(&self, row: &Row) -> Vec<String> {
         let mut terms = Vec::new();
         for (element, columns) in &self.elements {
@@ -110,7 +110,7 @@ impl Layout {
                 .map(|column| row.cell(column.index))
                 .filter(|cell| !cell.is_empty())
                 .peekable();
-            if cells.peek().is_some() && cells.all(is_blank_mark) {
+            if cells.peek().is_some() && cells.all(|cell| is_blank_mark(cell) || is_ditto(cell)) {
                 terms.push(element.clone());
             }
         }

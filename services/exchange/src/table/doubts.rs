@@ -86,7 +86,7 @@ impl TermCell<'_> {
         if text.len() > LONGEST_MARK_BYTES || !ACTED_ON.contains(&self.term) {
             return None;
         }
-        let is_mark = if self.is_ditto() {
+        let is_mark = if is_ditto(text) {
             // It stands for a priority, and an urgent object must not slip off the list.
             self.term != PRIORITY
         } else {
@@ -104,10 +104,10 @@ impl TermCell<'_> {
     /// The warning for a cell that is kept as it is.
     pub fn doubt(&self) -> Option<Problem> {
         let Self { header, text, .. } = self;
-        if self.is_ditto() {
+        if is_ditto(text) {
             let message = t!(
-                "{header}: “{text}” is kept as typed, and not replaced by the cell above",
-                "{header}：“{text}”按原文保留，未替换为上一行的内容"
+                "{header}: “{text}” is not replaced by the cell above",
+                "{header}：“{text}”未替换为上一行的内容"
             );
             return Some(Problem::new(Code::FillerValue, message));
         }
@@ -211,11 +211,6 @@ impl TermCell<'_> {
         Problem::new(Code::AmbiguousNumber, message)
     }
 
-    fn is_ditto(&self) -> bool {
-        matches!(self.text, "同上" | "同前" | "〃" | "″" | "\"" | "”")
-            || self.text.eq_ignore_ascii_case("ditto")
-    }
-
     fn may_count_days(&self) -> bool {
         let count = || self.text.parse::<i32>();
         if self.is_retyped {
@@ -246,6 +241,10 @@ impl TermCell<'_> {
         (self.is_in_date_column() || (self.term.starts_with(field::LOCAL) && says_date()))
             && year.is_none_or(|year| year != YEAR_OF_TYPED_YEARS)
     }
+}
+
+pub(super) fn is_ditto(cell: &str) -> bool {
+    matches!(cell, "同上" | "同前" | "〃" | "″" | "\"" | "”") || cell.eq_ignore_ascii_case("ditto")
 }
 
 /// Whether a cell that is not empty only says that there is nothing to say.

@@ -8,7 +8,7 @@ use super::own_columns::{IGNORED, SET, STANDING, UNIT};
 /// What the cells of a column become.
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::table) enum Target {
-    Term(TermColumn),
+    Term(Box<TermColumn>),
     /// The name of the row's profile.
     Profile,
     /// Fields as JSON, for what a flat row cannot hold.

@@ -66,7 +66,7 @@ pub(in crate::table) fn targets(
         bare_labels.pass(term, mapped.unwrap_or(header));
         let usual = recognise(profile, header).map(|term| term.name.as_str());
         let affix = profile.term(&name).map(|term| Affix::of(header, term));
-        targets.push(Target::Term(TermColumn {
+        targets.push(Target::Term(Box::new(TermColumn {
             is_bare: bare.is_some() && bare != usual,
             is_rival_number: name != NUMBER && context.looks_like_number(header),
             is_of_omeka: has_dublin_core_prefix(header) && !name.starts_with(field::LOCAL),
@@ -75,11 +75,11 @@ pub(in crate::table) fn targets(
             is_unpaired,
             doubt,
             ..TermColumn::default()
-        }));
+        })));
     }
     let is_own_export = targets.contains(&Target::Profile);
     let columns = targets.iter_mut().filter_map(|target| match target {
-        Target::Term(column) => Some(column),
+        Target::Term(column) => Some(column.as_mut()),
         _ => None,
     });
     let mut columns: Vec<_> = columns.collect();
