@@ -77,7 +77,7 @@ def crawl(page):
 def test_a_manager_imports_a_messy_sheet(server, sign_in):
     page = sign_in("manager")
     page.goto("/import")
-    sheet = "藏品清单\n馆号;品名;保存状态\n甲1;山水;需要修复\n甲2;花鸟;尚可\n"
+    sheet = "藏品清单\n馆号;品名;保存状态\n甲1;山水;需要修复\n甲1;花鸟;尚可\n"
     upload(page, "files", "清单.csv", sheet.encode("gb18030"))
     click(page, "Upload and try it")
     says(page, "Some rows have no number")
@@ -87,8 +87,21 @@ def test_a_manager_imports_a_messy_sheet(server, sign_in):
     assert server.json("status")["objects"] == DEMONSTRATION_OBJECTS
     click(page, "Import now")
     says(page, "The import is finished")
-    assert "甲2" in download(page, "Download the refused rows").read_text()
+    assert "花鸟" in download(page, "Download the refused rows").read_text()
     assert server.json("object", "show", "甲1")["condition"]["priority"] == "repair"
+
+
+def test_a_manager_sees_what_an_update_would_replace(server, sign_in):
+    server.json("object", "accession", "乙1", "名称=山水")
+    page = sign_in("manager")
+    page.goto("/import")
+    upload(page, "files", "清单.csv", "总登记号,名称\n乙1,花鸟\n".encode())
+    click(page, "Upload and try it")
+    page.locator("[name=update]").check()
+    click(page, "Try again")
+    says(page, "Values that would be replaced")
+    expect(page.locator("tr", has_text="山水")).to_contain_text("花鸟")
+    assert server.json("object", "show", "乙1")["title"] == "山水"
 
 
 def test_a_manager_takes_a_loan_from_request_to_return(server, sign_in):
