@@ -59,3 +59,26 @@ fn what_does_not_fit_the_form_is_named() {
         assert!(warnings.contains(part), "{part} is not in {warnings}");
     }
 }
+
+#[test]
+fn every_column_of_a_form_that_comes_back_is_known_as_unedited() {
+    let (server, _) = imported("census-form.xlsx");
+    server.ok("object amend 00071 作者=佚名 local:版本=甲 local:存卷=全");
+    server.ok("export --format census -o out.xlsx");
+
+    assert_eq!(server.ok("import out.xlsx --update")["unchanged"], 2);
+}
+
+#[test]
+fn a_form_that_comes_back_unedited_makes_no_record_coarser() {
+    let server = Server::start();
+    server.ok("object accession 1 名称=图 年代=清乾隆十年 质地=绢本 入藏日期=1985-06-01 质量=1.2千克 尺寸=通高52毫米 级别=壹级");
+    server.ok("export --format census -o out.xlsx");
+
+    assert_eq!(server.ok("import out.xlsx --update")["unchanged"], 1);
+
+    server.ok("object amend 1 名称=轴");
+    assert_eq!(server.ok("import out.xlsx --update")["updated"], 1);
+    assert_eq!(said(&server, "1", "title"), "图");
+    assert_eq!(said(&server, "1", "materials"), "绢本");
+}

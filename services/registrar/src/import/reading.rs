@@ -1,9 +1,14 @@
 //! Makes of a record that a file gave a row that the writer can decide.
 
-use shiqu_domain::Result;
+use shiqu_domain::catalogue::Standing;
 use shiqu_domain::catalogue::import::{Kin, Row};
 use shiqu_domain::event::{Digest, Origin};
+use shiqu_domain::profile::NUMBER;
+use shiqu_domain::{Lookup, Result};
 use shiqu_exchange::read::Record;
+use shiqu_exchange::write::Item;
+use shiqu_exchange::write::sheets::{drop_unedited, is_of_census};
+use shiqu_projections::State;
 
 use super::baseline::baseline;
 use super::content::{content_of, former_content_of};
@@ -24,18 +29,21 @@ pub(super) struct ReadRow {
 
 impl ReadRow {
     /// The row has no cells yet. It fails as [`Row::new`] and [`baseline`] do.
-    pub fn of(record: Record, file: Digest<16>, node: &Node) -> Result<Self> {
+    pub fn of(mut record: Record, file: Digest<16>, node: &Node) -> Result<Self> {
+        if let Some(problem) = record.remarks.lack_of_number {
+            return Err(problem.into());
+        }
+        let content = content_of(&record.profile.name, &record.fields)?;
+        let former_content = former_content_of(&record.profile.name, &record.fields)?;
+        if is_of_census(&record) {
+            node.read(|state| keep_edited_cells(&mut record, state))?;
+        }
         let Record {
             profile,
             fields,
             remarks,
             ..
         } = record;
-        if let Some(problem) = remarks.lack_of_number {
-            return Err(problem.into());
-        }
-        let content = content_of(&profile.name, &fields)?;
-        let former_content = former_content_of(&profile.name, &fields)?;
         let origin = Origin {
             file,
             row: record.row,
@@ -66,4 +74,22 @@ impl ReadRow {
             bytes: content.len() + events * EVENT_OVERHEAD_BYTES,
         })
     }
+}
+
+/// Leaves of a census form's row what differs from the form of its stored object, if it has one.
+fn keep_edited_cells(record: &mut Record, state: &State<'_>) -> Result<()> {
+    let number = record.fields.iter().find(|field| field.term == NUMBER);
+    let Some(id) = state.object_id(number.map_or("", |number| &number.text))? else {
+        return Ok(());
+    };
+    let exported = state.exported(state.object(id)?, true)?;
+    if exported.object.standing != Standing::Withdrawn {
+        let stored = Item {
+            object: exported.object,
+            profile: exported.profile,
+            fields: exported.fields,
+        };
+        drop_unedited(record, &stored);
+    }
+    Ok(())
 }

@@ -9,7 +9,7 @@ mod ledger;
 mod records;
 mod template;
 
-pub use self::census::{Census, census};
+pub use self::census::{Census, census, drop_unedited, is_of_census};
 pub use self::ledger::ledger;
 pub use self::records::records;
 pub use self::template::template;

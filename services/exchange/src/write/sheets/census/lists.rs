@@ -119,12 +119,8 @@ pub(super) const SOURCES: List = List(&[
     "拣选",
     "其他",
 ]);
-pub(super) const COMPLETENESS: List = List(&[
-    "完整=完好=complete",
-    "基本完整=nearly-complete",
-    "残缺=残=缺=局部缺=缺/局部缺=incomplete",
-    "严重残缺(含缺失部件)=严重残缺=fragmentary",
-]);
+pub(super) const COMPLETENESS: List =
+    List(&["完整", "基本完整", "残缺", "严重残缺(含缺失部件)=严重残缺"]);
 pub(super) const STATES: List = List(&[
     "状态稳定，不需修复",
     "部分损腐，需要修复",

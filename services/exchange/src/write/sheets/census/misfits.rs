@@ -77,7 +77,8 @@ impl Misfits {
         for ((_, column), records) in self.unlisted {
             let (count, listed) = (records.count, records.listed());
             let message = t!(
-                "{column}: the form has no place for these values, which are left out ({count}): {listed}",
+                "{column}: the form has no place for these values, \
+                 which are left out ({count}): {listed}",
                 "{column}：以下 {count} 个值不符合普查表的要求，未填入：{listed}"
             );
             warnings.push(Problem::new(Code::DoesNotFit, message));

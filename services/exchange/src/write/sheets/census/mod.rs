@@ -3,12 +3,14 @@
 mod lists;
 mod misfits;
 mod row;
+mod way_back;
 
 use shiqu_domain::catalogue::Standing;
 use shiqu_domain::{Problem, Result};
 
 use self::lists::List;
 use self::misfits::Misfits;
+pub use self::way_back::{drop_unedited, is_of_census};
 use crate::crosswalk::Lost;
 use crate::write::grid::book::Book;
 use crate::write::grid::interface::{Grid, as_cells};

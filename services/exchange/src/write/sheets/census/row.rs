@@ -1,10 +1,11 @@
 //! One record as a row of the census form. Each step adds the cells under one heading.
 
+use shiqu_domain::catalogue::Grade;
 use shiqu_domain::catalogue::measurements::{self, Dimension};
 use shiqu_domain::catalogue::summary::{self, Summary, Value};
-use shiqu_domain::condition::Priority;
+use shiqu_domain::condition::{Completeness, Priority};
 use shiqu_domain::profile::NUMBER;
-use shiqu_domain::{Field, dates, field, fold};
+use shiqu_domain::{Field, Label, Lang, dates, field, fold};
 
 use super::lists::{self, List};
 use crate::write::source::Item;
@@ -45,9 +46,16 @@ pub(super) fn of(item: &Item, serial: u64) -> Row {
     builder.add_quantity();
     builder.add_sizes();
     builder.add_mass();
-    builder.add_listed("文物级别", lists::GRADES, &["level"]);
+    builder.add_listed_by("文物级别", lists::GRADES, "level", |text| {
+        Some(Grade::read(text)?.label())
+    });
     builder.add_listed("文物来源", lists::SOURCES, &["transferMode", "source"]);
-    builder.add_listed("完残程度", lists::COMPLETENESS, &["levelOfCompleteness"]);
+    builder.add_listed_by(
+        "完残程度",
+        lists::COMPLETENESS,
+        "levelOfCompleteness",
+        |text| Some(Completeness::read(text)?.label()),
+    );
     builder.add_text(&["currentCondition"]);
     builder.add_state();
     builder.add_accession();
@@ -134,6 +142,20 @@ impl<'a> Builder<'a> {
         self.push(found.unwrap_or_default());
     }
 
+    /// As [`Self::add_listed`], for a term whose other words the register knows itself.
+    fn add_listed_by(
+        &mut self,
+        column: &'static str,
+        list: List,
+        term: &str,
+        read: fn(&str) -> Option<Label>,
+    ) {
+        let usual = |text: &'a str| read(text).map_or(text, |label| label.get(Lang::Zh));
+        let texts: Vec<_> = self.take(&[term]).into_iter().map(usual).collect();
+        let found = self.listed(column, list, &texts);
+        self.push(found.unwrap_or_default());
+    }
+
     fn add_numbers_and_names(&mut self) {
         let kinds = self.take(&["local:编号类型"]);
         let kind = self.listed("编号类型", lists::NUMBER_KINDS, &kinds);
@@ -187,7 +209,8 @@ impl<'a> Builder<'a> {
         }));
     }
 
-    /// The one century of the common era in which it was made. As an import reads it, 1900 opens one.
+    /// The one century of the common era in which it was made.
+    /// As an import reads it, 1900 opens one.
     fn century(&self) -> Option<String> {
         let made = Summary::of(&self.item.profile, &self.item.fields).made();
         let of = |year: i64| (year > 0).then(|| year / 100 + 1);
@@ -371,56 +394,4 @@ fn accession_period(span: &dates::Span) -> Option<&'static str> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::super::column_names;
-    use super::*;
-    use crate::testing::fields;
-    use crate::write::testing::Export;
-
-    /// The filled cells after the number, and the misfits.
-    fn written(record: &[&str]) -> (String, Vec<(&'static str, String)>) {
-        let row = of(&Export::default().with("relic", fields(record)).items[0], 1);
-        assert_eq!(row.cells.len(), column_names().len());
-        let filled = row.cells[3..].iter().filter(|cell| !cell.is_empty());
-        (Vec::from_iter(filled.cloned()).join("|"), row.misfits)
-    }
-
-    #[test]
-    fn what_follows_from_a_value_is_filled_in() {
-        for (record, cells) in [
-            (
-                "materials=绢本；青铜",
-                "复合或组合质地|有机无机复合或组合|丝,铜",
-            ),
-            ("mass=1.2千克", "1-50 kg|1.2|kg"),
-            ("accessionDate=1949-11-02", "1949.10.1-1965|1949"),
-            ("accessionDate=1949", "1949"),
-            ("creationDate=清乾隆十年", "公历纪年|公元18世纪|清乾隆十年"),
-            ("creationDate=1900年", "公历纪年|公元20世纪|1900年"),
-            ("local:通高=5.2", "5.2"),
-            ("dimensions=通高52毫米", "5.2|通高52毫米"),
-            ("priority=急需修复", "腐蚀损毁严重，急需修复"),
-        ] {
-            assert_eq!(written(&[record]), (cells.into(), Vec::new()), "{record}");
-        }
-    }
-
-    #[test]
-    fn a_value_that_no_list_has_is_named_and_not_made_other() {
-        let (cells, misfits) = written(&["workType=唐卡", "quantity=一套三件"]);
-
-        assert_eq!(cells, "");
-        assert_eq!(
-            misfits,
-            [("文物类别", "唐卡".into()), ("实际数量", "一套三件".into())]
-        );
-    }
-
-    #[test]
-    fn the_year_of_an_edition_is_the_books_exact_date() {
-        let export =
-            Export::default().with("ancient-book", fields(&["editionType=清康熙六年刻本"]));
-
-        assert!(of(&export.items[0], 1).cells.contains(&"1667年".to_owned()));
-    }
-}
+mod tests;
