@@ -10,7 +10,10 @@ use crate::items;
 fn exported() -> Server {
     let server = Server::start();
     server.ok("object accession 00071 名称=山水 材质=纸 主题=山 主题=水 入藏日期=1985-06-01 所在位置=一库 流传经历=内府");
-    server.ok("condition record 00071 --priority repair --completeness 完整 --on 2020-01-01 --next-check 2999-01-01");
+    server.ok(
+        "condition record 00071 --priority repair --completeness 完整 \
+        --on 2020-01-01 --next-check 2999-01-01",
+    );
     server.text("export --format csv -o out.csv");
     server
 }

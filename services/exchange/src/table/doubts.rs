@@ -158,7 +158,8 @@ impl TermCell<'_> {
         let Self { header, text, .. } = self;
         (self.term == "level" && text.contains(['?', '？'])).then(|| {
             let message = t!(
-                "{header}: “{text}” is kept as typed, but lists and rules pass over its question mark",
+                "{header}: “{text}” is kept as typed, \
+                 but lists and rules pass over its question mark",
                 "{header}：“{text}”已按原文保留，但列表和规则不考虑其中的问号"
             );
             Problem::new(Code::ValueNotListed, message)

@@ -190,7 +190,8 @@ impl Builder<'_> {
             .push(Field::new(format!("{}{header}", field::LOCAL), text));
         if own.is_none() {
             let message = t!(
-                "{header}: the value is a JSON object with no text of its own, and is kept as a local field",
+                "{header}: the value is a JSON object with no text of its own, \
+                 and is kept as a local field",
                 "{header}：此值是一个没有文字的 JSON 对象，已保留为本地字段"
             );
             self.warn(Problem::new(Code::KeptAsLocal, message));

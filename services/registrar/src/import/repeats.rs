@@ -72,8 +72,8 @@ impl SeenNumbers {
             return Some(Repeat::Alike(problem!(
                 number,
                 NumbersAlike,
-                "the numbers of rows {earlier} and {later} look alike, and differ in a dash, a zero \
-                 or a character that cannot be seen; each row is an object of its own",
+                "the numbers of rows {earlier} and {later} look alike, and differ in a dash, \
+                 a zero or a character that cannot be seen; each row is an object of its own",
                 "第 {earlier} 行与第 {later} 行的总登记号形似，只差连接号、前导零或看不见的字符；已各自作为一件藏品"
             )));
         }

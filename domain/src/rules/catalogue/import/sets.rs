@@ -109,7 +109,8 @@ impl Kin {
                 "没有总登记号为 {number} 的套件，此藏品已单独登记"
             )),
             Some(set) if !takes_parts(&set) => warn(t!(
-                "its set, {number}, is itself a part, borrowed or out on loan, so it stands on its own",
+                "its set, {number}, is itself a part, borrowed or out on loan, \
+                 so it stands on its own",
                 "其套件 {number} 本身是分件、借入品或已借出，此藏品已单独登记"
             )),
             // `ObjectReinstated` cannot name a set.
@@ -136,7 +137,8 @@ impl Kin {
 
 fn already_registered() -> Text {
     t!(
-        "an object becomes part of a set only when it is first registered, so this one stays as it is",
+        "an object becomes part of a set only when it is first registered, \
+         so this one stays as it is",
         "藏品只能在首次登记时成为套件的分件，因此其所属关系保持不变"
     )
 }

@@ -169,7 +169,8 @@ fn place_of(levels: &[Field]) -> Result<String> {
     checked_place(&levels.join("/"))
 }
 
-/// A date that names no single day, month or year is added to `vague_dates`, and the assessment is undated.
+/// A date that names no single day, month or year is added to `vague_dates`, and the assessment
+/// is undated.
 fn assessment_of(parts: &[Field], vague_dates: &mut Vec<Field>) -> Result<StatedAssessment> {
     let note = joined_texts(parts, CONDITION);
     let wording = joined_texts(parts, PRIORITY);

@@ -185,7 +185,8 @@ impl<'a> Context<'a> {
         if self.is_side_tables_own(header) {
             return None;
         }
-        // Beside a title, "Object name" says what kind of thing it is, and "Name" could be anyone's.
+        // Beside a title, "Object name" says what kind of thing it is, and "Name" could be
+        // anyone's.
         let term = match self.has_title && self.is_name(header) {
             true if is_generic(header) => return None,
             true => self.profile.resolve("workType"),

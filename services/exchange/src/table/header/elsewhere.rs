@@ -63,7 +63,8 @@ const TERMS: [(&str, &str); 15] = [
     ("workType", "typeid"),
     (
         "currentLocation",
-        "现存放位置 现存位置 现存放地点 现位置 库房 馆藏地 馆藏地点 homelocation castoragelocations castoragelocationspreferredlabels castoragelocationspreferredlabelsname",
+        "现存放位置 现存位置 现存放地点 现位置 库房 馆藏地 馆藏地点 homelocation castoragelocations \
+         castoragelocationspreferredlabels castoragelocationspreferredlabelsname",
     ),
     ("dimensions", "physicaldimensions"),
     ("inscriptionsMarks", "inscribed markings"),
@@ -89,7 +90,8 @@ const PAST_PERFECT: [(&str, &str); 14] = [
     ("inscriptionsMarks", "inscrtext"),
 ];
 /// Beside these, `Object ID` is the museum's number and not a database's key.
-const OF_PAST_PERFECT: &str = "objname accessno homeloc homelocation descrip recfrom recas receivedas lexicon nomenclature catby catdate catalogtype";
+const OF_PAST_PERFECT: &str = "objname accessno homeloc homelocation descrip recfrom recas \
+    receivedas lexicon nomenclature catby catdate catalogtype";
 
 /// What Omeka and its kin put before an element of Dublin Core.
 const DUBLIN_CORE_PREFIXES: [&str; 6] = [

@@ -117,8 +117,8 @@ fn most_known_headers(
 
 fn read_without_formats() -> Problem {
     let message = t!(
-        "the number formats and hyperlinks of an XLSB file are not read, so 00123 may arrive as 123; \
-         save it as XLSX if it has any",
+        "the number formats and hyperlinks of an XLSB file are not read, so 00123 may arrive as \
+         123; save it as XLSX if it has any",
         "XLSB 文件的数字格式和超链接无法读取，00123 可能被读成 123；如有这类内容，请另存为 XLSX"
     );
     Problem::new(Code::CellRetyped, message)

@@ -73,8 +73,8 @@ impl Book {
         Ok(())
     }
 
-    /// Opens the current sheet as a form does: a note, then a header of two rows. Each of `headings`
-    /// has the names of its parts, which are empty for one that takes both rows.
+    /// Opens the current sheet as a form does: a note, then a header of two rows. Each of
+    /// `headings` has the names of its parts, which are empty for one that takes both rows.
     pub(crate) fn form_header(&mut self, note: &str, headings: &[(&str, &[&str])]) -> Result<()> {
         self.write_form_header(note, headings).map_err(not_written)
     }

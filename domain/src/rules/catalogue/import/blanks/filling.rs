@@ -170,8 +170,8 @@ impl Filling<'_> {
                         let (new, old) = (group.name(), excerpt(old.name()));
                         refuse!(
                             SizesDisagree,
-                            "“{new}” contradicts a part of the stored “{old}”; give that whole text, \
-                             as it should be, in a column “Dimensions”",
+                            "“{new}” contradicts a part of the stored “{old}”; give that whole \
+                             text, as it should be, in a column “Dimensions”",
                             "“{new}”与已有的“{old}”中的一部分不一致；请在“尺寸”列填写更正后的完整内容"
                         );
                     }
@@ -238,8 +238,8 @@ impl Filling<'_> {
         });
         refuse!(
             GroupAmbiguous,
-            "{en}: some of its cells are blank or gone, and it is not clear which stored values they \
-             stand for; fill in all of them, or none",
+            "{en}: some of its cells are blank or gone, and it is not clear which stored values \
+             they stand for; fill in all of them, or none",
             "{zh}：部分单元格为空或已被删除，无法确定它们对应哪些已有的值；请全部填写，或全部留空"
         )
     }

@@ -11,7 +11,7 @@ pub(super) fn says_all_of(old: &Field, field: &Field) -> bool {
         && attributes::stated(field).all(|attribute| old.attributes.contains(attribute))
 }
 
-/// Whether a qualifier has left its stored group, as it does when the column of its head is deleted.
+/// Whether a qualifier has left its stored group, as when its head's column is deleted.
 pub(super) fn has_strayed(given: &Grouping, old: &Grouping) -> bool {
     let is_in =
         |group: &Group, field: &Field| group.qualifiers.iter().any(|own| says_all_of(own, field));
