@@ -6,7 +6,7 @@ use regex::Regex;
 
 use super::ranges::{list, range};
 use super::span::{Point, Span};
-use super::{calendars, statements, western};
+use super::{calendars, shorthand, statements, western};
 use crate::fold;
 use crate::pattern::pattern;
 
@@ -21,6 +21,9 @@ pub fn with_brackets(text: &str) -> Option<Span> {
     static BRACKETS: LazyLock<Regex> = LazyLock::new(|| pattern(r"\(([^()]*)\)"));
     static COPY: LazyLock<Regex> =
         LazyLock::new(|| pattern("^(.*?)(?:仿制?|复制|临?摹|翻刻|影印|赝|伪)[品本件作]?$"));
+    if let Some(span) = open_after_brackets(text) {
+        return Some(span);
+    }
     let outside = BRACKETS.replace_all(text, "");
     let outside = outside.trim();
     let inside: Vec<_> = BRACKETS
@@ -35,6 +38,18 @@ pub fn with_brackets(text: &str) -> Option<Span> {
     if let Some(found) = inside.iter().find_map(|remark| COPY.captures(remark)) {
         return list(found[1].trim());
     }
+    // A cataloguer's `1693 [i.e. 1639]` corrects the book.
+    if let Some(corrected) = inside.iter().find_map(|remark| remark.strip_prefix("i.e.")) {
+        return range(corrected.trim_start_matches([' ', ',']), western::read);
+    }
+    if matches!(&inside[..], [only] if calendars::is_named_by(only))
+        || shorthand::is_run_of_months(outside)
+    {
+        return None;
+    }
+    if let Some(span) = shorthand::to_the_end_of_han(outside) {
+        return Some(span);
+    }
     if let Some(span) = range(outside, western::read) {
         return Some(gregorian_of(span, outside, &inside));
     }
@@ -47,6 +62,16 @@ pub fn with_brackets(text: &str) -> Option<Span> {
     named
         .or_else(|| range(western::before_remark(outside)?, western::read))
         .or_else(|| statements::read(outside))
+}
+
+/// `乾隆六十年(1795)以后`.
+fn open_after_brackets(text: &str) -> Option<Span> {
+    let (date, word) = text.split_at(text.rfind(')')? + 1);
+    match word.trim().trim_start_matches(['以', '之']) {
+        "后" => Some(Span::between(with_brackets(date)?.earliest, None)),
+        "前" => Some(Span::between(None, with_brackets(date)?.latest)),
+        _ => None,
+    }
 }
 
 /// Whether a text that cannot be read may be a period, or a year of some other calendar.

@@ -39,3 +39,20 @@ pub fn beside_hijri(text: &str) -> Option<&str> {
     });
     Some(BOTH.captures(text)?.get(1)?.as_str())
 }
+
+/// Whether a normalised remark only names another calendar, as that of `1250 (AH)` does.
+pub fn is_named_by(remark: &str) -> bool {
+    const NAMES: [&str; 10] = [
+        "ah",
+        "be",
+        "hijri",
+        "hijra",
+        "saka",
+        "vs",
+        "回历",
+        "伊斯兰历",
+        "佛历",
+        "藏历",
+    ];
+    NAMES.contains(&remark.replace(['.', ' '], "").as_str())
+}

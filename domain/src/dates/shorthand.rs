@@ -88,3 +88,19 @@ pub fn short_range_bce(text: &str) -> Option<Span> {
     let is_shortened = mark == "/" || (start >= 1000 && short % 10 != 0);
     (is_shortened && 0 < end && end < start).then(|| Span::years(-start, -end))
 }
+
+/// `前206-8年`. The 前 of a range reaches its end, unless that is a year in which books let the
+/// Western Han or the Xin end.
+pub fn to_the_end_of_han(text: &str) -> Option<Span> {
+    static HAN: LazyLock<Regex> =
+        LazyLock::new(|| pattern("^(?:公元)?前(20[26])年?[-至到](8|9|2[345])年?$"));
+    let (_, [start, end]) = HAN.captures(text)?.extract();
+    Some(Span::years(-start.parse::<i64>().ok()?, end.parse().ok()?))
+}
+
+/// Whether a text is as `1985.3-4`, which is more likely two months than a day.
+pub fn is_run_of_months(text: &str) -> bool {
+    static RUN: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r"^[0-9]{4}\.[0-9]{1,2}-(?:0?[1-9]|1[0-2])$"));
+    RUN.is_match(text)
+}

@@ -374,3 +374,20 @@ fn a_numeral_that_opens_a_name_is_no_year_of_the_reign() {
     check("明嘉靖元山书院刻本", "1522/1566");
     check("清光绪四年四川刻本", "1878");
 }
+
+#[test]
+fn what_stands_in_and_after_brackets_can_change_the_date() {
+    check("1693 [i.e. 1639]", "1639");
+    check("乾隆六十年（1795）以后", "1795/..");
+    check("清光绪（1908）以前", "../1908");
+    check("1250 (AH)", "");
+    check("2500 (B.E.)", "");
+}
+
+#[test]
+fn the_western_han_ends_in_the_common_era_and_two_months_are_no_day() {
+    check("前206-8年", "-0205/0008");
+    check("公元前202年至25年", "-0201/0025");
+    check("前140-87年", "-0139/-0086");
+    check("1985.3-4", "");
+}

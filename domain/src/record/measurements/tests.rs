@@ -211,3 +211,8 @@ fn a_value_in_two_units_is_their_sum() {
         ("高1米2", ""),
     ]);
 }
+
+#[test]
+fn the_part_that_a_diameter_names_is_not_that_of_the_height_after_it() {
+    assert_read(&[("口径20×高5厘米", "口diameter=20cm height=5cm")]);
+}

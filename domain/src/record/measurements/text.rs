@@ -284,9 +284,13 @@ fn name_chain(chain: &mut [Item<'_>]) {
     }
     let last_unit = chain[count - 1].unit;
     let has_other_unit = chain[count - 1].has_other_unit;
-    for item in chain {
+    // The 口 of 口径20×高5 is only the diameter's.
+    let is_shared = extent.is_none_or(|extent| !OWN_EXTENTS.contains(&extent));
+    for (index, item) in chain.iter_mut().enumerate() {
         item.is_void |= is_vague || is_conversion || extent.is_none();
-        item.extent = extent.unwrap_or_default().to_owned();
+        if index == 0 || is_shared || names.len() == count {
+            item.extent = extent.unwrap_or_default().to_owned();
+        }
         if item.unit.is_none() && !item.has_other_unit {
             item.unit = last_unit;
             item.has_other_unit = has_other_unit;
