@@ -97,6 +97,13 @@ fn an_authors_dynasty_does_not_date_the_book() {
 
     assert_eq!(made(&server, "R30"), (Some(1865), Some(1865)));
     assert_noted(&report, "HEADER_UNCLEAR", &["朝代", "索书号"]);
+
+    server.write(
+        "b.csv",
+        "馆藏号,题名,著者,年代,版本\nR31,论语集注,朱熹,宋,清乾隆刻本\n",
+    );
+    let report = server.ok("import b.csv --profile ancient-book");
+    assert_noted(&report, "HEADER_UNCLEAR", &["年代"]);
 }
 
 #[test]

@@ -304,3 +304,18 @@ fn a_blank_cell_of_an_undated_condition_leaves_its_value() {
     assert_eq!(condition["priority"], "stable");
     assert_eq!(condition["note"], "已粘接");
 }
+
+#[test]
+fn what_a_failed_look_up_leaves_in_a_cell_replaces_nothing() {
+    let server = exported();
+    server.write("a.csv", "总登记号,名称,材质,存放位置\n00071,#REF!,待查,0\n");
+
+    let report = server.ok("import a.csv --update");
+
+    assert_eq!(report["unchanged"], 1);
+    assert_noted(
+        &report,
+        "BLANK_KEPT",
+        &["Title", "Materials", "Current location"],
+    );
+}

@@ -2,6 +2,7 @@
 
 use shiqu_domain::catalogue::attributes;
 use shiqu_domain::catalogue::import::Columns;
+use shiqu_domain::field;
 use shiqu_domain::profile::{NUMBER, Profile};
 
 use super::doubts::{TermCell, is_blank_mark, is_ditto};
@@ -105,12 +106,16 @@ impl Layout {
     pub fn marked_blank(&self, row: &Row) -> Vec<String> {
         let mut terms = Vec::new();
         for (element, columns) in &self.elements {
+            // A spreadsheet's look-up gives 0 for an empty cell.
+            let is_empty_lookup = |cell: &str| cell == "0" && !element.starts_with(field::LOCAL);
             let own = columns.iter().filter(|column| column.term == *element);
             let mut cells = own
                 .map(|column| row.cell(column.index))
                 .filter(|cell| !cell.is_empty())
                 .peekable();
-            if cells.peek().is_some() && cells.all(|cell| is_blank_mark(cell) || is_ditto(cell)) {
+            if cells.peek().is_some()
+                && cells.all(|cell| is_blank_mark(cell) || is_ditto(cell) || is_empty_lookup(cell))
+            {
                 terms.push(element.clone());
             }
         }

@@ -13,7 +13,7 @@ const PRIORITY: &str = "priority";
 /// exhibition.
 const ACTED_ON: [&str; 5] = [NUMBER, LOCATION, PRIORITY, EXHIBITION, "exhibitionTitle"];
 /// As [`fold::key`] gives them, so the empty one stands for a dash or any other punctuation.
-const BLANK_MARKS: [&str; 18] = [
+const BLANK_MARKS: [&str; 22] = [
     "",
     "na",
     "none",
@@ -32,6 +32,10 @@ const BLANK_MARKS: [&str; 18] = [
     "不变",
     "未变",
     "原位",
+    "待查",
+    "待考",
+    "未找到",
+    "同左",
 ];
 /// The local field for the first of the census form's columns under 年代.
 pub(super) const CALENDAR: &str = "local:年代类型";
@@ -45,6 +49,7 @@ const CALENDARS: [&str; 5] = [
 const LONGEST_MARK_BYTES: usize = 11;
 /// A spreadsheet's counts for the days from 1927 to 2119.
 const LIKELY_DAY_COUNTS: Range<i32> = 10_000..80_000;
+const SHOWN_YEARS: Range<i32> = 1_900..2_120;
 const DAY_COUNT_DIGITS: usize = 5;
 /// A spreadsheet's days 1,828 to 2,192 fall in it.
 const YEAR_OF_TYPED_YEARS: u16 = 1905;
@@ -215,7 +220,8 @@ impl TermCell<'_> {
     fn may_count_days(&self) -> bool {
         let count = || self.text.parse::<i32>();
         if self.is_retyped {
-            return count().is_ok();
+            // A day that its format shows as a year is that year.
+            return count().is_ok_and(|count| !SHOWN_YEARS.contains(&count));
         }
         self.text.len() == DAY_COUNT_DIGITS
             && count().is_ok_and(|count| LIKELY_DAY_COUNTS.contains(&count))
@@ -248,9 +254,12 @@ pub(super) fn is_ditto(cell: &str) -> bool {
     matches!(cell, "同上" | "同前" | "〃" | "″" | "\"" | "”") || cell.eq_ignore_ascii_case("ditto")
 }
 
-/// Whether a cell that is not empty only says that there is nothing to say.
+/// Whether a cell that is not empty only says that there is nothing to say, or is a
+/// spreadsheet's error such as `#REF!`.
 pub(super) fn is_blank_mark(cell: &str) -> bool {
-    cell.len() <= LONGEST_MARK_BYTES && BLANK_MARKS.contains(&fold::key(cell).as_str())
+    let is_error = cell.starts_with('#') && cell.ends_with(['!', '?']);
+    cell.len() <= LONGEST_MARK_BYTES
+        && (is_error || BLANK_MARKS.contains(&fold::key(cell).as_str()))
 }
 
 /// Whether a cell is a number such as `12,5` or `1.200,50`. `1,200` could be either.
@@ -293,7 +302,7 @@ mod tests {
 
     #[test]
     fn a_mark_for_a_blank_counts_only_where_the_register_would_act_on_it() {
-        for text in ["—", "N/A", "不详", "同上", "不变", "无号"] {
+        for text in ["—", "N/A", "不详", "同上", "不变", "无号", "#REF!"] {
             assert!(typed(LOCATION, text).blank_mark().is_some(), "{text}");
             assert!(typed("creator", text).blank_mark().is_none(), "{text}");
         }
@@ -318,6 +327,7 @@ mod tests {
     #[test]
     fn what_a_spreadsheet_changed_is_doubted_but_for_a_date_among_dates() {
         assert_eq!(doubt(retyped("creationDate", "2001-02-03")), None);
+        assert_eq!(doubt(retyped("creationDate", "1930")), None);
         for cell in [
             retyped(NUMBER, "2001-02-03"),
             retyped("creationDate", "#REF!"),

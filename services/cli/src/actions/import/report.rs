@@ -2,6 +2,7 @@
 
 use shiqu_domain::language::excerpt;
 use shiqu_domain::{Label, field, t};
+use shiqu_exchange::table::header::PROFILE;
 use shiqu_proto::v1;
 use shiqu_registrar::import::{ColumnRow, ImportReport, RowNote};
 
@@ -106,7 +107,9 @@ fn print_local_columns(mapping: &[ColumnRow], output: &Output) -> Outcome {
         .iter()
         .filter_map(|column| column.term.strip_prefix(field::LOCAL))
         .collect();
-    if local.is_empty() {
+    // Where rows name their own profiles, one of those may have the term.
+    let has_profiles = mapping.iter().any(|column| column.term == PROFILE);
+    if local.is_empty() || has_profiles {
         return Ok(());
     }
     let columns = local.join(", ");

@@ -115,23 +115,28 @@ impl<'a> Context<'a> {
             let doubt = Some(beside_present_place(header));
             return Choice { term: None, doubt };
         }
-        if term.is_some() && self.is_authors_dynasty(headers, column) {
-            let doubt = Some(authors_dynasty(header));
-            return Choice { term: None, doubt };
+        if term.is_some() && self.is_beside_author(headers, column) {
+            if is_among("朝代 时代 dynasty", &key) {
+                let doubt = Some(authors_dynasty(header));
+                return Choice { term: None, doubt };
+            }
+            if key == "年代" {
+                let doubt = Some(may_be_authors(header));
+                return Choice { term, doubt };
+            }
         }
         let doubt = (term.is_some() && key == "日期").then(|| bare_date(header));
         Choice { term, doubt }
     }
 
     /// A catalogue of books puts the author's dynasty beside the name.
-    fn is_authors_dynasty(&self, headers: &[String], column: usize) -> bool {
+    fn is_beside_author(&self, headers: &[String], column: usize) -> bool {
         let is_creator = |header: &String| {
             self.term_named(header)
                 .is_some_and(|term| term.name == "creator")
         };
         self.is_foreign()
             && self.profile.term("editionType").is_some()
-            && is_among("朝代 时代 dynasty", &fold::key(&headers[column]))
             && headers
                 .iter()
                 .take(column + 2)
@@ -224,6 +229,15 @@ fn authors_dynasty(header: &str) -> Problem {
         "“{header}” stands beside the author and may be theirs, so it is kept as a local field; \
          if it dates the book, say --map \"{header}=creationDate\"",
         "“{header}”列紧挨著者，可能是著者的朝代，已保留为本地字段；如果它是此书的年代，请加 --map \"{header}=创作时间\""
+    );
+    Problem::new(Code::HeaderUnclear, message)
+}
+
+fn may_be_authors(header: &str) -> Problem {
+    let message = t!(
+        "“{header}” is taken for the date of the book; if it is that of the author beside it, \
+         say --map \"{header}=local:{header}\", and the edition dates the book",
+        "“{header}”列已按此书的年代读取；如果它是旁边著者的年代，请加 --map \"{header}=local:著者{header}\"，此书即以版本断代"
     );
     Problem::new(Code::HeaderUnclear, message)
 }
