@@ -319,3 +319,15 @@ fn what_a_failed_look_up_leaves_in_a_cell_replaces_nothing() {
         &["Title", "Materials", "Current location"],
     );
 }
+
+#[test]
+fn a_unit_or_a_shelf_that_an_update_drops_is_named() {
+    let server = Server::start();
+    server.ok("object accession 1 质量=1200克 所在位置=三库/1柜");
+    server.write("a.csv", "总登记号,质量,库房\n1,1250,三库\n");
+
+    let report = server.ok("import a.csv --update");
+
+    assert_noted(&report, "UNIT_MISSING", &["1250"]);
+    assert_noted(&report, "VALUES_DROPPED", &["三库/1柜"]);
+}

@@ -6,6 +6,7 @@
 
 mod blanks;
 mod doubles;
+mod losses;
 mod merge;
 mod row;
 mod sets;

@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
+use super::losses::{dropped_units, dropped_values, line_appended};
 use super::merge::{self, Baseline, is_respelled};
 use super::row::{Outcome, Row, Rules, as_given};
 use crate::decision::Decision;
-use crate::error::{Problem, Result};
+use crate::error::Result;
 use crate::field::Field;
-use crate::language::{Text, excerpt};
+use crate::language::Text;
 use crate::lookup::Lookup;
 use crate::record::edit::Edit;
 use crate::record::groups::pairing::Order;
@@ -17,10 +18,9 @@ use crate::rules::catalogue::amendment::amend_fields;
 use crate::rules::catalogue::numbers::number_taken;
 use crate::rules::catalogue::typed::elements::Typed;
 use crate::rules::catalogue::typed::render;
-use crate::rules::catalogue::typed::terms::EXHIBITION;
 use crate::rules::moves::immovable;
 use crate::state::object::{Object, Standing};
-use crate::{field, number, problem};
+use crate::{number, problem};
 
 impl Row {
     /// Says that the row was exported from this register, when its record was `baseline`.
@@ -103,6 +103,10 @@ impl Row {
                 .warnings
                 .extend(dropped_values(&profile, object, &record, &edit));
         }
+        decision
+            .warnings
+            .extend(dropped_units(&profile, object, &record, &edit));
+        decision.warnings.extend(typed.dropped_levels(object));
         typed.fill_from_undated(decision.register, object)?;
         decision.warnings.extend(typed.outranked(object));
         // Even without a term, this records the row as the object's origin.
@@ -289,59 +293,6 @@ impl Row {
         );
         Err(problem.into())
     }
-}
-
-/// A warning for each term that would keep fewer values than it has.
-fn dropped_values(
-    profile: &Profile,
-    object: &Object,
-    record: &[Field],
-    edit: &Edit,
-) -> Vec<Problem> {
-    let mut warnings = Vec::new();
-    for term in &edit.terms {
-        let values = |fields: &[Field]| {
-            let own = fields.iter().filter(|field| field.term == *term);
-            Vec::from_iter(
-                own.flat_map(|field| field::values(&field.text))
-                    .map(excerpt),
-            )
-        };
-        let (old, new) = (values(record), values(&edit.fields));
-        if new.is_empty() || old.len() <= new.len() {
-            continue;
-        }
-        let Text { en, zh } = Text::each(|lang| profile.label_of(term, lang).to_owned());
-        let (old, new) = (old.join(field::SEPARATOR), new.join(field::SEPARATOR));
-        warnings.push(problem!(
-            object.number,
-            ValuesDropped,
-            "{en}: the row has fewer values than the record, and “{new}” replaces all of “{old}”",
-            "{zh}：此行的值少于原记录，以“{new}”整体替换“{old}”"
-        ));
-    }
-    warnings
-}
-
-/// The warning that an edited line of provenance or of exhibitions joins the old one.
-fn line_appended(profile: &Profile, number: &str, term: &str) -> Problem {
-    let Text { en, zh } = Text::each(|lang| profile.label_of(term, lang).to_owned());
-    if term == EXHIBITION {
-        return problem!(
-            number,
-            LineAppended,
-            "{en}: an import changes no exhibition, and adds the edited one only if its title or \
-             dates are new; use `shiqu exhibition amend` or `shiqu object amend`",
-            "{zh}：导入不会修改已有的展览，只有名称或日期不同时才会另行追加；请使用 `shiqu exhibition amend` 或 `shiqu object amend`"
-        );
-    }
-    problem!(
-        number,
-        LineAppended,
-        "{en}: an import only adds lines, so the earlier wording stays; \
-         `shiqu object amend` with {term}[N]= removes line N",
-        "{zh}：导入只会追加，原来的那一条仍然保留；用 `shiqu object amend` 加 {zh}[N]= 可删除第 N 条"
-    )
 }
 
 fn check_can_be_updated(number: &str, object: &Object, typed: &Typed) -> Result<()> {

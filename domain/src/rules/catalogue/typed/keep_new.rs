@@ -15,6 +15,7 @@ use crate::rules::catalogue::typed::render::render;
 use crate::rules::catalogue::typed::terms::{
     ASSESSMENT_DATE, COMPLETENESS, CONDITION, EXHIBITION, PROVENANCE,
 };
+use crate::rules::moves::lineage;
 use crate::state::entry::{Body, Entry};
 use crate::state::object::Object;
 use crate::stored::entry::Kind;
@@ -84,6 +85,20 @@ impl Typed {
                 "its condition joins the history, but the earlier assessment{day} still counts; \
                  one counts that has a priority, and the latest day in a column “Assessment date”",
                 "此行的现状已记入历史，但仍以原有的评估{day}为准；如要使其生效，请填写保护优先等级，并在“评估日期”列填写更晚的日期"
+            )
+        })
+    }
+
+    /// The warning that its place is only the store or the case in which the object already is.
+    pub(in crate::rules::catalogue) fn dropped_levels(&self, object: &Object) -> Option<Problem> {
+        let (new, old) = (self.place.as_ref()?, object.place_text());
+        let is_around = lineage(old).any(|outer| outer != old && is_same_place(outer, new));
+        is_around.then(|| {
+            problem!(
+                object.number,
+                ValuesDropped,
+                "the row's place has fewer levels, and “{new}” replaces “{old}”",
+                "此行的库位层级较少，以“{new}”替换“{old}”"
             )
         })
     }
