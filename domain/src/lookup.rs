@@ -121,6 +121,14 @@ pub trait Lookup {
         })
     }
 
+    /// The assessment that gives the object its priority or, if none gave one, the latest.
+    fn counting_assessment(&self, object: &Object) -> Result<Option<Entry>> {
+        match object.condition.counting() {
+            Some(position) => self.entry(object.id, Kind::Assessment, position),
+            None => Ok(None),
+        }
+    }
+
     /// An object that an event or an index names. If it is missing, that is `PROJECTIONS_DAMAGED`.
     fn object(&self, id: ObjectId) -> Result<Object> {
         self.find_object(id)?.ok_or_else(|| {

@@ -88,14 +88,6 @@ impl State<'_> {
         self.entries(object.id, kind)
     }
 
-    /// The assessment that gives the object its priority or, if none gave one, the latest.
-    pub(crate) fn counting_assessment(&self, object: &Object) -> Result<Option<Entry>> {
-        match object.condition.counting() {
-            Some(position) => self.entry(object.id, Kind::Assessment, position),
-            None => Ok(None),
-        }
-    }
-
     /// The treatment that is neither completed nor cancelled.
     pub(crate) fn open_treatment(&self, object: &Object) -> Result<Option<Entry>> {
         match &object.treatment {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use shiqu_domain::catalogue::{self, LOCATION, summary};
 use shiqu_domain::condition::{Assessment, Priority};
-use shiqu_domain::entry::{Body, Kind};
+use shiqu_domain::entry::Body;
 use shiqu_domain::profile::Profile;
 use shiqu_domain::{Change, Decision, Field, Lang, Lookup, Object, Position, Result, field};
 use shiqu_projections::{Log, State};
@@ -159,11 +159,15 @@ impl Comparison<'_> {
                 old.position,
             );
         }
-        if let Some(position) = condition.counting()
-            && let Some(entry) = self.state.entry(object.id, Kind::Assessment, position)?
+        if let Some(entry) = self.state.counting_assessment(object)?
             && let Body::Assessment(old) = entry.body
         {
-            add("currentCondition", old.note, new.note.clone(), position);
+            add(
+                "currentCondition",
+                old.note,
+                new.note.clone(),
+                entry.position,
+            );
         }
         Ok(replaced)
     }

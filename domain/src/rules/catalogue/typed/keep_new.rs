@@ -46,9 +46,7 @@ impl Typed {
                 assessment,
             },
         ] = &mut self.assessments[..]
-            && let Some(position) = object.condition.counting()
-            && let Some(Entry { on: None, body, .. }) =
-                register.entry(object.id, Kind::Assessment, position)?
+            && let Some(Entry { on: None, body, .. }) = register.counting_assessment(object)?
             && let Body::Assessment(old) = body
         {
             if assessment.priority.is_none() {

@@ -25,9 +25,7 @@ pub fn render(register: &dyn Lookup, object: &Object) -> Result<Vec<Field>> {
         Field::new(NUMBER, &object.number),
         Field::new(LOCATION, object.place_text()),
     ];
-    if let Some(position) = object.condition.counting()
-        && let Some(Entry { on, body, .. }) =
-            register.entry(object.id, Kind::Assessment, position)?
+    if let Some(Entry { on, body, .. }) = register.counting_assessment(object)?
         && let Body::Assessment(assessment) = body
     {
         fields.extend([

@@ -11,7 +11,6 @@ use crate::rules::catalogue::typed::terms::{
 use crate::state::entry::Body;
 use crate::state::object::Object;
 use crate::stored::condition::Assessment;
-use crate::stored::entry::Kind;
 use crate::time::day_text;
 
 /// One thing as it was exported, as the sheet has it, and as the register has it now.
@@ -143,8 +142,7 @@ impl Typed {
         object: &Object,
     ) -> Result<()> {
         if let Some(StatedAssessment { assessment, .. }) = self.assessments.last_mut()
-            && let Some(position) = object.condition.counting()
-            && let Some(entry) = register.entry(object.id, Kind::Assessment, position)?
+            && let Some(entry) = register.counting_assessment(object)?
             && let Body::Assessment(old) = entry.body
         {
             assessment.damage = old.damage;
