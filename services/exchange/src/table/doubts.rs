@@ -144,11 +144,14 @@ impl TermCell<'_> {
 
     /// The warning for a local field that says the object is gone, or is not at its place.
     fn not_acted_on(&self) -> Option<Problem> {
+        if !self.term.starts_with(field::LOCAL) {
+            return None;
+        }
         let Self { header, text, .. } = self;
         let is_one_of =
             |words: &[&str], text: &str| words.iter().any(|word| word.eq_ignore_ascii_case(text));
         let is_telling = is_one_of(&GONE_WORDS, text) || is_one_of(&TEMPORARY_PLACES, header);
-        (self.term.starts_with(field::LOCAL) && is_telling).then(|| {
+        is_telling.then(|| {
             let message = t!(
                 "{header}: “{text}” is only kept as a local field; the object counts as in the \
                  collection, and at its usual place",

@@ -35,6 +35,7 @@ pub(super) fn of(item: &Item, serial: u64) -> Row {
     let mut builder = Builder {
         item,
         values,
+        summary: Summary::of(&item.profile, &item.fields),
         row: Row::default(),
     };
     builder.take(&[NUMBER, "local:序号"]);
@@ -76,6 +77,7 @@ struct Builder<'a> {
     item: &'a Item,
     /// Those that no column has taken yet.
     values: Vec<Value<'a>>,
+    summary: Summary<'a>,
     row: Row,
 }
 
@@ -162,7 +164,7 @@ impl<'a> Builder<'a> {
         self.push(kind.unwrap_or(lists::NUMBER_KINDS.nth(0)));
         self.push(&self.item.object.number);
         self.add_text(&["otherLocalNumber"]);
-        let title = Summary::of(&self.item.profile, &self.item.fields).title;
+        let title = self.summary.title;
         for other in self
             .take_fields(&["title"])
             .iter()
@@ -202,7 +204,7 @@ impl<'a> Builder<'a> {
         periods.resize(PERIOD_COLUMNS, String::new());
         self.row.cells.extend(periods);
         // A book may be dated by its edition alone.
-        let made = Summary::of(&self.item.profile, &self.item.fields).made();
+        let made = self.summary.made();
         let year = made.vague_day().filter(|_| exact.is_empty());
         self.push(year.map_or(exact.join(field::SEPARATOR), |day| {
             format!("{}年", day.year())
@@ -212,7 +214,7 @@ impl<'a> Builder<'a> {
     /// The one century of the common era in which it was made.
     /// As an import reads it, 1900 opens one.
     fn century(&self) -> Option<String> {
-        let made = Summary::of(&self.item.profile, &self.item.fields).made();
+        let made = self.summary.made();
         let of = |year: i64| (year > 0).then(|| year / 100 + 1);
         let century = of(made.earliest_year()?)?;
         (of(made.latest_year()?)? == century).then(|| format!("公元{century}世纪"))
