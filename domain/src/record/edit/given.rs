@@ -168,7 +168,7 @@ pub(crate) fn no_such_occurrence(
     index: usize,
     count: usize,
 ) -> Error {
-    let Text { en, zh } = Text::each(|lang| profile.label_of(owner_of(term), lang).to_owned());
+    let Text { en, zh } = profile.labels_of(owner_of(term));
     let number = index + 1;
     error!(
         InvalidInput,
@@ -180,7 +180,7 @@ pub(crate) fn no_such_occurrence(
 /// The refusal of an attribute that could be of no value, or of several.
 pub(super) fn attribute_without_owner(profile: &Profile, term: &str) -> Error {
     let (owner, name) = attributes::split(term).unwrap_or((term, ""));
-    let Text { en, zh } = Text::each(|lang| profile.label_of(owner, lang).to_owned());
+    let Text { en, zh } = profile.labels_of(owner);
     error!(
         InvalidInput,
         "{term}: it is not clear which value of {en} has it; \

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
-use crate::language::{Lang, excerpt};
+use crate::language::{Lang, Text, excerpt};
 use crate::words::{Choice, InWords};
 use crate::{error, field, fold};
 
@@ -274,6 +274,11 @@ impl Profile {
             Some(term) => term.label(lang),
             None => name.strip_prefix(field::LOCAL).unwrap_or(name),
         }
+    }
+
+    /// [`Self::label_of`] in both languages, for a message.
+    pub fn labels_of(&self, name: &str) -> Text {
+        Text::each(|lang| self.label_of(name, lang).to_owned())
     }
 
     /// The elements that repeat together with their qualifiers. VRA 4 has none: it is a tree.

@@ -58,7 +58,7 @@ impl Parted {
     /// Warns of the attributes that are not kept.
     pub fn warn(&self, decision: &mut Decision<'_>, profile: &Profile, number: &str) {
         for term in &self.with_attributes {
-            let Text { en, zh } = Text::each(|lang| profile.label_of(term, lang).to_owned());
+            let Text { en, zh } = profile.labels_of(term);
             let message = t!(
                 "{en} takes no attributes, so those that came with it are not kept",
                 "{zh}不能带属性，随附的属性未予保留"
@@ -84,7 +84,7 @@ fn check(profile: &Profile, given: &Given) -> Result<()> {
     if (given.is_attribute() && is_typed(term))
         || (term == NUMBER && (is_numbered || given.is_attribute()))
     {
-        let Text { en, zh } = Text::each(|lang| profile.label_of(term, lang).to_owned());
+        let Text { en, zh } = profile.labels_of(term);
         refuse!(
             InvalidInput,
             "{en} is kept by the register itself, and takes neither an attribute nor [N] here",

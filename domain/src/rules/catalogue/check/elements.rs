@@ -18,8 +18,7 @@ impl Checker<'_> {
     /// 原名 keeps a record from counting as incomplete, but it is not the 名称 that the standard wants.
     pub fn check_stand_ins(&mut self, fields: &[Field]) {
         for (element, qualifier) in stood_in_for(self.profile, fields) {
-            let Text { en, zh } =
-                Text::each(|lang| self.profile.label_of(qualifier, lang).to_owned());
+            let Text { en, zh } = self.profile.labels_of(qualifier);
             let message = t!(
                 "this mandatory element is missing; {en} does not stand in for it",
                 "缺少此必备元素；{zh}不能代替它"
@@ -47,7 +46,7 @@ impl Checker<'_> {
     }
 
     fn report_unpaired(&mut self, field: &Field, head: &str) {
-        let Text { en, zh } = Text::each(|lang| self.profile.label_of(head, lang).to_owned());
+        let Text { en, zh } = self.profile.labels_of(head);
         let text = excerpt(&field.text);
         let term = &field.term;
         let numbered = match attributes::split(term) {

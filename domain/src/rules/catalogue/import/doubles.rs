@@ -27,7 +27,8 @@ impl Row {
         let Some(made) = made.filter(is_another) else {
             return Ok(());
         };
-        let (old, title) = (&made.number, excerpt(&made.title));
+        let old = &made.number;
+        let title = excerpt(&made.title);
         let problem = match &self.typed.number {
             Some(new) => problem!(
                 new,

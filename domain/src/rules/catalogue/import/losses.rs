@@ -27,12 +27,14 @@ pub(super) fn dropped_values(
                     .map(excerpt),
             )
         };
-        let (old, new) = (values(record), values(&edit.fields));
+        let old = values(record);
+        let new = values(&edit.fields);
         if new.is_empty() || old.len() <= new.len() {
             continue;
         }
-        let Text { en, zh } = Text::each(|lang| profile.label_of(term, lang).to_owned());
-        let (old, new) = (old.join(field::SEPARATOR), new.join(field::SEPARATOR));
+        let Text { en, zh } = profile.labels_of(term);
+        let old = old.join(field::SEPARATOR);
+        let new = new.join(field::SEPARATOR);
         warnings.push(problem!(
             object.number,
             ValuesDropped,
@@ -45,7 +47,7 @@ pub(super) fn dropped_values(
 
 /// The warning that an edited line of provenance or of exhibitions joins the old one.
 pub(super) fn line_appended(profile: &Profile, number: &str, term: &str) -> Problem {
-    let Text { en, zh } = Text::each(|lang| profile.label_of(term, lang).to_owned());
+    let Text { en, zh } = profile.labels_of(term);
     if term == EXHIBITION {
         return problem!(
             number,

@@ -36,7 +36,7 @@ impl Baseline {
                 continue;
             };
             field.text = old.text.clone();
-            let Text { en, zh } = Text::each(|lang| profile.label_of(&field.term, lang).to_owned());
+            let Text { en, zh } = profile.labels_of(&field.term);
             let message = t!(
                 "{en}: the cell differs only as a spreadsheet rewrites numbers and dates, \
                  so it counts as unchanged",
@@ -63,11 +63,9 @@ pub(super) fn is_respelled(old: &str, new: &str) -> bool {
         return false;
     };
     let date = day.date();
-    let (year, month, day) = (
-        i32::from(date.year()),
-        i32::from(date.month()),
-        i32::from(date.day()),
-    );
+    let year = i32::from(date.year());
+    let month = i32::from(date.month());
+    let day = i32::from(date.day());
     let parts: Option<Vec<i32>> = new.split('/').map(|part| part.parse().ok()).collect();
     let orders = [[year, month, day], [month, day, year], [day, month, year]];
     parts.is_some_and(|parts| orders.iter().any(|order| parts == order))
@@ -242,7 +240,7 @@ pub(super) fn refusal(profile: &Profile, number: &str, clash: &Clash) -> Problem
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),
     };
-    let Text { en, zh } = Text::each(|lang| profile.label_of(&clash.term, lang).to_owned());
+    let Text { en, zh } = profile.labels_of(&clash.term);
     let (sheet, register) = (shown(&clash.sheet), shown(&clash.register));
     let exported = excerpt(&clash.exported);
     let message = t!(

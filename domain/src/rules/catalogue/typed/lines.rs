@@ -43,7 +43,7 @@ pub(in crate::rules::catalogue) fn replace(
         } else if term == EXHIBITION || EXHIBITION_PARTS.contains(&term) {
             exhibitions.entry(index).or_default().push(field);
         } else {
-            let Text { en, zh } = Text::each(|lang| profile.label_of(term, lang).to_owned());
+            let Text { en, zh } = profile.labels_of(term);
             refuse!(
                 InvalidInput,
                 "{en} has one present value; give it without [N], or correct its event",
@@ -262,7 +262,7 @@ pub(in crate::rules::catalogue) fn warn_of_appending(
             };
             field.deep_text().is_empty() && is_of_term()
         };
-        let Text { en, zh } = Text::each(|lang| profile.label_of(term, lang).to_owned());
+        let Text { en, zh } = profile.labels_of(term);
         let message = if added.iter().any(|added| added == term) {
             t!(
                 "{en}: this is appended, and the earlier lines stay. \

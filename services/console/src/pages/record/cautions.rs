@@ -63,7 +63,7 @@ pub fn overwritten(profile: &Profile, opened: &Draft, sent: &Draft, present: &Dr
             Vec::from_iter(texts.map(|value| excerpt(&value.text))).join(" · ")
         };
         let rows = Vec::from_iter(theirs.rows.iter().map(row_in_words)).join(field::SEPARATOR);
-        let Text { en, zh } = Text::each(|lang| profile.label_of(name, lang).to_owned());
+        let Text { en, zh } = profile.labels_of(name);
         cautions.push(t!(
             "{en} now reads “{rows}”. Saving again replaces all of that with what is below.",
             "{zh}现为“{rows}”。再次保存将以下方表单的内容整体替换它。"

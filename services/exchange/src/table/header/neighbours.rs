@@ -92,8 +92,7 @@ pub(in crate::table) fn header_warnings(
         };
         warnings.extend(column.doubt.clone());
         if column.is_bare {
-            let Text { en, zh } =
-                Text::each(|lang| profile.label_of(&column.name, lang).to_owned());
+            let Text { en, zh } = profile.labels_of(&column.name);
             let message = t!(
                 "the column “{header}” follows an inscription, and is read as {en}; \
                  if it means something else, say so with --map",

@@ -79,7 +79,7 @@ impl Blanks {
 }
 
 fn blank_kept(profile: &Profile, term: &str) -> Problem {
-    let Text { en, zh } = Text::each(|lang| profile.label_of(term, lang).to_owned());
+    let Text { en, zh } = profile.labels_of(term);
     let message = t!(
         "{en}: a blank cell, or a mark for one, removes nothing, so what the register has there \
          stays; check the record, and amend or move it if that is not meant",
