@@ -12,6 +12,7 @@ mod phrase;
 mod schema;
 mod segments;
 mod sounds;
+mod stale;
 mod tokens;
 
 use std::collections::BTreeSet;
@@ -26,6 +27,7 @@ pub use self::criteria::Criteria;
 pub(crate) use self::document::given_to_index;
 use self::indexer::{Indexer, Progress};
 use self::schema::Fields;
+use self::stale::Stale;
 pub use crate::facet::Facet;
 use crate::{Log, Store, failure};
 
@@ -37,15 +39,6 @@ pub struct Search {
     indexer: Mutex<Indexer>,
     /// After an error tantivy's writer drops documents and then blocks, so it is never used again.
     failure: OnceLock<Error>,
-}
-
-/// The objects whose documents are out of date.
-struct Stale {
-    objects: BTreeSet<ObjectId>,
-    /// Exhibitions that were amended while the index was closed. Their objects are stale too.
-    exhibitions: BTreeSet<String>,
-    /// Every change up to here is in those two or in the index.
-    position: Position,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -65,14 +58,11 @@ impl Search {
                 "检索索引含有日志中没有的事件"
             )));
         }
-        let mut stale = Stale {
-            objects: BTreeSet::new(),
-            exhibitions: BTreeSet::new(),
-            position: applied,
-        };
+        let mut stale = Stale::default();
+        stale.position = applied;
         for position in saved.position + 1..=applied {
             let change = log.event(position)?.change;
-            stale.objects.extend(change.objects());
+            stale.add(change.objects());
             if let Change::ExhibitionAmended { id, .. } = change {
                 stale.exhibitions.insert(id);
             }
@@ -96,26 +86,26 @@ impl Search {
     /// the store.
     pub fn mark(&self, objects: BTreeSet<ObjectId>, position: Position) {
         let mut stale = locked(&self.stale);
-        stale.objects.extend(objects);
+        stale.add(objects);
         stale.position = position;
     }
 
-    /// How many objects wait to be indexed.
+    /// How many objects [`Search::index_some`] would take.
     pub fn backlog(&self) -> usize {
-        locked(&self.stale).objects.len()
+        locked(&self.stale).backlog()
     }
 
     /// Indexes up to `most` stale objects, without making them searchable yet. An error is final:
     /// see [`Search::failure`].
     pub fn index_some(&self, store: &Store, most: usize) -> Result<()> {
-        self.write(|indexer| self.index(indexer, store, most))
+        self.write(|indexer| self.index(indexer, store, |stale| stale.take_ahead(most)))
     }
 
     /// Makes everything that was marked searchable. With `durably`, the position is saved even if
     /// no document changed. An error is final: see [`Search::failure`].
     pub fn catch_up(&self, store: &Store, durably: bool) -> Result<()> {
         self.write(|indexer| {
-            self.index(indexer, store, usize::MAX)?;
+            self.index(indexer, store, Stale::take_all)?;
             if indexer.has_new_documents() || (durably && indexer.has_new_position()) {
                 indexer.commit()?;
                 self.reader.reload().map_err(failure::of_index)?;
@@ -138,15 +128,18 @@ impl Search {
         work(&mut indexer).map_err(|error| self.failure.get_or_init(|| error).clone())
     }
 
-    fn index(&self, indexer: &mut Indexer, store: &Store, most: usize) -> Result<()> {
+    fn index(
+        &self,
+        indexer: &mut Indexer,
+        store: &Store,
+        take: impl FnOnce(&mut Stale) -> Vec<ObjectId>,
+    ) -> Result<()> {
         let mut stale = locked(&self.stale);
         while let Some(id) = stale.exhibitions.pop_first() {
-            stale.objects.extend(store.state()?.exhibited(&id)?);
+            stale.add(store.state()?.exhibited(&id)?);
         }
-        let objects: Vec<_> = std::iter::from_fn(|| stale.objects.pop_first())
-            .take(most)
-            .collect();
-        let complete_until = stale.objects.is_empty().then_some(stale.position);
+        let objects = take(&mut stale);
+        let complete_until = stale.complete_until();
         drop(stale);
 
         // The state is taken after the objects, so it has every change for which they were marked.
