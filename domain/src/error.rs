@@ -106,6 +106,10 @@ codes! {
         RowUnjoined = "ROW_UNJOINED",
         /// A spreadsheet may have changed a cell into a number or a date.
         CellRetyped = "CELL_RETYPED",
+        /// A row that was read is hidden, or has text that is struck through.
+        RowDisowned = "ROW_DISOWNED",
+        /// A workbook has something that is not imported, such as comments.
+        PartNotRead = "PART_NOT_READ",
         /// A file does not say what its encoding is.
         EncodingGuessed = "ENCODING_GUESSED",
         /// A quotation mark may have joined cells or rows.

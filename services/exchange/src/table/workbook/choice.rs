@@ -28,6 +28,9 @@ pub(in crate::table) fn choose(
     if matches!(workbook, Sheets::Xlsb(_)) {
         sink.warn(&file.name, WHOLE_FILE, read_without_formats());
     }
+    if survey.marks.has_comments {
+        sink.warn(&file.name, WHOLE_FILE, comments_not_read());
+    }
     drop(workbook);
     let wanted = options.sheet.trim();
     // A side table's workbook has sheets of its own, so the choice does not apply to it.
@@ -38,6 +41,15 @@ pub(in crate::table) fn choose(
         asked_for(&sheets, wanted)?
     };
     Worksheet::laid_out(file, name, survey)
+}
+
+fn comments_not_read() -> Problem {
+    let message = t!(
+        "the workbook has comments on cells, which are not imported; to keep one, put its text in \
+         a column",
+        "工作簿含有单元格批注，批注不会导入；如需保留，请将其内容填入某一列"
+    );
+    Problem::new(Code::PartNotRead, message)
 }
 
 /// By its name in any case or script, or else by its place from 1.

@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+use super::disowned::Disowned;
+
 /// No spreadsheet takes a longer number format.
 const LONGEST_FORMAT_BYTES: usize = 255;
 
@@ -43,6 +45,7 @@ pub(super) struct Layout {
     pub links: HashMap<Address, Arc<str>>,
     /// The formulas without a result, each with what it would show if that needs no computing.
     pub uncomputed: BTreeMap<Address, Option<String>>,
+    pub disowned: Disowned,
 }
 
 impl Layout {

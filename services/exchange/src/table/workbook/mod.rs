@@ -2,6 +2,7 @@
 
 mod cell_text;
 pub(super) mod choice;
+mod disowned;
 mod formulas;
 mod gathering;
 mod layout;
@@ -12,4 +13,5 @@ mod survey;
 pub(super) mod worksheet;
 mod xls_formats;
 mod xls_links;
+mod xlsx_disowned;
 mod zip_times;

@@ -1,7 +1,7 @@
-//! The merged cells, formats, links and formulas of an ODS file, and what its repeated cells come
-//! to.
+//! The merged cells, formats, links, formulas, hidden rows and struck text of an ODS file, and what
+//! its repeated cells come to.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::BufRead;
 use std::ops::Range;
 use std::sync::Arc;
@@ -32,6 +32,8 @@ pub(super) fn layouts(content: impl BufRead) -> Result<HashMap<String, Layout>> 
             _ => continue,
         };
         match tag.name().0 {
+            "style:style" => walk.style = attribute(&tag, "style:name").unwrap_or_default(),
+            "style:text-properties" => walk.note_text_properties(&tag),
             "table:table" => walk.start_sheet(&tag),
             "table:table-row" => walk.start_row(&tag),
             "table:table-cell" | "table:covered-table-cell" => {
@@ -54,6 +56,8 @@ struct CellContent {
     shown: String,
     /// The address of the first link in them.
     link: Option<String>,
+    /// The styles of the runs in them.
+    styles: Vec<String>,
     bytes: usize,
 }
 
@@ -75,6 +79,9 @@ fn read_cell(reader: &mut Reader<impl BufRead>, buffer: &mut Vec<u8>) -> Result<
                 if is_in_paragraph && child.name().0 == "text:a" && content.link.is_none() {
                     content.link = attribute(&child, "xlink:href");
                 }
+                if is_in_paragraph {
+                    content.styles.extend(attribute(&child, "text:style-name"));
+                }
                 depth += 1;
             }
             Event::End(_) => depth -= 1,
@@ -95,6 +102,9 @@ fn read_cell(reader: &mut Reader<impl BufRead>, buffer: &mut Vec<u8>) -> Result<
 #[derive(Default)]
 struct Walk {
     sheets: Vec<(String, Layout)>,
+    /// The name of the last style that was declared.
+    style: String,
+    struck_styles: HashSet<String>,
     /// What the last row's tag stands for.
     rows: Range<u32>,
     /// What the last cell's tag stands for.
@@ -108,6 +118,12 @@ struct Walk {
 }
 
 impl Walk {
+    fn note_text_properties(&mut self, tag: &BytesStart<'_>) {
+        if attribute(tag, "style:text-line-through-style").is_some_and(|line| line != "none") {
+            self.struck_styles.insert(self.style.clone());
+        }
+    }
+
     fn start_sheet(&mut self, tag: &BytesStart<'_>) {
         let name = attribute(tag, "table:name").unwrap_or_default();
         self.sheets.push((name, Layout::default()));
@@ -119,6 +135,11 @@ impl Walk {
     fn start_row(&mut self, tag: &BytesStart<'_>) {
         self.rows = following(&self.rows, count(tag, "table:number-rows-repeated"));
         self.columns = 0..0;
+        if attribute(tag, "table:visibility").is_some_and(|state| state != "visible")
+            && let Some((_, layout)) = self.sheets.last_mut()
+        {
+            layout.disowned.note_hidden(self.rows.clone());
+        }
     }
 
     fn add_cell(&mut self, tag: &BytesStart<'_>, content: &CellContent) -> Result<()> {
@@ -154,6 +175,11 @@ impl Walk {
             row: self.rows.start,
             column: self.columns.start,
         };
+        let own_style = attribute(tag, "table:style-name");
+        let mut styles = own_style.iter().chain(&content.styles);
+        if styles.any(|style| self.struck_styles.contains(style)) {
+            layout.disowned.note_struck(self.rows.clone(), first.column);
+        }
         let further_rows = count(tag, "table:number-rows-spanned").saturating_sub(1);
         let last_row = first.row.saturating_add(further_rows);
         if last_row > first.row {
@@ -195,7 +221,7 @@ fn following(before: &Range<u32>, count: u32) -> Range<u32> {
     before.end..before.end.saturating_add(count)
 }
 
-fn attribute(tag: &BytesStart<'_>, name: &str) -> Option<String> {
+pub(super) fn attribute(tag: &BytesStart<'_>, name: &str) -> Option<String> {
     let attribute = tag.try_get_attribute(name).ok()??;
     let value = attribute.normalized_value(XmlVersion::Implicit1_0).ok()?;
     Some(value.into_owned())
@@ -346,5 +372,22 @@ mod tests {
             Vec::from_iter(layout.uncomputed.keys().map(|cell| cell.column)),
             [1, 1]
         );
+    }
+
+    #[test]
+    fn a_filtered_row_and_a_struck_run_are_noted() {
+        let content = "<style:style style:name='T1'>\
+            <style:text-properties style:text-line-through-style='solid'/></style:style>\
+            <table:table table:name='s'><table:table-row/>\
+            <table:table-row table:visibility='filter'/>\
+            <table:table-row><table:table-cell office:value-type='string'>\
+            <text:p><text:span text:style-name='T1'>明</text:span>清</text:p>\
+            </table:table-cell></table:table-row></table:table>";
+
+        let layout = layouts(content.as_bytes()).unwrap().remove("s").unwrap();
+
+        let rows = crate::table::row::rows(&["1", "2", "明清"]);
+        let doubted = rows.iter().map(|row| layout.disowned.doubt(row).is_some());
+        assert_eq!(Vec::from_iter(doubted), [false, true, true]);
     }
 }

@@ -30,6 +30,10 @@ pub(super) struct Survey {
 pub(super) struct Marks {
     pub has_formulas: bool,
     pub has_links: bool,
+    /// It may have hidden rows, or text that is struck through.
+    pub has_disowned: bool,
+    /// This one is also looked for in an ODS file.
+    pub has_comments: bool,
     /// Its program computes nothing, and writes 0 for each result.
     pub is_computed_on_load: bool,
     tail: Vec<u8>,
@@ -41,6 +45,8 @@ impl Write for Marks {
         let has = |mark: &str| memmem::find(&self.tail, mark.as_bytes()).is_some();
         self.has_formulas |= has("</f>") || has(":f>");
         self.has_links |= has("hyperlinks>");
+        self.has_disowned |= has("strike") || has(" hidden=\"1") || has(" hidden=\"t");
+        self.has_comments |= has("</commentList>") || has("</office:annotation>");
         self.is_computed_on_load |= has("fullCalcOnLoad=\"1\"");
         self.tail
             .drain(..self.tail.len().saturating_sub(LONGEST_MARK_BYTES));

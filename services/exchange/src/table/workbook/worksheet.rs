@@ -10,12 +10,12 @@ use shiqu_domain::{Error, Result, Text, t};
 use super::cell_text::CellText;
 use super::gathering::Gatherer;
 use super::layout::{Address, Layout, Merge};
-use super::open::{Workbook, open, without_panic};
+use super::open::{Workbook, as_archive, open, without_panic};
 use super::survey::{Marks, Survey};
-use super::{shown, xls_formats};
+use super::{shown, xls_formats, xlsx_disowned};
 use crate::cause::Cause;
 use crate::input::File;
-use crate::table::row::Visit;
+use crate::table::row::{Row, Visit};
 use crate::unreadable::unreadable;
 
 pub(in crate::table) struct Worksheet {
@@ -41,6 +41,12 @@ impl Worksheet {
             Sheets::Xlsx(workbook) => sheet.note_marked(workbook, &survey.marks, &mut layout)?,
             Sheets::Xls(_) => layout = layout_of_xls(file, &mut workbook, name),
             Sheets::Xlsb(_) | Sheets::Ods(_) => {}
+        }
+        if survey.marks.has_disowned
+            && let Sheets::Xlsx(_) = workbook
+            && let Some(mut archive) = as_archive(file)?
+        {
+            layout.disowned = xlsx_disowned::read(&mut archive, name).unwrap_or_default();
         }
         let merged = sheet.parse(|| merged_areas(&mut workbook, name))?;
         layout.merges.extend(merged.iter().filter_map(over_rows));
@@ -85,6 +91,10 @@ impl Worksheet {
     /// It goes cell by cell where the parser can, since one stray cell far down would make a whole
     /// grid of the sheet enormous.
     pub fn each_row(&self, file: &File, visit: Visit<'_>) -> Result<()> {
+        let visit = &mut |mut row: Row| {
+            row.doubt = self.layout.disowned.doubt(&row);
+            visit(row)
+        };
         match &mut open(file)? {
             Sheets::Xlsx(workbook) => self.each_row_of_xlsx(workbook, visit),
             Sheets::Xlsb(workbook) => self.each_row_of_xlsb(workbook, visit),
@@ -240,7 +250,6 @@ mod tests {
     use shiqu_domain::Lang;
 
     use super::*;
-    use crate::table::row::Row;
     use crate::testing::{Given, given};
 
     /// `Sheet1` has a cell merged over two rows, a padded number and a date.
@@ -286,5 +295,32 @@ mod tests {
             message.starts_with("无法读取文件：工作表“丙”："),
             "{message}"
         );
+    }
+
+    #[test]
+    fn a_hidden_row_and_text_that_is_struck_wholly_or_in_part_are_doubted() {
+        let plain = Format::new();
+        let struck = Format::new().set_font_strikethrough();
+        let mut workbook = rust_xlsxwriter::Workbook::new();
+        workbook.add_worksheet().set_row_hidden(0).unwrap();
+        let sheet = workbook.add_worksheet();
+        sheet.write_column(0, 0, ["1", "2", "3", "4", "5"]).unwrap();
+        sheet.set_row_hidden(1).unwrap();
+        sheet.write_with_format(2, 1, "宋", &struck).unwrap();
+        let runs = [(&struck, "明"), (&plain, "清")];
+        sheet.write_rich_string(3, 27, &runs).unwrap();
+        sheet.write_blank(4, 1, &struck).unwrap();
+        let given = given(workbook.save_to_buffer().unwrap());
+
+        let survey = super::super::survey::survey(&given.file).unwrap();
+        let sheet = Worksheet::laid_out(&given.file, "Sheet2", survey).unwrap();
+        let mut doubted = Vec::new();
+        let mut keep = |row: Row| {
+            doubted.extend(row.doubt.map(|_| row.number));
+            Ok(true)
+        };
+        sheet.each_row(&given.file, &mut keep).unwrap();
+
+        assert_eq!(doubted, [2, 3, 4]);
     }
 }

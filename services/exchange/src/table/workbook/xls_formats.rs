@@ -1,4 +1,5 @@
-//! The number formats and hyperlinks of an XLS sheet, from its BIFF records (MS-XLS, section 2.4).
+//! The number formats, hyperlinks, hidden rows and struck cells of an XLS sheet, from its BIFF
+//! records (MS-XLS, section 2.4).
 
 use std::collections::HashMap;
 use std::io::Read;
@@ -7,22 +8,32 @@ use std::sync::Arc;
 
 use encoding_rs::UTF_16LE;
 
+use super::disowned::one_row;
 use super::layout::{Address, Layout};
 use super::{shown, xls_links};
 
 // The types of record, under the specification's names.
 const FORMULA: u16 = 0x0006;
 const EOF: u16 = 0x000A;
+const FONT: u16 = 0x0031;
 const BOUND_SHEET: u16 = 0x0085;
 const MUL_RK: u16 = 0x00BD;
 const XF: u16 = 0x00E0;
 const LABEL_SST: u16 = 0x00FD;
 const HLINK: u16 = 0x01B8;
 const NUMBER: u16 = 0x0203;
+const ROW: u16 = 0x0208;
 const RK: u16 = 0x027E;
 const FORMAT: u16 = 0x041E;
 const BOF: u16 = 0x0809;
 
+/// `fDyZero`, among the flags of a `Row`.
+const HIDDEN: u16 = 0x0020;
+const ROW_FLAGS_OFFSET: usize = 12;
+/// `fStrikeOut`, among the flags of a `Font`.
+const STRUCK: u16 = 0x0008;
+/// No font has this index: the fifth has the next.
+const SKIPPED_FONT: u16 = 4;
 /// The version that Excel has written since 97.
 const BIFF8: u16 = 0x0600;
 /// A record starts with its type and its length.
@@ -68,6 +79,12 @@ fn layout_in(stream: &[u8], sheet_index: usize) -> Option<Layout> {
             };
             layout.note_link(corner(0)?, corner(2)?, &link);
         }
+        let is_hidden =
+            word(record.body, ROW_FLAGS_OFFSET).is_some_and(|flags| flags & HIDDEN != 0);
+        if record.kind == ROW && is_hidden {
+            let row = word(record.body, 0)?.into();
+            layout.disowned.note_hidden(one_row(row));
+        }
         for index in 0..record.count_of_cells() {
             let address = Address {
                 row: word(record.body, 0)?.into(),
@@ -76,6 +93,11 @@ fn layout_in(stream: &[u8], sheet_index: usize) -> Option<Layout> {
             let style = word(record.body, CELLS_HEAD_BYTES + index * MUL_RK_CELL_BYTES)?;
             if let Some(format) = globals.format_of(style) {
                 layout.formats.insert(address, format.clone());
+            }
+            if globals.struck_styles.get(usize::from(style)) == Some(&true) {
+                layout
+                    .disowned
+                    .note_struck(one_row(address.row), address.column);
             }
         }
     }
@@ -88,6 +110,8 @@ struct Globals {
     formats: HashMap<u16, Arc<str>>,
     /// The id of each style's format.
     styles: Vec<u16>,
+    /// Whether each style's font is struck through.
+    struck_styles: Vec<bool>,
     /// Where in the stream each sheet starts.
     sheet_offsets: Vec<usize>,
 }
@@ -97,6 +121,8 @@ impl Globals {
         let mut version = BIFF8;
         let mut formats = HashMap::<u16, Arc<str>>::new();
         let mut styles = Vec::new();
+        let mut struck_fonts = Vec::new();
+        let mut struck_styles = Vec::new();
         let mut sheet_offsets = Vec::new();
         for BiffRecord { kind, body } in records(stream) {
             match kind {
@@ -104,7 +130,13 @@ impl Globals {
                 FORMAT => {
                     formats.insert(word(body, 0)?, format_code(body, version)?.into());
                 }
-                XF => styles.push(word(body, 2)?),
+                FONT => struck_fonts.push(word(body, 2)? & STRUCK != 0),
+                XF => {
+                    let font = word(body, 0)?;
+                    let place = usize::from(font - u16::from(font > SKIPPED_FONT));
+                    struck_styles.push(struck_fonts.get(place) == Some(&true));
+                    styles.push(word(body, 2)?);
+                }
                 BOUND_SHEET => {
                     sheet_offsets.push(u32::from_le_bytes(*body.first_chunk()?) as usize)
                 }
@@ -120,6 +152,7 @@ impl Globals {
         Some(Self {
             formats,
             styles,
+            struck_styles,
             sheet_offsets,
         })
     }
@@ -210,7 +243,7 @@ mod tests {
         all.flat_map(|word| word.to_le_bytes()).collect()
     }
 
-    /// Style 0 is `General`, style 1 is `0.00` and style 2 is `000`.
+    /// Style 0 is `General`, style 1 is `0.00`, style 2 is `000` and style 3 is struck through.
     fn stream_with(sheet: &[Vec<u8>]) -> Vec<u8> {
         let flags_and_code = [u16::from_le_bytes(*b"\x000"), u16::from_le_bytes(*b"00")];
         let globals = |sheet_offset| {
@@ -220,6 +253,9 @@ mod tests {
                 record(XF, &[0, 0]),
                 record(XF, &[0, TWO_PLACES]),
                 record(XF, &[0, 164]),
+                record(FONT, &[200, 0]).repeat(4),
+                record(FONT, &[200, STRUCK]),
+                record(XF, &[5, 0]),
                 record(BOUND_SHEET, &[sheet_offset, 0]),
                 record(EOF, &[]),
             ]
@@ -254,5 +290,21 @@ mod tests {
     fn a_record_that_is_cut_short_or_a_missing_sheet_gives_no_formats() {
         assert_eq!(formats_in(&stream_with(&[record(RK, &[0])]), 0), None);
         assert_eq!(formats_in(&stream_with(&[]), 1), None);
+    }
+
+    #[test]
+    fn a_hidden_row_and_a_struck_cell_are_noted() {
+        let stream = stream_with(&[
+            record(ROW, &[0, 0, 1, 0, 0, 0, 0, 0]),
+            record(ROW, &[1, 0, 1, 0, 0, 0, HIDDEN, 0]),
+            record(RK, &[0, 0, 1, 0, 0]),
+            record(RK, &[2, 0, 3, 0, 0]),
+        ]);
+
+        let disowned = layout_in(&stream, 0).unwrap().disowned;
+
+        let rows = crate::table::row::rows(&["1", "2", "3"]);
+        let doubted = rows.iter().map(|row| disowned.doubt(row).is_some());
+        assert_eq!(Vec::from_iter(doubted), [false, true, true]);
     }
 }
