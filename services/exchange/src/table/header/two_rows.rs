@@ -165,8 +165,18 @@ pub(super) fn spread_period(names: &mut [String]) {
     }
 }
 
-/// The cells of `lower` with each gap filled from `upper`, or `None` if that fills none. A part
-/// that is not of the object itself becomes a local field.
+/// Whether a row heads the columns below it, as 基本信息 and 捐赠人 do, and is no title.
+fn has_groups(upper: &Row, profile: &Profile) -> bool {
+    let is_group = |cell: &str| {
+        let key = fold::key(cell);
+        SECTION_ENDINGS.iter().any(|ending| key.ends_with(ending))
+            || recognise(profile, cell).is_some()
+    };
+    upper.filled().any(is_group) && !upper.filled().any(|cell| cell.contains([':', '：']))
+}
+
+/// The cells of `lower` with each gap filled from `upper`, or `None` if that fills none and has no
+/// groups. A part that is not of the object itself becomes a local field.
 pub(super) fn with_gaps_filled(upper: &Row, lower: &Row, profile: &Profile) -> Option<Vec<String>> {
     let mut names = lower.cells.clone();
     names.resize(names.len().max(upper.cells.len()), String::new());
@@ -188,11 +198,13 @@ pub(super) fn with_gaps_filled(upper: &Row, lower: &Row, profile: &Profile) -> O
                 above
             };
         }
-        if recognise(profile, name).is_some_and(|term| !is_the_objects(group, term, profile)) {
+        let is_size = recognise(profile, group).is_some_and(is_measured);
+        let of_part = recognise(profile, name);
+        if is_size || of_part.is_some_and(|term| !is_the_objects(group, term, profile)) {
             *name = name_of_part(group, name, profile);
         }
     }
-    has_filled_a_gap.then_some(names)
+    (has_filled_a_gap || has_groups(upper, profile)).then_some(names)
 }
 
 #[cfg(test)]
@@ -256,5 +268,19 @@ mod tests {
             with_gaps_filled(&rows[0], &rows[1], &relic()).unwrap(),
             ["编号", "local:原存放 位置", "local:作者 朝代"]
         );
+    }
+
+    #[test]
+    fn groups_count_though_no_column_stands_undivided() {
+        let names = |upper, lower| {
+            let rows = rows(&[upper, lower]);
+            with_gaps_filled(&rows[0], &rows[1], &relic()).map(|names| names.join("|"))
+        };
+
+        assert_eq!(
+            names("基本信息||囊匣||尺寸(cm)|", "编号|名称|名称|质地|高|宽").unwrap(),
+            "编号|名称|local:囊匣 名称|local:囊匣 质地|尺寸(cm) 高|尺寸(cm) 宽"
+        );
+        assert_eq!(names("某县藏品清单||2024年", "编号|名称|年代"), None);
     }
 }
