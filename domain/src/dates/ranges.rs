@@ -2,7 +2,7 @@
 
 use super::span::{OtherEnd, Span};
 use super::western::CIRCA;
-use super::{chinese, romanised, shorthand, western};
+use super::{chinese, numerals, romanised, shorthand, western};
 
 const RANGE_MARKS: [&str; 7] = ["-", "至", "到", " to ", " until ", " through ", "/"];
 const LIST_MARKS: [&str; 7] = ["、", ";", " or ", " and ", "或", "及", ","];
@@ -17,11 +17,24 @@ pub fn list(text: &str) -> Option<Span> {
     }
     let mark = LIST_MARKS.iter().find(|mark| text.contains(**mark))?;
     let (first_text, others) = text.split_once(mark)?;
+    if shares_its_tens(first_text, others) {
+        return None;
+    }
     let first = item(first_text)?;
     let later = others
         .split(mark)
         .map(|text| later_item(text, first_text.trim(), &first));
     Span::outer_bounds([Some(first.clone())].into_iter().chain(later))
+}
+
+/// Whether a list is as 民国二、三十年, where 二 may be two or twenty.
+fn shares_its_tens(first: &str, others: &str) -> bool {
+    const DIGITS: &str = "一二三四五六七八九";
+    let mut backwards = first.chars().rev();
+    let ends_in_lone_digit = backwards.next().is_some_and(|last| DIGITS.contains(last))
+        && !backwards.next().is_some_and(numerals::is_numeral);
+    let after_digit = others.strip_prefix(|next| DIGITS.contains(next));
+    ends_in_lone_digit && after_digit.is_some_and(|rest| rest.starts_with('十'))
 }
 
 /// One item of a list, read by itself.

@@ -391,3 +391,10 @@ fn the_western_han_ends_in_the_common_era_and_two_months_are_no_day() {
     check("前140-87年", "-0139/-0086");
     check("1985.3-4", "");
 }
+
+#[test]
+fn a_digit_that_may_share_the_tens_after_it_gives_no_span() {
+    assert!(!read("民国二、三十年").is_known());
+    check("民国二、三年", "1913/1914");
+    check("民国二十九、三十年", "1940/1941");
+}

@@ -216,3 +216,26 @@ fn a_value_in_two_units_is_their_sum() {
 fn the_part_that_a_diameter_names_is_not_that_of_the_height_after_it() {
     assert_read(&[("口径20×高5厘米", "口diameter=20cm height=5cm")]);
 }
+
+#[test]
+fn a_dimension_that_may_be_a_parts_or_the_wholes_gives_no_number() {
+    assert_read(&[
+        ("通长20、柄长9、宽4.5厘米", "通length=20cm 柄length=9cm"),
+        (
+            "长20厘米；柄长9、宽2厘米",
+            "length=20cm 柄length=9cm 柄width=2cm",
+        ),
+        (
+            "长20、宽5、柄长9、宽2厘米",
+            "length=20cm width=5cm 柄length=9cm 柄width=2cm",
+        ),
+    ]);
+}
+
+#[test]
+fn a_bare_number_between_two_units_has_neither() {
+    let text = "高1.2 宽80厘米（单位：米）";
+
+    assert_read(&[(text, "width=80cm")]);
+    assert!(of_field(&Field::new("dimensions", text)).lacks_unit);
+}

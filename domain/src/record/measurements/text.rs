@@ -31,6 +31,9 @@ const OWN_EXTENTS: [&str; 12] = [
     "口", "底", "腹", "足", "内", "外", "孔", "残", "最", "最大", "最小", "圈足",
 ];
 
+/// These say that the whole object was measured.
+const WHOLE_EXTENTS: [&str; 4] = ["", "通", "全", "总"];
+
 /// One number of the text.
 #[derive(Debug, Default)]
 struct Item<'a> {
@@ -76,9 +79,14 @@ pub(super) fn read(text: &str) -> (Vec<Measurement>, bool) {
     }
     void_ranges(&mut items);
     pass_extents_on(&mut items);
+    let were_bare: Vec<_> = items.iter().map(|item| item.unit.is_none()).collect();
     share_units(&mut items);
-    for item in items.iter_mut().filter(|item| !item.has_other_unit) {
-        item.unit = item.unit.or(common_unit);
+    for (item, was_bare) in items.iter_mut().zip(were_bare) {
+        if was_bare && !item.has_other_unit && common_unit.is_some() {
+            // In 高1.2 宽80厘米（单位：米） the height has two readings.
+            let is_agreed = item.unit.is_none() || item.unit == common_unit;
+            item.unit = common_unit.filter(|_| is_agreed);
+        }
     }
 
     let has_width = items
@@ -107,8 +115,9 @@ pub(super) fn read(text: &str) -> (Vec<Measurement>, bool) {
 
 /// Takes out a unit that is said for the whole text: `尺寸（毫米）：…`, or `…（单位：厘米）`.
 fn take_common_unit(text: &mut String) -> Option<Unit> {
-    static STATED: LazyLock<Regex> =
-        LazyLock::new(|| pattern(r"^[^0-9(]*(\(([^()]+)\))|(\(?单位:?\s*([a-z\p{Han}]+)\)?)"));
+    static STATED: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(r"^[^0-9(]*(\(([^()]+)\))|(\(?(?:单位:?|units?:)\s*([a-z\p{Han}]+)\)?)")
+    });
     if !text.contains(['(', '单']) {
         return None;
     }
@@ -326,17 +335,28 @@ fn void_ranges(items: &mut [Item<'_>]) {
 }
 
 /// In 画心纵30厘米，横20厘米 the width is that of the 画心 too. A dimension that comes again is not.
+///
+/// In 通长20、柄长9、宽4.5厘米 the width may be the handle's or the whole's, so it gives no number.
 fn pass_extents_on(items: &mut [Item<'_>]) {
     let mut extent = String::new();
     let mut seen = Vec::new();
+    let mut of_whole = Vec::new();
+    let mut is_heading = false;
     for item in items {
         let is_mass = item.unit.is_some_and(|unit| unit.is_of_mass);
         if is_mass || OWN_EXTENTS.contains(&item.extent.as_str()) {
             continue;
         }
-        if item.extent != extent && (!item.extent.is_empty() || seen.contains(&item.dimension)) {
+        let is_passed_on = item.extent.is_empty() && !seen.contains(&item.dimension);
+        if item.extent != extent && !is_passed_on {
             extent.clone_from(&item.extent);
             seen.clear();
+            is_heading = item.before.contains([':', ';', '。', '\n']);
+        }
+        if WHOLE_EXTENTS.contains(&extent.as_str()) {
+            of_whole.push(item.dimension);
+        } else if is_passed_on && !is_heading && !of_whole.is_empty() {
+            item.is_void |= !of_whole.contains(&item.dimension) && !item.before.contains('横');
         }
         item.extent.clone_from(&extent);
         seen.push(item.dimension);
@@ -351,7 +371,7 @@ fn share_units(items: &mut [Item<'_>]) {
         let next = &later[0];
         let is_one_run = !next.before.contains([';', '。', '\n'])
             && next.dimension.is_some()
-            && (next.dimension != item.dimension || OWN_EXTENTS.contains(&next.extent.as_str()));
+            && (next.dimension != item.dimension || next.extent != item.extent);
         let fits = next
             .unit
             .is_some_and(|unit| unit.is_of_mass == (item.dimension == Some(Dimension::Weight)));

@@ -7,6 +7,7 @@ use shiqu_domain::{dates, field, fold};
 use super::notes::{Parts, is_among};
 
 const LENGTHS: &str = "厘米 公分 毫米 米 分米 英寸 英尺 尺 寸 cm mm m in inch inches ft feet";
+const SAME_LENGTHS: [&str; 3] = ["厘米 公分 cm", "毫米 mm", "英寸 in inch inches"];
 const MASSES: &str = "克 千克 公斤 毫克 吨 克拉 斤 两 钱 磅 盎司 g kg mg t ct lb lbs oz gram grams";
 const MONEY: &str = "\
     元 千元 万元 亿元 万 人民币 人民币元 人民币万元 美元 万美元 港元 港币 欧元 英镑 日元 新台币 \
@@ -150,6 +151,13 @@ impl Affix {
         let mut text = value.to_owned();
         if !self.unit.is_empty() && !has_unit(value) {
             text.insert_str(end, &format!(" {}", self.unit));
+        } else if is_among(LENGTHS, &self.unit) && has_bare_size(value, &self.unit) {
+            let is_chinese = value.contains(fold::is_han);
+            text += &if is_chinese {
+                format!("（单位：{}）", self.unit)
+            } else {
+                format!(" (unit: {})", self.unit)
+            };
         }
         if value.starts_with(char::is_numeric) {
             text = after_word(&self.dimensions, text);
@@ -242,6 +250,24 @@ fn unit_named(note: &str, units: &[&str]) -> Option<String> {
 fn end_of_last_number(value: &str) -> Option<usize> {
     let (start, digit) = value.char_indices().rfind(|(_, one)| one.is_numeric())?;
     Some(start + digit.len_utf8())
+}
+
+/// Whether a value names a size with no unit after it, as 高1.2 宽80厘米 does, and does not have
+/// `unit` anywhere.
+fn has_bare_size(value: &str, unit: &str) -> bool {
+    let folded = fold::fold(value);
+    let between = folded.split(|one: char| one.is_ascii_digit() || one == '.');
+    let mut after_numbers = between.skip(1).filter(|text| !text.is_empty());
+    let same = SAME_LENGTHS.iter().find(|words| is_among(words, unit));
+    let is_followed_by_it = |text: &str| {
+        let mut words = same.unwrap_or(&unit).split(' ');
+        words.any(|word| text.trim_start().starts_with(word))
+    };
+    let is_bare = |text: &str| {
+        let is_in_chain = text.trim_start().starts_with(TIMES);
+        text.contains(char::is_alphabetic) && !is_in_chain && !has_unit(&format!("0{text}"))
+    };
+    !after_numbers.clone().any(is_followed_by_it) && after_numbers.any(is_bare)
 }
 
 /// Whether a unit follows some number, or a currency stands anywhere.
@@ -337,5 +363,19 @@ mod tests {
                 "{header} {cell}"
             );
         }
+    }
+
+    #[test]
+    fn a_headers_unit_is_kept_beside_another_if_a_number_has_none() {
+        let profile = relic();
+        let term = profile.term("dimensions").unwrap();
+        let under = |header, cell: &str| Affix::of(header, term).apply(cell.into());
+
+        assert_eq!(
+            under("尺寸（米）", "高1.2 宽80厘米"),
+            "高1.2 宽80厘米（单位：米）"
+        );
+        assert_eq!(under("尺寸（米）", "纵30×横20厘米"), "纵30×横20厘米");
+        assert_eq!(under("尺寸（cm）", "高12、宽8厘米"), "高12、宽8厘米");
     }
 }
