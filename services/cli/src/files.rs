@@ -38,13 +38,9 @@ pub struct PendingFile {
 impl PendingFile {
     /// Fails if no file can be made in the folder of `path`.
     pub fn new(path: &Path, access: Access) -> Outcome<Self> {
-        let folder = match path.parent() {
-            Some(folder) if folder != Path::new("") => folder,
-            _ => Path::new("."),
-        };
         let temporary = tempfile::Builder::new()
             .permissions(Permissions::from_mode(access as u32))
-            .tempfile_in(folder)
+            .tempfile_in(folder_of(path))
             // The error itself names the temporary file, which would only puzzle the user.
             .map_err(|cause| Failure::file(path, &io::Error::from(cause.kind())))?;
         Ok(Self {
@@ -66,10 +62,23 @@ impl PendingFile {
     /// Makes it durable and gives it its name, in place of any file that had it.
     pub fn finish(self) -> Outcome {
         self.file().sync_all()?;
-        match self.temporary.persist(&self.path) {
-            Ok(_) => Ok(()),
-            Err(cause) => Err(Failure::file(&self.path, &cause.error)),
+        let failed = |cause: &io::Error| Failure::file(&self.path, cause);
+        let renamed = self.temporary.persist(&self.path);
+        renamed.map_err(|cause| failed(&cause.error))?;
+        // Until its folder is synced, a power cut takes the name back.
+        match File::open(folder_of(&self.path)) {
+            Ok(folder) => folder.sync_all().map_err(|cause| failed(&cause)),
+            // A drop box can be written to, and not opened.
+            Err(cause) if cause.kind() == ErrorKind::PermissionDenied => Ok(()),
+            Err(cause) => Err(failed(&cause)),
         }
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    match path.parent() {
+        Some(folder) if folder != Path::new("") => folder,
+        _ => Path::new("."),
     }
 }
 

@@ -186,8 +186,12 @@ pub fn read_keys(path: &Path) -> Result<Vec<SigningKey>> {
 }
 
 /// Adds a key at the end of a key file, durably, and makes the file if there is none. A file that
-/// [`read_keys`] refuses is left as it is.
+/// [`read_keys`] refuses is left as it is. It waits for any other process that is adding one.
 pub fn add_key(path: &Path, key: &SigningKey) -> Result<()> {
+    // The file is replaced whole, so a lock on the file itself would be left behind with it.
+    let _lock = std::fs::File::open(crate::secret::folder_of(path))
+        .and_then(|folder| folder.lock().map(|()| folder))
+        .map_err(|cause| SystemFailure::at(path, &cause))?;
     let text: String = read_keys(path)?
         .iter()
         .chain([key])
@@ -318,5 +322,20 @@ mod tests {
             Misconfiguration::NotASigningKey { line: 3, .. }
         ));
         assert_eq!(std::fs::read_to_string(&file).unwrap(), text);
+    }
+
+    #[test]
+    fn keys_that_are_added_at_once_are_all_kept() {
+        const WRITERS: usize = 16;
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join("signing.key");
+
+        std::thread::scope(|scope| {
+            for _ in 0..WRITERS {
+                scope.spawn(|| add_key(&file, &SigningKey::generate("log")).unwrap());
+            }
+        });
+
+        assert_eq!(read_keys(&file).unwrap().len(), WRITERS);
     }
 }

@@ -14,14 +14,21 @@ pub fn random<const N: usize>() -> [u8; N] {
 /// Replaces a file in one step, readable by its owner only, and syncs it and its folder, which
 /// must exist.
 pub fn write_secret(path: &Path, contents: &[u8]) -> std::io::Result<()> {
-    let folder = match path.parent() {
-        Some(folder) if !folder.as_os_str().is_empty() => folder,
-        _ => Path::new("."),
-    };
+    let folder = folder_of(path);
     let mut file = tempfile::NamedTempFile::new_in(folder)?;
     file.write_all(contents)?;
-    file.persist(path)?.sync_all()?;
+    // The content comes first, or a power cut could leave an empty file under the name.
+    file.as_file().sync_all()?;
+    file.persist(path)?;
     File::open(folder)?.sync_all()
+}
+
+/// The folder that holds a file.
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    match path.parent() {
+        Some(folder) if !folder.as_os_str().is_empty() => folder,
+        _ => Path::new("."),
+    }
 }
 
 #[cfg(all(test, unix))]

@@ -1,13 +1,15 @@
 //! Writes checkpoints into a folder that the auditor keeps.
 
+use std::io::Write;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use shiqu_domain::Result;
 use shiqu_registrar::Registrar;
 
+use super::off_thread;
 use super::settings::{CHECKPOINT_DIR, CHECKPOINT_SECONDS, Settings};
 use crate::failure::{Failure, Outcome};
+use crate::files::{Access, PendingFile};
 
 const DEFAULT_SECONDS: u64 = 3_600;
 
@@ -44,23 +46,22 @@ impl Checkpoints {
             let checkpoints = self.clone();
             let registrar = registrar.clone();
             let write = move || checkpoints.write_if_grown(&registrar, written_size);
-            match shiqu_registrar::blocking(write).await {
+            match off_thread(write).await {
                 Ok(size) => written_size = size,
-                Err(error) => tracing::error!(%error, "a checkpoint cannot be written"),
+                Err(error) => tracing::error!(error, "a checkpoint cannot be written"),
             }
         }
     }
 
     /// Gives the log's size.
-    fn write_if_grown(&self, registrar: &Registrar, written_size: u64) -> Result<u64> {
+    fn write_if_grown(&self, registrar: &Registrar, written_size: u64) -> Outcome<u64> {
         let signed = registrar.own_checkpoint()?;
         if signed.size > written_size {
             let time = jiff::Timestamp::now().strftime("%Y%m%dT%H%M%SZ");
             let name = format!("{time}-{:012}.checkpoint", signed.size);
-            // Whoever copies the folder must never find half a checkpoint under its name.
-            let partial = self.folder.join(format!(".{name}"));
-            std::fs::write(&partial, signed.checkpoint)?;
-            std::fs::rename(&partial, self.folder.join(name))?;
+            let pending = PendingFile::new(&self.folder.join(name), Access::Usual)?;
+            pending.file().write_all(signed.checkpoint.as_bytes())?;
+            pending.finish()?;
         }
         Ok(signed.size)
     }

@@ -10,6 +10,7 @@ mod welcome;
 
 use std::path::Path;
 
+use shiqu_domain::Lang;
 use shiqu_registrar::{Registrar, Running};
 use tokio::runtime::Runtime;
 use tokio::signal::unix::{Signal, SignalKind, signal};
@@ -101,6 +102,21 @@ async fn apply_switches(registrar: &Registrar, settings: &Settings<'_>, data: &P
         demo::fill(registrar, data).await?;
     }
     Ok(())
+}
+
+/// Runs a job of the server's own off the async threads. A failure is given in the log's words.
+async fn off_thread<T: Send + 'static>(
+    job: impl FnOnce() -> Outcome<T> + Send + 'static,
+) -> Result<T, String> {
+    let outcome = shiqu_registrar::blocking(|| Ok(job())).await;
+    outcome
+        .unwrap_or_else(|error| Err(error.into()))
+        .map_err(|failure| {
+            let complaint = failure.complaint(Lang::En);
+            complaint.map_or_else(String::new, |said| {
+                format!("{}: {}", said.code, said.message)
+            })
+        })
 }
 
 /// SIGTERM and SIGINT. Once this exists, neither ends the process by itself.
