@@ -11,7 +11,7 @@ pub enum Health {
     /// When it last looked, the stream held this node's history.
     Ready,
     /// The stream cannot be used, and nothing suggests that it was changed: NATS does not answer,
-    /// or the stream has a newer format. The node keeps
+    /// the stream has a newer format, or the key file lacks the key in force. The node keeps
     /// looking, and recovers by itself once the cause is gone.
     Away(Error),
     /// The stream is not the history that this node knows, or is set to lose events. A person must

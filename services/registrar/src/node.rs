@@ -21,6 +21,7 @@ use crate::health::Health;
 use crate::metrics::Metrics;
 use crate::projected::{Events, Projected, Scratch};
 use crate::sessions::Sessions;
+use crate::start::Home;
 
 /// In the data folder, for files that do not outlast a run.
 pub const SCRATCH_FOLDER: &str = "tmp";
@@ -85,6 +86,7 @@ impl Node {
 pub struct Replica {
     /// The data folder.
     pub data: PathBuf,
+    pub home: Arc<Home>,
     pub key_file: PathBuf,
     /// The switch that restarts the private nats-server, if the node has one.
     pub private_nats: Option<Arc<AtomicBool>>,

@@ -59,6 +59,9 @@ flags! {
         => "Fill a new collection with a demonstration", "在新建的登记簿中载入演示数据";
     pub NEW_ADMIN_TOKEN: bool = "new-admin-token"
         => "Issue a new admin.token; the log records it", "重新签发 admin.token；此操作会记入日志";
+    LEAVE_CLUSTER: bool = "leave-cluster"
+        => "Start without --nats though the stream was external, to repair it into a private one",
+           "事件流原在外部 NATS 时仍不带 --nats 启动，以便将其修复到自带的 NATS 中";
 }
 
 /// Lets `--tls-cert` be given as `SHIQU_TLS_CERT`. The help hides its value, which may be a secret.
@@ -100,6 +103,7 @@ pub fn arguments(lang: Lang) -> Vec<Arg> {
     let mut arguments = site_arguments(lang);
     arguments.extend(of_the_server.map(with_variable));
     arguments.push(NEW_ADMIN_TOKEN.switch(lang));
+    arguments.push(LEAVE_CLUSTER.switch(lang));
     arguments
 }
 
@@ -194,6 +198,7 @@ impl<'a> Settings<'a> {
             collection: self.text(&COLLECTION),
             time_zone: self.text(&TIME_ZONE),
             signing_key: self.path(&SIGNING_KEY),
+            leaves_cluster: self.is_on(&LEAVE_CLUSTER),
         })
     }
 

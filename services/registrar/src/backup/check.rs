@@ -21,6 +21,8 @@ view! {
         position: u64 => "Events", "事件数";
         root: String => "Root", "根哈希";
         attachments: u64 => "Attachments", "附件数";
+        /// The name of its log, which no other register has.
+        origin: String;
     }
 }
 
@@ -29,6 +31,7 @@ view! {
 struct Reading {
     chain: Chain,
     collection: String,
+    origin: String,
     /// The hashes of the attachments that the log names, and that have not come yet.
     awaited: BTreeSet<[u8; 32]>,
     attachments: u64,
@@ -58,7 +61,8 @@ impl Reading {
     fn take_block(&mut self, bytes: &[u8]) -> Result<()> {
         let accepted = check_block(&self.chain, Some(bytes))?;
         for event in &accepted.events {
-            if let Change::CollectionOpened { name, .. } = &event.change {
+            if let Change::CollectionOpened { name, origin, .. } = &event.change {
+                self.origin.clone_from(origin);
                 self.collection.clone_from(name);
             }
             self.awaited.extend(attached_by(event));
@@ -99,6 +103,7 @@ impl Reading {
             position: self.chain.frontier.size(),
             root,
             attachments: self.attachments,
+            origin: self.origin,
         })
     }
 }

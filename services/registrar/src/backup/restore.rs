@@ -13,7 +13,7 @@ use tokio::runtime::Handle;
 use super::parts::{BLOCKS, FILES, Part, SECRETS, Secrets, each_part};
 use super::{Contents, verify};
 use crate::start::config::LOCK_FILE;
-use crate::start::{KEY_FILE, NAME_FILE, Site, patiently};
+use crate::start::{Home, KEY_FILE, NAME_FILE, Site, patiently};
 use crate::{ADMIN_TOKEN_FILE, Config, from_journal, sha256_of};
 
 /// Puts the parts of a verified backup where they belong.
@@ -113,13 +113,16 @@ pub fn restore(file: &Path, config: &Config) -> Result<Contents> {
         // With the lock in it, the folder would not be empty for another attempt.
         std::fs::remove_file(config.data.join(LOCK_FILE)).ok();
     }
+    let stream = created?;
+    let home = Home::begin_restore(config)?;
     let mut restorer = Restorer {
         runtime,
         data: &config.data,
         collection: &contents.collection,
-        stream: created?,
+        stream,
         sequence: 0,
     };
     each_part(file, |part| restorer.take(part))?;
+    home.settle(&contents.origin)?;
     Ok(contents)
 }

@@ -36,6 +36,8 @@ pub struct Config {
     pub time_zone: Option<String>,
     /// The key file; by default `signing.key` in the data folder.
     pub signing_key: Option<PathBuf>,
+    /// Lets a folder whose stream was external start with a private one.
+    pub leaves_cluster: bool,
 }
 
 impl Config {

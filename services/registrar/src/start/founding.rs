@@ -14,6 +14,7 @@ use super::config::ADMIN_TOKEN_FILE;
 use crate::audit::new_origin;
 use crate::auth::{Caller, new_secret};
 use crate::causes::from_journal;
+use crate::chain::Chain;
 use crate::commands::TOKEN_PREFIX;
 use crate::sha256;
 use crate::writer::{BlockStream, Job, Writer};
@@ -32,7 +33,13 @@ impl Founding {
     /// node is quicker, writes the first. After `UNAVAILABLE` it can be tried again.
     pub async fn join_or_found(&self, writer: &mut Writer<impl BlockStream>) -> Result<()> {
         let replica = writer.replica.clone();
-        if writer.stream.head().await.map_err(from_journal)?.is_none() {
+        let head = writer.stream.head().await.map_err(from_journal)?;
+        if head.is_none_or(|head| head.last == 0) {
+            replica.home.check_stream(None)?;
+        } else if let Some(origin) = origin_of(&writer.stream).await? {
+            replica.home.check_stream(Some(&origin))?;
+        }
+        if head.is_none() {
             writer.stream.create().await.map_err(from_journal)?;
         }
         writer.inspect().await;
@@ -56,6 +63,7 @@ impl Founding {
                 "第一个区块尚未确认"
             );
         }
+        writer.inspect().await;
         let was_overtaken = replica
             .read(|state| state.find_token(&token_hash))?
             .is_none();
@@ -104,6 +112,13 @@ impl Founding {
             Ok(())
         })
     }
+}
+
+/// The register that the stream's first block opens. An inspection reports one that opens none.
+async fn origin_of(stream: &impl BlockStream) -> Result<Option<String>> {
+    let first = stream.read(1).await.map_err(from_journal)?;
+    let accepted = Chain::default().check_next(first.as_deref()).ok();
+    Ok(accepted.and_then(|accepted| Some(accepted.chain.succession.key()?.name.clone())))
 }
 
 /// Makes the first administrator's token, or takes that of an earlier attempt, and gives its hash.

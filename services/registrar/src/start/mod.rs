@@ -2,6 +2,7 @@
 
 pub(crate) mod config;
 mod founding;
+mod home;
 mod open;
 mod site;
 
@@ -17,6 +18,7 @@ use tokio::sync::{mpsc, oneshot};
 use self::config::PROJECTIONS_FOLDER;
 pub use self::config::{ADMIN_TOKEN_FILE, Config, KEY_FILE, NAME_FILE};
 pub use self::founding::{FIRST_ADMIN, Founding};
+pub use self::home::Home;
 pub use self::open::open_replica;
 pub use self::site::{Site, patiently};
 use crate::causes::from_journal;
@@ -39,20 +41,22 @@ impl Running {
     /// waits however long NATS is away, and returns once the node has caught up with the stream or
     /// has found that it cannot: see [`Registrar::health`].
     ///
-    /// It fails if the configuration is unfit, if another node has the folder, or if what the
-    /// folder holds cannot be read.
+    /// It fails if the configuration is unfit, if another node has the folder, if what the folder
+    /// holds cannot be read, or if the folder has had a register whose log is nowhere to be found.
     pub async fn start(config: &Config) -> Result<Self> {
         let founding = Founding {
             collection: config.collection_name()?,
             time_zone: config.zone_name()?,
         };
-        let site = Site::occupy(config).await?;
+        let lock = site::lock_folder(&config.data)?;
+        let home = Arc::new(Home::open(config)?);
+        let site = Site::on(lock, config).await?;
         let name_file = config.data.join(NAME_FILE);
         shiqu_journal::write_secret(&name_file, founding.collection.as_bytes())?;
         let (replica, chain) = {
             let config = config.clone();
             let restart_switch = site.restart_switch();
-            blocking(move || open_replica(&config, restart_switch)).await?
+            blocking(move || open_replica(&config, home, restart_switch)).await?
         };
         let replica = Arc::new(replica);
         let stream = site::connect(&site.nats, &founding.collection).await?;

@@ -12,6 +12,7 @@ use shiqu_journal::tree::Frontier;
 use shiqu_projections::State;
 use tokio::sync::watch;
 
+use super::Home;
 use super::config::{BLOCKS_FOLDER, Config, PROJECTIONS_FOLDER};
 use crate::auth::Admitted;
 use crate::causes::from_journal;
@@ -25,6 +26,7 @@ use crate::projected::Projected;
 /// far as that copy goes. It blocks, for as long as a rebuild takes if one is needed.
 pub fn open_replica(
     config: &Config,
+    home: Arc<Home>,
     private_nats: Option<Arc<AtomicBool>>,
 ) -> Result<(Replica, Chain)> {
     let data = &config.data;
@@ -52,6 +54,7 @@ pub fn open_replica(
     };
     let replica = Replica {
         data: data.clone(),
+        home,
         key_file: config.key_file(),
         private_nats,
         archive: copy.archive,

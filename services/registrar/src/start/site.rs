@@ -30,7 +30,11 @@ pub struct Site {
 impl Site {
     /// Makes and locks the data folder, and starts a private server unless `config` names a NATS.
     pub async fn occupy(config: &Config) -> Result<Self> {
-        let lock = lock_folder(&config.data)?;
+        Self::on(lock_folder(&config.data)?, config).await
+    }
+
+    /// As [`Site::occupy`], with the `lock` of [`lock_folder`].
+    pub(super) async fn on(lock: File, config: &Config) -> Result<Self> {
         if let Some(nats) = &config.nats {
             return Ok(Self {
                 nats: nats.clone(),
@@ -56,7 +60,7 @@ impl Site {
     }
 }
 
-fn lock_folder(data: &Path) -> Result<File> {
+pub(super) fn lock_folder(data: &Path) -> Result<File> {
     let failed = |cause| failure_at(data, cause);
     DirBuilder::new()
         .recursive(true)

@@ -159,7 +159,21 @@ impl<S: BlockStream> Writer<S> {
         self.raised = None;
         self.compared_on = Some(connection);
         let last = self.settle_doubt(head.last).await?;
-        self.follow(last).await
+        self.follow(last).await?;
+        self.settle_in()
+    }
+
+    /// For a node that is level with its stream: has its folder remember the register, and sees
+    /// that it has the key to go on with.
+    fn settle_in(&mut self) -> Result<(), Health> {
+        let Some(key) = self.chain.succession.key() else {
+            return Ok(());
+        };
+        self.replica
+            .home
+            .settle(&key.name)
+            .map_err(Health::Failed)?;
+        self.signing_key().map(drop).map_err(Health::Away)
     }
 
     /// Checks that the stream holds every block that this node does.

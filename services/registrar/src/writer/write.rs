@@ -81,7 +81,7 @@ impl<S: BlockStream> Writer<S> {
     }
 
     /// The key in force. The key file is read only when that is not the one used last.
-    fn signing_key(&mut self) -> Result<SigningKey> {
+    pub(super) fn signing_key(&mut self) -> Result<SigningKey> {
         let held = self.key.as_ref().map(|key| &key.verifier);
         if let Some(in_force) = self.chain.succession.key()
             && held != Some(in_force)

@@ -21,7 +21,7 @@ use self::memory::{MemoryStream, Mishap};
 use super::{Done, Job, Patience, Writer};
 use crate::auth::Caller;
 use crate::health::Health;
-use crate::start::{Config, Founding, open_replica};
+use crate::start::{Config, Founding, Home, open_replica};
 
 /// The position after the founding block.
 const FOUNDED: Position = 3;
@@ -56,7 +56,9 @@ impl Cluster {
             signing_key: Some(self.folder.path().join("signing.key")),
             ..Config::default()
         };
-        let (replica, chain) = open_replica(&config, None)?;
+        std::fs::create_dir_all(&config.data)?;
+        let home = Arc::new(Home::open(&config)?);
+        let (replica, chain) = open_replica(&config, home, None)?;
         let mut writer = Writer::new(Arc::new(replica), self.stream.clone(), chain, None);
         writer.patience = Patience {
             doubt: Duration::MAX,
