@@ -1,6 +1,7 @@
 //! Search: a tantivy index that follows the other projections. It is told which objects are stale,
 //! reads them when it has time, and commits when a query needs it to be current.
 
+mod check;
 mod count;
 mod criteria;
 mod document;

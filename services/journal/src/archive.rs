@@ -166,6 +166,19 @@ impl Archive {
         Ok(())
     }
 
+    /// Checks that this copy has the hashes that a block added to the tree, from which it makes
+    /// proofs.
+    pub fn check_hashes(&self, growth: &Growth) -> Result<()> {
+        for node in &growth.nodes {
+            if node.level >= LOWEST_STORED_LEVEL
+                && self.subtree(node.level, node.index)? != node.hash
+            {
+                return Err(Damage::WrongRoot.into());
+            }
+        }
+        Ok(())
+    }
+
     /// The stored bytes of the event at `position`.
     pub fn leaf(&self, position: u64) -> Result<Vec<u8>> {
         let key = position.to_be_bytes();

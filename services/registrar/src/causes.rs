@@ -71,12 +71,11 @@ pub(crate) fn copy_damaged(finding: Text) -> Error {
     let Text { en, zh } = finding;
     error!(
         CopyDamaged,
-        "this node's own copy of the log is damaged: {en}. If the stream is sound, stop the node, \
-         move blocks/ out of its data folder and keep it, and start the node: it reads the log \
-         again from the stream. Otherwise repair the stream from another node, or restore a backup",
-        "本节点的日志副本已损坏：{zh}。若事件流完好，请停止本节点，\
-         将 blocks/ 移出数据目录并妥善保留，再启动节点，它会从事件流重新读取日志；\
-         否则请从其他节点修复事件流，或从备份恢复"
+        "this node's own copy of the log is damaged: {en}. Run `shiqu audit verify`. If that finds \
+         nothing else, restart the node: it reads its copy again from the stream. Otherwise repair \
+         the stream from another node, or restore a backup",
+        "本节点的日志副本已损坏：{zh}。请运行 `shiqu audit verify`。若未发现其他问题，重启节点即可，\
+         它会从事件流重新读取副本；否则请从其他节点修复事件流，或从备份恢复"
     )
 }
 

@@ -21,7 +21,7 @@ use crate::health::Health;
 use crate::metrics::Metrics;
 use crate::projected::{Events, Projected, Scratch};
 use crate::sessions::Sessions;
-use crate::start::Home;
+use crate::start::{Home, refill};
 
 /// In the data folder, for files that do not outlast a run.
 pub const SCRATCH_FOLDER: &str = "tmp";
@@ -130,10 +130,20 @@ impl Replica {
         outcome.inspect_err(|error| self.notice(error))
     }
 
-    /// Stops the node if a read found its projections damaged. The next start builds them again.
+    /// Acts on damage that a read found. The next start mends either kind, but only damaged
+    /// projections stop the node.
     pub fn notice(&self, error: &Error) {
-        if error.code() == Code::ProjectionsDamaged {
-            self.halt(error);
+        match error.code() {
+            Code::ProjectionsDamaged => self.halt(error),
+            Code::CopyDamaged => self.note_damaged_copy(error),
+            _ => {}
+        }
+    }
+
+    fn note_damaged_copy(&self, error: &Error) {
+        if !refill::is_marked(&self.data) {
+            tracing::error!(%error);
+            refill::mark_damaged(&self.data);
         }
     }
 
@@ -188,6 +198,11 @@ impl Replica {
 
     /// Moves to another state and logs it, unless the node is on its way down.
     pub fn set_health(&self, health: Health) {
+        if let Health::Failed(error) = &health
+            && error.code() == Code::CopyDamaged
+        {
+            self.note_damaged_copy(error);
+        }
         self.health.send_if_modified(|held| {
             if *held == health || held.is_final() {
                 return false;

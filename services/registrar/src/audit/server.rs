@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use futures::StreamExt;
 use shiqu_domain::access::Operation;
-use shiqu_domain::{Code, Position, Result, form, t};
+use shiqu_domain::{Code, Error, Position, Result, form, t};
 use shiqu_projections::State;
 use tokio::runtime::Handle;
 
@@ -64,6 +64,10 @@ impl Registrar {
             Some(finding) if finding.doubts_the_evidence() => Some(finding.fault.clone()),
             _ => None,
         };
+        if let Some(finding) = &check.copy_damage {
+            let message = finding.fault.message.clone();
+            self.node.notice(&Error::new(finding.code, message));
+        }
         for finding in [in_stream, check.copy_damage].into_iter().flatten() {
             verdict.report(finding, lang);
         }
@@ -79,15 +83,38 @@ impl Registrar {
         if let Some(finding) = compare_projections(&replayed.store.state()?, &live)? {
             verdict.report(finding, lang);
         }
+        if let Some(finding) = self.check_index()? {
+            verdict.report(finding, lang);
+        }
         let blocks = check.chain.sequence;
         let files = check.attachments.len();
         let note = t!(
             "the server read {blocks} block(s) and {files} attachment(s), \
-             and compared its projections with a replay",
-            "服务器读取了 {blocks} 个区块和 {files} 个附件，并将投影与重放结果作了比对"
+             compared its projections with a replay, and checked its search index",
+            "服务器读取了 {blocks} 个区块和 {files} 个附件，将投影与重放结果作了比对，并检查了检索索引"
         );
         verdict.note(note, lang);
         Ok(verdict)
+    }
+
+    /// Checks the search index, and builds the projections again if it is damaged. It needs a
+    /// blocking thread of a tokio runtime.
+    pub(crate) fn check_index(&self) -> Result<Option<Finding>> {
+        let projected = self.node.projected();
+        let damage = match projected.parts.search.check(&projected.parts.store) {
+            Err(error) if error.code() == Code::ProjectionsDamaged => error,
+            checked => return checked.map(|()| None),
+        };
+        tracing::error!(error = %damage, "rebuilding the projections");
+        Handle::current().block_on(self.rebuild(&Caller::system()))?;
+        let message = t!(
+            "the search index was damaged, and has been rebuilt from the log; no record was lost",
+            "检索索引曾损坏，现已从日志重建；记录没有丢失"
+        );
+        Ok(Some(Finding {
+            code: Code::ProjectionsDamaged,
+            fault: Fault::general(message),
+        }))
     }
 
     /// Gives `check` the stream's messages up to `last`, or until it finds something.

@@ -122,6 +122,11 @@ impl<'a> StreamCheck<'a> {
                 Err(error) => return damage_at(position, error).map(Some),
             }
         }
+        if accepted.chain.frontier.size() <= self.held
+            && let Err(error) = self.check_header_and_hashes(accepted)
+        {
+            return damage_at(first, error).map(Some);
+        }
         // Checkpoints and proofs are made from the copy's stored hashes, not only from its leaves.
         let frontier = &accepted.chain.frontier;
         if frontier.size() != self.held {
@@ -132,6 +137,21 @@ impl<'a> StreamCheck<'a> {
             Ok(_) => damage_at(self.held, Damage::WrongRoot.into()).map(Some),
             Err(error) => damage_at(self.held, error).map(Some),
         }
+    }
+
+    /// A backup and a repair take the copy's headers, and a proof its hashes.
+    fn check_header_and_hashes(&self, accepted: &Accepted) -> shiqu_journal::Result<()> {
+        let sequence = accepted.chain.sequence;
+        let own = self.copy.block(sequence)?.encode();
+        // The same events may have been sealed again in other blocks, which is no damage here.
+        let is_aligned = self.copy.first_of(sequence)? == accepted.block.header.first;
+        if is_aligned
+            && own != accepted.block.encode()
+            && self.chain.check_next(Some(&own)).is_err()
+        {
+            return Err(Damage::WrongBlock(sequence).into());
+        }
+        self.copy.check_hashes(&accepted.growth)
     }
 
     /// The stream's event at `position` is sealed, and the copy has another. If the copy's is
@@ -268,5 +288,13 @@ mod tests {
     fn a_sealed_event_of_an_unknown_kind_after_the_copy_is_a_newer_format() {
         let newer = SampleLog::of_three().with(unknown(4)).blocks();
         assert_eq!(findings(&newer, &genuine()), [(Code::NewerFormat, Some(4))]);
+    }
+
+    #[test]
+    fn a_copy_whose_header_has_changed_is_damaged() {
+        let mut copy = genuine();
+        copy[1].header.before[0] ^= 1;
+
+        assert_eq!(findings(&genuine(), &copy), [(Code::CopyDamaged, Some(2))]);
     }
 }

@@ -5,6 +5,7 @@ mod indexer;
 mod replay;
 
 use std::fs;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -114,7 +115,15 @@ impl Projected {
     /// The current generation or, if that is missing, damaged or of another version, a new one.
     pub fn resume(root: &Path, archive: &Archive, logged: Position) -> Result<Self> {
         if let Some(path) = current_folder(root) {
-            match Self::open(path, archive, logged) {
+            // The search library trusts its files, and may panic on one that has changed.
+            let opened = catch_unwind(AssertUnwindSafe(|| Self::open(path, archive, logged)));
+            let unreadable = |_| {
+                Err(Error::projections_damaged(t!(
+                    "they cannot be opened",
+                    "无法打开"
+                )))
+            };
+            match opened.unwrap_or_else(unreadable) {
                 Ok(resumed) => {
                     remove_generations(root, Some(&resumed.folder.path));
                     return Ok(resumed);

@@ -4,13 +4,14 @@ pub(crate) mod config;
 mod founding;
 mod home;
 mod open;
+pub(crate) mod refill;
 mod site;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
-use shiqu_domain::{Error, Result, error};
+use shiqu_domain::{Code, Error, Result, error};
 use shiqu_journal::stream::Nats;
 use shiqu_journal::turns::Turns;
 use tokio::sync::{mpsc, oneshot};
@@ -53,11 +54,7 @@ impl Running {
         let site = Site::on(lock, config).await?;
         let name_file = config.data.join(NAME_FILE);
         shiqu_journal::write_secret(&name_file, founding.collection.as_bytes())?;
-        let (replica, chain) = {
-            let config = config.clone();
-            let restart_switch = site.restart_switch();
-            blocking(move || open_replica(&config, home, restart_switch)).await?
-        };
+        let (replica, chain) = open_mended(config, &home, &site, &founding.collection).await?;
         let replica = Arc::new(replica);
         let stream = site::connect(&site.nats, &founding.collection).await?;
 
@@ -106,6 +103,31 @@ impl Running {
         })
         .await
     }
+}
+
+/// Opens the node's data. A copy of the log that is found damaged, now or by the last run, is
+/// first read again from the stream.
+async fn open_mended(
+    config: &Config,
+    home: &Arc<Home>,
+    site: &Site,
+    collection: &str,
+) -> Result<(Replica, Chain)> {
+    let open = || {
+        let config = config.clone();
+        let home = home.clone();
+        let restart_switch = site.restart_switch();
+        blocking(move || open_replica(&config, home, restart_switch))
+    };
+    if !refill::is_marked(&config.data) {
+        match open().await {
+            Err(error) if error.code() == Code::CopyDamaged => refill::mark_damaged(&config.data),
+            opened => return opened,
+        }
+    }
+    let stream = site::connect(&site.nats, collection).await?;
+    patiently(async || refill::refill(&config.data, &stream).await).await?;
+    open().await
 }
 
 fn save(replica: &Replica) -> Result<()> {

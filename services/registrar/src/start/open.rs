@@ -19,7 +19,7 @@ use crate::causes::from_journal;
 use crate::chain::{Chain, Succession};
 use crate::health::Health;
 use crate::metrics::Metrics;
-use crate::node::{Replica, SCRATCH_FOLDER, now};
+use crate::node::{Replica, SCRATCH_FOLDER};
 use crate::projected::Projected;
 
 /// Opens the node's copy of the log, brings the projections level with it, and gives the chain as
@@ -107,7 +107,7 @@ impl OwnCopy {
             Err(shiqu_journal::Error::CopyDamaged(damage)) => damage,
             opened => return opened.map_err(from_journal),
         };
-        let aside = data.join(format!("{BLOCKS_FOLDER}.damaged-{}", now().0));
+        let aside = super::refill::aside(data);
         tracing::error!(
             error = %damage,
             aside = %aside.display(),
