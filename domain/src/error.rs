@@ -140,6 +140,8 @@ codes! {
         BlankKept = "BLANK_KEPT",
         /// A row that was imported before would be read in another way today.
         ReadDifferently = "READ_DIFFERENTLY",
+        /// A row of a repeated import was left out, since its object has changed since.
+        NotRepeated = "NOT_REPEATED",
         /// A row speaks of a set, and its object is not made a part of it.
         SetNotMade = "SET_NOT_MADE",
         /// A value has no place in the list or the column that a form offers for it.

@@ -9,7 +9,7 @@ use shiqu_domain::catalogue::import::{Outcome, Row, Rules};
 use shiqu_domain::command::Meta;
 use shiqu_domain::error::Class;
 use shiqu_domain::event::{Digest, ImportedFile};
-use shiqu_domain::{Change, Code, Decision, Error, Lookup, ObjectId, Problem, Result};
+use shiqu_domain::{Change, Code, Decision, Error, Lookup, ObjectId, Position, Problem, Result};
 use shiqu_exchange::read::{self, File, Options, Record, Sink};
 
 use super::earlier::objects_by_row;
@@ -18,7 +18,7 @@ use super::reading::{EVENT_OVERHEAD_BYTES, ReadRow};
 use super::repeats::{Repeat, SeenNumbers};
 use super::replacements::Comparison;
 use super::report::{ColumnRow, ImportReport, Replacement, RowNote, SampleRow, Tally};
-use super::{Import, Observer};
+use super::{Import, Observer, again};
 use crate::node::now;
 use crate::writer::{Done, Job};
 use crate::{Caller, Registrar, sha256};
@@ -36,6 +36,14 @@ pub(super) struct Plan {
     /// The files to import, then the side tables.
     pub files: Vec<ImportedFile>,
     pub batch: String,
+    /// The event that started this batch, if the command was given before.
+    pub first_attempt: Option<Position>,
+}
+
+impl Plan {
+    fn decide(&self, row: &Row, decision: &mut Decision<'_>) -> Result<Outcome> {
+        again::decide(row, &self.rules, self.first_attempt, decision)
+    }
 }
 
 /// A row as it stood in its file, for telling the observer if it is refused.
@@ -311,7 +319,7 @@ impl<'a> Importer<'a> {
         };
         for (row, source) in chunk.rows.iter().zip(chunk.sources) {
             let mut decision = Decision::new(&state, &self.caller.name, now(), today, next);
-            match row.decide(&self.plan.rules, &mut decision) {
+            match self.plan.decide(row, &mut decision) {
                 Ok(outcome) => {
                     for replacement in comparison.of(&decision)? {
                         self.tally.replace(Replacement {
@@ -347,7 +355,7 @@ impl<'a> Importer<'a> {
                     let files = plan.files.clone();
                     step.decision.emit(Change::ImportStarted { files });
                 }
-                step.outcome = Some(rows[step.index].decide(&plan.rules, step.decision)?);
+                step.outcome = Some(plan.decide(&rows[step.index], step.decision)?);
                 // An import that changes nothing leaves no trace, not even its start.
                 if is_first && step.decision.facts.len() == 1 {
                     step.decision.facts.clear();

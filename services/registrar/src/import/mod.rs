@@ -1,5 +1,6 @@
 //! Imports of spreadsheets and VRA files, and their undoing.
 
+mod again;
 mod baseline;
 mod content;
 mod earlier;
@@ -22,6 +23,7 @@ use shiqu_exchange::read::{File, Options};
 use self::importer::{Importer, Plan};
 pub use self::report::{ColumnRow, ImportReport, Replacement, RowNote, SampleRow};
 pub use self::revert::{RevertImport, RevertReport};
+use crate::writer::Order;
 use crate::{Caller, Registrar, new_command_id, sha256, sha256_of};
 
 /// How much of the hash of a command id goes into the id of its batch.
@@ -115,7 +117,7 @@ impl Registrar {
     /// A row that is refused does not stop the others, nor a file the other files: `observer` is
     /// told of both. It fails if the caller may not import, if the request is wrong, or if the
     /// node cannot write. What was imported until then stays, and running it again adds only what
-    /// is missing.
+    /// is missing. Under the same command id, it leaves each object that has changed since.
     pub fn import(
         &self,
         caller: &Caller,
@@ -140,12 +142,19 @@ impl Registrar {
             );
         }
 
+        if self.node.has_peers() && !meta.command_id.is_empty() {
+            // The first attempt may have gone through another node.
+            futures::executor::block_on(self.writer.ask(Order::Inspect))?;
+        }
         let meta = with_command_id(meta);
+        let batch = batch_id(&meta.command_id);
+        let earlier = self.node.read(|state| state.batch(&batch))?;
         let described = files.iter().chain(&joins).map(describe);
         let plan = Plan {
             rules,
             files: described.collect::<Result<_>>()?,
-            batch: batch_id(&meta.command_id),
+            batch,
+            first_attempt: earlier.map(|batch| batch.first),
         };
         let importer = Importer::new(self, caller, request, meta, plan, observer);
         importer.run(files, &request.reading_options(joins))
