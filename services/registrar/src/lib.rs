@@ -22,6 +22,7 @@ mod released;
 pub mod sessions;
 mod start;
 mod status;
+mod stuck;
 mod watch;
 mod writer;
 

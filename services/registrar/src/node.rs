@@ -4,16 +4,17 @@ use std::ops::Deref;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Instant;
 
 use jiff::tz::TimeZone;
-use shiqu_domain::{Code, Error, Moment, Position, Result, error};
+use shiqu_domain::{Code, Error, Moment, Position, Result, error, limits};
 use shiqu_journal::archive::Archive;
 use shiqu_journal::files::Files;
 use shiqu_journal::keys::{self, SigningKey};
 use shiqu_journal::stream::Stream;
 use shiqu_journal::vault::Vault;
 use shiqu_projections::State;
-use tokio::sync::watch;
+use tokio::sync::{Semaphore, watch};
 
 use crate::auth::Admitted;
 use crate::causes::from_journal;
@@ -22,6 +23,7 @@ use crate::metrics::Metrics;
 use crate::projected::{Events, Projected, Scratch};
 use crate::sessions::Sessions;
 use crate::start::{Home, refill};
+use crate::stuck::Unacknowledged;
 
 /// In the data folder, for files that do not outlast a run.
 pub const SCRATCH_FOLDER: &str = "tmp";
@@ -45,7 +47,10 @@ pub struct Node {
     pub files: Files,
     /// The register at the last past position that was asked about.
     pub past: Mutex<Option<Scratch>>,
+    /// A turn for each question that has or waits for `past`.
+    pub past_turns: Semaphore,
     pub sessions: Sessions,
+    unacknowledged: Unacknowledged,
 }
 
 impl Deref for Node {
@@ -64,18 +69,22 @@ impl Node {
             files: Files::new(&stream),
             stream,
             past: Mutex::default(),
+            past_turns: Semaphore::new(limits::LISTS_OF_THE_PAST),
             sessions: Sessions::default(),
+            unacknowledged: Unacknowledged::default(),
         }
     }
 
     /// Passes on the outcome of a write to NATS over the readers' connection, and has
-    /// [`Replica::restart_private_nats`] deal with a server that is connected but failed it.
+    /// [`Replica::restart_private_nats`] deal with a server that is connected and keeps failing them.
     pub fn written<T>(&self, outcome: shiqu_journal::Result<T>) -> shiqu_journal::Result<T> {
-        if let Err(error) = &outcome
-            && error.is_outage()
-            && self.stream.is_connected()
-        {
-            self.restart_private_nats();
+        match &outcome {
+            Err(error) if error.is_outage() && self.stream.is_connected() => {
+                if self.unacknowledged.add(Instant::now()) {
+                    self.restart_private_nats();
+                }
+            }
+            _ => self.unacknowledged.clear(),
         }
         outcome
     }

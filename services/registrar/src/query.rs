@@ -127,6 +127,13 @@ impl Registrar {
         position: Position,
         read: impl FnOnce(&State<'_>) -> Result<T>,
     ) -> Result<T> {
+        let Ok(_turn) = self.node.past_turns.try_acquire() else {
+            refuse!(
+                Overloaded,
+                "too many lists of the past are being worked out; try again shortly",
+                "正在处理的历史时点列表过多；请稍后重试"
+            );
+        };
         let mut kept = locked(&self.node.past);
         let can_go_on = |past: &Scratch| {
             let state = past.store.state();

@@ -155,7 +155,7 @@ impl Registrar {
     ) -> Result<Download> {
         self.authorise(caller, Operation::Audit)?;
         let mut report = Report {
-            book: Book::default(),
+            book: Book::spooling_in(&self.node.scratch())?,
             lang: caller.lang,
         };
         let last = self.within(caller, &Scope::default(), None, |context| {

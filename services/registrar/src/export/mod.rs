@@ -5,6 +5,8 @@ mod download;
 mod records;
 mod request;
 
+use std::path::PathBuf;
+
 use shiqu_domain::access::Operation;
 use shiqu_domain::form::Request;
 use shiqu_domain::{Code, Lang, Problem, Result, form, t};
@@ -35,6 +37,8 @@ struct Layout {
     /// The caller asked for that language, so labels that were typed in another are replaced.
     relabel: bool,
     reciprocals: bool,
+    /// Where a workbook's rows wait.
+    scratch: PathBuf,
 }
 
 impl Layout {
@@ -58,20 +62,20 @@ impl Layout {
                 csv.finish()?;
             }
             Format::Xlsx => {
-                let mut book = Book::default();
+                let mut book = Book::spooling_in(&self.scratch)?;
                 book.sheet(lang.pick("Records", "藏品"))?;
                 sheets::records(records, lang, &mut book)?;
                 book.finish(out)?;
             }
             Format::Census => {
-                let mut book = Book::default();
+                let mut book = Book::spooling_in(&self.scratch)?;
                 let census = sheets::census(records, &mut book)?;
                 book.finish(out)?;
                 lost = census.lost;
                 warnings.extend(census.warnings);
             }
             Format::Ledger => {
-                let mut book = Book::default();
+                let mut book = Book::spooling_in(&self.scratch)?;
                 book.sheet("总登记账")?;
                 sheets::ledger(records, lang, &mut book)?;
                 book.finish(out)?;
@@ -106,6 +110,7 @@ impl Registrar {
             lang: labels.map_or(caller.lang, Labels::lang),
             relabel: labels.is_some(),
             reciprocals: request.reciprocals,
+            scratch: self.node.scratch(),
         };
 
         let mut draft = self.draft()?;
@@ -134,7 +139,7 @@ impl Registrar {
     ) -> Result<Download> {
         self.authorise(caller, Operation::ReadCatalogue)?;
         let profile = self.profile(request.name.trim())?;
-        let mut book = Book::default();
+        let mut book = Book::spooling_in(&self.node.scratch())?;
         sheets::template(&profile, caller.lang, &mut book)?;
         let mut draft = self.draft()?;
         book.finish(&mut draft)?;

@@ -222,7 +222,8 @@ impl<S: BlockStream> Writer<S> {
             && doubted.after == last
         {
             if let Err(error) = self.stream.append(last, doubted.block.clone()).await {
-                if error.is_outage() && self.stream.is_connected() {
+                let is_ignored = error.is_outage() && self.stream.is_connected();
+                if is_ignored && doubted.unacknowledged.add(std::time::Instant::now()) {
                     self.replica.restart_private_nats();
                 }
                 return Err(error);

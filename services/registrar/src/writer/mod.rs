@@ -33,6 +33,7 @@ use crate::chain::{Chain, Fault};
 use crate::health::Health;
 use crate::node::{Replica, locked};
 use crate::projected::Projected;
+use crate::stuck::Unacknowledged;
 
 /// The most jobs that are taken from the inbox for one block.
 const DECIDED_AT_ONCE: usize = 1_024;
@@ -86,6 +87,7 @@ struct Doubted {
     /// The sequence that it follows.
     after: u64,
     block: Bytes,
+    unacknowledged: Unacknowledged,
 }
 
 impl<S: BlockStream> Writer<S> {

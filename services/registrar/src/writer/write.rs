@@ -174,7 +174,11 @@ impl<S: BlockStream> Writer<S> {
             };
             if started.elapsed() >= self.patience.doubt {
                 self.replica.set_health(Health::Away(from_journal(cause)));
-                self.doubted = Some(Doubted { after, block });
+                self.doubted = Some(Doubted {
+                    after,
+                    block,
+                    unacknowledged: Default::default(),
+                });
                 self.next_inspection = Instant::now();
                 return Fate::Unknown;
             }

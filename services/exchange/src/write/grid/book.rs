@@ -57,6 +57,14 @@ impl Default for Book {
 }
 
 impl Book {
+    /// A workbook whose rows wait in `folder`, and not in the system's temporary one. Fails if no
+    /// file can be made there.
+    pub fn spooling_in(folder: &Path) -> Result<Self> {
+        let mut book = Self::default();
+        book.workbook.set_tempdir(folder).map_err(not_written)?;
+        Ok(book)
+    }
+
     /// Starts a sheet, to which the next rows go. The name is cut and cleaned as Excel needs it.
     /// Fails if the name is empty, or no temporary file can be made.
     pub fn sheet(&mut self, name: &str) -> Result<()> {
