@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
-use async_nats::jetstream::object_store::{self, GetErrorKind, ObjectStore};
+use async_nats::jetstream::object_store::{self, GetErrorKind, ObjectInfo, ObjectStore};
+use async_nats::jetstream::stream;
 use sha2::{Digest, Sha256};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 
 use crate::Result;
 use crate::error::{Flaw, unavailable};
-use crate::stream::Stream;
+use crate::stream::{Stream, subjects_of};
 
 /// A read that lacks a chunk would wait for it for ever.
 const CHUNK_TIMEOUT: Duration = Duration::from_secs(10);
@@ -17,6 +18,13 @@ const CHUNK_BYTES: usize = 128 << 10;
 /// One collection's attachments. The bucket is made on first use.
 pub struct Files {
     stream: Stream,
+}
+
+/// The chunks of an upload that is under way, or that failed.
+#[derive(Debug, PartialEq)]
+pub struct Stray {
+    subject: String,
+    chunks: usize,
 }
 
 impl Files {
@@ -55,6 +63,44 @@ impl Files {
         let name = hex::encode(sha256);
         let stored = self.bucket().await?.put(name.as_str(), &mut content).await;
         stored.map(drop).map_err(unavailable)
+    }
+
+    /// The stream behind the bucket, if there is one yet.
+    async fn chunks(&self) -> Result<Option<stream::Stream>> {
+        self.stream
+            .other(&format!("OBJ_{}", self.stream.name()))
+            .await
+    }
+
+    /// The uploads that no attachment owns.
+    pub async fn strays(&self) -> Result<Vec<Stray>> {
+        let Some(stream) = self.chunks().await? else {
+            return Ok(Vec::new());
+        };
+        let name = self.stream.name();
+        // The chunks are listed first, so an upload that ends meanwhile is found to be owned.
+        let mut uploads = subjects_of(&stream, &format!("$O.{name}.C.>")).await?;
+        let owners = subjects_of(&stream, &format!("$O.{name}.M.>")).await?;
+        if uploads.len() <= owners.len() {
+            return Ok(Vec::new());
+        }
+        for owner in owners.keys() {
+            let message = stream.get_last_raw_message_by_subject(owner).await;
+            let payload = message.map_err(unavailable)?.payload;
+            let info: ObjectInfo = serde_json::from_slice(&payload).map_err(unavailable)?;
+            uploads.remove(&format!("$O.{name}.C.{}", info.nuid));
+        }
+        let stray = |(subject, chunks)| Stray { subject, chunks };
+        Ok(uploads.into_iter().map(stray).collect())
+    }
+
+    /// Erases the chunks. The caller vouches that their upload is no longer under way.
+    pub async fn remove(&self, stray: &Stray) -> Result<()> {
+        if let Some(stream) = self.chunks().await? {
+            let purge = stream.purge().filter(&stray.subject);
+            purge.await.map_err(unavailable)?;
+        }
+        Ok(())
     }
 
     /// Copies the content to `out` and checks it. One that is missing, incomplete or changed is a

@@ -1,5 +1,6 @@
 //! The JetStream stream of one collection. One message is one block.
 
+use std::collections::BTreeMap;
 use std::sync::atomic::Ordering;
 
 use async_nats::jetstream::context::{GetStreamError, GetStreamErrorKind};
@@ -10,7 +11,7 @@ use async_nats::jetstream::stream::{
 use async_nats::jetstream::{self, ErrorCode};
 use async_nats::{Client, connection};
 use bytes::Bytes;
-use futures::StreamExt;
+use futures::{StreamExt, TryStreamExt};
 
 use crate::Result;
 use crate::error::{LossySetting, Misconfiguration, Outage, unavailable};
@@ -98,6 +99,16 @@ fn lossy_setting(config: &stream::Config) -> Option<LossySetting> {
     }
 }
 
+/// How many messages a stream has under each subject that matches `filter`.
+pub(crate) async fn subjects_of(
+    stream: &stream::Stream,
+    filter: &str,
+) -> Result<BTreeMap<String, usize>> {
+    let subjects = stream.info_with_subjects(filter).await;
+    let subjects = subjects.map_err(unavailable)?.try_collect().await;
+    subjects.map_err(unavailable)
+}
+
 impl Stream {
     /// Connects on the current runtime. The stream itself need not exist yet. Wrong settings and a
     /// server that is not fit are a [`Misconfiguration`].
@@ -138,6 +149,11 @@ impl Stream {
     /// The subject of the notices between the collection's nodes, which no stream keeps.
     pub(crate) fn turns_subject(&self) -> String {
         format!("shiqu.{}.turns", self.token)
+    }
+
+    /// Whether the stream is made with several replicas, as it is on a cluster.
+    pub fn is_replicated(&self) -> bool {
+        self.replicas > 1
     }
 
     /// Whether the client believes that it has a connection. It asks nobody.
@@ -188,6 +204,16 @@ impl Stream {
         updated.map(drop).map_err(unavailable)
     }
 
+    /// Another stream of the collection's, such as a bucket's, or `None` if it has not been made.
+    pub(crate) async fn other(&self, name: &str) -> Result<Option<stream::Stream>> {
+        self.require_connection()?;
+        match self.context.get_stream(name).await {
+            Ok(stream) => Ok(Some(stream)),
+            Err(cause) if is_not_found(&cause) => Ok(None),
+            Err(cause) => Err(unavailable(cause)),
+        }
+    }
+
     /// Removes the stream with every block in it, for good. The buckets stay.
     pub async fn delete(&self) -> Result<()> {
         let deleted = self.context.delete_stream(self.name()).await;
@@ -197,11 +223,8 @@ impl Stream {
     /// The head as the leader has it, or `None` if there is no such stream. A stream that may drop
     /// or lose messages is refused with [`Misconfiguration::LossyStream`].
     pub async fn head(&self) -> Result<Option<Head>> {
-        self.require_connection()?;
-        let stream = match self.context.get_stream(self.name()).await {
-            Ok(stream) => stream,
-            Err(cause) if is_not_found(&cause) => return Ok(None),
-            Err(cause) => return Err(unavailable(cause)),
+        let Some(stream) = self.other(&self.name()).await? else {
+            return Ok(None);
         };
         let info = stream.cached_info();
         // Without a leader, a replica answers from whatever it has.

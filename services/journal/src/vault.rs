@@ -1,16 +1,10 @@
 //! A replicated key-value bucket for what must stay out of the log: password hashes and sessions.
 
-use std::time::Duration;
-
 use async_nats::jetstream::kv;
-use futures::TryStreamExt;
 
 use crate::Result;
 use crate::error::unavailable;
-use crate::stream::Stream;
-
-/// The client would retry a listing for ever.
-const LISTING_TIMEOUT: Duration = Duration::from_secs(30);
+use crate::stream::{Stream, subjects_of};
 
 /// One collection's bucket, which is made on first use. A key is made of letters, digits, `-` and
 /// `.`. Every failure [is an outage](crate::Error::is_outage).
@@ -58,27 +52,58 @@ impl Vault {
         stored.map(drop).map_err(unavailable)
     }
 
-    /// Erases the value of a key, if it has one.
-    pub async fn remove(&self, key: &str) -> Result<()> {
-        self.bucket().await?.purge(key).await.map_err(unavailable)
+    /// Sets a key to what `change` makes of its value, and says whether it did. It does not if the
+    /// key has no value, if `change` gives none, or if somebody else has written it meanwhile.
+    pub async fn update(
+        &self,
+        key: &str,
+        change: impl FnOnce(&[u8]) -> Option<Vec<u8>>,
+    ) -> Result<bool> {
+        let bucket = self.bucket().await?;
+        let entry = bucket.entry(key).await.map_err(unavailable)?;
+        let Some(entry) = entry.filter(|entry| entry.operation == kv::Operation::Put) else {
+            return Ok(false);
+        };
+        let Some(value) = change(&entry.value) else {
+            return Ok(false);
+        };
+        match bucket.update(key, value.into(), entry.revision).await {
+            Ok(_) => Ok(true),
+            Err(cause) if cause.kind() == kv::UpdateErrorKind::WrongLastRevision => Ok(false),
+            Err(cause) => Err(unavailable(cause)),
+        }
     }
 
-    /// Every key that starts with `prefix`, with its value. It lists the whole bucket to find them.
+    /// Erases a key, if it is there. The bucket's own way would leave a marker for ever.
+    pub async fn remove(&self, key: &str) -> Result<()> {
+        let bucket = self.bucket().await?;
+        let purge = bucket
+            .stream
+            .purge()
+            .filter(format!("{}{key}", bucket.prefix));
+        purge.await.map(drop).map_err(unavailable)
+    }
+
+    /// Every key that starts with `prefix`, with its value.
     pub async fn entries(&self, prefix: &str) -> Result<Vec<(String, Vec<u8>)>> {
         let mut entries = Vec::new();
-        for key in self.keys().await? {
-            if key.starts_with(prefix)
-                && let Some(value) = self.get(&key).await?
-            {
+        for key in self.keys(prefix).await? {
+            if let Some(value) = self.get(&key).await? {
                 entries.push((key, value));
             }
         }
         Ok(entries)
     }
 
-    async fn keys(&self) -> Result<Vec<String>> {
-        let keys = self.bucket().await?.keys().await.map_err(unavailable)?;
-        let in_time = tokio::time::timeout(LISTING_TIMEOUT, keys.try_collect()).await;
-        in_time.map_err(unavailable)?.map_err(unavailable)
+    /// Every key that starts with `prefix`, also those that have only a marker of their removal.
+    /// It lists the whole bucket to find them.
+    pub async fn keys(&self, prefix: &str) -> Result<Vec<String>> {
+        let bucket = self.bucket().await?;
+        let subjects = subjects_of(&bucket.stream, &format!("{}>", bucket.prefix)).await?;
+        let keys = subjects
+            .keys()
+            .filter_map(|subject| subject.strip_prefix(&bucket.prefix));
+        let wanted = keys.filter(|key| key.starts_with(prefix));
+        Ok(wanted.map(str::to_owned).collect())
     }
 }

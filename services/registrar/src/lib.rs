@@ -13,9 +13,11 @@ mod chain;
 mod commands;
 pub mod export;
 mod health;
+mod housekeeping;
 pub mod import;
 mod metrics;
 mod node;
+mod peers;
 mod projected;
 mod query;
 mod released;
@@ -23,6 +25,8 @@ pub mod sessions;
 mod start;
 mod status;
 mod stuck;
+#[cfg(test)]
+mod testing;
 mod watch;
 mod writer;
 

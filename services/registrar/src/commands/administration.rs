@@ -47,7 +47,7 @@ impl Registrar {
     /// Has later blocks and checkpoints signed by a new key, which the current one endorses.
     ///
     /// It fails unless the caller is an administrator and this node's key file has the current
-    /// key, and also the new one if the request names it.
+    /// key, and also the new one if the request names it. With other nodes, it must name one.
     pub async fn rotate_key(
         &self,
         caller: &Caller,
@@ -58,7 +58,10 @@ impl Registrar {
         self.authorise(caller, operation)?;
         request.validate()?;
         let new_key = match request.key.trim() {
-            "" => self.add_new_key()?,
+            "" => {
+                self.check_is_only_node().await?;
+                self.add_new_key()?
+            }
             verifier => self.node.signing_key(verifier)?,
         };
         let node = self.node.clone();

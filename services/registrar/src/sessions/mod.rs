@@ -134,18 +134,28 @@ impl Registrar {
     /// Starts a session and gives its secret. It fails as [`Registrar::check_password`] does.
     pub async fn sign_in(&self, name: &str, password: &str) -> Result<String> {
         let name = self.check_password(name, password).await?;
-        self.clear_expired_grants().await;
         self.grant(SESSION, &name).await
     }
 
-    /// An expired grant lets nobody in, so one that the vault fails to remove does no harm.
-    async fn clear_expired_grants(&self) {
-        let expired: Vec<_> = locked(&self.node.sessions.known)
-            .extract_if(|_, grant| grant.expires < now().0)
-            .collect();
-        for (key, _) in expired {
-            self.node.vault.remove(&key).await.ok();
+    /// Removes each session and link that lets nobody in any more.
+    pub(crate) async fn clear_ended_grants(&self) -> Result<()> {
+        let vault = &self.node.vault;
+        for kind in [SESSION, INVITATION] {
+            for key in vault.keys(kind.prefix).await.map_err(from_journal)? {
+                let grant = self.find_grant(&key).await?;
+                if grant.map_or(Ok(true), |grant| self.has_ended(&grant))? {
+                    vault.remove(&key).await.map_err(from_journal)?;
+                }
+            }
         }
+        locked(&self.node.sessions.known).retain(|_, grant| self.has_ended(grant) == Ok(false));
+        Ok(())
+    }
+
+    fn has_ended(&self, grant: &Grant) -> Result<bool> {
+        let user = self.node.read(|state| state.find_user(&grant.user))?;
+        let is_revoked = user.is_some_and(|user| user.sessions_from > grant.position);
+        Ok(is_revoked || grant.expires < now().0)
     }
 
     /// Ends a session on every node. It fails while NATS is away.

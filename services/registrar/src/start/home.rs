@@ -144,6 +144,11 @@ impl Home {
         locked(&self.stored).history.clone()
     }
 
+    /// A random name, which lasts as long as the folder.
+    pub fn node(&self) -> String {
+        locked(&self.stored).node.clone()
+    }
+
     /// Records that the stream of this start holds the register `origin`, unless that is known.
     pub fn settle(&self, origin: &str) -> Result<()> {
         let history = History::Found {

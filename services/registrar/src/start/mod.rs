@@ -15,6 +15,7 @@ use shiqu_domain::{Code, Error, Result, error};
 use shiqu_journal::stream::Nats;
 use shiqu_journal::turns::Turns;
 use tokio::sync::{mpsc, oneshot};
+use tokio::task::JoinSet;
 
 use self::config::PROJECTIONS_FOLDER;
 pub use self::config::{ADMIN_TOKEN_FILE, Config, KEY_FILE, NAME_FILE};
@@ -34,6 +35,8 @@ pub struct Running {
     /// The way to everything that the node does. A clone keeps the node's databases open.
     pub registrar: Registrar,
     writer: JoinHandle<()>,
+    /// What the node does by itself. Dropping it ends those tasks.
+    chores: JoinSet<()>,
     site: Site,
 }
 
@@ -71,22 +74,28 @@ impl Running {
             node: Arc::new(Node::new(replica, stream)),
             writer: handle,
         };
+        // If NATS cannot take this now, the housekeeping tries again.
+        registrar.announce().await.ok();
+        let mut chores = JoinSet::new();
+        chores.spawn(registrar.clone().keep_house());
         Ok(Self {
             registrar,
             writer,
+            chores,
             site,
         })
     }
 
     /// Refuses new writes, answers those that are queued, saves the projections and stops a private
     /// NATS. If the node had failed, nothing is saved, and the error says why it failed.
-    pub async fn stop(self) -> Result<()> {
+    pub async fn stop(mut self) -> Result<()> {
         let failure = match self.registrar.health() {
             failed @ Health::Failed(_) => failed.obstacle(),
             _ => None,
         };
         self.registrar.begin_stopping();
         self.registrar.writer.tell(Order::Stop).await;
+        self.chores.shutdown().await;
         let node = self.registrar.node;
         blocking(move || {
             self.writer.join().ok();
