@@ -142,6 +142,8 @@ codes! {
         ReadDifferently = "READ_DIFFERENTLY",
         /// A row of a repeated import was left out, since its object has changed since.
         NotRepeated = "NOT_REPEATED",
+        /// A backup was written without an attachment, which is missing or changed.
+        BackupIncomplete = "BACKUP_INCOMPLETE",
         /// A row speaks of a set, and its object is not made a part of it.
         SetNotMade = "SET_NOT_MADE",
         /// A value has no place in the list or the column that a form offers for it.

@@ -57,7 +57,7 @@ use shiqu_registrar::{GetAttachment, GetStatus, Rebuild, RepairStream, RotateKey
 
 use crate::actions::list::list;
 use crate::actions::writes::write;
-use crate::actions::{audit, date, download, import, local, record, show, verify, writes};
+use crate::actions::{audit, backup, date, download, import, local, record, show, verify, writes};
 use crate::entry::Entry;
 use crate::request::Request;
 use crate::serve;
@@ -212,12 +212,12 @@ entries! {
     "policy set" => write(SetPolicy: settings);
 
     "admin rebuild" => writes::rebuild(Rebuild);
-    "admin backup" => download::backup(Backup).with(download::backup_arguments);
-    "admin check-backup" => local::check_backup(
+    "admin backup" => backup::write(Backup).with(backup::write_arguments);
+    "admin check-backup" => backup::check(
         "Verify a backup, with no server", "不依赖服务器，校验备份文件"
-    ).with(local::check_backup_arguments);
-    "admin restore" => local::restore("Restore a backup into an empty folder", "将备份恢复到空目录")
-        .with(local::restore_arguments);
+    ).with(backup::check_arguments);
+    "admin restore" => backup::restore("Restore a backup into an empty folder", "将备份恢复到空目录")
+        .with(backup::restore_arguments);
     "admin repair" => write(RepairStream);
     "admin rotate-key" => write(RotateKey);
     "admin keygen" => local::keygen(

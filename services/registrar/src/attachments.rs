@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{Read, Seek};
 
 use shiqu_domain::access::Operation;
-use shiqu_domain::attachment::{self, AttachFile, Content};
+use shiqu_domain::attachment::{self, AttachFile, Attachment, Content};
 use shiqu_domain::command::Meta;
 use shiqu_domain::event::Digest;
 use shiqu_domain::{Change, Decision, Error, Event, Result, form, limits, refuse};
@@ -33,9 +33,14 @@ form! {
 
 /// The SHA-256 of the file that an event attaches, if it attaches one.
 pub(crate) fn attached_by(event: &Event) -> Option<[u8; 32]> {
-    match &event.lifted().change {
+    attachment_of(&event.lifted()).map(|attachment| attachment.sha256.0)
+}
+
+/// The file that a lifted event attaches, if it attaches one.
+pub(crate) fn attachment_of(event: &Event) -> Option<&Attachment> {
+    match &event.change {
         Change::FileAttached { attachment, .. } | Change::FileAttachedToLoan { attachment, .. } => {
-            Some(attachment.sha256.0)
+            Some(attachment)
         }
         _ => None,
     }

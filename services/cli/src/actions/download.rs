@@ -10,7 +10,6 @@ use shiqu_domain::{Lang, t};
 use shiqu_projections::queries::loans::Note;
 use shiqu_proto::{Rpc, v1};
 use shiqu_registrar::audit::receipt::{self, Prove};
-use shiqu_registrar::backup::{self, Backup, Contents};
 use shiqu_registrar::export::{Export, Format};
 
 use crate::client::{Client, Replies};
@@ -24,8 +23,6 @@ use crate::request::{Request, Sendable};
 flags! {
     OUTPUT: PathBuf = "output" "FILE"
         => "Write to this file (default: standard output)", "写入此文件（默认输出到终端）";
-    BACKUP_FILE: PathBuf = "output" "FILE"
-        => "The file to write; it holds the signing key", "要写入的文件；其中含有签名密钥";
     pub SINCE: PathBuf = "since" "CHECKPOINT_FILE"
         => "An earlier checkpoint that you kept", "您先前保存的检查点";
 }
@@ -39,10 +36,6 @@ pub fn prove_arguments(lang: Lang) -> Vec<Arg> {
     let mut arguments = arguments(lang);
     arguments.push(SINCE.option(lang));
     arguments
-}
-
-pub fn backup_arguments(lang: Lang) -> Vec<Arg> {
-    vec![BACKUP_FILE.operand(lang).required(true)]
 }
 
 /// A form that is answered with a file.
@@ -83,24 +76,6 @@ pub fn prove(invocation: &Invocation<'_>, mut request: Request<Prove>) -> Outcom
         }
     }
     text(invocation, request)
-}
-
-/// `admin backup`: the file is its owner's alone, and takes its name only once it has verified.
-pub fn backup(invocation: &Invocation<'_>, request: Request<Backup>) -> Outcome {
-    let output = &invocation.output;
-    let path = BACKUP_FILE.get(invocation.matches);
-    let destination = Destination::new(path, Content::Binary, Access::OwnerOnly)?;
-    let client = Client::connect(invocation)?;
-    let info = destination.receive(client.open(request)?)?;
-    let Destination::File { pending, path } = destination else {
-        return Ok(());
-    };
-    let contents: Contents = backup::verify(pending.temporary_path())?;
-    pending.finish()?;
-    if !output.is_json {
-        output.details(&contents)?;
-    }
-    print_written(contents, &path, info.size, output)
 }
 
 fn download<F: FileForm>(
@@ -145,7 +120,7 @@ fn finish_download(destination: Destination, info: v1::FileInfo, output: &Output
 }
 
 /// Says that a file was written. In JSON, the keys of `about` come first.
-fn print_written(about: impl Serialize, path: &Path, size: u64, output: &Output) -> Outcome {
+pub fn print_written(about: impl Serialize, path: &Path, size: u64, output: &Output) -> Outcome {
     #[derive(Serialize)]
     struct Written<T> {
         #[serde(flatten)]
@@ -165,13 +140,13 @@ fn print_written(about: impl Serialize, path: &Path, size: u64, output: &Output)
 }
 
 #[derive(PartialEq)]
-enum Content {
+pub enum Content {
     Text,
     Binary,
 }
 
 /// Where a download goes.
-enum Destination {
+pub enum Destination {
     StandardOutput,
     /// A device or a pipe is written as it is, and never replaced.
     Device(PathBuf),
@@ -183,7 +158,7 @@ enum Destination {
 
 impl Destination {
     /// No path, or `-`, is standard output. Fails rather than send a binary file to a terminal.
-    fn new(path: Option<PathBuf>, content: Content, access: Access) -> Outcome<Self> {
+    pub fn new(path: Option<PathBuf>, content: Content, access: Access) -> Outcome<Self> {
         let Some(path) = path.filter(|path| path != Path::new("-")) else {
             if content == Content::Binary && std::io::stdout().is_terminal() {
                 return Err(Failure::Usage(t!(
@@ -200,7 +175,7 @@ impl Destination {
         Ok(Self::File { pending, path })
     }
 
-    fn receive(&self, parts: Replies<'_, v1::FilePart>) -> Outcome<v1::FileInfo> {
+    pub fn receive(&self, parts: Replies<'_, v1::FilePart>) -> Outcome<v1::FileInfo> {
         match self {
             Self::StandardOutput => receive(parts, &mut std::io::stdout()),
             Self::Device(path) => receive(parts, &mut File::create(path)?),

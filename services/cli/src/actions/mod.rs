@@ -1,6 +1,7 @@
 //! The functions that run the commands, apart from `serve`.
 
 pub mod audit;
+pub mod backup;
 pub mod date;
 pub mod download;
 pub mod import;

@@ -1,6 +1,6 @@
 //! Verifies a backup.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use shiqu_domain::{Change, Error, Result, t};
@@ -9,7 +9,7 @@ use shiqu_projections::view;
 use super::parts::{
     BLOCKS, FILES, MANIFEST, Manifest, Part, SECRETS, cut_short, damaged, each_part,
 };
-use crate::attachments::attached_by;
+use crate::attachments::attachment_of;
 use crate::audit::finding::check_block;
 use crate::chain::Chain;
 use crate::{from_journal, sha256, sha256_of};
@@ -23,6 +23,8 @@ view! {
         attachments: u64 => "Attachments", "附件数";
         /// The name of its log, which no other register has.
         origin: String;
+        /// Each attachment that the log names and the backup lacks: its name, event and SHA-256.
+        lacking: Vec<String> => "Lacks", "缺少的附件";
     }
 }
 
@@ -32,8 +34,8 @@ struct Reading {
     chain: Chain,
     collection: String,
     origin: String,
-    /// The hashes of the attachments that the log names, and that have not come yet.
-    awaited: BTreeSet<[u8; 32]>,
+    /// The attachments that the log names and that have not come yet, by their hashes.
+    awaited: BTreeMap<[u8; 32], String>,
     attachments: u64,
     secrets_sha256: [u8; 32],
     manifest: Option<Manifest>,
@@ -65,7 +67,16 @@ impl Reading {
                 self.origin.clone_from(origin);
                 self.collection.clone_from(name);
             }
-            self.awaited.extend(attached_by(event));
+            if let Some(attachment) = attachment_of(&event.lifted()) {
+                let sha256 = attachment.sha256.0;
+                let named = format!(
+                    "{} (#{}, {})",
+                    attachment.name,
+                    event.position,
+                    hex::encode(sha256)
+                );
+                self.awaited.entry(sha256).or_insert(named);
+            }
         }
         self.chain = accepted.chain;
         Ok(())
@@ -73,7 +84,7 @@ impl Reading {
 
     fn take_attachment(&mut self, part: Part<'_>) -> Result<()> {
         let sha256 = sha256_of(part.content).map_err(cut_short)?;
-        if !self.awaited.remove(&sha256) {
+        if self.awaited.remove(&sha256).is_none() {
             return Err(not_in_the_log(&part.name));
         }
         self.attachments += 1;
@@ -85,7 +96,11 @@ impl Reading {
         let is_whole = |manifest: &Manifest| {
             manifest.root == root
                 && manifest.secrets_sha256 == hex::encode(self.secrets_sha256)
-                && self.awaited.is_empty()
+                && self
+                    .awaited
+                    .keys()
+                    .map(hex::encode)
+                    .eq(manifest.lacking.iter().cloned())
         };
         let Some(manifest) = self.manifest.filter(is_whole) else {
             return Err(damaged(t!(
@@ -104,6 +119,7 @@ impl Reading {
             root,
             attachments: self.attachments,
             origin: self.origin,
+            lacking: self.awaited.into_values().collect(),
         })
     }
 }
@@ -112,7 +128,7 @@ impl Reading {
 ///
 /// It fails with `UNREADABLE_FILE` if the file cannot be opened, with `NEWER_FORMAT` if only a
 /// later release reads it, and otherwise with `VERIFICATION_FAILED`. The log's key is taken from
-/// the backup itself.
+/// the backup itself. One that says which attachments it lacks passes: see [`Contents::lacking`].
 pub fn verify(file: &Path) -> Result<Contents> {
     let mut reading = Reading::default();
     each_part(file, |part| reading.take(part))?;

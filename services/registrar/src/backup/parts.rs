@@ -1,6 +1,6 @@
 //! The parts of a backup, and the reading of them. **This is a stored format.**
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
@@ -27,6 +27,9 @@ pub(super) struct Manifest {
     pub root: String,
     /// In hexadecimal.
     pub secrets_sha256: String,
+    /// The hashes of the attachments that the node had lost, in hexadecimal.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub lacking: BTreeSet<String>,
 }
 
 #[derive(Serialize, Deserialize)]

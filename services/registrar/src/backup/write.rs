@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::io::{Read, Write};
 
 use shiqu_domain::access::Operation;
-use shiqu_domain::{Error, Event, Position, Result, form, t};
+use shiqu_domain::{Code, Error, Event, Position, Problem, Result, Text, form, t};
 use shiqu_journal::archive::Archive;
 use shiqu_journal::tree::{Frontier, record_hash};
 use shiqu_projections::queries::Scope;
+use shiqu_projections::queries::loans::Note;
 use tokio::runtime::Handle;
 
 use super::parts::{BLOCKS, FILES, MANIFEST, Manifest, SECRETS, Secrets};
@@ -19,6 +20,7 @@ use crate::{ADMIN_TOKEN_FILE, Caller, Registrar, sha256};
 
 /// Whoever unpacks a backup by hand gets files that only they can read.
 const OWNER_ONLY: u32 = 0o600;
+const MOST_WARNINGS: usize = 1_000;
 
 form! {
     Backup "Write a backup of the log, attachments, users and keys", "备份日志、附件、用户和密钥" {}
@@ -30,6 +32,8 @@ pub(super) struct Packer<W: Write> {
     frontier: Frontier,
     /// The highest among the blocks.
     format: u32,
+    /// The hashes of the attachments that are left out, in hexadecimal.
+    lacking: BTreeSet<String>,
 }
 
 impl<W: Write> Packer<W> {
@@ -38,6 +42,7 @@ impl<W: Write> Packer<W> {
             tar: tar::Builder::new(out),
             frontier: Frontier::default(),
             format: shiqu_journal::block::FORMAT,
+            lacking: BTreeSet::new(),
         }
     }
 
@@ -71,12 +76,18 @@ impl<W: Write> Packer<W> {
         self.add(&format!("{FILES}/{}", hex::encode(sha256)), size, file)
     }
 
+    /// Says in the manifest that an attachment is left out on purpose.
+    pub fn leave_out(&mut self, sha256: &[u8; 32]) {
+        self.lacking.insert(hex::encode(sha256));
+    }
+
     pub fn finish(mut self, secrets: &Secrets) -> Result<W> {
         let secrets = serde_json::to_vec(secrets).map_err(Error::internal)?;
         let manifest = Manifest {
             format: self.format,
             root: self.frontier.root().to_string(),
             secrets_sha256: hex::encode(sha256(&secrets)),
+            lacking: std::mem::take(&mut self.lacking),
         };
         let manifest = serde_json::to_vec(&manifest).map_err(Error::internal)?;
         self.add_bytes(SECRETS, &secrets)?;
@@ -100,19 +111,33 @@ impl Registrar {
     /// Backs up everything up to the current position, while writes go on. It needs an
     /// administrator, and a blocking thread of a tokio runtime.
     ///
-    /// It fails rather than give a backup that could not be restored: if the key file lacks the
-    /// key in force, if the node's copy is damaged, or if an attachment is missing or changed.
+    /// An attachment that is missing or changed is left out, with the warning `BACKUP_INCOMPLETE`.
+    /// It fails rather than give a backup that could not be restored: if the key file lacks the key
+    /// in force, or if the node's copy is damaged.
     pub fn backup(&self, caller: &Caller, _: &Backup, _: &Scope) -> Result<Download> {
         self.authorise(caller, Operation::Administer)?;
         let runtime = Handle::current();
         let last = self.own_checkpoint()?.size;
         let mut packer = Packer::new(self.draft()?);
-        for sha256 in packer.add_log(&self.node.archive, last)? {
-            let file = runtime.block_on(self.fetch_attachment(&sha256))?;
-            packer.add_attachment(&sha256, file.metadata()?.len(), file)?;
+        let attachments = packer.add_log(&self.node.archive, last);
+        let mut warnings = Vec::new();
+        for sha256 in attachments.inspect_err(|error| self.node.notice(error))? {
+            match runtime.block_on(self.fetch_attachment(&sha256)) {
+                Ok(file) => packer.add_attachment(&sha256, file.metadata()?.len(), file)?,
+                Err(error) if error.code() == Code::VerificationFailed => {
+                    packer.leave_out(&sha256);
+                    let message = Text::each(|lang| error.message(lang));
+                    warnings.push(Problem::new(Code::BackupIncomplete, message));
+                }
+                Err(error) => return Err(error),
+            }
         }
+        // They travel in one message. The manifest has them all.
+        warnings.truncate(MOST_WARNINGS);
         let draft = packer.finish(&runtime.block_on(self.secrets())?)?;
-        Download::finish(draft, "shiqu-backup.tar", Operation::Administer)
+        let mut download = Download::finish(draft, "shiqu-backup.tar", Operation::Administer)?;
+        download.info.warnings = Note::all(&warnings, caller.lang);
+        Ok(download)
     }
 
     async fn secrets(&self) -> Result<Secrets> {
