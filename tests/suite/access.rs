@@ -65,7 +65,8 @@ const GRANTS: &[Grant] = &[
     Grant {
         roles: &[],
         rpcs: "AddUser ChangeRole DisableUser EnableUser IssueToken RevokeTokens InviteUser
-               SetPolicy AddProfile Rebuild Backup RotateKey RepairStream SetMuseum",
+               SetPolicy AddProfile Rebuild Backup RotateKey RepairStream SetMuseum
+               ConfirmBackup",
     },
 ];
 

@@ -213,6 +213,9 @@ entries! {
 
     "admin rebuild" => writes::rebuild(Rebuild);
     "admin backup" => backup::write(Backup).with(backup::write_arguments);
+    "admin backup-key" => backup::key(
+        "Make a key pair for encrypting backups", "生成用于加密备份的密钥对"
+    ).with(backup::key_arguments);
     "admin check-backup" => backup::check(
         "Verify a backup, with no server", "不依赖服务器，校验备份文件"
     ).with(backup::check_arguments);

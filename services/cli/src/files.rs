@@ -54,11 +54,6 @@ impl PendingFile {
         self.temporary.as_file()
     }
 
-    /// Where it can be read until it is finished.
-    pub fn temporary_path(&self) -> &Path {
-        self.temporary.path()
-    }
-
     /// Makes it durable and gives it its name, in place of any file that had it.
     pub fn finish(self) -> Outcome {
         self.file().sync_all()?;

@@ -108,6 +108,7 @@ struct Gauges {
     has_alarm: bool,
     queued_commands: usize,
     search_backlog: usize,
+    backup_age: Option<u64>,
 }
 
 impl Gauges {
@@ -137,6 +138,13 @@ impl Gauges {
             "Objects waiting to be indexed",
             self.search_backlog as u64,
         );
+        if let Some(seconds) = self.backup_age {
+            gauge(
+                "backup_age_seconds",
+                "Since this node last gave a backup that was stored whole",
+                seconds,
+            );
+        }
     }
 }
 
@@ -163,6 +171,7 @@ impl Registrar {
             has_alarm: matches!(health, Health::Alarm(_)),
             queued_commands: self.writer.queued(),
             search_backlog: self.node.projected().parts.search.backlog(),
+            backup_age: self.backup_age(),
         };
         encode(&gauges, &self.node.metrics)
     }

@@ -3,7 +3,7 @@
 use jiff::tz::TimeZone;
 use shiqu_domain::access::{Operation, Role};
 use shiqu_domain::condition::Priority;
-use shiqu_domain::{Day, Result, form};
+use shiqu_domain::{Day, Moment, Result, form};
 use shiqu_projections::view;
 
 use crate::node::now;
@@ -33,6 +33,10 @@ view! {
         user: String => "You are", "当前用户";
         role: Option<Role> => "Role", "角色" in Role::CHOICES;
         version: String => "Version", "版本";
+        /// When this node last gave a backup that was stored whole. Absent for a viewer.
+        last_backup: Option<Moment> => "Last good backup", "最近一次完好的备份";
+        /// How long ago that was.
+        backup_age_seconds: Option<u64> => "Its age in seconds", "该备份距今秒数";
     }
 }
 
@@ -61,6 +65,8 @@ impl Registrar {
                 user: caller.name.clone(),
                 role: Some(caller.role),
                 version: env!("CARGO_PKG_VERSION").into(),
+                last_backup: self.last_backup().filter(|_| caller.is_privileged()),
+                backup_age_seconds: self.backup_age().filter(|_| caller.is_privileged()),
             })
         })
     }

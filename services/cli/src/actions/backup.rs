@@ -1,13 +1,16 @@
 //! The commands that write, check and restore a backup.
 
+use std::fs::File;
+use std::io::{self, BufRead, Cursor, Read};
 use std::path::PathBuf;
 
 use clap::Arg;
 use shiqu_domain::{Lang, t};
-use shiqu_registrar::backup::{self, Backup, Contents};
+use shiqu_proto::v1;
+use shiqu_registrar::backup::{self, Backup, ConfirmBackup, Recipients};
 
 use super::download::{Content, Destination, print_written};
-use crate::client::Client;
+use crate::client::{Client, Replies};
 use crate::failure::{Failure, Outcome};
 use crate::files::Access;
 use crate::flag::flags;
@@ -20,6 +23,11 @@ flags! {
     OUTPUT: PathBuf = "output" "FILE"
         => "The file to write; it holds the signing key", "要写入的文件；其中含有签名密钥";
     BACKUP: PathBuf = "file" "FILE" => "The backup", "备份文件";
+    IDENTITY: PathBuf = "identity" "FILE"
+        => "The file with the private key of an encrypted backup", "存有加密备份之私钥的文件";
+    NEW_IDENTITY: PathBuf = "file" "FILE"
+        => "The file for the private key; keep it away from the server and from the backups",
+           "存放私钥的文件；请勿与服务器或备份放在一处";
 }
 
 pub fn write_arguments(lang: Lang) -> Vec<Arg> {
@@ -28,22 +36,75 @@ pub fn write_arguments(lang: Lang) -> Vec<Arg> {
 
 /// `admin backup`: the file is its owner's alone, and takes its name only once it has verified.
 /// One that lacks attachments is written all the same, and the command then fails.
-pub fn write(invocation: &Invocation<'_>, request: Request<Backup>) -> Outcome {
+pub fn write(invocation: &Invocation<'_>, mut request: Request<Backup>) -> Outcome {
     let output = &invocation.output;
     let path = OUTPUT.get(invocation.matches);
+    // It is encrypted here, since only a plain backup can be verified without the private key.
+    let recipients = Recipients::parse(&std::mem::take(&mut request.form.recipient))?;
     let destination = Destination::new(path, Content::Binary, Access::OwnerOnly)?;
     let client = Client::connect(invocation)?;
-    let info = destination.receive(client.open(request)?)?;
-    let Destination::File { pending, path } = destination else {
-        return fail_if_lacking(info.warnings.len(), output);
+    let mut plain = Arriving::new(client.open(request)?);
+    let copied = match &destination {
+        Destination::StandardOutput => recipients.copy_verified(&mut plain, io::stdout()),
+        Destination::Device(path) => recipients.copy_verified(&mut plain, File::create(path)?),
+        Destination::File { pending, .. } => recipients.copy_verified(&mut plain, pending.file()),
     };
-    let contents: Contents = backup::verify(pending.temporary_path())?;
-    pending.finish()?;
-    if !output.is_json {
-        output.details(&contents)?;
+    if let Some(failure) = plain.failure {
+        return Err(failure);
     }
-    print_written(&contents, &path, info.size, output)?;
-    fail_if_lacking(contents.lacking.len(), output)
+    let contents = copied?;
+    if let Destination::File { pending, path } = destination {
+        let size = pending.file().metadata()?.len();
+        pending.finish()?;
+        if !output.is_json {
+            output.details(&contents)?;
+        }
+        print_written(&contents, &path, size, output)?;
+    }
+    fail_if_lacking(contents.lacking.len(), output)?;
+    let form = ConfirmBackup {
+        position: contents.position,
+        root: contents.root,
+    };
+    // The backup is good whether or not the server hears of it, and the first release cannot.
+    client.call(Request { form, common: () }).ok();
+    Ok(())
+}
+
+/// A file's parts, read as they come.
+struct Arriving<'a> {
+    parts: Replies<'a, v1::FilePart>,
+    part: Cursor<Vec<u8>>,
+    has_ended: bool,
+    /// Why the reading failed, if the call did.
+    failure: Option<Failure>,
+}
+
+impl<'a> Arriving<'a> {
+    fn new(parts: Replies<'a, v1::FilePart>) -> Self {
+        Self {
+            parts,
+            part: Cursor::default(),
+            has_ended: false,
+            failure: None,
+        }
+    }
+}
+
+impl Read for Arriving<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while !self.has_ended && self.part.fill_buf()?.is_empty() {
+            match self.parts.next() {
+                Ok(Some(part)) => self.part = Cursor::new(part.data),
+                Ok(None) => self.has_ended = true,
+                Err(failure) => {
+                    self.failure = Some(failure);
+                    return Err(io::ErrorKind::ConnectionAborted.into());
+                }
+            }
+        }
+        self.part.read(buffer)
+    }
 }
 
 fn fail_if_lacking(count: usize, output: &Output) -> Outcome {
@@ -65,13 +126,13 @@ fn say_lacking(count: usize, output: &Output) {
 }
 
 pub fn check_arguments(lang: Lang) -> Vec<Arg> {
-    vec![BACKUP.operand(lang).required(true)]
+    vec![BACKUP.operand(lang).required(true), IDENTITY.option(lang)]
 }
 
 /// `admin check-backup`: says what a backup holds, and fails unless it verifies and lacks nothing.
 pub fn check(invocation: &Invocation<'_>) -> Outcome {
     let file = BACKUP.get(invocation.matches).unwrap_or_default();
-    let contents = backup::verify(&file)?;
+    let contents = backup::verify_with(&file, IDENTITY.get(invocation.matches).as_deref())?;
     invocation.output.row(&contents)?;
     fail_if_lacking(contents.lacking.len(), &invocation.output)
 }
@@ -90,7 +151,10 @@ pub fn restore(invocation: &Invocation<'_>) -> Outcome {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build()?;
-    let restoring = shiqu_registrar::blocking(move || backup::restore(&file, &config));
+    let identity = IDENTITY.get(invocation.matches);
+    let restoring = shiqu_registrar::blocking(move || {
+        backup::restore_with(&file, identity.as_deref(), &config)
+    });
     let restored = runtime.block_on(restoring);
     runtime.shutdown_background();
     let contents = restored?;
@@ -98,4 +162,20 @@ pub fn restore(invocation: &Invocation<'_>) -> Outcome {
         say_lacking(contents.lacking.len(), &invocation.output);
     }
     invocation.output.row(&contents)
+}
+
+pub fn key_arguments(lang: Lang) -> Vec<Arg> {
+    vec![NEW_IDENTITY.operand(lang).required(true)]
+}
+
+/// `admin backup-key`: writes a private key to a new file, and prints its public key.
+pub fn key(invocation: &Invocation<'_>) -> Outcome {
+    let output = &invocation.output;
+    let file = NEW_IDENTITY.get(invocation.matches).unwrap_or_default();
+    let recipient = backup::generate_identity(&file)?;
+    if output.is_json {
+        output.json(serde_json::json!({ "recipient": recipient }))
+    } else {
+        output.line(recipient)
+    }
 }

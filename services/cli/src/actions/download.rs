@@ -175,7 +175,7 @@ impl Destination {
         Ok(Self::File { pending, path })
     }
 
-    pub fn receive(&self, parts: Replies<'_, v1::FilePart>) -> Outcome<v1::FileInfo> {
+    fn receive(&self, parts: Replies<'_, v1::FilePart>) -> Outcome<v1::FileInfo> {
         match self {
             Self::StandardOutput => receive(parts, &mut std::io::stdout()),
             Self::Device(path) => receive(parts, &mut File::create(path)?),

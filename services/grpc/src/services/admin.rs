@@ -4,7 +4,7 @@ use shiqu_domain::Result;
 use shiqu_domain::museum::SetMuseum;
 use shiqu_projections::queries::Scope;
 use shiqu_proto::v1;
-use shiqu_registrar::backup::Backup;
+use shiqu_registrar::backup::{Backup, ConfirmBackup};
 use shiqu_registrar::{Rebuild, RepairStream, RotateKey};
 
 use super::service;
@@ -20,6 +20,7 @@ service! {
     functions {
         rebuild(v1::RebuildRequest) -> v1::Receipt;
         backup(v1::BackupRequest) -> Replies<v1::FilePart> as BackupStream;
+        confirm_backup(v1::ConfirmBackupRequest) -> v1::Receipt;
         rotate_key(v1::RotateKeyRequest) -> v1::Receipt;
         repair_stream(v1::RepairStreamRequest) -> v1::Receipt;
     }
@@ -27,7 +28,8 @@ service! {
 
 requests! {
     Rebuild as RebuildRequest with meta {}
-    Backup as BackupRequest {}
+    Backup as BackupRequest { recipient }
+    ConfirmBackup as ConfirmBackupRequest { position, root }
     RotateKey as RotateKeyRequest with meta { key }
     RepairStream as RepairStreamRequest with meta { force }
 }
@@ -46,6 +48,14 @@ async fn backup(call: Call, message: v1::BackupRequest) -> Result<Replies<v1::Fi
         })
         .await?;
     Ok(send_file(call, download))
+}
+
+async fn confirm_backup(call: Call, message: v1::ConfirmBackupRequest) -> Result<v1::Receipt> {
+    let (request, ()) = ConfirmBackup::from_message(message);
+    let receipt = call
+        .run_blocking(move |registrar, caller| registrar.confirm_backup(caller, &request))
+        .await?;
+    Ok(receipt.into_wire())
 }
 
 async fn rotate_key(call: Call, message: v1::RotateKeyRequest) -> Result<v1::Receipt> {

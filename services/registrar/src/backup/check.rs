@@ -1,11 +1,13 @@
 //! Verifies a backup.
 
 use std::collections::BTreeMap;
+use std::io::Read;
 use std::path::Path;
 
 use shiqu_domain::{Change, Error, Result, t};
 use shiqu_projections::view;
 
+use super::encryption;
 use super::parts::{
     BLOCKS, FILES, MANIFEST, Manifest, Part, SECRETS, cut_short, damaged, each_part,
 };
@@ -130,7 +132,16 @@ impl Reading {
 /// later release reads it, and otherwise with `VERIFICATION_FAILED`. The log's key is taken from
 /// the backup itself. One that says which attachments it lacks passes: see [`Contents::lacking`].
 pub fn verify(file: &Path) -> Result<Contents> {
+    verify_with(file, None)
+}
+
+/// As [`verify`]. An encrypted backup is `INVALID_INPUT` unless the file `identity` has its key.
+pub fn verify_with(file: &Path, identity: Option<&Path>) -> Result<Contents> {
+    verify_from(encryption::open(file, identity)?)
+}
+
+pub(super) fn verify_from(backup: impl Read) -> Result<Contents> {
     let mut reading = Reading::default();
-    each_part(file, |part| reading.take(part))?;
+    each_part(backup, |part| reading.take(part))?;
     reading.finish()
 }

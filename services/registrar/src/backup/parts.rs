@@ -1,13 +1,11 @@
 //! The parts of a backup, and the reading of them. **This is a stored format.**
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::File;
-use std::io::{self, BufReader, Read};
-use std::path::Path;
+use std::io::{self, Read};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use shiqu_domain::{Code, Error, Result, Text, error, t};
+use shiqu_domain::{Error, Result, Text, error, t};
 
 /// The folder of the blocks, each named by its sequence.
 pub(super) const BLOCKS: &str = "blocks";
@@ -88,13 +86,12 @@ impl Part<'_> {
     }
 }
 
-/// Visits each part of a backup, in the order of the archive.
-pub(super) fn each_part(file: &Path, mut visit: impl FnMut(Part<'_>) -> Result<()>) -> Result<()> {
-    let opened = File::open(file).map_err(|cause| {
-        let message = Text::from(&cause).at(&file.display().to_string());
-        Error::new(Code::UnreadableFile, message)
-    })?;
-    let mut archive = tar::Archive::new(BufReader::new(opened));
+/// Visits each part of a backup, in the order of the archive, and reads on to its very end.
+pub(super) fn each_part(
+    backup: impl Read,
+    mut visit: impl FnMut(Part<'_>) -> Result<()>,
+) -> Result<()> {
+    let mut archive = tar::Archive::new(backup);
     for entry in archive.entries().map_err(cut_short)? {
         let mut entry = entry.map_err(cut_short)?;
         visit(Part {
@@ -102,5 +99,6 @@ pub(super) fn each_part(file: &Path, mut visit: impl FnMut(Part<'_>) -> Result<(
             content: &mut entry,
         })?;
     }
+    io::copy(&mut archive.into_inner(), &mut io::sink()).map_err(cut_short)?;
     Ok(())
 }

@@ -11,7 +11,7 @@ use shiqu_journal::write_secret;
 use tokio::runtime::Handle;
 
 use super::parts::{BLOCKS, FILES, Part, SECRETS, Secrets, each_part};
-use super::{Contents, verify};
+use super::{Contents, encryption, verify_with};
 use crate::start::config::LOCK_FILE;
 use crate::start::{Home, KEY_FILE, NAME_FILE, Site, patiently};
 use crate::{ADMIN_TOKEN_FILE, Config, from_journal, sha256_of};
@@ -101,12 +101,17 @@ async fn create_stream(nats: &Nats, name: &str) -> Result<Stream> {
 /// Restores a backup, so that a node can then start with `config`. It needs a blocking thread of a
 /// tokio runtime.
 ///
-/// The backup must pass [`verify`] before anything is written. It fails with `ALREADY_EXISTS`
+/// The backup must pass [`verify`](super::verify) before anything is written. It fails with `ALREADY_EXISTS`
 /// unless the data folder and the collection's stream are empty or absent.
 pub fn restore(file: &Path, config: &Config) -> Result<Contents> {
+    restore_with(file, None, config)
+}
+
+/// As [`restore`]. The file `identity` has the key of an encrypted backup.
+pub fn restore_with(file: &Path, identity: Option<&Path>, config: &Config) -> Result<Contents> {
     let runtime = Handle::current();
     check_is_empty(&config.data)?;
-    let contents = verify(file)?;
+    let contents = verify_with(file, identity)?;
     let site = runtime.block_on(Site::occupy(config))?;
     let created = runtime.block_on(create_stream(&site.nats, &contents.collection));
     if created.is_err() {
@@ -122,7 +127,9 @@ pub fn restore(file: &Path, config: &Config) -> Result<Contents> {
         stream,
         sequence: 0,
     };
-    each_part(file, |part| restorer.take(part))?;
+    each_part(encryption::open(file, identity)?, |part| {
+        restorer.take(part)
+    })?;
     home.settle(&contents.origin)?;
     Ok(contents)
 }

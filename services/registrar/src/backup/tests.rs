@@ -16,10 +16,13 @@ struct Unpacked(Vec<(String, Vec<u8>)>);
 impl Unpacked {
     fn of_the_first_release() -> Self {
         let mut parts = Vec::new();
-        each_part(&released("backup.tar"), |mut part| {
-            parts.push((part.name.clone(), part.bytes()?));
-            Ok(())
-        })
+        each_part(
+            std::fs::File::open(released("backup.tar")).unwrap(),
+            |mut part| {
+                parts.push((part.name.clone(), part.bytes()?));
+                Ok(())
+            },
+        )
         .unwrap();
         Self(parts)
     }

@@ -11,6 +11,7 @@ use shiqu_projections::queries::Scope;
 use shiqu_projections::queries::loans::Note;
 use tokio::runtime::Handle;
 
+use super::Recipients;
 use super::parts::{BLOCKS, FILES, MANIFEST, Manifest, SECRETS, Secrets};
 use crate::attachments::attached_by;
 use crate::causes::{copy_damaged, from_journal};
@@ -23,7 +24,10 @@ const OWNER_ONLY: u32 = 0o600;
 const MOST_WARNINGS: usize = 1_000;
 
 form! {
-    Backup "Write a backup of the log, attachments, users and keys", "备份日志、附件、用户和密钥" {}
+    Backup "Write a backup of the log, attachments, users and keys", "备份日志、附件、用户和密钥" {
+        may recipient: List =>
+            "Encrypt it for this age public key", "用此 age 公钥加密备份";
+    }
 }
 
 /// A backup that is being written: first the blocks, then the attachments, then the rest.
@@ -114,8 +118,9 @@ impl Registrar {
     /// An attachment that is missing or changed is left out, with the warning `BACKUP_INCOMPLETE`.
     /// It fails rather than give a backup that could not be restored: if the key file lacks the key
     /// in force, or if the node's copy is damaged.
-    pub fn backup(&self, caller: &Caller, _: &Backup, _: &Scope) -> Result<Download> {
+    pub fn backup(&self, caller: &Caller, request: &Backup, _: &Scope) -> Result<Download> {
         self.authorise(caller, Operation::Administer)?;
+        let recipients = Recipients::parse(&request.recipient)?;
         let runtime = Handle::current();
         let last = self.own_checkpoint()?.size;
         let mut packer = Packer::new(self.draft()?);
@@ -136,6 +141,11 @@ impl Registrar {
         warnings.truncate(MOST_WARNINGS);
         let draft = packer.finish(&runtime.block_on(self.secrets())?)?;
         let mut download = Download::finish(draft, "shiqu-backup.tar", Operation::Administer)?;
+        if !recipients.is_empty() {
+            let mut draft = self.draft()?;
+            recipients.copy_verified(download.file, &mut draft)?;
+            download = Download::finish(draft, "shiqu-backup.tar.age", Operation::Administer)?;
+        }
         download.info.warnings = Note::all(&warnings, caller.lang);
         Ok(download)
     }

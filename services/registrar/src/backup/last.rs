@@ -1,0 +1,74 @@
+//! When this node last gave a backup that was stored whole.
+
+use shiqu_domain::access::Operation;
+use shiqu_domain::{Moment, Result, form, refuse};
+use shiqu_projections::queries::Scope;
+
+use super::Backup;
+use crate::export::Download;
+use crate::node::now;
+use crate::{Caller, Receipt, Registrar, from_journal};
+
+/// In the data folder. It holds a time in RFC 3339.
+const LAST_BACKUP_FILE: &str = "last-backup";
+const MICROSECONDS_IN_A_SECOND: i64 = 1_000_000;
+
+form! {
+    /// Only the caller knows that it reached its disk.
+    ConfirmBackup "Note that a backup was verified and stored", "登记一份已校验并保存的备份" {
+        need position: Count => "The backup's last event", "备份中最后一个事件的序号";
+        need root: Text => "The backup's root", "备份的根哈希";
+    }
+}
+
+impl Registrar {
+    /// Notes a good backup of this register, for `status` and the metrics. It needs an
+    /// administrator, and records no event.
+    pub fn confirm_backup(&self, caller: &Caller, request: &ConfirmBackup) -> Result<Receipt> {
+        self.authorise(caller, Operation::Administer)?;
+        let position = *self.node.position.borrow();
+        let root = || {
+            self.node
+                .archive
+                .root(request.position)
+                .map_err(from_journal)
+        };
+        if !(1..=position).contains(&request.position) || root()?.to_string() != request.root {
+            refuse!(
+                InvalidInput,
+                "this register never had that root at that position",
+                "本登记簿在该序号处的根哈希与此不符"
+            );
+        }
+        let file = self.node.data.join(LAST_BACKUP_FILE);
+        shiqu_journal::write_secret(&file, now().timestamp().to_string().as_bytes())?;
+        Ok(Receipt {
+            position,
+            unchanged: true,
+            ..Receipt::default()
+        })
+    }
+
+    /// [`Registrar::backup`], for whoever runs the server. It checks no right.
+    pub fn own_backup(&self) -> Result<Download> {
+        self.backup(&Caller::system(), &Backup::default(), &Scope::default())
+    }
+
+    /// [`Registrar::confirm_backup`], for whoever runs the server. It checks no right.
+    pub fn confirm_own_backup(&self, request: &ConfirmBackup) -> Result<()> {
+        self.confirm_backup(&Caller::system(), request).map(drop)
+    }
+
+    /// When the last good backup was confirmed, if one ever was.
+    pub(crate) fn last_backup(&self) -> Option<Moment> {
+        let text = std::fs::read_to_string(self.node.data.join(LAST_BACKUP_FILE)).ok()?;
+        let time: jiff::Timestamp = text.trim().parse().ok()?;
+        Some(Moment(time.as_microsecond()))
+    }
+
+    /// How many seconds ago that was.
+    pub(crate) fn backup_age(&self) -> Option<u64> {
+        let seconds = (now().0 - self.last_backup()?.0) / MICROSECONDS_IN_A_SECOND;
+        Some(seconds.try_into().unwrap_or(0))
+    }
+}
