@@ -71,6 +71,11 @@ impl Registrar {
         })
     }
 
+    /// The name of the register's log, which no other has. It checks no right.
+    pub fn origin(&self) -> Result<String> {
+        Ok(self.node.read(|state| state.collection())?.origin)
+    }
+
     /// The date in the collection's time zone.
     pub fn today(&self) -> Day {
         now().day(&self.node.zone())

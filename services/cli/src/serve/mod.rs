@@ -1,5 +1,6 @@
 //! `shiqu serve`.
 
+mod backups;
 mod checkpoints;
 mod demo;
 mod listen;
@@ -15,6 +16,7 @@ use shiqu_registrar::{Registrar, Running};
 use tokio::runtime::Runtime;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 
+use self::backups::Backups;
 use self::checkpoints::Checkpoints;
 use self::listen::Address;
 use self::routes::Routes;
@@ -49,6 +51,7 @@ async fn run(settings: &Settings<'_>, output: &Output) -> Outcome {
     let config = settings.node()?;
     let address = Address::resolve(settings).await?;
     let checkpoints = Checkpoints::prepare(settings)?;
+    let backups = Backups::prepare(settings)?;
     let port = address.bind().await?;
     let url = port.url()?;
     let is_secure = port.is_secure();
@@ -69,6 +72,9 @@ async fn run(settings: &Settings<'_>, output: &Output) -> Outcome {
         routes.open(&registrar, is_secure)?;
         if let Some(checkpoints) = checkpoints {
             tokio::spawn(checkpoints.keep(registrar.clone()));
+        }
+        if let Some(backups) = backups {
+            tokio::spawn(backups.keep(registrar.clone()));
         }
         let welcome = Welcome {
             url: &url,

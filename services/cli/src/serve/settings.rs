@@ -53,6 +53,15 @@ flags! {
            "定期将检查点写入此目录（应另行保管）";
     pub CHECKPOINT_SECONDS: String = "checkpoint-seconds" "N"
         => "Seconds between checkpoints (default 3600)", "写入检查点的间隔秒数（默认 3600）";
+    pub BACKUP_DIR: String = "backup-dir" "DIR"
+        => "Write backups into this folder, which is on another disk", "定期将备份写入此目录（应位于另一块磁盘）";
+    pub BACKUP_SECONDS: String = "backup-seconds" "N"
+        => "Seconds between backups (default 86400)", "备份的间隔秒数（默认 86400）";
+    pub BACKUP_KEEP: String = "backup-keep" "N"
+        => "How many backups stay (default 14)", "保留的备份份数（默认 14）";
+    pub BACKUP_RECIPIENT: String = "backup-recipient" "KEYS"
+        => "Encrypt them for these age public keys, separated by commas",
+           "用这些 age 公钥加密备份，以逗号分隔";
     pub LOG_FORMAT: String = "log-format" "text|json"
         => "The format of the log on standard error", "标准错误输出上的日志格式";
     pub DEMO: bool = "demo"
@@ -97,6 +106,10 @@ pub fn arguments(lang: Lang) -> Vec<Arg> {
         ALLOW_PLAINTEXT.switch(lang),
         CHECKPOINT_DIR.option(lang),
         CHECKPOINT_SECONDS.option(lang),
+        BACKUP_DIR.option(lang),
+        BACKUP_SECONDS.option(lang),
+        BACKUP_KEEP.option(lang),
+        BACKUP_RECIPIENT.option(lang),
         LOG_FORMAT.option(lang),
         DEMO.switch(lang),
     ];
