@@ -9,6 +9,7 @@ use prometheus_client::metrics::gauge::ConstGauge;
 use prometheus_client::metrics::histogram::Histogram;
 use prometheus_client::registry::Registry;
 
+use crate::node::locked;
 use crate::{Health, Registrar};
 
 const PREFIX: &str = "shiqu";
@@ -109,6 +110,7 @@ struct Gauges {
     queued_commands: usize,
     search_backlog: usize,
     backup_age: Option<u64>,
+    unsynced_servers: usize,
 }
 
 impl Gauges {
@@ -137,6 +139,11 @@ impl Gauges {
             "search_backlog",
             "Objects waiting to be indexed",
             self.search_backlog as u64,
+        );
+        gauge(
+            "nats_unsynced",
+            "NATS servers that are known to acknowledge a write before it is on disk",
+            self.unsynced_servers as u64,
         );
         if let Some(seconds) = self.backup_age {
             gauge(
@@ -172,6 +179,7 @@ impl Registrar {
             queued_commands: self.writer.queued(),
             search_backlog: self.node.projected().parts.search.backlog(),
             backup_age: self.backup_age(),
+            unsynced_servers: locked(&self.node.unsynced).len(),
         };
         encode(&gauges, &self.node.metrics)
     }

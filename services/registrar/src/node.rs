@@ -50,6 +50,8 @@ pub struct Node {
     /// A turn for each question that has or waits for `past`.
     pub past_turns: Semaphore,
     pub sessions: Sessions,
+    /// The nats-servers that are known to acknowledge a write before it is on disk.
+    pub unsynced: Mutex<Vec<String>>,
     unacknowledged: Unacknowledged,
 }
 
@@ -71,6 +73,7 @@ impl Node {
             past: Mutex::default(),
             past_turns: Semaphore::new(limits::LISTS_OF_THE_PAST),
             sessions: Sessions::default(),
+            unsynced: Mutex::default(),
             unacknowledged: Unacknowledged::default(),
         }
     }

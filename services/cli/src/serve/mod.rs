@@ -3,6 +3,7 @@
 mod backups;
 mod checkpoints;
 mod demo;
+mod durability;
 mod listen;
 mod logging;
 mod routes;
@@ -18,6 +19,7 @@ use tokio::signal::unix::{Signal, SignalKind, signal};
 
 use self::backups::Backups;
 use self::checkpoints::Checkpoints;
+use self::durability::Monitors;
 use self::listen::Address;
 use self::routes::Routes;
 use self::settings::{DEMO, LOG_FORMAT, NEW_ADMIN_TOKEN};
@@ -52,6 +54,7 @@ async fn run(settings: &Settings<'_>, output: &Output) -> Outcome {
     let address = Address::resolve(settings).await?;
     let checkpoints = Checkpoints::prepare(settings)?;
     let backups = Backups::prepare(settings)?;
+    let monitors = Monitors::prepare(settings)?;
     let port = address.bind().await?;
     let url = port.url()?;
     let is_secure = port.is_secure();
@@ -69,6 +72,12 @@ async fn run(settings: &Settings<'_>, output: &Output) -> Outcome {
     // From here on the node must be stopped in good order, even after a failure.
     let served = async {
         apply_switches(&registrar, settings, &config.data).await?;
+        if let Some(mut monitors) = monitors {
+            monitors.ask(&registrar).await;
+            tokio::spawn(monitors.keep_asking(registrar.clone()));
+        } else if config.nats.is_some() {
+            tracing::info!("without --nats-monitor, the sync_interval of NATS is not checked");
+        }
         routes.open(&registrar, is_secure)?;
         if let Some(checkpoints) = checkpoints {
             tokio::spawn(checkpoints.keep(registrar.clone()));

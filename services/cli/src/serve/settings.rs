@@ -30,6 +30,9 @@ flags! {
     NATS_CERT: String = "nats-cert" "FILE"
         => "A client certificate for NATS", "连接 NATS 的客户端证书";
     NATS_KEY: String = "nats-key" "FILE" => "That certificate's key", "该客户端证书的私钥";
+    pub NATS_MONITOR: String = "nats-monitor" "URL"
+        => "The monitoring ports of NATS, separated by commas, to check that it syncs each write",
+           "NATS 的监控端口地址，以逗号分隔，用于检查其是否每次写入都落盘";
     REPLICAS: String = "replicas" "N"
         => "Replicas of a new stream (default 3 on a cluster)",
            "新建事件流的副本数（集群默认为 3）";
@@ -97,6 +100,7 @@ pub fn site_arguments(lang: Lang) -> Vec<Arg> {
 /// Every flag of `serve`.
 pub fn arguments(lang: Lang) -> Vec<Arg> {
     let of_the_server = [
+        NATS_MONITOR.option(lang),
         LISTEN.option(lang),
         COLLECTION.option(lang),
         TIME_ZONE.option(lang),

@@ -71,7 +71,7 @@ requests! {
 rows! {
     Overview {
         collection, position, objects, urgent, repair, never_assessed, root, time_zone, today,
-        writable, problem, user, role, version, last_backup, backup_age_seconds,
+        writable, problem, user, role, version, last_backup, backup_age_seconds, warnings,
     }
     FacetRow { facet, value, label, count }
     FindingRow { number, code, term, message, clause }
