@@ -26,8 +26,9 @@ fn alone(text: &str) -> Option<Span> {
     open_period(text.trim_end_matches("时期"))
         .or_else(|| periods::run_of_dynasties(text))
         .or_else(|| periods::period(text))
-        .or_else(|| reigns::reign(text))
+        // 汉文帝 alone is his whole reign, and with a year the first of his two counts.
         .or_else(|| rulers::reign_of_ruler(text))
+        .or_else(|| reigns::reign(text))
         .or_else(|| periods::two_periods(text))
         .or_else(|| decade(text))
 }

@@ -96,10 +96,12 @@ pub fn candidate(regime: &Regime, era_name: &str, span: &Span) -> String {
 
 /// 明清, 宋元时期, 唐宋元明清: dynasties named by a character each.
 pub fn run_of_dynasties(text: &str) -> Option<Span> {
-    let names = ["时期", "时代", "之际", "两代", "年间", "代", "朝"]
-        .iter()
-        .find_map(|ending| text.strip_suffix(ending))
-        .unwrap_or(text);
+    let names = [
+        "时期", "时代", "之际", "两代", "年间", "期间", "间", "代", "朝",
+    ]
+    .iter()
+    .find_map(|ending| text.strip_suffix(ending))
+    .unwrap_or(text);
     let mut regimes = Vec::new();
     for name in names.chars() {
         regimes.push(TABLE.regime_named(name.encode_utf8(&mut [0; 4]))?);
@@ -140,6 +142,16 @@ fn regime_within(outer: &Regime, text: &str) -> Option<Span> {
         outer.overlaps(middle, middle)
     };
     for (meaning, rest) in opening_names(text, &TABLE.names) {
+        // The 清 of 明清初 follows the 明, and is not the 后金 within it.
+        let follows = |next: &Regime| {
+            next.last > outer.last && outer.overlaps(next.first - WIDEST_GAP_YEARS, next.first)
+        };
+        if meaning
+            .regime_alone()
+            .is_some_and(|next| follows(next) && !is_inside(&next))
+        {
+            continue;
+        }
         let inside: Vec<_> = meaning.possible_regimes().filter(is_inside).collect();
         let [regime] = inside[..] else { continue };
         let rest = without_dynasty_word(rest);

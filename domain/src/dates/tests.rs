@@ -398,3 +398,17 @@ fn a_digit_that_may_share_the_tens_after_it_gives_no_span() {
     check("民国二、三年", "1913/1914");
     check("民国二十九、三十年", "1940/1941");
 }
+
+#[test]
+fn a_dynasty_after_its_predecessor_is_not_a_regime_within_it() {
+    check("宋元間平江府刻本", "0960/1368");
+    check("明清间", "1368/1911");
+    assert!(read("明清初").latest_year().is_none_or(|year| year > 1644));
+}
+
+#[test]
+fn a_ruler_who_counted_his_years_twice_has_his_whole_reign() {
+    assert_eq!(read("西汉文帝时期").latest_year(), Some(-157));
+    assert_eq!(read("汉景帝").latest_year(), Some(-141));
+    assert_eq!(read("汉文帝十二年").latest_year(), Some(-168));
+}

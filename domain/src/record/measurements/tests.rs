@@ -239,3 +239,17 @@ fn a_bare_number_between_two_units_has_neither() {
     assert_read(&[(text, "width=80cm")]);
     assert!(of_field(&Field::new("dimensions", text)).lacks_unit);
 }
+
+#[test]
+fn a_vessels_wall_or_belly_does_not_own_the_height_after_it() {
+    assert_read(&[
+        ("壁厚0.5、高14厘米", "壁depth=0.5cm height=14cm"),
+        ("最大腹径22、高30厘米", "最大腹diameter=22cm height=30cm"),
+        ("口径9、流长5、高30厘米", "口diameter=9cm 流length=5cm"),
+    ]);
+}
+
+#[test]
+fn a_range_lends_its_unit_to_the_numbers_before_it() {
+    assert_read(&[("长34、厚4.5～5厘米", "length=34cm")]);
+}

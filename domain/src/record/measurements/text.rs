@@ -25,14 +25,19 @@ const JOINERS: [&str; 9] = ["-", "~", "—", "–", "至", "到", "/", ".", "to"
 const VAGUE_AFTER: [&str; 7] = ["以上", "以下", "以内", "余", "多", "+", "±"];
 const VAGUE_BEFORE: [&str; 9] = ["<", ">", "≤", "≥", "于", "不足", "超过", "±", "-"];
 /// What may stand between a dimension and its number.
-const FILLERS: [&str; 7] = [":", "=", ".", "约", "为", "ca", "approx"];
-/// These say which diameter or height it is, and name no part that the next number is of too.
-const OWN_EXTENTS: [&str; 12] = [
-    "口", "底", "腹", "足", "内", "外", "孔", "残", "最", "最大", "最小", "圈足",
+const FILLERS: [&str; 9] = [":", "=", ".", "各", "均", "约", "为", "ca", "approx"];
+/// An extent that ends in one of these says which diameter, thickness or height of the whole it is,
+/// and names no part that the next number is of too.
+const OWN_EXTENTS: [&str; 17] = [
+    "口", "底", "腹", "足", "壁", "胎", "沿", "颈", "肩", "内", "外", "孔", "穿", "残", "最",
+    "最大", "最小",
 ];
-
 /// These say that the whole object was measured.
 const WHOLE_EXTENTS: [&str; 4] = ["", "通", "全", "总"];
+
+fn is_own(extent: &str) -> bool {
+    OWN_EXTENTS.iter().any(|own| extent.ends_with(own))
+}
 
 /// One number of the text.
 #[derive(Debug, Default)]
@@ -294,7 +299,7 @@ fn name_chain(chain: &mut [Item<'_>]) {
     let last_unit = chain[count - 1].unit;
     let has_other_unit = chain[count - 1].has_other_unit;
     // The 口 of 口径20×高5 is only the diameter's.
-    let is_shared = extent.is_none_or(|extent| !OWN_EXTENTS.contains(&extent));
+    let is_shared = extent.is_none_or(|extent| !is_own(extent));
     for (index, item) in chain.iter_mut().enumerate() {
         item.is_void |= is_vague || is_conversion || extent.is_none();
         if index == 0 || is_shared || names.len() == count {
@@ -328,6 +333,8 @@ fn void_ranges(items: &mut [Item<'_>]) {
         let runs_on = items[index].dimension.is_none()
             && (between.is_empty() || (between == "," && items[index - 1].unit.is_none()));
         if is_joined || runs_on {
+            // The numbers before a range may share its unit.
+            items[index - 1].unit = items[index - 1].unit.or(items[index].unit);
             items[index - 1].is_void = true;
             items[index].is_void = true;
         }
@@ -344,7 +351,10 @@ fn pass_extents_on(items: &mut [Item<'_>]) {
     let mut is_heading = false;
     for item in items {
         let is_mass = item.unit.is_some_and(|unit| unit.is_of_mass);
-        if is_mass || OWN_EXTENTS.contains(&item.extent.as_str()) {
+        if is_mass || is_own(&item.extent) {
+            if !is_mass && extent.is_empty() {
+                of_whole.push(item.dimension);
+            }
             continue;
         }
         let is_passed_on = item.extent.is_empty() && !seen.contains(&item.dimension);

@@ -159,7 +159,9 @@ impl Affix {
                 format!(" (unit: {})", self.unit)
             };
         }
-        if value.starts_with(char::is_numeric) {
+        // 各132 and 约30 say no more of what was measured than a bare number does.
+        let opening = fold::key(value.split(char::is_numeric).next().unwrap_or_default());
+        if !DIMENSIONS.split(' ').any(|word| opening.ends_with(word)) {
             text = after_word(&self.dimensions, text);
         }
         after_word(&self.extent, text)
@@ -376,6 +378,7 @@ mod tests {
             "高1.2 宽80厘米（单位：米）"
         );
         assert_eq!(under("尺寸（米）", "纵30×横20厘米"), "纵30×横20厘米");
+        assert_eq!(under("纵（厘米）", "各132"), "纵各132 厘米");
         assert_eq!(under("尺寸（cm）", "高12、宽8厘米"), "高12、宽8厘米");
     }
 }
