@@ -54,6 +54,11 @@ fn all() -> impl Iterator<Item = (&'static str, &'static Term)> {
     terms.filter_map(|term| Some((split(&term.name)?.1, term)))
 }
 
+/// Whether VRA Core 4 has an attribute of this name, on any element.
+pub(crate) fn is_of_vra4(name: &str) -> bool {
+    name == "id" || all().any(|(known, _)| known == name)
+}
+
 /// A label without that of its element: 类别 of 标题@类别, and `type` of `Title: type`.
 fn own_part(label: &str) -> &str {
     label.rsplit(['@', ':']).next().unwrap_or(label).trim()

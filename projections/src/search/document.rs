@@ -10,7 +10,8 @@ use shiqu_domain::catalogue::{attributes, measurements, vra4};
 use shiqu_domain::custody::moves::lineage;
 use shiqu_domain::dates::{self, Span};
 use shiqu_domain::entry::{Body, Kind};
-use shiqu_domain::profile::Shape;
+use shiqu_domain::field::Attribute;
+use shiqu_domain::profile::{Shape, VRA4};
 use shiqu_domain::{Field, Lookup, Object, Result, number};
 use tantivy::TantivyDocument;
 
@@ -49,10 +50,10 @@ impl Documents {
 
         draft.add_names(&public);
         for value in summary::values(&profile, &record) {
-            draft.add_value(&value);
+            draft.add_value(&value, profile.name == VRA4);
         }
         for root in record.iter().filter(|field| vra4::is_root(field)) {
-            draft.add_attributes(root, true);
+            draft.add_attributes(root, vra4::is_public_attribute);
         }
         for measured in measurements::of_record(&profile, &record) {
             let key = size_key(measured.dimension, measured.standard_value());
@@ -112,20 +113,22 @@ impl Draft {
         document.add_text(fields.keys, title_key(object.title()));
     }
 
-    fn add_attributes(&mut self, field: &Field, is_public: bool) {
+    fn add_attributes(&mut self, field: &Field, is_public: impl Fn(&Attribute) -> bool) {
         let Self { fields, document } = self;
-        let target = if is_public {
-            fields.text
-        } else {
-            fields.restricted
-        };
         for attribute in attributes::stated(field) {
+            let target = if is_public(attribute) {
+                fields.text
+            } else {
+                fields.restricted
+            };
             document.add_text(target, &attribute.value);
         }
     }
 
-    fn add_value(&mut self, value: &Value<'_>) {
-        self.add_attributes(value.field, PublicObject::has_value(value));
+    fn add_value(&mut self, value: &Value<'_>, is_of_tree: bool) {
+        self.add_attributes(value.field, |attribute| {
+            PublicObject::has_value(value) && (!is_of_tree || vra4::is_public_attribute(attribute))
+        });
         let Self { fields, document } = self;
         let text = &value.field.text;
         if !PublicObject::has_value(value) {

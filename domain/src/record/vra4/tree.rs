@@ -1,12 +1,12 @@
 //! Finding and visiting the elements of a record.
 
-use super::privacy::{has_private_element, is_private, is_summary};
+use super::privacy::{
+    has_private_element, is_local, is_private, is_summary, name_in_set, name_within,
+};
 use crate::field::Field;
 
 /// The terms that a record's root can have.
 pub const ROOTS: [&str; 3] = ["work", "collection", "image"];
-/// The term of text that stands between child elements.
-pub const TEXT: &str = "#text";
 
 /// Whether the field is the root of a VRA Core 4 record.
 pub fn is_root(field: &Field) -> bool {
@@ -35,11 +35,7 @@ pub fn visit<'a>(root: &'a Field, each: &mut dyn FnMut(&str, &'a Field, bool)) {
         let hides_summary = has_private_element(set);
         for child in &set.children {
             let is_hidden = hides_summary && is_summary(child);
-            if child.term == element {
-                descend(element, child, is_hidden, each);
-            } else {
-                descend(&format!("{element}.{}", child.term), child, is_hidden, each);
-            }
+            descend(&name_in_set(element, child), child, is_hidden, each);
         }
     }
 }
@@ -50,15 +46,9 @@ fn descend<'a>(
     is_inside_hidden: bool,
     each: &mut dyn FnMut(&str, &'a Field, bool),
 ) {
-    let is_hidden = is_inside_hidden || is_private(field);
+    let is_hidden = is_inside_hidden || is_private(field) || is_local(name);
     each(name, field, is_hidden);
     for child in &field.children {
-        // Some files wrap the text of an earliestDate or a latestDate in one more element.
-        let is_wrapped_date = child.term == "date" && name.ends_with("estDate");
-        if child.term == TEXT || is_wrapped_date {
-            descend(name, child, is_hidden, each);
-        } else {
-            descend(&format!("{name}.{}", child.term), child, is_hidden, each);
-        }
+        descend(&name_within(name, child), child, is_hidden, each);
     }
 }
