@@ -31,6 +31,7 @@ pub mod catalogue {
     pub use crate::rules::catalogue::{check, commands, import, typed};
     pub use crate::state::object::*;
     pub use crate::state::relations;
+    pub use crate::state::veil::Veil;
     pub use crate::stored::identity::ObjectId;
 
     /// The shape of a VRA Core 4 record: one root field, its `…Set` children, and their elements.

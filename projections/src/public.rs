@@ -8,8 +8,8 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use shiqu_domain::attachment::{Attachment, AttachmentKind};
-use shiqu_domain::catalogue::summary::{self, Summary, Value};
-use shiqu_domain::catalogue::{Grade, LOCATION, Standing, typed};
+use shiqu_domain::catalogue::summary::{self, Value};
+use shiqu_domain::catalogue::{Grade, LOCATION, Standing, Veil, typed};
 use shiqu_domain::condition::Priority;
 use shiqu_domain::entry::{Body, Kind};
 use shiqu_domain::exhibition::Showing;
@@ -18,7 +18,7 @@ use shiqu_domain::{Day, Field, Lookup, Object, ObjectId, Position, Result};
 
 use crate::State;
 use crate::facet::Facet;
-use crate::objects::{COMPLETENESS, PRIORITY};
+use crate::objects::{COMPLETENESS, PRIORITY, is_listed};
 use crate::relations::RelationRow;
 
 /// The facets that a viewer may filter and count by.
@@ -31,13 +31,15 @@ const FACETS: [Facet; 6] = [
     Facet::Profile,
 ];
 
+const ASSESSMENT_DATE: &str = "assessmentDate";
+
 /// The typed elements that a viewer's export has, unless the record's profile restricts them, as
 /// every built-in profile does the last two.
 const TYPED_TERMS: [&str; 7] = [
     NUMBER,
     COMPLETENESS,
     PRIORITY,
-    "assessmentDate",
+    ASSESSMENT_DATE,
     typed::EXHIBITION,
     LOCATION,
     "provenance",
@@ -96,6 +98,15 @@ impl<'a> From<&'a Object> for PublicObject<'a> {
 }
 
 impl PublicObject<'_> {
+    /// Whether a viewer may know of the object at all. Another's object would give away a loan.
+    pub fn is_known(object: &Object) -> bool {
+        is_listed(object)
+    }
+
+    fn veil(&self) -> Option<&Veil> {
+        self.object.veil.as_deref()
+    }
+
     /// Its id, which never changes.
     pub fn id(&self) -> ObjectId {
         self.object.id
@@ -118,7 +129,7 @@ impl PublicObject<'_> {
 
     /// The title by which lists name it, or empty.
     pub fn title(&self) -> &str {
-        &self.object.title
+        self.veil().map_or(&self.object.title, |veil| &veil.title)
     }
 
     /// Whether it is held, borrowed or gone.
@@ -133,12 +144,13 @@ impl PublicObject<'_> {
 
     /// The 级别 that its own record states.
     pub fn grade(&self) -> Option<Grade> {
-        self.object.grade
+        self.veil().map_or(self.object.grade, |veil| veil.grade)
     }
 
     /// Its 保护优先等级, if an assessment gave one.
     pub fn priority(&self) -> Option<Priority> {
-        self.object.condition.priority()
+        let is_hidden = self.veil().is_some_and(|veil| veil.hides_priority);
+        self.object.condition.priority().filter(|_| !is_hidden)
     }
 
     /// The terms of the mandatory elements that it lacks.
@@ -172,14 +184,8 @@ impl PublicObject<'_> {
         fields
     }
 
-    /// A record's creators, types and dates. Like the caption, they are drawn from all of its
-    /// fields, whether or not those are restricted.
-    pub(crate) fn summary<'r>(profile: &'r Profile, fields: &'r [Field]) -> Summary<'r> {
-        Summary::of(profile, fields)
-    }
-
     pub(crate) fn into_caption(self) -> Caption {
-        let object = self.object.into_owned();
+        let object = self.into_bare_object();
         Caption {
             number: object.number,
             title: object.title,
@@ -196,23 +202,29 @@ impl PublicObject<'_> {
         let Body::Assessment(assessment) = entry.body else {
             return Ok(None);
         };
+        let profile = state.profile(self.profile())?;
+        let is_public = |term| !profile.restricts(term);
+        let completeness =
+            is_public(COMPLETENESS).then(|| self.object.condition.completeness_text());
         Ok(Some(PublicCondition {
-            on: entry.on,
-            priority: assessment.priority,
-            completeness: self.object.condition.completeness_text().to_owned(),
+            on: entry.on.filter(|_| is_public(ASSESSMENT_DATE)),
+            priority: assessment.priority.filter(|_| is_public(PRIORITY)),
+            completeness: completeness.unwrap_or_default().to_owned(),
         }))
+    }
+
+    /// Whether a viewer may know where it was shown.
+    pub(crate) fn has_public_showings(&self, state: &State<'_>) -> Result<bool> {
+        let profile = state.profile(self.profile())?;
+        Ok(Self::is_known(&self.object) && !profile.restricts(typed::EXHIBITION))
     }
 
     /// Its own times on show, as they were recorded.
     pub(crate) fn showings(&self, state: &State<'_>) -> Result<Vec<PublicEntry<Showing>>> {
-        let mut showings = Vec::new();
-        for entry in state.entries_of(&self.object, Kind::Showing)? {
-            if let Body::Showing(body) = entry.body {
-                let position = entry.position;
-                showings.push(PublicEntry { position, body });
-            }
+        if !self.has_public_showings(state)? {
+            return Ok(Vec::new());
         }
-        Ok(showings)
+        state.showings_of(&self.object)
     }
 
     /// The pictures of it. Condition photographs and papers are not among them.
@@ -229,13 +241,13 @@ impl PublicObject<'_> {
         Ok(images)
     }
 
-    /// Its relations, given its stored fields.
+    /// Its relations to what a viewer may know of, given its public fields.
     pub(crate) fn relations(
         &self,
         state: &State<'_>,
         fields: &[Field],
     ) -> Result<Vec<RelationRow>> {
-        state.relations(&self.object, fields)
+        state.relations_for(&self.object, fields, false)
     }
 
     /// The record as a viewer's export writes it.
@@ -252,17 +264,27 @@ impl PublicObject<'_> {
     }
 
     /// A new object with only what is public, for the writers of files, which take an [`Object`].
-    fn into_bare_object(self) -> Object {
+    pub(crate) fn into_bare_object(self) -> Object {
         let whole = self.object.into_owned();
         let mut bare = Object::new(whole.id, "", "");
         bare.number = whole.number;
         bare.former_numbers = whole.former_numbers;
         bare.profile = whole.profile;
         bare.standing = whole.standing;
-        bare.title = whole.title;
-        bare.creator = whole.creator;
-        bare.date = whole.date;
-        bare.grade = whole.grade;
+        match whole.veil {
+            Some(veil) => {
+                bare.title = veil.title;
+                bare.creator = veil.creator;
+                bare.date = veil.date;
+                bare.grade = veil.grade;
+            }
+            None => {
+                bare.title = whole.title;
+                bare.creator = whole.creator;
+                bare.date = whole.date;
+                bare.grade = whole.grade;
+            }
+        }
         bare.version = whole.version;
         bare.set = whole.set;
         bare.parts = whole.parts;
@@ -280,6 +302,28 @@ fn in_export_order(mut typed_elements: Vec<Field>, stored: Vec<Field>) -> Vec<Fi
 }
 
 impl State<'_> {
+    /// The object with this number. Unless the caller is `privileged`, one that a viewer may not
+    /// know of is `NOT_FOUND`, as any unknown number is.
+    pub fn numbered_for(&self, number: &str, privileged: bool) -> Result<Object> {
+        let object = self.numbered(number)?;
+        if privileged || PublicObject::is_known(&object) {
+            return Ok(object);
+        }
+        State::empty().numbered(number)
+    }
+
+    /// All of an object's own times on show, as they were recorded.
+    pub(crate) fn showings_of(&self, object: &Object) -> Result<Vec<PublicEntry<Showing>>> {
+        let mut showings = Vec::new();
+        for entry in self.entries_of(object, Kind::Showing)? {
+            if let Body::Showing(body) = entry.body {
+                let position = entry.position;
+                showings.push(PublicEntry { position, body });
+            }
+        }
+        Ok(showings)
+    }
+
     /// An object with all that an export writes of it. Unless the caller is `privileged`, that is
     /// what [`PublicObject`] lets through.
     pub fn exported(&self, object: Object, privileged: bool) -> Result<Exported> {

@@ -6,6 +6,7 @@ use shiqu_domain::catalogue::Standing;
 use shiqu_domain::catalogue::relations::{self, Stated};
 use shiqu_domain::{Field, Lookup, Object, Result};
 
+use crate::public::PublicObject;
 use crate::{State, view};
 
 view! {
@@ -57,10 +58,27 @@ impl State<'_> {
     /// The relations that the record states in `fields`, then the reciprocals of those that others
     /// state about it. A reciprocal that the record also states is given once.
     pub fn relations(&self, object: &Object, fields: &[Field]) -> Result<Vec<RelationRow>> {
+        self.relations_for(object, fields, true)
+    }
+
+    /// As [`State::relations`]. Unless the caller is `privileged`, the other records count only as
+    /// a viewer sees them.
+    pub fn relations_for(
+        &self,
+        object: &Object,
+        fields: &[Field],
+        privileged: bool,
+    ) -> Result<Vec<RelationRow>> {
+        let as_seen = |other: Object| match privileged {
+            true => Some(other),
+            false => {
+                PublicObject::is_known(&other).then(|| PublicObject::from(other).into_bare_object())
+            }
+        };
         let profile = self.profile(&object.profile)?;
         let mut rows = Vec::new();
         for stated in relations::stated(&profile, object, fields) {
-            let other = self.related(&stated)?;
+            let other = self.related(&stated)?.and_then(as_seen);
             let mut row = RelationRow {
                 kind: stated.kind,
                 number: None,
@@ -74,7 +92,14 @@ impl State<'_> {
             rows.push(row);
         }
         for id in self.mentioning(&relations::anchors(object, fields))? {
-            self.add_reciprocals(object, &self.object(id)?, &mut rows)?;
+            let Some(other) = as_seen(self.object(id)?) else {
+                continue;
+            };
+            let mut its_fields = self.fields(id)?;
+            if !privileged {
+                its_fields = PublicObject::fields(&*self.profile(&other.profile)?, its_fields);
+            }
+            self.add_reciprocals(object, &other, &its_fields, &mut rows)?;
         }
         Ok(rows)
     }
@@ -84,13 +109,14 @@ impl State<'_> {
         &self,
         object: &Object,
         other: &Object,
+        its_fields: &[Field],
         rows: &mut Vec<RelationRow>,
     ) -> Result<()> {
         if other.standing == Standing::Withdrawn {
             return Ok(());
         }
         let profile = self.profile(&other.profile)?;
-        for stated in relations::stated(&profile, other, &self.fields(other.id)?) {
+        for stated in relations::stated(&profile, other, its_fields) {
             let kind = relations::reciprocal(&stated.kind);
             let is_same =
                 |row: &RelationRow| row.kind == kind && row.number.as_ref() == Some(&other.number);

@@ -85,6 +85,8 @@ pub struct Summary<'a> {
     pub grade: Option<Grade>,
     /// The record says that it may not leave the country.
     pub export_ban: bool,
+    /// Some of this comes from a value that is hidden from viewers.
+    pub has_restricted: bool,
     /// Every text that says when it was made. Those of a book's edition come last.
     dates: Vec<String>,
     /// The indexed dates of a VRA 4 record, which come before any text.
@@ -133,8 +135,10 @@ impl<'a> Summary<'a> {
                 (_, "level") => summary.grade = summary.grade.or_else(|| Grade::read(text)),
                 (_, "exportBan") => summary.export_ban |= !says_no(text),
                 ("copyrightOrRestrictions", _) => summary.export_ban |= says_export_ban(text),
-                _ => {}
+                (_, name) if name.starts_with("date.") => {}
+                _ => continue,
             }
+            summary.has_restricted |= value.restricted;
         }
         if summary.title.is_empty() {
             summary.title = other_title;

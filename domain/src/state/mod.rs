@@ -13,3 +13,4 @@ pub mod provenance;
 pub mod relations;
 pub mod stocktake;
 pub mod treatment;
+pub mod veil;

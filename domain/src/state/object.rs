@@ -12,6 +12,7 @@ use crate::state::condition::Condition;
 use crate::state::deaccession::Proposal;
 use crate::state::entry::{Body, Entry, Latest};
 use crate::state::treatment::OpenTreatment;
+use crate::state::veil::Veil;
 use crate::stored::condition::ReportKind;
 use crate::stored::identity::{Digest, ObjectId, Position};
 use crate::stored::import::Origin;
@@ -88,6 +89,8 @@ pub struct Object {
     pub owner: String,
     /// The proposal to deaccession it.
     pub deaccession: Option<Proposal>,
+    /// What a viewer is shown instead, if lists would draw on anything restricted.
+    pub veil: Option<Box<Veil>>,
 }
 
 impl Object {
@@ -122,12 +125,14 @@ impl Object {
             parts: Vec::new(),
             owner: String::new(),
             deaccession: None,
+            veil: None,
         }
     }
 
     /// Takes in what its fields now say.
     pub fn describe(&mut self, profile: &Profile, fields: &[Field]) {
         let summary = summary::Summary::of(profile, fields);
+        self.veil = Veil::of(profile, fields, &summary).map(Box::new);
         self.title = summary.title.to_owned();
         self.creator = summary.creators.join(field::SEPARATOR);
         self.date = summary.date;

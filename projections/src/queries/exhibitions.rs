@@ -6,7 +6,7 @@ use shiqu_domain::access::Operation;
 use shiqu_domain::entry::{Body, Kind};
 use shiqu_domain::exhibition::{Details, Exhibition, Showing, Venue};
 use shiqu_domain::time::day_text;
-use shiqu_domain::{Day, Lookup, ObjectId, Position, Result, form, number};
+use shiqu_domain::{Day, Lookup, Object, ObjectId, Position, Result, form, number};
 
 pub use self::exposure::{ExposureRow, ListExposure};
 use super::{Context, Page, Query};
@@ -132,7 +132,10 @@ impl ExhibitionRow {
     /// The row without its objects. What is not named first is for the privileged alone.
     fn new(context: &Context<'_>, exhibition: Exhibition) -> Result<Self> {
         let details = exhibition.details;
-        let object_count = context.state.exhibited(&exhibition.id)?.len() as u64;
+        let mut object_count = 0;
+        for id in context.state.exhibited(&exhibition.id)? {
+            object_count += u64::from(context.privileged || is_public_exhibit(context.state, id)?);
+        }
         let mut row = Self {
             id: exhibition.id,
             title: details.title,
@@ -155,6 +158,10 @@ impl ExhibitionRow {
     }
 }
 
+fn is_public_exhibit(state: &State<'_>, id: ObjectId) -> Result<bool> {
+    PublicObject::from(state.object(id)?).has_public_showings(state)
+}
+
 fn venue_with_dates(venue: Venue) -> String {
     let Venue { name, period } = venue;
     if period.from.is_none() && period.to.is_none() {
@@ -169,8 +176,15 @@ fn venue_with_dates(venue: Venue) -> String {
 
 impl ExhibitRow {
     /// The row of the object's showing that the event at `position` made.
-    fn find(state: &State<'_>, id: ObjectId, position: Position) -> Result<Option<Self>> {
-        let caption = PublicObject::from(state.object(id)?).into_caption();
+    fn find(context: &Context<'_>, id: ObjectId, position: Position) -> Result<Option<Self>> {
+        let state = context.state;
+        let mut object = state.object(id)?;
+        if context.privileged {
+            object.veil = None;
+        } else if !is_public_exhibit(state, id)? {
+            return Ok(None);
+        }
+        let caption = PublicObject::from(object).into_caption();
         let entry = state.entry(id, Kind::Showing, position)?;
         let Some(Body::Showing(showing)) = entry.map(|entry| entry.body) else {
             return Ok(None);
@@ -191,10 +205,14 @@ impl Query for ListShowings {
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         let state = context.state;
-        let object = PublicObject::from(state.numbered(&self.number)?);
-        let mut showings = object.showings(state)?;
-        if let Some(set) = object.set() {
-            showings.extend(PublicObject::from(state.object(set)?).showings(state)?);
+        let showings_of = |object: &Object| match context.privileged {
+            true => state.showings_of(object),
+            false => PublicObject::from(object).showings(state),
+        };
+        let object = state.numbered_for(&self.number, context.privileged)?;
+        let mut showings = showings_of(&object)?;
+        if let Some(set) = object.set {
+            showings.extend(showings_of(&state.object(set)?)?);
         }
         context.list(showing_rows(state, showings)?)
     }
@@ -233,7 +251,7 @@ impl Query for GetExhibition {
         state.scan(EXHIBITS.key().name(&self.id), &[], |key, ()| {
             let position = first_id(key);
             row.objects
-                .extend(ExhibitRow::find(state, last_id(key), position)?);
+                .extend(ExhibitRow::find(context, last_id(key), position)?);
             Ok(true)
         })?;
         row.objects

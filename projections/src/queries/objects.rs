@@ -88,6 +88,7 @@ impl ObjectRow {
     }
 
     pub(super) fn privileged(mut object: Object) -> Self {
+        object.veil = None;
         // Only the text is taken, since an object without a place may count as incomplete.
         let location = object
             .place

@@ -6,6 +6,7 @@ mod timeline;
 
 use shiqu_domain::access::Operation;
 use shiqu_domain::attachment::{Attachment, AttachmentKind};
+use shiqu_domain::catalogue::summary::Summary;
 use shiqu_domain::catalogue::{Grade, Standing};
 use shiqu_domain::dates::Span;
 use shiqu_domain::entry::{Body, Kind};
@@ -156,7 +157,7 @@ impl AttachmentRow {
 }
 
 impl Record {
-    /// The parts that are the same for everybody.
+    /// The parts that everybody has, as a viewer sees them but for `fields`.
     fn common(
         state: &State<'_>,
         object: &PublicObject<'_>,
@@ -181,17 +182,17 @@ impl Record {
             grade: object.grade(),
             incomplete: !missing.is_empty(),
             missing,
-            made: Years::of(&PublicObject::summary(profile, fields).made()),
+            made: Years::of(&Summary::of(profile, fields).made()),
             part_of: object.set().map(number_of).transpose()?,
             parts,
-            exhibitions: showing_rows(state, object.showings(state)?)?,
-            relations: object.relations(state, fields)?,
             ..Self::default()
         })
     }
 
-    /// Adds a viewer's share of the condition and the attachments.
+    /// Adds a viewer's share of the exhibitions, relations, condition and attachments.
     fn add_public(&mut self, state: &State<'_>, object: &PublicObject<'_>) -> Result<()> {
+        self.exhibitions = showing_rows(state, object.showings(state)?)?;
+        self.relations = object.relations(state, &self.fields)?;
         self.condition = object.condition(state)?.map(|condition| AssessmentRow {
             on: condition.on,
             priority: condition.priority,
@@ -205,8 +206,12 @@ impl Record {
         Ok(())
     }
 
-    /// Adds the whole condition, every attachment, and all that a viewer sees nothing of.
+    /// Adds the whole of what a viewer has a share of, and all that a viewer sees nothing of.
     fn add_privileged(&mut self, state: &State<'_>, object: &Object) -> Result<()> {
+        self.title.clone_from(&object.title);
+        self.grade = object.grade;
+        self.exhibitions = showing_rows(state, state.showings_of(object)?)?;
+        self.relations = state.relations(object, &self.fields)?;
         self.location = object.place.as_ref().map(|place| place.value.clone());
         self.on_loan = object.out_on.clone();
         self.lost = object.is_lost();
@@ -243,13 +248,15 @@ impl State<'_> {
     pub fn record(&self, object: &Object, privileged: bool) -> Result<Record> {
         let public = PublicObject::from(object);
         let profile = self.profile(public.profile())?;
-        let fields = self.fields(public.id())?;
+        let mut fields = self.fields(public.id())?;
+        if !privileged {
+            fields = PublicObject::fields(&profile, fields);
+        }
         let mut record = Record::common(self, &public, &profile, &fields)?;
+        record.fields = fields;
         if privileged {
-            record.fields = fields;
             record.add_privileged(self, object)?;
         } else {
-            record.fields = PublicObject::fields(&profile, fields);
             record.add_public(self, &public)?;
         }
         record.groups = GroupRow::all(&profile, &record.fields);
@@ -264,7 +271,9 @@ impl Query for GetObject {
     type Answer = Record;
 
     fn answer(&self, context: &Context<'_>) -> Result<Record> {
-        let object = context.state.numbered(&self.number)?;
+        let object = context
+            .state
+            .numbered_for(&self.number, context.privileged)?;
         context.state.record(&object, context.privileged)
     }
 

@@ -14,7 +14,7 @@ type Counts = BTreeMap<(Facet, String), u64>;
 
 impl Search {
     /// How many objects match, and how many of them have each value of each facet. Every facet is
-    /// counted, whether or not a viewer may see it.
+    /// counted, whether or not a viewer may see it, but a restricted value only for the privileged.
     pub fn count(&self, criteria: &Criteria) -> Result<(u64, Counts)> {
         let query = criteria.in_any_rank(&self.fields);
         let mut total = 0;
@@ -22,7 +22,7 @@ impl Search {
         segments::each_with_matches(&self.reader.searcher(), &query, |segment, mut documents| {
             criteria.sift(segment, &mut documents)?;
             total += documents.len() as u64;
-            add_counts(segment, &documents, &mut counts)
+            add_counts(segment, &documents, criteria.privileged, &mut counts)
         })
         .map_err(failure::of_index)?;
         Ok((total, counts))
@@ -33,6 +33,7 @@ impl Search {
 fn add_counts(
     segment: &SegmentReader,
     documents: &[DocId],
+    privileged: bool,
     counts: &mut Counts,
 ) -> tantivy::Result<()> {
     let Some(column) = segment.fast_fields().bytes(schema::FACETS)? else {
@@ -50,7 +51,7 @@ fn add_counts(
     let mut counts_of_used = used.iter().map(|ordinal| by_ordinal[*ordinal as usize]);
     column.dictionary().sorted_ords_to_term_cb(&used, |value| {
         let count = counts_of_used.next().unwrap_or(0);
-        if let Some(value) = schema::read_counted_value(value) {
+        if let Some(value) = schema::read_counted_value(value, privileged) {
             *counts.entry(value).or_default() += count;
         }
     })?;

@@ -5,15 +5,17 @@ use std::ops::RangeInclusive;
 
 use shiqu_domain::catalogue::measurements::Dimension;
 use tantivy::query::{
-    AllQuery, BooleanQuery, EmptyQuery, InvertedIndexRangeQuery, Query, RangeQuery, RegexQuery,
-    TermQuery,
+    AllQuery, BooleanQuery, EmptyQuery, InvertedIndexRangeQuery, Occur, Query, RangeQuery,
+    RegexQuery, TermQuery,
 };
 use tantivy::schema::{Field, IndexRecordOption};
 use tantivy::{DocId, SegmentReader, Term};
 
 use super::numbers::{self, Patterns};
 use super::phrase::Phrase;
-use super::schema::{Fields, MADE_GAPS, facet_key, size_key, title_key};
+use super::schema::{
+    Fields, MADE_GAPS, RESTRICTED_YEARS, facet_key, restricted_key, size_key, title_key,
+};
 use super::sounds;
 use super::tokens::{Wanted, wanted};
 use crate::facet::Facet;
@@ -112,6 +114,10 @@ impl Criteria {
         for (facet, value) in &self.facets {
             conditions.push(match facet {
                 Facet::Creator => every_word(&wanted(value), &[fields.creator]),
+                _ if self.privileged => any_of(vec![
+                    term(fields.keys, &facet_key(*facet, value)),
+                    term(fields.keys, &restricted_key(*facet, value)),
+                ]),
                 _ => term(fields.keys, &facet_key(*facet, value)),
             });
         }
@@ -120,6 +126,12 @@ impl Criteria {
             let begins_by = Included(Term::from_field_i64(fields.made_from, last));
             conditions.push(Box::new(RangeQuery::new(ends_from, Unbounded)));
             conditions.push(Box::new(RangeQuery::new(Unbounded, begins_by)));
+            if !self.privileged {
+                conditions.push(Box::new(BooleanQuery::new(vec![
+                    (Occur::Must, Box::new(AllQuery)),
+                    (Occur::MustNot, term(fields.keys, RESTRICTED_YEARS)),
+                ])));
+            }
         }
         for (dimension, range) in &self.sizes {
             let end = |size: &f64| {

@@ -1,12 +1,13 @@
 //! What the index holds about an object.
 //!
-//! What a [`PublicObject`] does not give goes only into the restricted text, or into a facet that
-//! it does not have.
+//! What a [`PublicObject`] does not give goes only into the restricted text, into a facet that it
+//! does not have, or under a mark that keeps it from viewers.
 
 use std::collections::HashMap;
 
 use shiqu_domain::catalogue::summary::{self, Summary, Value};
 use shiqu_domain::catalogue::{attributes, measurements, vra4};
+use shiqu_domain::condition::Priority;
 use shiqu_domain::custody::moves::lineage;
 use shiqu_domain::dates::{self, Span};
 use shiqu_domain::entry::{Body, Kind};
@@ -16,7 +17,9 @@ use shiqu_domain::{Field, Lookup, Object, Result, number};
 use tantivy::TantivyDocument;
 
 use super::numbers;
-use super::schema::{Fields, counted_value, facet_key, size_key, title_key};
+use super::schema::{
+    Fields, RESTRICTED_YEARS, counted_value, facet_key, restricted_key, size_key, title_key,
+};
 use crate::State;
 use crate::facet::Facet;
 use crate::public::PublicObject;
@@ -42,7 +45,7 @@ impl Documents {
         let public = PublicObject::from(object);
         let profile = state.profile(public.profile())?;
         let record = state.fields(public.id())?;
-        let summary = PublicObject::summary(&profile, &record);
+        let summary = Summary::of(&profile, &record);
         let mut draft = Draft {
             fields: self.fields,
             document: TantivyDocument::new(),
@@ -60,19 +63,36 @@ impl Documents {
             draft.document.add_u64(self.fields.sizes, key);
         }
         if object.has_showings {
-            draft.add_showings(state, &public)?;
+            draft.add_showings(state, object)?;
         }
         draft.add_restricted_entries(state, object)?;
 
         let times = self.times(&summary);
         draft.add_years(&times);
-        let years = times
-            .iter()
-            .filter_map(|time| time.earliest_year().or(time.latest_year()));
-        let centuries: Vec<_> = years.map(century_of).collect();
-        let mut facets = public_facets(&public, &summary, &centuries);
+        let centuries = centuries_of(&times);
+        let mut facets = facets_of(&summary, object.condition.priority(), &centuries);
+        facets.push((Facet::Profile, public.profile()));
         facets.push((Facet::Location, object.place_text()));
-        draft.add_facets(facets);
+        if object.veil.is_none() {
+            draft.add_facets(facets, &[]);
+            return Ok(draft.document);
+        }
+
+        let public_record = PublicObject::fields(&profile, record.clone());
+        let public_summary = Summary::of(&profile, &public_record);
+        let has_public_times = self.times(&public_summary) == times;
+        if !has_public_times {
+            draft.document.add_text(self.fields.keys, RESTRICTED_YEARS);
+        }
+        let public_centuries = if has_public_times {
+            &centuries[..]
+        } else {
+            &[]
+        };
+        let shown = facets_of(&public_summary, public.priority(), public_centuries);
+        let mut restricted = facets_of(&summary, object.condition.priority(), &centuries);
+        restricted.retain(|facet| !shown.contains(facet));
+        draft.add_facets(facets, &restricted);
         Ok(draft.document)
     }
 
@@ -148,13 +168,17 @@ impl Draft {
     }
 
     /// The titles and venues of its exhibitions.
-    fn add_showings(&mut self, state: &State<'_>, object: &PublicObject<'_>) -> Result<()> {
+    fn add_showings(&mut self, state: &State<'_>, object: &Object) -> Result<()> {
         let Self { fields, document } = self;
-        for showing in object.showings(state)? {
-            document.add_text(fields.text, &showing.body.text);
+        let target = match PublicObject::from(object).has_public_showings(state)? {
+            true => fields.text,
+            false => fields.restricted,
+        };
+        for showing in state.showings_of(object)? {
+            document.add_text(target, &showing.body.text);
             if let Some(exhibition) = state.find_exhibition(&showing.body.id)? {
-                document.add_text(fields.text, &exhibition.details.title);
-                document.add_text(fields.text, exhibition.details.venue_text());
+                document.add_text(target, &exhibition.details.title);
+                document.add_text(target, exhibition.details.venue_text());
             }
         }
         Ok(())
@@ -209,14 +233,16 @@ impl Draft {
         document.add_i64(fields.made_to, latest);
     }
 
-    /// Adds each value once to be counted and, if a filter takes it whole, to be found.
-    fn add_facets(&mut self, mut facets: Vec<(Facet, &str)>) {
+    /// Adds each value once to be counted and, if a filter takes it whole, to be found. Those that
+    /// are also among `restricted` are marked, so that no viewer counts or finds them.
+    fn add_facets(&mut self, mut facets: Vec<(Facet, &str)>, restricted: &[(Facet, &str)]) {
         let Self { fields, document } = self;
         facets.retain(|(_, value)| !value.is_empty());
         facets.sort_unstable();
         facets.dedup();
         for (facet, value) in facets {
-            document.add_bytes(fields.facets, &counted_value(facet, value));
+            let is_restricted = restricted.contains(&(facet, value));
+            document.add_bytes(fields.facets, &counted_value(facet, value, is_restricted));
             match facet {
                 // A filter on a place finds what is in the places inside it too.
                 Facet::Location => {
@@ -226,24 +252,22 @@ impl Draft {
                 }
                 // A creator is found by its words, and a century by its years.
                 Facet::Creator | Facet::Century => {}
+                _ if is_restricted => document.add_text(fields.keys, restricted_key(facet, value)),
                 _ => document.add_text(fields.keys, facet_key(facet, value)),
             }
         }
     }
 }
 
-fn public_facets<'a>(
-    object: &'a PublicObject<'_>,
+/// The facets whose terms a profile may restrict.
+fn facets_of<'a>(
     summary: &Summary<'a>,
+    priority: Option<Priority>,
     centuries: &'a [String],
 ) -> Vec<(Facet, &'a str)> {
     let mut facets = Vec::with_capacity(Facet::ALL.len());
-    facets.extend(object.grade().map(|grade| (Facet::Grade, grade.code())));
-    facets.extend(
-        object
-            .priority()
-            .map(|priority| (Facet::Priority, priority.code())),
-    );
+    facets.extend(summary.grade.map(|grade| (Facet::Grade, grade.code())));
+    facets.extend(priority.map(|priority| (Facet::Priority, priority.code())));
     facets.extend(summary.types.iter().map(|name| (Facet::Type, *name)));
     facets.extend(summary.creators.iter().map(|name| (Facet::Creator, *name)));
     facets.extend(
@@ -251,8 +275,12 @@ fn public_facets<'a>(
             .iter()
             .map(|years| (Facet::Century, years.as_str())),
     );
-    facets.push((Facet::Profile, object.profile()));
     facets
+}
+
+fn centuries_of(times: &[Span]) -> Vec<String> {
+    let year_of = |time: &Span| time.earliest_year().or(time.latest_year());
+    times.iter().filter_map(year_of).map(century_of).collect()
 }
 
 /// The hundred years that hold this one, such as `1600..1699`. There is no year 0.

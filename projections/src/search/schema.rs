@@ -122,6 +122,16 @@ pub(super) fn facet_key(facet: Facet, value: &str) -> String {
     format!("{}{}", facet as u8, shortened(&folded))
 }
 
+/// As [`facet_key`], for a value that is hidden from viewers.
+pub(super) fn restricted_key(facet: Facet, value: &str) -> String {
+    format!("!{}", facet_key(facet, value))
+}
+
+/// The term of [`Fields::keys`] on an object whose years of making are hidden from viewers.
+pub(super) const RESTRICTED_YEARS: &str = "!years";
+/// Set in the first byte of a counted value that is hidden from viewers.
+const RESTRICTED_BIT: u8 = 0x80;
+
 /// The term of [`Fields::keys`] for a whole title.
 pub(super) fn title_key(title: &str) -> String {
     format!("t{}", shortened(&fold::key(&for_search(title))))
@@ -136,13 +146,17 @@ pub(super) fn size_key(dimension: Dimension, size: f64) -> u64 {
 }
 
 /// A value of [`Fields::facets`].
-pub(super) fn counted_value(facet: Facet, value: &str) -> Vec<u8> {
-    [&[facet as u8], shortened(value).as_bytes()].concat()
+pub(super) fn counted_value(facet: Facet, value: &str, is_restricted: bool) -> Vec<u8> {
+    let mark = if is_restricted { RESTRICTED_BIT } else { 0 };
+    [&[facet as u8 | mark], shortened(value).as_bytes()].concat()
 }
 
-/// Reads what [`counted_value`] wrote.
-pub(super) fn read_counted_value(bytes: &[u8]) -> Option<(Facet, String)> {
+/// Reads what [`counted_value`] wrote, unless it is restricted and the reader not `privileged`.
+pub(super) fn read_counted_value(bytes: &[u8], privileged: bool) -> Option<(Facet, String)> {
     let (facet, value) = bytes.split_first()?;
-    let facet = *Facet::ALL.get(usize::from(*facet))?;
+    if facet & RESTRICTED_BIT != 0 && !privileged {
+        return None;
+    }
+    let facet = *Facet::ALL.get(usize::from(facet & !RESTRICTED_BIT))?;
     Some((facet, String::from_utf8_lossy(value).into_owned()))
 }

@@ -235,6 +235,11 @@ impl Profile {
         self.by_name.get(name).map(|index| &self.terms[*index])
     }
 
+    /// Whether the term with this stored name is hidden from viewers.
+    pub fn restricts(&self, name: &str) -> bool {
+        self.term(name).is_some_and(|term| term.restricted)
+    }
+
     /// The term that a person means by a name, a label or an alias, in either script and any case.
     pub fn resolve(&self, spelling: &str) -> Option<&Term> {
         if let Some(term) = self.term(spelling)

@@ -13,7 +13,7 @@ use super::ListObjects;
 use super::years::YearRange;
 use crate::public::PublicObject;
 use crate::queries::{Context, Page, Query};
-use crate::search::Facet;
+use crate::search::{Criteria, Facet};
 use crate::view;
 
 const DEFAULT_VALUES_PER_FACET: usize = 20;
@@ -131,7 +131,11 @@ impl Query for CountFacets {
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         let criteria = self.filters().criteria(context.privileged)?;
-        let (total, counts) = context.index()?.count(&criteria.unwrap_or_default())?;
+        let criteria = criteria.unwrap_or(Criteria {
+            privileged: context.privileged,
+            ..Criteria::default()
+        });
+        let (total, counts) = context.index()?.count(&criteria)?;
         let mut rows = vec![FacetRow {
             facet: None,
             value: String::new(),

@@ -9,6 +9,7 @@ use shiqu_domain::{Lookup, Object, ObjectId, Result};
 use shiqu_exchange::read::Stamp;
 use shiqu_exchange::write::{Holder, Item, Source};
 use shiqu_projections::State;
+use shiqu_projections::public::PublicObject;
 use shiqu_projections::queries::Context;
 
 /// What the writers of files read from.
@@ -95,12 +96,20 @@ impl Source for Records<'_> {
     }
 
     fn related(&self, stated: &Stated) -> Result<Option<ObjectId>> {
-        Ok(self.state.related(stated)?.map(|object| object.id))
+        let is_seen = |object: &Object| self.privileged || PublicObject::is_known(object);
+        Ok(self
+            .state
+            .related(stated)?
+            .filter(is_seen)
+            .map(|object| object.id))
     }
 
     fn reciprocals(&self, item: &Item) -> Result<Vec<(String, ObjectId, String)>> {
         let mut reciprocals = Vec::new();
-        for relation in self.state.relations(&item.object, &item.fields)? {
+        for relation in self
+            .state
+            .relations_for(&item.object, &item.fields, self.privileged)?
+        {
             if relation.derived {
                 let other = self.state.numbered(&relation.number.unwrap_or_default())?;
                 reciprocals.push((relation.kind, other.id, relation.title));

@@ -2,7 +2,7 @@
 
 use shiqu_domain::catalogue::Grade;
 use shiqu_domain::condition::Priority;
-use shiqu_domain::{Lang, Lookup, ObjectId, Result, form, vocabulary};
+use shiqu_domain::{Lang, ObjectId, Result, form, vocabulary};
 use shiqu_projections::queries::Context;
 use shiqu_projections::queries::objects::ListObjects;
 
@@ -89,7 +89,7 @@ impl Export {
         }
         let mut named = Vec::new();
         for number in &self.numbers {
-            let id = context.state.numbered(number)?.id;
+            let id = context.state.numbered_for(number, context.privileged)?.id;
             let passes_filters = found.as_ref().is_none_or(|found| found.contains(&id));
             if passes_filters && !named.contains(&id) {
                 named.push(id);
