@@ -157,6 +157,9 @@ commands! {
     ManageCustody {
         moves::UnmarkInstitution,
     }
+    Administer {
+        access::ResetSecondFactor,
+    }
 }
 
 /// What every write carries beside its own parameters.

@@ -267,6 +267,12 @@ changes! {
         }
         /// An imported record is of an object that had already left. Nobody approved that here.
         PastDeaccessionRecorded "Past deaccession recorded", "补录注销" { object: ObjectId }
+        /// Whoever holds the link can set the user's password. Its secret stays out of the log.
+        UserInvited "Password link issued", "签发密码设置链接" { name: String }
+        /// The user's console sessions end. The secret stays out of the log.
+        SecondFactorSet "Second factor set", "设置动态口令" { name: String }
+        /// The user has no second factor any more, and their console sessions end.
+        SecondFactorReset "Second factor reset", "重置动态口令" { name: String }
     }
 
     replaced {}
@@ -341,6 +347,9 @@ impl Change {
             | TokenIssued { .. }
             | TokensRevoked { .. }
             | PasswordChanged { .. }
+            | UserInvited { .. }
+            | SecondFactorSet { .. }
+            | SecondFactorReset { .. }
             | ImportStarted { .. }
             | MuseumNamed { .. }
             | InstitutionMarked { .. }
@@ -351,6 +360,24 @@ impl Change {
             | ExhibitionAmended { .. }
             | ExhibitionCancelled { .. }
             | FileAttachedToLoan { .. } => Vec::new(),
+        }
+    }
+
+    /// The user whose account it is about, if it is about one.
+    pub fn user(&self) -> Option<&str> {
+        use Change::*;
+        match self {
+            UserAdded { name, .. }
+            | RoleChanged { name, .. }
+            | UserDisabled { name }
+            | UserEnabled { name }
+            | TokenIssued { name, .. }
+            | TokensRevoked { name, .. }
+            | PasswordChanged { name }
+            | UserInvited { name }
+            | SecondFactorSet { name }
+            | SecondFactorReset { name } => Some(name),
+            _ => None,
         }
     }
 

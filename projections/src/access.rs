@@ -2,7 +2,7 @@
 
 use shiqu_domain::access::{Role, Token, User};
 use shiqu_domain::event::Digest;
-use shiqu_domain::{Change, Event, Field, Lookup, Result, t};
+use shiqu_domain::{Change, Event, Field, Lookup, Position, Result, t};
 
 use crate::State;
 use crate::table::{Key, Table};
@@ -11,6 +11,30 @@ use crate::table::{Key, Table};
 pub(crate) const USERS: Table<User> = Table::new(b'U');
 /// SHA-256 of a token → whose it is. A revoked token is removed.
 const TOKENS: Table<Token> = Table::new(b'K');
+
+/// Name, the position of an event by which somebody else got a way into that user's account.
+const ISSUED: Table<()> = Table::new(b'u');
+/// The founding block ends with the first administrator's token.
+const FOUNDING_EVENTS: Position = 3;
+
+/// Whether the event lets its actor, or whomever they pass it to, act as another user.
+fn is_way_in_from_another(event: &Event) -> bool {
+    use Change::*;
+    match &event.change {
+        TokenIssued { name, .. } | UserInvited { name } | SecondFactorReset { name } => {
+            *name != event.actor && event.position > FOUNDING_EVENTS
+        }
+        _ => false,
+    }
+}
+
+impl State<'_> {
+    /// The events, in order, by which somebody else issued this user a token or a password link,
+    /// or reset their second factor.
+    pub fn issued_by_others(&self, name: &str) -> Result<Vec<Position>> {
+        self.ids(ISSUED.key().name(name))
+    }
+}
 
 pub(crate) fn token(hash: &Digest<32>) -> Key<Token> {
     TOKENS.key().bytes(&hash.0)
@@ -23,18 +47,18 @@ pub(crate) fn role_as_fields(role: Role) -> Vec<Field> {
 
 pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     use Change::*;
+    let Some(name) = event.change.user() else {
+        return Ok(());
+    };
     let mut user = match &event.change {
-        UserAdded { name, role } => User::new(name, *role),
-        RoleChanged { name, .. }
-        | UserDisabled { name }
-        | UserEnabled { name }
-        | TokenIssued { name, .. }
-        | TokensRevoked { name, .. }
-        | PasswordChanged { name } => state.find_user(name)?.ok_or_else(|| {
+        UserAdded { role, .. } => User::new(name, *role),
+        _ => state.find_user(name)?.ok_or_else(|| {
             state.contradiction(t!("the user “{name}” is missing", "缺少用户“{name}”"))
         })?,
-        _ => return Ok(()),
     };
+    if is_way_in_from_another(event) {
+        state.put(ISSUED.key().name(name).id(event.position), &());
+    }
     match &event.change {
         TokenIssued { hash, expires, .. } => {
             let issued = Token {

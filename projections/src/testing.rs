@@ -238,6 +238,7 @@ impl Scene {
             zone: &TimeZone::UTC,
             lang: Lang::En,
             privileged: self.privileged,
+            sees_users: true,
         })
     }
 

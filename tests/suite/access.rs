@@ -66,7 +66,7 @@ const GRANTS: &[Grant] = &[
         roles: &[],
         rpcs: "AddUser ChangeRole DisableUser EnableUser IssueToken RevokeTokens InviteUser
                SetPolicy AddProfile Rebuild Backup RotateKey RepairStream SetMuseum
-               ConfirmBackup",
+               ConfirmBackup ResetSecondFactor",
     },
 ];
 

@@ -40,6 +40,10 @@ form! {
         need name: Text => "User name", "用户名";
         may token_id: Text => "Only the token with this id", "仅吊销此编号的令牌";
     }
+    /// For a user who has lost both their device and their recovery codes.
+    ResetSecondFactor "Reset a user's second factor", "重置用户的动态口令" {
+        need name: Text => "User name", "用户名";
+    }
 }
 
 /// Records a token for the user that an accepted [`AddUser`] or [`IssueToken`] names.
@@ -100,6 +104,16 @@ impl AddUser {
             name: name.to_owned(),
             role,
         });
+        Ok(())
+    }
+}
+
+impl ResetSecondFactor {
+    pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+        let user = decision.register.user(&self.name)?;
+        if user.has_second_factor {
+            decision.emit(Change::SecondFactorReset { name: user.name });
+        }
         Ok(())
     }
 }

@@ -24,6 +24,8 @@ pub struct User {
     pub tokens: Vec<Digest<32>>,
     /// Console sessions that began before this position have ended.
     pub sessions_from: Position,
+    /// The console asks the user for a code as well as the password.
+    pub has_second_factor: bool,
 }
 
 /// What is known of a token, by its hash.
@@ -49,6 +51,7 @@ impl User {
             disabled: false,
             tokens: Vec::new(),
             sessions_from: 0,
+            has_second_factor: false,
         }
     }
 
@@ -71,6 +74,10 @@ impl User {
                 self.sessions_from = event.position;
             }
             Change::PasswordChanged { .. } => self.sessions_from = event.position,
+            Change::SecondFactorSet { .. } | Change::SecondFactorReset { .. } => {
+                self.has_second_factor = matches!(event.change, Change::SecondFactorSet { .. });
+                self.sessions_from = event.position;
+            }
             _ => {}
         }
     }

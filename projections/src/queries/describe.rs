@@ -99,6 +99,9 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
         | UserEnabled { name }
         | TokenIssued { name, .. }
         | TokensRevoked { name, .. }
+        | UserInvited { name }
+        | SecondFactorSet { name }
+        | SecondFactorReset { name }
         | PasswordChanged { name } => name.clone(),
         ImportStarted { files } => {
             let names: Vec<_> = files.iter().map(|file| file.name.as_str()).collect();

@@ -59,6 +59,8 @@ pub struct Context<'a> {
     pub lang: Lang,
     /// False for a viewer, who sees only what is [public](crate::public).
     pub privileged: bool,
+    /// Whether the caller may see users and their tokens.
+    pub sees_users: bool,
 }
 
 impl<'a> Context<'a> {

@@ -98,6 +98,7 @@ view! {
         disabled: bool => "Disabled", "已停用";
         /// The id of each token that is not revoked, with the day on which it expires.
         tokens: Vec<String> => "Tokens", "令牌";
+        second_factor: bool => "Second factor", "动态口令";
     }
 }
 
@@ -228,6 +229,7 @@ impl Query for ListUsers {
                 name: user.name,
                 role: Some(user.role),
                 disabled: user.disabled,
+                second_factor: user.has_second_factor,
                 tokens: tokens.collect::<Result<_>>()?,
             }])
         })

@@ -2,7 +2,7 @@
 
 use shiqu_domain::Label;
 use shiqu_domain::access::{
-    AddUser, ChangeRole, DisableUser, EnableUser, IssueToken, RevokeTokens,
+    AddUser, ChangeRole, DisableUser, EnableUser, IssueToken, ResetSecondFactor, RevokeTokens,
 };
 use shiqu_domain::attachment::AttachFile;
 use shiqu_domain::catalogue::commands::{AccessionObject, AmendObject, RenumberObject};
@@ -205,6 +205,7 @@ entries! {
     "user disable" => write(DisableUser: name);
     "user enable" => write(EnableUser: name);
     "user invite" => writes::invite(InviteUser: name);
+    "user reset-factor" => write(ResetSecondFactor: name);
 
     "museum set" => write(SetMuseum);
     "museum show" => show::museum(GetMuseum);

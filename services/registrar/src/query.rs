@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use shiqu_domain::access::Operation;
 use shiqu_domain::profile::Profile;
 use shiqu_domain::{Lookup, Position, Result, refuse};
 use shiqu_projections::queries::{Context, Query, Scope};
@@ -20,7 +21,8 @@ impl Registrar {
     /// Answers a query as of the moment, and from the page, that `scope` names. It blocks.
     ///
     /// It fails unless the caller has the right [`Query::OPERATION`] and the query is valid. The
-    /// answer is in the caller's language, and a viewer's lacks what a viewer may not see.
+    /// answer is in the caller's language, and a viewer's lacks what a viewer may not see. The past
+    /// is not for viewers.
     pub fn ask<Q: Query>(&self, caller: &Caller, query: &Q, scope: &Scope) -> Result<Q::Answer> {
         self.authorise(caller, Q::OPERATION)?;
         query.validate()?;
@@ -90,6 +92,7 @@ impl Registrar {
             zone: &zone,
             lang: caller.lang,
             privileged: caller.is_privileged(),
+            sees_users: caller.role.may(Operation::Audit),
         };
         let answer =
             |context: &Context<'_>| read(context).inspect_err(|error| self.node.notice(error));
@@ -97,6 +100,8 @@ impl Registrar {
             return answer(&present);
         }
 
+        // A value may have been taken out of a public field because it was not for the public.
+        self.authorise(caller, Operation::ReadRegister)?;
         let then = past::resolve(&scope.as_of, "as_of", &log, live.position(), &zone)?;
         let today = then.day.min(present.today);
         if then.position == live.position() {

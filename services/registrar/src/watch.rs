@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use shiqu_domain::access::Operation;
-use shiqu_domain::{Lang, Position, Result, form};
+use shiqu_domain::{Position, Result, form};
 use shiqu_projections::Log;
 use shiqu_projections::queries::audit::{Filter, HistoryRow, ListHistory};
 use tokio::sync::mpsc;
@@ -96,8 +96,9 @@ impl Watcher {
         let last = head.min(self.read_through + EVENTS_AT_ONCE);
         let registrar = self.registrar.clone();
         let filter = self.filter.clone();
-        let lang = self.caller.lang;
-        let found = blocking(move || registrar.matching_rows(&filter, first..=last, lang)).await?;
+        let caller = self.caller.clone();
+        let found =
+            blocking(move || registrar.matching_rows(&filter, first..=last, &caller)).await?;
         self.unsent.extend(found);
         self.read_through = last;
         Ok(())
@@ -138,16 +139,19 @@ impl Registrar {
         &self,
         filter: &Filter,
         positions: RangeInclusive<Position>,
-        lang: Lang,
+        caller: &Caller,
     ) -> Result<Vec<HistoryRow>> {
         let zone = self.node.zone();
         let log = self.node.events();
         self.node.read(|state| {
+            // The role may have changed since the watch began.
+            let sees_users = caller.check(state, Operation::Audit).is_ok();
             let mut rows = Vec::new();
             for position in positions {
                 let event = log.event(position)?;
-                if filter.accepts(&event, &zone) {
-                    rows.push(HistoryRow::new(state, &event, &zone, lang)?);
+                let is_hidden = event.change.user().is_some() && !sees_users;
+                if !is_hidden && filter.accepts(&event, &zone) {
+                    rows.push(HistoryRow::new(state, &event, &zone, caller.lang)?);
                 }
             }
             Ok(rows)

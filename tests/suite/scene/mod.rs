@@ -150,6 +150,7 @@ impl Scene {
             zone: &TimeZone::UTC,
             lang: Lang::En,
             privileged: true,
+            sees_users: true,
         };
         let name = form_name(line);
         let query = QUERIES.iter().find(|query| query.name == name);

@@ -134,7 +134,8 @@ impl Query for ListHistory {
         let mut page = context.empty_page();
         let mut offer = |position: Position| {
             let event = context.log.event(position)?;
-            if !filter.accepts(&event, context.zone) {
+            let is_hidden = event.change.user().is_some() && !context.sees_users;
+            if is_hidden || !filter.accepts(&event, context.zone) {
                 return Ok(true);
             }
             let row = HistoryRow::new(state, &event, context.zone, context.lang)?;

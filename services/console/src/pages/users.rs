@@ -6,7 +6,8 @@ use axum::http::header;
 use axum::response::Response;
 use shiqu_domain::Result;
 use shiqu_domain::access::{
-    AddUser, ChangeRole, DisableUser, EnableUser, IssueToken, Operation, RevokeTokens,
+    AddUser, ChangeRole, DisableUser, EnableUser, IssueToken, Operation, ResetSecondFactor,
+    RevokeTokens,
 };
 use shiqu_projections::queries::settings::{ListUsers, UserRow};
 use shiqu_registrar::sessions::InviteUser;
@@ -72,6 +73,15 @@ fn user_table(reader: &Reader, users: &[UserRow]) -> Table {
             Cell::new(reader.say("Disable", "停用")).linked(form)
         }
     }));
+    if users.iter().any(|user| user.second_factor) {
+        table.add_actions(users.iter().map(|user| {
+            let form = CommandForm::of::<ResetSecondFactor>(ResetSecondFactor::name, &user.name);
+            match user.second_factor {
+                true => Cell::new(reader.say("Reset second factor", "重置动态口令")).linked(form),
+                false => Cell::new(""),
+            }
+        }));
+    }
     table
 }
 

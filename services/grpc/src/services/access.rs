@@ -2,7 +2,7 @@
 
 use shiqu_domain::Result;
 use shiqu_domain::access::{
-    AddUser, ChangeRole, DisableUser, EnableUser, IssueToken, RevokeTokens,
+    AddUser, ChangeRole, DisableUser, EnableUser, IssueToken, ResetSecondFactor, RevokeTokens,
 };
 use shiqu_domain::policy::SetPolicy;
 use shiqu_proto::v1;
@@ -21,6 +21,7 @@ service! {
         enable_user: EnableUser as EnableUserRequest { name }
         issue_token: IssueToken as IssueTokenRequest { name, days }
         revoke_tokens: RevokeTokens as RevokeTokensRequest { name, token_id }
+        reset_second_factor: ResetSecondFactor as ResetSecondFactorRequest { name }
         set_policy: SetPolicy as SetPolicyRequest { settings }
     }
     functions {

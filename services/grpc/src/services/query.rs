@@ -89,7 +89,7 @@ rows! {
         schemes, uri, aliases, crosswalk, group,
     }
     SettingRow { name, value, default, meaning }
-    UserRow { name, role, disabled, tokens }
+    UserRow { name, role, disabled, tokens, second_factor }
 }
 
 pages! {

@@ -1,6 +1,7 @@
 //! Proof: checkpoints, receipts, bundles, and the verification of a running node. Whatever an
 //! auditor takes away is checked by code that needs no server.
 
+mod approvals;
 pub mod bundle;
 mod checkpoint;
 pub(crate) mod finding;

@@ -1,5 +1,7 @@
 //! The auditor's report for a period, as a workbook with a sheet for each thing to look at.
 
+use std::collections::BTreeSet;
+
 use jiff::tz::TimeZone;
 use shiqu_domain::access::Operation;
 use shiqu_domain::{Change, Event, Label, Lang, Position, Result, form};
@@ -9,6 +11,7 @@ use shiqu_projections::queries::loans::{ListLoans, LoanRow};
 use shiqu_projections::queries::{Context, Scope};
 use shiqu_projections::view::Row;
 
+use super::approvals::{DoubtedApproval, doubts_about};
 use crate::export::Download;
 use crate::{Caller, Registrar, from_journal};
 
@@ -26,6 +29,8 @@ struct Topic {
     name: Label,
     includes: fn(&Event, &TimeZone) -> bool,
 }
+
+const APPROVALS: Label = Label("Approvals on new credentials", "新签发凭据后的批准");
 
 const TOPICS: [Topic; 6] = [
     Topic {
@@ -85,20 +90,14 @@ fn is_correction(event: &Event) -> bool {
 }
 
 fn is_administration(change: &Change) -> bool {
-    matches!(
-        change,
-        Change::UserAdded { .. }
-            | Change::RoleChanged { .. }
-            | Change::UserDisabled { .. }
-            | Change::UserEnabled { .. }
-            | Change::TokenIssued { .. }
-            | Change::TokensRevoked { .. }
-            | Change::PasswordChanged { .. }
-            | Change::PolicySet { .. }
-            | Change::ProfileAdded { .. }
-            | Change::KeyRotated { .. }
-            | Change::StreamRepaired { .. }
-    )
+    change.user().is_some()
+        || matches!(
+            change,
+            Change::PolicySet { .. }
+                | Change::ProfileAdded { .. }
+                | Change::KeyRotated { .. }
+                | Change::StreamRepaired { .. }
+        )
 }
 
 /// The events of the period that belong to one topic.
@@ -111,6 +110,8 @@ struct Sheet {
 struct Report {
     book: Book,
     lang: Lang,
+    /// They are found with the other events, and have the last sheet.
+    approvals: Vec<DoubtedApproval>,
 }
 
 impl Report {
@@ -157,12 +158,17 @@ impl Registrar {
         let mut report = Report {
             book: Book::spooling_in(&self.node.scratch())?,
             lang: caller.lang,
+            approvals: Vec::new(),
         };
         let last = self.within(caller, &Scope::default(), None, |context| {
             self.report_events(&mut report, request, context)
         })?;
         let end_of_period = if last == 0 { "0" } else { &request.to };
         self.report_overdue_loans(&mut report, caller, end_of_period)?;
+        report.start_table::<DoubtedApproval>(APPROVALS)?;
+        for approval in std::mem::take(&mut report.approvals) {
+            report.add_row(&approval)?;
+        }
 
         let mut draft = self.draft()?;
         report.book.finish(&mut draft)?;
@@ -184,6 +190,7 @@ impl Registrar {
         for leaf in self.node.archive.leaves(first, last) {
             let event = Event::decode(&leaf.map_err(from_journal)?)?;
             let event = event.lifted();
+            report.approvals.extend(doubts_about(&event, context)?);
             for sheet in &mut sheets {
                 if (sheet.topic.includes)(&event, context.zone) {
                     sheet.positions.push(event.position);
@@ -202,6 +209,8 @@ impl Registrar {
         for sheet in &sheets {
             report.add_fact(sheet.topic.name, &sheet.positions.len().to_string())?;
         }
+        let doubted: BTreeSet<_> = report.approvals.iter().map(|row| row.position).collect();
+        report.add_fact(APPROVALS, &doubted.len().to_string())?;
 
         for sheet in sheets {
             report.add_events(sheet, context)?;

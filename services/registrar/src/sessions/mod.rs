@@ -8,7 +8,8 @@ use std::sync::Mutex;
 
 use serde::{Deserialize, Serialize};
 use shiqu_domain::access::Operation;
-use shiqu_domain::{Error, Lang, Lookup, Moment, Position, Result, form};
+use shiqu_domain::command::Meta;
+use shiqu_domain::{Change, Error, Lang, Lookup, Moment, Position, Result, form};
 use shiqu_projections::view;
 
 pub use self::passwords::PASSWORD_CHARS;
@@ -165,11 +166,21 @@ impl Registrar {
         self.node.vault.remove(&key).await.map_err(from_journal)
     }
 
-    /// A link with which an existing user sets a password. Only an administrator may ask for one.
+    /// A link with which an existing user sets a password. Only an administrator may ask for one,
+    /// and the log records it first, so it fails on a node that cannot write.
     pub async fn invite(&self, caller: &Caller, request: InviteUser) -> Result<Invitation> {
         self.authorise(caller, Operation::Administer)?;
         let user = self.node.read(|state| state.user(&request.name))?;
-        let secret = self.grant(INVITATION, &user.name).await?;
+        let change = Change::UserInvited {
+            name: user.name.clone(),
+        };
+        self.record(caller, Operation::Administer, &Meta::default(), change)
+            .await?;
+        self.invitation_for(&user.name).await
+    }
+
+    async fn invitation_for(&self, user: &str) -> Result<Invitation> {
+        let secret = self.grant(INVITATION, user).await?;
         Ok(Invitation {
             path: format!("/welcome?key={secret}"),
         })
@@ -182,7 +193,6 @@ impl Registrar {
         if has_password || user.is_none_or(|user| user.disabled) {
             return Ok(None);
         }
-        let request = InviteUser { name: name.into() };
-        Ok(Some(self.invite(&Caller::system(), request).await?))
+        Ok(Some(self.invitation_for(name).await?))
     }
 }
