@@ -216,6 +216,8 @@ codes! {
     Denied {
         /// The caller's role lacks the right.
         PermissionDenied = "PERMISSION_DENIED",
+        /// The policy wants a second factor of the caller's role, and the caller has set none.
+        SecondFactorRequired = "SECOND_FACTOR_REQUIRED",
     }
     Exhausted {
         /// An input is larger than its stated limit.

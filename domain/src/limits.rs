@@ -34,3 +34,5 @@ pub const PAGE_ROWS: usize = 5_000;
 pub const LISTS_OF_THE_PAST: usize = 16;
 /// The imports and exports of the log that a node streams over gRPC at once. Each holds a thread.
 pub const STREAMED_JOBS: usize = 64;
+/// The entries of each kind that the access record keeps.
+pub const ACCESS_ENTRIES: u32 = 100_000;

@@ -29,6 +29,16 @@ pub struct Page<T> {
 }
 
 impl<T: Serialize> Page<T> {
+    /// A finished page of a list that does not come from the projections.
+    pub fn new(rows: Vec<T>, next_page_token: String) -> Self {
+        Self {
+            rows,
+            next_page_token,
+            wanted_rows: 0,
+            bytes_left: 0,
+        }
+    }
+
     /// Adds all the rows found at `cursor` and says true. If there are some and the page is full,
     /// it says false, and the next page starts there.
     pub(super) fn offer(&mut self, cursor: &[u8], rows: impl IntoIterator<Item = T>) -> bool {

@@ -20,6 +20,8 @@ mod released;
 mod secret;
 #[cfg(feature = "storage")]
 pub mod stream;
+#[cfg(feature = "storage")]
+pub mod trail;
 pub mod tree;
 #[cfg(feature = "storage")]
 pub mod turns;

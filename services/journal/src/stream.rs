@@ -151,6 +151,11 @@ impl Stream {
         format!("shiqu.{}.turns", self.token)
     }
 
+    /// The subject of one kind of entry in the collection's trail.
+    pub(crate) fn trail_subject(&self, kind: &str) -> String {
+        format!("shiqu.{}.access.{kind}", self.token)
+    }
+
     /// Whether the stream is made with several replicas, as it is on a cluster.
     pub fn is_replicated(&self) -> bool {
         self.replicas > 1

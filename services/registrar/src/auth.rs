@@ -11,6 +11,7 @@ use shiqu_domain::event::Digest;
 use shiqu_domain::{Error, Lang, Lookup, Moment, Position, Result, error};
 use shiqu_projections::State;
 
+use crate::access_record::Source;
 use crate::node::{locked, now};
 use crate::{Registrar, sha256};
 
@@ -37,6 +38,8 @@ pub struct Caller {
     pub(crate) credential: Credential,
     /// Only the holder of a token has one.
     validity: Option<Validity>,
+    /// The request for which the caller was let in.
+    pub(crate) source: Source,
 }
 
 /// For how long a caller's role needs no looking up: until another event changes a user or a
@@ -128,6 +131,7 @@ impl Caller {
             lang: Lang::En,
             credential: Credential::System,
             validity: None,
+            source: Source::default(),
         }
     }
 
@@ -140,6 +144,7 @@ impl Caller {
             lang,
             validity: credential.validity(state)?,
             credential,
+            source: Source::current(),
         })
     }
 
@@ -175,7 +180,7 @@ impl Registrar {
     pub(crate) fn admit(&self, name: &str, credential: Credential, lang: Lang) -> Result<Caller> {
         self.node
             .read(|state| Caller::holding(credential, name, lang, state))
-            .inspect_err(|error| self.log_denial(name, error))
+            .inspect_err(|error| self.log_denial(name, &Source::current(), error))
     }
 
     /// The holder of an API token. One that is unknown, expired or revoked, or whose user is
@@ -184,7 +189,11 @@ impl Registrar {
         let hash = Digest(sha256(token.trim()));
         let admitted = &self.node.admitted;
         if let Some(known) = admitted.current_holder(&hash) {
-            return Ok(Caller { lang, ..known });
+            return Ok(Caller {
+                lang,
+                source: Source::current(),
+                ..known
+            });
         }
         // Another node may have issued it a moment ago.
         if self.node.has_peers()
@@ -208,13 +217,7 @@ impl Registrar {
         }
         self.node
             .read(|state| caller.check(state, operation))
-            .inspect_err(|error| self.log_denial(&caller.name, error))
-    }
-
-    /// Counts a refusal of access, and writes it to the server's own log.
-    pub(crate) fn log_denial(&self, user: &str, error: &Error) {
-        self.node.metrics.denials.add(1);
-        tracing::warn!(user = ?user, code = error.code().as_str(), "access refused");
+            .inspect_err(|error| self.log_denial(&caller.name, &caller.source, error))
     }
 }
 

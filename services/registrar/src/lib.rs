@@ -4,6 +4,7 @@
 
 #![warn(missing_docs)]
 
+pub mod access_record;
 mod attachments;
 pub mod audit;
 mod auth;

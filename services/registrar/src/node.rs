@@ -16,6 +16,7 @@ use shiqu_journal::vault::Vault;
 use shiqu_projections::State;
 use tokio::sync::{Semaphore, watch};
 
+use crate::access_record::Recorder;
 use crate::auth::Admitted;
 use crate::causes::from_journal;
 use crate::health::Health;
@@ -50,6 +51,7 @@ pub struct Node {
     /// A turn for each question that has or waits for `past`.
     pub past_turns: Semaphore,
     pub sessions: Sessions,
+    pub recorder: Recorder,
     /// The nats-servers that are known to acknowledge a write before it is on disk.
     pub unsynced: Mutex<Vec<String>>,
     unacknowledged: Unacknowledged,
@@ -69,6 +71,7 @@ impl Node {
             replica,
             vault: Vault::new(&stream),
             files: Files::new(&stream),
+            recorder: Recorder::new(&stream),
             stream,
             past: Mutex::default(),
             past_turns: Semaphore::new(limits::LISTS_OF_THE_PAST),

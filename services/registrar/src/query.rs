@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use shiqu_domain::access::Operation;
 use shiqu_domain::profile::Profile;
-use shiqu_domain::{Lookup, Position, Result, refuse};
+use shiqu_domain::{Code, Lookup, Position, Result, refuse};
 use shiqu_projections::queries::{Context, Query, Scope};
 use shiqu_projections::{State, past};
 
@@ -94,8 +94,15 @@ impl Registrar {
             privileged: caller.is_privileged(),
             sees_users: caller.role.may(Operation::Audit),
         };
-        let answer =
-            |context: &Context<'_>| read(context).inspect_err(|error| self.node.notice(error));
+        let answer = |context: &Context<'_>| {
+            read(context).inspect_err(|error| {
+                self.node.notice(error);
+                // A query may deny a part of itself, such as a filter by place.
+                if error.code() == Code::PermissionDenied {
+                    self.log_denial(&caller.name, &caller.source, error);
+                }
+            })
+        };
         if scope.as_of.trim().is_empty() {
             return answer(&present);
         }

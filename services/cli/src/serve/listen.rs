@@ -154,12 +154,12 @@ impl Port {
                 _ = &mut stop => break,
             };
             match accepted {
-                Ok((socket, _)) => {
+                Ok((socket, peer)) => {
                     let watcher = connections.watcher();
                     tokio::spawn(serve_socket(
                         socket,
                         self.tls.clone(),
-                        routes.clone(),
+                        routes.for_peer(peer.ip()),
                         watcher,
                     ));
                 }

@@ -1,6 +1,7 @@
 //! Sends each request to gRPC, to the console or to a probe.
 
 use std::convert::Infallible;
+use std::net::IpAddr;
 use std::sync::{Arc, OnceLock};
 
 use axum::Router;
@@ -8,6 +9,7 @@ use axum::extract::Request;
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use shiqu_domain::Result;
+use shiqu_registrar::access_record::serve_for;
 use shiqu_registrar::{Health, Registrar};
 use tower::ServiceExt;
 
@@ -18,6 +20,8 @@ const METRICS_TYPE: &str = "text/plain; version=0.0.4";
 #[derive(Clone, Default)]
 pub struct Routes {
     services: Arc<OnceLock<Services>>,
+    /// The other end of the connection that this clone answers.
+    peer: Option<IpAddr>,
 }
 
 struct Services {
@@ -38,8 +42,24 @@ impl Routes {
         Ok(())
     }
 
+    /// The same routes, for one connection.
+    pub fn for_peer(&self, peer: IpAddr) -> Self {
+        Self {
+            peer: Some(peer),
+            ..self.clone()
+        }
+    }
+
     /// Until [`Routes::open`], anything but `/livez` is unavailable.
     pub async fn answer(self, request: Request) -> Result<Response, Infallible> {
+        let Some(peer) = self.peer else {
+            return self.route(request).await;
+        };
+        let uri = request.uri().clone();
+        serve_for(peer, uri.path(), self.route(request)).await
+    }
+
+    async fn route(self, request: Request) -> Result<Response, Infallible> {
         let path = request.uri().path();
         if path == "/livez" {
             return Ok(healthy());

@@ -172,7 +172,7 @@ impl Registrar {
 
         let mut draft = self.draft()?;
         report.book.finish(&mut draft)?;
-        Download::finish(draft, "audit-report.xlsx", Operation::Audit)
+        self.hand_out(caller, draft, "audit-report.xlsx", Operation::Audit)
     }
 
     /// Adds the summary and a sheet for each topic, and gives the period's last position.

@@ -146,6 +146,7 @@ impl Registrar {
             recipients.copy_verified(download.file, &mut draft)?;
             download = Download::finish(draft, "shiqu-backup.tar.age", Operation::Administer)?;
         }
+        self.note_export(caller, &download.info.summary());
         download.info.warnings = Note::all(&warnings, caller.lang);
         Ok(download)
     }

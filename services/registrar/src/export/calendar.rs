@@ -49,7 +49,7 @@ impl Registrar {
         let origin = self.node.read(|state| state.collection())?.origin;
         let mut draft = self.draft()?;
         calendar::write(&mut draft, &origin, now(), &bookings)?;
-        Download::finish(draft, "loans.ics", Operation::ReadRegister)
+        self.hand_out(caller, draft, "loans.ics", Operation::ReadRegister)
     }
 
     /// The entries for every page of active loans, whichever page `scope` names.

@@ -8,7 +8,7 @@ use shiqu_domain::access::Operation;
 use shiqu_projections::queries::loans::Note;
 use shiqu_projections::view;
 
-use crate::Registrar;
+use crate::{Caller, Registrar};
 
 const BUFFER_BYTES: usize = 256 << 10;
 
@@ -23,6 +23,13 @@ view! {
         lost: Vec<String>;
         /// What to know before the file is passed on.
         warnings: Vec<Note>;
+    }
+}
+
+impl FileInfo {
+    /// What the access record says of the file.
+    pub(crate) fn summary(&self) -> String {
+        format!("{} ({} B)", self.name, self.size)
     }
 }
 
@@ -59,6 +66,19 @@ impl Download {
 }
 
 impl Registrar {
+    /// As [`Download::finish`], and notes in the access record that `caller` is given it.
+    pub(crate) fn hand_out(
+        &self,
+        caller: &Caller,
+        draft: Draft,
+        name: &str,
+        operation: Operation,
+    ) -> Result<Download> {
+        let download = Download::finish(draft, name, operation)?;
+        self.note_export(caller, &download.info.summary());
+        Ok(download)
+    }
+
     /// An empty file in the data folder, for [`Download::finish`].
     pub(crate) fn draft(&self) -> Result<Draft> {
         let file = tempfile::tempfile_in(self.node.scratch())?;

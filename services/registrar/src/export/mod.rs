@@ -124,7 +124,8 @@ impl Registrar {
             Ok(lost)
         })?;
 
-        let mut download = Download::finish(draft, format.file_name(), Operation::ReadCatalogue)?;
+        let mut download =
+            self.hand_out(caller, draft, format.file_name(), Operation::ReadCatalogue)?;
         download.info.lost = lost;
         download.info.warnings = Vec::from_iter(Note::all(&warnings, caller.lang));
         Ok(download)

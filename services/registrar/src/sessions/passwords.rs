@@ -11,6 +11,7 @@ use shiqu_domain::{Change, Error, Lookup, Result, error, number, refuse};
 use tokio::sync::Semaphore;
 
 use super::{SESSION, vault_key};
+use crate::access_record::Source;
 use crate::{Caller, Registrar, blocking, from_journal};
 
 /// What the key of each password in the vault starts with.
@@ -80,7 +81,7 @@ impl Registrar {
         let throttle = &self.node.sessions.throttle;
         throttle
             .attempt(name, Instant::now())
-            .inspect_err(|error| self.log_denial("", error))?;
+            .inspect_err(|error| self.log_denial("", &Source::current(), error))?;
         let user = self.node.read(|state| state.find_user(name))?;
         let user = user.filter(|user| !user.disabled);
         let stored = self.stored_password(name).await?;
@@ -98,7 +99,7 @@ impl Registrar {
                 );
                 // What was typed as a name may be a password, so only a real user's is logged.
                 let logged = user.map(|user| user.name).unwrap_or_default();
-                self.log_denial(&logged, &error);
+                self.log_denial(&logged, &Source::current(), &error);
                 Err(error)
             }
         }

@@ -78,6 +78,8 @@ impl Running {
         registrar.announce().await.ok();
         let mut chores = JoinSet::new();
         chores.spawn(registrar.clone().keep_house());
+        let node = registrar.node.clone();
+        chores.spawn(async move { node.recorder.run().await });
         Ok(Self {
             registrar,
             writer,
@@ -95,6 +97,7 @@ impl Running {
         };
         self.registrar.begin_stopping();
         self.registrar.writer.tell(Order::Stop).await;
+        self.registrar.node.recorder.flush().await;
         self.chores.shutdown().await;
         let node = self.registrar.node;
         blocking(move || {

@@ -29,6 +29,7 @@ impl Registrar {
         caller: &Caller,
     ) -> Result<(SignedCheckpoint, impl Iterator<Item = Result<Vec<u8>>> + '_)> {
         let signed = self.checkpoint(caller)?;
+        self.note_export(caller, "bundle");
         let leaves = self.node.archive.leaves(1, signed.size);
         Ok((signed, leaves.map(|leaf| leaf.map_err(from_journal))))
     }

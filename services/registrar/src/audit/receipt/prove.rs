@@ -127,6 +127,6 @@ impl Registrar {
         let receipt = claims.prove(&self.node.archive, signed)?;
         let mut draft = self.draft()?;
         serde_json::to_writer_pretty(&mut draft, &receipt).map_err(std::io::Error::from)?;
-        Download::finish(draft, "receipt.json", Operation::Audit)
+        self.hand_out(caller, draft, "receipt.json", Operation::Audit)
     }
 }
