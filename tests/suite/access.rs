@@ -42,7 +42,7 @@ const GRANTS: &[Grant] = &[
     },
     Grant {
         roles: &["auditor"],
-        rpcs: "ListUsers GetCheckpoint Prove ExportLog Verify ExportReport",
+        rpcs: "ListUsers GetCheckpoint Prove ExportLog Verify ExportReport ListAccess",
     },
     Grant {
         roles: &["manager"],

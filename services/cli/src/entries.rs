@@ -46,6 +46,7 @@ use shiqu_projections::queries::record::{GetObject, ListProvenance, ListTimeline
 use shiqu_projections::queries::settings::{
     GetMuseum, ListPolicy, ListProfiles, ListTerms, ListUsers,
 };
+use shiqu_registrar::access_record::ListAccess;
 use shiqu_registrar::audit::bundle::ExportLog;
 use shiqu_registrar::audit::receipt::Prove;
 use shiqu_registrar::audit::{ExportReport, GetCheckpoint};
@@ -183,6 +184,7 @@ entries! {
 
     "audit history" => list(ListHistory: number);
     "audit diff" => list(ListDifferences: number);
+    "audit access" => list(ListAccess);
     "audit watch" => audit::watch(Watch: number).with(audit::watch_arguments);
     "audit checkpoint" => audit::checkpoint(GetCheckpoint);
     "audit key" => audit::key(GetCheckpoint)

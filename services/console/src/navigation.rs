@@ -14,7 +14,7 @@ struct Section {
     other_paths: &'static [&'static str],
 }
 
-/// A page belongs to the first section that claims it, so the proof stands before the log.
+/// A page belongs to the first section that claims it, so the log stands after those under it.
 const SECTIONS: &[Section] = &[
     Section {
         label: Label("Home", "首页"),
@@ -78,6 +78,12 @@ const SECTIONS: &[Section] = &[
         label: Label("Proof", "校验"),
         operation: Operation::Audit,
         path: address::Proof::PATH,
+        other_paths: &[],
+    },
+    Section {
+        label: Label("Access", "访问记录"),
+        operation: Operation::Audit,
+        path: address::AccessRecord::PATH,
         other_paths: &[],
     },
     Section {

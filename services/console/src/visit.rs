@@ -129,12 +129,17 @@ impl Visit {
 
     /// The page of a list that the address names.
     pub fn browse<R>(&self, query: &impl Query<Answer = Page<R>>) -> Result<Page<R>> {
-        let scope = Scope {
+        self.registrar()
+            .ask(&self.caller, query, &self.page_scope())
+    }
+
+    /// The moment and the page that the address names.
+    pub fn page_scope(&self) -> Scope {
+        Scope {
             page_size: PAGE_ROWS,
             page_token: self.standpoint.page_token.clone(),
             ..self.scope()
-        };
-        self.registrar().ask(&self.caller, query, &scope)
+        }
     }
 
     /// The links away from a page that [`Visit::browse`] gave.

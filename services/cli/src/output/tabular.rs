@@ -12,6 +12,7 @@ use shiqu_projections::queries::record::{
 };
 use shiqu_projections::queries::settings::{ProfileRow, SettingRow, TermRow, UserRow};
 use shiqu_projections::view::{ColumnOf, Row};
+use shiqu_registrar::access_record::AccessRow;
 use shiqu_registrar::import::{ColumnRow, Replacement, RowNote};
 
 /// A row that can be shown in a table.
@@ -30,6 +31,7 @@ macro_rules! tabular {
 }
 
 tabular! {
+    AccessRow { address, request }
     AssessmentRow {}
     AttachmentRow { name, sha256 }
     BacklogRow {}

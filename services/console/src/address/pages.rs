@@ -9,6 +9,7 @@ use shiqu_projections::queries::exhibitions::ListExhibitions;
 use shiqu_projections::queries::loans::ListLoans;
 use shiqu_projections::queries::objects::ListObjects;
 use shiqu_registrar::GetAttachment;
+use shiqu_registrar::access_record::ListAccess;
 use shiqu_registrar::audit::ExportReport;
 use shiqu_registrar::audit::receipt::Prove;
 use shiqu_registrar::export::{Export, ExportCalendar, ExportTemplate};
@@ -201,6 +202,11 @@ addresses! {
     }
     /// Verification, and what an auditor takes away.
     Proof at "/audit/verify", link() {}
+    /// Sign-ins, failures, denials and exports.
+    AccessRecord at "/audit/access", link() {
+        /// Which entries.
+        filter: Filled<ListAccess>,
+    }
     /// The list of users.
     Users at "/users", link() {
         /// The user to offer for a one-time link.

@@ -1,5 +1,6 @@
 //! The pages, a module for each part of the work, and the route to each.
 
+mod access_record;
 mod account;
 mod attachments;
 mod calendar;
@@ -81,6 +82,7 @@ pub fn routes() -> Router<Console> {
         .show(log::object_history)
         .show(log::event)
         .show(log::compare)
+        .get(access_record::access_record)
         .show(proof::proof)
         .post(proof::verify)
         // Settings.

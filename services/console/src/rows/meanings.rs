@@ -16,6 +16,7 @@ use shiqu_projections::queries::record::{
 };
 use shiqu_projections::queries::settings::{MuseumRow, ProfileRow, SettingRow, UserRow};
 use shiqu_projections::view::{ColumnOf, Row};
+use shiqu_registrar::access_record::AccessRow;
 use shiqu_registrar::audit::Verdict;
 use shiqu_registrar::import::{Replacement, RowNote};
 
@@ -136,6 +137,12 @@ impl Shown for HistoryRow {
             (Self::numbers, Meaning::Objects(&self.numbers)),
             (Self::corrects, Meaning::Event(self.corrects.unwrap_or(0))),
         ]
+    }
+}
+
+impl Shown for AccessRow {
+    fn meanings(&self) -> Meanings<'_, Self> {
+        vec![(Self::at, Meaning::Time(self.at))]
     }
 }
 

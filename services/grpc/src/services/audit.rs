@@ -8,6 +8,7 @@ use shiqu_projections::queries::audit::{
 };
 use shiqu_projections::queries::describe::Difference;
 use shiqu_proto::v1;
+use shiqu_registrar::access_record::{AccessRow, ListAccess};
 use shiqu_registrar::audit::bundle::ExportLog;
 use shiqu_registrar::audit::receipt::Prove;
 use shiqu_registrar::audit::{ExportReport, GetCheckpoint, SignedCheckpoint, Verdict, Verify};
@@ -30,6 +31,7 @@ service! {
     }
     functions {
         watch(v1::WatchRequest) -> Replies<v1::HistoryRow> as WatchStream;
+        list_access(v1::ListAccessRequest) -> v1::AccessPage;
         get_checkpoint(v1::GetCheckpointRequest) -> v1::SignedCheckpoint;
         prove(v1::ProveRequest) -> Replies<v1::FilePart> as ProveStream;
         export_log(v1::ExportLogRequest) -> Replies<v1::LogPart> as ExportLogStream;
@@ -40,6 +42,7 @@ service! {
 
 requests! {
     Watch as WatchRequest { after, number, actor, kind, batch }
+    ListAccess as ListAccessRequest with scope { kind, user }
     GetCheckpoint as GetCheckpointRequest {}
     Prove as ProveRequest { number, position, since_size }
     ExportLog as ExportLogRequest {}
@@ -54,6 +57,7 @@ rows! {
     }
     Difference { number, term, label, before, after }
     ImportRow { batch, recorded_at, actor, files, created, updated, reverted, position }
+    AccessRow { at, kind, user, address, request, detail, count }
     SignedCheckpoint { checkpoint, verifier_key, size, root }
     Verdict { ok, size, root, first_bad_position, problems, notes }
 }
@@ -62,6 +66,7 @@ pages! {
     HistoryPage of HistoryRow
     DifferencePage of Difference
     ImportPage of ImportRow
+    AccessPage of AccessRow
 }
 
 async fn watch(call: Call, message: v1::WatchRequest) -> Result<Replies<v1::HistoryRow>> {
@@ -72,6 +77,12 @@ async fn watch(call: Call, message: v1::WatchRequest) -> Result<Replies<v1::Hist
         Err(error) => Err(call.status(&error)),
     });
     Ok(replies.boxed())
+}
+
+async fn list_access(call: Call, message: v1::ListAccessRequest) -> Result<v1::AccessPage> {
+    let (request, scope) = ListAccess::from_message(message);
+    let page = call.registrar.list_access(&call.caller, &request, &scope);
+    Ok(page.await?.into_wire())
 }
 
 async fn get_checkpoint(call: Call, _: v1::GetCheckpointRequest) -> Result<v1::SignedCheckpoint> {

@@ -10,6 +10,7 @@ use shiqu_domain::profile::Obligation;
 use shiqu_domain::provenance::Certainty;
 use shiqu_domain::{Day, Moment, entry, loan, treatment};
 use shiqu_projections::search::Facet;
+use shiqu_registrar::access_record::AccessKind;
 
 use super::{FromWire, IntoWire, UnknownWords};
 
@@ -96,6 +97,7 @@ macro_rules! words {
 }
 
 words! {
+    AccessKind,
     AttachmentKind,
     Certainty,
     DamageLevel,
