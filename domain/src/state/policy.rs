@@ -89,6 +89,9 @@ settings! {
     DUE_SOON_DAYS "due-soon-days" = 30,
         "A loan is due soon within this many days",
         "距到期不足此天数即为即将到期";
+    IDLE_MINUTES "idle-minutes" = 30,
+        "A console session ends after this many idle minutes (0: never)",
+        "控制台闲置超过此分钟数即退出登录（0 为不限）";
 }
 
 /// The settings that have been set, by name.

@@ -33,6 +33,18 @@ pub struct Frame {
     pub obstacle: Option<String>,
     /// The event that the user has just recorded.
     pub recorded: Option<Position>,
+    /// What others have issued for the user's account, until the user dismisses it.
+    pub issued: Option<Issued>,
+}
+
+/// The banner about a user's credentials.
+pub struct Issued {
+    /// For each, when, what and by whom. The newest comes first.
+    pub lines: Vec<String>,
+    /// How many there are before those.
+    pub earlier: usize,
+    /// Where the form that dismisses them is posted.
+    pub dismiss: Address,
 }
 
 impl Frame {
@@ -48,6 +60,7 @@ impl Frame {
             },
             obstacle: None,
             recorded: None,
+            issued: None,
         }
     }
 

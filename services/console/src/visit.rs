@@ -6,15 +6,17 @@ use axum::response::Response;
 use shiqu_domain::access::Operation;
 use shiqu_domain::command::Meta;
 use shiqu_domain::error::Class;
-use shiqu_domain::{Command, Error, Lang, Result};
+use shiqu_domain::vocabulary::label_of;
+use shiqu_domain::{Change, Command, Error, Lang, Result};
 use shiqu_projections::queries::record::{GetObject, Record};
 use shiqu_projections::queries::{Page, Query, Scope};
+use shiqu_registrar::sessions::Issue;
 use shiqu_registrar::{Caller, Receipt, Registrar};
 
 use crate::address::{self, Standpoint};
 use crate::components::Pager;
 use crate::failure;
-use crate::frame::{Account, Frame};
+use crate::frame::{Account, Frame, Issued};
 use crate::guest::Guest;
 use crate::reader::Reader;
 use crate::state::Console;
@@ -173,8 +175,31 @@ impl Visit {
         Frame {
             obstacle: obstacle.map(|error| error.message(self.lang())),
             recorded: self.standpoint.recorded,
+            issued: self.issued(),
             ..self.frame_without_notices()
         }
+    }
+
+    /// A page whose own question can be answered is not held up by this one.
+    fn issued(&self) -> Option<Issued> {
+        let unseen = self.registrar().unseen_issues(&self.caller).ok()?;
+        let line = |issue: &Issue| {
+            let time = self.reader.zone.to_datetime(issue.at.timestamp());
+            let what = label_of(Change::KINDS, issue.kind, self.lang());
+            format!(
+                "{} · {what} · {}",
+                time.strftime("%Y-%m-%d %H:%M"),
+                issue.by
+            )
+        };
+        Some(Issued {
+            dismiss: address::Dismiss::link(
+                unseen.issues.first()?.position,
+                &self.guest.address.afresh(),
+            ),
+            lines: unseen.issues.iter().map(line).collect(),
+            earlier: unseen.earlier,
+        })
     }
 
     /// The page that tells the user of an error.

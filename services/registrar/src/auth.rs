@@ -40,6 +40,10 @@ pub struct Caller {
     validity: Option<Validity>,
     /// The request for which the caller was let in.
     pub(crate) source: Source,
+    /// The caller came with a one-time link.
+    pub(crate) is_invited: bool,
+    /// The last event up to which the session's user has seen what others issued to them.
+    pub(crate) seen_through: Position,
 }
 
 /// For how long a caller's role needs no looking up: until another event changes a user or a
@@ -132,6 +136,8 @@ impl Caller {
             credential: Credential::System,
             validity: None,
             source: Source::default(),
+            is_invited: false,
+            seen_through: 0,
         }
     }
 
@@ -145,6 +151,8 @@ impl Caller {
             validity: credential.validity(state)?,
             credential,
             source: Source::current(),
+            is_invited: false,
+            seen_through: 0,
         })
     }
 

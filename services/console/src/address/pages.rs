@@ -41,6 +41,13 @@ addresses! {
         /// The address to go back to.
         next: String,
     }
+    /// Dismissing the banner about one's credentials.
+    Dismiss at "/account/dismiss", link(through: Position, next: &Address) {
+        /// The newest event that it showed.
+        through: Position,
+        /// The address to go back to.
+        next: String,
+    }
     /// Changing one's own password.
     Password at "/password", link() {
         /// The address to go on to.

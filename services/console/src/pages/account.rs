@@ -196,6 +196,21 @@ pub async fn sign_out(visit: Visit, _: address::SignOut, request: Request) -> Re
     Ok((cookie, address::SignIn::link("").redirect()).into_response())
 }
 
+/// Takes away the banner about the user's credentials, and goes back.
+pub async fn dismiss(
+    visit: Visit,
+    parameters: address::Dismiss,
+    request: Request,
+) -> Result<Response> {
+    Posted::read(&visit, Operation::ReadCatalogue, request).await?;
+    let session = &visit.guest.session;
+    visit
+        .registrar()
+        .dismiss_issues(session, parameters.through)
+        .await?;
+    Ok(Redirect::to(within_console(&parameters.next)).into_response())
+}
+
 /// Remembers the language in the browser, and goes back.
 pub async fn change_language(guest: Guest, parameters: address::Language) -> Result<Response> {
     let tag = Lang::from_tag(&parameters.to).tag();

@@ -37,6 +37,7 @@ pub fn routes() -> Router<Console> {
         .get(account::welcome_form)
         .post(account::accept_invitation)
         .post(account::sign_out)
+        .post(account::dismiss)
         .get(account::change_language)
         .show(account::password_form)
         .post(account::change_password)

@@ -7,12 +7,12 @@ use argon2::password_hash::phc::PasswordHash;
 use argon2::{Argon2, PasswordHasher, PasswordVerifier};
 use shiqu_domain::access::Operation;
 use shiqu_domain::command::Meta;
-use shiqu_domain::{Change, Error, Lookup, Result, error, number, refuse};
+use shiqu_domain::{Change, Error, Lookup, Position, Result, error, number, refuse};
 use tokio::sync::Semaphore;
 
-use super::{SESSION, vault_key};
+use super::vault_key;
 use crate::access_record::Source;
-use crate::{Caller, Registrar, blocking, from_journal};
+use crate::{Caller, Registrar, blocking, from_journal, sha256};
 
 /// What the key of each password in the vault starts with.
 pub(crate) const PASSWORDS: &str = "password.";
@@ -24,6 +24,20 @@ static HASHING: Semaphore = Semaphore::const_new(2);
 
 fn password_key(name: &str) -> String {
     vault_key(PASSWORDS, &number::key(name))
+}
+
+/// Somebody has shown that they know a user's password.
+pub(super) struct Proof {
+    pub user: String,
+    /// The last event before the password was read.
+    pub position: Position,
+    /// The mark of that password.
+    pub password: String,
+}
+
+/// A stored hash has a salt, so the mark of one password is never that of another.
+fn mark_of(stored: impl AsRef<[u8]>) -> String {
+    hex::encode(sha256(stored))
 }
 
 async fn hash(password: String) -> Result<String> {
@@ -73,36 +87,54 @@ impl Registrar {
         stored.map_err(from_journal)
     }
 
+    /// What tells the user's stored password from any other that they have had.
+    pub(super) async fn password_mark(&self, name: &str) -> Result<Option<String>> {
+        Ok(self.stored_password(name).await?.map(mark_of))
+    }
+
     /// Gives the user's name as the register spells it, if the password is theirs.
     ///
     /// It is as slow for a user who does not exist as for one who does, and fails with the same
     /// `UNAUTHENTICATED`; after too many attempts, with `THROTTLED`.
     pub async fn check_password(&self, name: &str, password: &str) -> Result<String> {
-        let throttle = &self.node.sessions.throttle;
-        throttle
-            .attempt(name, Instant::now())
-            .inspect_err(|error| self.log_denial("", &Source::current(), error))?;
+        let proof = self.prove_password(name, password).await?;
+        self.node.sessions.throttle.forgive(name);
+        Ok(proof.user)
+    }
+
+    /// As [`Registrar::check_password`], but the attempt stays counted until a session opens.
+    pub(super) async fn prove_password(&self, name: &str, password: &str) -> Result<Proof> {
+        let position = *self.node.position.borrow();
         let user = self.node.read(|state| state.find_user(name))?;
-        let user = user.filter(|user| !user.disabled);
+        // What was typed as a name may be a password, so only a real user's is logged.
+        let logged = user.as_ref().map_or("", |user| &user.name).to_owned();
+        self.count_attempt(name, &logged)?;
         let stored = self.stored_password(name).await?;
-        let stored = stored.and_then(|bytes| String::from_utf8(bytes).ok());
-        let is_right = is_right(password, stored).await?;
-        match user {
-            Some(user) if is_right => {
-                throttle.forgive(name);
-                Ok(user.name)
-            }
-            user => {
+        let text = stored
+            .clone()
+            .and_then(|bytes| String::from_utf8(bytes).ok());
+        let is_right = is_right(password, text).await?;
+        match user.zip(stored) {
+            Some((user, stored)) if is_right && !user.disabled => Ok(Proof {
+                user: user.name,
+                position,
+                password: mark_of(stored),
+            }),
+            _ => {
                 let error = error!(
                     Unauthenticated,
                     "the name or the password is wrong", "用户名或密码错误"
                 );
-                // What was typed as a name may be a password, so only a real user's is logged.
-                let logged = user.map(|user| user.name).unwrap_or_default();
                 self.log_denial(&logged, &Source::current(), &error);
                 Err(error)
             }
         }
+    }
+
+    /// Fails with `THROTTLED` while `name` must wait. `logged` is the user, if there is one.
+    pub(super) fn count_attempt(&self, name: &str, logged: &str) -> Result<()> {
+        let counted = self.node.sessions.throttle.attempt(name, Instant::now());
+        counted.inspect_err(|error| self.log_denial(logged, &Source::current(), error))
     }
 
     /// Sets the caller's own password, which must have [`PASSWORD_CHARS`] characters. That ends
@@ -113,12 +145,25 @@ impl Registrar {
         let name = &caller.name;
         // The event comes first: of two who hold one link, only one gets past it.
         let change = Change::PasswordChanged { name: name.clone() };
-        self.record(caller, Operation::ReadCatalogue, &Meta::default(), change)
+        let receipt = self
+            .record(caller, Operation::ReadCatalogue, &Meta::default(), change)
             .await?;
+        if caller.is_invited {
+            self.forget_seen(name).await?;
+        }
+        let proof = Proof {
+            user: name.clone(),
+            position: receipt.position,
+            password: mark_of(&hash),
+        };
         let stored = self.node.vault.put(&password_key(name), hash.into()).await;
         stored.map_err(from_journal)?;
-        self.node.sessions.throttle.forgive(name);
-        self.grant(SESSION, name).await
+        let how = if caller.is_invited {
+            "link"
+        } else {
+            "new password"
+        };
+        self.open_session(proof, how).await
     }
 }
 
