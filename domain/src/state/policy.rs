@@ -5,6 +5,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::language::Label;
+use crate::stored::access::Role;
 
 /// One named limit, with its default.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +28,8 @@ impl Setting {
             COMPLETE_RECORDS,
             EXPORT_BANS,
         ]
-        .iter()
+        .into_iter()
+        .chain(Role::ALL.iter().copied().map(second_factor_of))
         .any(|switch| switch.name == self.name)
     }
 }
@@ -92,6 +94,32 @@ settings! {
     IDLE_MINUTES "idle-minutes" = 30,
         "A console session ends after this many idle minutes (0: never)",
         "控制台闲置超过此分钟数即退出登录（0 为不限）";
+    SECOND_FACTOR_ADMIN "second-factor-admin" = 0,
+        "Require a second factor of administrators in the console",
+        "管理员登录控制台须使用动态口令";
+    SECOND_FACTOR_MANAGER "second-factor-manager" = 0,
+        "Require a second factor of managers in the console",
+        "保管员登录控制台须使用动态口令";
+    SECOND_FACTOR_CONSERVATOR "second-factor-conservator" = 0,
+        "Require a second factor of conservators in the console",
+        "修复师登录控制台须使用动态口令";
+    SECOND_FACTOR_AUDITOR "second-factor-auditor" = 0,
+        "Require a second factor of auditors in the console",
+        "审计员登录控制台须使用动态口令";
+    SECOND_FACTOR_VIEWER "second-factor-viewer" = 0,
+        "Require a second factor of viewers in the console",
+        "查阅者登录控制台须使用动态口令";
+}
+
+/// The switch that requires a second factor of a role.
+pub fn second_factor_of(role: Role) -> Setting {
+    match role {
+        Role::Admin => SECOND_FACTOR_ADMIN,
+        Role::Manager => SECOND_FACTOR_MANAGER,
+        Role::Conservator => SECOND_FACTOR_CONSERVATOR,
+        Role::Auditor => SECOND_FACTOR_AUDITOR,
+        Role::Viewer => SECOND_FACTOR_VIEWER,
+    }
 }
 
 /// The settings that have been set, by name.

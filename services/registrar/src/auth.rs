@@ -8,7 +8,8 @@ use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use shiqu_domain::access::{self, Operation, Role, User};
 use shiqu_domain::event::Digest;
-use shiqu_domain::{Error, Lang, Lookup, Moment, Position, Result, error};
+use shiqu_domain::policy::second_factor_of;
+use shiqu_domain::{Error, Lang, Lookup, Moment, Position, Result, error, refuse};
 use shiqu_projections::State;
 
 use crate::access_record::Source;
@@ -42,6 +43,8 @@ pub struct Caller {
     pub(crate) source: Source,
     /// The caller came with a one-time link.
     pub(crate) is_invited: bool,
+    /// See [`Caller::for_own_account`].
+    is_on_own_account: bool,
     /// The last event up to which the session's user has seen what others issued to them.
     pub(crate) seen_through: Position,
 }
@@ -137,6 +140,7 @@ impl Caller {
             validity: None,
             source: Source::default(),
             is_invited: false,
+            is_on_own_account: false,
             seen_through: 0,
         }
     }
@@ -152,6 +156,7 @@ impl Caller {
             credential,
             source: Source::current(),
             is_invited: false,
+            is_on_own_account: false,
             seen_through: 0,
         })
     }
@@ -168,12 +173,37 @@ impl Caller {
         let role = if self.is_current(state.totals().access_changed) {
             self.role
         } else {
-            self.credential.user(&self.name, state)?.role
+            let user = self.credential.user(&self.name, state)?;
+            if !self.is_on_own_account && self.lacks_second_factor(&user, state)? {
+                refuse!(
+                    SecondFactorRequired,
+                    "the policy requires a second factor of your role; set one up first",
+                    "按规则，您的角色须使用动态口令；请先完成设置"
+                );
+            }
+            user.role
         };
         if role.may(operation) {
             Ok(())
         } else {
             Err(access::denied(role, operation))
+        }
+    }
+
+    /// Whether the caller is in the console without a second factor that the policy requires.
+    fn lacks_second_factor(&self, user: &User, state: &State<'_>) -> Result<bool> {
+        let is_in_console = matches!(self.credential, Credential::Session { .. });
+        Ok(is_in_console
+            && !user.has_second_factor
+            && state.policy()?.get(second_factor_of(user.role)) > 0)
+    }
+
+    /// The same caller, whom the lack of a required second factor does not stop. It is only for
+    /// what leads to one, and for signing out.
+    pub fn for_own_account(&self) -> Self {
+        Self {
+            is_on_own_account: true,
+            ..self.clone()
         }
     }
 
@@ -213,6 +243,12 @@ impl Registrar {
         let caller = self.admit("", Credential::Token(hash), lang)?;
         locked(&admitted.callers).insert(hash, caller.clone());
         Ok(caller)
+    }
+
+    /// Whether all that the caller asks is `SECOND_FACTOR_REQUIRED` until they set one.
+    pub fn must_set_second_factor(&self, caller: &Caller) -> Result<bool> {
+        self.node
+            .read(|state| caller.lacks_second_factor(&state.user(&caller.name)?, state))
     }
 
     /// Checks the caller's right as it is now. A long stream calls this again as it goes.

@@ -37,6 +37,9 @@ pub(super) struct Secrets {
     pub admin_token: Option<String>,
     /// Their hashes, by their keys in the vault.
     pub passwords: BTreeMap<String, String>,
+    /// As the vault holds them, by their keys there.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub second_factors: BTreeMap<String, String>,
 }
 
 pub(super) fn damaged(cause: Text) -> Error {

@@ -57,8 +57,8 @@ impl Restorer<'_> {
 
     fn store_secrets(&self, secrets: Secrets) -> Result<()> {
         let vault = Vault::new(&self.stream);
-        for (key, hash) in secrets.passwords {
-            let put = vault.put(&key, hash.into());
+        for (key, value) in secrets.passwords.into_iter().chain(secrets.second_factors) {
+            let put = vault.put(&key, value.into());
             self.runtime.block_on(put).map_err(from_journal)?;
         }
         write_secret(&self.data.join(KEY_FILE), secrets.signing_keys.as_bytes())?;

@@ -16,7 +16,7 @@ use super::parts::{BLOCKS, FILES, MANIFEST, Manifest, SECRETS, Secrets};
 use crate::attachments::attached_by;
 use crate::causes::{copy_damaged, from_journal};
 use crate::export::Download;
-use crate::sessions::PASSWORDS;
+use crate::sessions::{PASSWORDS, SECOND_FACTORS};
 use crate::{ADMIN_TOKEN_FILE, Caller, Registrar, sha256};
 
 /// Whoever unpacks a backup by hand gets files that only they can read.
@@ -153,14 +153,17 @@ impl Registrar {
 
     async fn secrets(&self) -> Result<Secrets> {
         let node = &self.node;
-        let passwords = node.vault.entries(PASSWORDS).await.map_err(from_journal)?;
+        let under = async |prefix| -> Result<_> {
+            let entries = node.vault.entries(prefix).await.map_err(from_journal)?;
+            let as_text =
+                |(key, value): (String, Vec<u8>)| (key, String::from_utf8_lossy(&value).into());
+            Ok(entries.into_iter().map(as_text).collect())
+        };
         Ok(Secrets {
             signing_keys: std::fs::read_to_string(&node.key_file)?,
             admin_token: std::fs::read_to_string(node.data.join(ADMIN_TOKEN_FILE)).ok(),
-            passwords: passwords
-                .into_iter()
-                .map(|(key, hash)| (key, String::from_utf8_lossy(&hash).into()))
-                .collect(),
+            passwords: under(PASSWORDS).await?,
+            second_factors: under(SECOND_FACTORS).await?,
         })
     }
 }

@@ -3,6 +3,7 @@
 mod grants;
 mod notices;
 mod passwords;
+mod second_factor;
 #[cfg(test)]
 mod tests;
 mod throttle;
@@ -20,6 +21,8 @@ pub use self::notices::{Issue, Unseen};
 pub use self::passwords::PASSWORD_CHARS;
 pub(crate) use self::passwords::PASSWORDS;
 use self::passwords::Proof;
+pub(crate) use self::second_factor::SECOND_FACTORS;
+pub use self::second_factor::{Enrolled, NewFactor, new_factor_secret};
 use self::throttle::Throttle;
 use crate::access_record::{AccessKind, Source};
 use crate::node::now;
@@ -66,10 +69,25 @@ impl Registrar {
         self.grantee(INVITATION, secret, lang).await
     }
 
-    /// Starts a session and gives its secret. It fails as [`Registrar::check_password`] does.
+    /// [`Registrar::sign_in_with_code`], for a user who has no second factor.
     pub async fn sign_in(&self, name: &str, password: &str) -> Result<String> {
+        self.sign_in_with_code(name, password, "").await
+    }
+
+    /// Starts a session and gives its secret. It fails as [`Registrar::check_password`] does, and
+    /// also unless `code` is an unused one of the user's second factor, if they have one.
+    pub async fn sign_in_with_code(
+        &self,
+        name: &str,
+        password: &str,
+        code: &str,
+    ) -> Result<String> {
         let proof = self.prove_password(name, password).await?;
-        self.open_session(proof, "password").await
+        let how = match self.take_code(&proof.user, code).await? {
+            Some(kind) => format!("password, {kind}"),
+            None => "password".into(),
+        };
+        self.open_session(proof, &how).await
     }
 
     /// `how` is for the access record.

@@ -140,7 +140,23 @@ impl Registrar {
     /// Sets the caller's own password, which must have [`PASSWORD_CHARS`] characters. That ends
     /// their sessions and links. It gives the secret of a new session.
     pub async fn set_password(&self, caller: &Caller, password: &str) -> Result<String> {
+        self.set_password_with_code(caller, password, "").await
+    }
+
+    /// As [`Registrar::set_password`]. A link does not stand in for a second factor, so its holder
+    /// must give a `code` if the user has one.
+    pub async fn set_password_with_code(
+        &self,
+        caller: &Caller,
+        password: &str,
+        code: &str,
+    ) -> Result<String> {
+        let caller = &caller.for_own_account();
         check_length(password)?;
+        if caller.is_invited && self.has_second_factor(caller)? {
+            self.count_attempt(&caller.name, &caller.name)?;
+            self.take_code(&caller.name, code).await?;
+        }
         let hash = hash(password.into()).await?;
         let name = &caller.name;
         // The event comes first: of two who hold one link, only one gets past it.

@@ -1,8 +1,10 @@
 //! Signing in, on a real node.
 
-use shiqu_domain::access::{AddUser, RevokeTokens};
-use shiqu_domain::{Code, Command};
+use shiqu_domain::access::{AddUser, ResetSecondFactor, RevokeTokens};
+use shiqu_domain::policy::SetPolicy;
+use shiqu_domain::{Code, Command, Field};
 
+use super::second_factor::code_after;
 use super::*;
 use crate::testing::TestNode;
 
@@ -129,5 +131,53 @@ async fn an_idle_session_ends_and_the_vault_keeps_nothing_of_ended_ones() {
     let live = vault_key(SESSION.prefix, &sessions[0]);
     assert_eq!(vault.keys(SESSION.prefix).await.unwrap(), [live]);
     assert!(vault.keys(INVITATION.prefix).await.unwrap().is_empty());
+    node.stop().await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_required_second_factor_guards_the_password_and_the_link_until_it_is_reset() {
+    let node = TestNode::with_user().await;
+    let first = node.welcome(PASSWORD).await;
+    let settings = vec![Field::new("second-factor-manager", "on")];
+    node.administer(SetPolicy { settings }).await;
+    let caller = node.resume(&first, Lang::En).await.unwrap();
+    let refusal = node
+        .authorise(&caller, Operation::ReadCatalogue)
+        .unwrap_err();
+    assert_eq!(refusal.code(), Code::SecondFactorRequired);
+
+    let secret = &new_factor_secret();
+    let used = &code_after(secret, 0);
+    let new = NewFactor {
+        secret,
+        code: used,
+        password: PASSWORD,
+        present_code: "",
+    };
+    let enrolled = node.set_second_factor(&caller, new).await.unwrap();
+    let caller = node.resume(&enrolled.session, Lang::En).await.unwrap();
+    node.authorise(&caller, Operation::Lend).unwrap();
+    assert_eq!(node.refusal_of(&first).await, Some(Code::Unauthenticated));
+
+    let signs_in = async |code: &str| node.sign_in_with_code(USER, PASSWORD, code).await.is_ok();
+    assert!(!signs_in("").await);
+    assert!(!signs_in(used).await);
+    assert!(signs_in(&code_after(secret, 30)).await);
+    assert!(signs_in(&enrolled.recovery_codes[0]).await);
+    assert!(!signs_in(&enrolled.recovery_codes[0]).await);
+    let link_holder = node.link_holder().await;
+    assert!(
+        node.set_password(&link_holder, "the second password")
+            .await
+            .is_err()
+    );
+
+    node.administer(ResetSecondFactor { name: USER.into() })
+        .await;
+    assert_eq!(
+        node.refusal_of(&enrolled.session).await,
+        Some(Code::Unauthenticated)
+    );
+    assert!(signs_in("").await);
     node.stop().await;
 }
