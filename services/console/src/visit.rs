@@ -13,7 +13,7 @@ use shiqu_projections::queries::{Page, Query, Scope};
 use shiqu_registrar::sessions::Issue;
 use shiqu_registrar::{Caller, Receipt, Registrar};
 
-use crate::address::{self, Standpoint};
+use crate::address::{self, FromAddress, Standpoint};
 use crate::components::Pager;
 use crate::failure;
 use crate::frame::{Account, Frame, Issued};
@@ -23,6 +23,12 @@ use crate::state::Console;
 
 /// The rows on one page of a list that has a [`Pager`].
 const PAGE_ROWS: u64 = 50;
+/// All that is open to a user who lacks a second factor that the policy requires.
+const OWN_ACCOUNT_PATHS: [&str; 3] = [
+    address::SecondFactor::PATH,
+    address::Dismiss::PATH,
+    address::SignOut::PATH,
+];
 
 /// A request with a valid session. As an extractor, it sends anyone else to sign in.
 ///
@@ -47,6 +53,12 @@ impl FromRequestParts<Console> for Visit {
             return Err(send_to_sign_in(&guest, request));
         }
         match console.registrar.resume(&guest.session, guest.lang).await {
+            Ok(caller) if OWN_ACCOUNT_PATHS.contains(&guest.address.path()) => {
+                Ok(Self::new(guest, caller.for_own_account()))
+            }
+            Ok(caller) if console.registrar.must_set_second_factor(&caller) == Ok(true) => {
+                Err(address::SecondFactor::link().redirect())
+            }
             Ok(caller) => Ok(Self::new(guest, caller)),
             Err(error) if error.code().class() == Class::Unauthenticated => {
                 Err(send_to_sign_in(&guest, request))

@@ -48,6 +48,8 @@ addresses! {
         /// The address to go back to.
         next: String,
     }
+    /// Setting up one's own second factor.
+    SecondFactor at "/account/second-factor", link() {}
     /// Changing one's own password.
     Password at "/password", link() {
         /// The address to go on to.

@@ -22,6 +22,7 @@ use crate::visit::Visit;
 const USER_NAME: &str = "name";
 const PASSWORD: &str = "password";
 const PASSWORD_AGAIN: &str = "again";
+const CODE: &str = "code";
 const PRESENT_PASSWORD: &str = "current";
 
 #[derive(Template)]
@@ -45,7 +46,11 @@ pub async fn sign_in(
 ) -> Result<Response> {
     let values = posted::read_unchecked(request).await.unwrap_or_default();
     let name = values.get(USER_NAME);
-    match guest.registrar().sign_in(name, values.get(PASSWORD)).await {
+    let signing_in =
+        guest
+            .registrar()
+            .sign_in_with_code(name, values.get(PASSWORD), values.get(CODE));
+    match signing_in.await {
         Ok(session) => Ok(enter(&guest, &session, &parameters.next)),
         Err(error) => sign_in_page(&guest, &values, Some(&error)),
     }
@@ -65,6 +70,7 @@ fn sign_in_page(guest: &Guest, values: &Values, refusal: Option<&Error>) -> Resu
 struct WelcomePage {
     frame: Frame,
     user_name: String,
+    has_second_factor: bool,
     refusal: Notice,
 }
 
@@ -97,7 +103,10 @@ pub async fn accept_invitation(
 async fn set_first_password(guest: &Guest, key: &str, values: &Values) -> Result<String> {
     let user = invited_user(guest, key).await?;
     let password = new_password(values)?;
-    guest.registrar().set_password(&user, password).await
+    guest
+        .registrar()
+        .set_password_with_code(&user, password, values.get(CODE))
+        .await
 }
 
 async fn invited_user(guest: &Guest, key: &str) -> Result<Caller> {
@@ -117,6 +126,7 @@ async fn welcome_page(guest: &Guest, key: &str, refusal: Option<&Error>) -> Resu
         Ok(user) => {
             let page = WelcomePage {
                 frame: guest.frame(),
+                has_second_factor: guest.registrar().has_second_factor(&user)?,
                 user_name: user.name,
                 refusal: Notice::refusal_if_any(refusal, guest.lang),
             };
@@ -136,6 +146,7 @@ async fn welcome_page(guest: &Guest, key: &str, refusal: Option<&Error>) -> Resu
 #[template(path = "pages/account/password.html", blocks = ["title"])]
 struct PasswordPage {
     frame: Frame,
+    has_second_factor: bool,
     refusal: Notice,
 }
 
@@ -171,6 +182,7 @@ async fn replace_password(visit: &Visit, request: Request) -> Result<String> {
 fn password_page(visit: &Visit, refusal: Option<&Error>) -> Result<Response> {
     let page = PasswordPage {
         frame: visit.frame(),
+        has_second_factor: visit.registrar().has_second_factor(&visit.caller)?,
         refusal: Notice::refusal_if_any(refusal, visit.lang()),
     };
     render_with_status(&page, refusal)

@@ -21,6 +21,7 @@ mod proof;
 mod record;
 mod recorded;
 mod search;
+mod second_factor;
 mod users;
 
 use axum::Router;
@@ -41,6 +42,8 @@ pub fn routes() -> Router<Console> {
         .get(account::change_language)
         .show(account::password_form)
         .post(account::change_password)
+        .show(second_factor::form)
+        .post(second_factor::set)
         // Objects.
         .show(home::home)
         .show(search::search)
