@@ -6,6 +6,7 @@
 
 #![warn(missing_docs)]
 
+pub mod browser;
 pub mod faults;
 pub mod nats;
 pub mod proxy;

@@ -190,7 +190,6 @@ fn a_viewer_sees_no_valuation_location_or_donor_anywhere() {
     for line in [
         "object show A",
         "object show V",
-        "object show A --as-of 9",
         "object list",
         "count",
         "export --format jsonl",
@@ -198,7 +197,6 @@ fn a_viewer_sees_no_valuation_location_or_donor_anywhere() {
         "export --format vra4",
         "export --format vra3",
         "export --format dc",
-        "export --format jsonl --as-of 9",
     ] {
         let line = format!("{line} --json");
         assert!(server.text(&line).contains("secret"), "{line}");

@@ -12,6 +12,7 @@ mod imports;
 mod limits;
 mod loan_rules;
 mod main_job;
+mod markers;
 mod model;
 mod procedures;
 mod proof;

@@ -39,7 +39,7 @@ mod visit;
 
 use axum::Router;
 use axum::extract::DefaultBodyLimit;
-use axum::http::{HeaderValue, header};
+use axum::http::{HeaderValue, Method, header};
 use axum::response::Response;
 use axum::routing::{MethodRouter, get};
 use shiqu_registrar::Registrar;
@@ -56,6 +56,7 @@ const SEAL: &str = include_str!("../assets/seal.svg");
 /// `is_secure` says that browsers reach it over TLS; its cookies are then never sent without.
 pub fn router(registrar: &Registrar, is_secure: bool) -> Router {
     pages::routes()
+        .finish()
         .route(
             "/assets/console.css",
             asset("text/css; charset=utf-8", STYLESHEET),
@@ -65,6 +66,12 @@ pub fn router(registrar: &Registrar, is_secure: bool) -> Router {
         .layer(DefaultBodyLimit::disable())
         .layer(axum::middleware::map_response(add_protective_headers))
         .with_state(Console::new(registrar.clone(), is_secure))
+}
+
+/// The method and the path of each page that [`router`] has, so that a test can try them all.
+/// `{command}` in a path stands for the name of any command.
+pub fn listed_routes() -> Vec<(Method, &'static str)> {
+    pages::routes().listed
 }
 
 /// Serves a file that is built into the program. Browsers may keep it for an hour.

@@ -3,8 +3,9 @@
 
 use axum::Router;
 use axum::extract::{FromRequestParts, Request};
+use axum::http::Method;
 use axum::response::Response;
-use axum::routing::{get, post};
+use axum::routing::{MethodRouter, get, post};
 use shiqu_domain::{Error, Result};
 
 use crate::address::{Address, FromAddress, no_such_page};
@@ -42,7 +43,11 @@ impl Sender for Visit {
 
 /// The routes so far.
 #[derive(Default)]
-pub struct Routes(Router<Console>);
+pub struct Routes {
+    router: Router<Console>,
+    /// Each route's method and path.
+    pub listed: Vec<(Method, &'static str)>,
+}
 
 impl Routes {
     /// Answers a signed-in user's GET with a handler that may block.
@@ -62,7 +67,7 @@ impl Routes {
         F: Future<Output = Result<Response>> + Send + 'static,
     {
         let route = get(move |sender: S| answer(sender, handler));
-        Self(self.0.route(A::PATH, route))
+        self.with(Method::GET, A::PATH, route)
     }
 
     /// Answers a POST with an async handler, which reads the request's body itself.
@@ -80,13 +85,19 @@ impl Routes {
                 handler(sender, parameters, request)
             })
         });
-        Self(self.0.route(A::PATH, route))
+        self.with(Method::POST, A::PATH, route)
+    }
+
+    fn with(mut self, method: Method, path: &'static str, route: MethodRouter<Console>) -> Self {
+        self.listed.push((method, path));
+        self.router = self.router.route(path, route);
+        self
     }
 
     /// The router, which answers every other path with the page "Not found".
     pub fn finish(self) -> Router<Console> {
         let not_found = |visit: Visit| async move { visit.failure(&no_such_page()) };
-        self.0.fallback(get(not_found))
+        self.router.fallback(get(not_found))
     }
 }
 

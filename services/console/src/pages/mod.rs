@@ -24,13 +24,10 @@ mod search;
 mod second_factor;
 mod users;
 
-use axum::Router;
-
 use crate::routes::Routes;
-use crate::state::Console;
 
 /// Routes each handler by the address that it takes; `address/pages.rs` has their paths.
-pub fn routes() -> Router<Console> {
+pub fn routes() -> Routes {
     Routes::default()
         // Accounts.
         .get(account::sign_in_form)
@@ -103,5 +100,4 @@ pub fn routes() -> Router<Console> {
         .show(downloads::checkpoint)
         .show(downloads::key)
         .show(downloads::bundle)
-        .finish()
 }
