@@ -31,6 +31,15 @@ impl Nats {
 
     /// As [`Nats::start`], with `more` added to its configuration.
     pub fn with(more: &str) -> Self {
+        Self::configured(", sync_interval: always", more)
+    }
+
+    /// As [`Nats::with`], but it syncs as nats-server does by default: every two minutes.
+    pub fn unsynced(more: &str) -> Self {
+        Self::configured("", more)
+    }
+
+    fn configured(syncing: &str, more: &str) -> Self {
         let mut nats = Self {
             process: None,
             port: free_port(),
@@ -39,7 +48,7 @@ impl Nats {
         let config = format!(
             "listen: 127.0.0.1:{}\n\
              server_name: {}\n\
-             jetstream {{ store_dir: \".\", sync_interval: always }}\n\
+             jetstream {{ store_dir: \".\"{syncing} }}\n\
              {more}",
             nats.port,
             nats.name()

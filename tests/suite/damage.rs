@@ -79,7 +79,7 @@ fn assert_verification_finds(server: &Server, cause: &str) {
 }
 
 #[test]
-fn damage_to_the_nodes_copy_is_named_and_a_new_copy_mends_it() {
+fn damage_to_the_nodes_copy_is_named_and_a_restart_mends_it() {
     let mut server = stopped_with_records();
     let blocks = server.data().join("blocks");
     damage_largest_table(&blocks, &mut Random(1));
@@ -93,11 +93,25 @@ fn damage_to_the_nodes_copy_is_named_and_a_new_copy_mends_it() {
     assert_verification_finds(&server, "own copy of the log is damaged");
 
     server.stop();
-    std::fs::rename(blocks, server.folder.join("damaged")).unwrap();
     server.restart();
     server.ok("audit verify");
     assert_eq!(server.ok("status")["objects"], RECORDS + 1);
     assert_suggests_no_tampering(&server.log());
+}
+
+#[test]
+fn a_damaged_copy_is_not_replaced_from_a_stream_that_has_lost_its_tail() {
+    let nats = Nats::start();
+    let mut server = Server::with(&format!("--nats {}", nats.url()));
+    server.ok("object accession A");
+    server.stop();
+    server.write("data/blocks.needs-refill", "");
+    nats.rewrite(nats.messages()[..1].to_vec());
+
+    server.restart();
+
+    assert_eq!(server.metric("shiqu_alarm"), Some(1.0));
+    server.ok("object show A");
 }
 
 #[test]

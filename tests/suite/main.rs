@@ -2,6 +2,8 @@
 //! own folder.
 
 mod access;
+mod accounts;
+mod backups;
 mod compatibility;
 mod damage;
 mod dates;
@@ -18,6 +20,7 @@ mod procedures;
 mod proof;
 mod public_tables;
 mod records;
+mod recovery;
 mod resilience;
 mod scene;
 mod search;
