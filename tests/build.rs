@@ -1,5 +1,6 @@
 //! Sets `cfg(skip_public_data)` when the folder of public data is not beside the repository, so
 //! that the tests which read it are counted as ignored. Under CI they stay on, and fail.
+//! Likewise `cfg(skip_power_cut)`, where no disk image can be mounted.
 
 use std::fs::{self, File};
 use std::io;
@@ -13,6 +14,16 @@ const LEVELS_UP_TO_THE_ROOT: usize = 64;
 fn main() -> io::Result<()> {
     println!("cargo::rustc-check-cfg=cfg(skip_public_data)");
     println!("cargo::rerun-if-env-changed=CI");
+
+    println!("cargo::rustc-check-cfg=cfg(skip_power_cut)");
+    // Only root can open it, and a container has none.
+    if File::options()
+        .write(true)
+        .open("/dev/loop-control")
+        .is_err()
+    {
+        println!("cargo::rustc-cfg=skip_power_cut");
+    }
 
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared");
     if folder.is_dir() {

@@ -41,8 +41,10 @@ python_environment() {
   cp "$2" "$folder/requirements.txt"
 }
 
-# What the fault runs use to fill a disk and to set a clock back.
+# What the fault runs use to fill a disk, to set a clock back and to cut the power.
 ensure_fault_tools() {
   have prlimit || install_packages prlimit util-linux
+  have mkfs.ext4 || [ -x /sbin/mkfs.ext4 ] || install_packages mkfs.ext4 e2fsprogs
+  have mount || install_packages mount mount
   have faketime || install_packages libfaketime faketime
 }

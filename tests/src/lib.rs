@@ -7,6 +7,7 @@
 #![warn(missing_docs)]
 
 pub mod browser;
+pub mod disk;
 pub mod faults;
 pub mod nats;
 pub mod proxy;

@@ -6,6 +6,7 @@ use async_nats::jetstream::context::GetStreamErrorKind;
 use async_nats::jetstream::{self, ErrorCode, stream};
 use bytes::Bytes;
 
+use crate::disk::Disk;
 use crate::{Process, free_port, run, until, until_true};
 
 /// The stream of the collection `main`.
@@ -86,6 +87,13 @@ impl Nats {
         until("NATS listens", || {
             std::net::TcpStream::connect(("127.0.0.1", self.port)).ok()
         });
+    }
+
+    /// Restarts it with its data on `disk`.
+    pub fn move_to(&mut self, disk: &Disk) {
+        self.process = None;
+        disk.adopt(&self.folder.path().join("jetstream"));
+        self.restart();
     }
 
     /// The id of its process. It must be running.

@@ -16,6 +16,7 @@ mod loan_rules;
 mod main_job;
 mod markers;
 mod model;
+mod power;
 mod procedures;
 mod proof;
 mod public_tables;

@@ -5,15 +5,17 @@ use std::fs;
 use serde_json::Value;
 use shiqu_proto::v1::catalogue_service_client::CatalogueServiceClient;
 use shiqu_proto::v1::{ImportRequest, Upload};
+use shiqu_tests::disk::Disk;
 use shiqu_tests::faults::{self, Plan};
 use shiqu_tests::nats::{Nats, STREAM, SUBJECT};
 use shiqu_tests::proxy::{Mode, Proxy};
 use shiqu_tests::server::{Server, User};
 use shiqu_tests::{run, until, until_true};
 
-/// One fault of each of so many kinds, among commands of which some lose a race.
+/// One fault of each of so many kinds, and a power cut where that can be made, among commands of which some lose a race.
 #[track_caller]
 fn assert_survives_each_fault(cluster: bool, kinds: usize) {
+    let kinds = kinds + usize::from(Disk::new().is_some());
     let tally = faults::run(Plan {
         seed: 1,
         cluster,

@@ -21,6 +21,8 @@ const CLOCK_STEP_HOURS: i64 = 2;
 const LOST_BLOCKS: usize = 3;
 /// The commands that are answered after the copy from which a private server comes back.
 const LOST_COMMANDS: u64 = 4 * CLIENTS;
+/// The seed puts a power cut at up to so many commands from now.
+const COMMANDS_BEFORE_A_CUT: u64 = 500;
 
 /// A kind of fault. Each says what must be seen for it to count.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,10 +51,13 @@ pub enum Kind {
     ClockStepsBack,
     /// The stream loses its last blocks. The node raises its alarm.
     LostTail,
+    /// Every node and nats-server loses what it had not synced, as a file of the test's does. No node
+    /// raises its alarm.
+    PowerCut,
 }
 
 impl Kind {
-    /// The kinds that can befall a cluster, or else one machine.
+    /// The kinds that can befall a cluster, or else one machine, on any disk.
     pub fn all(is_cluster: bool) -> Vec<Self> {
         let mut kinds = vec![
             Self::KillNode,
@@ -122,6 +127,7 @@ impl<'a> Fault<'a> {
             Kind::DamagedBlocks => self.damage_blocks(),
             Kind::ClockStepsBack => self.step_clock_back(),
             Kind::LostTail => self.lose_tail(),
+            Kind::PowerCut => self.cut_power(),
         }
     }
 
@@ -245,6 +251,15 @@ impl<'a> Fault<'a> {
         let error = behind - SignedDuration::from_hours(CLOCK_STEP_HOURS);
         error.abs() < SignedDuration::from_mins(1)
             && is_seen(|| self.clients.were_served_by(self.victim, restarted_at))
+    }
+
+    fn cut_power(&mut self) -> bool {
+        let target = self.clients.answered() + self.random.below(COMMANDS_BEFORE_A_CUT);
+        let clients = self.clients;
+        self.world
+            .until("more is written", |_| clients.answered() >= target);
+        // Nothing mends a stream here, so a run whose NATS lost a block ends at its next wait.
+        self.world.cut_power()
     }
 
     fn lose_tail(&mut self) -> bool {

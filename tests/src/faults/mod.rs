@@ -29,8 +29,8 @@ pub struct Plan {
     pub seed: u64,
     /// Three nodes on three nats-servers, or else one node with its private nats-server.
     pub cluster: bool,
-    /// How many faults must have their effect. Ten cover every kind on one machine, and eleven on
-    /// a cluster.
+    /// How many faults must have their effect. Eleven cover every kind on one machine, and twelve
+    /// on a cluster.
     pub faults: u64,
     /// The least number of commands to be answered, spread evenly among the faults.
     pub commands: u64,
@@ -82,7 +82,11 @@ pub fn run(plan: Plan) -> Tally {
 
 /// Inflicts the plan's faults in rounds, in each of which a kind comes once. It counts each kind.
 fn inflict_faults(plan: Plan, world: &mut World, clients: &Clients) -> BTreeMap<String, u64> {
-    let every_kind = Kind::all(plan.cluster);
+    let mut every_kind = Kind::all(plan.cluster);
+    match world.disk {
+        Some(_) => every_kind.push(Kind::PowerCut),
+        None => eprintln!("PowerCut is skipped: it needs root, mkfs.ext4 and a loop device"),
+    }
     let mut random = Random(plan.seed);
     let mut counts = BTreeMap::new();
     let mut round = every_kind.clone();

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::clients::Clients;
+use crate::disk::Disk;
 use crate::nats::Nats;
 use crate::proxy::Proxy;
 use crate::server::Server;
@@ -18,29 +19,64 @@ pub struct World {
     pub cluster: Vec<Nats>,
     /// Each node's way to each server of the cluster.
     pub proxies: Vec<Vec<Proxy>>,
+    /// What holds every process's data, where one can be mounted. It is dropped after them.
+    pub disk: Option<Disk>,
 }
 
 impl World {
     /// Starts every process, on an empty collection.
     pub fn new(is_cluster: bool) -> Self {
+        let disk = Disk::new();
+        let start = |arguments: &str| {
+            let mut node = Server::new(arguments);
+            if let Some(disk) = &disk {
+                disk.adopt(&node.data());
+            }
+            node.restart();
+            node
+        };
         if !is_cluster {
             return Self {
-                nodes: vec![Server::start()],
+                nodes: vec![start("")],
                 cluster: Vec::new(),
                 proxies: Vec::new(),
+                disk,
             };
         }
-        let cluster = Nats::cluster();
+        let mut cluster = Nats::cluster();
+        if let Some(disk) = &disk {
+            cluster.iter_mut().for_each(|nats| nats.move_to(disk));
+        }
         let proxies_of_a_node = || cluster.iter().map(|nats| Proxy::to(nats.port)).collect();
         let proxies: Vec<Vec<_>> = std::iter::repeat_with(proxies_of_a_node).take(3).collect();
-        let first = Server::with(&format!("--nats {}", urls(&proxies[0])));
-        let second = first.peer(&urls(&proxies[1]));
-        let third = first.peer(&urls(&proxies[2]));
+        let first = start(&format!("--nats {}", urls(&proxies[0])));
+        let key = first.data().join("signing.key");
+        let [second, third] = [1, 2].map(|index| {
+            let nats = urls(&proxies[index]);
+            let mut peer = start(&format!("--nats {nats} --signing-key {}", key.display()));
+            peer.admin.token.clone_from(&first.token);
+            peer
+        });
         Self {
             nodes: vec![first, second, third],
             cluster,
             proxies,
+            disk,
         }
+    }
+
+    /// Cuts the power of every process at once, and starts the nats-servers of a cluster again. It
+    /// gives whether the disk lost what was not synced.
+    pub fn cut_power(&mut self) -> bool {
+        let mut pids = Vec::from_iter(self.nodes.iter().map(Server::pid));
+        pids.extend(self.cluster.iter().map(Nats::pid));
+        if self.cluster.is_empty() {
+            pids.push(self.nats_pid());
+        }
+        let has_lost = self.disk.as_ref().expect("a disk").cut_power(&pids);
+        self.nodes.iter_mut().for_each(|node| node.process = None);
+        self.cluster.iter_mut().for_each(Nats::restart);
+        has_lost
     }
 
     /// Whether a condition comes to hold within `limit`. Meanwhile it restarts each node that has
