@@ -216,7 +216,10 @@ impl PublicObject<'_> {
     /// Whether a viewer may know where it was shown.
     pub(crate) fn has_public_showings(&self, state: &State<'_>) -> Result<bool> {
         let profile = state.profile(self.profile())?;
-        Ok(Self::is_known(&self.object) && !profile.restricts(typed::EXHIBITION))
+        let mut terms = typed::EXHIBITION_PARTS
+            .into_iter()
+            .chain([typed::EXHIBITION]);
+        Ok(Self::is_known(&self.object) && !terms.any(|term| profile.restricts(term)))
     }
 
     /// Its own times on show, as they were recorded.
@@ -255,6 +258,9 @@ impl PublicObject<'_> {
         let profile = state.profile(self.profile())?;
         let mut elements = typed::render(state, &self.object)?;
         elements.retain(|element| TYPED_TERMS.contains(&element.term.as_str()));
+        if !self.has_public_showings(state)? {
+            elements.retain(|element| element.term != typed::EXHIBITION);
+        }
         let fields = in_export_order(elements, state.fields(self.id())?);
         Ok(Exported {
             fields: Self::fields(&profile, fields),

@@ -101,14 +101,18 @@ fn a_viewers_record_has_what_is_public_and_nothing_else() {
 }
 
 #[test]
-fn a_viewer_is_not_told_who_owns_a_borrowed_object() {
+fn a_viewer_is_not_told_of_a_borrowed_object() {
     let mut scene = Scene::new();
     let borrowed =
         scene.given("ReceiveLoan id=L owner=SECRET from=2025-01-01 to=2025-06-01 titles=卷");
     let number = scene.state().object(borrowed - 1).unwrap().number;
-    assert_hidden(&mut scene, |scene| {
-        scene.ask::<GetObject>(&format!("number={number}"))
-    });
+    let state = scene.state();
+
+    assert!(state.numbered_for(&number, true).is_ok());
+    assert_eq!(
+        state.numbered_for(&number, false),
+        State::empty().numbered(&number)
+    );
 }
 
 #[test]

@@ -130,11 +130,22 @@ pub(super) fn showing_rows(
 
 impl ExhibitionRow {
     /// The row without its objects. What is not named first is for the privileged alone.
-    fn new(context: &Context<'_>, exhibition: Exhibition) -> Result<Self> {
+    ///
+    /// A past exhibition comes from the records of its objects, so a viewer gets none that only
+    /// restricted records name.
+    fn new(context: &Context<'_>, exhibition: Exhibition) -> Result<Option<Self>> {
         let details = exhibition.details;
         let mut object_count = 0;
+        let mut has_hidden_object = false;
         for id in context.state.exhibited(&exhibition.id)? {
-            object_count += u64::from(context.privileged || is_public_exhibit(context.state, id)?);
+            if context.privileged || is_public_exhibit(context.state, id)? {
+                object_count += 1;
+            } else {
+                has_hidden_object = true;
+            }
+        }
+        if exhibition.history && has_hidden_object && object_count == 0 {
+            return Ok(None);
         }
         let mut row = Self {
             id: exhibition.id,
@@ -154,7 +165,7 @@ impl ExhibitionRow {
         if context.privileged {
             row.loan = details.loan;
         }
-        Ok(row)
+        Ok(Some(row))
     }
 }
 
@@ -236,7 +247,7 @@ impl Query for ListExhibitions {
             if self.current && !is_running_or_planned(&exhibition, context.today) {
                 return Ok(None);
             }
-            ExhibitionRow::new(context, exhibition).map(Some)
+            ExhibitionRow::new(context, exhibition)
         })
     }
 }
@@ -247,7 +258,12 @@ impl Query for GetExhibition {
 
     fn answer(&self, context: &Context<'_>) -> Result<ExhibitionRow> {
         let state = context.state;
-        let mut row = ExhibitionRow::new(context, state.exhibition(&self.id)?)?;
+        let Some(mut row) = ExhibitionRow::new(context, state.exhibition(&self.id)?)? else {
+            // This gives the usual refusal of an unknown id.
+            return State::empty()
+                .exhibition(&self.id)
+                .map(|_| ExhibitionRow::default());
+        };
         state.scan(EXHIBITS.key().name(&self.id), &[], |key, ()| {
             let position = first_id(key);
             row.objects

@@ -25,7 +25,7 @@ terms = [
   { name = "level", restricted = true },
   { name = "priority", restricted = true },
   { name = "levelOfCompleteness", restricted = true },
-  { name = "exhibitionHistory", restricted = true },
+  { name = "exhibitionOrLoanHistory", restricted = true },
   { name = "relatedWorks", restricted = true },
 ]
 "#;
