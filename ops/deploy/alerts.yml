@@ -16,7 +16,7 @@ groups:
         expr: shiqu_writable == 0
         for: 2m
         labels: { severity: critical }
-        annotations: { summary: "{{ $labels.instance }} is read-only. Look at NATS." }
+        annotations: { summary: "{{ $labels.instance }} is read-only. Run shiqu status." }
       - alert: ShiquWritesUnconfirmed
         expr: increase(shiqu_unknown_outcomes_total[5m]) > 2
         labels: { severity: critical }
@@ -29,3 +29,13 @@ groups:
         expr: increase(shiqu_denials_total[10m]) > 100
         labels: { severity: warning }
         annotations: { summary: "Many calls to {{ $labels.instance }} lack a valid token, password or role." }
+      - alert: ShiquBackupOld
+        # One node's backup serves a whole cluster. A node that never had one gives no age.
+        expr: min(shiqu_backup_age_seconds) > 2 * 86400 or (count(shiqu_position) unless count(shiqu_backup_age_seconds))
+        for: 1h
+        labels: { severity: warning }
+        annotations: { summary: "No good backup was written in the last two days." }
+      - alert: ShiquNatsUnsynced
+        expr: shiqu_nats_unsynced > 0
+        labels: { severity: critical }
+        annotations: { summary: "A nats-server of {{ $labels.instance }} lacks sync_interval: always. Run shiqu status." }
