@@ -10,6 +10,8 @@ use futures::StreamExt;
 use futures::stream::FuturesUnordered;
 use rustix::fs::{Mode, OFlags};
 use shiqu_domain::limits::{QUEUED_COMMANDS, TEXT_CHARS, UNPACKED_WORKBOOK_BYTES};
+use shiqu_proto::v1::RotateKeyRequest;
+use shiqu_proto::v1::admin_service_client::AdminServiceClient;
 use shiqu_proto::v1::audit_service_client::AuditServiceClient;
 use shiqu_proto::v1::catalogue_service_client::CatalogueServiceClient;
 use shiqu_proto::v1::{AccessionObjectRequest, Field, WatchRequest};
@@ -126,8 +128,8 @@ fn a_file_that_passes_a_limit_is_refused_and_the_server_goes_on() {
 
 /// Holds a node's writer for as long as a test likes, with no timeout that could end the hold.
 ///
-/// The first write after a start reads the signing key. Here the key's file is a named pipe, so
-/// the writer waits, as on a disk that hangs, until the key is put into it.
+/// A rotation reads the key file once before it is queued, and again while it is decided. Here that
+/// file is a named pipe, so the writer waits, as on a disk that hangs, until the keys are put in.
 struct HeldWriter {
     key_file: PathBuf,
     key: Vec<u8>,
@@ -135,23 +137,36 @@ struct HeldWriter {
 }
 
 impl HeldWriter {
-    /// Restarts the server, and returns once its writer is stuck in an assessment of object A.
-    fn of(server: &mut Server) -> Self {
-        server.restart();
+    /// Returns once the server's writer is stuck in a rotation of its key.
+    fn of(server: &Server) -> Self {
         let key_file = server.data().join("signing.key");
+        let request = RotateKeyRequest {
+            key: server.text("admin keygen data/signing.key"),
+            meta: None,
+        };
         let key = fs::read(&key_file).unwrap();
-        fs::remove_file(&key_file).unwrap();
-        Ran::successfully(Command::new("mkfifo").arg(&key_file));
-        runtime().spawn(assess(server.channel(), "A", "urgent", "", ""));
+        let make_pipe = || {
+            fs::remove_file(&key_file).unwrap();
+            Ran::successfully(Command::new("mkfifo").arg(&key_file));
+        };
         // Opened this way, a pipe gives an error until somebody is reading it.
         let flags = OFlags::WRONLY | OFlags::NONBLOCK | OFlags::CLOEXEC;
-        let pipe = until("the writer reads its key", || {
-            rustix::fs::open(&key_file, flags, Mode::empty()).ok()
-        });
+        let await_reader = || {
+            let open = || rustix::fs::open(&key_file, flags, Mode::empty()).ok();
+            File::from(until("the key file is read", open))
+        };
+        make_pipe();
+        let mut admin = AdminServiceClient::new(server.channel());
+        runtime().spawn(async move { admin.rotate_key(request).await });
+        let mut first = await_reader();
+        make_pipe();
+        first.write_all(&key).unwrap();
+        drop(first);
+        let pipe = await_reader();
         Self {
             key_file,
             key,
-            pipe: pipe.into(),
+            pipe,
         }
     }
 
@@ -168,10 +183,10 @@ fn a_full_queue_turns_away_just_the_commands_that_do_not_fit() {
     /// The server takes 1,000 calls at a time on each.
     const CONNECTIONS: usize = 12;
 
-    let mut server = Server::start();
+    let server = Server::start();
     server.ok("object accession A");
     let position_before = server.position();
-    let writer = HeldWriter::of(&mut server);
+    let writer = HeldWriter::of(&server);
 
     let channels: Vec<_> = (0..CONNECTIONS).map(|_| server.channel()).collect();
     let mut calls = FuturesUnordered::new();

@@ -219,6 +219,8 @@ mod tests {
             "shiqu_queued_commands 0",
             "# TYPE shiqu_search_backlog gauge",
             "shiqu_search_backlog 0",
+            "# TYPE shiqu_nats_unsynced gauge",
+            "shiqu_nats_unsynced 0",
             "# TYPE shiqu_commands_total counter",
             "shiqu_commands_total 0",
             "# TYPE shiqu_refusals_total counter",

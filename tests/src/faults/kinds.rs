@@ -297,6 +297,8 @@ impl<'a> Fault<'a> {
             .until("more is written", |_| clients.answered() > target);
         self.node().stop();
         copy_folder(&earlier, &live);
+        // A later power cut must not take the copy back.
+        Ran::successfully(Command::new("sync").arg("--file-system").arg(&live));
     }
 }
 

@@ -33,6 +33,8 @@ fn every_rpc_has_a_command() {
     let mut sent: BTreeSet<_> = ENTRIES.iter().filter_map(|entry| entry.rpc).collect();
     // `audit verify` sends it only when it is given neither a bundle nor a receipt.
     sent.insert(v1::VerifyRequest::PATH);
+    // `admin backup` sends it once the file is stored.
+    sent.insert(v1::ConfirmBackupRequest::PATH);
     let descriptors = DescriptorPool::decode(shiqu_proto::DESCRIPTOR).unwrap();
     for service in descriptors.services() {
         for method in service.methods() {
