@@ -30,7 +30,8 @@ pub const MESSAGE_BYTES: usize = 4 << 20;
 pub const QUEUED_COMMANDS: usize = 4_096;
 /// Rows in one page of a list.
 pub const PAGE_ROWS: usize = 5_000;
-/// The lists and exports of a past moment that a node works on or keeps waiting. Each holds a thread.
+/// The lists and exports of a past moment that a node works on or keeps waiting. Each holds a
+/// thread.
 pub const LISTS_OF_THE_PAST: usize = 16;
 /// The imports and exports of the log that a node streams over gRPC at once. Each holds a thread.
 pub const STREAMED_JOBS: usize = 64;

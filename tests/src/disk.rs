@@ -70,8 +70,8 @@ impl Disk {
         )
     }
 
-    /// Moves a folder, which nobody is using, onto the disk and leaves a link in its place. A folder
-    /// that does not exist is made. All that is on the disk so far is then synced.
+    /// Moves a folder, which nobody is using, onto the disk and leaves a link in its place. A
+    /// folder that does not exist is made. All that is on the disk so far is then synced.
     pub fn adopt(&self, folder: &Path) {
         let count = fs::read_dir(self.root()).expect("a folder").count();
         let place = self.root().join(count.to_string());
@@ -81,8 +81,8 @@ impl Disk {
         must(run("sync", &["--file-system"], &[&self.root()]));
     }
 
-    /// Kills the processes, which are all that write to the disk, and loses what they had not synced.
-    /// It gives whether a file that was written just before, and not synced, is gone.
+    /// Kills the processes, which are all that write to the disk, and loses what they had not
+    /// synced. It gives whether a file that was written just before, and not synced, is gone.
     pub fn cut_power(&self, pids: &[u32]) -> bool {
         for pid in pids {
             signal(*pid, Signal::STOP);

@@ -15,7 +15,8 @@ fn an_approval_under_a_password_that_another_set_is_in_the_report_and_its_user_i
     for loan in ["L1", "L2"] {
         server.ok(&format!("object accession {loan}A {COMPLETE}"));
         server.ok(&format!(
-            "loan request {loan} {loan}A --borrower 甲馆 --borrower-kind state --from 2999-01-01 --to 2999-02-01"
+            "loan request {loan} {loan}A --borrower 甲馆 --borrower-kind state \
+             --from 2999-01-01 --to 2999-02-01"
         ));
     }
     server.prelude = shifted_clock("+40d");

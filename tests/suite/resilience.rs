@@ -12,7 +12,8 @@ use shiqu_tests::proxy::{Mode, Proxy};
 use shiqu_tests::server::{Server, User};
 use shiqu_tests::{run, until, until_true};
 
-/// One fault of each of so many kinds, and a power cut where that can be made, among commands of which some lose a race.
+/// One fault of each of so many kinds, and a power cut where that can be made, among commands of
+/// which some lose a race.
 #[track_caller]
 fn assert_survives_each_fault(cluster: bool, kinds: usize) {
     let kinds = kinds + usize::from(Disk::new().is_some());

@@ -82,7 +82,8 @@ impl Node {
     }
 
     /// Passes on the outcome of a write to NATS over the readers' connection, and has
-    /// [`Replica::restart_private_nats`] deal with a server that is connected and keeps failing them.
+    /// [`Replica::restart_private_nats`] deal with a server that is connected and keeps failing
+    /// them.
     pub fn written<T>(&self, outcome: shiqu_journal::Result<T>) -> shiqu_journal::Result<T> {
         match &outcome {
             Err(error) if error.is_outage() && self.stream.is_connected() => {

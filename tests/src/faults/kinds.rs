@@ -51,8 +51,8 @@ pub enum Kind {
     ClockStepsBack,
     /// The stream loses its last blocks. The node raises its alarm.
     LostTail,
-    /// Every node and nats-server loses what it had not synced, as a file of the test's does. No node
-    /// raises its alarm.
+    /// Every node and nats-server loses what it had not synced, as a file of the test's does. No
+    /// node raises its alarm.
     PowerCut,
 }
 

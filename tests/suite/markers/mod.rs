@@ -36,7 +36,7 @@ fn cases(past: &str) -> Vec<Case<'_>> {
     let mut cases = Vec::new();
     for as_of in ["", past] {
         for (index, format) in FORMATS.into_iter().enumerate() {
-            let general = vec![
+            let general = [
                 ("as_of", as_of),
                 ("format", format),
                 ("id", IDS[index % IDS.len()]),

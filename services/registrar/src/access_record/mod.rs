@@ -9,7 +9,8 @@ mod source;
 use serde::{Deserialize, Serialize};
 use shiqu_domain::access::Operation;
 use shiqu_domain::form::Request;
-use shiqu_domain::{Code, Error, Moment, Result, error, form, number, vocabulary};
+use shiqu_domain::vocabulary::label_of;
+use shiqu_domain::{Code, Error, Lang, Moment, Result, error, form, number, vocabulary};
 use shiqu_projections::queries::{Page, Scope};
 use shiqu_projections::view;
 
@@ -55,6 +56,7 @@ view! {
         address: String => "From", "来源地址";
         /// The RPC or the console's path.
         request: String => "Request", "请求";
+        /// In the reader's language.
         detail: String => "Detail", "详情";
         /// How often it came within a moment.
         count: u64 => "Times", "次数";
@@ -80,15 +82,41 @@ struct Entry {
     what: Occurrence,
 }
 
-impl From<Entry> for AccessRow {
-    fn from(Entry { at, count, what }: Entry) -> Self {
+/// A detail in Chinese, if it is made of the record's own words and not a file's name.
+fn in_chinese(detail: &str) -> String {
+    const WORDS: [(&str, &str); 12] = [
+        ("password", "密码"),
+        ("code", "动态口令"),
+        ("recovery code", "恢复码"),
+        ("link", "一次性链接"),
+        ("new password", "修改密码"),
+        ("new second factor", "设置动态口令"),
+        ("idle", "闲置超时"),
+        ("bundle", "审计包"),
+        ("UNAUTHENTICATED", "凭据错误或已失效"),
+        ("THROTTLED", "尝试次数过多"),
+        ("PERMISSION_DENIED", "角色无此权限"),
+        ("SECOND_FACTOR_REQUIRED", "尚未设置动态口令"),
+    ];
+    let translated = |word| match WORDS.iter().find(|(stored, _)| *stored == word) {
+        Some((_, chinese)) => chinese,
+        None => label_of(AccessKind::CHOICES, word, Lang::Zh),
+    };
+    Vec::from_iter(detail.split(", ").map(translated)).join("、")
+}
+
+impl AccessRow {
+    fn new(Entry { at, count, what }: Entry, lang: Lang) -> Self {
         Self {
             at: Moment(at),
             kind: Some(what.kind),
             user: what.user,
             address: what.address,
             request: what.request,
-            detail: what.detail,
+            detail: match lang {
+                Lang::En => what.detail,
+                Lang::Zh => in_chinese(&what.detail),
+            },
             count,
         }
     }
@@ -180,7 +208,7 @@ impl Registrar {
                 if rows.len() as u64 == wanted {
                     return Ok(Page::new(rows, sequence.to_string()));
                 }
-                rows.push(entry.into());
+                rows.push(AccessRow::new(entry, caller.lang));
             }
             match stretch.next {
                 Some(next) => newest = next,
@@ -213,5 +241,11 @@ mod tests {
             ["4", "3", "kept"]
         );
         node.stop().await;
+    }
+
+    #[test]
+    fn a_detail_is_put_into_chinese_and_a_files_name_is_left() {
+        assert_eq!(super::in_chinese("password, code"), "密码、动态口令");
+        assert_eq!(super::in_chinese("records.csv (9 B)"), "records.csv (9 B)");
     }
 }

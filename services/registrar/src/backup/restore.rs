@@ -101,8 +101,8 @@ async fn create_stream(nats: &Nats, name: &str) -> Result<Stream> {
 /// Restores a backup, so that a node can then start with `config`. It needs a blocking thread of a
 /// tokio runtime.
 ///
-/// The backup must pass [`verify`](super::verify) before anything is written. It fails with `ALREADY_EXISTS`
-/// unless the data folder and the collection's stream are empty or absent.
+/// The backup must pass [`verify`](super::verify) before anything is written. It fails with
+/// `ALREADY_EXISTS` unless the data folder and the collection's stream are empty or absent.
 pub fn restore(file: &Path, config: &Config) -> Result<Contents> {
     restore_with(file, None, config)
 }

@@ -4,7 +4,8 @@
 use shiqu_domain::catalogue::import::{Outcome, Row, Rules};
 use shiqu_domain::{Code, Decision, Position, Problem, Result, t};
 
-/// Decides a row of an import whose first attempt began at the event `first_attempt`, if it had one.
+/// Decides a row of an import whose first attempt began at the event `first_attempt`, if it had
+/// one.
 ///
 /// The row changes no object that has changed since then, and says so if it would have.
 pub(super) fn decide(

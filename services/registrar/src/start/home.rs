@@ -174,13 +174,14 @@ impl Home {
             (History::Found { origin, .. }, Some(found)) if origin == found => Ok(()),
             (History::Found { origin, .. }, Some(found)) => refuse!(
                 WrongState,
-                "{folder} belongs to the register {origin}, and this NATS holds {found}; check --nats",
+                "{folder} belongs to the register {origin}, and this NATS holds {found}; \
+                 check --nats",
                 "{folder} 属于登记簿 {origin}，而此 NATS 中是 {found}；请检查 --nats"
             ),
             _ => refuse!(
                 WrongState,
-                "{folder} has had a register, and neither its blocks/ nor the stream holds the log. \
-                 No second history is founded under its key. If the stream is elsewhere, give \
+                "{folder} has had a register, and neither its blocks/ nor the stream holds the \
+                 log. No second history is founded under its key. If the stream is elsewhere, give \
                  --nats; otherwise repair the stream from another node, or restore a backup into a \
                  new folder",
                 "{folder} 曾建有登记簿，但其 blocks/ 和事件流中都没有日志。系统不会用同一密钥另建一份历史。\
