@@ -22,6 +22,7 @@ mod rulers;
 mod several;
 mod shorthand;
 mod span;
+mod stages;
 mod statements;
 mod typed_days;
 mod western;
@@ -29,6 +30,7 @@ mod western;
 pub use reader::{read, read_accession, read_occasion, says_unknown};
 pub use several::read_each;
 pub use span::{Point, Span};
+pub(crate) use stages::has_stages;
 
 #[cfg(test)]
 mod tests;

@@ -26,19 +26,11 @@ const COMMENT_MARKS: [&str; 3] = ["# ", "// ", "```"];
 /// Fewer columns could hold 1, 2, 3 as a record.
 const FEWEST_NUMBERED_COLUMNS: usize = 4;
 const FEWEST_COLUMNS_WITH_HEADINGS: usize = 3;
-const FOOTER_WORDS: [&str; 12] = [
-    "制表",
-    "填表",
-    "填报",
-    "填报单位",
-    "审核",
-    "复核",
-    "负责",
-    "保管",
-    "保管员",
-    "注",
-    "备注",
-    "说明",
+/// Whoever signs a sheet is a 移交人, a 馆长 or the like.
+const OFFICE_ENDINGS: [&str; 7] = ["人", "员", "馆长", "主任", "单位", "签字", "日期"];
+const LONGEST_OFFICE_CHARS: usize = 6;
+const FOOTER_WORDS: [&str; 10] = [
+    "制表", "填表", "填报", "审核", "复核", "负责", "保管", "注", "备注", "说明",
 ];
 
 /// Why a row is not imported.
@@ -148,7 +140,11 @@ fn is_heading(row: &Row, header: &Header) -> bool {
 fn is_footer(row: &Row) -> bool {
     let opens_with_word = |cell: &str| {
         let word = cell.split_once([':', '：']).map(|(word, _)| word.trim());
-        word.is_some_and(|word| FOOTER_WORDS.contains(&word.trim_end_matches('人')))
+        word.is_some_and(|word| {
+            let is_office = word.chars().count() <= LONGEST_OFFICE_CHARS
+                && OFFICE_ENDINGS.iter().any(|ending| word.ends_with(ending));
+            is_office || FOOTER_WORDS.contains(&word)
+        })
     };
     opens_with_word(first_text(row)) && row.filled().all(|cell| cell.contains([':', '：']))
 }
@@ -240,5 +236,16 @@ mod tests {
         for row in ["陶1||", "书一二||", "注：甲|碗|"] {
             assert_eq!(after_header(row), None, "{row}");
         }
+    }
+
+    #[test]
+    fn a_line_of_signatures_is_a_footer_whoever_signs() {
+        let rows =
+            crate::table::row::rows(&["移交人：王某||接收人：李某", "馆长：", "2018M2:1|壶"]);
+
+        assert_eq!(
+            Vec::from_iter(rows.iter().map(is_footer)),
+            [true, true, false]
+        );
     }
 }

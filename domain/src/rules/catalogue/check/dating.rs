@@ -15,6 +15,8 @@ use crate::t;
 
 const MADE: &str = "creationDate";
 const ACCESSIONED: &str = "accessionDate";
+/// The terms of a book whose text may say when it was made.
+const STATEMENTS: [&str; 2] = ["editionType", "published"];
 const REMEMBERED_DATES: usize = 20_000;
 /// A longer text is no date, and is not worth remembering.
 const LONGEST_REMEMBERED_BYTES: usize = 300;
@@ -49,7 +51,11 @@ impl Checker<'_> {
             // Only a short end or brackets can give a second reading.
             let may_be_doubtful = || field.text.contains(['-', '/', ')', '）', ']', '】', '〕']);
             let term = self.profile.term(&field.term);
-            if term.is_some_and(|term| term.means == MADE) && may_be_doubtful() {
+            let is_made = term.is_some_and(|term| term.means == MADE);
+            if is_made || STATEMENTS.contains(&field.term.as_str()) {
+                self.check_stages(field);
+            }
+            if is_made && may_be_doubtful() {
                 let spans = read_remembering(&field.text);
                 let doubt = |span| shapes::doubtful_date(&field.text, span);
                 if let Some(problem) = spans.iter().find_map(doubt) {
@@ -57,6 +63,24 @@ impl Checker<'_> {
                 }
             }
         }
+    }
+
+    fn check_stages(&mut self, field: &Field) {
+        if !dates::has_stages(&field.text) {
+            return;
+        }
+        let spans = read_remembering(&field.text);
+        let years = Vec::from_iter(spans.iter().filter_map(Span::edtf)).join(", ");
+        if years.is_empty() {
+            return;
+        }
+        let text = excerpt(&field.text);
+        let message = t!(
+            "“{text}” dates more than one stage, and is searched as {years}; to have each found, \
+             put ； between them",
+            "“{text}”含有不止一个阶段的年代，检索时按 {years} 处理；如需分别检索，请用“；”隔开各年代"
+        );
+        self.report(Code::AmbiguousDate, &field.term, message);
     }
 
     /// Two fields of 创作时间 are the same time, told twice. One field may list several times, and a
@@ -151,5 +175,14 @@ mod tests {
             [Code::AmbiguousDate]
         );
         assert_eq!(warnings(&["creationDate=1834–6"]), []);
+    }
+
+    #[test]
+    fn a_date_of_an_original_and_of_its_copy_is_named() {
+        let is_named = |pair| warnings(&[pair]).contains(&Code::AmbiguousDate);
+
+        assert!(is_named("creationDate=唐开元十年刻，民国拓"));
+        assert!(is_named("editionType=清道光十四年刻光緒二年重印本"));
+        assert!(!is_named("creationDate=唐开元十年；民国"));
     }
 }

@@ -1,0 +1,55 @@
+//! A text that dates an original and a later copy, printing or repair of it.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use crate::fold;
+use crate::pattern::pattern;
+
+/// Whether the text is as 唐开元十年刻，民国拓 or `1861 (reprinted 1939)`. Only the cataloguer knows
+/// which of its times is the object's. Separate values are separate dates, and no stages.
+pub fn has_stages(text: &str) -> bool {
+    static STAGES: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(concat!(
+            r"(?:[刻刊修立铸造作序抄写绘建制]|初版|初印).*(?:[0-9唐宋元明清年代]|民国).*",
+            r"(?:[拓摹仿版]|[重复后补影翻]印|[重递补增]修|[重补翻增覆][刻刊]|重[抄装裱建铸绘]|[年间元明清]印)",
+            r"|[0-9]{3}.*\b(?:re-?print|print|reissu|recast|cast|rubb|cop[yi]|restor|facsim).*[0-9]{2}",
+            r"|\b(?:reprint|facsimile|copy|rubbing) of\b.*[0-9]{3}",
+        ))
+    });
+    // Nearly every date is too short to have two times and a word for each.
+    text.len() >= SHORTEST_BYTES
+        && !text.contains(crate::field::SEPARATOR)
+        && STAGES.is_match(&fold::fold(text))
+}
+
+/// 宋刻明印 is as short as they come.
+const SHORTEST_BYTES: usize = 12;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_later_stage_has_a_time_of_its_own() {
+        for text in [
+            "唐开元十年刻，民国拓",
+            "清咸丰辛酉年修，1988年复印",
+            "清道光十四年刻光緒二年重印本",
+            "民国元年初版，民国八年30版",
+            "1861-1872 (reprinted 1939)",
+            "Kangxi 18 (1679) preface, printed ca. 1800",
+        ] {
+            assert!(has_stages(text), "{text}");
+        }
+        for text in [
+            "清光绪八年(1882)重刻本",
+            "清乾隆十年拓本",
+            "明成化年制",
+            "printed 1800-10",
+        ] {
+            assert!(!has_stages(text), "{text}");
+        }
+    }
+}
