@@ -55,8 +55,8 @@ fn is_restricted(profile: &Profile, term: Option<&Term>, field: &Field) -> bool 
         // It may be a part of an element that is private.
         _ if profile.name == profile::VRA4 && is_unpaired(field) => true,
         Some(term) => term.restricted,
-        // Nobody knows what a local column holds.
-        None => field.term.starts_with(field::LOCAL),
+        // Nobody knows what a local column holds, or a qualifier that the standard lacks.
+        None => !vra4::is_root(field),
     }
 }
 

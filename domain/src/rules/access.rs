@@ -366,4 +366,18 @@ mod tests {
             .when(revoke(&token_id(&HASH)))
             .then_refused(Code::NotFound);
     }
+
+    #[test]
+    fn a_second_factor_is_reset_only_for_a_user_who_has_one() {
+        let name = || MANAGER.to_owned();
+        given_nothing()
+            .when(ResetSecondFactor { name: name() })
+            .then_nothing_changes();
+        given(Step::deciding(move |decision| {
+            decision.emit(Change::SecondFactorSet { name: name() });
+            Ok(())
+        }))
+        .when(ResetSecondFactor { name: name() })
+        .then([Change::SecondFactorReset { name: name() }]);
+    }
 }

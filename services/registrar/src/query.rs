@@ -164,3 +164,36 @@ impl Registrar {
         read(&kept.insert(past).store.state()?)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use shiqu_domain::limits::LISTS_OF_THE_PAST;
+    use shiqu_projections::queries::objects::ListObjects;
+
+    use super::*;
+    use crate::testing::TestNode;
+
+    #[tokio::test(flavor = "multi_thread")]
+    async fn a_list_of_the_past_is_turned_away_when_too_many_wait() {
+        let node = TestNode::start().await;
+        let refusal = |as_of: &str| {
+            let scope = Scope {
+                as_of: as_of.into(),
+                ..Scope::default()
+            };
+            let answer = node.ask(&Caller::system(), &ListObjects::default(), &scope);
+            answer.err().map(|error| error.code())
+        };
+
+        let others = node
+            .node
+            .past_turns
+            .try_acquire_many(LISTS_OF_THE_PAST as u32);
+        assert_eq!(refusal("2"), Some(Code::Overloaded));
+        assert_eq!(refusal(""), None);
+
+        drop(others);
+        assert_eq!(refusal("2"), None);
+        node.stop().await;
+    }
+}

@@ -27,11 +27,14 @@ terms = [
   { name = "levelOfCompleteness", restricted = true },
   { name = "exhibitionOrLoanHistory", restricted = true },
   { name = "relatedWorks", restricted = true },
+  { name = "alarm", labels = ["警报", "警報", "Alarm"], restricted = true },
+  { name = "alarmPlace", labels = ["警报部位", "警報部位", "Alarm place"], group = "alarm" },
 ]
 "#;
 
 const VRA4: &str = "<vra xmlns:m='urn:m'><work refid='V4' m:box='§root'>\
-    <agentSet><agent><name type='donor'>§agent</name></agent></agentSet>\
+    <agentSet><agent><name type='donor'>§agent</name></agent>\
+    <agent><name>§giver</name><role>Donor</role></agent></agentSet>\
     <locationSet><display>§display</display>\
     <location type='formerOwner'><name>§former</name></location>\
     <location type='repository'><refid type='shelfList'>§shelflist</refid></location></locationSet>\
@@ -48,7 +51,7 @@ const COMMANDS: &str = "\
     attachment add paper.txt --number A --kind condition --caption §caption
     object accession OWN --profile own title=§title creator=§creator workType=§type level=一级 \
         creationDate=1650 creationDate=§date levelOfCompleteness=§whole priority=急需修复 \
-        exhibitionTitle=§show relatedWorks=A relatedWorks=§relation
+        exhibitionTitle=§show relatedWorks=A relatedWorks=§relation alarm=§alarm alarmPlace=§sensor
     object accession R 名称=摹本 relatedWorks=OWN relatedWorks=IN-1
     treatment propose OWN --plan §plan
     loan receive IN --owner §lender --from 2020-01-01 --to 2999-01-01 §borrowed
@@ -83,8 +86,8 @@ pub fn plant(server: &Server, second: &User) -> Planted {
     server.write("paper.txt", marked("§paper"));
     server.write("agreement.txt", marked("§agreement"));
     server.write("v4.xml", marked(VRA4));
-    let vra3 =
-        "Title = Jar\nID Number.Current Accession = V3\nLocation.Current Repository = §vra\n";
+    let vra3 = "Title = Jar\nTitle.Secret = §qualifier\n\
+        ID Number.Current Accession = V3\nLocation.Current Repository = §vra\n";
     server.write("v3.txt", marked(vra3));
     server.ok("import v4.xml v3.txt");
     server.ok(&format!("object accession A {COMPLETE}"));

@@ -71,7 +71,9 @@ pub fn read(source: &str, base: impl Fn(&str) -> Result<&'static Profile>) -> Re
             file.standard.clone_from(&base.standard);
         }
     }
+    let mut restrictions = HashMap::new();
     for stated in std::mem::take(&mut file.terms) {
+        restrictions.extend(stated.restricted.map(|is_on| (stated.name.clone(), is_on)));
         let index = match terms.iter().position(|term| term.name == stated.name) {
             Some(index) => index,
             None => insert_new_term(&mut terms, &stated, &file)?,
@@ -84,6 +86,7 @@ pub fn read(source: &str, base: impl Fn(&str) -> Result<&'static Profile>) -> Re
     if !file.outline.is_empty() {
         terms = outlined(&terms, &file.outline)?;
     }
+    pass_restrictions_on(&mut terms, restrictions);
 
     let names = terms.iter().map(|term| term.name.clone());
     Ok(Profile {
@@ -96,6 +99,22 @@ pub fn read(source: &str, base: impl Fn(&str) -> Result<&'static Profile>) -> Re
         by_member: HashMap::new(),
         terms,
     })
+}
+
+/// Restricts each qualifier of a term that the file restricts, unless it states otherwise itself.
+fn pass_restrictions_on(terms: &mut [Term], mut stated: HashMap<String, bool>) {
+    loop {
+        let inherits = |term: &&mut Term| {
+            let owners = [&term.parent, &term.group];
+            !stated.contains_key(&term.name)
+                && owners.iter().any(|owner| stated.get(*owner) == Some(&true))
+        };
+        let Some(heir) = terms.iter_mut().find(inherits) else {
+            return;
+        };
+        heir.restricted = true;
+        stated.insert(heir.name.clone(), true);
+    }
 }
 
 fn malformed(source: &str, cause: &toml::de::Error) -> Error {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::field::{self, Attribute, Field};
+use crate::fold;
 use crate::record::terms::LOCATION;
 use crate::record::{attributes, profile};
 
@@ -13,11 +14,28 @@ const MARKUP: [&str; 10] = [
     "i", "b", "u", "em", "strong", "sub", "sup", "br", "p", "span",
 ];
 
+/// The roles of an agent who had the work and did not make it, as keys.
+const DONORS: [&str; 9] = [
+    "donor",
+    "owner",
+    "formerowner",
+    "seller",
+    "lender",
+    "捐赠人",
+    "捐赠者",
+    "原藏者",
+    "出借人",
+];
+
 /// Whether an element names an owner, a donor or a shelf.
 pub fn is_private(field: &Field) -> bool {
     let kind = field.attribute("type").unwrap_or_default();
     match field.term.as_str() {
         "location" => matches!(kind, "owner" | "formerOwner"),
+        "agent" => field
+            .children
+            .iter()
+            .any(|part| part.term == "role" && DONORS.contains(&fold::key(&part.text).as_str())),
         "refid" => matches!(kind, "shelfList" | "barcode"),
         "name" => kind == "donor" || field.attribute("extent") == Some(LOCATION),
         "description" => field.attribute("extent") == Some("provenance"),

@@ -81,6 +81,8 @@ impl Memory {
             Change::RoleChanged { name, .. }
             | Change::UserDisabled { name }
             | Change::UserEnabled { name }
+            | Change::SecondFactorSet { name }
+            | Change::SecondFactorReset { name }
             | Change::TokenIssued { name, .. }
             | Change::TokensRevoked { name, .. } => named(&mut self.users, name).evolve(event),
             _ => {}
