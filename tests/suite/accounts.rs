@@ -44,8 +44,11 @@ fn an_approval_under_a_password_that_another_set_is_in_the_report_and_its_user_i
     let [_, row] = Vec::from_iter(sheet.rows())[..] else {
         panic!("{sheet:?}");
     };
-    let cells = [2, 4, 6, 7].map(|column| row[column].to_string());
-    assert_eq!(cells, ["li", "L2A", "admin", "Password link issued"]);
+    let cells = [2, 4, 6, 7, 10].map(|column| row[column].to_string());
+    assert_eq!(
+        cells,
+        ["li", "L2A", "admin", "Password link issued", "admin"]
+    );
 }
 
 /// By another implementation than the server's. `when` is as `date` takes it.

@@ -84,7 +84,9 @@ struct Entry {
 
 /// A detail in Chinese, if it is made of the record's own words and not a file's name.
 fn in_chinese(detail: &str) -> String {
-    const WORDS: [(&str, &str); 12] = [
+    const WORDS: [(&str, &str); 14] = [
+        ("wrong password", "密码错误或用户不可用"),
+        ("wrong code", "动态口令错误"),
         ("password", "密码"),
         ("code", "动态口令"),
         ("recovery code", "恢复码"),
@@ -154,6 +156,11 @@ impl Registrar {
 
     /// Counts a refusal of access, and writes it to the access record and the server's own log.
     pub(crate) fn log_denial(&self, user: &str, source: &Source, error: &Error) {
+        self.log_denial_as(user, source, error, error.code().as_str());
+    }
+
+    /// As [`Registrar::log_denial`], with a `detail` that says more than the error's code.
+    pub(crate) fn log_denial_as(&self, user: &str, source: &Source, error: &Error, detail: &str) {
         let code = error.code().as_str();
         let kind = match error.code() {
             Code::PermissionDenied | Code::SecondFactorRequired => AccessKind::Denial,
@@ -162,7 +169,7 @@ impl Registrar {
         };
         self.node.metrics.denials.add(1);
         tracing::warn!(user = ?user, code, "access refused");
-        self.note_access(kind, user, source, code);
+        self.note_access(kind, user, source, detail);
     }
 
     /// A page of the access record, which has what all nodes saw. It needs the right to audit, and

@@ -25,6 +25,8 @@ view! {
         credential: String => "How", "签发方式" in Change::KINDS;
         issued_at: Moment => "Issued", "签发时间";
         issue_position: u64 => "Event of the issue", "签发事件序号";
+        /// If it is the issuer, one person may have both asked and approved. Empty for a stocktake.
+        proposer: String => "Asked for by", "申请人";
     }
 }
 
@@ -36,6 +38,31 @@ fn is_approval(change: &Change) -> bool {
             | Change::DeaccessionApproved { .. }
             | Change::StocktakeSigned { .. }
     )
+}
+
+/// Who last asked for what this event approves.
+fn proposer_of(approval: &Event, context: &Context<'_>) -> Result<String> {
+    use Change::*;
+    let Some(object) = approval.change.objects().first().copied() else {
+        return Ok(String::new());
+    };
+    let positions = context.state.events_of(object)?.into_iter().rev();
+    for position in positions.filter(|position| *position < approval.position) {
+        let event = context.log.event(position)?;
+        let is_its_request = match (&approval.change, &event.change) {
+            (
+                LoanApproved { id, .. },
+                LoanRequested { id: own, .. } | LoanAmended { id: own, .. },
+            ) => id == own,
+            (TreatmentApproved { .. }, TreatmentProposed { .. })
+            | (DeaccessionApproved { .. }, DeaccessionProposed { .. }) => true,
+            _ => false,
+        };
+        if is_its_request {
+            return Ok(event.actor);
+        }
+    }
+    Ok(String::new())
 }
 
 /// A row for each credential that another person issued to the approver soon before `event`. There
@@ -67,6 +94,7 @@ pub(super) fn doubts_about(event: &Event, context: &Context<'_>) -> Result<Vec<D
             credential: issue.change.kind().into(),
             issued_at: issue.recorded_at,
             issue_position: position,
+            proposer: proposer_of(event, context)?,
         });
     }
     Ok(rows)

@@ -1,7 +1,8 @@
 //! Tells a user what others have issued for their account.
 //!
 //! Whoever misuses a password link signs in as the user, and could dismiss the notice of it. So
-//! what was dismissed is forgotten whenever a link sets the password, as the user's own next must.
+//! what was dismissed is forgotten whenever the password is set, as it must be before the account
+//! is the user's alone again.
 
 use shiqu_domain::{Lang, Moment, Position, Result, number};
 use shiqu_projections::Log;

@@ -125,7 +125,7 @@ impl Registrar {
                     Unauthenticated,
                     "the name or the password is wrong", "用户名或密码错误"
                 );
-                self.log_denial(&logged, &Source::current(), &error);
+                self.log_denial_as(&logged, &Source::current(), &error, "wrong password");
                 Err(error)
             }
         }
@@ -161,12 +161,14 @@ impl Registrar {
         let name = &caller.name;
         // The event comes first: of two who hold one link, only one gets past it.
         let change = Change::PasswordChanged { name: name.clone() };
+        let meta = Meta {
+            reason: if caller.is_invited { "user invite" } else { "" }.into(),
+            ..Meta::default()
+        };
         let receipt = self
-            .record(caller, Operation::ReadCatalogue, &Meta::default(), change)
+            .record(caller, Operation::ReadCatalogue, &meta, change)
             .await?;
-        if caller.is_invited {
-            self.forget_seen(name).await?;
-        }
+        self.forget_seen(name).await?;
         let proof = Proof {
             user: name.clone(),
             position: receipt.position,

@@ -141,7 +141,7 @@ impl Registrar {
             return Ok(kind);
         }
         let error = wrong_code();
-        self.log_denial(name, &Source::current(), &error);
+        self.log_denial_as(name, &Source::current(), &error, "wrong code");
         Err(error)
     }
 

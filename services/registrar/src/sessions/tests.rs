@@ -90,9 +90,14 @@ async fn whoever_misuses_a_link_cannot_dismiss_the_notice_of_it_for_good() {
     let again = node.sign_in(USER, PASSWORD).await.unwrap();
     assert_eq!(node.unseen_by(&again).await, 0);
 
-    let own = node.welcome("the second password").await;
+    // The user is handed the impostor's password, and changes it.
+    let user = node.resume(&again, Lang::En).await.unwrap();
+    let own = node
+        .set_password(&user, "the second password")
+        .await
+        .unwrap();
 
-    assert_eq!(node.unseen_by(&own).await, 3);
+    assert_eq!(node.unseen_by(&own).await, 2);
     node.stop().await;
 }
 
