@@ -269,3 +269,14 @@ fn outlined(terms: &[Term], outline: &[String]) -> Result<Vec<Term>> {
     }
     Ok(picked)
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_dates_and_the_region_beside_a_restricted_place_or_source_stay_public() {
+        let relic = crate::record::profile::built_in_named("relic").unwrap();
+        for name in ["geographicLocation", "accessionDate", "entryDate"] {
+            assert!(!relic.restricts(name), "{name}");
+        }
+    }
+}
