@@ -6,7 +6,7 @@ use std::os::unix::fs::FileExt;
 use shiqu_proto::v1::ExportRequest;
 use shiqu_proto::v1::query_service_client::QueryServiceClient;
 use shiqu_tests::nats::Nats;
-use shiqu_tests::server::Server;
+use shiqu_tests::server::{Server, copy_folder};
 use shiqu_tests::{Random, free_port, run, table, until_true};
 
 use crate::{items, text_of, values};
@@ -38,6 +38,35 @@ fn a_folder_that_has_lost_its_log_founds_no_second_history() {
     // A folder of the first release has no such file.
     fs::remove_file(server.data().join("register.json")).unwrap();
     assert!(!server.try_restart());
+}
+
+#[test]
+fn events_that_only_the_projections_remember_are_given_up_only_by_force() {
+    let mut server = Server::start();
+    server.ok("object accession A");
+    server.stop();
+    let stream = server.data().join("nats");
+    let snapshot = server.folder.join("snapshot");
+    copy_folder(&stream, &snapshot);
+    server.restart();
+    server.ok("object accession B");
+    server.stop();
+    copy_folder(&snapshot, &stream);
+    fs::remove_dir_all(server.data().join("blocks")).unwrap();
+
+    // The first start rebuilds the projections, and the second still knows what they had.
+    for _ in 0..2 {
+        server.restart();
+        server.refused("object accession C", "CHAIN_BROKEN");
+        server.stop();
+    }
+    server.restart();
+    server.refused("admin repair --reason lost", "WRONG_STATE");
+    server.ok("admin repair --reason lost --force");
+
+    assert!(server.text("audit history").contains("has shown 5 events"));
+    server.restart();
+    server.ok("object accession C");
 }
 
 #[test]

@@ -23,8 +23,8 @@ form! {
     Rebuild "Build the projections again from the log", "从日志重建投影" {}
     RepairStream "Make the stream hold this node's history again", "用本节点的历史修复事件流" {
         may force: Flag =>
-            "Also set aside blocks that the collection's key signed",
-            "带有本登记簿签名的区块也予以隔离";
+            "Also set aside blocks that the collection's key signed, and give up lost events",
+            "带有本登记簿签名的区块也予以隔离，并放弃已丢失的事件";
     }
 }
 

@@ -19,6 +19,7 @@ use self::indexer::Indexer;
 pub use self::indexer::Parts;
 pub use self::replay::{Events, Scratch, replay};
 use crate::causes::from_journal;
+use crate::start::Shown;
 
 const CURRENT_FILE: &str = "current";
 /// A generation's name is this many random bytes, in hexadecimal.
@@ -84,6 +85,16 @@ fn position_in_log(store: &Store, archive: &Archive, logged: Position) -> Result
     Ok(applied)
 }
 
+/// How far the generation in `path` has come, if it can be read.
+fn shown_by(path: &Path) -> Option<Shown> {
+    let store = Store::open(&path.join("records")).ok()?;
+    let state = store.state().ok()?;
+    Some(Shown {
+        origin: state.collection().ok()?.origin,
+        position: state.position(),
+    })
+}
+
 impl Projected {
     /// Opens or starts the generation in `path`, and brings it up to the position `logged`.
     fn open(path: PathBuf, archive: &Archive, logged: Position) -> Result<Self> {
@@ -113,10 +124,20 @@ impl Projected {
     }
 
     /// The current generation or, if that is missing, damaged or of another version, a new one.
-    pub fn resume(root: &Path, archive: &Archive, logged: Position) -> Result<Self> {
+    ///
+    /// One that is ahead of the log may be the last sign of lost events, so `when_ahead` is told of
+    /// it before it is thrown away.
+    pub fn resume(
+        root: &Path,
+        archive: &Archive,
+        logged: Position,
+        when_ahead: impl FnOnce(Shown) -> Result<()>,
+    ) -> Result<Self> {
         if let Some(path) = current_folder(root) {
             // The search library trusts its files, and may panic on one that has changed.
-            let opened = catch_unwind(AssertUnwindSafe(|| Self::open(path, archive, logged)));
+            let opened = catch_unwind(AssertUnwindSafe(|| {
+                Self::open(path.clone(), archive, logged)
+            }));
             let unreadable = |_| {
                 Err(Error::projections_damaged(t!(
                     "they cannot be opened",
@@ -133,6 +154,9 @@ impl Projected {
                     return Err(error);
                 }
                 Err(error) => tracing::warn!(%error, "rebuilding the projections"),
+            }
+            if let Some(shown) = shown_by(&path).filter(|shown| shown.position > logged) {
+                when_ahead(shown)?;
             }
         }
         remove_generations(root, None);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use serde::{Deserialize, Serialize};
-use shiqu_domain::{Error, Result, error, refuse};
+use shiqu_domain::{Error, Position, Result, error, refuse};
 
 use super::config::{ADMIN_TOKEN_FILE, Config, KEY_FILE, NAME_FILE};
 use crate::causes::failure_at;
@@ -37,11 +37,20 @@ enum History {
     },
 }
 
+/// How far the projections had come when `blocks/` was found to be shorter.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Shown {
+    pub origin: String,
+    pub position: Position,
+}
+
 /// **This is a stored format.**
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Stored {
     /// Tells this node from the others of its register.
     node: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    shown: Option<Shown>,
     #[serde(flatten)]
     history: History,
 }
@@ -124,7 +133,11 @@ impl Home {
             Some(stored) => stored,
             None => {
                 let node = hex::encode(shiqu_journal::random::<8>());
-                let stored = Stored { node, history };
+                let stored = Stored {
+                    node,
+                    shown: None,
+                    history,
+                };
                 write(&file, &stored)?;
                 stored
             }
@@ -155,12 +168,38 @@ impl Home {
             origin: origin.into(),
             stream: self.stream,
         };
+        self.change(|stored| stored.history = history)
+    }
+
+    /// Records that the node has shown events which its copy lacks, unless it has shown more.
+    pub fn note_shown(&self, shown: Shown) -> Result<()> {
+        if shown.position <= self.shown_of(&shown.origin) {
+            return Ok(());
+        }
+        self.change(|stored| stored.shown = Some(shown))
+    }
+
+    /// The position that the register `origin` must reach before this node adds to it, or 0.
+    pub fn shown_of(&self, origin: &str) -> Position {
+        match &locked(&self.stored).shown {
+            Some(shown) if shown.origin == origin => shown.position,
+            _ => 0,
+        }
+    }
+
+    /// Gives up the events that were shown and are lost.
+    pub fn forget_shown(&self) -> Result<()> {
+        self.change(|stored| stored.shown = None)
+    }
+
+    /// The file is written only if it would differ.
+    fn change(&self, change: impl FnOnce(&mut Stored)) -> Result<()> {
         let mut stored = locked(&self.stored);
-        if stored.history != history {
-            let node = stored.node.clone();
-            let settled = Stored { node, history };
-            write(&self.file, &settled)?;
-            *stored = settled;
+        let mut changed = stored.clone();
+        change(&mut changed);
+        if changed != *stored {
+            write(&self.file, &changed)?;
+            *stored = changed;
         }
         Ok(())
     }

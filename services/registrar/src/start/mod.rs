@@ -20,7 +20,7 @@ use tokio::task::JoinSet;
 use self::config::PROJECTIONS_FOLDER;
 pub use self::config::{ADMIN_TOKEN_FILE, Config, KEY_FILE, NAME_FILE};
 pub use self::founding::{FIRST_ADMIN, Founding};
-pub use self::home::Home;
+pub use self::home::{Home, Shown};
 pub use self::open::open_replica;
 pub use self::site::{Site, patiently};
 use crate::causes::from_journal;

@@ -37,7 +37,12 @@ pub fn open_replica(
     let copy = OwnCopy::open_or_start_anew(data)?;
     copy.refuse_newer_format().map_err(from_journal)?;
     let logged = copy.frontier.size();
-    let projected = Projected::resume(&data.join(PROJECTIONS_FOLDER), &copy.archive, logged)?;
+    let projected = Projected::resume(
+        &data.join(PROJECTIONS_FOLDER),
+        &copy.archive,
+        logged,
+        |shown| home.note_shown(shown),
+    )?;
 
     let admitted = Admitted::default();
     let chain = {

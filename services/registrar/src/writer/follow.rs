@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use futures::TryStreamExt;
-use shiqu_domain::{Event, Result, t};
+use shiqu_domain::{Event, Position, Result, t};
 use shiqu_journal::block::{Block, Growth};
 use shiqu_journal::stream::Head;
 use shiqu_projections::{Changes, Store};
@@ -163,8 +163,15 @@ impl<S: BlockStream> Writer<S> {
         self.settle_in()
     }
 
+    /// The last event that this node once showed, if it lacks that event now.
+    pub(super) fn last_lost(&self) -> Option<Position> {
+        let origin = &self.chain.succession.key()?.name;
+        let shown = self.replica.home.shown_of(origin);
+        (shown > self.chain.frontier.size()).then_some(shown)
+    }
+
     /// For a node that is level with its stream: has its folder remember the register, and sees
-    /// that it has the key to go on with.
+    /// that it has lost no event and has the key to go on with.
     fn settle_in(&mut self) -> Result<(), Health> {
         let Some(key) = self.chain.succession.key() else {
             return Ok(());
@@ -173,6 +180,14 @@ impl<S: BlockStream> Writer<S> {
             .home
             .settle(&key.name)
             .map_err(Health::Failed)?;
+        if let Some(shown) = self.last_lost() {
+            let size = self.chain.frontier.size();
+            let cause = t!(
+                "this node has shown {shown} events, and the stream and blocks/ now end after {size}",
+                "本节点曾显示 {shown} 个事件，而事件流和 blocks/ 现在都止于事件 {size}"
+            );
+            return Err(Fault::at_event(size + 1, cause).into());
+        }
         self.signing_key().map(drop).map_err(Health::Away)
     }
 

@@ -18,7 +18,7 @@ impl<S: BlockStream> Writer<S> {
     ///
     /// It refuses, and leaves the stream as it is, if the node has no alarm, if its own copy is
     /// damaged, if a later release has added to its history, or, without `force`, if the
-    /// collection's key signed a block that would be set aside.
+    /// collection's key signed a block that would be set aside or if events would be given up.
     pub(super) async fn repair(&mut self, force: bool) -> Result<Repaired> {
         let finding = self.standing_alarm().await?;
         let head = self.stream.head().await.map_err(from_journal)?;
@@ -28,6 +28,19 @@ impl<S: BlockStream> Writer<S> {
         // format, so only a sealed one may stop a repair, and `check_dispensable` sees to that.
         self.follow(last).await.ok();
         self.secure_own_copy()?;
+        if let Some(shown) = self.last_lost()
+            && !force
+        {
+            let first = self.chain.frontier.size() + 1;
+            refuse!(
+                WrongState,
+                "this node once showed events {first} to {shown}, and has lost them. Repair from a \
+                 node that has them, or restore a backup that does. If there is none, add --force \
+                 to go on without them, and tell the auditor",
+                "本节点曾显示事件 {first} 至 {shown}，现已丢失。请在持有这些事件的节点上修复，\
+                 或从含有这些事件的备份恢复。若都没有，可加 --force 放弃这些事件，并告知审计员"
+            );
+        }
 
         let mut messages_set_aside = 0;
         let mut messages_kept = last;
@@ -41,6 +54,7 @@ impl<S: BlockStream> Writer<S> {
         }
         let blocks_restored = self.refill(messages_kept).await.map_err(from_journal)?;
 
+        self.replica.home.forget_shown()?;
         self.raised = None;
         self.inspect().await;
         self.require_writable()?;
