@@ -2,12 +2,13 @@
 
 use std::fs;
 use std::os::unix::fs::FileExt;
+use std::process::Command;
 
 use shiqu_proto::v1::ExportRequest;
 use shiqu_proto::v1::query_service_client::QueryServiceClient;
 use shiqu_tests::nats::Nats;
-use shiqu_tests::server::{Server, copy_folder};
-use shiqu_tests::{Random, free_port, run, table, until_true};
+use shiqu_tests::server::{Ran, Server, binary, copy_folder};
+use shiqu_tests::{Process, Random, free_port, run, table, until_true};
 
 use crate::{items, text_of, values};
 
@@ -38,6 +39,33 @@ fn a_folder_that_has_lost_its_log_founds_no_second_history() {
     // A folder of the first release has no such file.
     fs::remove_file(server.data().join("register.json")).unwrap();
     assert!(!server.try_restart());
+}
+
+#[test]
+fn the_key_in_one_data_folder_founds_no_history_in_another() {
+    let owner = Server::start();
+    let key = owner.data().join("signing.key");
+
+    let mut other = Server::new(&format!("--signing-key {}", key.display()));
+
+    assert_refuses_to_start(&mut other, "No second history");
+}
+
+#[test]
+fn no_node_starts_on_a_restore_that_was_cut_off_while_it_read_the_backup() {
+    let mut server = Server::new("");
+    // Nobody writes to the pipe, so the restore waits on it.
+    Ran::successfully(Command::new("mkfifo").arg(server.folder.join("b.tar")));
+    let mut restore = Command::new(binary());
+    restore.args(["admin", "restore", "b.tar", "--data", "data"]);
+    let restoring = Process(restore.current_dir(&server.folder).spawn().unwrap());
+    until_true("it has begun", || {
+        server.data().join("register.json").exists()
+    });
+
+    drop(restoring);
+
+    assert_refuses_to_start(&mut server, "did not finish");
 }
 
 #[test]

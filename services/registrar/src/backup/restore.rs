@@ -13,7 +13,7 @@ use tokio::runtime::Handle;
 use super::parts::{BLOCKS, FILES, Part, SECRETS, Secrets, each_part};
 use super::{Contents, encryption, verify_with};
 use crate::start::config::LOCK_FILE;
-use crate::start::{Home, KEY_FILE, NAME_FILE, Site, patiently};
+use crate::start::{Home, KEY_FILE, NAME_FILE, Site, lock_folder, patiently};
 use crate::{ADMIN_TOKEN_FILE, Config, from_journal, sha256_of};
 
 /// Puts the parts of a verified backup where they belong.
@@ -101,7 +101,7 @@ async fn create_stream(nats: &Nats, name: &str) -> Result<Stream> {
 /// Restores a backup, so that a node can then start with `config`. It needs a blocking thread of a
 /// tokio runtime.
 ///
-/// The backup must pass [`verify`](super::verify) before anything is written. It fails with
+/// The backup must pass [`verify`](super::verify) before any of it is written. It fails with
 /// `ALREADY_EXISTS` unless the data folder and the collection's stream are empty or absent.
 pub fn restore(file: &Path, config: &Config) -> Result<Contents> {
     restore_with(file, None, config)
@@ -111,15 +111,24 @@ pub fn restore(file: &Path, config: &Config) -> Result<Contents> {
 pub fn restore_with(file: &Path, identity: Option<&Path>, config: &Config) -> Result<Contents> {
     let runtime = Handle::current();
     check_is_empty(&config.data)?;
-    let contents = verify_with(file, identity)?;
-    let site = runtime.block_on(Site::occupy(config))?;
-    let created = runtime.block_on(create_stream(&site.nats, &contents.collection));
-    if created.is_err() {
-        // With the lock in it, the folder would not be empty for another attempt.
-        std::fs::remove_file(config.data.join(LOCK_FILE)).ok();
-    }
-    let stream = created?;
+    let was_absent = !config.data.exists();
+    let lock = lock_folder(&config.data)?;
+    // The mark comes before the long check: on an empty folder, a node would found a register.
     let home = Home::begin_restore(config)?;
+    let prepare = || -> Result<_> {
+        let contents = verify_with(file, identity)?;
+        let site = runtime.block_on(Site::on(lock, config))?;
+        let stream = runtime.block_on(create_stream(&site.nats, &contents.collection))?;
+        Ok((contents, site, stream))
+    };
+    let (contents, _site, stream) = prepare().inspect_err(|_| {
+        // The folder must be empty for another attempt.
+        home.abandon_restore();
+        std::fs::remove_file(config.data.join(LOCK_FILE)).ok();
+        if was_absent {
+            std::fs::remove_dir(&config.data).ok();
+        }
+    })?;
     let mut restorer = Restorer {
         runtime,
         data: &config.data,

@@ -11,6 +11,7 @@ use shiqu_domain::{Change, Lookup, Result, refuse};
 use shiqu_journal::keys::{self, SigningKey, VerifierKey};
 
 use super::config::ADMIN_TOKEN_FILE;
+use super::home::check_key_is_unused;
 use crate::audit::new_origin;
 use crate::auth::{Caller, new_secret};
 use crate::causes::from_journal;
@@ -36,6 +37,7 @@ impl Founding {
         let head = writer.stream.head().await.map_err(from_journal)?;
         if head.is_none_or(|head| head.last == 0) {
             replica.home.check_stream(None)?;
+            check_key(writer).await?;
         } else if let Some(origin) = origin_of(&writer.stream).await? {
             replica.home.check_stream(Some(&origin))?;
         }
@@ -111,6 +113,24 @@ impl Founding {
             }
             Ok(())
         })
+    }
+}
+
+/// Fails if the key that would found the register has one already.
+async fn check_key(writer: &Writer<impl BlockStream>) -> Result<()> {
+    let key_file = &writer.replica.key_file;
+    let keys = keys::read_keys(key_file).map_err(from_journal)?;
+    let Some(Err(refusal)) = keys
+        .first()
+        .map(|key| check_key_is_unused(key_file, &key.verifier.name))
+    else {
+        return Ok(());
+    };
+    // The key's own node may have founded it on this stream a moment ago.
+    let head = writer.stream.head().await.map_err(from_journal)?;
+    match head {
+        Some(head) if head.last > 0 => Ok(()),
+        _ => Err(refusal),
     }
 }
 

@@ -127,6 +127,11 @@ impl Home {
         Self::open_or_start(config, History::Restoring)
     }
 
+    /// Takes the mark of [`Home::begin_restore`] off a folder into which nothing was restored.
+    pub fn abandon_restore(&self) {
+        std::fs::remove_file(&self.file).ok();
+    }
+
     fn open_or_start(config: &Config, history: History) -> Result<Self> {
         let file = config.data.join(HOME_FILE);
         let stored = match read(&file)? {
@@ -228,6 +233,24 @@ impl Home {
             ),
         }
     }
+}
+
+/// Fails if `key_file` lies in a data folder whose register is `origin`.
+pub fn check_key_is_unused(key_file: &Path, origin: &str) -> Result<()> {
+    let beside = read(&key_file.with_file_name(HOME_FILE)).ok().flatten();
+    if beside.is_some_and(
+        |stored| matches!(stored.history, History::Found { origin: found, .. } if found == origin),
+    ) {
+        let file = key_file.display();
+        refuse!(
+            WrongState,
+            "{file} is the key of the register {origin}, whose log is not here. No second history \
+             is founded under it; give the --nats that holds the log, or restore a backup",
+            "{file} 是登记簿 {origin} 的密钥，而其日志不在此处。系统不会用同一密钥另建一份历史；\
+             请用 --nats 指定存有该日志的 NATS，或从备份恢复"
+        );
+    }
+    Ok(())
 }
 
 fn write(file: &Path, stored: &Stored) -> Result<()> {

@@ -22,7 +22,7 @@ pub use self::config::{ADMIN_TOKEN_FILE, Config, KEY_FILE, NAME_FILE};
 pub use self::founding::{FIRST_ADMIN, Founding};
 pub use self::home::{Home, Shown};
 pub use self::open::open_replica;
-pub use self::site::{Site, patiently};
+pub use self::site::{Site, lock_folder, patiently};
 use crate::causes::from_journal;
 use crate::chain::Chain;
 use crate::health::Health;
@@ -52,7 +52,7 @@ impl Running {
             collection: config.collection_name()?,
             time_zone: config.zone_name()?,
         };
-        let lock = site::lock_folder(&config.data)?;
+        let lock = lock_folder(&config.data)?;
         let home = Arc::new(Home::open(config)?);
         let site = Site::on(lock, config).await?;
         let name_file = config.data.join(NAME_FILE);
@@ -139,7 +139,18 @@ async fn open_mended(
     }
     let stream = site::connect(&site.nats, collection).await?;
     patiently(async || refill::refill(&config.data, &stream).await).await?;
-    open().await
+    open().await.map_err(|error| match error.code() {
+        // Its usual advice needs a node that runs.
+        Code::CopyDamaged => error!(
+            CopyDamaged,
+            "the node cannot start: blocks/ is damaged, and the stream does not hold its history \
+             either. Repair the stream from another node and start again, or restore a backup into \
+             a new folder",
+            "节点无法启动：blocks/ 已损坏，事件流中也没有其历史。请从其他节点修复事件流后再启动，\
+             或将备份恢复到新目录"
+        ),
+        _ => error,
+    })
 }
 
 fn save(replica: &Replica) -> Result<()> {

@@ -28,13 +28,8 @@ pub struct Site {
 }
 
 impl Site {
-    /// Makes and locks the data folder, and starts a private server unless `config` names a NATS.
-    pub async fn occupy(config: &Config) -> Result<Self> {
-        Self::on(lock_folder(&config.data)?, config).await
-    }
-
-    /// As [`Site::occupy`], with the `lock` of [`lock_folder`].
-    pub(super) async fn on(lock: File, config: &Config) -> Result<Self> {
+    /// Starts a private server unless `config` names a NATS. `lock` is that of [`lock_folder`].
+    pub async fn on(lock: File, config: &Config) -> Result<Self> {
         if let Some(nats) = &config.nats {
             return Ok(Self {
                 nats: nats.clone(),
@@ -60,7 +55,8 @@ impl Site {
     }
 }
 
-pub(super) fn lock_folder(data: &Path) -> Result<File> {
+/// Makes the data folder, and holds it for as long as the file is open.
+pub fn lock_folder(data: &Path) -> Result<File> {
     let failed = |cause| failure_at(data, cause);
     DirBuilder::new()
         .recursive(true)
