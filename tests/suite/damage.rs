@@ -221,6 +221,24 @@ fn a_newer_format_is_named_and_raises_no_alarm() {
     assert_is(&error, Code::FailedPrecondition, "NEWER_FORMAT");
     assert_verification_finds(&server, "upgrade Shiqu");
     assert!(server.get("/readyz").contains("NEWER_FORMAT"));
+    server.refused(
+        "admin repair --reason why --unsealed --force",
+        "NEWER_FORMAT",
+    );
     server.ok("object show A");
     assert_suggests_no_tampering(&server.log());
+}
+
+#[test]
+fn a_newer_format_whose_seal_cannot_be_read_is_set_aside_only_when_asked() {
+    let nats = Nats::start();
+    let server = Server::with(&format!("--nats {}", nats.url()));
+    nats.publish(vec![Change::NEWEST_FORMAT as u8 + 1, 0, 0].into());
+
+    let verdict = server.fails("audit verify");
+
+    server.refused("admin repair --reason why --force", "NEWER_FORMAT");
+    assert!(verdict.to_string().contains("--unsealed"), "{verdict}");
+    server.ok("admin repair --reason why --unsealed");
+    server.ok("audit verify");
 }

@@ -31,7 +31,7 @@ requests! {
     Backup as BackupRequest { recipient }
     ConfirmBackup as ConfirmBackupRequest { position, root }
     RotateKey as RotateKeyRequest with meta { key }
-    RepairStream as RepairStreamRequest with meta { force }
+    RepairStream as RepairStreamRequest with meta { force, unsealed }
 }
 
 /// A rebuild records no event, so its `meta` is not read.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use futures::StreamExt;
 use shiqu_domain::access::Operation;
-use shiqu_domain::{Code, Error, Position, Result, form, t};
+use shiqu_domain::{Code, Error, Position, Result, Text, form, t};
 use shiqu_projections::State;
 use tokio::runtime::Handle;
 
@@ -34,6 +34,14 @@ fn compare_projections(replayed: &State<'_>, live: &State<'_>) -> Result<Option<
         code: Code::ProjectionsDamaged,
         fault: Fault::general(message),
     }))
+}
+
+fn advice_on_unsealed_claim() -> Text {
+    t!(
+        "if another node runs a later release, upgrade this one and verify again. If none does, \
+         set the message aside with `shiqu admin repair --unsealed`",
+        "若有其他节点运行更新的版本，请升级本节点后重新校验；若没有，请用 `shiqu admin repair --unsealed` 隔离该消息"
+    )
 }
 
 impl Registrar {
@@ -70,6 +78,11 @@ impl Registrar {
         }
         for finding in [in_stream, check.copy_damage].into_iter().flatten() {
             verdict.report(finding, lang);
+        }
+        // An alarm would let a repair take a newer node's block out of the stream.
+        if check.met_unsealed_claim {
+            verdict.note(advice_on_unsealed_claim(), lang);
+            return Ok(verdict);
         }
         if let Some(fault) = alarm {
             let created = head.map_or(0, |head| head.created);

@@ -12,7 +12,7 @@ use shiqu_projections::Store;
 use super::finding::{Finding, check_block};
 use crate::attachments::attached_by;
 use crate::causes::{copy_damaged, from_journal};
-use crate::chain::{Accepted, Chain, Fault};
+use crate::chain::{Accepted, Chain, Fault, Rejection};
 
 /// The reading of a stream from its first message.
 pub(super) struct StreamCheck<'a> {
@@ -28,6 +28,9 @@ pub(super) struct StreamCheck<'a> {
     pub attachments: BTreeMap<[u8; 32], Position>,
     /// The first damage to the copy. From there on it is no witness, and the reading goes on alone.
     pub copy_damage: Option<Finding>,
+    /// The reading ended, past this node's history, at a message that names a newer format and has
+    /// no seal that this release can check. A later release may have changed the seal itself.
+    pub met_unsealed_claim: bool,
 }
 
 fn differs_from_copy(position: Position) -> Finding {
@@ -48,6 +51,7 @@ impl<'a> StreamCheck<'a> {
             chain: Chain::default(),
             attachments: BTreeMap::new(),
             copy_damage: None,
+            met_unsealed_claim: false,
         }
     }
 
@@ -56,7 +60,15 @@ impl<'a> StreamCheck<'a> {
     pub fn take(&mut self, message: Option<&[u8]>) -> Result<Option<Finding>> {
         let accepted = match check_block(&self.chain, message) {
             Ok(accepted) => accepted,
-            Err(finding) => return Ok(Some(self.locate(finding, message))),
+            Err(finding) => {
+                self.met_unsealed_claim = finding.doubts_the_evidence()
+                    && self.chain.frontier.size() >= self.held
+                    && matches!(
+                        self.chain.check_next(message),
+                        Err(Rejection::NewerFormat(_))
+                    );
+                return Ok(Some(self.locate(finding, message)));
+            }
         };
         if self.copy_damage.is_none()
             && let Some(finding) = self.compare_with_copy(&accepted)?

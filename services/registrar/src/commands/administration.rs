@@ -25,6 +25,9 @@ form! {
         may force: Flag =>
             "Also set aside blocks that the collection's key signed, and give up lost events",
             "带有本登记簿签名的区块也予以隔离，并放弃已丢失的事件";
+        may unsealed: Flag =>
+            "Also set aside a message that names a newer format, and whose seal cannot be checked",
+            "标有更新格式、且签名无法校验的消息也予以隔离";
     }
 }
 
@@ -103,7 +106,7 @@ impl Registrar {
                 "修复事件流必须说明原因，以备审计"
             );
         }
-        let order = |reply| Order::Repair(request.force, reply);
+        let order = |reply| Order::Repair(request, reply);
         let repaired = self.writer.ask(order).await??;
         let change = Change::StreamRepaired {
             finding: repaired.finding,

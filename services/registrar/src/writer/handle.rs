@@ -4,6 +4,7 @@ use shiqu_domain::{Error, Result, error, limits, refuse};
 use tokio::sync::{mpsc, oneshot};
 
 use super::job::{Done, Job};
+use crate::RepairStream;
 use crate::chain::Fault;
 use crate::node::Replica;
 use crate::projected::Projected;
@@ -16,9 +17,8 @@ pub enum Order {
     Inspect(oneshot::Sender<()>),
     /// A verification found this fault in the stream with this creation time.
     Raise(i128, Fault),
-    /// Make the stream hold this node's history again. With `true`, also set aside blocks that the
-    /// collection's key signed.
-    Repair(bool, oneshot::Sender<Result<Repaired>>),
+    /// Make the stream hold this node's history again.
+    Repair(RepairStream, oneshot::Sender<Result<Repaired>>),
     /// Put a rebuilt generation in the place of the current one.
     Adopt(Projected, oneshot::Sender<Result<()>>),
     /// Take no more orders, and end once those that were sent are answered.

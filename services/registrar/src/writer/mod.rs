@@ -168,8 +168,8 @@ impl<S: BlockStream> Writer<S> {
                 self.raise(stream_created, fault).ok();
                 self.inspect().await;
             }
-            Order::Repair(force, reply) => {
-                reply.send(self.repair(force).await).ok();
+            Order::Repair(request, reply) => {
+                reply.send(self.repair(&request).await).ok();
             }
             Order::Adopt(rebuilt, reply) => {
                 reply.send(self.adopt(rebuilt)).ok();

@@ -4,10 +4,11 @@
 use std::path::PathBuf;
 
 use futures::TryStreamExt;
-use shiqu_domain::{Result, Text, refuse};
+use shiqu_domain::{Code, Result, Text, refuse, t};
 use shiqu_journal::block::{Block, HIGHEST_POSSIBLE_FORMAT};
 
 use super::{BlockStream, Repaired, Writer};
+use crate::RepairStream;
 use crate::causes::{copy_damaged, from_journal};
 use crate::chain::{Chain, Rejection};
 use crate::health::Health;
@@ -19,8 +20,9 @@ impl<S: BlockStream> Writer<S> {
     /// It refuses, and leaves the stream as it is, if the node has no alarm, if its own copy is
     /// damaged, if a later release has added to its history, or, without `force`, if the
     /// collection's key signed a block that would be set aside or if events would be given up.
-    pub(super) async fn repair(&mut self, force: bool) -> Result<Repaired> {
-        let finding = self.standing_alarm().await?;
+    pub(super) async fn repair(&mut self, request: &RepairStream) -> Result<Repaired> {
+        let RepairStream { force, unsealed } = *request;
+        let finding = self.standing_alarm(unsealed).await?;
         let head = self.stream.head().await.map_err(from_journal)?;
         let last = head.map_or(0, |head| head.last);
         // Sound blocks may follow the damage; they are taken in first, as far as they go.
@@ -66,13 +68,24 @@ impl<S: BlockStream> Writer<S> {
     }
 
     /// What a fresh inspection finds wrong with the stream's history. Any other state is refused.
-    async fn standing_alarm(&mut self) -> Result<Text> {
+    ///
+    /// With `unsealed`, the claim of a newer format counts too. [`Self::check_dispensable`] still
+    /// keeps a block whose seal holds.
+    async fn standing_alarm(&mut self, unsealed: bool) -> Result<Text> {
         self.inspect().await;
         let health = self.replica.health.borrow().clone();
         if let Health::Alarm(finding) = health {
             return Ok(finding);
         }
         if let Some(obstacle) = health.obstacle() {
+            if unsealed && obstacle.code() == Code::NewerFormat {
+                let sequence = self.chain.sequence + 1;
+                return Ok(t!(
+                    "message {sequence} of the stream names a newer format, and has no seal that \
+                     this node can check",
+                    "事件流的第 {sequence} 条消息标有更新的格式，本节点无法校验其签名"
+                ));
+            }
             return Err(obstacle);
         }
         refuse!(

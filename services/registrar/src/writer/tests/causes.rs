@@ -57,7 +57,10 @@ async fn an_unknown_event_that_is_wrongly_signed_is_tampering() {
     let answer = writer.carry_out(add_user("lin", "add")).await;
 
     assert_eq!(answer, Err(Code::ChainBroken));
-    assert_eq!(writer.repair(false).await.unwrap().messages_set_aside, 1);
+    assert_eq!(
+        writer.repair_with(false).await.unwrap().messages_set_aside,
+        1
+    );
 }
 
 #[tokio::test]

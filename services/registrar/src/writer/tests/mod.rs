@@ -18,7 +18,8 @@ use shiqu_domain::{Change, Code, Lookup, Position, Result, refuse};
 use tokio::sync::oneshot;
 
 use self::memory::{MemoryStream, Mishap};
-use super::{Done, Job, Patience, Writer};
+use super::{Done, Job, Patience, Repaired, Writer};
+use crate::RepairStream;
 use crate::auth::Caller;
 use crate::health::Health;
 use crate::start::{Config, Founding, Home, open_replica};
@@ -150,7 +151,15 @@ impl TestWriter {
         self.health().obstacle().map(|error| error.code())
     }
 
+    async fn repair_with(&mut self, force: bool) -> Result<Repaired> {
+        let unsealed = false;
+        self.repair(&RepairStream { force, unsealed }).await
+    }
+
     async fn repair_refusal(&mut self, force: bool) -> Option<Code> {
-        self.repair(force).await.err().map(|error| error.code())
+        self.repair_with(force)
+            .await
+            .err()
+            .map(|error| error.code())
     }
 }

@@ -24,7 +24,7 @@ async fn a_stream_that_is_only_short_is_refilled() {
     let history = cluster.stream.messages();
     cluster.stream.rewrite(|messages| messages.truncate(1));
 
-    let repaired = writer.repair(false).await.unwrap();
+    let repaired = writer.repair_with(false).await.unwrap();
 
     assert_eq!(repaired.blocks_restored, 2);
     assert_eq!(repaired.messages_set_aside, 0);
@@ -39,7 +39,7 @@ async fn a_foreign_message_goes_to_quarantine() {
     let history = cluster.stream.messages();
     cluster.stream.publish("hello");
 
-    let repaired = writer.repair(false).await.unwrap();
+    let repaired = writer.repair_with(false).await.unwrap();
 
     assert_eq!(repaired.blocks_restored, 3);
     assert_eq!(cluster.stream.messages(), history);
@@ -60,7 +60,7 @@ async fn an_unsigned_claim_of_a_newer_format_does_not_stop_the_repair_of_tamperi
         .stream
         .publish(vec![Change::NEWEST_FORMAT as u8 + 1]);
 
-    let repaired = writer.repair(false).await.unwrap();
+    let repaired = writer.repair_with(false).await.unwrap();
 
     assert_eq!(repaired.messages_set_aside, 2);
     assert_eq!(cluster.stream.messages(), history);
@@ -75,7 +75,7 @@ async fn a_signed_block_of_another_history_is_set_aside_only_by_force() {
     rival.carry_out(add_user("zhao", "rival")).await.unwrap();
 
     assert_eq!(writer.repair_refusal(false).await, Some(Code::WrongState));
-    let repaired = writer.repair(true).await.unwrap();
+    let repaired = writer.repair_with(true).await.unwrap();
 
     assert_eq!(repaired.messages_set_aside, 1);
     rival.inspect().await;
