@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Command;
 
 use shiqu_tests::nats::{Nats, STREAM};
-use shiqu_tests::server::{Ran, Server};
+use shiqu_tests::server::{Ran, Server, shifted_clock};
 use shiqu_tests::{run, until, until_true};
 
 use crate::{items, text_of};
@@ -35,6 +35,46 @@ fn scheduled(server: &Server) -> Vec<String> {
     let mut names = Vec::from_iter(names.filter(|name| !name.starts_with('.')));
     names.sort();
     names
+}
+
+fn warnings(server: &Server) -> String {
+    server.ok("status")["warnings"].to_string()
+}
+
+#[test]
+fn a_key_that_no_backup_holds_is_warned_of() {
+    let server = Server::start();
+    server.ok("admin backup first.tar");
+
+    server.ok("admin rotate-key");
+
+    assert!(warnings(&server).contains("back up now"));
+    server.ok("admin backup second.tar");
+    assert_eq!(warnings(&server), "[]");
+}
+
+#[test]
+fn a_backup_that_a_wrong_clock_dated_ahead_counts_as_none() {
+    let mut server = Server::new("--backup-dir backups --backup-keep 1");
+    server.prelude = shifted_clock("+400d");
+    server.restart();
+    until("one is written", || {
+        server.metric("shiqu_backup_age_seconds")
+    });
+    let ahead = scheduled(&server).remove(0);
+    server.prelude.clear();
+    let schedule = std::mem::take(&mut server.arguments);
+
+    server.restart();
+    assert_eq!(server.metric("shiqu_backup_age_seconds"), None);
+    assert!(warnings(&server).contains("check the clock"));
+
+    server.arguments = schedule + " --backup-seconds 1";
+    server.restart();
+    let present = || scheduled(&server).into_iter().find(|name| *name != ahead);
+    let first = until("another is written", present);
+    until_true("it is pushed out", || !scheduled(&server).contains(&first));
+    assert!(scheduled(&server).contains(&ahead));
 }
 
 #[test]
@@ -115,6 +155,7 @@ fn a_schedule_keeps_so_many_and_none_that_is_incomplete_pushes_out_a_whole_one()
             .into_iter()
             .filter(|name| !name.contains("incomplete")),
     );
+    assert!(warnings(&server).contains("scheduled backup"));
     assert_eq!(whole.len(), 3, "two, and theirs: {whole:?}");
     server.ok(&format!(
         "admin check-backup backups/{} --identity identity",

@@ -91,6 +91,7 @@ fn damage_to_the_nodes_copy_is_named_and_a_restart_mends_it() {
     server.refused("audit history", "COPY_DAMAGED");
     server.refused("admin rebuild", "COPY_DAMAGED");
     assert_verification_finds(&server, "own copy of the log is damaged");
+    assert!(server.text("status").contains("blocks/ is damaged"));
 
     server.stop();
     server.restart();

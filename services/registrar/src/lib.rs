@@ -28,6 +28,7 @@ mod status;
 mod stuck;
 #[cfg(test)]
 mod testing;
+mod warnings;
 mod watch;
 mod writer;
 

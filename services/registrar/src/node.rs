@@ -54,6 +54,8 @@ pub struct Node {
     pub recorder: Recorder,
     /// The nats-servers that are known to acknowledge a write before it is on disk.
     pub unsynced: Mutex<Vec<String>>,
+    /// A scheduled backup failed or was incomplete, and no good one has followed.
+    pub has_backup_failed: AtomicBool,
     unacknowledged: Unacknowledged,
 }
 
@@ -77,6 +79,7 @@ impl Node {
             past_turns: Semaphore::new(limits::LISTS_OF_THE_PAST),
             sessions: Sessions::default(),
             unsynced: Mutex::default(),
+            has_backup_failed: AtomicBool::new(false),
             unacknowledged: Unacknowledged::default(),
         }
     }

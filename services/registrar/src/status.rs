@@ -3,10 +3,10 @@
 use jiff::tz::TimeZone;
 use shiqu_domain::access::{Operation, Role};
 use shiqu_domain::condition::Priority;
-use shiqu_domain::{Day, Moment, Result, Text, form, t};
+use shiqu_domain::{Day, Moment, Result, form};
 use shiqu_projections::view;
 
-use crate::node::{locked, now};
+use crate::node::now;
 use crate::{Caller, Registrar, from_journal};
 
 form! {
@@ -42,14 +42,6 @@ view! {
     }
 }
 
-fn unsynced_warning(server: &str) -> Text {
-    t!(
-        "the nats-server at {server} acknowledges writes before they are on disk, so a power cut \
-         can lose events; give it `sync_interval: always`",
-        "{server} 上的 nats-server 在写入落盘前即予确认，断电可能丢失事件；请为其设置 `sync_interval: always`"
-    )
-}
-
 impl Registrar {
     /// The register's totals and whether this node can write. Any user may ask.
     pub fn status(&self, caller: &Caller) -> Result<Overview> {
@@ -77,25 +69,9 @@ impl Registrar {
                 version: env!("CARGO_PKG_VERSION").into(),
                 last_backup: self.last_backup().filter(|_| caller.is_privileged()),
                 backup_age_seconds: self.backup_age().filter(|_| caller.is_privileged()),
-                warnings: self.warnings(caller),
+                warnings: self.warnings(caller, state)?,
             })
         })
-    }
-
-    fn warnings(&self, caller: &Caller) -> Vec<String> {
-        let unsynced = locked(&self.node.unsynced);
-        let told = unsynced.iter().filter(|_| caller.is_privileged());
-        told.map(|server| unsynced_warning(server).get(caller.lang).to_owned())
-            .collect()
-    }
-
-    /// For whoever runs the server: names the nats-servers that do not sync each write, for the
-    /// log, the status and the metrics.
-    pub fn note_unsynced(&self, servers: Vec<String>) {
-        for server in &servers {
-            tracing::warn!("{}", unsynced_warning(server).en);
-        }
-        *locked(&self.node.unsynced) = servers;
     }
 
     /// The name of the register's log, which no other has. It checks no right.

@@ -93,10 +93,11 @@ impl Backups {
     pub async fn keep(self, registrar: Registrar) {
         loop {
             let backups = self.clone();
-            let registrar = registrar.clone();
-            let pause = off_thread(move || backups.write_if_due(&registrar)).await;
+            let source = registrar.clone();
+            let pause = off_thread(move || backups.write_if_due(&source)).await;
             let pause = pause.unwrap_or_else(|error| {
                 tracing::error!(error, "a backup cannot be written");
+                registrar.note_failed_backup();
                 self.interval.min(LONGEST_PAUSE_AFTER_FAILURE)
             });
             tokio::time::sleep(pause).await;
@@ -107,8 +108,9 @@ impl Backups {
     fn write_if_due(&self, registrar: &Registrar) -> Outcome<Duration> {
         let prefix = format!("{}-", registrar.origin()?.replace(['/', '\\'], "-"));
         let now = Timestamp::now();
-        let earlier = written_in(&self.folder, &prefix)?;
-        // One that a wrong clock dated in the future puts off none.
+        let mut earlier = written_in(&self.folder, &prefix)?;
+        // One that a wrong clock dated in the future puts off none, and pushes out none.
+        earlier.retain(|file| file.time <= now);
         let age_of = |file: &Written| Duration::try_from(now.duration_since(file.time)).ok();
         if let Some(age) = earlier.iter().find_map(age_of)
             && age < self.interval
@@ -116,7 +118,7 @@ impl Backups {
             return Ok(self.interval - age);
         }
         let is_whole = self.write(registrar, &format!("{prefix}{}", now.strftime(TIME_FORMAT)))?;
-        // The new one is not among them, so it stays whatever their dates say.
+        // The new one is not among them.
         let alike = earlier.iter().filter(|file| file.is_whole == is_whole);
         for old in alike.skip(self.kept - 1) {
             std::fs::remove_file(&old.path).map_err(|cause| Failure::file(&old.path, &cause))?;
@@ -146,6 +148,7 @@ impl Backups {
             tracing::info!(file = %path.display(), "a backup was written");
         } else {
             tracing::error!(file = %path.display(), lacks = ?contents.lacking, "BACKUP_INCOMPLETE");
+            registrar.note_failed_backup();
         }
         Ok(is_whole)
     }

@@ -1,5 +1,7 @@
 //! When this node last gave a backup that was stored whole.
 
+use std::sync::atomic::Ordering;
+
 use shiqu_domain::access::Operation;
 use shiqu_domain::{Moment, Result, form, refuse};
 use shiqu_projections::queries::Scope;
@@ -42,6 +44,7 @@ impl Registrar {
         }
         let file = self.node.data.join(LAST_BACKUP_FILE);
         shiqu_journal::write_secret(&file, now().timestamp().to_string().as_bytes())?;
+        self.node.has_backup_failed.store(false, Ordering::Relaxed);
         Ok(Receipt {
             position,
             unchanged: true,
@@ -59,11 +62,12 @@ impl Registrar {
         self.confirm_backup(&Caller::system(), request).map(drop)
     }
 
-    /// When the last good backup was confirmed, if one ever was.
+    /// When the last good backup was confirmed, if one ever was. A time in the future is that of a
+    /// wrong clock, and counts as none: its age would silence the alert.
     pub(crate) fn last_backup(&self) -> Option<Moment> {
         let text = std::fs::read_to_string(self.node.data.join(LAST_BACKUP_FILE)).ok()?;
         let time: jiff::Timestamp = text.trim().parse().ok()?;
-        Some(Moment(time.as_microsecond()))
+        Some(Moment(time.as_microsecond())).filter(|time| *time <= now())
     }
 
     /// How many seconds ago that was.
