@@ -69,6 +69,11 @@ impl Handler {
     }
 }
 
+/// An error as the caller who sent this metadata wants it.
+pub fn status_for(metadata: &MetadataMap, error: &Error) -> Status {
+    Headers::read(metadata).wording.status(error)
+}
+
 fn rpc_span(rpc: &'static str) -> tracing::Span {
     tracing::info_span!("rpc", rpc, user = tracing::field::Empty)
 }

@@ -11,9 +11,12 @@ mod status;
 mod uploads;
 pub mod wire;
 
+use axum::http::HeaderMap;
+use axum::response::Response;
 use shiqu_domain::{Error, Result, error, limits};
 use shiqu_proto::v1;
 use shiqu_registrar::Registrar;
+use tonic::metadata::MetadataMap;
 use tonic::service::Routes;
 use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
@@ -60,6 +63,16 @@ pub fn router(registrar: &Registrar) -> Result<axum::Router> {
 
     tokio::spawn(report_health(reporter, service_names, registrar.clone()));
     Ok(routes.into_axum_router())
+}
+
+/// The answer to any call while the node is not up yet: `UNAVAILABLE`, in the caller's language.
+pub fn starting(headers: HeaderMap) -> Response {
+    let error = error!(
+        Unavailable,
+        "the server is starting, or is waiting for NATS; nothing was written, and its log says more",
+        "服务器正在启动或等待 NATS，未写入任何内容；详情见服务器日志"
+    );
+    call::status_for(&MetadataMap::from_headers(headers), &error).into_http()
 }
 
 fn reflection() -> tonic_reflection::server::Builder<'static> {

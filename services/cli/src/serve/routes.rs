@@ -65,6 +65,9 @@ impl Routes {
             return Ok(healthy());
         }
         let Some(services) = self.services.get() else {
+            if is_grpc(&request) {
+                return Ok(shiqu_grpc::starting(request.headers().clone()));
+            }
             return Ok(unavailable("starting"));
         };
         if is_grpc(&request) {
@@ -129,5 +132,17 @@ mod tests {
                 StatusCode::SERVICE_UNAVAILABLE
             );
         }
+    }
+
+    #[tokio::test]
+    async fn a_node_that_is_starting_tells_a_grpc_caller_so() {
+        let request = Request::post("/any").header(header::CONTENT_TYPE, "application/grpc");
+        let request = request.body(axum::body::Body::empty()).unwrap();
+
+        let answer = Routes::default().answer(request).await.unwrap();
+
+        let status = tonic::Status::from_header_map(answer.headers()).unwrap();
+        assert_eq!(status.code(), tonic::Code::Unavailable);
+        assert!(status.message().contains("is starting"));
     }
 }
