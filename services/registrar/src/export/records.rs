@@ -162,7 +162,7 @@ mod tests {
             object: 1,
             number: "瓷1".into(),
             profile: "relic".into(),
-            fields: vec![Field::new("name", "梅瓶")],
+            fields: vec![Field::new("title", "梅瓶")],
             origin: None,
             set: None,
         };
