@@ -9,8 +9,9 @@ const DEFAULT_CURRENCY: &str = "CNY";
 
 /// Writes the value and the currency into the terms. One that is left blank stays as it is.
 pub(super) fn insure(terms: &mut LoanTerms, value: &str, currency: &str) -> Result<()> {
-    let value = fold::fold(value.trim()).replace(',', "");
-    if !value.is_empty() && !is_decimal(&value) {
+    let typed = fold::fold(value.trim());
+    let value = typed.replace(',', "");
+    if !(typed.is_empty() || (is_decimal(&value) && commas_group_digits(&typed))) {
         refuse!(
             InvalidInput,
             "insurance_value: write an amount in digits, such as 1200000.50",
@@ -39,6 +40,18 @@ fn is_decimal(text: &str) -> bool {
         Some((whole, fraction)) => is_digits(whole) && is_digits(fraction),
         None => is_digits(text),
     }
+}
+
+/// Whether each comma parts thousands, or tens of thousands. That of `1,50` may be a decimal mark.
+fn commas_group_digits(text: &str) -> bool {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+    let Some((first, later)) = whole.split_once(',') else {
+        return !fraction.contains(',');
+    };
+    let has_groups_of = |size| {
+        (1..=size).contains(&first.len()) && later.split(',').all(|group| group.len() == size)
+    };
+    !fraction.contains(',') && !first.starts_with('0') && (has_groups_of(3) || has_groups_of(4))
 }
 
 fn is_currency_code(text: &str) -> bool {
@@ -82,7 +95,9 @@ mod tests {
 
     #[test]
     fn an_amount_that_is_no_decimal_number_is_refused() {
-        for value in ["50万", "-1", "1.", ".5", "1.2.3"] {
+        for value in [
+            "50万", "-1", "1.", ".5", "1.2.3", "1,50", "1.200,50", "0,500", ",",
+        ] {
             given_objects()
                 .when(insured(value, ""))
                 .then_refused(Code::InvalidInput)
