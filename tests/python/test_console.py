@@ -200,6 +200,23 @@ def test_the_language_is_remembered_and_signing_out_ends_the_session(sign_in):
     assert [cookie["name"] for cookie in page.context.cookies()] == ["shiqu_language"]
 
 
+def test_a_form_outlasts_the_end_of_its_session(server, sign_in):
+    page = sign_in("conservator")
+    page.goto("/do/RecordCondition?number=演画21")
+    upload(page, "photographs", "损.gif", PIXEL)
+    server.json("user", "revoke", "conservator")
+    send(page, priority="urgent", note=f"霉斑\n{SCRIPT}")
+    says(page, "Your session has ended")
+    send(page, "Continue", name="conservator", password=PASSWORD)
+    says(page, "Choose this file again: 损.gif")
+    upload(page, "photographs", "损.gif", PIXEL)
+    click(page, "Send it")
+    says(page, "Condition report")
+    record = server.json("object", "show", "演画21")
+    assert record["condition"]["note"] == f"霉斑\n{SCRIPT}"
+    assert "损.gif" in [attachment["name"] for attachment in record["attachments"]]
+
+
 def test_a_conservator_assesses_and_treats(server, sign_in):
     page = sign_in("conservator")
     manager = sign_in("manager")

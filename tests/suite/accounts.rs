@@ -123,6 +123,39 @@ fn a_session_ends_after_the_idle_minutes_of_the_policy() {
 }
 
 #[test]
+fn a_form_that_is_sent_after_its_session_has_ended_outlasts_the_sign_in() {
+    let mut server = Server::start();
+    let mut browser = Browser::invited(&server, "admin");
+    let token = browser.get("/").input("csrf").unwrap();
+    server.prelude = shifted_clock("+1h");
+    server.restart();
+    let action = "/do/AddPlace";
+    let position = server.position();
+
+    let foreign = browser.post(action, &[("csrf", "another"), ("place", "一号库")]);
+    assert_eq!(foreign.header("location"), Some("/login"));
+    let mut page = browser.post(action, &[("csrf", &token), ("place", "一号库")]);
+    for password in ["mistyped", PASSWORD] {
+        let held = ["held_action", "held_values"].map(|name| page.input(name).unwrap());
+        page = browser.post(
+            "/login",
+            &[
+                ("name", "admin"),
+                ("password", password),
+                ("held_action", &held[0]),
+                ("held_values", &held[1]),
+            ],
+        );
+    }
+
+    assert_eq!(server.position(), position);
+    assert!(page.text().contains(&format!("action=\"{action}\"")));
+    let [token, place] = ["csrf", "place"].map(|name| page.input(name).unwrap());
+    browser.post(action, &[("csrf", &token), ("place", &place)]);
+    assert!(server.text("place list").contains("一号库"));
+}
+
+#[test]
 fn the_access_record_has_sign_ins_failures_denials_and_exports_and_the_log_has_none() {
     let mut server = Server::start();
     let viewer = server.add("v", "viewer");

@@ -22,7 +22,7 @@ use crate::visit::Visit;
 pub const BUTTON: &str = "button";
 const MOST_FILES: usize = 500;
 /// What an input counts for beside its name and its text, so that empty ones reach the limit too.
-const INPUT_OVERHEAD_BYTES: usize = 64;
+pub const INPUT_OVERHEAD_BYTES: usize = 64;
 
 /// A signed-in user's form, which came from a page of this console.
 #[derive(Default)]
@@ -65,7 +65,8 @@ pub async fn read_unchecked(request: Request) -> Result<Values> {
     }
 }
 
-fn is_multipart(request: &Request) -> bool {
+/// Whether the form may have files.
+pub fn is_multipart(request: &Request) -> bool {
     request
         .headers()
         .get(header::CONTENT_TYPE)

@@ -10,11 +10,15 @@ use shiqu_domain::{Error, Result};
 
 use crate::address::{Address, FromAddress, no_such_page};
 use crate::guest::Guest;
+use crate::held::{HeldForm, SessionEnded};
+use crate::sign_in;
 use crate::state::Console;
 use crate::visit::Visit;
 
 /// Whom a handler serves: a [`Guest`], or a signed-in user's [`Visit`].
-pub trait Sender: FromRequestParts<Console> + Clone + Send + Sync + 'static {
+pub trait Sender:
+    FromRequestParts<Console, Rejection = Response> + Clone + Send + Sync + 'static
+{
     /// Where the request was sent.
     fn address(&self) -> &Address;
     /// The page that tells this sender of an error.
@@ -80,11 +84,19 @@ impl Routes {
         A: FromAddress + Send,
         F: Future<Output = Result<Response>> + Send + 'static,
     {
-        let route = post(move |sender: S, request: Request| {
-            answer(sender, move |sender, parameters| {
-                handler(sender, parameters, request)
-            })
-        });
+        let route = post(
+            move |sender: Result<S, Response>, request: Request| async move {
+                match sender {
+                    Ok(sender) => {
+                        answer(sender, move |sender, parameters| {
+                            handler(sender, parameters, request)
+                        })
+                        .await
+                    }
+                    Err(rejection) => turn_away(rejection, request).await,
+                }
+            },
+        );
         self.with(Method::POST, A::PATH, route)
     }
 
@@ -98,6 +110,17 @@ impl Routes {
     pub fn finish(self) -> Router<Console> {
         let not_found = |visit: Visit| async move { visit.failure(&no_such_page()) };
         self.router.fallback(get(not_found))
+    }
+}
+
+/// The rejection of a post or, if only its session has ended, a sign-in that holds its form.
+async fn turn_away(mut rejection: Response, request: Request) -> Response {
+    let Some(SessionEnded(guest)) = rejection.extensions_mut().remove() else {
+        return rejection;
+    };
+    match HeldForm::catch(&guest, request).await {
+        Some(held) => sign_in::holding(&guest, held).unwrap_or(rejection),
+        None => rejection,
     }
 }
 

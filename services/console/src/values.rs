@@ -45,6 +45,13 @@ impl Values {
         values
     }
 
+    /// As [`Values::parse`] reads it.
+    pub fn encoded(&self) -> String {
+        form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(self.iter())
+            .finish()
+    }
+
     /// Adds a value from a browser, which sends each line break as CR LF.
     pub fn push_sent(&mut self, name: &str, value: &str) {
         self.push(name, value.replace("\r\n", "\n"));

@@ -18,6 +18,7 @@ use crate::components::Pager;
 use crate::failure;
 use crate::frame::{Account, Frame, Issued};
 use crate::guest::Guest;
+use crate::held::SessionEnded;
 use crate::reader::Reader;
 use crate::state::Console;
 
@@ -69,10 +70,15 @@ impl FromRequestParts<Console> for Visit {
 }
 
 /// The user comes back to the page afterwards, unless it was a post, which no redirect can repeat.
+/// The route of a post finds the mark, and holds the form.
 fn send_to_sign_in(guest: &Guest, request: &Parts) -> Response {
     let wanted = guest.address.afresh().to_string();
     let comes_back = request.method.is_safe() && wanted != address::Home::link().to_string();
-    address::SignIn::link(if comes_back { &wanted } else { "" }).redirect()
+    let mut redirect = address::SignIn::link(if comes_back { &wanted } else { "" }).redirect();
+    redirect
+        .extensions_mut()
+        .insert(SessionEnded(guest.clone()));
+    redirect
 }
 
 impl Visit {

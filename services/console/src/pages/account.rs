@@ -9,33 +9,24 @@ use shiqu_registrar::Caller;
 use shiqu_registrar::sessions::PASSWORD_CHARS;
 
 use crate::address::{self, FromAddress};
-use crate::components::{Input, Notice};
-use crate::cookies;
+use crate::components::{Hidden, Input, Notice};
 use crate::frame::Frame;
 use crate::guest::Guest;
+use crate::held::HeldForm;
 use crate::posted::{self, Posted};
-use crate::render::render_with_status;
+use crate::render::{render, render_with_status};
+use crate::sign_in::{self, CODE, PASSWORD, USER_NAME};
 use crate::values::Values;
 use crate::visit::Visit;
+use crate::{cookies, forgery};
 
 // The names of the inputs.
-const USER_NAME: &str = "name";
-const PASSWORD: &str = "password";
 const PASSWORD_AGAIN: &str = "again";
-const CODE: &str = "code";
 const PRESENT_PASSWORD: &str = "current";
-
-#[derive(Template)]
-#[template(path = "pages/account/sign_in.html", blocks = ["title"])]
-struct SignInPage<'a> {
-    frame: Frame,
-    refusal: Notice,
-    values: &'a Values,
-}
 
 /// Asks for a user name and a password.
 pub async fn sign_in_form(guest: Guest, _: address::SignIn) -> Result<Response> {
-    sign_in_page(&guest, &Values::default(), None)
+    sign_in::form(&guest, &Values::default(), None)
 }
 
 /// Starts a session and goes on, or shows the form again with the refusal.
@@ -51,18 +42,31 @@ pub async fn sign_in(
             .registrar()
             .sign_in_with_code(name, values.get(PASSWORD), values.get(CODE));
     match signing_in.await {
-        Ok(session) => Ok(enter(&guest, &session, &parameters.next)),
-        Err(error) => sign_in_page(&guest, &values, Some(&error)),
+        Ok(session) => match HeldForm::carried_by(&values) {
+            Some(held) => offer_again(guest, session, held),
+            None => Ok(enter(&guest, &session, &parameters.next)),
+        },
+        Err(error) => sign_in::form(&guest, &values, Some(&error)),
     }
 }
 
-fn sign_in_page(guest: &Guest, values: &Values, refusal: Option<&Error>) -> Result<Response> {
-    let page = SignInPage {
-        frame: guest.frame(),
-        refusal: Notice::refusal_if_any(refusal, guest.lang),
-        values,
+#[derive(Template)]
+#[template(path = "pages/account/send_again.html", blocks = ["title"])]
+struct SendAgainPage<'a> {
+    frame: Frame,
+    action: &'a str,
+    held: &'a HeldForm,
+}
+
+/// Starts the session on a page from which the user sends the held form, with the new token.
+fn offer_again(guest: Guest, session: String, held: HeldForm) -> Result<Response> {
+    let cookie = cookies::SESSION.set(&session, guest.console.is_secure);
+    let page = SendAgainPage {
+        frame: Guest { session, ..guest }.frame(),
+        action: within_console(&held.action),
+        held: &held,
     };
-    render_with_status(&page, refusal)
+    Ok((cookie, render(&page)?).into_response())
 }
 
 #[derive(Template)]
