@@ -2,6 +2,7 @@
 //! What cannot be read, or has no unit, gives none.
 
 mod compound;
+mod extents;
 mod model;
 mod record;
 #[cfg(test)]

@@ -253,3 +253,52 @@ fn a_vessels_wall_or_belly_does_not_own_the_height_after_it() {
 fn a_range_lends_its_unit_to_the_numbers_before_it() {
     assert_read(&[("长34、厚4.5～5厘米", "length=34cm")]);
 }
+
+#[test]
+fn a_stated_order_holds_for_every_chain_whatever_part_it_names() {
+    assert_read(&[
+        ("宽×高 画心45×120cm", "画心width=45cm 画心height=120cm"),
+        (
+            "W x H image 45 x 120 cm",
+            "imagewidth=45cm imageheight=120cm",
+        ),
+        (
+            "宽×高 45×120cm，装裱60×200cm",
+            "width=45cm height=120cm 装裱width=60cm 装裱height=200cm",
+        ),
+        (
+            "45×120cm，装裱60×200cm（宽×高）",
+            "width=45cm height=120cm 装裱width=60cm 装裱height=200cm",
+        ),
+        ("长×宽×高 口30×30，高22 cm", "height=22cm"),
+    ]);
+}
+
+#[test]
+fn a_pair_that_may_lie_flat_has_no_height() {
+    assert_read(&[
+        ("通高30厘米，底12×8厘米", "通height=30cm"),
+        ("30×20厘米，高5厘米", "height=5cm"),
+        (
+            "画心30×20厘米，通高90厘米",
+            "画心height=30cm 画心width=20cm 通height=90cm",
+        ),
+        ("长宽各20厘米", ""),
+    ]);
+}
+
+#[test]
+fn a_word_that_tells_which_size_it_is_names_no_part() {
+    assert_read(&[
+        (
+            "口长径17、短径12、高5厘米",
+            "口长diameter=17cm 短diameter=12cm height=5cm",
+        ),
+        ("口径×高：18×5 厘米", "口diameter=18cm height=5cm"),
+        (
+            "口长17、宽12、高5厘米",
+            "口length=17cm 口width=12cm height=5cm",
+        ),
+        ("志石边长46厘米，厚9厘米", "志石length=46cm 志石depth=9cm"),
+    ]);
+}

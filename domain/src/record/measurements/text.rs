@@ -8,6 +8,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use super::compound::added_up;
+use super::extents::{is_horizontal, is_own, is_whole};
 use super::model::{Dimension, Measurement, Unit};
 use super::words::{dimension_ending, dimension_named, dimensions_listed, unit_opening};
 use crate::fold;
@@ -26,18 +27,8 @@ const VAGUE_AFTER: [&str; 7] = ["以上", "以下", "以内", "余", "多", "+",
 const VAGUE_BEFORE: [&str; 9] = ["<", ">", "≤", "≥", "于", "不足", "超过", "±", "-"];
 /// What may stand between a dimension and its number.
 const FILLERS: [&str; 9] = [":", "=", ".", "各", "均", "约", "为", "ca", "approx"];
-/// An extent that ends in one of these says which diameter, thickness or height of the whole it is,
-/// and names no part that the next number is of too.
-const OWN_EXTENTS: [&str; 17] = [
-    "口", "底", "腹", "足", "壁", "胎", "沿", "颈", "肩", "内", "外", "孔", "穿", "残", "最",
-    "最大", "最小",
-];
-/// These say that the whole object was measured.
-const WHOLE_EXTENTS: [&str; 4] = ["", "通", "全", "总"];
-
-fn is_own(extent: &str) -> bool {
-    OWN_EXTENTS.iter().any(|own| extent.ends_with(own))
-}
+/// The dimensions of a chain of numbers, each with the word that named it.
+type Order = Vec<(Dimension, &'static str)>;
 
 /// One number of the text.
 #[derive(Debug, Default)]
@@ -51,7 +42,9 @@ struct Item<'a> {
     is_called_d: bool,
     extent: String,
     /// The dimensions of the chain that it ends, as in `45×120厘米（宽×高）`.
-    names_after: Vec<(Dimension, &'static str)>,
+    names_after: Order,
+    /// Only its place in a pair of numbers makes it the height or the width.
+    is_assumed: bool,
     /// It is an end of a range, a bound, or a conversion in brackets.
     is_void: bool,
     /// Some word follows it that may be a unit which is not converted, such as 尺 or dpi.
@@ -79,9 +72,15 @@ pub(super) fn read(text: &str) -> (Vec<Measurement>, bool) {
     let mut folded = added_up(&fold::fold(text));
     let common_unit = take_common_unit(&mut folded);
     let mut items = items_of(&folded);
+    // An order at the end of the text is that of each chain before it too.
+    let mut order = items
+        .last()
+        .map(|last| last.names_after.clone())
+        .unwrap_or_default();
     for chain in items.chunk_by_mut(|_, next| next.follows_times()) {
-        name_chain(chain);
+        name_chain(chain, &mut order);
     }
+    void_doubtful_pairs(&mut items);
     void_ranges(&mut items);
     pass_extents_on(&mut items);
     let were_bare: Vec<_> = items.iter().map(|item| item.unit.is_none()).collect();
@@ -245,11 +244,32 @@ fn without_fillers(mut text: &str) -> &str {
     }
 }
 
-/// Names one number, or several with `×` between them.
-fn name_chain(chain: &mut [Item<'_>]) {
+/// The order in `宽×高 画心`, as a column's header leaves it, and the words after it.
+fn order_before_extent(before: &str) -> Option<(Order, &str)> {
+    if !before.contains(TIMES) {
+        return None;
+    }
+    let mut marks = before.rmatch_indices([' ', ':']);
+    marks.find_map(|(offset, mark)| {
+        let head = before[..offset].trim_end_matches(')');
+        let listed = head.rsplit(BREAKS).next().unwrap_or_default();
+        Some((
+            dimensions_listed(listed, &TIMES)?,
+            &before[offset + mark.len()..],
+        ))
+    })
+}
+
+/// Names one number, or several with `×` between them. A chain that states no order has `order`,
+/// and one that does leaves its own there.
+fn name_chain(chain: &mut [Item<'_>], order: &mut Order) {
     // 长×宽×高 before the first number names them all.
     let mut before = without_fillers(chain[0].before);
     let mut names = std::mem::take(&mut chain[chain.len() - 1].names_after);
+    if let Some((listed, rest)) = order_before_extent(before) {
+        *order = listed;
+        before = rest;
+    }
     if let Some((outside, inside)) = before
         .strip_suffix(')')
         .and_then(|open| open.rsplit_once('('))
@@ -269,8 +289,15 @@ fn name_chain(chain: &mut [Item<'_>]) {
     }
     let is_vague = names.is_empty() && VAGUE_BEFORE.iter().any(|word| before.ends_with(word));
     let is_conversion = names.is_empty() && before.trim_start_matches([' ', '.']) == "(";
-    // 半径 is half of what 径 names.
-    let extent = extent_in(before).filter(|extent| !extent.ends_with('半'));
+    // 半径 is half of what 径 names, and 长宽各20 has one number for two dimensions.
+    let names_another = |extent: &str| {
+        extent.ends_with(['长', '宽', '高', '纵', '横'])
+            && names
+                .first()
+                .is_some_and(|(first, _)| *first != Dimension::Diameter)
+    };
+    let extent =
+        extent_in(before).filter(|extent| !extent.ends_with('半') && !names_another(extent));
     for item in &mut chain[1..] {
         let own = without_fillers(item.before)
             .trim_start_matches([' ', '.'])
@@ -283,6 +310,12 @@ fn name_chain(chain: &mut [Item<'_>]) {
     }
     let count = chain.len();
     let is_unnamed = chain.iter().all(|item| item.dimension.is_none());
+    let is_flat = extent.is_some_and(is_horizontal);
+    if names.len() > 1 && (are_listed || extent == Some("")) {
+        order.clone_from(&names);
+    } else if names.is_empty() && count > 1 && is_unnamed && !is_flat {
+        names.clone_from(order);
+    }
     match names[..] {
         _ if names.len() == count => chain
             .iter_mut()
@@ -290,7 +323,8 @@ fn name_chain(chain: &mut [Item<'_>]) {
             .for_each(|(item, named)| item.name(*named)),
         [first] if chain[1..].iter().all(|item| item.dimension.is_some()) => chain[0].name(first),
         // Two are the height and the width. Three may be 长×宽×高 as well as height, width and depth.
-        [] if count == 2 && is_unnamed => {
+        [] if count == 2 && is_unnamed && !is_flat => {
+            chain.iter_mut().for_each(|item| item.is_assumed = true);
             chain[0].dimension = Some(Dimension::Height);
             chain[1].dimension = Some(Dimension::Width);
         }
@@ -298,11 +332,11 @@ fn name_chain(chain: &mut [Item<'_>]) {
     }
     let last_unit = chain[count - 1].unit;
     let has_other_unit = chain[count - 1].has_other_unit;
-    // The 口 of 口径20×高5 is only the diameter's.
+    // The 口 of 口径20×高5 is only the diameter's, and that of 口长20×宽5 is the width's too.
     let is_shared = extent.is_none_or(|extent| !is_own(extent));
     for (index, item) in chain.iter_mut().enumerate() {
         item.is_void |= is_vague || is_conversion || extent.is_none();
-        if index == 0 || is_shared || names.len() == count {
+        if index == 0 || is_shared || item.dimension == Some(Dimension::Width) && is_flat {
             item.extent = extent.unwrap_or_default().to_owned();
         }
         if item.unit.is_none() && !item.has_other_unit {
@@ -322,6 +356,20 @@ fn extent_in(before: &str) -> Option<&str> {
     let words = words.trim_matches(|character: char| !character.is_alphanumeric());
     let words = without_fillers(words.strip_suffix("尺寸").unwrap_or(words));
     (words.len() <= LONGEST_EXTENT_BYTES).then_some(words)
+}
+
+/// Beside a height that is named, as in 30×20，高5厘米, a pair may be a length and a width.
+fn void_doubtful_pairs(items: &mut [Item<'_>]) {
+    let names_height = |is_wanted: fn(&str) -> bool| {
+        items.iter().any(|item| {
+            item.dimension == Some(Dimension::Height) && !item.is_assumed && is_wanted(&item.extent)
+        })
+    };
+    let of_any_part = names_height(str::is_empty);
+    let of_whole = names_height(is_whole);
+    for item in items.iter_mut().filter(|item| item.is_assumed) {
+        item.is_void |= of_any_part || (of_whole && is_whole(&item.extent));
+    }
 }
 
 fn void_ranges(items: &mut [Item<'_>]) {
@@ -345,6 +393,7 @@ fn void_ranges(items: &mut [Item<'_>]) {
 ///
 /// In 通长20、柄长9、宽4.5厘米 the width may be the handle's or the whole's, so it gives no number.
 fn pass_extents_on(items: &mut [Item<'_>]) {
+    pass_on_to_widths(items);
     let mut extent = String::new();
     let mut seen = Vec::new();
     let mut of_whole = Vec::new();
@@ -363,13 +412,29 @@ fn pass_extents_on(items: &mut [Item<'_>]) {
             seen.clear();
             is_heading = item.before.contains([':', ';', '。', '\n']);
         }
-        if WHOLE_EXTENTS.contains(&extent.as_str()) {
+        if is_whole(&extent) {
             of_whole.push(item.dimension);
         } else if is_passed_on && !is_heading && !of_whole.is_empty() {
             item.is_void |= !of_whole.contains(&item.dimension) && !item.before.contains('横');
         }
         item.extent.clone_from(&extent);
         seen.push(item.dimension);
+    }
+}
+
+/// In 口长17、宽12厘米 the width is the mouth's.
+fn pass_on_to_widths(items: &mut [Item<'_>]) {
+    for index in 1..items.len() {
+        let (earlier, later) = items.split_at_mut(index);
+        let length = &earlier[index - 1];
+        let width = &mut later[0];
+        if length.dimension == Some(Dimension::Length)
+            && width.dimension == Some(Dimension::Width)
+            && width.extent.is_empty()
+            && is_horizontal(&length.extent)
+        {
+            width.extent.clone_from(&length.extent);
+        }
     }
 }
 

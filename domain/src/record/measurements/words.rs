@@ -48,7 +48,7 @@ const DIMENSIONS: [(Dimension, &str); 7] = [
         Dimension::Depth,
         "厚 深 厚度 深度 depth thickness d deep thick",
     ),
-    (Dimension::Length, "长 长度 length l long"),
+    (Dimension::Length, "长 长度 边长 length l long"),
     (Dimension::Diameter, "径 直径 diameter diam dia φ ø ⌀"),
     (Dimension::Circumference, "周长 围 circumference"),
     (Dimension::Weight, "重 重量 质量 weight mass wt"),

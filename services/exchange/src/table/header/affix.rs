@@ -161,7 +161,10 @@ impl Affix {
         }
         // 各132 and 约30 say no more of what was measured than a bare number does.
         let opening = fold::key(value.split(char::is_numeric).next().unwrap_or_default());
-        if !DIMENSIONS.split(' ').any(|word| opening.ends_with(word)) {
+        let names_its_own = DIMENSIONS.split(' ').any(|word| opening.ends_with(word));
+        let has_times = |text: &str| fold::fold(text).contains(TIMES);
+        // An order such as 宽×高 counts for any chain further on, too.
+        if !names_its_own || (has_times(&self.dimensions) && has_times(value)) {
             text = after_word(&self.dimensions, text);
         }
         after_word(&self.extent, text)
@@ -378,6 +381,10 @@ mod tests {
             "高1.2 宽80厘米（单位：米）"
         );
         assert_eq!(under("尺寸（米）", "纵30×横20厘米"), "纵30×横20厘米");
+        assert_eq!(
+            under("尺寸（宽×高）", "厚2cm，45×120cm"),
+            "宽×高 厚2cm，45×120cm"
+        );
         assert_eq!(under("纵（厘米）", "各132"), "纵各132 厘米");
         assert_eq!(under("尺寸（cm）", "高12、宽8厘米"), "高12、宽8厘米");
     }
