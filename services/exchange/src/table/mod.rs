@@ -20,4 +20,5 @@ mod remarks;
 mod row;
 mod sheet;
 mod skipping;
+mod totals;
 mod workbook;

@@ -2,23 +2,12 @@
 //! comments and footers.
 
 use shiqu_domain::language::excerpt;
-use shiqu_domain::{Code, Label, Problem, fold, t};
+use shiqu_domain::{Code, Label, Problem, t};
 
 use super::header::found::Header;
 use super::row::Row;
+use super::totals::{is_page_number, is_wording_of_total};
 
-/// As [`fold::key`] gives them.
-const TOTAL_WORDS: [&str; 8] = [
-    "合计",
-    "总计",
-    "共计",
-    "小计",
-    "total",
-    "totals",
-    "grandtotal",
-    "subtotal",
-];
-const LONGEST_TOTAL_BYTES: usize = 15;
 const RULE_CHARACTERS: &str = "-=_*:|+─—";
 /// A shorter dash is a mark for a blank.
 const SHORTEST_RULE_BYTES: usize = 3;
@@ -29,6 +18,9 @@ const FEWEST_COLUMNS_WITH_HEADINGS: usize = 3;
 /// Whoever signs a sheet is a 移交人, a 馆长 or the like.
 const OFFICE_ENDINGS: [&str; 7] = ["人", "员", "馆长", "主任", "单位", "签字", "日期"];
 const LONGEST_OFFICE_CHARS: usize = 6;
+/// A heading may have a numeral, as 一号库房 and 第2展厅 do.
+const HEADING_ENDINGS: [char; 9] = ['库', '房', '柜', '架', '厅', '室', '区', '类', '部'];
+const NOTE_WORDS: [&str; 6] = ["注", "附注", "备注", "说明", "Note", "Notes"];
 const FOOTER_WORDS: [&str; 10] = [
     "制表", "填表", "填报", "审核", "复核", "负责", "保管", "注", "备注", "说明",
 ];
@@ -60,7 +52,7 @@ impl Skip {
             Some(Self::Total)
         } else if is_rule(row) || numbers_the_columns(row, header) || is_comment(row, header) {
             Some(Self::RuleOrComment)
-        } else if is_heading(row, header) || is_footer(row) {
+        } else if is_heading(row, header) || is_footer(row) || is_note(row, header) {
             Some(Self::HeadingOrFooter)
         } else {
             None
@@ -93,9 +85,6 @@ fn first_text(row: &Row) -> &str {
 /// An object may be titled "Total", so the row must also have nothing that makes it a record.
 fn is_total(row: &Row, header: &Header) -> bool {
     let word = first_text(row);
-    if word.len() > LONGEST_TOTAL_BYTES {
-        return false;
-    }
     let could_be_a_total = match header.number_column {
         Some(column) => row.cell(column).is_empty() || row.cell(column) == word,
         None => {
@@ -105,7 +94,7 @@ fn is_total(row: &Row, header: &Header) -> bool {
             with_letters.count() == 1
         }
     };
-    could_be_a_total && TOTAL_WORDS.contains(&fold::key(word).as_str())
+    could_be_a_total && is_wording_of_total(word)
 }
 
 fn is_rule(row: &Row) -> bool {
@@ -133,7 +122,19 @@ fn is_heading(row: &Row, header: &Header) -> bool {
     let could_be_a_number = text
         .contains(|character: char| character.is_numeric() || is_numeral(character))
         || text.chars().count() == 1;
-    is_counted || (header.number_column.is_some() && !could_be_a_number)
+    let names_a_section = text.ends_with(HEADING_ENDINGS) && text.chars().count() > 1;
+    is_counted || (header.number_column.is_some() && (!could_be_a_number || names_a_section))
+}
+
+/// `注` or `第2页` opens the row, and it has no number but that.
+fn is_note(row: &Row, header: &Header) -> bool {
+    let word = first_text(row);
+    let has_no_other_number = match header.number_column {
+        Some(column) => row.cell(column).is_empty() || row.cell(column) == word,
+        None => row.filled().count() == 1 && header.names.len() > 1,
+    };
+    has_no_other_number
+        && (NOTE_WORDS.contains(&word.trim_end_matches([':', '：'])) || is_page_number(word))
 }
 
 /// `制表人：…`, with nothing but its like beside it.
@@ -247,5 +248,18 @@ mod tests {
             Vec::from_iter(rows.iter().map(is_footer)),
             [true, true, false]
         );
+    }
+
+    #[test]
+    fn a_total_a_page_or_a_note_in_the_column_of_numbers_is_no_record() {
+        let after_header = |row| last_of(&["编号|名称|年代", row]);
+
+        for row in ["总计3件||", "|本页小计|7", "以上共8种71册||"] {
+            assert_eq!(after_header(row), Some(Skip::Total), "{row}");
+        }
+        for row in ["第2页||", "注|以上为旧藏|", "一号库房||"] {
+            assert_eq!(after_header(row), Some(Skip::HeadingOrFooter), "{row}");
+        }
+        assert_eq!(after_header("画1|第2页|"), None);
     }
 }

@@ -192,9 +192,9 @@ impl Row {
             Some(number) => register.object_id(number)?,
             None if rules.number_prefix.is_empty() => refuse!(
                 NumberMissing,
-                "it has no registration number; name the column with \
-                 --map HEADER=generalRegistrationNumber, or use --number-prefix",
-                "缺少总登记号；请用 --map 表头=总登记号 指明所在列，或用 --number-prefix 自动编号"
+                "it has no registration number. If it is no object, take it out; otherwise give it \
+                 one, or number all such rows with --number-prefix",
+                "缺少总登记号。若此行不是藏品，请将其删去；否则请补填，或用 --number-prefix 为所有此类行自动编号"
             ),
             None => register.numbered_row(&self.origin)?,
         };
