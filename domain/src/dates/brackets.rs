@@ -19,8 +19,9 @@ const END_TOLERANCE_YEARS: i64 = 20;
 /// another calendar's year. `text` is normalised.
 pub fn with_brackets(text: &str) -> Option<Span> {
     static BRACKETS: LazyLock<Regex> = LazyLock::new(|| pattern(r"\(([^()]*)\)"));
-    static COPY: LazyLock<Regex> =
-        LazyLock::new(|| pattern("^(.*?)(?:仿制?|复制|临?摹|翻刻|影印|赝|伪)[品本件作]?$"));
+    static COPY: LazyLock<Regex> = LazyLock::new(|| {
+        pattern("^(.*?)(?:仿制?|复制|临?摹|翻刻|后刻|后拓|后铸|影印|赝|伪)[品本件作]?$")
+    });
     if let Some(span) = open_after_brackets(text) {
         return Some(span);
     }
