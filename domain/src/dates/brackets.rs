@@ -6,7 +6,7 @@ use regex::Regex;
 
 use super::ranges::{list, range};
 use super::span::{Point, Span};
-use super::{calendars, shorthand, statements, western};
+use super::{calendars, chinese, shorthand, statements, western};
 use crate::fold;
 use crate::pattern::pattern;
 
@@ -22,8 +22,20 @@ pub fn with_brackets(text: &str) -> Option<Span> {
     static COPY: LazyLock<Regex> = LazyLock::new(|| {
         pattern("^(.*?)(?:仿制?|复制|临?摹|翻刻|后刻|后拓|后铸|影印|赝|伪)[品本件作]?$")
     });
+    // In 1985年影印明万历二十年(1592)刻本 the brackets date the original.
+    static ORIGINAL: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(r"(?:据|[影翻重覆][印刻刊]|[抄钞仿摹])[^(本]*(?:[唐宋元明清]|民国)[^(]*\(")
+    });
     if let Some(span) = open_after_brackets(text) {
         return Some(span);
+    }
+    if let Some(found) = ORIGINAL.find(text) {
+        let (own, of_original) = text.split_at(found.start());
+        let without_years = BRACKETS.replace_all(of_original, "");
+        // A bracket that is left open is not removed.
+        if without_years.len() < of_original.len() {
+            return with_brackets(&format!("{own}{without_years}"));
+        }
     }
     let outside = BRACKETS.replace_all(text, "");
     let outside = outside.trim();
@@ -61,8 +73,27 @@ pub fn with_brackets(text: &str) -> Option<Span> {
         return Some(doubted(stated, named.as_ref()));
     }
     named
+        .map(|named| beside_another_period(named, &inside))
         .or_else(|| range(western::before_remark(outside)?, western::read))
         .or_else(|| statements::read(outside))
+}
+
+/// With both readings if a period in brackets is neither a part of it nor holds it: `明（南明）`.
+fn beside_another_period(mut named: Span, inside: &[String]) -> Span {
+    let [inside] = inside else { return named };
+    let Some(other) = chinese::read(inside, None).filter(Span::is_known) else {
+        return named;
+    };
+    let holds = |outer: &Span, inner: &Span| {
+        outer.earliest_year() <= inner.earliest_year()
+            && outer
+                .latest_year()
+                .is_none_or(|last| inner.latest_year().is_some_and(|end| end <= last))
+    };
+    if named.is_known() && !holds(&named, &other) && !holds(&other, &named) {
+        named.candidates = Vec::from_iter([&named, &other].into_iter().filter_map(Span::edtf));
+    }
+    named
 }
 
 /// `乾隆六十年(1795)以后`.

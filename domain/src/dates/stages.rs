@@ -13,7 +13,7 @@ pub fn has_stages(text: &str) -> bool {
     static STAGES: LazyLock<Regex> = LazyLock::new(|| {
         pattern(concat!(
             r"(?:[刻刊修立铸造作序抄写绘建制]|初版|初印).*(?:[0-9唐宋元明清年代]|民国).*",
-            r"(?:[拓摹仿版]|[重复后补影翻]印|[重递补增]修|[重补翻增覆][刻刊]|重[抄装裱建铸绘]|[年间元明清]印)",
+            r"(?:[拓摹仿版]|[重复后补影翻]印|[重递补增续]修|[重补翻增覆续][刻刊]|增补|重[抄装裱建铸绘校订]|[年间元明清]印)",
             r"|[0-9]{3}.*\b(?:re-?print|print|reissu|recast|cast|rubb|cop[yi]|restor|facsim).*[0-9]{2}",
             r"|\b(?:reprint|facsimile|copy|rubbing) of\b.*[0-9]{3}",
         ))
@@ -37,6 +37,7 @@ mod tests {
             "唐开元十年刻，民国拓",
             "清咸丰辛酉年修，1988年复印",
             "清道光十四年刻光緒二年重印本",
+            "清嘉庆二十年南昌府学刻道光六年重校本",
             "民国元年初版，民国八年30版",
             "1861-1872 (reprinted 1939)",
             "Kangxi 18 (1679) preface, printed ca. 1800",

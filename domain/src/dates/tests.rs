@@ -412,3 +412,25 @@ fn a_ruler_who_counted_his_years_twice_has_his_whole_reign() {
     assert_eq!(read("汉景帝").latest_year(), Some(-141));
     assert_eq!(read("汉文帝十二年").latest_year(), Some(-168));
 }
+
+#[test]
+fn the_year_in_brackets_of_an_original_does_not_date_its_reprint() {
+    check("1985年影印明万历二十年(1592)刻本", "1985");
+    check("民国二十四年(1935)影印清乾隆十二年(1747)刻本", "1935");
+    check("清光绪十年重刻明万历二十年(1592)本", "1884");
+    check("清抄明万历二十年(1592)本", "1644/1911");
+    check("据明万历二十年（1592）刻本影印", "");
+    check("清光绪重刻本(1884)", "1884");
+}
+
+#[test]
+fn a_period_in_brackets_that_lies_elsewhere_is_a_second_reading() {
+    for (text, readings) in [
+        ("明（南明）", 2),
+        ("秦（战国）", 2),
+        ("清（乾隆）", 0),
+        ("东汉（汉）", 0),
+    ] {
+        assert_eq!(read(text).candidates.len(), readings, "{text}");
+    }
+}

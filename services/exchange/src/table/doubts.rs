@@ -6,7 +6,7 @@ use shiqu_domain::catalogue::LOCATION;
 use shiqu_domain::catalogue::measurements::is_measured;
 use shiqu_domain::catalogue::typed::EXHIBITION;
 use shiqu_domain::profile::{NUMBER, Profile};
-use shiqu_domain::{Code, Problem, field, fold, t};
+use shiqu_domain::{Code, Problem, dates, field, fold, t};
 
 const PRIORITY: &str = "priority";
 /// The terms whose text the register acts on: it becomes a number, a place, a priority or an
@@ -50,6 +50,9 @@ const LONGEST_MARK_BYTES: usize = 11;
 /// A spreadsheet's counts for the days from 1927 to 2119.
 const LIKELY_DAY_COUNTS: Range<i32> = 10_000..80_000;
 const SHOWN_YEARS: Range<i32> = 1_900..2_120;
+/// With more digits it is a count of days.
+const FUTURE_YEARS: Range<i64> = 2_120..10_000;
+const BARE_YEAR_CHARACTERS: &str = "大约年左右前后〇零一二两三四五六七八九十廿卅百千 ";
 const DAY_COUNT_DIGITS: usize = 5;
 /// A spreadsheet's days 1,828 to 2,192 fall in it.
 const YEAR_OF_TYPED_YEARS: u16 = 1905;
@@ -118,7 +121,7 @@ impl TermCell<'_> {
         }
         if let Some(warning) = self
             .not_acted_on()
-            .or_else(|| self.short_year())
+            .or_else(|| self.unlikely_year())
             .or_else(|| self.queried_grade())
         {
             return Some(warning);
@@ -174,17 +177,32 @@ impl TermCell<'_> {
         })
     }
 
-    /// The warning for `58年`, which is more often 1958 than the year 58.
-    fn short_year(&self) -> Option<Problem> {
+    /// The warning for `58年`, which is more often 1958 than the year 58, and for `约100年` or `4500`,
+    /// which are more often ages.
+    fn unlikely_year(&self) -> Option<Problem> {
         let Self { header, text, .. } = self;
-        let digits = text.strip_suffix('年')?;
-        let is_short = digits.len() == 2 && digits.bytes().all(|byte| byte.is_ascii_digit());
+        let is_of_a_number = |one: char| one.is_numeric() || BARE_YEAR_CHARACTERS.contains(one);
         let has_era = header.contains(['(', '（']);
-        (is_short && !has_era && self.is_in_date_column()).then(|| {
+        let is_plain_year = text.len() == 4 && text.starts_with(['1', '2']);
+        if has_era
+            || is_plain_year
+            || !text.chars().all(is_of_a_number)
+            || !self.is_in_date_column()
+        {
+            return None;
+        }
+        let span = dates::read(text);
+        let year = span.earliest_year().filter(|year| *year > 0)?;
+        let says_years = text.contains('年');
+        let is_round = year % 500 == 0 || (year % 100 == 0 && year < 1_000);
+        let may_be_an_age = says_years && is_round && (span.circa || year < 1_000);
+        let is_unlikely =
+            (says_years && year < 100) || may_be_an_age || FUTURE_YEARS.contains(&year);
+        is_unlikely.then(|| {
             let message = t!(
-                "{header}: “{text}” names no century and no reign; if it is not of the first \
-                 century, write the year in full",
-                "{header}：“{text}”没有写明世纪或年号；如果不是公元一世纪，请写全年份"
+                "{header}: “{text}” is read as the year {year} CE; if it is an age, or lacks its \
+                 century or its reign, write it in full",
+                "{header}：“{text}”按公元 {year} 年处理；如果它是距今年数，或省略了世纪、年号，请写全"
             );
             Problem::new(Code::AmbiguousDate, message)
         })
@@ -355,5 +373,19 @@ mod tests {
             doubt(typed("local:STATUS", "Deaccessioned")),
             Some(Code::KeptAsLocal)
         );
+    }
+
+    #[test]
+    fn a_year_that_may_be_an_age_is_named() {
+        for text in ["约100年", "百年", "三十年", "约2000年", "4500"] {
+            assert_eq!(
+                doubt(typed("creationDate", text)),
+                Some(Code::AmbiguousDate),
+                "{text}"
+            );
+        }
+        for text in ["868年", "约1900年", "2000年", "公元100年", "1962"] {
+            assert_eq!(doubt(typed("creationDate", text)), None, "{text}");
+        }
     }
 }
