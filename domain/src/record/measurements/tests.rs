@@ -302,3 +302,13 @@ fn a_word_that_tells_which_size_it_is_names_no_part() {
         ("志石边长46厘米，厚9厘米", "志石length=46cm 志石depth=9cm"),
     ]);
 }
+
+#[test]
+fn another_quantity_is_no_mass_of_the_object_and_no_part_of_it() {
+    assert_read(&[
+        ("杆长110cm，最大称重50公斤", "杆length=110cm"),
+        ("载重50公斤", ""),
+        ("容量500ml 高20cm", "height=20cm"),
+        ("射程300米，长90厘米", "length=90cm"),
+    ]);
+}

@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use super::compound::added_up;
-use super::extents::{is_horizontal, is_own, is_whole};
+use super::extents::{is_horizontal, is_own, is_whole, measures_something_else};
 use super::model::{Dimension, Measurement, Unit};
 use super::words::{dimension_ending, dimension_named, dimensions_listed, unit_opening};
 use crate::fold;
@@ -205,6 +205,15 @@ fn read_after<'a>(item: &mut Item<'_>, text: &'a str) -> &'a str {
         let names_next = dimension_ending(word).is_some()
             && !word.starts_with(['尺', '寸', '丈', '分', '斤', '两']);
         item.has_other_unit = !word.is_empty() && word != "x" && !names_next;
+        // The ml of `500ml 高20` is no part of what follows.
+        let after = &spaced[word.len()..];
+        if item.has_other_unit
+            && after
+                .strip_prefix(' ')
+                .is_some_and(|next| next.starts_with(fold::is_han))
+        {
+            rest = after;
+        }
     }
     if rest.contains(|next: char| next == '(' || next.is_ascii_alphabetic())
         && let Some(found) = NAME_AFTER.captures(rest)
@@ -289,15 +298,15 @@ fn name_chain(chain: &mut [Item<'_>], order: &mut Order) {
     }
     let is_vague = names.is_empty() && VAGUE_BEFORE.iter().any(|word| before.ends_with(word));
     let is_conversion = names.is_empty() && before.trim_start_matches([' ', '.']) == "(";
-    // 半径 is half of what 径 names, and 长宽各20 has one number for two dimensions.
+    // 长宽各20 has one number for two dimensions.
     let names_another = |extent: &str| {
         extent.ends_with(['长', '宽', '高', '纵', '横'])
             && names
                 .first()
                 .is_some_and(|(first, _)| *first != Dimension::Diameter)
     };
-    let extent =
-        extent_in(before).filter(|extent| !extent.ends_with('半') && !names_another(extent));
+    let extent = extent_in(before)
+        .filter(|extent| !measures_something_else(extent) && !names_another(extent));
     for item in &mut chain[1..] {
         let own = without_fillers(item.before)
             .trim_start_matches([' ', '.'])
@@ -400,6 +409,10 @@ fn pass_extents_on(items: &mut [Item<'_>]) {
     let mut is_heading = false;
     for item in items {
         let is_mass = item.unit.is_some_and(|unit| unit.is_of_mass);
+        // The 射程 of 射程300米 names a quantity, and no part.
+        if item.dimension.is_none() && !item.follows_times() {
+            continue;
+        }
         if is_mass || is_own(&item.extent) {
             if !is_mass && extent.is_empty() {
                 of_whole.push(item.dimension);
