@@ -20,7 +20,33 @@ const OFFICE_ENDINGS: [&str; 7] = ["人", "员", "馆长", "主任", "单位", "
 const LONGEST_OFFICE_CHARS: usize = 6;
 /// A heading may have a numeral, as 一号库房 and 第2展厅 do.
 const HEADING_ENDINGS: [char; 9] = ['库', '房', '柜', '架', '厅', '室', '区', '类', '部'];
-const NOTE_WORDS: [&str; 6] = ["注", "附注", "备注", "说明", "Note", "Notes"];
+/// These open a note or a form's example, as any of [`FOOTER_WORDS`] does.
+const NOTE_WORDS: [&str; 10] = [
+    "附注",
+    "馆长",
+    "例",
+    "示例",
+    "样例",
+    "范例",
+    "填写示例",
+    "Note",
+    "Notes",
+    "Example",
+];
+const UNUSED_WORDS: [&str; 12] = [
+    "空号",
+    "缺号",
+    "废号",
+    "跳号",
+    "作废",
+    "注销",
+    "已注销",
+    "此号作废",
+    "此号注销",
+    "此号未用",
+    "以下空白",
+    "Number not used",
+];
 const FOOTER_WORDS: [&str; 10] = [
     "制表", "填表", "填报", "审核", "复核", "负责", "保管", "注", "备注", "说明",
 ];
@@ -34,6 +60,7 @@ pub(super) enum Skip {
     Total,
     RuleOrComment,
     HeadingOrFooter,
+    UnusedNumber,
 }
 
 impl Skip {
@@ -54,6 +81,8 @@ impl Skip {
             Some(Self::RuleOrComment)
         } else if is_heading(row, header) || is_footer(row) || is_note(row, header) {
             Some(Self::HeadingOrFooter)
+        } else if is_unused_number(row, header) {
+            Some(Self::UnusedNumber)
         } else {
             None
         }
@@ -68,6 +97,7 @@ impl Skip {
             Self::Total => Label("a total", "合计行"),
             Self::RuleOrComment => Label("a rule or a comment", "分隔线或注释"),
             Self::HeadingOrFooter => Label("a heading or a footer", "小标题或表尾说明"),
+            Self::UnusedNumber => Label("a row whose number is not in use", "空号或废号"),
         };
         let text = excerpt(first_text(row));
         let message = t!(
@@ -122,19 +152,34 @@ fn is_heading(row: &Row, header: &Header) -> bool {
     let could_be_a_number = text
         .contains(|character: char| character.is_numeric() || is_numeral(character))
         || text.chars().count() == 1;
-    let names_a_section = text.ends_with(HEADING_ENDINGS) && text.chars().count() > 1;
+    let name = text
+        .split(['(', '（'])
+        .next()
+        .unwrap_or_default()
+        .trim_end();
+    let names_a_section = name.ends_with(HEADING_ENDINGS) && name.chars().count() > 1;
     is_counted || (header.number_column.is_some() && (!could_be_a_number || names_a_section))
 }
 
-/// `注` or `第2页` opens the row, and it has no number but that.
+/// `注`, `审核人` or `第2页` opens the row, and it has no number but that.
 fn is_note(row: &Row, header: &Header) -> bool {
     let word = first_text(row);
     let has_no_other_number = match header.number_column {
         Some(column) => row.cell(column).is_empty() || row.cell(column) == word,
         None => row.filled().count() == 1 && header.names.len() > 1,
     };
+    let bare = word.trim_end_matches([':', '：', '人', '员']);
     has_no_other_number
-        && (NOTE_WORDS.contains(&word.trim_end_matches([':', '：'])) || is_page_number(word))
+        && (NOTE_WORDS.contains(&bare) || FOOTER_WORDS.contains(&bare) || is_page_number(word))
+}
+
+/// Beside its number and its place in the list, the row says only `（空号）` or the like.
+fn is_unused_number(row: &Row, header: &Header) -> bool {
+    let mut said = row.cells.iter().enumerate().filter(|(column, cell)| {
+        Some(*column) != header.number_column && !cell.bytes().all(|byte| byte.is_ascii_digit())
+    });
+    let is_unused = |cell: &str| UNUSED_WORDS.contains(&cell.trim_matches(['(', '（', ')', '）']));
+    said.next().is_some_and(|(_, cell)| is_unused(cell)) && said.next().is_none()
 }
 
 /// `制表人：…`, with nothing but its like beside it.
@@ -257,9 +302,24 @@ mod tests {
         for row in ["总计3件||", "|本页小计|7", "以上共8种71册||"] {
             assert_eq!(after_header(row), Some(Skip::Total), "{row}");
         }
-        for row in ["第2页||", "注|以上为旧藏|", "一号库房||"] {
+        for row in [
+            "第2页||",
+            "注|以上为旧藏|",
+            "一号库房||",
+            "第一库房（金属器）||",
+            "审核人|王某|",
+            "示例|碗|清",
+        ] {
             assert_eq!(after_header(row), Some(Skip::HeadingOrFooter), "{row}");
         }
         assert_eq!(after_header("画1|第2页|"), None);
+    }
+
+    #[test]
+    fn a_number_that_is_only_marked_as_unused_is_no_record() {
+        let after_header = |row| last_of(&["序号|编号|名称|备注", row]);
+
+        assert_eq!(after_header("4|Z-4|（空号）|"), Some(Skip::UnusedNumber));
+        assert_eq!(after_header("4|Z-4|碗|已注销"), None);
     }
 }
