@@ -88,7 +88,15 @@ fn events_that_only_the_projections_remember_are_given_up_only_by_force() {
         server.refused("object accession C", "CHAIN_BROKEN");
         server.stop();
     }
+    server.arguments = "--backup-dir backups".into();
     server.restart();
+    until_true("the schedule refuses", || {
+        server.text("status").contains("scheduled backup")
+    });
+    assert_eq!(
+        fs::read_dir(server.folder.join("backups")).unwrap().count(),
+        0
+    );
     server.refused("admin repair --reason lost", "WRONG_STATE");
     server.ok("admin repair --reason lost --force");
 

@@ -175,6 +175,12 @@ impl Replica {
         self.set_health(Health::Failed(error.clone()));
     }
 
+    /// The last event of the register `origin` that this node once showed, if it lacks it now.
+    pub fn last_lost(&self, origin: &str) -> Option<Position> {
+        let shown = self.home.shown_of(origin);
+        (shown > *self.position.borrow()).then_some(shown)
+    }
+
     /// The committed events, by position.
     pub fn events(&self) -> Events<'_> {
         Events(&self.archive)

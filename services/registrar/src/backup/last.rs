@@ -28,6 +28,7 @@ impl Registrar {
     /// administrator, and records no event.
     pub fn confirm_backup(&self, caller: &Caller, request: &ConfirmBackup) -> Result<Receipt> {
         self.authorise(caller, Operation::Administer)?;
+        self.check_nothing_lost()?;
         let position = *self.node.position.borrow();
         let root = || {
             self.node
@@ -52,14 +53,28 @@ impl Registrar {
         })
     }
 
-    /// [`Registrar::backup`], for whoever runs the server. It checks no right.
+    /// [`Registrar::backup`], for whoever runs the server. It checks no right, and fails on a node
+    /// that has lost events: that backup would push out the ones that have them.
     pub fn own_backup(&self) -> Result<Download> {
+        self.check_nothing_lost()?;
         self.backup(&Caller::system(), &Backup::default(), &Scope::default())
     }
 
     /// [`Registrar::confirm_backup`], for whoever runs the server. It checks no right.
     pub fn confirm_own_backup(&self, request: &ConfirmBackup) -> Result<()> {
         self.confirm_backup(&Caller::system(), request).map(drop)
+    }
+
+    fn check_nothing_lost(&self) -> Result<()> {
+        if let Some(shown) = self.node.last_lost(&self.origin()?) {
+            refuse!(
+                WrongState,
+                "this node has lost the events up to {shown}, so no backup of it is good; keep the \
+                 earlier ones",
+                "本节点丢失了截至 {shown} 的部分事件，此时的备份不算完好；请保留此前的备份"
+            );
+        }
+        Ok(())
     }
 
     /// When the last good backup was confirmed, if one ever was. A time in the future is that of a

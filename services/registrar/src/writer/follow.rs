@@ -165,9 +165,7 @@ impl<S: BlockStream> Writer<S> {
 
     /// The last event that this node once showed, if it lacks that event now.
     pub(super) fn last_lost(&self) -> Option<Position> {
-        let origin = &self.chain.succession.key()?.name;
-        let shown = self.replica.home.shown_of(origin);
-        (shown > self.chain.frontier.size()).then_some(shown)
+        self.replica.last_lost(&self.chain.succession.key()?.name)
     }
 
     /// For a node that is level with its stream: has its folder remember the register, and sees
