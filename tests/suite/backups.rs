@@ -42,6 +42,20 @@ fn warnings(server: &Server) -> String {
 }
 
 #[test]
+fn a_node_that_writes_backups_stops_in_good_order() {
+    // The fault was a race, which about one stop in three lost.
+    const STOPS: usize = 12;
+    let mut server = Server::new("--backup-dir backups --backup-seconds 1");
+    for _ in 0..STOPS {
+        server.restart();
+        until("one is written", || {
+            server.metric("shiqu_backup_age_seconds")
+        });
+        assert_eq!(server.stop(), Some(0), "{}", server.log());
+    }
+}
+
+#[test]
 fn a_key_that_no_backup_holds_is_warned_of() {
     let server = Server::start();
     server.ok("admin backup first.tar");

@@ -10,6 +10,7 @@ mod routes;
 mod settings;
 mod welcome;
 
+use std::io::Write;
 use std::path::Path;
 
 use shiqu_domain::Lang;
@@ -25,11 +26,11 @@ use self::routes::Routes;
 use self::settings::{DEMO, LOG_FORMAT, NEW_ADMIN_TOKEN};
 pub use self::settings::{Settings, arguments, site_arguments};
 use self::welcome::Welcome;
-use crate::failure::Outcome;
+use crate::failure::{Exit, Outcome};
 use crate::invocation::Invocation;
 use crate::output::Output;
 
-/// Runs a node until a signal stops it, or until it fails.
+/// Runs a node until a signal stops it, or until it fails, and then ends the process.
 pub fn serve(invocation: &Invocation<'_>) -> Outcome {
     let settings = Settings::read(invocation.matches)?;
     logging::start(settings.text(&LOG_FORMAT).as_deref().unwrap_or("text"))?;
@@ -37,7 +38,14 @@ pub fn serve(invocation: &Invocation<'_>) -> Outcome {
     let outcome = runtime.block_on(run(&settings, &invocation.output));
     // Dropping it would wait for blocking work, such as an export, whose caller has gone.
     runtime.shutdown_background();
-    outcome
+    let exit = match outcome {
+        Ok(()) => Exit::Done,
+        Err(failure) => invocation.output.report(failure),
+    };
+    std::io::stdout().flush().ok();
+    // That work may still be using RocksDB, which aborts once an ordinary exit has destroyed its
+    // static objects. The node has saved all that it must.
+    signal_hook::low_level::exit(exit as i32)
 }
 
 fn runtime() -> std::io::Result<Runtime> {
