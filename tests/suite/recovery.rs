@@ -142,6 +142,11 @@ fn a_node_without_its_key_is_not_ready_until_it_has_it() {
     let key = server.data().join("signing.key");
     let elsewhere = server.folder.join("key");
     fs::rename(&key, &elsewhere).unwrap();
+    assert!(
+        server.ok("status")["warnings"]
+            .to_string()
+            .contains("signing key")
+    );
     server.restart();
 
     assert!(server.get("/readyz").contains("SIGNING_KEY_MISSING"));

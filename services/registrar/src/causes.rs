@@ -1,9 +1,10 @@
 //! The journal's errors in the register's terms: each cause has one code, and its words in both
 //! languages. The English of a cause is the journal's own.
 
+use std::io::Write;
 use std::path::Path;
 
-use shiqu_domain::{Change, Error, Text, error, t};
+use shiqu_domain::{Change, Code, Error, Text, error, t};
 use shiqu_journal::Error as JournalError;
 use shiqu_journal::error::{Damage, Flaw, LossySetting, Misconfiguration, Outage, SystemFailure};
 
@@ -77,6 +78,16 @@ pub(crate) fn copy_damaged(finding: Text) -> Error {
         "本节点的日志副本已损坏：{zh}。请运行 `shiqu audit verify`。若未发现其他问题，重启节点即可，\
          它会从事件流重新读取副本；否则请从其他节点修复事件流，或从备份恢复"
     )
+}
+
+/// `DISK_FULL`, if a trial file does not fit into the folder.
+pub(crate) fn lack_of_room(folder: &Path) -> Option<Error> {
+    // A write that failed may have freed what it had taken.
+    const TRIAL_BYTES: usize = 1 << 20;
+    let written =
+        tempfile::tempfile_in(folder).and_then(|mut file| file.write_all(&vec![1; TRIAL_BYTES]));
+    let error = Error::from(written.err()?);
+    (error.code() == Code::DiskFull).then_some(error)
 }
 
 /// `DISK_FULL` or `STORAGE_FAILED`, with the file or folder in front.

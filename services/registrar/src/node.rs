@@ -18,7 +18,7 @@ use tokio::sync::{Semaphore, watch};
 
 use crate::access_record::Recorder;
 use crate::auth::Admitted;
-use crate::causes::from_journal;
+use crate::causes::{from_journal, lack_of_room};
 use crate::health::Health;
 use crate::metrics::Metrics;
 use crate::projected::{Events, Projected, Scratch};
@@ -169,6 +169,12 @@ impl Replica {
     /// Stops the node. Unless the cause is known to lie elsewhere, its projections are thrown away,
     /// in case they were it.
     pub fn halt(&self, error: &Error) {
+        // The search library says only that a worker died, also when the disk is full.
+        let full = match error.code() {
+            Code::StorageFailed => lack_of_room(&self.scratch()),
+            _ => None,
+        };
+        let error = full.as_ref().unwrap_or(error);
         if !matches!(error.code(), Code::DiskFull | Code::CopyDamaged) {
             self.projected().retire();
         }
@@ -215,8 +221,8 @@ impl Replica {
             error!(
                 SigningKeyMissing,
                 "{file} lacks the collection's signing key ({verifier}); copy the key file from a \
-                 node that has it",
-                "{file} 中没有本登记簿的签名密钥（{verifier}）；请从持有该密钥的节点复制密钥文件"
+                 node that has it, or from a backup that is restored into a spare folder",
+                "{file} 中没有本登记簿的签名密钥（{verifier}）；请从持有该密钥的节点复制密钥文件，或将备份恢复到备用目录后从中复制"
             )
         })
     }

@@ -72,6 +72,13 @@ impl Registrar {
         if self.node.has_backup_failed.load(Ordering::Relaxed) {
             warnings.push(failed_backup_warning());
         }
+        // The writer has its key in memory, and would miss the file only after a restart.
+        if self.health().obstacle().is_none()
+            && let Some((_, key)) = state.collection()?.keys.last()
+            && let Err(missing) = self.node.signing_key(key)
+        {
+            warnings.push(Text::each(|lang| missing.message(lang)));
+        }
         if self.has_key_without_backup(state)? {
             warnings.push(new_key_warning());
         }

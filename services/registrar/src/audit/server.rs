@@ -39,8 +39,8 @@ fn compare_projections(replayed: &State<'_>, live: &State<'_>) -> Result<Option<
 fn advice_on_unsealed_claim() -> Text {
     t!(
         "if another node runs a later release, upgrade this one and verify again. If none does, \
-         set the message aside with `shiqu admin repair --unsealed`",
-        "若有其他节点运行更新的版本，请升级本节点后重新校验；若没有，请用 `shiqu admin repair --unsealed` 隔离该消息"
+         set the message aside with `shiqu admin repair --unsealed --reason TEXT`",
+        "若有其他节点运行更新的版本，请升级本节点后重新校验；若没有，请用 `shiqu admin repair --unsealed --reason 原因` 隔离该消息"
     )
 }
 
