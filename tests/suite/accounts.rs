@@ -136,6 +136,10 @@ fn a_form_that_is_sent_after_its_session_has_ended_outlasts_the_sign_in() {
     assert_eq!(foreign.header("location"), Some("/login"));
     let mut page = browser.post(action, &[("csrf", &token), ("place", "一号库")]);
     for password in ["mistyped", PASSWORD] {
+        assert!(
+            !page.text().contains("class=\"language\""),
+            "it would drop the form"
+        );
         let held = ["held_action", "held_values"].map(|name| page.input(name).unwrap());
         page = browser.post(
             "/login",

@@ -57,8 +57,9 @@ fn is_from_another_site(request: &Parts) -> bool {
 fn forged() -> Error {
     error!(
         PermissionDenied,
-        "the form did not come from this console, or is out of date; open it again",
-        "表单不是来自本控制台，或已失效；请重新打开"
+        "the form did not come from this console, or is from before your last sign-in; nothing \
+         was recorded. The browser's Back button may still have what you typed",
+        "表单不是来自本控制台，或是在上次登录前打开的，未予登记；按浏览器的“后退”，或可找回已填写的内容"
     )
 }
 
