@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::eras::{Era, Meaning, TABLE};
+use super::eras::{Era, Meaning, Regime, TABLE};
 use super::numerals;
 use super::periods::{Thirds, candidate, opening_names, without_dynasty_word};
 use super::span::Span;
@@ -17,6 +17,17 @@ const MOST_NESTED_NAMES: usize = 3;
 const REPUBLIC_FOUNDED: i64 = 1912;
 /// The Republic's count did not stop in 1949.
 const REPUBLIC_COUNTED_YEARS: i64 = 200;
+
+/// Japanese eras of the age of printing that have the name of an early Chinese one, each with its
+/// first year and its length. Libraries hold many 和刻本 that are dated by them.
+const JAPANESE_NAMESAKES: [(&str, i64, i64); 6] = [
+    ("文明", 1469, 19),
+    ("天正", 1573, 20),
+    ("元和", 1615, 10),
+    ("天和", 1681, 4),
+    ("宝历", 1751, 14),
+    ("天保", 1830, 15),
+];
 
 /// Which years of an era the text means.
 #[derive(Clone, Copy)]
@@ -64,8 +75,45 @@ fn era(regimes: &[&Meaning], text: &str) -> Option<Span> {
         .into_iter()
         .find_map(|(namesakes, rest)| {
             let within = read_within(rest)?;
-            resolve(&fitting_eras(namesakes, regimes), within)
+            let eras = fitting_eras(namesakes, regimes);
+            let span = resolve(&eras, within)?;
+            let name = &text[..text.len() - rest.len()];
+            match in_japan(name, within).filter(|_| regimes.is_empty()) {
+                Some(japanese) => Some(beside_japanese(span, &eras, within, japanese)),
+                None => Some(span),
+            }
         })
+}
+
+/// The candidate that an era's name and `within` give in Japan, if any.
+fn in_japan(name: &str, within: Within) -> Option<String> {
+    let (name, first, years) = JAPANESE_NAMESAKES
+        .into_iter()
+        .find(|(own, ..)| *own == name)?;
+    let era = Era {
+        name,
+        regime: 0,
+        first,
+        years,
+        by_ruler: false,
+    };
+    let japan = Regime {
+        name: "日本",
+        first,
+        last: era.last(),
+    };
+    Some(candidate(&japan, name, readings(&era, within, 0).first()?))
+}
+
+/// The candidates of a Chinese reading, with the Japanese one.
+fn beside_japanese(chinese: Span, eras: &[&Era], within: Within, japanese: String) -> Span {
+    let mut candidates = chinese.candidates.clone();
+    let gives_it = |era: &&&Era| readings(era, within, YEARS_PAST_THE_END).contains(&chinese);
+    if let Some(era) = eras.iter().find(gives_it) {
+        candidates.push(candidate(&TABLE.regimes[era.regime], era.name, &chinese));
+    }
+    candidates.push(japanese);
+    Span::ambiguous(candidates)
 }
 
 /// Reads what follows an era's name.

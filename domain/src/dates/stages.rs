@@ -4,6 +4,8 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use super::eras::TABLE;
+use super::periods::opening_names;
 use crate::fold;
 use crate::pattern::pattern;
 
@@ -19,9 +21,22 @@ pub fn has_stages(text: &str) -> bool {
         ))
     });
     // Nearly every date is too short to have two times and a word for each.
-    text.len() >= SHORTEST_BYTES
-        && !text.contains(crate::field::SEPARATOR)
-        && STAGES.is_match(&fold::fold(text))
+    if text.len() < SHORTEST_BYTES || text.contains(crate::field::SEPARATOR) {
+        return false;
+    }
+    let folded = fold::fold(text);
+    STAGES.is_match(&folded) || names_a_time_after_carving(&folded)
+}
+
+/// 清康熙刻乾隆印本, 宋刻元修本: a dynasty or an era follows the carving, and then other work.
+fn names_a_time_after_carving(text: &str) -> bool {
+    let Some((_, later)) = text.split_once(['刻', '刊']) else {
+        return false;
+    };
+    let later = later.trim_start_matches(['本', ',', '、', ' ']);
+    let opens_with_time = !opening_names(later, &TABLE.names).is_empty()
+        || !opening_names(later, &TABLE.eras).is_empty();
+    opens_with_time && later.contains(['印', '修', '补'])
 }
 
 /// 宋刻明印 is as short as they come.
@@ -38,6 +53,9 @@ mod tests {
             "清咸丰辛酉年修，1988年复印",
             "清道光十四年刻光緒二年重印本",
             "清嘉庆二十年南昌府学刻道光六年重校本",
+            "明万历刻，清康熙印本",
+            "清康熙刻乾隆印本",
+            "宋刻元修本",
             "民国元年初版，民国八年30版",
             "1861-1872 (reprinted 1939)",
             "Kangxi 18 (1679) preface, printed ca. 1800",
@@ -48,6 +66,7 @@ mod tests {
             "清光绪八年(1882)重刻本",
             "清乾隆十年拓本",
             "明成化年制",
+            "明万历刻朱墨套印本",
             "printed 1800-10",
         ] {
             assert!(!has_stages(text), "{text}");

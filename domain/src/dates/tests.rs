@@ -434,3 +434,14 @@ fn a_period_in_brackets_that_lies_elsewhere_is_a_second_reading() {
         assert_eq!(read(text).candidates.len(), readings, "{text}");
     }
 }
+
+#[test]
+fn an_era_that_japan_had_too_needs_its_dynasty() {
+    assert_eq!(
+        read("天和二年").candidates,
+        ["北周天和 567", "日本天和 1682"]
+    );
+    check("江戶：嵩山房，天保十四年", "");
+    check("北周天和二年", "0567");
+    check("天和六年", "0571");
+}

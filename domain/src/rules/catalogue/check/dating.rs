@@ -15,8 +15,10 @@ use crate::t;
 
 const MADE: &str = "creationDate";
 const ACCESSIONED: &str = "accessionDate";
+const EDITION: &str = "editionType";
+const ISSUED: &str = "issued";
 /// The terms of a book whose text may say when it was made.
-const STATEMENTS: [&str; 2] = ["editionType", "published"];
+const STATEMENTS: [&str; 2] = [EDITION, "published"];
 const REMEMBERED_DATES: usize = 20_000;
 /// A longer text is no date, and is not worth remembering.
 const LONGEST_REMEMBERED_BYTES: usize = 300;
@@ -86,6 +88,7 @@ impl Checker<'_> {
     /// Two fields of 创作时间 are the same time, told twice. One field may list several times, and a
     /// date of publication is another time altogether.
     pub fn check_dates_agree(&mut self, fields: &[Field]) {
+        self.check_edition_agrees(fields);
         let made: Vec<_> = texts_of(fields, MADE).collect();
         let Some((first, others)) = made.split_first() else {
             return;
@@ -103,6 +106,24 @@ impl Checker<'_> {
         }
         if let Some(accessioned) = texts_of(fields, ACCESSIONED).next() {
             self.check_made_before(first, accessioned);
+        }
+    }
+
+    /// 版本类型 and 出版时间 both date the edition.
+    fn check_edition_agrees(&mut self, fields: &[Field]) {
+        let Some(edition) = texts_of(fields, EDITION).next() else {
+            return;
+        };
+        let issued = Vec::from_iter(texts_of(fields, ISSUED));
+        if let Some(other) = Made::contradicting(edition, &issued, read_remembering) {
+            let edition = excerpt(edition);
+            let other = excerpt(other);
+            let message = t!(
+                "“{edition}” and “{other}” do not overlap; both are kept, and the date of \
+                 publication counts",
+                "“{edition}”与“{other}”没有重合的年份；两者均已保留，以出版时间为准"
+            );
+            self.report(Code::DatesDisagree, ISSUED, message);
         }
     }
 
@@ -184,5 +205,13 @@ mod tests {
         assert!(is_named("creationDate=唐开元十年刻，民国拓"));
         assert!(is_named("editionType=清道光十四年刻光緒二年重印本"));
         assert!(!is_named("creationDate=唐开元十年；民国"));
+    }
+
+    #[test]
+    fn an_edition_and_its_date_of_publication_must_overlap() {
+        let beside = |issued| warnings(&["editionType=民国石印本", issued]);
+
+        assert_eq!(beside("issued=清光绪八年序"), [Code::DatesDisagree]);
+        assert_eq!(beside("issued=1923"), []);
     }
 }
