@@ -13,7 +13,7 @@ const PRIORITY: &str = "priority";
 /// exhibition.
 const ACTED_ON: [&str; 5] = [NUMBER, LOCATION, PRIORITY, EXHIBITION, "exhibitionTitle"];
 /// As [`fold::key`] gives them, so the empty one stands for a dash or any other punctuation.
-const BLANK_MARKS: [&str; 22] = [
+const BLANK_MARKS: [&str; 27] = [
     "",
     "na",
     "none",
@@ -36,6 +36,11 @@ const BLANK_MARKS: [&str; 22] = [
     "待考",
     "未找到",
     "同左",
+    "丢失",
+    "遗失",
+    "已注销",
+    "missing",
+    "lost",
 ];
 /// The local field for the first of the census form's columns under 年代.
 pub(super) const CALENDAR: &str = "local:年代类型";
@@ -373,6 +378,13 @@ mod tests {
             doubt(typed("local:STATUS", "Deaccessioned")),
             Some(Code::KeptAsLocal)
         );
+    }
+
+    #[test]
+    fn what_became_of_an_object_is_no_place() {
+        for text in ["丢失", "已注销", "Missing"] {
+            assert!(typed(LOCATION, text).blank_mark().is_some(), "{text}");
+        }
     }
 
     #[test]

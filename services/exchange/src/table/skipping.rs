@@ -2,7 +2,7 @@
 //! comments and footers.
 
 use shiqu_domain::language::excerpt;
-use shiqu_domain::{Code, Label, Problem, t};
+use shiqu_domain::{Code, Label, Problem, fold, t};
 
 use super::header::found::Header;
 use super::row::Row;
@@ -15,6 +15,8 @@ const COMMENT_MARKS: [&str; 3] = ["# ", "// ", "```"];
 /// Fewer columns could hold 1, 2, 3 as a record.
 const FEWEST_NUMBERED_COLUMNS: usize = 4;
 const FEWEST_COLUMNS_WITH_HEADINGS: usize = 3;
+const NUMERALS: &str = "一二三四五六七八九十";
+const FEWEST_CHARACTERS_OF_A_SENTENCE: usize = 3;
 /// Whoever signs a sheet is a 移交人, a 馆长 or the like.
 const OFFICE_ENDINGS: [&str; 7] = ["人", "员", "馆长", "主任", "单位", "签字", "日期"];
 const LONGEST_OFFICE_CHARS: usize = 6;
@@ -79,7 +81,11 @@ impl Skip {
             Some(Self::Total)
         } else if is_rule(row) || numbers_the_columns(row, header) || is_comment(row, header) {
             Some(Self::RuleOrComment)
-        } else if is_heading(row, header) || is_footer(row) || is_note(row, header) {
+        } else if is_heading(row, header)
+            || is_footer(row)
+            || is_note(row, header)
+            || is_sentence(row, header)
+        {
             Some(Self::HeadingOrFooter)
         } else if is_unused_number(row, header) {
             Some(Self::UnusedNumber)
@@ -143,7 +149,7 @@ fn is_heading(row: &Row, header: &Header) -> bool {
     {
         return false;
     }
-    let is_numeral = |character: char| "一二三四五六七八九十".contains(character);
+    let is_numeral = |character: char| NUMERALS.contains(character);
     let opened = text.trim_start_matches(['(', '（']);
     let is_counted = opened.starts_with(is_numeral)
         && opened
@@ -171,6 +177,18 @@ fn is_note(row: &Row, header: &Header) -> bool {
     let bare = word.trim_end_matches([':', '：', '人', '员']);
     has_no_other_number
         && (NOTE_WORDS.contains(&bare) || FOOTER_WORDS.contains(&bare) || is_page_number(word))
+}
+
+/// `此表一式三份` stands alone in the column of numbers. A real number with so many characters is
+/// skipped too, with its warning, but its row says nothing of an object.
+fn is_sentence(row: &Row, header: &Header) -> bool {
+    let Some(number) = header.number_column.map(|column| row.cell(column)) else {
+        return false;
+    };
+    let is_word = |character: &char| fold::is_han(*character) && !NUMERALS.contains(*character);
+    header.names.len() >= FEWEST_COLUMNS_WITH_HEADINGS
+        && row.filled().nth(1).is_none()
+        && number.chars().filter(is_word).count() >= FEWEST_CHARACTERS_OF_A_SENTENCE
 }
 
 /// Beside its number and its place in the list, the row says only `（空号）` or the like.
@@ -309,6 +327,8 @@ mod tests {
             "第一库房（金属器）||",
             "审核人|王某|",
             "示例|碗|清",
+            "以上6件，已报省局审批||",
+            "此表一式三份||",
         ] {
             assert_eq!(after_header(row), Some(Skip::HeadingOrFooter), "{row}");
         }

@@ -15,7 +15,9 @@ use crate::table::row::Row;
 
 const LONGEST_NUMBER_CHARS: usize = 40;
 const NUMBER_WORDS: &str = "no nr num number id ref code inv acc accession inventory";
-const OTHER_NUMBER_WORDS: [&str; 6] = ["原", "旧", "分类", "old", "other", "former"];
+const OTHER_NUMBER_WORDS: [&str; 9] = [
+    "原", "旧", "分类", "出土", "发掘", "field", "old", "other", "former",
+];
 const COUNTING_HEADERS: &str = "序号 行号 顺序号 row line index";
 
 /// Fails if the row that was taken for the header looks like the records below it. Gives a warning
@@ -177,7 +179,7 @@ mod tests {
 
     #[test]
     fn the_likeliest_number_is_distinct_and_does_not_count_the_rows() {
-        let names = cells("序号|名称|原编号|账号|高");
+        let names = cells("序号|名称|出土编号|账号|高");
         let targets = targets(&names, Role::Main, &Options::default(), &relic()).unwrap();
         let records = rows(&["1|碗|旧3|甲7|12", "2|盘|旧5|甲9|13", "3|瓶|旧4|乙1|30"]);
 
