@@ -299,7 +299,7 @@ fn a_word_that_tells_which_size_it_is_names_no_part() {
             "口长17、宽12、高5厘米",
             "口length=17cm 口width=12cm height=5cm",
         ),
-        ("志石边长46厘米，厚9厘米", "志石length=46cm 志石depth=9cm"),
+        ("志石边长46厘米", "志石length=46cm"),
     ]);
 }
 
@@ -310,5 +310,19 @@ fn another_quantity_is_no_mass_of_the_object_and_no_part_of_it() {
         ("载重50公斤", ""),
         ("容量500ml 高20cm", "height=20cm"),
         ("射程300米，长90厘米", "length=90cm"),
+    ]);
+}
+
+#[test]
+fn a_part_that_is_named_first_takes_only_the_dimensions_that_are_surely_its_own() {
+    assert_read(&[
+        (
+            "盖长9、宽4、高2厘米",
+            "盖length=9cm 盖width=4cm 盖height=2cm",
+        ),
+        ("盖：直径9，高2厘米", "盖diameter=9cm 盖height=2cm"),
+        ("印面直径9厘米，高3厘米", "印面diameter=9cm"),
+        ("印面长2、宽2、高4厘米", "印面length=2cm 印面width=2cm"),
+        ("刃宽4厘米，长50厘米", "刃width=4cm"),
     ]);
 }

@@ -429,9 +429,22 @@ fn pass_extents_on(items: &mut [Item<'_>]) {
             of_whole.push(item.dimension);
         } else if is_passed_on && !is_heading && !of_whole.is_empty() {
             item.is_void |= !of_whole.contains(&item.dimension) && !item.before.contains('横');
+        } else if is_passed_on && !is_heading {
+            item.is_void |= !goes_on_with_part(&extent, &seen, item.dimension);
         }
         item.extent.clone_from(&extent);
         seen.push(item.dimension);
+    }
+}
+
+/// Whether a dimension that names no part is surely of the part before it, which has had those
+/// `seen`. The 宽 of 盖长9，宽4 is. The 长 of 刃宽4，长50 and the 高 of 印面长2，宽2，高4 may not be.
+fn goes_on_with_part(extent: &str, seen: &[Option<Dimension>], next: Option<Dimension>) -> bool {
+    use Dimension::{Height, Length, Width};
+    match (seen, next) {
+        ([Some(Height | Length)], Some(Width)) => true,
+        ([Some(Width)], Some(Height)) | ([_, _, ..], _) => !extent.ends_with(['面', '刃']),
+        _ => false,
     }
 }
 
