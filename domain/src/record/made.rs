@@ -125,7 +125,8 @@ fn read_within(
     read: &mut impl FnMut(&str) -> Vec<Span>,
 ) -> Vec<Span> {
     let together = read(&format!("{name}{text}"));
-    if matches!(&together[..], [span] if span.overlaps(period)) {
+    // After 明刻本, any statement reads as that one again, and its own date would be lost.
+    if matches!(&together[..], [span] if span.overlaps(period) && span != period) {
         return together;
     }
     let mut alone = read(text);

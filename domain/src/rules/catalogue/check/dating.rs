@@ -17,8 +17,9 @@ const MADE: &str = "creationDate";
 const ACCESSIONED: &str = "accessionDate";
 const EDITION: &str = "editionType";
 const ISSUED: &str = "issued";
+const PUBLISHED: &str = "published";
 /// The terms of a book whose text may say when it was made.
-const STATEMENTS: [&str; 2] = [EDITION, "published"];
+const STATEMENTS: [&str; 2] = [EDITION, PUBLISHED];
 const REMEMBERED_DATES: usize = 20_000;
 /// A longer text is no date, and is not worth remembering.
 const LONGEST_REMEMBERED_BYTES: usize = 300;
@@ -109,21 +110,20 @@ impl Checker<'_> {
         }
     }
 
-    /// 版本类型 and 出版时间 both date the edition.
+    /// 版本类型, 出版发行 and its 出版时间 all date the edition.
     fn check_edition_agrees(&mut self, fields: &[Field]) {
         let Some(edition) = texts_of(fields, EDITION).next() else {
             return;
         };
-        let issued = Vec::from_iter(texts_of(fields, ISSUED));
+        let issued = Vec::from_iter(texts_of(fields, ISSUED).chain(texts_of(fields, PUBLISHED)));
         if let Some(other) = Made::contradicting(edition, &issued, read_remembering) {
             let edition = excerpt(edition);
             let other = excerpt(other);
             let message = t!(
-                "“{edition}” and “{other}” do not overlap; both are kept, and the date of \
-                 publication counts",
-                "“{edition}”与“{other}”没有重合的年份；两者均已保留，以出版时间为准"
+                "“{edition}” and “{other}” do not overlap; both are kept, so see which is this copy's",
+                "“{edition}”与“{other}”没有重合的年份；两者均已保留，请核对哪个是此本的年代"
             );
-            self.report(Code::DatesDisagree, ISSUED, message);
+            self.report(Code::DatesDisagree, EDITION, message);
         }
     }
 
@@ -212,6 +212,10 @@ mod tests {
         let beside = |issued| warnings(&["editionType=民国石印本", issued]);
 
         assert_eq!(beside("issued=清光绪八年序"), [Code::DatesDisagree]);
+        assert_eq!(
+            beside("published=北京 : 中华书局, 1985影印"),
+            [Code::DatesDisagree]
+        );
         assert_eq!(beside("issued=1923"), []);
     }
 }
