@@ -16,7 +16,8 @@ pub fn has_stages(text: &str) -> bool {
         pattern(concat!(
             r"(?:[刻刊修立铸造作序抄写绘建制]|初版|初印).*(?:[0-9唐宋元明清年代]|民国).*",
             r"(?:[拓摹仿版]|[重复后补影翻]印|[重递补增续]修|[重补翻增覆续][刻刊]|增补|重[抄装裱建铸绘校订]|[年间元明清]印)",
-            r"|[0-9]{3}.*\b(?:re-?print|print|reissu|recast|cast|rubb|cop[yi]|restor|facsim).*[0-9]{2}",
+            r"|[0-9]{3}.*\b(?:re-?print|print|reissu|recast|cast|rubb|cop[yi]|restor|facsim)",
+            r".*[0-9]{2}",
             r"|[0-9]{3}[^0-9].*[0-9]{4}年? ?(?:[重再复影翻]印|再版|printing|reprint|impression)",
             r"|\b(?:reprint|facsimile|copy|rubbing) of\b.*[0-9]{3}",
         ))

@@ -69,7 +69,8 @@ pub fn router(registrar: &Registrar) -> Result<axum::Router> {
 pub fn starting(headers: HeaderMap) -> Response {
     let error = error!(
         Unavailable,
-        "the server is starting, or is waiting for NATS; nothing was written, and its log says more",
+        "the server is starting, or is waiting for NATS; nothing was written, and its log \
+         says more",
         "服务器正在启动或等待 NATS，未写入任何内容；详情见服务器日志"
     );
     call::status_for(&MetadataMap::from_headers(headers), &error).into_http()

@@ -181,7 +181,8 @@ impl<S: BlockStream> Writer<S> {
         if let Some(shown) = self.last_lost() {
             let size = self.chain.frontier.size();
             let cause = t!(
-                "this node has shown {shown} events, and the stream and blocks/ now end after {size}",
+                "this node has shown {shown} events, and the stream and blocks/ now end \
+                 after {size}",
                 "本节点曾显示 {shown} 个事件，而事件流和 blocks/ 现在都止于事件 {size}"
             );
             return Err(Fault::at_event(size + 1, cause).into());

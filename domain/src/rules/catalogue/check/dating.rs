@@ -120,7 +120,8 @@ impl Checker<'_> {
             let edition = excerpt(edition);
             let other = excerpt(other);
             let message = t!(
-                "“{edition}” and “{other}” do not overlap; both are kept, so see which is this copy's",
+                "“{edition}” and “{other}” do not overlap; both are kept, so see which is \
+                 this copy's",
                 "“{edition}”与“{other}”没有重合的年份；两者均已保留，请核对哪个是此本的年代"
             );
             self.report(Code::DatesDisagree, EDITION, message);
