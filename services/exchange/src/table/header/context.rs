@@ -17,6 +17,7 @@ const SET_HEADERS: &str = "所属套件 所属套 所属套号 所属套件号 p
 const PRESENT_PLACES: &str = "currentlocation 现存放位置 现存位置 现存放地点 现位置";
 /// These name a whole place, and not one level of it.
 const WHOLE_PLACES: &str = "location storagelocation homelocation homeloc 位置 存放位置 存放地点";
+const PERSON_ENDINGS: [&str; 5] = ["者", "author", "editor", "translator", "contributor"];
 const UNIT_HEADERS: &str = "单位 质量单位 具体质量单位 重量单位 尺寸单位 unit units";
 
 /// Whether a table's rows are the objects, or are joined to them.
@@ -115,6 +116,12 @@ impl<'a> Context<'a> {
             let doubt = Some(beside_present_place(header));
             return Choice { term: None, doubt };
         }
+        if term == Some("role")
+            && let Some(person) = self.other_person_before(&headers[..column])
+        {
+            let doubt = Some(anothers_role(header, person));
+            return Choice { term: None, doubt };
+        }
         if term.is_some() && self.is_beside_author(headers, column) {
             if is_among("朝代 时代 dynasty", &key) {
                 let doubt = Some(authors_dynasty(header));
@@ -131,10 +138,8 @@ impl<'a> Context<'a> {
 
     /// A catalogue of books puts the author's dynasty beside the name.
     fn is_beside_author(&self, headers: &[String], column: usize) -> bool {
-        let is_creator = |header: &String| {
-            self.term_named(header)
-                .is_some_and(|term| term.name == "creator")
-        };
+        let is_creator =
+            |header: &String| self.is_creator(header) || self.is_unknown_person(header);
         self.is_foreign()
             && self.profile.term("editionType").is_some()
             && headers
@@ -142,6 +147,30 @@ impl<'a> Context<'a> {
                 .take(column + 2)
                 .skip(column.saturating_sub(1))
                 .any(is_creator)
+    }
+
+    /// The last of `earlier` that names a person, unless it is a creator.
+    fn other_person_before<'h>(&self, earlier: &'h [String]) -> Option<&'h str> {
+        let is_person =
+            |header: &&String| self.is_creator(header) || self.is_unknown_person(header);
+        let person = earlier.iter().rfind(is_person)?;
+        (self.is_foreign() && !self.is_creator(person)).then_some(person.as_str())
+    }
+
+    fn is_creator(&self, header: &str) -> bool {
+        let term = match mapped(self.options, header) {
+            Some(term) => self.profile.resolve(term),
+            None => self.term_named(header),
+        };
+        term.is_some_and(|term| term.name == "creator")
+    }
+
+    /// 其他责任者, 译者 and the like, which are no term.
+    fn is_unknown_person(&self, header: &str) -> bool {
+        let key = fold::key(header);
+        let name = key.trim_end_matches(|last: char| last.is_ascii_digit());
+        self.term_named(header).is_none()
+            && PERSON_ENDINGS.iter().any(|ending| name.ends_with(ending))
     }
 
     fn term_named(&self, header: &str) -> Option<&'a Term> {
@@ -220,6 +249,16 @@ fn beside_present_place(header: &str) -> Problem {
         "another column has the present place, so “{header}” is kept as a local field; \
          if it is a level of that place, say --map \"{header}={LOCATION}\"",
         "另有一列是现在的位置，因此“{header}”列已保留为本地字段；如果它是同一库位的一级，请加 --map \"{header}=所在位置\""
+    );
+    Problem::new(Code::HeaderUnclear, message)
+}
+
+fn anothers_role(header: &str, person: &str) -> Problem {
+    let message = t!(
+        "“{header}” follows “{person}”, which is no creator, so it is kept as a local field; if \
+         those are creators too, add --map \"{person}=creator\"",
+        "“{header}”列位于“{person}”之后，而后者不是创作者，故保留为本地字段；\
+         若该列也是创作者，请加 --map \"{person}=创作者\""
     );
     Problem::new(Code::HeaderUnclear, message)
 }

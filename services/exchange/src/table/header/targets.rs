@@ -262,4 +262,21 @@ mod tests {
             "currentLocation|currentLocation"
         );
     }
+
+    #[test]
+    fn the_role_and_the_dynasty_of_another_person_are_not_the_authors_or_the_books() {
+        let book = crate::testing::built_in("ancient-book").unwrap();
+        let headers = cells("责任者|责任方式|其他责任者|责任方式|译者|朝代");
+        let shown = |map: &[&str]| {
+            let options = Options {
+                map: fields(map),
+                ..Options::default()
+            };
+            let targets = targets(&headers, Role::Main, &options, &book).unwrap();
+            [3, 5].map(|column| targets[column].shown(&headers[column]).to_owned())
+        };
+
+        assert_eq!(shown(&[]), ["local:责任方式", "local:朝代"]);
+        assert_eq!(shown(&["其他责任者=creator"])[0], "role");
+    }
 }
