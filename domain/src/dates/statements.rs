@@ -54,6 +54,13 @@ fn is_meant_as_a_date(date: &str, span: &Span, rest: &str) -> bool {
     if date == "新" || (date == "清" && rest.starts_with('稿')) {
         return false;
     }
+    // 明崇祯后，清初重刻 is not of the 崇祯.
+    if ["后,", "前,", "以后", "以前", "之后", "之前"]
+        .iter()
+        .any(|word| rest.starts_with(word))
+    {
+        return false;
+    }
     if rest.starts_with(numerals::is_numeral) && rest.contains('年') {
         return false;
     }

@@ -445,3 +445,9 @@ fn an_era_that_japan_had_too_needs_its_dynasty() {
     check("北周天和二年", "0567");
     check("天和六年", "0571");
 }
+
+#[test]
+fn an_edition_from_after_a_reign_is_not_of_that_reign() {
+    check("明崇祯后，清初重刻", "");
+    check("清乾隆以后刻本", "");
+}

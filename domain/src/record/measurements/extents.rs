@@ -5,7 +5,7 @@
 const OWN: &str = "口 底 腹 足 壁 胎 沿 颈 肩 内 外 孔 穿 残 最 最大 最小 长 短 斜 对角 边 存 复原";
 /// Parts that lie flat: two numbers are their length and width, and neither is a height.
 const HORIZONTAL: &str =
-    "口 底 腹 足 沿 颈 肩 孔 穿 座 口部 底部 底面 顶面 桌面 base foot mouth rim top";
+    "口 底 腹 足 沿 颈 肩 孔 穿 座 口部 底部 底面 顶面 桌面 印面 base foot mouth rim top";
 /// Half a diameter, and what a thing weighs out, carries or holds.
 const OTHER_QUANTITIES: &str = "半 称 称量 载 载量 承 负 比 容 容量 量程 capacity load";
 /// These say that the whole object was measured.

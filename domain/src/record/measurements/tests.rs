@@ -283,6 +283,7 @@ fn a_pair_that_may_lie_flat_has_no_height() {
             "画心30×20厘米，通高90厘米",
             "画心height=30cm 画心width=20cm 通height=90cm",
         ),
+        ("印面2.3×2.3厘米，通高2厘米", "通height=2cm"),
         ("长宽各20厘米", ""),
     ]);
 }

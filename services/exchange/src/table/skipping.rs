@@ -2,7 +2,7 @@
 //! comments and footers.
 
 use shiqu_domain::language::excerpt;
-use shiqu_domain::{Code, Label, Problem, fold, t};
+use shiqu_domain::{Code, Label, Problem, dates, fold, t};
 
 use super::header::found::Header;
 use super::row::Row;
@@ -200,7 +200,7 @@ fn is_unused_number(row: &Row, header: &Header) -> bool {
     said.next().is_some_and(|(_, cell)| is_unused(cell)) && said.next().is_none()
 }
 
-/// `制表人：…`, with nothing but its like beside it.
+/// `制表人：…`, with nothing but its like and a date beside it.
 fn is_footer(row: &Row) -> bool {
     let opens_with_word = |cell: &str| {
         let word = cell.split_once([':', '：']).map(|(word, _)| word.trim());
@@ -210,7 +210,18 @@ fn is_footer(row: &Row) -> bool {
             is_office || FOOTER_WORDS.contains(&word)
         })
     };
-    opens_with_word(first_text(row)) && row.filled().all(|cell| cell.contains([':', '：']))
+    let is_its_like = |cell: &str| {
+        cell.contains([':', '：']) || is_to_be_signed(cell) || dates::read_occasion(cell).is_known()
+    };
+    let first = first_text(row);
+    (opens_with_word(first) || is_to_be_signed(first)) && row.filled().all(is_its_like)
+}
+
+fn is_to_be_signed(cell: &str) -> bool {
+    let word = cell.trim_end_matches([')', '）', ':', '：']);
+    ["签字", "签名", "盖章", "签章"]
+        .iter()
+        .any(|ending| word.ends_with(ending))
 }
 
 /// Printed ledgers number their columns in the line below the header.
@@ -329,6 +340,8 @@ mod tests {
             "示例|碗|清",
             "以上6件，已报省局审批||",
             "此表一式三份||",
+            "移交人：陈某|接收人：李某|1981年3月",
+            "保管员（签字）||馆长（签字）",
         ] {
             assert_eq!(after_header(row), Some(Skip::HeadingOrFooter), "{row}");
         }
