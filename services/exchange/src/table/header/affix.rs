@@ -18,6 +18,8 @@ const DIMENSIONS: &str = "\
     长 宽 高 厚 深 纵 横 径 长度 宽度 高度 厚度 通长 通宽 通高 直径 口径 底径 足径 腹径 \
     length width height depth diameter thickness l w h d";
 const EXTENTS: &str = "画心 画芯 含框 带框 连框 装裱 版框 开本 framed unframed image sheet overall";
+/// These open a word that may follow a number without a unit: 余, 左右, 以上, or the next dimension.
+const AFTER_A_BARE_NUMBER: &str = "余多左以不长宽高厚深纵横径口底腹足通重";
 const TIMES: [char; 3] = ['×', 'x', '*'];
 const BEFORE_COMMON_ERA: &str = "公元前 西元前 前";
 const COMMON_ERA: &str = "公元 西元 公历 公元纪年 年 年份 ad ce year";
@@ -145,12 +147,14 @@ impl Affix {
     }
 
     fn measured(&self, value: &str) -> String {
-        let Some(end) = end_of_last_number(value) else {
+        if !value.contains(char::is_numeric) {
             return value.to_owned();
-        };
+        }
         let mut text = value.to_owned();
         if !self.unit.is_empty() && !has_unit(value) {
-            text.insert_str(end, &format!(" {}", self.unit));
+            if let Some(end) = end_of_last_bare_number(value, &self.unit) {
+                text.insert_str(end, &format!(" {}", self.unit));
+            }
         } else if is_among(LENGTHS, &self.unit) && has_bare_size(value, &self.unit) {
             let is_chinese = value.contains(fold::is_han);
             text += &if is_chinese {
@@ -252,9 +256,37 @@ fn unit_named(note: &str, units: &[&str]) -> Option<String> {
     })
 }
 
-fn end_of_last_number(value: &str) -> Option<usize> {
-    let (start, digit) = value.char_indices().rfind(|(_, one)| one.is_numeric())?;
-    Some(start + digit.len_utf8())
+/// Where `unit` belongs. The numbers of `12开` and `1985年测` count something else, and that of 重350
+/// is no length.
+fn end_of_last_bare_number(value: &str, unit: &str) -> Option<usize> {
+    let is_of_number = |one: char| one.is_numeric() || one == '.';
+    let takes_unit = |end: &usize| {
+        let (before, after) = value.split_at(*end);
+        let next = after.trim_start().chars().next();
+        let counts_another =
+            next.is_some_and(|next| fold::is_han(next) && !AFTER_A_BARE_NUMBER.contains(next));
+        let word = before
+            .trim_end_matches(is_of_number)
+            .trim_end_matches([' ', ':', '：', '约', '量']);
+        let is_mass = word.ends_with('重') && is_among(LENGTHS, unit);
+        !after.starts_with(char::is_numeric)
+            && !is_inside_a_decimal(after)
+            && !counts_another
+            && !is_mass
+    };
+    let digits = value
+        .char_indices()
+        .rev()
+        .filter(|(_, one)| one.is_numeric());
+    digits
+        .map(|(start, digit)| start + digit.len_utf8())
+        .find(takes_unit)
+}
+
+fn is_inside_a_decimal(after: &str) -> bool {
+    after
+        .strip_prefix('.')
+        .is_some_and(|rest| rest.starts_with(char::is_numeric))
 }
 
 /// Whether a value names a size with no unit after it, as 高1.2 宽80厘米 does, and does not have
@@ -387,5 +419,18 @@ mod tests {
         );
         assert_eq!(under("纵（厘米）", "各132"), "纵各132 厘米");
         assert_eq!(under("尺寸（cm）", "高12、宽8厘米"), "高12、宽8厘米");
+    }
+
+    #[test]
+    fn a_unit_goes_after_no_number_that_counts_something_else() {
+        for (cell, expected) in [
+            ("25×32（12开）", "25×32 cm（12开）"),
+            ("纵30横40.5（1985年测）", "纵30横40.5 cm（1985年测）"),
+            ("高12，重350.5", "高12 cm，重350.5"),
+            ("16开", "16开"),
+            ("高30左右", "高30 cm左右"),
+        ] {
+            assert_eq!(under("尺寸（cm）", "dimensions", cell), expected);
+        }
     }
 }
