@@ -84,13 +84,7 @@ fn beside_another_period(mut named: Span, inside: &[String]) -> Span {
     let Some(other) = chinese::read(inside, None).filter(Span::is_known) else {
         return named;
     };
-    let holds = |outer: &Span, inner: &Span| {
-        outer.earliest_year() <= inner.earliest_year()
-            && outer
-                .latest_year()
-                .is_none_or(|last| inner.latest_year().is_some_and(|end| end <= last))
-    };
-    if named.is_known() && !holds(&named, &other) && !holds(&other, &named) {
+    if named.is_known() && !named.holds(&other) && !other.holds(&named) {
         named.candidates = Vec::from_iter([&named, &other].into_iter().filter_map(Span::edtf));
     }
     named

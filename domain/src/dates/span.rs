@@ -110,6 +110,13 @@ impl Span {
         self.earliest.is_some() || self.latest.is_some()
     }
 
+    /// Whether every year of `inner` is one of its own. An open end has no bound.
+    pub(crate) fn holds(&self, inner: &Self) -> bool {
+        let start = |span: &Self| span.earliest_year().unwrap_or(i64::MIN);
+        let end = |span: &Self| span.latest_year().unwrap_or(i64::MAX);
+        start(self) <= start(inner) && end(inner) <= end(self)
+    }
+
     /// Whether both ends are the same, or both unknown.
     pub(super) fn is_one_point(&self) -> bool {
         self.earliest == self.latest

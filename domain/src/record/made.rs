@@ -53,7 +53,7 @@ impl Made {
         for span in spans {
             // 明 and 清 share 1644, and neither stands for 明或清.
             narrow(&mut own, span, |known| {
-                holds(known, span) || holds(span, known)
+                known.holds(span) || span.holds(known)
             });
         }
         let whole = bounds(&own);
@@ -69,12 +69,6 @@ impl Made {
             self.span = whole;
         }
     }
-}
-
-fn holds(outer: &Span, inner: &Span) -> bool {
-    let start = |span: &Span| span.earliest_year().unwrap_or(i64::MIN);
-    let end = |span: &Span| span.latest_year().unwrap_or(i64::MAX);
-    start(outer) <= start(inner) && end(inner) <= end(outer)
 }
 
 /// Adds a time. If it is the same time as one that is there, the narrower stands for both.

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
-use shiqu_domain::{Moment, Result, Text, t};
+use shiqu_domain::{Moment, Position, Result, Text, t};
 use shiqu_projections::{Log, State};
 
 use crate::node::{locked, now};
@@ -72,14 +72,15 @@ impl Registrar {
         if self.node.has_backup_failed.load(Ordering::Relaxed) {
             warnings.push(failed_backup_warning());
         }
+        let keys = state.collection()?.keys;
         // The writer has its key in memory, and would miss the file only after a restart.
         if self.health().obstacle().is_none()
-            && let Some((_, key)) = state.collection()?.keys.last()
+            && let Some((_, key)) = keys.last()
             && let Err(missing) = self.node.signing_key(key)
         {
             warnings.push(Text::each(|lang| missing.message(lang)));
         }
-        if self.has_key_without_backup(state)? {
+        if self.has_key_without_backup(&keys) {
             warnings.push(new_key_warning());
         }
         warnings.extend(clock_warning(state.totals().recorded_at, now()));
@@ -88,14 +89,17 @@ impl Registrar {
     }
 
     /// Whether this node has given backups, and none since the last rotation of the key.
-    fn has_key_without_backup(&self, state: &State<'_>) -> Result<bool> {
-        let keys = state.collection()?.keys;
-        let (Some(backup), [_, .., (rotation, _)]) = (self.last_backup(), keys.as_slice()) else {
-            return Ok(false);
+    fn has_key_without_backup(&self, keys: &[(Position, String)]) -> bool {
+        let Some(backup) = self.last_backup() else {
+            return false;
+        };
+        // The first key is the founding one, and no rotation.
+        let Some((rotation, _)) = keys.iter().skip(1).next_back() else {
+            return false;
         };
         // The status must answer while the copy is damaged.
         let event = self.node.events().event(*rotation);
-        Ok(event.is_ok_and(|event| event.recorded_at > backup))
+        event.is_ok_and(|event| event.recorded_at > backup)
     }
 
     /// For whoever runs the server: names the nats-servers that do not sync each write, for the

@@ -17,12 +17,12 @@ fn ends_in(extent: &str, words: &str) -> bool {
 
 /// Whether it qualifies one number alone, as the 口 of 口径 does.
 pub(super) fn is_own(extent: &str) -> bool {
-    !extent.is_empty() && ends_in(extent, OWN)
+    ends_in(extent, OWN)
 }
 
 /// Whether it names a part that has no height, such as a mouth.
 pub(super) fn is_horizontal(extent: &str) -> bool {
-    !extent.is_empty() && ends_in(extent, HORIZONTAL)
+    ends_in(extent, HORIZONTAL)
 }
 
 /// Whether it names no part.
@@ -32,5 +32,5 @@ pub(super) fn is_whole(extent: &str) -> bool {
 
 /// Whether it makes its number no size or mass of the object, as in 半径 and 载重.
 pub(super) fn measures_something_else(extent: &str) -> bool {
-    !extent.is_empty() && ends_in(extent, OTHER_QUANTITIES)
+    ends_in(extent, OTHER_QUANTITIES)
 }

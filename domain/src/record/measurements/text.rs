@@ -345,7 +345,8 @@ fn name_chain(chain: &mut [Item<'_>], order: &mut Order) {
     let is_shared = extent.is_none_or(|extent| !is_own(extent));
     for (index, item) in chain.iter_mut().enumerate() {
         item.is_void |= is_vague || is_conversion || extent.is_none();
-        if index == 0 || is_shared || item.dimension == Some(Dimension::Width) && is_flat {
+        let is_its_width = is_flat && item.dimension == Some(Dimension::Width);
+        if index == 0 || is_shared || is_its_width {
             item.extent = extent.unwrap_or_default().to_owned();
         }
         if item.unit.is_none() && !item.has_other_unit {

@@ -118,11 +118,16 @@ fn first_text(row: &Row) -> &str {
     row.filled().next().unwrap_or_default()
 }
 
+/// The `column` of numbers is blank, or has the text that opens the row.
+fn has_no_number_of_its_own(row: &Row, column: usize) -> bool {
+    row.cell(column).is_empty() || row.cell(column) == first_text(row)
+}
+
 /// An object may be titled "Total", so the row must also have nothing that makes it a record.
 fn is_total(row: &Row, header: &Header) -> bool {
     let word = first_text(row);
     let could_be_a_total = match header.number_column {
-        Some(column) => row.cell(column).is_empty() || row.cell(column) == word,
+        Some(column) => has_no_number_of_its_own(row, column),
         None => {
             let with_letters = row
                 .filled()
@@ -171,7 +176,7 @@ fn is_heading(row: &Row, header: &Header) -> bool {
 fn is_note(row: &Row, header: &Header) -> bool {
     let word = first_text(row);
     let has_no_other_number = match header.number_column {
-        Some(column) => row.cell(column).is_empty() || row.cell(column) == word,
+        Some(column) => has_no_number_of_its_own(row, column),
         None => row.filled().count() == 1 && header.names.len() > 1,
     };
     let bare = word.trim_end_matches([':', '：', '人', '员']);

@@ -82,7 +82,8 @@ impl Registrar {
     pub(crate) fn last_backup(&self) -> Option<Moment> {
         let text = std::fs::read_to_string(self.node.data.join(LAST_BACKUP_FILE)).ok()?;
         let time: jiff::Timestamp = text.trim().parse().ok()?;
-        Some(Moment(time.as_microsecond())).filter(|time| *time <= now())
+        let confirmed = Moment(time.as_microsecond());
+        (confirmed <= now()).then_some(confirmed)
     }
 
     /// How many seconds ago that was.

@@ -120,10 +120,10 @@ impl Founding {
 async fn check_key(writer: &Writer<impl BlockStream>) -> Result<()> {
     let key_file = &writer.replica.key_file;
     let keys = keys::read_keys(key_file).map_err(from_journal)?;
-    let Some(Err(refusal)) = keys
-        .first()
-        .map(|key| check_key_is_unused(key_file, &key.verifier.name))
-    else {
+    let Some(key) = keys.first() else {
+        return Ok(());
+    };
+    let Err(refusal) = check_key_is_unused(key_file, &key.verifier.name) else {
         return Ok(());
     };
     // The key's own node may have founded it on this stream a moment ago.

@@ -238,9 +238,10 @@ impl Home {
 /// Fails if `key_file` lies in a data folder whose register is `origin`.
 pub fn check_key_is_unused(key_file: &Path, origin: &str) -> Result<()> {
     let beside = read(&key_file.with_file_name(HOME_FILE)).ok().flatten();
-    if beside.is_some_and(
-        |stored| matches!(stored.history, History::Found { origin: found, .. } if found == origin),
-    ) {
+    if let Some(stored) = beside
+        && let History::Found { origin: found, .. } = stored.history
+        && found == origin
+    {
         let file = key_file.display();
         refuse!(
             WrongState,

@@ -138,23 +138,23 @@ impl<'a> Context<'a> {
 
     /// A catalogue of books puts the author's dynasty beside the name.
     fn is_beside_author(&self, headers: &[String], column: usize) -> bool {
-        let is_creator =
-            |header: &String| self.is_creator(header) || self.is_unknown_person(header);
         self.is_foreign()
             && self.profile.term("editionType").is_some()
             && headers
                 .iter()
                 .take(column + 2)
                 .skip(column.saturating_sub(1))
-                .any(is_creator)
+                .any(|header| self.is_person(header))
     }
 
     /// The last of `earlier` that names a person, unless it is a creator.
     fn other_person_before<'h>(&self, earlier: &'h [String]) -> Option<&'h str> {
-        let is_person =
-            |header: &&String| self.is_creator(header) || self.is_unknown_person(header);
-        let person = earlier.iter().rfind(is_person)?;
+        let person = earlier.iter().rfind(|header| self.is_person(header))?;
         (self.is_foreign() && !self.is_creator(person)).then_some(person.as_str())
+    }
+
+    fn is_person(&self, header: &str) -> bool {
+        self.is_creator(header) || self.is_unknown_person(header)
     }
 
     fn is_creator(&self, header: &str) -> bool {

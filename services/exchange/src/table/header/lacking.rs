@@ -179,9 +179,13 @@ mod tests {
 
     #[test]
     fn the_likeliest_number_is_distinct_and_does_not_count_the_rows() {
-        let names = cells("序号|名称|出土编号|账号|高");
+        let names = cells("序号|名称|原编号|出土编号|账号|高");
         let targets = targets(&names, Role::Main, &Options::default(), &relic()).unwrap();
-        let records = rows(&["1|碗|旧3|甲7|12", "2|盘|旧5|甲9|13", "3|瓶|旧4|乙1|30"]);
+        let records = rows(&[
+            "1|碗|旧3|M1|甲7|12",
+            "2|盘|旧5|M2|甲9|13",
+            "3|瓶|旧4|M3|乙1|30",
+        ]);
 
         let problem = no_number_column(&names, &targets, &records);
 
