@@ -58,6 +58,7 @@ const SHOWN_YEARS: Range<i32> = 1_900..2_120;
 /// With more digits it is a count of days.
 const FUTURE_YEARS: Range<i64> = 2_120..10_000;
 const BARE_YEAR_CHARACTERS: &str = "大约年左右前后〇零一二两三四五六七八九十廿卅百千 ";
+const EASTERN_HAN_ENDED: i64 = 220;
 const DAY_COUNT_DIGITS: usize = 5;
 /// A spreadsheet's days 1,828 to 2,192 fall in it.
 const YEAR_OF_TYPED_YEARS: u16 = 1905;
@@ -69,6 +70,9 @@ const GONE_WORDS: [&str; 6] = [
     "已调出",
     "已退藏",
 ];
+/// What a column of places says of an object that is not at one, as [`fold::key`] gives it.
+const STATES: &str = "借出 外借 借展 出借 调拨 调出 移交 退还 注销 送修 修复中 待修复 展出中 在展 \
+    onloan loanedout ondisplay deaccessioned transferred";
 const TEMPORARY_PLACES: [&str; 4] = ["temploc", "temporary location", "temp location", "临时位置"];
 
 /// A cell that is not empty, in a column that has a term.
@@ -127,6 +131,8 @@ impl TermCell<'_> {
         if let Some(warning) = self
             .not_acted_on()
             .or_else(|| self.unlikely_year())
+            .or_else(|| self.name_of_two_times())
+            .or_else(|| self.state_for_a_place())
             .or_else(|| self.queried_grade())
         {
             return Some(warning);
@@ -167,6 +173,47 @@ impl TermCell<'_> {
             );
             Problem::new(Code::KeptAsLocal, message)
         })
+    }
+
+    /// The warning for `已调拨` or `外借` in a column of places, which becomes the name of one.
+    fn state_for_a_place(&self) -> Option<Problem> {
+        let Self { header, text, .. } = self;
+        if self.term != LOCATION || text.contains('/') {
+            return None;
+        }
+        let key = fold::key(text);
+        let words = key.strip_prefix('已').unwrap_or(&key);
+        let is_state = STATES.split(' ').any(|state| words.starts_with(state));
+        (is_state && !words.ends_with(['库', '室', '区', '柜', '架'])).then(|| {
+            let message = t!(
+                "{header}: “{text}” is only the name of a place here; no loan, exhibition, \
+                 treatment or deaccession is recorded by it",
+                "{header}：“{text}”仅作为库位名称登记，不会因此记录借展、展览、修复或注销"
+            );
+            Problem::new(Code::ValueNotListed, message)
+        })
+    }
+
+    /// The warning for 后汉 and 民国三十年代, which are read in one of the two ways that people mean.
+    fn name_of_two_times(&self) -> Option<Problem> {
+        let Self { header, text, .. } = self;
+        let is_decade = text.contains(['国', '國']) && text.ends_with("年代");
+        if !(is_decade || text.starts_with(['后', '後'])) || !self.is_in_date_column() {
+            return None;
+        }
+        let span = dates::read(text);
+        let (first, last) = span.earliest_year().zip(span.latest_year())?;
+        let other = match fold::key(text) {
+            key if key.starts_with("后汉") && first > EASTERN_HAN_ENDED => "东汉",
+            key if key.contains("民国") && is_decade && first % 10 != 0 => "1930年代",
+            _ => return None,
+        };
+        let message = t!(
+            "{header}: “{text}” is read as {first} to {last}; if that is not meant, write it as \
+             in “{other}”",
+            "{header}：“{text}”按 {first} 至 {last} 年处理；如非此意，请改写为“{other}”这样的形式"
+        );
+        Some(Problem::new(Code::AmbiguousDate, message))
     }
 
     /// The warning for `三级?`, which the rules take for 三级.
@@ -397,6 +444,34 @@ mod tests {
             );
         }
         for text in ["868年", "约1900年", "2000年", "公元100年", "1962"] {
+            assert_eq!(doubt(typed("creationDate", text)), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_state_in_a_column_of_places_is_named() {
+        for text in ["已调拨", "外借省博", "On loan", "修復中"] {
+            assert_eq!(
+                doubt(typed(LOCATION, text)),
+                Some(Code::ValueNotListed),
+                "{text}"
+            );
+        }
+        for text in ["一号库", "待修复区", "借展库/甲架"] {
+            assert_eq!(doubt(typed(LOCATION, text)), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_name_that_people_use_for_two_times_is_named() {
+        for text in ["后汉", "後漢時期", "民国三十年代"] {
+            assert_eq!(
+                doubt(typed("creationDate", text)),
+                Some(Code::AmbiguousDate),
+                "{text}"
+            );
+        }
+        for text in ["后汉建安五年", "后周", "民国三十年"] {
             assert_eq!(doubt(typed("creationDate", text)), None, "{text}");
         }
     }

@@ -49,6 +49,8 @@ const UNUSED_WORDS: [&str; 12] = [
     "以下空白",
     "Number not used",
 ];
+/// These lead from a number that was given up to the one that took its place.
+const POINTERS: [&str; 5] = ["并入", "併入", "合并至", "改号", "改为"];
 const FOOTER_WORDS: [&str; 10] = [
     "制表", "填表", "填报", "审核", "复核", "负责", "保管", "注", "备注", "说明",
 ];
@@ -201,7 +203,11 @@ fn is_unused_number(row: &Row, header: &Header) -> bool {
     let mut said = row.cells.iter().enumerate().filter(|(column, cell)| {
         Some(*column) != header.number_column && !cell.bytes().all(|byte| byte.is_ascii_digit())
     });
-    let is_unused = |cell: &str| UNUSED_WORDS.contains(&cell.trim_matches(['(', '（', ')', '）']));
+    let is_unused = |cell: &str| {
+        let words = cell.trim_matches(['(', '（', ')', '）']);
+        let pointer = words.trim_start_matches("此号").trim_start_matches('已');
+        UNUSED_WORDS.contains(&words) || POINTERS.iter().any(|word| pointer.starts_with(word))
+    };
     said.next().is_some_and(|(_, cell)| is_unused(cell)) && said.next().is_none()
 }
 
@@ -358,6 +364,7 @@ mod tests {
         let after_header = |row| last_of(&["序号|编号|名称|备注", row]);
 
         assert_eq!(after_header("4|Z-4|（空号）|"), Some(Skip::UnusedNumber));
+        assert_eq!(after_header("4|Z-4|已并入Z-3|"), Some(Skip::UnusedNumber));
         assert_eq!(after_header("4|Z-4|碗|已注销"), None);
     }
 }

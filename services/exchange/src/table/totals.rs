@@ -32,7 +32,9 @@ fn is_counts(mut text: &str) -> bool {
 }
 
 /// Whether a cell is as `合计`, `本页小计`, `总计3件` or `以上共8种71册`. `总3` and `共3` may be numbers.
+/// After a comma it may go on to other sums.
 pub(super) fn is_wording_of_total(cell: &str) -> bool {
+    let cell = cell.split(['，', '；', ';']).next().unwrap_or(cell);
     let may_be = || {
         cell.contains(['计', '計', '共', '数', '數'])
             || cell.contains("otal")
@@ -73,6 +75,7 @@ mod tests {
             "合 计：",
             "總計三件",
             "共3件（套）",
+            "以上共计6件/套，金额12000元",
             "Grand Total",
             "Total: 3 items",
         ] {
