@@ -22,6 +22,10 @@ pub fn read(text: &str, other_end: Option<OtherEnd<'_>>) -> Option<Span> {
 }
 
 fn alone(text: &str) -> Option<Span> {
+    // It is the first year of a reign that is not named, and not the Yuan.
+    if text == "元年" {
+        return None;
+    }
     let text = text.strip_prefix("中国").unwrap_or(text);
     open_period(text.trim_end_matches("时期"))
         .or_else(|| periods::run_of_dynasties(text))

@@ -327,3 +327,8 @@ fn a_part_that_is_named_first_takes_only_the_dimensions_that_are_surely_its_own(
         ("刃宽4厘米，长50厘米", "刃width=4cm"),
     ]);
 }
+
+#[test]
+fn a_mouth_under_a_heading_is_that_of_the_piece_which_it_names() {
+    assert_read(&[("大：高7，口径18cm", "大height=7cm 大 口diameter=18cm")]);
+}

@@ -418,6 +418,15 @@ fn pass_extents_on(items: &mut [Item<'_>]) {
             if !is_mass && extent.is_empty() {
                 of_whole.push(item.dimension);
             }
+            // In 大：高7，口径18厘米 the mouth is that of the larger piece.
+            let is_under_heading = is_heading && !item.before.contains([':', ';', '。', '\n']);
+            if !is_mass
+                && is_under_heading
+                && !is_whole(&extent)
+                && item.extent.chars().count() == 1
+            {
+                item.extent = format!("{extent} {}", item.extent);
+            }
             continue;
         }
         let is_passed_on = item.extent.is_empty() && !seen.contains(&item.dimension);
