@@ -9,7 +9,10 @@ use super::schema::Fields;
 use crate::objects::is_listed;
 use crate::{State, failure};
 
-const WRITER_THREADS: usize = 1;
+/// Indexing costs more than all the rest of an import. With one thread it ends long after that,
+/// while the other cores idle.
+const WRITER_THREADS: usize = 2;
+/// For all threads together.
 const WRITER_BYTES: usize = 160 << 20;
 /// A merge maps all of its segments into memory at once.
 const LARGEST_MERGED_DOCUMENTS: usize = 100_000;
