@@ -2,6 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::dates::numerals;
 use crate::error::Result;
 use crate::language::excerpt;
 use crate::limits::NAME_CHARS;
@@ -66,27 +67,37 @@ pub fn without_leading_zeros(number: &str) -> String {
     bare
 }
 
-/// Bytes that sort naturally: 书2, 书10, 书10-2. The one zero byte ends them.
+/// Bytes that sort naturally: 书2, 书10, 书10-2. Chinese numerals sort as digits do, and 甲乙丙丁 in
+/// their order. The one zero byte ends them.
 pub fn sort_key(number: &str) -> Vec<u8> {
     let key = key(number);
     let mut sorted = Vec::with_capacity(key.len() + 6);
-    let runs = key
-        .as_bytes()
-        .chunk_by(|one, next| one.is_ascii_digit() == next.is_ascii_digit());
-    for run in runs {
-        if !run[0].is_ascii_digit() {
-            sorted.extend(run);
-            continue;
+    let mut rest = key.as_str();
+    while let Some(first) = rest.chars().next() {
+        let is_of_run = |one: char| numerals::is_numeral(one) && one.is_ascii() == first.is_ascii();
+        let run_length = rest.find(|one| !is_of_run(one)).unwrap_or(rest.len());
+        let (part, after) = rest.split_at(run_length.max(first.len_utf8()));
+        if first.is_ascii_digit() {
+            push_digits(&mut sorted, part);
+        } else if let Some(digits) = numerals::in_digits(part) {
+            push_digits(&mut sorted, &digits);
+        } else if let Some(place) = numerals::stem(first) {
+            sorted.extend("甲".bytes());
+            sorted.push(place + 1);
+        } else {
+            sorted.extend(part.bytes());
         }
-        let leading_zeros = run.iter().take_while(|digit| **digit == b'0').count();
-        let digits = &run[leading_zeros..];
-        // It sorts where a digit would, then by its length, which must never be the zero byte.
-        let length = u8::try_from(digits.len() + 1).unwrap_or(u8::MAX);
-        sorted.extend([b'0', length]);
-        sorted.extend(digits);
+        rest = after;
     }
     sorted.push(0);
     sorted
+}
+
+/// A number sorts where a digit would, then by its length, which must never be the zero byte.
+fn push_digits(sorted: &mut Vec<u8>, digits: &str) {
+    let digits = digits.trim_start_matches('0');
+    sorted.extend([b'0', u8::try_from(digits.len() + 1).unwrap_or(u8::MAX)]);
+    sorted.extend(digits.bytes());
 }
 
 /// Splits a number's key into its prefix and the serial number that ends it.
@@ -149,5 +160,17 @@ mod tests {
     #[test]
     fn only_leading_zeros_are_dropped() {
         assert_eq!(without_leading_zeros("故00105.00.010"), "故105.0.10");
+    }
+
+    #[test]
+    fn chinese_numerals_and_the_stems_sort_in_their_order() {
+        for series in [
+            "一号库 二号库 3号库 九号库 十号库 十一号库 二十号库 一百零一号库",
+            "卷二 卷三 卷三之一 卷廿 卷一〇五",
+            "甲2 甲10 乙1 丙1 丁1 戊1 癸1",
+        ] {
+            let keys: Vec<_> = series.split(' ').map(sort_key).collect();
+            assert!(keys.is_sorted_by(|one, next| one < next), "{series}");
+        }
     }
 }

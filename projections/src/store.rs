@@ -14,7 +14,7 @@ use crate::table::Table;
 /// Raise it whenever the same log would give other tables or another search index. That includes a
 /// change to what a fold calls in the domain, such as the reading of a grade or of a date. The
 /// digests in `pins.txt` notice only what the fixtures exercise.
-pub const VERSION: u32 = 6;
+pub const VERSION: u32 = 7;
 const STORED_VERSION: Table<u32> = Table::new(b'!');
 
 const BLOCK_BYTES: usize = 8 << 10;

@@ -12,7 +12,7 @@ mod centuries;
 mod chinese;
 mod edtf;
 pub mod eras;
-mod numerals;
+pub(crate) mod numerals;
 mod periods;
 mod ranges;
 mod reader;

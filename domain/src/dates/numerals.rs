@@ -53,6 +53,21 @@ pub fn number(text: &str) -> Option<i64> {
     Some(digits.iter().fold(0, |number, digit| number * 10 + digit))
 }
 
+/// The Arabic digits of 二十一 or of 〇一二. `None` for any other text.
+pub fn in_digits(text: &str) -> Option<String> {
+    if !text.chars().all(is_numeral) {
+        return None;
+    }
+    let one_by_one = |character| char::from_digit(digit(character)? as u32, 10);
+    let digits: Option<String> = text.chars().map(one_by_one).collect();
+    digits.or_else(|| Some(number(text)?.to_string()))
+}
+
+/// The place of a heavenly stem among the ten: 甲 is 0.
+pub fn stem(character: char) -> Option<u8> {
+    place_in(STEMS, character).map(|place| place as u8)
+}
+
 /// Reads 二十一 or 廿一. The units must fall from left to right.
 fn number_with_units(text: &str) -> Option<i64> {
     let mut total = 0;
