@@ -1,5 +1,6 @@
 //! One command being decided, and the facts that it yields.
 
+use crate::number_list::listed_numbers;
 use std::collections::BTreeSet;
 
 use crate::error::{Problem, Result};
@@ -104,25 +105,32 @@ impl<'a> Decision<'a> {
     }
 
     /// The objects in the order given, each once, and a problem for every number that
-    /// [`Decision::held`] refuses.
+    /// [`Decision::held`] refuses. One text may list several numbers.
     pub fn all_held(&self, numbers: &[String]) -> (Vec<Object>, Vec<Problem>) {
-        find_all(numbers, |number| self.held(number))
+        find_all(self.register, numbers, |number| self.held(number))
     }
 
     /// As [`Decision::all_held`], for history, which may concern objects that have since left.
     pub fn all_known(&self, numbers: &[String]) -> (Vec<Object>, Vec<Problem>) {
-        find_all(numbers, |number| self.register.numbered(number))
+        find_all(self.register, numbers, |number| {
+            self.register.numbered(number)
+        })
     }
 }
 
 fn find_all(
-    numbers: &[String],
+    register: &dyn Lookup,
+    listed: &[String],
     find: impl Fn(&str) -> Result<Object>,
 ) -> (Vec<Object>, Vec<Problem>) {
+    let numbers = match listed_numbers(register, listed) {
+        Ok(numbers) => numbers,
+        Err(error) => return (Vec::new(), error.problems().to_vec()),
+    };
     let mut objects = Vec::new();
     let mut problems = Vec::new();
     let mut seen = BTreeSet::new();
-    for number in numbers {
+    for number in &numbers {
         match find(number) {
             Ok(object) => {
                 if seen.insert(object.id) {

@@ -36,6 +36,7 @@ mod state;
 pub mod command;
 mod decision;
 mod lookup;
+mod number_list;
 mod rules;
 
 // What other crates see.

@@ -121,6 +121,7 @@ pub mod provenance {
 pub mod register {
     pub use crate::decision::{Decision, Fact};
     pub use crate::lookup::Lookup;
+    pub use crate::number_list::listed_numbers;
     pub use crate::released::Register;
 }
 

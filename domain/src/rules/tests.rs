@@ -247,3 +247,26 @@ fn the_bytes_of_the_released_commands_stay_as_they_were() {
     let released: Vec<_> = RELEASED.split_whitespace().collect();
     assert_eq!(lines[..released.len()].join(" "), released.join(" "));
 }
+
+#[test]
+fn numbers_may_be_listed_with_any_separator_that_is_no_part_of_a_stored_one() {
+    let history = given_objects().and(accession("X，Y")).and(accession("AB"));
+    let moved = |list: &str| {
+        let accepted = history.when(move_to("Hall", &[list])).then_accepted();
+        let id = |fact: &crate::decision::Fact| fact.change.objects()[0];
+        let number = |fact| history.register().object(id(fact)).unwrap().number;
+        Vec::from_iter(accepted.facts.iter().map(number)).join(" ")
+    };
+    assert_eq!(moved("A、B; C，"), "A B C");
+    assert_eq!(moved("A\r\nB"), "A B");
+    assert_eq!(moved("C,X,Y,A"), "C X，Y A");
+    history
+        .when(move_to("Hall", &["A,X"]))
+        .then_refused_for("X", Code::NotFound);
+    history
+        .when(move_to("Hall", &["、"]))
+        .then_refused(Code::InvalidInput);
+    history
+        .when(move_to("Hall", &[&"A,".repeat(5_001)]))
+        .then_refused(Code::LimitExceeded);
+}

@@ -2,6 +2,7 @@
 
 use shiqu_domain::catalogue::Grade;
 use shiqu_domain::condition::Priority;
+use shiqu_domain::register::listed_numbers;
 use shiqu_domain::{Lang, ObjectId, Result, form, vocabulary};
 use shiqu_projections::queries::Context;
 use shiqu_projections::queries::objects::ListObjects;
@@ -88,7 +89,7 @@ impl Export {
             return Ok(found);
         }
         let mut named = Vec::new();
-        for number in &self.numbers {
+        for number in &listed_numbers(context.state, &self.numbers)? {
             let id = context.state.numbered_for(number, context.privileged)?.id;
             let passes_filters = found.as_ref().is_none_or(|found| found.contains(&id));
             if passes_filters && !named.contains(&id) {
