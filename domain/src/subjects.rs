@@ -28,6 +28,7 @@ pub mod catalogue {
     pub use crate::record::order::{amend, arrange};
     pub use crate::record::terms::LOCATION;
     pub use crate::record::{attributes, edit, groups, measurements, outline, summary, tags};
+    pub use crate::rules::catalogue::series::Series;
     pub use crate::rules::catalogue::{check, commands, import, typed};
     pub use crate::state::object::*;
     pub use crate::state::relations;

@@ -2,6 +2,7 @@
 
 mod counts;
 mod findings;
+mod series;
 mod sizes;
 mod years;
 
@@ -13,6 +14,7 @@ use shiqu_domain::{Lookup, Object, ObjectId, Result, form, refuse};
 
 pub use self::counts::{CountFacets, FacetRow};
 pub use self::findings::{CheckRecords, FindingRow};
+pub use self::series::{GetNextNumber, NextNumber};
 use self::years::YearRange;
 use super::{Context, Page, Query, given};
 use crate::objects::ORDER;

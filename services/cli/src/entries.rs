@@ -41,7 +41,7 @@ use shiqu_projections::queries::exhibitions::{
     GetExhibition, ListExhibitions, ListExposure, ListShowings,
 };
 use shiqu_projections::queries::loans::{CheckLoan, GetLoan, ListLoans};
-use shiqu_projections::queries::objects::{CheckRecords, CountFacets, ListObjects};
+use shiqu_projections::queries::objects::{CheckRecords, CountFacets, GetNextNumber, ListObjects};
 use shiqu_projections::queries::record::{GetObject, ListProvenance, ListTimeline};
 use shiqu_projections::queries::settings::{
     GetMuseum, ListPolicy, ListProfiles, ListTerms, ListUsers,
@@ -104,6 +104,7 @@ entries! {
     "worklist" => list(ListWork);
 
     "object accession" => write(AccessionObject: number, fields);
+    "object next-number" => show::one(GetNextNumber: series);
     "object amend" => write(AmendObject: number, fields);
     "object show" => record::show(GetObject: number);
     "object list" => list(ListObjects);

@@ -3,15 +3,17 @@
 use crate::decision::Decision;
 use crate::error::Result;
 use crate::field::Field;
+use crate::language::Text;
 use crate::record::edit::{Edit, Given, Which, no_such_occurrence};
 use crate::record::groups::pairing::Order;
 use crate::record::profile::{NUMBER, Profile};
 use crate::rules::catalogue::fields::Parted;
 use crate::rules::catalogue::new_record::NewRecord;
 use crate::rules::catalogue::numbers::number_taken;
+use crate::rules::catalogue::series::Series;
 use crate::state::object::Standing;
 use crate::stored::identity::ObjectId;
-use crate::{field, form, number, problem, refuse};
+use crate::{field, form, number, problem, refuse, t};
 
 form! {
     /// A record that lacks a mandatory element is kept with a warning, since registers start that
@@ -87,7 +89,16 @@ impl AccessionObject {
         if holder.standing == Standing::Withdrawn && self.part_of.is_empty() {
             return Ok(Some(id));
         }
-        Err(number_taken(number, &holder).into())
+        let mut problem = number_taken(number, &holder);
+        if number::serial(&number::key(number)).is_some() {
+            let next = Series::named(decision.register, number)?.next;
+            let Text { en, zh } = problem.message;
+            problem.message = t!(
+                "{en}; the next free one is {next}",
+                "{zh}；下一个可用的号是 {next}"
+            );
+        }
+        Err(problem.into())
     }
 
     fn checked_set(&self, decision: &Decision<'_>) -> Result<Option<ObjectId>> {

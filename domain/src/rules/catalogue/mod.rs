@@ -7,6 +7,7 @@ mod fields;
 pub mod import;
 mod new_record;
 pub(super) mod numbers;
+pub mod series;
 pub mod typed;
 
 /// Accession, amendment and renumbering.

@@ -7,7 +7,7 @@ use shiqu_projections::queries::exhibitions::{
     ListShowings, ShowingRow,
 };
 use shiqu_projections::queries::objects::{
-    CheckRecords, CountFacets, FacetRow, FindingRow, ListObjects,
+    CheckRecords, CountFacets, FacetRow, FindingRow, GetNextNumber, ListObjects, NextNumber,
 };
 use shiqu_projections::queries::record::{
     GetObject, ListProvenance, ListTimeline, ProvenanceRow, TimelineRow,
@@ -49,6 +49,7 @@ service! {
         list_terms: ListTerms as ListTermsRequest { name, all }
         list_policy: ListPolicy as ListPolicyRequest {}
         list_users: ListUsers as ListUsersRequest {}
+        get_next_number: GetNextNumber as GetNextNumberRequest { series }
     }
     functions {
         get_status(v1::GetStatusRequest) -> v1::Overview;
@@ -90,6 +91,7 @@ rows! {
     }
     SettingRow { name, value, default, meaning }
     UserRow { name, role, disabled, tokens, second_factor }
+    NextNumber { next, last }
 }
 
 pages! {
