@@ -1,10 +1,8 @@
 //! Each object's entries: its assessments, moves, provenance, showings, loans, treatments, reports,
 //! attachments and amendments.
 
-use shiqu_domain::catalogue::typed;
+use shiqu_domain::catalogue::{NOTED_KINDS, typed};
 use shiqu_domain::entry::{Body, Entry, Kind};
-use shiqu_domain::profile::NUMBER;
-use shiqu_domain::treatment::Treatment;
 use shiqu_domain::{Change, Day, Event, Field, Lookup, Object, ObjectId, Position, Result};
 
 use crate::State;
@@ -16,9 +14,6 @@ const ENTRIES: Table<Entry> = Table::new(b'E');
 pub(crate) const BOOKED: Table<Kind> = Table::new(b'B');
 /// Exhibition, position of the showing, object.
 pub(crate) const EXHIBITS: Table<()> = Table::new(b'x');
-
-/// The kinds of entry whose effects [`Object::forget_notes`] undoes.
-const NOTED_KINDS: [Kind; 3] = [Kind::Assessment, Kind::Move, Kind::Report];
 
 /// The start of the keys of an object's entries of one kind.
 pub(crate) fn of_kind(object: ObjectId, kind: Kind) -> Key<Entry> {
@@ -97,49 +92,19 @@ impl State<'_> {
     }
 }
 
-/// Makes, changes or takes back an entry of `object`, which the caller then saves. The entries of
-/// loans are left to their own fold.
-pub(crate) fn fold(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<()> {
-    let Some(body) = new_entry(&event.change) else {
-        return revise(state, event, object);
-    };
-    if let Body::Treatment(treatment) = &body {
-        object.treatment = treatment.open(event.position);
+/// Adds the entries that the event `made` for `object`, and changes or takes back others. The
+/// caller then saves the object. The entries of loans are left to their own fold.
+pub(crate) fn fold(
+    state: &mut State<'_>,
+    event: &Event,
+    object: &mut Object,
+    made: Vec<Entry>,
+) -> Result<()> {
+    for entry in made {
+        state.add_entry(object.id, &entry);
+        object.note(&entry);
     }
-    let entry = Entry::new(event, body);
-    object.note(&entry);
-    state.add_entry(object.id, &entry);
-    Ok(())
-}
-
-/// What the entry says that this change makes, if it makes one.
-fn new_entry(change: &Change) -> Option<Body> {
-    use Change::*;
-    Some(match change {
-        ConditionAssessed { assessment, .. } => Body::Assessment(assessment.clone()),
-        ObjectMoved { place, handler, .. } => Body::Move {
-            place: place.clone(),
-            handler: handler.clone(),
-        },
-        ProvenanceAdded { ownership, .. } => Body::Provenance(ownership.clone()),
-        ObjectExhibited { showing, .. } => Body::Showing(showing.clone()),
-        ReportFiled { kind, text, .. } => Body::Report {
-            kind: *kind,
-            text: text.clone(),
-        },
-        FileAttached { attachment, .. } => Body::Attachment(attachment.clone()),
-        ObjectAmended { terms, .. } => Body::Amendment {
-            terms: terms.clone(),
-        },
-        ObjectRenumbered { .. } => Body::Amendment {
-            terms: vec![NUMBER.into()],
-        },
-        ObjectReinstated { .. } => Body::Amendment { terms: Vec::new() },
-        TreatmentProposed { plan, assignee, .. } => {
-            Body::Treatment(Treatment::proposed(plan, assignee))
-        }
-        _ => return None,
-    })
+    revise(state, event, object)
 }
 
 /// The events that change or take back an entry that is there.
@@ -202,12 +167,11 @@ pub(crate) fn line_as_fields(state: &State<'_>, body: Body) -> Result<Vec<Field>
 
 /// Derives the object's condition, place and loss from the entries that still stand.
 fn note_again(state: &State<'_>, object: &mut Object) -> Result<()> {
-    object.forget_notes();
+    let mut entries = Vec::new();
     for kind in NOTED_KINDS {
-        for entry in state.entries(object.id, kind)? {
-            object.note(&entry);
-        }
+        entries.extend(state.entries(object.id, *kind)?);
     }
+    object.note_again(entries);
     Ok(())
 }
 

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use shiqu_domain::catalogue::Standing;
 use shiqu_domain::entry::{Body, Entry, Kind};
 use shiqu_domain::event::Subject;
-use shiqu_domain::loan::{Item, Loan, LoanTerms, Status};
+use shiqu_domain::loan::{Item, Loan, LoanTerms};
 use shiqu_domain::time::day_text;
 use shiqu_domain::{Change, Day, Event, Field, Lookup, Result, t};
 
@@ -93,15 +92,7 @@ fn book(state: &mut State<'_>, event: &Event, loan: &Loan, item: &Item) -> Resul
     };
     let booking = loan.booking(item);
     let mut object = old.clone();
-    match booking.status {
-        Status::Dispatched => object.out_on = Some(loan.id.clone()),
-        Status::Received => object.standing = Standing::Borrowed,
-        Status::Returned | Status::Cancelled if loan.inward => {
-            object.standing = Standing::GivenBack;
-        }
-        _ if object.out_on.as_ref() == Some(&loan.id) => object.out_on = None,
-        _ => {}
-    }
+    object.follow_loan(&booking);
 
     // The entry stands at the position of the loan's first event, whichever event made it.
     let body = Body::Booking(booking);

@@ -1,10 +1,11 @@
 //! The current record of each object, and the ways to find it.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use shiqu_domain::catalogue::{self, LOCATION, Standing, relations};
 use shiqu_domain::condition::Priority;
-use shiqu_domain::custody::deaccession::Proposal;
+use shiqu_domain::entry::Entry;
 use shiqu_domain::event::Origin;
 use shiqu_domain::profile::{self, NUMBER};
 use shiqu_domain::{Change, Event, Field, Lookup, Object, ObjectId, Result, number};
@@ -181,9 +182,13 @@ impl State<'_> {
 
 pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     let created = create(state, event)?;
+    let mut made: BTreeMap<ObjectId, Vec<Entry>> = BTreeMap::new();
+    for (id, entry) in Entry::made_by(event) {
+        made.entry(id).or_default().push(entry);
+    }
     for id in event.change.objects() {
         if Some(id) != created {
-            update(state, event, id)?;
+            update(state, event, id, made.remove(&id).unwrap_or_default())?;
         }
     }
     Ok(())
@@ -230,21 +235,21 @@ fn create(state: &mut State<'_>, event: &Event) -> Result<Option<ObjectId>> {
 }
 
 /// Folds the event into one of the objects that it names.
-fn update(state: &mut State<'_>, event: &Event, id: ObjectId) -> Result<()> {
+fn update(state: &mut State<'_>, event: &Event, id: ObjectId, made: Vec<Entry>) -> Result<()> {
     // A replay of one object's past does not know the others in its loans.
     if state.partial && state.find_object(id)?.is_none() {
         return Ok(());
     }
     let old = state.object(id)?;
     let mut object = old.clone();
-    object.changed = event.position;
-    evolve(state, event, &mut object)?;
-    entries::fold(state, event, &mut object)?;
+    object.evolve(event);
+    fold_record(state, event, &mut object)?;
+    entries::fold(state, event, &mut object, made)?;
     state.save_object(Some(&old), &object, event)
 }
 
-/// Changes what the object does not derive from its entries, and remembers what is replaced.
-fn evolve(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<()> {
+/// Changes the object's record and numbers, and remembers what the event replaces.
+fn fold_record(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<()> {
     use Change::*;
     match &event.change {
         // The accession of a part names its set too, and this object is that set.
@@ -256,7 +261,6 @@ fn evolve(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
             ..
         } => amend(state, event, object, terms, fields, origin)?,
         ObjectRenumbered { number, .. } => renumber(state, event, object, number)?,
-        ObjectWithdrawn { .. } => object.standing = Standing::Withdrawn,
         ObjectReinstated {
             number,
             profile,
@@ -278,20 +282,6 @@ fn evolve(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
             let before = condition_as_fields(condition.priority(), condition.completeness_text());
             state.remember(event, before);
         }
-        DeaccessionProposed {
-            disposal, grounds, ..
-        } => {
-            object.deaccession = Some(Proposal {
-                disposal: *disposal,
-                grounds: grounds.clone(),
-                by: event.actor.clone(),
-            });
-        }
-        DeaccessionApproved { .. } | PastDeaccessionRecorded { .. } => {
-            object.standing = Standing::Deaccessioned;
-            object.deaccession = None;
-        }
-        DeaccessionDeclined { .. } => object.deaccession = None,
         _ => {}
     }
     Ok(())

@@ -167,9 +167,12 @@ impl Scene {
         let mut decision = Decision::new(&state, actor, now, self.today, state.position() + 1);
         (kind.from_arguments)(&written)?.decide(&meta, &mut decision)?;
         let facts = decision.facts;
+        let command = state.position() + 1;
         drop(state);
         for fact in facts {
             self.commit(Event {
+                command_id: format!("command-{command}"),
+                command_digest: Digest(u128::from(command).to_be_bytes()),
                 on: fact.on,
                 actor: actor.into(),
                 corrects,

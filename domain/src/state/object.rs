@@ -1,5 +1,6 @@
 //! An object as it stands.
 
+use crate::stored::entry::Kind;
 use serde::{Deserialize, Serialize};
 
 use crate::field::{self, Field};
@@ -28,6 +29,9 @@ vocabulary! {
         GivenBack = "given-back", "Returned to its owner", "已归还出借方";
     }
 }
+
+/// The kinds of entry whose effects [`Object::forget_notes`] undoes.
+pub const NOTED_KINDS: &[Kind] = &[Kind::Assessment, Kind::Move, Kind::Report];
 
 /// What the rules and the lists need to know about an object.
 /// Its size does not grow with its history.
@@ -152,6 +156,7 @@ impl Object {
                 self.condition.evolve(entry, assessment);
             }
             Body::Move { place, .. } => Latest::offer(&mut self.place, entry, place.clone()),
+            Body::Treatment(treatment) => self.treatment = treatment.open(entry.position),
             Body::Provenance(_) => self.has_provenance = true,
             Body::Report {
                 kind: kind @ (ReportKind::Loss | ReportKind::Found),
@@ -161,6 +166,13 @@ impl Object {
             }
             _ => {}
         }
+    }
+
+    /// Derives its condition, place and loss anew, from all its entries of the [`NOTED_KINDS`].
+    pub fn note_again(&mut self, mut entries: Vec<Entry>) {
+        self.forget_notes();
+        entries.sort_by_key(|entry| (entry.on, entry.position));
+        entries.iter().for_each(|entry| self.note(entry));
     }
 
     /// Forgets its condition, place and loss, so that the entries that still stand can be noted

@@ -69,13 +69,14 @@ impl Scene {
 
     fn record(&mut self, change: Change, on: Option<Day>, actor: &str, meta: &Meta) {
         let position = self.state.position() + 1;
+        let command = meta.command_id.parse().unwrap_or(position);
         let event = Event {
             position,
             recorded_at: self.today.start(&TimeZone::UTC),
             on,
             actor: actor.into(),
-            command_id: position.to_string(),
-            command_digest: Digest([0; 16]),
+            command_id: command.to_string(),
+            command_digest: Digest(u128::from(command).to_be_bytes()),
             reason: meta.reason.clone(),
             batch: String::new(),
             corrects: (meta.corrects != 0).then_some(meta.corrects),
@@ -90,8 +91,9 @@ impl Scene {
         let name = form_name(text);
         let kind = Command::KINDS.iter().find(|kind| kind.form.name == name);
         let kind = kind.expect(name);
-        let line = Line::read(text, &kind.form);
+        let mut line = Line::read(text, &kind.form);
         let position = self.state.position() + 1;
+        line.meta.command_id = position.to_string();
         let mut decision = Decision::new(&self.state, line.actor, Moment(0), self.today, position);
         (kind.from_arguments)(&line)?.decide(&line.meta, &mut decision)?;
         let Decision {

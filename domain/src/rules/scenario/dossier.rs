@@ -5,10 +5,9 @@ use std::collections::BTreeMap;
 use crate::event::{Change, Event};
 use crate::field::Field;
 use crate::record::profile;
-use crate::state::deaccession::Proposal;
 use crate::state::entry::{Body, Entry};
-use crate::state::object::{Object, Standing};
-use crate::state::treatment::Treatment;
+use crate::state::object::{NOTED_KINDS, Object, Standing};
+use crate::stored::entry::Kind;
 use crate::stored::identity::Position;
 
 /// An object, with its record and its entries in the order in which they were recorded.
@@ -16,7 +15,7 @@ use crate::stored::identity::Position;
 pub(super) struct Dossier {
     pub object: Object,
     pub fields: Vec<Field>,
-    pub entries: BTreeMap<Position, Entry>,
+    pub entries: BTreeMap<(Position, Kind), Entry>,
 }
 
 impl Dossier {
@@ -53,64 +52,31 @@ impl Dossier {
         }
     }
 
-    pub fn fold_standing(&mut self, event: &Event) {
-        let object = &mut self.object;
-        match &event.change {
-            Change::ObjectWithdrawn { .. } => object.standing = Standing::Withdrawn,
-            Change::DeaccessionProposed {
-                disposal, grounds, ..
-            } => {
-                object.deaccession = Some(Proposal {
-                    disposal: *disposal,
-                    grounds: grounds.clone(),
-                    by: event.actor.clone(),
-                });
-            }
-            Change::DeaccessionApproved { .. } | Change::PastDeaccessionRecorded { .. } => {
-                object.standing = Standing::Deaccessioned;
-                object.deaccession = None;
-            }
-            Change::DeaccessionDeclined { .. } => object.deaccession = None,
-            _ => {}
-        }
+    /// Stores an entry, in the place of any of its kind at its position.
+    pub fn put(&mut self, entry: Entry) {
+        self.entries.insert((entry.position, entry.kind()), entry);
     }
 
-    pub fn add_entry(&mut self, event: &Event) {
-        let body = match event.change.clone() {
-            Change::ConditionAssessed { assessment, .. } => Body::Assessment(assessment),
-            Change::ObjectMoved { place, handler, .. } => Body::Move { place, handler },
-            Change::ProvenanceAdded { ownership, .. } => Body::Provenance(ownership),
-            Change::ObjectExhibited { showing, .. } => Body::Showing(showing),
-            Change::ReportFiled { kind, text, .. } => Body::Report { kind, text },
-            Change::FileAttached { attachment, .. } => Body::Attachment(attachment),
-            Change::ObjectAmended { terms, .. } => Body::Amendment { terms },
-            Change::ObjectRenumbered { .. } => Body::Amendment {
-                terms: vec![profile::NUMBER.to_owned()],
-            },
-            Change::ObjectReinstated { .. } => Body::Amendment { terms: Vec::new() },
-            Change::TreatmentProposed { plan, assignee, .. } => {
-                let treatment = Treatment::proposed(&plan, &assignee);
-                self.object.treatment = treatment.open(event.position);
-                Body::Treatment(treatment)
+    pub fn add_entries(&mut self, event: &Event) {
+        for (id, entry) in Entry::made_by(event) {
+            if id == self.object.id {
+                self.put(entry.clone());
+                self.object.note(&entry);
             }
-            _ => return,
-        };
-        let entry = Entry::new(event, body);
-        self.object.note(&entry);
-        self.entries.insert(entry.position, entry);
+        }
     }
 
     pub fn revise_entries(&mut self, event: &Event) {
         match &event.change {
-            Change::EntryVoided { entry, .. }
-            | Change::ObjectTakenOffShow {
+            Change::EntryVoided { entry, kind, .. } => {
+                self.entries.remove(&(*entry, *kind));
+                self.note_again();
+            }
+            Change::ObjectTakenOffShow {
                 entry,
                 last_day: None,
                 ..
-            } => {
-                self.entries.remove(entry);
-                self.note_again();
-            }
+            } => drop(self.entries.remove(&(*entry, Kind::Showing))),
             Change::ProvenanceReplaced {
                 entry, ownership, ..
             } => {
@@ -145,13 +111,16 @@ impl Dossier {
     }
 
     fn body_at(&mut self, position: Position) -> &mut Body {
-        &mut self.entries.get_mut(&position).unwrap().body
+        let mut entries = self.entries.values_mut();
+        &mut entries
+            .find(|entry| entry.position == position)
+            .unwrap()
+            .body
     }
 
     fn note_again(&mut self) {
-        self.object.forget_notes();
-        for entry in self.entries.values() {
-            self.object.note(entry);
-        }
+        let mut entries = Vec::from_iter(self.entries.values().cloned());
+        entries.retain(|entry| NOTED_KINDS.contains(&entry.kind()));
+        self.object.note_again(entries);
     }
 }

@@ -16,7 +16,7 @@ use crate::rules::scenario::dossier::Dossier;
 use crate::state::access::{Token, User};
 use crate::state::entry::{Body, Entry};
 use crate::state::exhibition::Exhibition;
-use crate::state::loan::{Loan, Status};
+use crate::state::loan::Loan;
 use crate::state::museum::Museum;
 use crate::state::object::{Object, Standing};
 use crate::state::policy::Policy;
@@ -156,10 +156,9 @@ impl Memory {
                 Some(dossier) => dossier,
                 None => Dossier::opened(&event.change),
             };
-            dossier.object.changed = event.position;
+            dossier.object.evolve(event);
             self.fold_record(&mut dossier, event);
-            dossier.fold_standing(event);
-            dossier.add_entry(event);
+            dossier.add_entries(event);
             dossier.revise_entries(event);
 
             self.numbers.insert(number::key(&dossier.object.number), id);
@@ -233,7 +232,8 @@ impl Memory {
         loan.evolve(event);
         for dropped in objects_before {
             if !loan.objects().contains(&dropped) {
-                self.dossier_mut(dropped).entries.remove(&loan.position);
+                let entries = &mut self.dossier_mut(dropped).entries;
+                entries.remove(&(loan.position, Kind::Booking));
             }
         }
         for item in &loan.items {
@@ -242,21 +242,12 @@ impl Memory {
             }
             let booking = loan.booking(item);
             let dossier = self.dossier_mut(item.object);
-            let object = &mut dossier.object;
-            match booking.status {
-                Status::Dispatched => object.out_on = Some(loan.id.clone()),
-                Status::Returned | Status::Cancelled if loan.inward => {
-                    object.standing = Standing::GivenBack;
-                }
-                Status::Received => object.standing = Standing::Borrowed,
-                _ if object.out_on.as_ref() == Some(&loan.id) => object.out_on = None,
-                _ => {}
-            }
+            dossier.object.follow_loan(&booking);
             let entry = Entry {
                 position: loan.position,
                 ..Entry::new(event, Body::Booking(booking))
             };
-            dossier.entries.insert(loan.position, entry);
+            dossier.put(entry);
         }
         self.loans.insert(number::key(id), loan);
     }

@@ -78,6 +78,7 @@ impl Scenario {
     pub fn and(mut self, step: impl Into<Step>) -> Self {
         let step = step.into();
         let facts = self.when(step.clone()).into_facts();
+        let command = self.next_position();
         for fact in facts {
             self.last_position += 1;
             self.memory.apply(&Event {
@@ -85,8 +86,8 @@ impl Scenario {
                 recorded_at: NOW,
                 on: fact.on,
                 actor: step.actor.to_owned(),
-                command_id: String::new(),
-                command_digest: Digest([0; 16]),
+                command_id: command.to_string(),
+                command_digest: Digest(u128::from(command).to_be_bytes()),
                 reason: step.meta.reason.clone(),
                 batch: String::new(),
                 corrects: (step.meta.corrects != 0).then_some(step.meta.corrects),

@@ -1,0 +1,52 @@
+//! The entries that an event makes.
+
+use crate::event::{Change, Event};
+use crate::record::profile::NUMBER;
+use crate::state::entry::{Body, Entry};
+use crate::state::treatment::Treatment;
+use crate::stored::identity::ObjectId;
+
+impl Entry {
+    /// The new entries of a lifted event, each with its object. Those of loans are not among them,
+    /// since they follow the whole loan.
+    pub fn made_by(event: &Event) -> Vec<(ObjectId, Self)> {
+        let for_each = |objects: &[ObjectId], body: Body| {
+            let entry = Self::new(event, body);
+            Vec::from_iter(objects.iter().map(|object| (*object, entry.clone())))
+        };
+        match body_of(&event.change) {
+            Some(body) => for_each(&event.change.objects(), body),
+            None => Vec::new(),
+        }
+    }
+}
+
+/// What a change says of each of its objects alike, if that is an entry.
+fn body_of(change: &Change) -> Option<Body> {
+    use Change::*;
+    Some(match change {
+        ConditionAssessed { assessment, .. } => Body::Assessment(assessment.clone()),
+        ObjectMoved { place, handler, .. } => Body::Move {
+            place: place.clone(),
+            handler: handler.clone(),
+        },
+        ProvenanceAdded { ownership, .. } => Body::Provenance(ownership.clone()),
+        ObjectExhibited { showing, .. } => Body::Showing(showing.clone()),
+        ReportFiled { kind, text, .. } => Body::Report {
+            kind: *kind,
+            text: text.clone(),
+        },
+        FileAttached { attachment, .. } => Body::Attachment(attachment.clone()),
+        ObjectAmended { terms, .. } => Body::Amendment {
+            terms: terms.clone(),
+        },
+        ObjectRenumbered { .. } => Body::Amendment {
+            terms: vec![NUMBER.into()],
+        },
+        ObjectReinstated { .. } => Body::Amendment { terms: Vec::new() },
+        TreatmentProposed { plan, assignee, .. } => {
+            Body::Treatment(Treatment::proposed(plan, assignee))
+        }
+        _ => return None,
+    })
+}
