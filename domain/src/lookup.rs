@@ -54,7 +54,7 @@ pub trait Lookup {
     /// The entry that the event at `position` made, unless it was taken back.
     fn entry(&self, id: ObjectId, kind: Kind, position: Position) -> Result<Option<Entry>>;
 
-    /// The loans and showings whose [`Entry::booked_until`] is this day or later, in that order.
+    /// The entries whose [`Entry::booked_until`] is this day or later, in that order.
     fn booked_since(&self, id: ObjectId, day: Day) -> Result<Vec<Entry>>;
 
     /// The loan, out or in, whatever its status.

@@ -66,6 +66,12 @@ pub mod custody {
         pub use crate::stored::deaccession::*;
     }
 
+    /// Where an object is on a day.
+    pub mod whereabouts {
+        pub use crate::rules::whereabouts::*;
+        pub use crate::state::whereabouts::*;
+    }
+
     /// 盘点: counting what is in a place.
     pub mod stocktake {
         pub use crate::rules::stocktake::*;

@@ -201,7 +201,8 @@ fn end_showing(
 }
 
 fn advance_treatment(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<()> {
-    if let Some(mut entry) = state.open_treatment(object)?
+    if let Some(open) = &object.treatment
+        && let Some(mut entry) = state.remove_entry(object.id, Kind::Treatment, open.entry)?
         && let Body::Treatment(treatment) = &mut entry.body
     {
         treatment.evolve(event);

@@ -92,7 +92,7 @@ fn book(state: &mut State<'_>, event: &Event, loan: &Loan, item: &Item) -> Resul
     };
     let booking = loan.booking(item);
     let mut object = old.clone();
-    object.follow_loan(&booking);
+    object.follow_loan(&booking, event);
 
     // The entry stands at the position of the loan's first event, whichever event made it.
     let body = Body::Booking(booking);

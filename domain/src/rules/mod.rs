@@ -26,6 +26,7 @@ mod correction;
 mod export_ban;
 mod overwrite;
 mod sets;
+pub mod whereabouts;
 
 #[cfg(test)]
 mod scenario;

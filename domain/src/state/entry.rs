@@ -76,12 +76,13 @@ impl Entry {
         }
     }
 
-    /// The last day on which a loan or a showing may have the object.
+    /// The last day on which a loan, a showing or a treatment may have the object.
     /// It bounds what a rule must read.
     pub fn booked_until(&self) -> Option<Day> {
         match &self.body {
             Body::Booking(booking) => booking.days(Day::MAX).map(|(_, last)| last),
             Body::Showing(showing) => showing.days().map(|(_, last)| last),
+            Body::Treatment(treatment) => treatment.days().map(|(_, last)| last),
             _ => None,
         }
     }
@@ -114,10 +115,24 @@ pub struct Latest<T> {
 }
 
 impl<T> Latest<T> {
+    /// A value that this event gives.
+    pub fn of_event(event: &Event, value: T) -> Self {
+        Self {
+            on: event.on,
+            position: event.position,
+            value,
+        }
+    }
+
+    /// Of two values, the one for which this is greater is the later.
+    pub fn order(&self) -> (Option<Day>, Position) {
+        (self.on, self.position)
+    }
+
     /// Takes `value` if its entry is the later by date. An undated entry is the oldest, and of two
     /// on one day the later recorded wins.
     pub fn offer(slot: &mut Option<Self>, entry: &Entry, value: T) {
-        let is_later = |held: &Self| (entry.on, entry.position) > (held.on, held.position);
+        let is_later = |held: &Self| (entry.on, entry.position) > held.order();
         if slot.as_ref().is_none_or(is_later) {
             *slot = Some(Self {
                 on: entry.on,

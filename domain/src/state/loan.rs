@@ -93,11 +93,20 @@ pub struct Booking {
     pub period: Period,
     /// The day of the handover.
     pub dispatched: Option<Day>,
+    /// The event that recorded the handover, or 0.
+    pub handed_over_at: Position,
     /// The day on which this object came back.
     pub returned: Option<Day>,
 }
 
 impl Booking {
+    /// The days on which the object really is with the borrower.
+    pub(crate) fn days_out(&self, today: Day) -> Option<Days> {
+        let (_, last) = self.days(today)?;
+        let has_left = matches!(self.status, Status::Dispatched | Status::Returned);
+        Some((self.dispatched.filter(|_| has_left)?, last))
+    }
+
     /// The days on which the loan has the object. Until it comes back, it is away today at least.
     /// `None` for a loan in, one of history, and one that was called off.
     pub fn days(&self, today: Day) -> Option<Days> {
@@ -297,6 +306,7 @@ impl Loan {
             },
             period: self.terms.period.clone(),
             dispatched: self.dispatched,
+            handed_over_at: self.handed_over_at,
             returned: item.returned,
         }
     }
@@ -343,6 +353,7 @@ mod tests {
     /// A loan agreed from the 10th to the 20th.
     fn booking(status: Status, dispatched: Option<u32>, returned: Option<u32>) -> Booking {
         Booking {
+            handed_over_at: 0,
             loan: "L".into(),
             party: "甲馆".into(),
             inward: false,

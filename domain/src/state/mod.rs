@@ -16,3 +16,4 @@ mod standing;
 pub mod stocktake;
 pub mod treatment;
 pub mod veil;
+pub mod whereabouts;

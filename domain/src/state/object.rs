@@ -1,6 +1,7 @@
 //! An object as it stands.
 
 use crate::stored::entry::Kind;
+use crate::time::Day;
 use serde::{Deserialize, Serialize};
 
 use crate::field::{self, Field};
@@ -93,6 +94,14 @@ pub struct Object {
     pub owner: String,
     /// The proposal to deaccession it.
     pub deaccession: Option<Proposal>,
+    /// When it was last moved, counted or reported found.
+    pub sighted: Option<Latest<()>>,
+    /// When it last came back from a loan, a use, a treatment or a showing that was cut short.
+    pub came_back: Option<Latest<()>>,
+    /// When it left the museum's care, if it has.
+    pub departed: Option<Latest<()>>,
+    /// Something has had it, or booked it, at some time.
+    pub has_bookings: bool,
     /// What a viewer is shown instead, if lists would draw on anything restricted.
     pub veil: Option<Box<Veil>>,
 }
@@ -129,6 +138,10 @@ impl Object {
             parts: Vec::new(),
             owner: String::new(),
             deaccession: None,
+            sighted: None,
+            came_back: None,
+            departed: None,
+            has_bookings: false,
             veil: None,
         }
     }
@@ -148,6 +161,7 @@ impl Object {
     /// Takes in a new entry.
     pub fn note(&mut self, entry: &Entry) {
         self.has_reports |= matches!(entry.body, Body::Report { .. });
+        self.has_bookings |= matches!(entry.body, Body::Showing(_) | Body::Treatment(_));
         match &entry.body {
             Body::Showing(_) => self.has_showings = true,
             Body::Assessment(assessment) => {
@@ -155,7 +169,10 @@ impl Object {
                     !assessment.note.is_empty() || !assessment.damage.is_empty();
                 self.condition.evolve(entry, assessment);
             }
-            Body::Move { place, .. } => Latest::offer(&mut self.place, entry, place.clone()),
+            Body::Move { place, .. } => {
+                Latest::offer(&mut self.place, entry, place.clone());
+                Latest::offer(&mut self.sighted, entry, ());
+            }
             Body::Treatment(treatment) => self.treatment = treatment.open(entry.position),
             Body::Provenance(_) => self.has_provenance = true,
             Body::Report {
@@ -163,6 +180,9 @@ impl Object {
                 ..
             } => {
                 Latest::offer(&mut self.lost, entry, *kind == ReportKind::Loss);
+                if *kind == ReportKind::Found {
+                    Latest::offer(&mut self.sighted, entry, ());
+                }
             }
             _ => {}
         }
@@ -181,11 +201,32 @@ impl Object {
         self.condition = Condition::default();
         self.place = None;
         self.lost = None;
+        self.sighted = None;
     }
 
     /// Whether it was reported lost, and not found since.
     pub fn is_lost(&self) -> bool {
         self.lost.as_ref().is_some_and(|lost| lost.value)
+    }
+
+    /// Since when it is missing, if it is. The value is empty for a reported loss.
+    pub fn absence(&self) -> Option<Latest<String>> {
+        let lost = self.lost.as_ref().filter(|lost| lost.value)?;
+        Some(Latest {
+            on: lost.on,
+            position: lost.position,
+            value: String::new(),
+        })
+    }
+
+    /// The day of the latest entry that bears on its place or its absence.
+    pub(crate) fn last_placed(&self) -> Option<Day> {
+        let days = [
+            day_of(&self.place),
+            day_of(&self.sighted),
+            day_of(&self.lost),
+        ];
+        days.into_iter().max().flatten()
     }
 
     /// Whether it is in the museum's care: its own, or borrowed.
@@ -206,4 +247,8 @@ impl Object {
             .filter(|term| *term != LOCATION || self.place.is_none())
             .collect()
     }
+}
+
+fn day_of<T>(slot: &Option<Latest<T>>) -> Option<Day> {
+    slot.as_ref()?.on
 }

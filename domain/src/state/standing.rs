@@ -2,8 +2,10 @@
 
 use crate::event::{Change, Event};
 use crate::state::deaccession::Proposal;
+use crate::state::entry::Latest;
 use crate::state::loan::{Booking, Status};
 use crate::state::object::{Object, Standing};
+use crate::state::treatment::Stage;
 
 impl Object {
     /// Folds in a lifted event that names it.
@@ -24,22 +26,45 @@ impl Object {
             DeaccessionApproved { .. } | PastDeaccessionRecorded { .. } => {
                 self.standing = Standing::Deaccessioned;
                 self.deaccession = None;
+                self.departed = Some(Latest::of_event(event, ()));
+            }
+            LoanReturned { .. } | TreatmentCompleted { .. } => {
+                self.came_back = Some(Latest::of_event(event, ()));
+            }
+            TreatmentCancelled { .. } if self.is_in_treatment() => {
+                self.came_back = Some(Latest::of_event(event, ()));
+            }
+            ObjectTakenOffShow { last_day, .. } if last_day.is_some() && *last_day < event.on => {
+                self.came_back = Some(Latest::of_event(event, ()));
             }
             DeaccessionDeclined { .. } => self.deaccession = None,
             _ => {}
         }
     }
 
-    /// Follows a loan of it, as that stands after an event.
-    pub fn follow_loan(&mut self, booking: &Booking) {
+    /// Whether a treatment of it has started and not ended.
+    pub(crate) fn is_in_treatment(&self) -> bool {
+        self.treatment
+            .as_ref()
+            .is_some_and(|open| open.stage == Stage::Started)
+    }
+
+    /// Follows a loan of it, as that stands after `event`.
+    pub fn follow_loan(&mut self, booking: &Booking, event: &Event) {
+        self.has_bookings = true;
         match booking.status {
             Status::Dispatched => self.out_on = Some(booking.loan.clone()),
             Status::Received => self.standing = Standing::Borrowed,
-            Status::Returned | Status::Cancelled if booking.inward => {
+            Status::Returned | Status::Cancelled if self.is_held_under(booking) => {
                 self.standing = Standing::GivenBack;
+                self.departed = Some(Latest::of_event(event, ()));
             }
             _ if self.out_on.as_ref() == Some(&booking.loan) => self.out_on = None,
             _ => {}
         }
+    }
+
+    fn is_held_under(&self, booking: &Booking) -> bool {
+        booking.inward && self.standing == Standing::Borrowed
     }
 }

@@ -1,5 +1,6 @@
 //! A treatment, and how each event changes it.
 
+use crate::days::Days;
 use serde::{Deserialize, Serialize};
 
 use crate::event::{Change, Event};
@@ -32,6 +33,8 @@ pub struct Treatment {
     pub approval: Option<Approval>,
     /// The day on which work began.
     pub started: Option<Day>,
+    /// The event that recorded that, or 0.
+    pub started_at: Position,
     /// The day on which it was completed or cancelled.
     pub ended: Option<Day>,
     /// What was done. Empty until it is completed.
@@ -58,6 +61,7 @@ impl Treatment {
             assignee: assignee.to_owned(),
             approval: None,
             started: None,
+            started_at: 0,
             ended: None,
             report: String::new(),
         }
@@ -73,6 +77,7 @@ impl Treatment {
             Change::TreatmentStarted { assignee, .. } => {
                 self.stage = Stage::Started;
                 self.started = event.on;
+                self.started_at = event.position;
                 self.assignee = assignee.clone();
             }
             Change::TreatmentCompleted { report, .. } => {
@@ -86,6 +91,13 @@ impl Treatment {
             }
             _ => {}
         }
+    }
+
+    /// The days on which it has the object, which is free again on the day of its end.
+    pub(crate) fn days(&self) -> Option<Days> {
+        let first = self.started?;
+        let last = self.ended.map_or(Day::MAX, |ended| ended.plus_days(-1));
+        (first <= last).then_some((first, last))
     }
 
     /// What its object remembers of it, unless it has ended. `entry` is its proposal's position.

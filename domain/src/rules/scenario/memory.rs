@@ -242,7 +242,7 @@ impl Memory {
             }
             let booking = loan.booking(item);
             let dossier = self.dossier_mut(item.object);
-            dossier.object.follow_loan(&booking);
+            dossier.object.follow_loan(&booking, event);
             let entry = Entry {
                 position: loan.position,
                 ..Entry::new(event, Body::Booking(booking))

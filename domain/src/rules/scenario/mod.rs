@@ -24,6 +24,7 @@ use self::verdict::Verdict;
 use crate::decision::Decision;
 use crate::event::Event;
 use crate::lookup::Lookup;
+use crate::rules::whereabouts::presence;
 use crate::stored::access::Role;
 use crate::stored::identity::{Digest, ObjectId, Position};
 use crate::time::Moment;
@@ -128,6 +129,13 @@ impl Scenario {
     /// The position of the next event, and so the id of the next object.
     pub fn next_position(&self) -> Position {
         self.last_position + 1
+    }
+
+    /// The code of the state that an object is in on a day, or nothing if it has left.
+    pub fn whereabouts(&self, number: &str, on: &str) -> &'static str {
+        let object = self.memory.numbered(number).unwrap();
+        let presence = presence(&self.memory, &object, day(on), day(TODAY)).unwrap();
+        presence.map_or("", |presence| presence.kind.code())
     }
 
     /// What a decision would read.
