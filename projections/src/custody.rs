@@ -16,6 +16,8 @@ pub(crate) const CONTENTS: Table<()> = Table::new(b'p');
 pub(crate) const STOCKTAKES: Table<Stocktake> = Table::new(b'T');
 /// Stocktake, object → where it was last seen.
 pub(crate) const COUNTED: Table<Sighting> = Table::new(b't');
+/// The objects that are missing by an entry of their own.
+pub(crate) const MISSING: Table<()> = Table::new(b'm');
 /// The objects whose deaccession awaits approval.
 pub(crate) const LEAVING: Table<()> = Table::new(b'D');
 
@@ -40,13 +42,16 @@ pub(crate) fn path<V>(table: &Table<V>, place: &str) -> Key<V> {
     key
 }
 
-/// Adds the object's keys in [`CONTENTS`] and [`LEAVING`]. `order` is its number's sort key.
+/// Adds the object's keys in the indexes above. `order` is its number's sort key.
 pub(crate) fn add_index_keys(object: &Object, order: &[u8], keys: &mut Vec<Key<()>>) {
     if let Some(place) = &object.place
         && object.is_in_care()
     {
         let contents = path(&CONTENTS, &place.value).bytes(&[END_OF_PATH]);
         keys.push(contents.bytes(order).id(object.id));
+    }
+    if object.absence().is_some() {
+        keys.push(MISSING.key().id(object.id));
     }
     if object.deaccession.is_some() {
         keys.push(LEAVING.key().id(object.id));

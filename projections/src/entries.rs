@@ -12,6 +12,8 @@ use crate::table::{Key, Table};
 const ENTRIES: Table<Entry> = Table::new(b'E');
 /// Object, last booked day, position → the entry's kind.
 pub(crate) const BOOKED: Table<Kind> = Table::new(b'B');
+/// Last booked day, position, object.
+pub(crate) const ENGAGED: Table<()> = Table::new(b'e');
 /// Exhibition, position of the showing, object.
 pub(crate) const EXHIBITS: Table<()> = Table::new(b'x');
 
@@ -25,6 +27,12 @@ fn booked_key(object: ObjectId, entry: &Entry) -> Option<Key<Kind>> {
     let last_day = entry.booked_until()?;
     let key = BOOKED.key().id(object).day(Some(last_day));
     Some(key.id(entry.position))
+}
+
+/// The entry's key in [`ENGAGED`], if it books any days.
+fn engaged_key(object: ObjectId, entry: &Entry) -> Option<Key<()>> {
+    let key = ENGAGED.key().day(Some(entry.booked_until()?));
+    Some(key.id(entry.position).id(object))
 }
 
 /// The entry's key in [`EXHIBITS`], if it is a showing in an exhibition that the register has.
@@ -44,7 +52,10 @@ impl State<'_> {
         if let Some(key) = booked_key(object, entry) {
             self.put(key, &entry.kind());
         }
-        if let Some(key) = exhibit_key(object, entry) {
+        for key in [engaged_key(object, entry), exhibit_key(object, entry)]
+            .into_iter()
+            .flatten()
+        {
             self.put(key, &());
         }
         self.put(of_kind(object, entry.kind()).id(entry.position), entry);
@@ -63,7 +74,10 @@ impl State<'_> {
         if let Some(key) = booked_key(object, &entry) {
             self.delete(key);
         }
-        if let Some(key) = exhibit_key(object, &entry) {
+        for key in [engaged_key(object, &entry), exhibit_key(object, &entry)]
+            .into_iter()
+            .flatten()
+        {
             self.delete(key);
         }
         self.delete(of_kind(object, kind).id(position));

@@ -10,7 +10,7 @@ use shiqu_domain::custody::moves::checked_place;
 use shiqu_domain::{Lookup, Result, form, refuse};
 
 pub use self::stocktakes::{GetStocktake, ListStocktakes, StocktakeRow, StrayRow};
-pub use self::whereabouts::{LocateObject, Whereabouts};
+pub use self::whereabouts::{LocateObject, PresenceRow, Whereabouts};
 use super::objects::ObjectRow;
 use super::{Context, Page, Query};
 use crate::custody::{CONTENTS, LEAVING, PLACES, path};
@@ -69,7 +69,7 @@ impl Query for ListContents {
             if is_out(context.state, &object)? {
                 return Ok(None);
             }
-            Ok(Some(ObjectRow::privileged(object)))
+            Ok(Some(ObjectRow::privileged(context, object)?))
         })
     }
 }

@@ -14,7 +14,7 @@ pub use self::difference::{Difference, changes, differences};
 use crate::State;
 
 /// The parts that are not empty, in one line.
-pub(super) fn joined(parts: &[&str]) -> String {
+pub(crate) fn joined(parts: &[&str]) -> String {
     parts
         .iter()
         .copied()

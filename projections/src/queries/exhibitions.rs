@@ -51,6 +51,8 @@ view! {
         text: String;
         /// It is a fact about the past, and books nothing.
         history: bool;
+        /// In a part's record, the number of the set whose showing it is. It then has line 0.
+        with_set: Option<String> => "With its set", "随套件";
     }
     /// An exhibition.
     ExhibitionRow {
@@ -108,6 +110,7 @@ impl ShowingRow {
             curator: details.curator,
             text: showing.text,
             history: showing.history,
+            with_set: None,
         })
     }
 }

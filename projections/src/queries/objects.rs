@@ -10,6 +10,7 @@ use shiqu_domain::access::{self, Operation, Role};
 use shiqu_domain::catalogue::{Grade, Standing};
 use shiqu_domain::condition::Priority;
 use shiqu_domain::custody::moves::checked_place;
+use shiqu_domain::custody::whereabouts::{Situation, presence};
 use shiqu_domain::{Lookup, Object, ObjectId, Result, form, refuse};
 
 pub use self::counts::{CountFacets, FacetRow};
@@ -64,6 +65,8 @@ view! {
         deaccessioned: bool => "Deaccessioned", "已注销";
         /// It lacks a mandatory element.
         incomplete: bool;
+        /// Absent for a viewer, and for what is not in the museum's care.
+        whereabouts: Option<Situation> => "Whereabouts", "去向" in Situation::CHOICES;
     }
 }
 
@@ -86,20 +89,23 @@ impl ObjectRow {
             standing: Some(standing),
             deaccessioned: standing == Standing::Deaccessioned,
             incomplete,
+            whereabouts: None,
         }
     }
 
-    pub(super) fn privileged(mut object: Object) -> Self {
+    pub(super) fn privileged(context: &Context<'_>, mut object: Object) -> Result<Self> {
+        let presence = presence(context.state, &object, context.today, context.today)?;
         object.veil = None;
         // Only the text is taken, since an object without a place may count as incomplete.
         let location = object
             .place
             .as_mut()
             .map(|place| std::mem::take(&mut place.value));
-        Self {
+        Ok(Self {
             location,
+            whereabouts: presence.map(|presence| presence.kind),
             ..Self::public(object.into())
-        }
+        })
     }
 }
 
@@ -164,7 +170,7 @@ fn row_of(context: &Context<'_>, id: ObjectId) -> Result<Option<ObjectRow>> {
         return Ok(None);
     };
     Ok(Some(if context.privileged {
-        ObjectRow::privileged(object)
+        ObjectRow::privileged(context, object)?
     } else {
         ObjectRow::public(object.into())
     }))

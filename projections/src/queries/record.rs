@@ -9,7 +9,7 @@ use shiqu_domain::attachment::{Attachment, AttachmentKind};
 use shiqu_domain::catalogue::summary::Summary;
 use shiqu_domain::catalogue::{Grade, Standing};
 use shiqu_domain::dates::Span;
-use shiqu_domain::entry::{Body, Kind};
+use shiqu_domain::entry::{Body, Entry, Kind};
 use shiqu_domain::loan::{Booking, Status};
 use shiqu_domain::profile::{NUMBER, Profile};
 use shiqu_domain::{Day, Field, Lookup, Object, ObjectId, Position, Result, form};
@@ -19,6 +19,7 @@ use self::provenance::provenance_rows;
 pub use self::provenance::{ListProvenance, ProvenanceRow};
 pub use self::timeline::{ListTimeline, TimelineRow};
 use super::conservation::{AssessmentRow, TreatmentRow};
+use super::custody::PresenceRow;
 use super::exhibitions::{ShowingRow, showing_rows};
 use super::{Context, Query};
 use crate::public::PublicObject;
@@ -56,6 +57,8 @@ view! {
         /// Its number, then its stored fields.
         fields: Vec<Field>;
         location: Option<String> => "Location", "所在位置";
+        /// Where it is today. `location` stays its storage place.
+        whereabouts: Option<PresenceRow> => "Whereabouts", "去向";
         on_loan: Option<String> => "Out on loan", "随借展在外";
         lost: bool => "Reported lost", "已报丢失";
         owner: Option<String> => "Owner", "出借单位";
@@ -67,9 +70,9 @@ view! {
         treatment: Option<TreatmentRow>;
         /// The chain of holders in order, then the free text.
         provenance: Vec<ProvenanceRow>;
-        /// Its own showings, by their first day.
+        /// Its showings, by their first day, then those of its set.
         exhibitions: Vec<ShowingRow>;
-        /// Its loans, in the order in which they were opened.
+        /// Its loans, in the order in which they were opened, then those of its set.
         loans: Vec<BookingRow>;
         /// Those that it states, then those that other records state about it.
         relations: Vec<RelationRow>;
@@ -102,6 +105,8 @@ view! {
         returned: Option<Day> => "Returned", "归还日期";
         /// It is a fact about the past, and books nothing.
         history: bool;
+        /// The number of the set whose loan it is, if it is not the object's own.
+        with_set: Option<String> => "With its set", "随套件";
     }
     /// A file kept with an object or a loan.
     AttachmentRow {
@@ -129,8 +134,18 @@ impl Years {
 }
 
 impl BookingRow {
-    fn new(booking: Booking) -> Self {
+    fn all(state: &State<'_>, object: &Object, with_set: Option<&str>) -> Result<Vec<Self>> {
+        let row = |entry: Entry| match entry.body {
+            Body::Booking(booking) => Some(Self::new(booking, with_set)),
+            _ => None,
+        };
+        let entries = state.entries_of(object, Kind::Booking)?;
+        Ok(entries.into_iter().filter_map(row).collect())
+    }
+
+    fn new(booking: Booking, with_set: Option<&str>) -> Self {
         Self {
+            with_set: with_set.map(str::to_owned),
             id: booking.loan,
             status: Some(booking.status),
             borrower: booking.party,
@@ -189,9 +204,25 @@ impl Record {
         })
     }
 
+    /// They have no line, since no amendment of this record can name them.
+    fn add_showings_of_set(&mut self, rows: Vec<ShowingRow>, set: &str) {
+        self.exhibitions
+            .extend(rows.into_iter().map(|row| ShowingRow {
+                line: 0,
+                with_set: Some(set.to_owned()),
+                ..row
+            }));
+    }
+
     /// Adds a viewer's share of the exhibitions, relations, condition and attachments.
     fn add_public(&mut self, state: &State<'_>, object: &PublicObject<'_>) -> Result<()> {
         self.exhibitions = showing_rows(state, object.showings(state)?)?;
+        if let Some(set) = object.set()
+            && object.has_public_showings(state)?
+        {
+            let set = PublicObject::from(state.object(set)?);
+            self.add_showings_of_set(showing_rows(state, set.showings(state)?)?, set.number());
+        }
         self.relations = object.relations(state, &self.fields)?;
         self.condition = object.condition(state)?.map(|condition| AssessmentRow {
             on: condition.on,
@@ -211,6 +242,10 @@ impl Record {
         self.title.clone_from(&object.title);
         self.grade = object.grade;
         self.exhibitions = showing_rows(state, state.showings_of(object)?)?;
+        if let Some(set) = object.set {
+            let set = state.object(set)?;
+            self.add_showings_of_set(showing_rows(state, state.showings_of(&set)?)?, &set.number);
+        }
         self.relations = state.relations(object, &self.fields)?;
         self.location = object.place.as_ref().map(|place| place.value.clone());
         self.on_loan = object.out_on.clone();
@@ -227,10 +262,10 @@ impl Record {
         self.treatment = treatment.and_then(|entry| TreatmentRow::new(object, entry));
 
         self.provenance = provenance_rows(state.entries_of(object, Kind::Provenance)?);
-        for entry in state.entries_of(object, Kind::Booking)? {
-            if let Body::Booking(booking) = entry.body {
-                self.loans.push(BookingRow::new(booking));
-            }
+        self.loans = BookingRow::all(state, object, None)?;
+        if let Some(set) = object.set {
+            let of_set = BookingRow::all(state, &state.object(set)?, self.part_of.as_deref())?;
+            self.loans.extend(of_set);
         }
         for entry in state.entries_of(object, Kind::Attachment)? {
             if let Body::Attachment(file) = entry.body {
@@ -243,7 +278,17 @@ impl Record {
 }
 
 impl State<'_> {
-    /// The object's record. Unless the caller is `privileged`, it has only what [`PublicObject`]
+    /// As [`State::record`], with where the object is `today` if the caller is `privileged`.
+    pub fn record_on(&self, object: &Object, privileged: bool, today: Day) -> Result<Record> {
+        let mut record = self.record(object, privileged)?;
+        if privileged {
+            record.whereabouts = Some(PresenceRow::new(self, object, today, today)?);
+        }
+        Ok(record)
+    }
+
+    /// The object's record, but for its whereabouts, which depend on the day.
+    /// Unless the caller is `privileged`, it has only what [`PublicObject`]
     /// lets through.
     pub fn record(&self, object: &Object, privileged: bool) -> Result<Record> {
         let public = PublicObject::from(object);
@@ -274,7 +319,9 @@ impl Query for GetObject {
         let object = context
             .state
             .numbered_for(&self.number, context.privileged)?;
-        context.state.record(&object, context.privileged)
+        context
+            .state
+            .record_on(&object, context.privileged, context.today)
     }
 
     fn object(&self) -> Option<&str> {

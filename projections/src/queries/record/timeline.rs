@@ -9,7 +9,11 @@ use shiqu_domain::{Day, Lookup, Result, form};
 use crate::queries::{Context, Page, Query, describe};
 use crate::view;
 
+/// The entries of a set that tell of its parts too.
+const SHARED_KINDS: &[Kind] = &[Kind::Booking, Kind::Showing];
+
 form! {
+    /// A part has its set's loans and exhibitions too.
     /// Amendments are left out unless `kind` asks for them.
     ListTimeline "Show what happened to an object, by date", "按日期查看藏品的经历" {
         need number: Text => "Registration number", "总登记号";
@@ -72,7 +76,12 @@ impl Query for ListTimeline {
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         let state = context.state;
         let only = Kind::parse_optional(&self.kind, "kind")?;
-        let mut entries = state.all_entries(state.numbered(&self.number)?.id)?;
+        let object = state.numbered(&self.number)?;
+        let mut entries = state.all_entries(object.id)?;
+        if let Some(set) = object.set {
+            let of_set = state.all_entries(set)?.into_iter();
+            entries.extend(of_set.filter(|entry| SHARED_KINDS.contains(&entry.kind())));
+        }
         entries.retain(|entry| match only {
             Some(kind) => entry.kind() == kind,
             None => entry.kind() != Kind::Amendment,

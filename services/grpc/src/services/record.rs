@@ -10,8 +10,8 @@ use crate::wire::rows;
 rows! {
     Record {
         id, number, former_numbers, profile, title, standing, version, grade, incomplete, missing,
-        made, fields, location, on_loan, lost, owner, part_of, parts, condition, treatment,
-        provenance, exhibitions, loans, relations, attachments, groups, measurements,
+        made, fields, location, whereabouts, on_loan, lost, owner, part_of, parts, condition,
+        treatment, provenance, exhibitions, loans, relations, attachments, groups, measurements,
     }
     GroupRow { element, fields, unpaired }
     MeasurementRow { dimension, extent, value, unit, standard_value }
@@ -19,7 +19,9 @@ rows! {
     ProvenanceRow {
         position, line, gap_before, holder, from, to, transfer, certainty, source, text,
     }
-    ShowingRow { position, line, id, title, from, to, dates, venue, curator, text, history }
-    BookingRow { id, status, borrower, from, to, returned, history }
+    ShowingRow {
+        position, line, id, title, from, to, dates, venue, curator, text, history, with_set,
+    }
+    BookingRow { id, status, borrower, from, to, returned, history, with_set }
     RelationRow { kind, number, title, derived }
 }

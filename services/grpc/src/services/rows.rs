@@ -1,6 +1,7 @@
 //! The rows that more than one service answers with.
 
 use shiqu_projections::queries::conservation::{AssessmentRow, TreatmentRow};
+use shiqu_projections::queries::custody::PresenceRow;
 use shiqu_projections::queries::objects::ObjectRow;
 use shiqu_projections::queries::record::AttachmentRow;
 
@@ -17,8 +18,9 @@ rows! {
     AttachmentRow { position, name, kind, caption, media_type, size, sha256 }
     ObjectRow {
         number, title, creator, date, grade, priority, location, profile, standing, deaccessioned,
-        incomplete,
+        incomplete, whereabouts,
     }
+    PresenceRow { kind, reference, since, until, with_set, parts_elsewhere }
 }
 
 pages! {

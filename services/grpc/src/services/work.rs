@@ -64,7 +64,9 @@ rows! {
     LoanItem { number, title, returned, condition_at_return }
     LoanCheck { ok, problems, warnings }
     PlaceRow { place }
-    Whereabouts { number, on, location, since, handler, loan, exhibition, lost, standing }
+    Whereabouts {
+        number, on, location, since, handler, loan, exhibition, lost, standing, kind, whereabouts,
+    }
     StocktakeRow { id, place, stage, opened, taken_by, signed_by, found, misplaced, missing }
     StrayRow { number, title, location, seen_at }
     DeaccessionRow { number, title, disposal, grounds, proposed_by }

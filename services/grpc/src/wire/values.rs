@@ -5,6 +5,7 @@ use shiqu_domain::attachment::AttachmentKind;
 use shiqu_domain::catalogue::measurements::Dimension;
 use shiqu_domain::catalogue::{Grade, Standing};
 use shiqu_domain::condition::{DamageLevel, Priority};
+use shiqu_domain::custody::whereabouts::Situation;
 use shiqu_domain::custody::{deaccession, stocktake};
 use shiqu_domain::profile::Obligation;
 use shiqu_domain::provenance::Certainty;
@@ -115,6 +116,7 @@ words! {
     loan::Status,
     stocktake::Stage,
     treatment::Stage,
+    Situation,
 }
 
 impl IntoWire for Option<Day> {

@@ -5,7 +5,7 @@ use std::io::Write;
 
 use shiqu_domain::catalogue::LOCATION;
 use shiqu_domain::catalogue::relations::Stated;
-use shiqu_domain::{Lookup, Object, ObjectId, Result};
+use shiqu_domain::{Day, Lookup, Object, ObjectId, Result};
 use shiqu_exchange::read::Stamp;
 use shiqu_exchange::write::{Holder, Item, Source};
 use shiqu_projections::State;
@@ -17,6 +17,8 @@ pub(crate) struct Records<'a> {
     state: &'a State<'a>,
     /// False for a viewer, who gets only what [`shiqu_projections::public`] lets through.
     privileged: bool,
+    /// The day for which a record tells its whereabouts. Without one it tells none.
+    today: Option<Day>,
     /// Absent for all of them.
     chosen: Option<Vec<ObjectId>>,
     /// A writer was given a storage place, and no holder to put in its stead.
@@ -31,6 +33,7 @@ impl<'a> Records<'a> {
         Self {
             state: context.state,
             privileged: context.privileged,
+            today: Some(context.today),
             chosen,
             gave_place: Cell::new(false),
             origin: None,
@@ -42,6 +45,7 @@ impl<'a> Records<'a> {
         Self {
             state,
             privileged: true,
+            today: None,
             chosen,
             gave_place: Cell::new(false),
             origin: None,
@@ -57,7 +61,10 @@ impl<'a> Records<'a> {
     /// Writes each record as `object show --json` gives it, a line each.
     pub fn write_json_lines(&self, out: &mut dyn Write) -> Result<()> {
         self.each_object(|object| {
-            let record = self.state.record(&object, self.privileged)?;
+            let record = match self.today {
+                Some(today) => self.state.record_on(&object, self.privileged, today)?,
+                None => self.state.record(&object, self.privileged)?,
+            };
             serde_json::to_writer(&mut *out, &record).map_err(std::io::Error::from)?;
             Ok(writeln!(out)?)
         })
