@@ -44,7 +44,12 @@ pub(crate) fn numbered_row(origin: &Origin) -> Key<ObjectId> {
 
 /// Whether it stands in lists, search and exports.
 pub(crate) fn is_listed(object: &Object) -> bool {
-    matches!(object.standing, Standing::Held | Standing::Deaccessioned)
+    Standing::LISTED.contains(&object.standing)
+}
+
+/// Whether a search can find it, if need be by its standing.
+pub(crate) fn is_indexed(object: &Object) -> bool {
+    object.standing != Standing::Withdrawn
 }
 
 /// A condition as fields, for showing what an assessment changed.

@@ -31,6 +31,13 @@ vocabulary! {
     }
 }
 
+impl Standing {
+    /// Those of what is in the museum's care.
+    pub const IN_CARE: &[Self] = &[Self::Held, Self::Borrowed];
+    /// Those of what was accessioned, and stands in lists and exports.
+    pub const LISTED: &[Self] = &[Self::Held, Self::Deaccessioned];
+}
+
 /// The kinds of entry whose effects [`Object::forget_notes`] undoes.
 pub const NOTED_KINDS: &[Kind] = &[Kind::Assessment, Kind::Move, Kind::Report];
 
@@ -231,7 +238,7 @@ impl Object {
 
     /// Whether it is in the museum's care: its own, or borrowed.
     pub fn is_in_care(&self) -> bool {
-        matches!(self.standing, Standing::Held | Standing::Borrowed)
+        Standing::IN_CARE.contains(&self.standing)
     }
 
     /// Its storage place, or empty if it has none.

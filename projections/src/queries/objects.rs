@@ -28,7 +28,7 @@ const LONGEST_QUERY_CHARS: usize = 500;
 
 form! {
     /// Without words, objects come in the natural order of their numbers. With words, titles rank
-    /// first.
+    /// first. Without a standing, a place or whereabouts, it lists what was accessioned.
     ListObjects "List or search objects", "列出或检索藏品" {
         may text: Text => "Words to find", "检索词";
         may grade: Choice<Grade> => "Grade", "级别";
@@ -44,6 +44,8 @@ form! {
         may length: Text => "Length in cm", "长，厘米";
         may diameter: Text => "Diameter in cm", "直径（口径），厘米";
         may mass: Text => "Mass in grams", "质量，克";
+        may standing: Choice<Standing> => "Standing", "状态";
+        may whereabouts: Choice<Situation> => "Whereabouts", "去向";
     }
 }
 
@@ -110,6 +112,42 @@ impl ObjectRow {
 }
 
 impl ListObjects {
+    /// As [`ListObjects::criteria`], with the filter by whereabouts, which needs the register.
+    pub fn criteria_in(&self, context: &Context<'_>) -> Result<Option<Criteria>> {
+        let criteria = self.criteria(context.privileged)?;
+        let Some(wanted) = Situation::parse_optional(&self.whereabouts, "whereabouts")? else {
+            return Ok(criteria);
+        };
+        if !context.privileged {
+            return Err(access::denied(Role::Viewer, Operation::ReadRegister));
+        }
+        let mut criteria = criteria.unwrap_or_default();
+        criteria.privileged = true;
+        if criteria.standings.is_empty() {
+            criteria.standings = Standing::IN_CARE.to_vec();
+        }
+        let mut unstored = context.state.unstored(context.today)?;
+        if wanted == Situation::Stored {
+            criteria.except = unstored.into_keys().collect();
+        } else {
+            unstored.retain(|_, kind| *kind == wanted);
+            criteria.only = Some(unstored.into_keys().collect());
+        }
+        Ok(Some(criteria))
+    }
+
+    /// The standings that it asks for. A place holds what is in the museum's care.
+    fn standings(&self, privileged: bool) -> Result<Vec<Standing>> {
+        match Standing::parse_optional(&self.standing, "standing")? {
+            Some(standing) if !privileged && !Standing::LISTED.contains(&standing) => {
+                Err(access::denied(Role::Viewer, Operation::ReadRegister))
+            }
+            Some(standing) => Ok(vec![standing]),
+            None if given(&self.location).is_some() => Ok(Standing::IN_CARE.to_vec()),
+            None => Ok(Vec::new()),
+        }
+    }
+
     /// The criteria, or `None` if everything matches. It fails if a parameter cannot be read or is
     /// too long, or if a caller who is not `privileged` filters by what is not public.
     pub fn criteria(&self, privileged: bool) -> Result<Option<Criteria>> {
@@ -124,7 +162,10 @@ impl ListObjects {
         let facets = self.facets(privileged)?;
         let made = given(&self.made).map(YearRange::parse).transpose()?;
         let sizes = self.sizes()?;
-        if given(&self.text).is_none() && facets.is_empty() && made.is_none() && sizes.is_empty() {
+        let standings = self.standings(privileged)?;
+        let has_filter =
+            !facets.is_empty() || made.is_some() || !sizes.is_empty() || !standings.is_empty();
+        if given(&self.text).is_none() && !has_filter {
             return Ok(None);
         }
         Ok(Some(Criteria {
@@ -133,6 +174,8 @@ impl ListObjects {
             made: made.map(|years| (years.first, years.last)),
             sizes,
             privileged,
+            standings,
+            ..Criteria::default()
         }))
     }
 
@@ -181,7 +224,7 @@ impl Query for ListObjects {
     type Answer = Page<ObjectRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        let Some(criteria) = self.criteria(context.privileged)? else {
+        let Some(criteria) = self.criteria_in(context)? else {
             return context.scan(ORDER.key(), |key, ()| row_of(context, last_id(key)));
         };
         let from = context.cursor()?;
@@ -231,5 +274,32 @@ mod tests {
         assert!(with_text("山".repeat(LONGEST_QUERY_CHARS)).is_ok());
         let error = with_text("山".repeat(LONGEST_QUERY_CHARS + 1)).unwrap_err();
         assert_eq!(error.code(), Code::LimitExceeded);
+    }
+
+    #[test]
+    fn a_place_holds_what_is_in_care_and_lists_narrow_by_standing_and_whereabouts() {
+        let mut scene = Scene::with_complete_objects("A B C");
+        scene.given(
+            "ProposeDeaccession number=A disposal=destroyed grounds=损毁
+             ApproveDeaccession number=A by=other
+             ReceiveLoan id=L owner=乙馆 from=2025-01-01 to=2025-06-01 titles=卷
+             MoveObjects numbers=L-1 to=库房
+             CreateExhibition id=E title=器展 from=2025-01-10 to=2025-02-01 numbers=B",
+        );
+        let found = |scene: &Scene, filter| {
+            let rows = scene.ask::<ListObjects>(filter).rows;
+            Vec::from_iter(rows.into_iter().map(|row| row.number)).join(" ")
+        };
+        assert_eq!(found(&scene, "location=库房"), "B C L-1");
+        assert_eq!(scene.ask::<CountFacets>("location=库房").rows[0].count, 3);
+        assert_eq!(found(&scene, "standing=held"), "B C");
+        assert_eq!(found(&scene, "standing=deaccessioned"), "A");
+        assert_eq!(found(&scene, "standing=borrowed"), "L-1");
+        assert_eq!(found(&scene, "text=卷"), "");
+        assert_eq!(found(&scene, "whereabouts=on-show"), "B");
+        assert_eq!(found(&scene, "whereabouts=stored"), "C L-1");
+
+        scene.today = scene.today.plus_days(30);
+        assert_eq!(found(&scene, "whereabouts=on-show"), "");
     }
 }

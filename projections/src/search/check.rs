@@ -2,7 +2,7 @@
 
 use shiqu_domain::{Error, Result, t};
 
-use super::{Search, locked};
+use super::{Criteria, Search, locked};
 use crate::{Store, failure};
 
 /// A merge may remove a file while it is being checked, so a finding must come this often.
@@ -36,7 +36,9 @@ impl Search {
         let totals = store.state()?.totals().clone();
         let is_marked = locked(&self.stale).position == totals.position;
         self.catch_up(store, false)?;
-        let documents = self.reader.searcher().num_docs();
+        let listed = Criteria::default().in_any_rank(&self.fields);
+        let documents = listed.count(&self.reader.searcher());
+        let documents = documents.map_err(failure::of_index)? as u64;
         let is_comparable = is_marked && store.state()?.position() == totals.position;
         let objects = totals.objects;
         if is_comparable && documents != objects {

@@ -1,12 +1,14 @@
 //! What a search asks for, and the queries that say so to tantivy.
 
+use shiqu_domain::ObjectId;
+use shiqu_domain::catalogue::Standing;
 use std::ops::Bound::{Included, Unbounded};
 use std::ops::RangeInclusive;
 
 use shiqu_domain::catalogue::measurements::Dimension;
 use tantivy::query::{
     AllQuery, BooleanQuery, EmptyQuery, InvertedIndexRangeQuery, Occur, Query, RangeQuery,
-    RegexQuery, TermQuery,
+    RegexQuery, TermQuery, TermSetQuery,
 };
 use tantivy::schema::{Field, IndexRecordOption};
 use tantivy::{DocId, SegmentReader, Term};
@@ -14,7 +16,8 @@ use tantivy::{DocId, SegmentReader, Term};
 use super::numbers::{self, Patterns};
 use super::phrase::Phrase;
 use super::schema::{
-    Fields, MADE_GAPS, RESTRICTED_YEARS, facet_key, restricted_key, size_key, title_key,
+    Fields, MADE_GAPS, RESTRICTED_YEARS, facet_key, restricted_key, size_key, standing_key,
+    title_key,
 };
 use super::sounds;
 use super::tokens::{Wanted, wanted};
@@ -35,6 +38,12 @@ pub struct Criteria {
     pub sizes: Vec<(Dimension, RangeInclusive<f64>)>,
     /// Whether restricted text is searched too.
     pub privileged: bool,
+    /// It must have one of these. None stands for [`Standing::LISTED`].
+    pub standings: Vec<Standing>,
+    /// It must be one of these objects.
+    pub only: Option<Vec<ObjectId>>,
+    /// It must be none of these.
+    pub except: Vec<ObjectId>,
 }
 
 impl Criteria {
@@ -108,7 +117,7 @@ impl Criteria {
         Ok(())
     }
 
-    /// What matches `query` and has the facets, the years and the sizes.
+    /// What matches `query` and passes every filter.
     fn filtered(&self, query: AnyQuery, fields: &Fields) -> AnyQuery {
         let mut conditions = Vec::new();
         for (facet, value) in &self.facets {
@@ -145,8 +154,29 @@ impl Criteria {
                 end(range.end()),
             )));
         }
+        let among = |ids: &[ObjectId]| -> AnyQuery {
+            let terms = ids.iter().map(|id| Term::from_field_u64(fields.id, *id));
+            Box::new(TermSetQuery::new(terms))
+        };
+        conditions.extend(self.only.as_deref().map(among));
         conditions.push(query);
-        all_of(conditions)
+
+        let wanted = match self.standings.as_slice() {
+            [] => Standing::LISTED,
+            standings => standings,
+        };
+        let having = |standing: &Standing| term(fields.keys, &standing_key(*standing));
+        // What is held has no key, so it is found by lacking the others.
+        if !wanted.contains(&Standing::Held) {
+            conditions.push(any_of(wanted.iter().map(having).collect()));
+        }
+        let unwanted = Standing::ALL.iter().filter(|one| !wanted.contains(one));
+        let mut excluded: Vec<_> = unwanted.map(having).collect();
+        excluded.extend((!self.except.is_empty()).then(|| among(&self.except)));
+        Box::new(BooleanQuery::new(vec![
+            (Occur::Must, all_of(conditions)),
+            (Occur::MustNot, any_of(excluded)),
+        ]))
     }
 }
 

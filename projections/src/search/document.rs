@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 
 use shiqu_domain::catalogue::summary::{self, Summary, Value};
-use shiqu_domain::catalogue::{attributes, measurements, vra4};
+use shiqu_domain::catalogue::{Standing, attributes, measurements, vra4};
 use shiqu_domain::condition::Priority;
 use shiqu_domain::custody::moves::lineage;
 use shiqu_domain::dates::{self, Span};
@@ -18,7 +18,8 @@ use tantivy::TantivyDocument;
 
 use super::numbers;
 use super::schema::{
-    Fields, RESTRICTED_YEARS, counted_value, facet_key, restricted_key, size_key, title_key,
+    Fields, RESTRICTED_YEARS, counted_value, facet_key, restricted_key, size_key, standing_key,
+    title_key,
 };
 use crate::State;
 use crate::facet::Facet;
@@ -72,7 +73,14 @@ impl Documents {
         let centuries = centuries_of(&times);
         let mut facets = facets_of(&summary, object.condition.priority(), &centuries);
         facets.push((Facet::Profile, public.profile()));
-        facets.push((Facet::Location, object.place_text()));
+        if object.is_in_care() {
+            facets.push((Facet::Location, object.place_text()));
+        }
+        if object.standing != Standing::Held {
+            draft
+                .document
+                .add_text(self.fields.keys, standing_key(object.standing));
+        }
         if object.veil.is_none() {
             draft.add_facets(facets, &[]);
             return Ok(draft.document);

@@ -6,7 +6,7 @@ use tantivy::{Index, IndexWriter, Term};
 
 use super::document::Documents;
 use super::schema::Fields;
-use crate::objects::is_listed;
+use crate::objects::is_indexed;
 use crate::{State, failure};
 
 /// Indexing costs more than all the rest of an import. With one thread it ends long after that,
@@ -75,7 +75,7 @@ impl Indexer {
         })
     }
 
-    /// Deletes the object's document and, if the object is listed, adds its present one.
+    /// Deletes the object's document and, if the object is one to index, adds its present one.
     pub fn replace(&mut self, state: &State<'_>, id: ObjectId) -> Result<()> {
         if id <= self.progress.newest {
             self.writer
@@ -84,7 +84,7 @@ impl Indexer {
         self.progress.newest = self.progress.newest.max(id);
         self.has_new_documents = true;
         if let Some(object) = state.find_object(id)?
-            && is_listed(&object)
+            && is_indexed(&object)
         {
             let document = self.documents.of(state, &object)?;
             self.writer

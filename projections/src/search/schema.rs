@@ -1,5 +1,6 @@
 //! The fields of the index, and the form of the values in them.
 
+use shiqu_domain::catalogue::Standing;
 use std::path::Path;
 
 use shiqu_domain::catalogue::measurements::Dimension;
@@ -131,6 +132,11 @@ pub(super) fn restricted_key(facet: Facet, value: &str) -> String {
 pub(super) const RESTRICTED_YEARS: &str = "!years";
 /// Set in the first byte of a counted value that is hidden from viewers.
 const RESTRICTED_BIT: u8 = 0x80;
+
+/// The term of [`Fields::keys`] on an object of any standing but held, which nearly all have.
+pub(super) fn standing_key(standing: Standing) -> String {
+    format!("@{}", standing.code())
+}
 
 /// The term of [`Fields::keys`] for a whole title.
 pub(super) fn title_key(title: &str) -> String {

@@ -1,10 +1,11 @@
 //! Counts the objects that match, by the values of each facet.
 
+use shiqu_domain::custody::whereabouts::Situation;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use shiqu_domain::access::Operation;
-use shiqu_domain::catalogue::Grade;
+use shiqu_domain::catalogue::{Grade, Standing};
 use shiqu_domain::condition::Priority;
 use shiqu_domain::vocabulary::{Choice, label_of};
 use shiqu_domain::{Lookup, Result, form};
@@ -39,6 +40,8 @@ form! {
         may length: Text => "Length in cm", "长，厘米";
         may diameter: Text => "Diameter in cm", "直径（口径），厘米";
         may mass: Text => "Mass in grams", "质量，克";
+        may standing: Choice<Standing> => "Standing", "状态";
+        may whereabouts: Choice<Situation> => "Whereabouts", "去向";
     }
 }
 
@@ -77,6 +80,8 @@ impl CountFacets {
             length: self.length.clone(),
             diameter: self.diameter.clone(),
             mass: self.mass.clone(),
+            standing: self.standing.clone(),
+            whereabouts: self.whereabouts.clone(),
         }
     }
 
@@ -130,7 +135,7 @@ impl Query for CountFacets {
     type Answer = Page<FacetRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        let criteria = self.filters().criteria(context.privileged)?;
+        let criteria = self.filters().criteria_in(context)?;
         let criteria = criteria.unwrap_or(Criteria {
             privileged: context.privileged,
             ..Criteria::default()

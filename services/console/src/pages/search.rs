@@ -114,6 +114,8 @@ fn facets_of(search: &ListObjects) -> CountFacets {
         length: search.length,
         diameter: search.diameter,
         mass: search.mass,
+        standing: search.standing,
+        whereabouts: search.whereabouts,
     }
 }
 

@@ -30,12 +30,12 @@ service! {
     queries {
         get_object: GetObject as GetObjectRequest { number }
         list_objects: ListObjects as ListObjectsRequest {
-            text, grade, priority, work_type, creator, location, made, profile,
-            height, width, depth, length, diameter, mass,
+            text, grade, priority, work_type, creator, location, made, profile, height, width,
+            depth, length, diameter, mass, standing, whereabouts,
         }
         count_facets: CountFacets as CountFacetsRequest {
-            text, grade, priority, work_type, creator, location, made, profile, top,
-            height, width, depth, length, diameter, mass,
+            text, grade, priority, work_type, creator, location, made, profile, top, height, width,
+            depth, length, diameter, mass, standing, whereabouts,
         }
         check_records: CheckRecords as CheckRecordsRequest { number }
         list_provenance: ListProvenance as ListProvenanceRequest { number }
@@ -63,7 +63,7 @@ requests! {
     GetStatus as GetStatusRequest {}
     Export as ExportRequest with scope {
         format, labels, reciprocals, text, grade, priority, work_type, creator, location, made,
-        profile, numbers, height, width, depth, length, diameter, mass,
+        profile, numbers, height, width, depth, length, diameter, mass, standing, whereabouts,
     }
     ExportTemplate as ExportTemplateRequest { name }
     GetAttachment as GetAttachmentRequest { number, loan, name }

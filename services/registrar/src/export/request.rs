@@ -1,7 +1,8 @@
 //! What an export is asked for: the format, the language and the choice of records.
 
-use shiqu_domain::catalogue::Grade;
+use shiqu_domain::catalogue::{Grade, Standing};
 use shiqu_domain::condition::Priority;
+use shiqu_domain::custody::whereabouts::Situation;
 use shiqu_domain::register::listed_numbers;
 use shiqu_domain::{Lang, ObjectId, Result, form, vocabulary};
 use shiqu_projections::queries::Context;
@@ -53,6 +54,8 @@ form! {
         may length: Text => "Length in cm", "长，厘米";
         may diameter: Text => "Diameter in cm", "直径（口径），厘米";
         may mass: Text => "Mass in grams", "质量，克";
+        may standing: Choice<Standing> => "Standing", "状态";
+        may whereabouts: Choice<Situation> => "Whereabouts", "去向";
     }
 }
 
@@ -116,8 +119,10 @@ impl Export {
             length: self.length.clone(),
             diameter: self.diameter.clone(),
             mass: self.mass.clone(),
+            standing: self.standing.clone(),
+            whereabouts: self.whereabouts.clone(),
         };
-        let Some(criteria) = filters.criteria(context.privileged)? else {
+        let Some(criteria) = filters.criteria_in(context)? else {
             return Ok(None);
         };
         let found = context.index()?.find(&criteria, &[], usize::MAX)?;
