@@ -200,6 +200,10 @@ codes! {
         LightExposure = "LIGHT_EXPOSURE",
         /// The entry is kept, but one of a later day still counts.
         Superseded = "SUPERSEDED",
+        /// A step is dated before the one that it follows.
+        OutOfOrder = "OUT_OF_ORDER",
+        /// A step is dated outside the period of its loan, exhibition, use or deposit.
+        OutsidePeriod = "OUTSIDE_PERIOD",
         /// The command was repeated, and its token cannot be shown again.
         TokenNotShown = "TOKEN_NOT_SHOWN",
     }

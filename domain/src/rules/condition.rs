@@ -4,7 +4,7 @@
 use crate::decision::Decision;
 use crate::error::Result;
 use crate::event::Change;
-use crate::language::Lang;
+use crate::language::{Label, Lang};
 use crate::rules::correction::{superseded_on, void_corrected};
 use crate::state::object::Object;
 use crate::stored::condition::{Assessment, Completeness, DamageLevel, Priority, ReportKind};
@@ -120,6 +120,10 @@ impl FileReport {
                 "该藏品未报丢失"
             );
             return Err(problem.into());
+        }
+        if kind == ReportKind::Found && decision.corrects.is_none() {
+            let since = object.absence().and_then(|absence| absence.on);
+            decision.check_follows(&[(Label("the loss", "丢失"), since)]);
         }
         void_corrected(decision, &object, Kind::Report)?;
         decision.emit(Change::ReportFiled {

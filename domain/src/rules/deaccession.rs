@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::event::Change;
 use crate::rules::booking::clash::{Claim, clashes};
 use crate::rules::loan::returns::write_off;
+use crate::rules::order;
 use crate::state::deaccession::Proposal;
 use crate::state::object::{Object, Standing};
 use crate::stored::deaccession::Disposal;
@@ -75,6 +76,7 @@ impl ApproveDeaccession {
             );
             return Err(problem.into());
         }
+        decision.check_follows(&[(order::PROPOSAL, proposal.on)]);
         let cannot_come_back = matches!(proposal.disposal, Disposal::Lost | Disposal::Destroyed);
         let mut problems = match &object.out_on {
             Some(loan) if cannot_come_back => write_off(decision, &object, loan)?,
@@ -100,7 +102,7 @@ impl ApproveDeaccession {
 impl DeclineDeaccession {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let object = decision.held(&self.number)?;
-        pending_proposal(&object)?;
+        decision.check_follows(&[(order::PROPOSAL, pending_proposal(&object)?.on)]);
         decision.emit(Change::DeaccessionDeclined { object: object.id });
         Ok(())
     }

@@ -24,6 +24,7 @@ pub mod void_entry;
 pub mod booking;
 mod correction;
 mod export_ban;
+mod order;
 mod overwrite;
 mod sets;
 pub mod whereabouts;

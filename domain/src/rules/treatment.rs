@@ -7,6 +7,7 @@ use crate::language::Lang;
 use crate::record::grade::Grade;
 use crate::rules::booking::clash::{Claim, clashes};
 use crate::rules::condition::RecordCondition;
+use crate::rules::order;
 use crate::state::entry::Body;
 use crate::state::object::Object;
 use crate::state::policy;
@@ -91,6 +92,23 @@ fn open_treatment(decision: &Decision<'_>, object: &Object) -> Result<Option<Tre
     }
 }
 
+/// Warns if the decision is dated before a step that the open treatment has taken.
+fn check_follows_steps(decision: &mut Decision<'_>, object: &Object) -> Result<()> {
+    if let Some(open) = &object.treatment
+        && let Some(entry) = decision
+            .register
+            .entry(object.id, Kind::Treatment, open.entry)?
+        && let Body::Treatment(treatment) = entry.body
+    {
+        decision.check_follows(&[
+            (order::PROPOSAL, entry.on),
+            (order::APPROVAL, treatment.approved),
+            (order::START, treatment.started),
+        ]);
+    }
+    Ok(())
+}
+
 /// 文物保护法 art. 62: the national authority approves the repair of grade one, and the provincial
 /// that of grades two and three.
 fn check_approval(decision: &Decision<'_>, object: &Object, approval: &Approval) -> Result<()> {
@@ -150,6 +168,7 @@ impl ApproveTreatment {
             document: self.document.trim().to_owned(),
         };
         check_approval(decision, &object, &approval)?;
+        check_follows_steps(decision, &object)?;
         decision.emit(Change::TreatmentApproved {
             object: object.id,
             approval,
@@ -169,6 +188,7 @@ impl StartTreatment {
         }
         let since_start = (decision.on, decision.today);
         Error::unless_empty(clashes(decision, &object, Claim::InHouse, since_start)?)?;
+        check_follows_steps(decision, &object)?;
         decision.emit(Change::TreatmentStarted {
             object: object.id,
             assignee: self.assignee_or(&object, decision.actor).to_owned(),
@@ -223,6 +243,7 @@ impl CancelTreatment {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let open_stages = [Stage::Proposed, Stage::Approved, Stage::Started];
         let object = object_at_stage(decision, &self.number, &open_stages)?;
+        check_follows_steps(decision, &object)?;
         decision.emit(Change::TreatmentCancelled { object: object.id });
         Ok(())
     }

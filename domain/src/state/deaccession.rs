@@ -1,5 +1,6 @@
 //! A deaccession that awaits its decision.
 
+use crate::time::Day;
 use serde::{Deserialize, Serialize};
 
 use crate::stored::deaccession::Disposal;
@@ -13,4 +14,6 @@ pub struct Proposal {
     pub grounds: String,
     /// Who proposed it. Somebody else must approve it.
     pub by: String,
+    /// The day on which it was proposed.
+    pub on: Option<Day>,
 }

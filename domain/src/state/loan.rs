@@ -58,10 +58,14 @@ pub struct Loan {
     pub first_end: Option<Day>,
     /// Everyone who wrote the request. None of them may approve it.
     pub requested_by: Vec<String>,
+    /// The day of the request.
+    pub requested_on: Option<Day>,
     /// What it was approved on.
     pub approval: Option<Approval>,
     /// Who approved it. Empty until then.
     pub approved_by: String,
+    /// The day of the approval.
+    pub approved_on: Option<Day>,
     /// The day on which its objects left or, for a loan in, arrived.
     pub dispatched: Option<Day>,
     /// As it was noted then.
@@ -192,6 +196,8 @@ impl Loan {
             requested_by: vec![event.actor.clone()],
             approval: None,
             approved_by: String::new(),
+            approved_on: None,
+            requested_on: event.on,
             dispatched: None,
             condition_at_dispatch: String::new(),
             handed_over_at: 0,
@@ -217,6 +223,7 @@ impl Loan {
                 self.status = Status::Approved;
                 self.approval = Some(approval.clone());
                 self.approved_by = event.actor.clone();
+                self.approved_on = event.on;
             }
             Change::LoanDeclined { .. } => self.status = Status::Declined,
             Change::LoanCancelled { .. } => self.status = Status::Cancelled,
@@ -255,6 +262,7 @@ impl Loan {
             self.status = Status::Requested;
             self.approval = None;
             self.approved_by.clear();
+            self.approved_on = None;
             self.first_end = terms.period.to;
             self.items = Item::all_not_returned(objects);
         }

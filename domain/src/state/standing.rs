@@ -21,6 +21,7 @@ impl Object {
                     disposal: *disposal,
                     grounds: grounds.clone(),
                     by: event.actor.clone(),
+                    on: event.on,
                 });
             }
             DeaccessionApproved { .. } | PastDeaccessionRecorded { .. } => {

@@ -31,6 +31,8 @@ pub struct Treatment {
     pub assignee: String,
     /// What it was approved on.
     pub approval: Option<Approval>,
+    /// The day of that approval.
+    pub approved: Option<Day>,
     /// The day on which work began.
     pub started: Option<Day>,
     /// The event that recorded that, or 0.
@@ -60,6 +62,7 @@ impl Treatment {
             plan: plan.to_owned(),
             assignee: assignee.to_owned(),
             approval: None,
+            approved: None,
             started: None,
             started_at: 0,
             ended: None,
@@ -73,6 +76,7 @@ impl Treatment {
             Change::TreatmentApproved { approval, .. } => {
                 self.stage = Stage::Approved;
                 self.approval = Some(approval.clone());
+                self.approved = event.on;
             }
             Change::TreatmentStarted { assignee, .. } => {
                 self.stage = Stage::Started;

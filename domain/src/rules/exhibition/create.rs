@@ -3,6 +3,7 @@
 use crate::decision::Decision;
 use crate::error::Result;
 use crate::event::Change;
+use crate::rules::exhibition::schedule::check_is_not_over;
 use crate::rules::exhibition::showings::{put_on_show, showings_in};
 use crate::state::exhibition::Exhibition;
 use crate::stored::exhibition::{Details, Venue};
@@ -109,10 +110,12 @@ impl CreateExhibition {
 
 impl CancelExhibition {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let Exhibition { id, cancelled, .. } = decision.register.exhibition(&self.id)?;
-        if cancelled {
+        let exhibition = decision.register.exhibition(&self.id)?;
+        if exhibition.cancelled {
             return Ok(());
         }
+        check_is_not_over(decision, &exhibition);
+        let id = exhibition.id;
         for object in decision.register.exhibited(&id)? {
             for recorded in showings_in(decision, &id, object)? {
                 if recorded.showing.history {

@@ -4,7 +4,7 @@ use std::slice;
 
 use crate::decision::Decision;
 use crate::error::{Error, Result};
-use crate::rules::exhibition::schedule::{part_of_period, uncancelled};
+use crate::rules::exhibition::schedule::{check_is_not_over, part_of_period, uncancelled};
 use crate::rules::exhibition::showings::{put_on_show, showings_in};
 use crate::time::Day;
 use crate::{form, problem, refuse};
@@ -71,6 +71,7 @@ impl AddExhibits {
         let exhibition = uncancelled(decision, &self.id)?;
         let from = Day::parse_optional(&self.from, "from")?;
         let to = Day::parse_optional(&self.to, "to")?;
+        check_is_not_over(decision, &exhibition);
         let period = part_of_period(&exhibition, from, to)?;
         put_on_show(decision, &exhibition, &self.numbers, &period)
     }
@@ -80,6 +81,7 @@ impl WithdrawExhibits {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let first_day_off = Day::parse_optional(&self.from, "from")?.unwrap_or(decision.on);
         let exhibition = uncancelled(decision, &self.id)?;
+        check_is_not_over(decision, &exhibition);
         withdraw(decision, &exhibition.id, &self.numbers, first_day_off)?;
         Ok(())
     }
@@ -98,6 +100,7 @@ impl RotateExhibit {
             );
         }
         let day = Day::parse_optional(&self.from, "from")?.unwrap_or(decision.on);
+        check_is_not_over(decision, &exhibition);
         let last_day = withdraw(decision, &exhibition.id, slice::from_ref(&self.out), day)?;
         let first_day = match exhibition.details.period.from {
             Some(opening) => day.max(opening),

@@ -49,3 +49,10 @@ pub(super) fn part_of_period(
     }
     Period::exact(first, last)
 }
+
+/// Warns of a step that is dated after the end of an exhibition that books its objects.
+pub(super) fn check_is_not_over(decision: &mut Decision<'_>, exhibition: &Exhibition) {
+    if !exhibition.history {
+        decision.check_is_by(exhibition.details.period.to);
+    }
+}

@@ -8,6 +8,7 @@ use crate::lookup::Lookup;
 use crate::record::grade::Grade;
 use crate::rules::booking::fitness::unfit;
 use crate::rules::loan::steps::{PLANNED, ids_of, loan_in_status, objects_of};
+use crate::rules::order;
 use crate::rules::sets::parts_in_care;
 use crate::state::object::Object;
 use crate::state::policy;
@@ -44,6 +45,8 @@ impl ApproveLoan {
         };
         let objects = objects_of(decision, &loan.objects())?;
         Error::unless_empty(approval_lacks(decision, &loan.terms, &objects, &approval)?)?;
+        decision.check_follows(&[(order::REQUEST, loan.requested_on)]);
+        decision.check_is_by(loan.terms.period.to);
         // An object may be fit again by the day of dispatch, which checks it.
         decision.warnings.extend(objects.iter().filter_map(unfit));
         if loan.approval.as_ref() != Some(&approval) {

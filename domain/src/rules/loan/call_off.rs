@@ -4,7 +4,9 @@ use crate::decision::Decision;
 use crate::error::Result;
 use crate::event::Change;
 use crate::rules::exhibition::showings::end_showings;
-use crate::rules::loan::steps::{PLANNED, RUNNING, check_status, loan_in_status};
+use crate::rules::loan::steps::{
+    PLANNED, RUNNING, check_follows_steps, check_status, loan_in_status,
+};
 use crate::state::loan::{Loan, Status};
 use crate::stored::exhibition::Details;
 use crate::stored::identity::Position;
@@ -38,6 +40,7 @@ fn end_dependent_showings(decision: &mut Decision<'_>, loan: &Loan) -> Result<()
 impl DeclineLoan {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let loan = loan_in_status(decision, &self.id, &[Status::Requested])?;
+        check_follows_steps(decision, &loan);
         decision.emit(Change::LoanDeclined {
             id: loan.id.clone(),
             objects: loan.objects(),
@@ -55,6 +58,7 @@ impl CancelLoan {
             None if loan.history => check_status(&loan, &[Status::Returned])?,
             None => check_status(&loan, PLANNED)?,
         }
+        check_follows_steps(decision, &loan);
         decision.emit(Change::LoanCancelled {
             id: loan.id.clone(),
             objects: loan.objects(),

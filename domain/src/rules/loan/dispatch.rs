@@ -7,7 +7,7 @@ use crate::event::Change;
 use crate::form;
 use crate::rules::loan::approval::approval_lacks;
 use crate::rules::loan::lendable::obstacles_to_lending;
-use crate::rules::loan::steps::{ids_of, loan_in_status, objects_of};
+use crate::rules::loan::steps::{check_follows_steps, ids_of, loan_in_status, objects_of};
 use crate::rules::loan::term::agreed_days;
 use crate::rules::overwrite::overwrite;
 use crate::state::loan::Status;
@@ -37,6 +37,8 @@ impl DispatchLoan {
         let loan = loan_in_status(decision, &self.id, &[Status::Approved])?;
         let objects = objects_of(decision, &loan.objects())?;
         let away = days_away(decision, agreed_days(&loan.terms)?);
+        check_follows_steps(decision, &loan);
+        decision.check_is_within(&loan.terms.period);
         let approval = loan.approval.unwrap_or_default();
         let mut problems = obstacles_to_lending(decision, &loan.id, &loan.terms, &objects, away)?;
         problems.extend(approval_lacks(decision, &loan.terms, &objects, &approval)?);

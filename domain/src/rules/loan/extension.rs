@@ -4,7 +4,7 @@ use crate::decision::Decision;
 use crate::error::{Error, Result};
 use crate::event::Change;
 use crate::rules::booking::clash::{Claim, clashes};
-use crate::rules::loan::steps::{ids_of, loan_in_status, objects_of};
+use crate::rules::loan::steps::{check_follows_steps, ids_of, loan_in_status, objects_of};
 use crate::rules::loan::term::{agreed_days, exceeded_limits};
 use crate::rules::loan::warnings::grade_one_warnings;
 use crate::state::loan::{Loan, Status};
@@ -42,6 +42,10 @@ impl ExtendLoan {
         let objects = objects_of(decision, &loan.outstanding())?;
         if !loan.inward {
             check_loan_out(decision, &loan, &objects, to)?;
+        }
+        check_follows_steps(decision, &loan);
+        if decision.corrects.is_none() {
+            decision.check_is_by(Some(present_end));
         }
         decision.emit(Change::LoanExtended {
             id: loan.id,

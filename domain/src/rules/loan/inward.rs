@@ -29,6 +29,7 @@ impl ReceiveLoan {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let id = unused_id(decision, &self.id)?;
         let terms = self.terms()?;
+        decision.check_is_within(&terms.period);
         let mut objects = Vec::new();
         for (index, title) in self.titles.iter().enumerate() {
             let number = format!("{id}-{}", index + 1);

@@ -52,6 +52,7 @@ impl RequestLoan {
         let id = unused_id(decision, &self.id)?;
         let terms = self.terms()?;
         let objects = check_request(decision, &id, &terms, &self.numbers)?;
+        decision.check_is_by(terms.period.to);
         decision.emit(Change::LoanRequested { id, terms, objects });
         Ok(())
     }

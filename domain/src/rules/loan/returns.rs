@@ -47,6 +47,7 @@ impl ReturnLoan {
                 "on：{on} 早于点交日期 {left}"
             );
         }
+        decision.check_is_within(&loan.terms.period);
         let objects = self.returning(decision, &loan, &mistaken)?;
         if !mistaken.is_empty() {
             void_return(decision, &loan, mistaken, &objects)?;

@@ -3,6 +3,7 @@
 use crate::decision::Decision;
 use crate::error::Result;
 use crate::language::Lang;
+use crate::rules::order;
 use crate::state::loan::{Loan, Status};
 use crate::state::object::Object;
 use crate::stored::identity::ObjectId;
@@ -53,6 +54,15 @@ pub(super) fn check_status(loan: &Loan, wanted: &[Status]) -> Result<()> {
         "that cannot be done while the loan {id} is {en}",
         "借展 {id} 处于“{zh}”状态，不能执行此操作"
     )
+}
+
+/// Warns if the decision is dated before a step that the loan has taken.
+pub(super) fn check_follows_steps(decision: &mut Decision<'_>, loan: &Loan) {
+    decision.check_follows(&[
+        (order::REQUEST, loan.requested_on),
+        (order::APPROVAL, loan.approved_on),
+        (order::HANDOVER, loan.dispatched),
+    ]);
 }
 
 pub(super) fn objects_of(decision: &Decision<'_>, ids: &[ObjectId]) -> Result<Vec<Object>> {
