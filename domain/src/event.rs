@@ -4,6 +4,7 @@
 //! grows only at its end.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
@@ -21,6 +22,7 @@ use crate::stored::identity::ObjectId;
 pub use crate::stored::identity::{Digest, Position};
 pub use crate::stored::import::{ImportedFile, Origin};
 use crate::stored::loan::{Approval, LoanTerms};
+use crate::stored::place::Placement;
 use crate::stored::provenance::Ownership;
 use crate::time::{Day, Moment};
 
@@ -273,6 +275,16 @@ changes! {
         SecondFactorSet "Second factor set", "设置动态口令" { name: String }
         /// The user has no second factor any more, and their console sessions end.
         SecondFactorReset "Second factor reset", "重置动态口令" { name: String }
+        /// As `EntryVoided`, for the kinds of entry that format 1 lacks.
+        EntryRetracted "Entry corrected", "更正条目" { object: ObjectId, kind: Kind, entry: Position }
+        /// What a signature made true. `recovered` were reported lost, and have been seen.
+        StocktakeApplied "Stocktake's findings applied", "盘点结果入账" {
+            id: String,
+            missing: Vec<ObjectId>,
+            moved: Vec<Placement>,
+            recovered: Vec<ObjectId>,
+        }
+        StocktakeCancelled "Stocktake cancelled", "取消盘点" { id: String }
     }
 
     replaced {}
@@ -290,6 +302,22 @@ pub enum Subject<'a> {
 }
 
 impl Change {
+    /// Takes back an entry, by the variant that a reader of its kind knows.
+    pub(crate) fn voiding(object: ObjectId, kind: Kind, entry: Position) -> Self {
+        match kind <= Kind::Treatment {
+            true => Self::EntryVoided {
+                object,
+                kind,
+                entry,
+            },
+            false => Self::EntryRetracted {
+                object,
+                kind,
+                entry,
+            },
+        }
+    }
+
     /// The objects in whose history it stands.
     pub fn objects(&self) -> Vec<ObjectId> {
         use Change::*;
@@ -318,6 +346,7 @@ impl Change {
             | ObjectExhibited { object, .. }
             | ObjectTakenOffShow { object, .. }
             | ObjectBorrowed { object, .. }
+            | EntryRetracted { object, .. }
             | FileAttached { object, .. } => vec![*object],
             ObjectsCounted { objects, .. }
             | LoanRequested { objects, .. }
@@ -335,6 +364,15 @@ impl Change {
             StocktakeClosed {
                 misplaced, missing, ..
             } => [&misplaced[..], missing].concat(),
+            StocktakeApplied {
+                missing,
+                moved,
+                recovered,
+                ..
+            } => {
+                let all = missing.iter().chain(recovered).copied();
+                Vec::from_iter(BTreeSet::from_iter(all.chain(Placement::objects_of(moved))))
+            }
             CollectionOpened { .. }
             | KeyRotated { .. }
             | StreamRepaired { .. }
@@ -359,6 +397,7 @@ impl Change {
             | ExhibitionCreated { .. }
             | ExhibitionAmended { .. }
             | ExhibitionCancelled { .. }
+            | StocktakeCancelled { .. }
             | FileAttachedToLoan { .. } => Vec::new(),
         }
     }
@@ -557,9 +596,10 @@ mod tests {
     /// A released node would take a new word in a block of format 1 for tampering.
     #[test]
     fn the_lists_of_words_in_events_of_format_1_are_closed() {
+        let is_of_format_1 = |kind: &&Kind| Change::voiding(1, **kind, 1).format() == 1;
         let lengths = [
             ("Role", Role::ALL.len(), 5),
-            ("Kind", Kind::ALL.len(), 9),
+            ("Kind", Kind::ALL.iter().filter(is_of_format_1).count(), 9),
             ("AttachmentKind", AttachmentKind::ALL.len(), 4),
             ("Priority", Priority::ALL.len(), 3),
             ("DamageLevel", DamageLevel::ALL.len(), 5),

@@ -58,6 +58,7 @@ pub mod correction {
 /// Where objects are kept, and how they leave.
 pub mod custody {
     pub use crate::rules::moves;
+    pub use crate::stored::place::*;
 
     /// 注销: taking an object out of the collection.
     pub mod deaccession {

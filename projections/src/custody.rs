@@ -67,9 +67,10 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     }
     let stocktake = match &event.change {
         StocktakeOpened { id, place } => Some(Stocktake::new(id, place, event.on)),
-        ObjectsCounted { id, .. } | StocktakeClosed { id, .. } | StocktakeSigned { id } => {
-            state.find_stocktake(id)?
-        }
+        ObjectsCounted { id, .. }
+        | StocktakeClosed { id, .. }
+        | StocktakeSigned { id }
+        | StocktakeCancelled { id } => state.find_stocktake(id)?,
         _ => None,
     };
     // A replay of one object's past has its counts, but not the opening of their stocktake.

@@ -125,7 +125,7 @@ pub(crate) fn fold(
 fn revise(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<()> {
     use Change::*;
     match &event.change {
-        EntryVoided { kind, entry, .. } => {
+        EntryVoided { kind, entry, .. } | EntryRetracted { kind, entry, .. } => {
             state.remove_entry(object.id, *kind, *entry)?;
             note_again(state, object)
         }

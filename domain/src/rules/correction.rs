@@ -31,11 +31,7 @@ pub(super) fn void_corrected(
         );
         return Err(problem.into());
     }
-    decision.emit(Change::EntryVoided {
-        object: object.id,
-        kind,
-        entry,
-    });
+    decision.emit(Change::voiding(object.id, kind, entry));
     Ok(())
 }
 

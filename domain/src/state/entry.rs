@@ -47,6 +47,18 @@ pub enum Body {
     Booking(Booking),
     /// A treatment was proposed. The entry changes as the treatment does.
     Treatment(Treatment),
+    /// A stocktake saw it.
+    Counted {
+        /// The stocktake's id.
+        stocktake: String,
+        /// Where.
+        place: String,
+    },
+    /// A signed stocktake did not find it.
+    Missed {
+        /// The stocktake's id.
+        stocktake: String,
+    },
 }
 
 /// One dated fact about an object.
@@ -99,6 +111,7 @@ impl Entry {
             Body::Amendment { .. } => Kind::Amendment,
             Body::Booking(_) => Kind::Booking,
             Body::Treatment(_) => Kind::Treatment,
+            Body::Counted { .. } | Body::Missed { .. } => Kind::Count,
         }
     }
 }

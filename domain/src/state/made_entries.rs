@@ -4,7 +4,9 @@ use crate::event::{Change, Event};
 use crate::record::profile::NUMBER;
 use crate::state::entry::{Body, Entry};
 use crate::state::treatment::Treatment;
+use crate::stored::condition::ReportKind;
 use crate::stored::identity::ObjectId;
+use crate::stored::place::Placement;
 
 impl Entry {
     /// The new entries of a lifted event, each with its object. Those of loans are not among them,
@@ -14,9 +16,40 @@ impl Entry {
             let entry = Self::new(event, body);
             Vec::from_iter(objects.iter().map(|object| (*object, entry.clone())))
         };
-        match body_of(&event.change) {
-            Some(body) => for_each(&event.change.objects(), body),
-            None => Vec::new(),
+        match &event.change {
+            Change::StocktakeApplied {
+                id,
+                missing,
+                moved,
+                recovered,
+            } => {
+                let mut made = for_each(
+                    missing,
+                    Body::Missed {
+                        stocktake: id.clone(),
+                    },
+                );
+                for Placement { place, objects } in moved {
+                    let place = place.clone();
+                    made.extend(for_each(
+                        objects,
+                        Body::Move {
+                            place,
+                            handler: String::new(),
+                        },
+                    ));
+                }
+                let found = Body::Report {
+                    kind: ReportKind::Found,
+                    text: id.clone(),
+                };
+                made.extend(for_each(recovered, found));
+                made
+            }
+            change => match body_of(change) {
+                Some(body) => for_each(&change.objects(), body),
+                None => Vec::new(),
+            },
         }
     }
 }
@@ -29,6 +62,10 @@ fn body_of(change: &Change) -> Option<Body> {
         ObjectMoved { place, handler, .. } => Body::Move {
             place: place.clone(),
             handler: handler.clone(),
+        },
+        ObjectsCounted { id, place, .. } => Body::Counted {
+            stocktake: id.clone(),
+            place: place.clone(),
         },
         ProvenanceAdded { ownership, .. } => Body::Provenance(ownership.clone()),
         ObjectExhibited { showing, .. } => Body::Showing(showing.clone()),

@@ -39,7 +39,7 @@ impl Standing {
 }
 
 /// The kinds of entry whose effects [`Object::forget_notes`] undoes.
-pub const NOTED_KINDS: &[Kind] = &[Kind::Assessment, Kind::Move, Kind::Report];
+pub const NOTED_KINDS: &[Kind] = &[Kind::Assessment, Kind::Move, Kind::Report, Kind::Count];
 
 /// What the rules and the lists need to know about an object.
 /// Its size does not grow with its history.
@@ -81,6 +81,8 @@ pub struct Object {
     pub place: Option<Latest<String>>,
     /// Whether its latest report of loss or recovery was one of loss.
     lost: Option<Latest<bool>>,
+    /// The latest signed stocktake that did not find it.
+    missed: Option<Latest<String>>,
     /// Provenance was recorded at some time; if not, nobody needs to look for it.
     pub has_provenance: bool,
     /// A showing was recorded at some time.
@@ -135,6 +137,7 @@ impl Object {
             condition: Condition::default(),
             place: None,
             lost: None,
+            missed: None,
             has_provenance: false,
             has_showings: false,
             has_reports: false,
@@ -181,6 +184,8 @@ impl Object {
                 Latest::offer(&mut self.sighted, entry, ());
             }
             Body::Treatment(treatment) => self.treatment = treatment.open(entry.position),
+            Body::Counted { .. } => Latest::offer(&mut self.sighted, entry, ()),
+            Body::Missed { stocktake } => Latest::offer(&mut self.missed, entry, stocktake.clone()),
             Body::Provenance(_) => self.has_provenance = true,
             Body::Report {
                 kind: kind @ (ReportKind::Loss | ReportKind::Found),
@@ -208,6 +213,7 @@ impl Object {
         self.condition = Condition::default();
         self.place = None;
         self.lost = None;
+        self.missed = None;
         self.sighted = None;
     }
 
@@ -216,14 +222,28 @@ impl Object {
         self.lost.as_ref().is_some_and(|lost| lost.value)
     }
 
-    /// Since when it is missing, if it is. The value is empty for a reported loss.
+    /// Since when it is missing, if it is. The value is the stocktake that missed it, or empty for
+    /// a reported loss.
+    ///
+    /// Any later sighting answers a stocktake. Only a report that it was found answers a loss.
     pub fn absence(&self) -> Option<Latest<String>> {
-        let lost = self.lost.as_ref().filter(|lost| lost.value)?;
-        Some(Latest {
-            on: lost.on,
-            position: lost.position,
-            value: String::new(),
-        })
+        if let Some(lost) = self.lost.as_ref().filter(|lost| lost.value) {
+            return Some(Latest {
+                on: lost.on,
+                position: lost.position,
+                value: String::new(),
+            });
+        }
+        let sighted = self.sighted.as_ref().map(Latest::order);
+        self.missed
+            .clone()
+            .filter(|missed| Some(missed.order()) > sighted)
+    }
+
+    /// The last day on which anybody is known to have had it before them.
+    pub fn last_seen(&self) -> Option<Day> {
+        let slots = [&self.sighted, &self.came_back, &self.condition.assessed];
+        slots.into_iter().map(day_of).max().flatten()
     }
 
     /// The day of the latest entry that bears on its place or its absence.
@@ -232,6 +252,7 @@ impl Object {
             day_of(&self.place),
             day_of(&self.sighted),
             day_of(&self.lost),
+            day_of(&self.missed),
         ];
         days.into_iter().max().flatten()
     }

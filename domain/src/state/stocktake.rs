@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::event::{Change, Event};
-use crate::stored::identity::ObjectId;
+use crate::stored::identity::{ObjectId, Position};
 use crate::time::Day;
 use crate::vocabulary;
 
@@ -13,6 +13,7 @@ vocabulary! {
         Open = "open", "Counting", "盘点中";
         Closed = "closed", "Awaiting sign-off", "待签核";
         Signed = "signed", "Signed off", "已签核";
+        Cancelled = "cancelled", "Cancelled", "已取消";
     }
 }
 
@@ -38,6 +39,12 @@ pub struct Stocktake {
     pub stage: Stage,
     /// The day on which it began.
     pub opened: Option<Day>,
+    /// The event that opened it.
+    pub position: Position,
+    /// The day of its last count.
+    pub last_counted: Option<Day>,
+    /// The day on which it was closed.
+    pub closed: Option<Day>,
     /// Everyone who opened, counted or closed it. None of them may sign it.
     pub taken_by: Vec<String>,
     /// Who signed it off. Empty until then.
@@ -54,6 +61,9 @@ impl Stocktake {
             place: place.into(),
             stage: Stage::Open,
             opened,
+            position: 0,
+            last_counted: None,
+            closed: None,
             taken_by: Vec::new(),
             signed_by: String::new(),
             tally: None,
@@ -63,6 +73,12 @@ impl Stocktake {
     /// Folds in an event about this stocktake, its opening included.
     pub fn evolve(&mut self, event: &Event) {
         match &event.change {
+            Change::StocktakeOpened { .. } => self.position = event.position,
+            Change::ObjectsCounted { .. } => self.last_counted = self.last_counted.max(event.on),
+            Change::StocktakeCancelled { .. } => {
+                self.stage = Stage::Cancelled;
+                return;
+            }
             Change::StocktakeSigned { .. } => {
                 self.stage = Stage::Signed;
                 self.signed_by = event.actor.clone();
@@ -76,6 +92,7 @@ impl Stocktake {
                 ..
             } => {
                 self.stage = Stage::Closed;
+                self.closed = event.on;
                 self.tally = Some(Tally {
                     found: *found,
                     misplaced: misplaced.clone(),

@@ -3,7 +3,7 @@
 use crate::vocabulary;
 
 vocabulary! {
-    /// The kind of an entry.
+    /// The kind of an entry. Those after `Treatment` are of format 2.
     Kind {
         Assessment = "assessment", "Assessment", "现状评估";
         Move = "move", "Move", "移动";
@@ -14,5 +14,6 @@ vocabulary! {
         Amendment = "amendment", "Amendment", "修改";
         Booking = "booking", "Loan", "借展";
         Treatment = "treatment", "Treatment", "修复";
+        Count = "count", "Stocktake", "盘点";
     }
 }

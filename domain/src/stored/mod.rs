@@ -13,4 +13,5 @@ pub mod exhibition;
 pub mod identity;
 pub mod import;
 pub mod loan;
+pub mod place;
 pub mod provenance;

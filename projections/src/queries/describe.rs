@@ -8,7 +8,7 @@ use shiqu_domain::condition::Assessment;
 use shiqu_domain::entry::Body;
 use shiqu_domain::exhibition::Showing;
 use shiqu_domain::time::{Period, day_text};
-use shiqu_domain::{Change, Event, Lang, Lookup, Result};
+use shiqu_domain::{Change, Event, Lang, Lookup, Result, t};
 
 pub use self::difference::{Difference, changes, differences};
 use crate::State;
@@ -72,6 +72,8 @@ pub fn entry(state: &State<'_>, body: &Body, lang: Lang) -> Result<String> {
             &period(&booking.period),
             booking.status.label().get(lang),
         ]),
+        Body::Counted { stocktake, place } => joined(&[stocktake, place]),
+        Body::Missed { stocktake } => joined(&[stocktake, lang.pick("not found", "未见")]),
         Body::Treatment(treatment) => joined(&[
             treatment.stage.label().get(lang),
             &treatment.plan,
@@ -117,7 +119,9 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
             Summary::of(&profile, fields).title.into()
         }
         ObjectBorrowed { title, owner, .. } => joined(&[title, owner]),
-        EntryVoided { kind, entry, .. } => format!("{} #{entry}", kind.label().get(lang)),
+        EntryVoided { kind, entry, .. } | EntryRetracted { kind, entry, .. } => {
+            format!("{} #{entry}", kind.label().get(lang))
+        }
         ConditionAssessed { assessment, .. } => assessment_line(assessment, lang),
         ReportFiled { kind, text, .. } => joined(&[kind.label().get(lang), text]),
         TreatmentProposed { plan, assignee, .. } => joined(&[plan, assignee]),
@@ -168,9 +172,21 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
         | LoanDeclined { id, .. }
         | ReturnVoided { id, .. }
         | LoanWrittenOff { id, .. }
+        | StocktakeCancelled { id, .. }
         | LoanCancelled { id, .. } => id.clone(),
         FileAttached { attachment, .. } | FileAttachedToLoan { attachment, .. } => {
             attachment.name.clone()
+        }
+        StocktakeApplied {
+            id, missing, moved, ..
+        } => {
+            let missing = missing.len();
+            let moved: usize = moved.iter().map(|placement| placement.objects.len()).sum();
+            let findings = t!(
+                "{missing} missing, {moved} moved",
+                "未见 {missing} 件，改记库位 {moved} 件"
+            );
+            joined(&[id, findings.get(lang)])
         }
         PolicySet { .. }
         | ObjectAmended { .. }

@@ -68,7 +68,8 @@ impl Dossier {
 
     pub fn revise_entries(&mut self, event: &Event) {
         match &event.change {
-            Change::EntryVoided { entry, kind, .. } => {
+            Change::EntryVoided { entry, kind, .. }
+            | Change::EntryRetracted { entry, kind, .. } => {
                 self.entries.remove(&(*entry, *kind));
                 self.note_again();
             }

@@ -121,7 +121,9 @@ impl Memory {
                 }
                 id
             }
-            Change::StocktakeClosed { id, .. } | Change::StocktakeSigned { id } => id,
+            Change::StocktakeClosed { id, .. }
+            | Change::StocktakeSigned { id }
+            | Change::StocktakeCancelled { id } => id,
             _ => return,
         };
         named(&mut self.stocktakes, id).evolve(event);

@@ -155,7 +155,7 @@ fn stocktake_steps(stocktake: &StocktakeRow) -> Vec<Step> {
             Step::of::<CloseStocktake>(CloseStocktake::id, id),
         ],
         Some(Stage::Closed) => vec![Step::of::<SignStocktake>(SignStocktake::id, id)],
-        Some(Stage::Signed) | None => Vec::new(),
+        Some(Stage::Signed | Stage::Cancelled) | None => Vec::new(),
     }
 }
 

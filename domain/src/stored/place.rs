@@ -1,0 +1,31 @@
+//! Objects that go to places together.
+
+use serde::{Deserialize, Serialize};
+
+use crate::stored::identity::ObjectId;
+
+/// The objects that one event puts in one place.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Placement {
+    /// Their storage place from then on.
+    pub place: String,
+    /// Each is in one placement of the event.
+    pub objects: Vec<ObjectId>,
+}
+
+impl Placement {
+    /// Gathers objects by their places, which come in the order of their text.
+    pub(crate) fn all(pairs: impl IntoIterator<Item = (String, ObjectId)>) -> Vec<Self> {
+        let mut by_place = std::collections::BTreeMap::<_, Vec<_>>::new();
+        for (place, object) in pairs {
+            by_place.entry(place).or_default().push(object);
+        }
+        let placement = |(place, objects)| Self { place, objects };
+        by_place.into_iter().map(placement).collect()
+    }
+
+    /// The objects of all these.
+    pub(crate) fn objects_of(placements: &[Self]) -> impl Iterator<Item = ObjectId> {
+        placements.iter().flat_map(|one| &one.objects).copied()
+    }
+}
