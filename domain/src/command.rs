@@ -160,6 +160,9 @@ commands! {
     Administer {
         access::ResetSecondFactor,
     }
+    ManageCustody {
+        stocktake::CancelStocktake,
+    }
 }
 
 /// What every write carries beside its own parameters.

@@ -9,6 +9,8 @@ use crate::record::edit::{Edit, Given};
 use crate::record::groups::pairing::Order;
 use crate::record::{profile, vra4};
 use crate::rights::Operation;
+use crate::state::stocktake::{Stocktake, Tally};
+use crate::time::Day;
 use crate::{error, refuse};
 
 #[deprecated(note = "renamed to `Lookup`")]
@@ -37,6 +39,15 @@ pub fn write(root: &mut Field, term: &str, texts: &[&str]) {
         .find(vra4::is_root)
     {
         *root = new;
+    }
+}
+
+impl Stocktake {
+    /// Its result, or what that would be if it were closed on the day of its last step.
+    #[deprecated(note = "use `Stocktake::result_on`, since what is expected depends on the day")]
+    pub fn result(&self, register: &dyn crate::lookup::Lookup) -> Result<Tally> {
+        let day = self.last_counted.or(self.opened).unwrap_or(Day::MAX);
+        self.result_on(register, day, day)
     }
 }
 

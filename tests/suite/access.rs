@@ -52,7 +52,7 @@ const GRANTS: &[Grant] = &[
                DeclineLoan CancelLoan DispatchLoan ExtendLoan ReturnLoan RecordPastLoan
                ReceiveLoan AddPlace MoveObjects OpenStocktake CountObjects CloseStocktake
                SignStocktake ProposeDeaccession ApproveDeaccession DeclineDeaccession
-               UnmarkInstitution",
+               UnmarkInstitution CancelStocktake",
     },
     Grant {
         roles: &["conservator"],

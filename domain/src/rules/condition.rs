@@ -112,7 +112,7 @@ impl FileReport {
         let object = decision.held(&self.number)?;
         let kind = ReportKind::parse(&self.kind, "kind")?;
         // A correction may replace the very report by which the object counts as found.
-        if kind == ReportKind::Found && !object.is_lost() && decision.corrects.is_none() {
+        if kind == ReportKind::Found && object.absence().is_none() && decision.corrects.is_none() {
             let problem = problem!(
                 object.number,
                 WrongState,

@@ -24,6 +24,7 @@ pub mod void_entry;
 pub mod booking;
 mod correction;
 mod export_ban;
+mod findings;
 mod order;
 mod overwrite;
 mod sets;

@@ -42,6 +42,12 @@ pub fn lineage(place: &str) -> impl Iterator<Item = &str> {
         .chain([place])
 }
 
+/// Whether a place is `outer`, or is inside it.
+pub(super) fn is_within(place: &str, outer: &str) -> bool {
+    let outer = number::key(outer);
+    lineage(place).any(|level| number::key(level) == outer)
+}
+
 /// A checked place, with each level that is known spelled as it was the first time.
 pub(super) fn as_first_spelled(register: &dyn Lookup, place: &str) -> Result<String> {
     let outermost_first: Vec<_> = lineage(place).collect();
@@ -131,6 +137,14 @@ impl UnmarkInstitution {
     }
 }
 
+/// Whether a part is at hand to move with its set, which is among the `named`. One that went
+/// missing together with its set turns up with it.
+fn goes_along(part: &Object, named: &[Object]) -> bool {
+    let missed_by = |object: &Object| object.absence().map(|absence| absence.position);
+    let is_with_set = |set: &Object| part.set == Some(set.id) && missed_by(set) == missed_by(part);
+    part.out_on.is_none() && (missed_by(part).is_none() || named.iter().any(is_with_set))
+}
+
 impl MoveObjects {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let place = as_first_spelled(decision.register, &checked_place(&self.to)?)?;
@@ -138,7 +152,8 @@ impl MoveObjects {
         // A correction names one event, and each part's move is an event of its own.
         if decision.corrects.is_none() {
             let parts = parts_in_care(decision.register, &objects)?;
-            objects.extend(parts.into_iter().filter(|part| part.out_on.is_none()));
+            let going_along = parts.into_iter().filter(|part| goes_along(part, &objects));
+            objects.extend(Vec::from_iter(going_along));
         }
         for object in &objects {
             problems.extend(immovable(object));
@@ -162,7 +177,16 @@ impl MoveObjects {
         }
         let was_there =
             last_move.is_some_and(|last| last.value == place && last.on <= Some(decision.on));
-        if was_there && decision.corrects.is_none() {
+        if object.is_lost() {
+            decision.warnings.push(problem!(
+                object.number,
+                ConditionUnfit,
+                "it stays missing until it is reported found",
+                "已报丢失；报告找回之前仍按下落不明处理"
+            ));
+        }
+        let turns_up = object.absence().is_some() && !object.is_lost();
+        if was_there && !turns_up && decision.corrects.is_none() {
             return Ok(());
         }
         void_corrected(decision, object, Kind::Move)?;

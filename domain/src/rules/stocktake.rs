@@ -1,46 +1,14 @@
 //! Stocktakes (盘点): count a place, compare with the register, and have a second person sign.
 
-use std::collections::BTreeSet;
-
 use crate::decision::Decision;
 use crate::error::{Error, Result};
 use crate::event::Change;
-use crate::language::Lang;
-use crate::lookup::Lookup;
-use crate::rules::moves::{as_first_spelled, checked_place, lineage};
-use crate::rules::sets::is_out;
-use crate::state::stocktake::{Stage, Stocktake, Tally};
+use crate::language::{Label, Lang};
+use crate::rules::moves::{as_first_spelled, checked_place};
+use crate::rules::order;
+use crate::state::stocktake::{Stage, Stocktake};
+use crate::stored::entry::Kind;
 use crate::{form, number, refuse};
-
-impl Stocktake {
-    /// Its result, or what that would be if it were closed now.
-    ///
-    /// An object is found if it was seen at its place, or at one that its place is inside. What is
-    /// out on loan or has left is not expected: it is never missing, and is misplaced if seen.
-    pub fn result(&self, register: &dyn Lookup) -> Result<Tally> {
-        if let Some(tally) = &self.tally {
-            return Ok(tally.clone());
-        }
-        let mut tally = Tally::default();
-        let mut seen = BTreeSet::new();
-        for (id, seen_at, _) in register.counted(&self.id)? {
-            let object = register.object(id)?;
-            let is_expected = object.is_in_care() && !is_out(register, &object)?;
-            if is_expected && lineage(object.place_text()).any(|place| place == seen_at) {
-                tally.found += 1;
-            } else {
-                tally.misplaced.push(id);
-            }
-            seen.insert(id);
-        }
-        for id in register.objects_in(&self.place)? {
-            if !seen.contains(&id) && !is_out(register, &register.object(id)?)? {
-                tally.missing.push(id);
-            }
-        }
-        Ok(tally)
-    }
-}
 
 form! {
     /// It covers the place and every place inside it.
@@ -58,8 +26,13 @@ form! {
     CloseStocktake "Close a stocktake", "结束盘点" {
         need id: Text => "Stocktake id", "盘点编号";
     }
-    /// Nobody who opened, counted or closed it may sign.
+    /// It makes the findings true: what was not found is missing, and what was found elsewhere has
+    /// moved. Nobody who opened, counted or closed it may sign.
     SignStocktake "Sign off a stocktake", "签核盘点" {
+        need id: Text => "Stocktake id", "盘点编号";
+    }
+    /// It is for one that is not signed, and whose findings are not to count.
+    CancelStocktake "Cancel a stocktake", "取消盘点" {
         need id: Text => "Stocktake id", "盘点编号";
     }
 }
@@ -78,13 +51,17 @@ fn stocktake_at_stage(decision: &Decision<'_>, id: &str, stage: Stage) -> Result
     Ok(stocktake)
 }
 
-/// If the command corrects an event, checks that it is a count of this stocktake that still stands.
-fn check_corrects_count(decision: &Decision<'_>, id: &str) -> Result<()> {
+/// If the command corrects an event, takes back that count, which must still stand.
+fn void_corrected_count(decision: &mut Decision<'_>, id: &str) -> Result<()> {
     let Some(event) = decision.corrects else {
         return Ok(());
     };
-    let counted = decision.register.counted(id)?;
-    if counted.iter().all(|(_, _, position)| *position != event) {
+    let mut counted = decision.register.counted(id)?;
+    counted.retain(|(_, _, position)| *position == event);
+    for (object, ..) in &counted {
+        decision.emit(Change::voiding(*object, Kind::Count, event));
+    }
+    if counted.is_empty() {
         refuse!(
             NotFound,
             "event {event} is no standing count of the stocktake {id}",
@@ -128,7 +105,8 @@ impl CountObjects {
         } else {
             as_first_spelled(decision.register, &checked_place(&self.place)?)?
         };
-        check_corrects_count(decision, &stocktake.id)?;
+        void_corrected_count(decision, &stocktake.id)?;
+        decision.check_follows(&[(order::START, stocktake.opened)]);
         let (objects, problems) = decision.all_known(&self.numbers);
         Error::unless_empty(problems)?;
         decision.emit(Change::ObjectsCounted {
@@ -143,7 +121,14 @@ impl CountObjects {
 impl CloseStocktake {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let stocktake = stocktake_at_stage(decision, &self.id, Stage::Open)?;
-        let tally = stocktake.result(decision.register)?;
+        decision.check_follows(&[
+            (order::START, stocktake.opened),
+            (
+                Label("the last count", "最后一次点数"),
+                stocktake.last_counted,
+            ),
+        ]);
+        let tally = stocktake.result_on(decision.register, decision.on, decision.today)?;
         decision.emit(Change::StocktakeClosed {
             id: stocktake.id,
             found: tally.found,
@@ -156,15 +141,29 @@ impl CloseStocktake {
 
 impl SignStocktake {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let Stocktake { id, taken_by, .. } = stocktake_at_stage(decision, &self.id, Stage::Closed)?;
-        if taken_by.iter().any(|name| name == decision.actor) {
+        let stocktake = stocktake_at_stage(decision, &self.id, Stage::Closed)?;
+        let id = stocktake.id.clone();
+        if stocktake.taken_by.iter().any(|name| name == decision.actor) {
             refuse!(
                 SelfApproval,
                 "you took part in the stocktake {id}; another user must sign it",
                 "您参与了盘点 {id}，须由另一位用户签核"
             );
         }
+        decision.check_follows(&[(Label("the close", "结束盘点"), stocktake.closed)]);
         decision.emit(Change::StocktakeSigned { id });
+        stocktake.apply_findings(decision)
+    }
+}
+
+impl CancelStocktake {
+    pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+        let stocktake = decision.register.stocktake(&self.id)?;
+        if stocktake.stage != Stage::Closed {
+            stocktake_at_stage(decision, &self.id, Stage::Open)?;
+        }
+        decision.check_follows(&[(order::START, stocktake.opened)]);
+        decision.emit(Change::StocktakeCancelled { id: stocktake.id });
         Ok(())
     }
 }
@@ -251,8 +250,9 @@ mod tests {
 
     #[test]
     fn closing_tells_found_from_misplaced_from_missing() {
-        given_a_stocktake()
+        given_objects()
             .and(move_to("Store/1", &["A", "B"]))
+            .and(open("Store"))
             .and(count("Store", &["A"]))
             .and(count("Store/2", &["B"]))
             .when(close())
@@ -278,8 +278,8 @@ mod tests {
             .and(close())
             .and(move_to("Hall", &["A"]));
         let stocktake = history.register().stocktake("S1").unwrap();
-        let result = stocktake.result(history.register()).unwrap();
-        assert_eq!(result.missing, [A, B, C]);
+        let result = stocktake.result_on(history.register(), day(TODAY), day(TODAY));
+        assert_eq!(result.unwrap().missing, [A, B, C]);
     }
 
     #[test]
@@ -317,8 +317,23 @@ mod tests {
                 .when(sign().by(user))
                 .then_refused(Code::SelfApproval);
         }
-        history
-            .when(sign().by(ADMIN))
-            .then([Change::StocktakeSigned { id: "S1".into() }]);
+        history.when(sign().by(ADMIN)).then_accepted();
+    }
+
+    #[test]
+    fn a_cancelled_stocktake_cannot_be_signed() {
+        given_a_stocktake()
+            .and(close())
+            .and(CancelStocktake { id: "S1".into() })
+            .when(sign().by(COLLEAGUE))
+            .then_refused(Code::WrongState);
+    }
+
+    #[test]
+    fn its_steps_warn_if_they_are_dated_before_the_last() {
+        let history = given_a_stocktake();
+        for step in [count("", &["A"]).on("2024-06-14"), close().on("2024-06-14")] {
+            history.when(step).then_warned(Code::OutOfOrder);
+        }
     }
 }

@@ -13,7 +13,7 @@ use shiqu_domain::custody::deaccession::{
 };
 use shiqu_domain::custody::moves::{AddPlace, MoveObjects, UnmarkInstitution};
 use shiqu_domain::custody::stocktake::{
-    CloseStocktake, CountObjects, OpenStocktake, SignStocktake,
+    CancelStocktake, CloseStocktake, CountObjects, OpenStocktake, SignStocktake,
 };
 use shiqu_domain::exhibition::{
     AddExhibits, AddVenue, AmendExhibition, CancelExhibition, CreateExhibition, RotateExhibit,
@@ -167,6 +167,7 @@ entries! {
     "stocktake count" => write(CountObjects: id, numbers);
     "stocktake close" => write(CloseStocktake: id);
     "stocktake sign" => write(SignStocktake: id);
+    "stocktake cancel" => write(CancelStocktake: id);
     "stocktake list" => list(ListStocktakes);
     "stocktake show" => show::stocktake(GetStocktake: id);
 

@@ -5,6 +5,7 @@ use crate::decision::Decision;
 use crate::error::{Problem, Result};
 use crate::problem;
 use crate::rules::booking::clash::{Claim, clashes};
+use crate::state::entry::Latest;
 use crate::state::object::Object;
 use crate::state::treatment::Stage;
 use crate::stored::condition::Priority;
@@ -14,13 +15,8 @@ use crate::stored::condition::Priority;
 pub fn unfit(object: &Object) -> Option<Problem> {
     let number = &object.number;
     let treatment_stage = object.treatment.as_ref().map(|open| open.stage);
-    if object.is_lost() {
-        Some(problem!(
-            number,
-            ConditionUnfit,
-            "it is reported lost; report it found first",
-            "已报丢失；找回后方可安排"
-        ))
+    if let Some(problem) = missing(object) {
+        Some(problem)
     } else if treatment_stage == Some(Stage::Started) {
         Some(problem!(
             number,
@@ -40,6 +36,26 @@ pub fn unfit(object: &Object) -> Option<Problem> {
     }
 }
 
+/// A `CONDITION_UNFIT` if the object is missing by an entry of its own.
+pub(crate) fn missing(object: &Object) -> Option<Problem> {
+    let stocktake = object.absence()?.value;
+    Some(if stocktake.is_empty() {
+        problem!(
+            object.number,
+            ConditionUnfit,
+            "it is reported lost; report it found first",
+            "已报丢失；找回后方可安排"
+        )
+    } else {
+        problem!(
+            object.number,
+            ConditionUnfit,
+            "the stocktake {stocktake} did not find it; count it or move it once it turns up",
+            "盘点 {stocktake} 未见此藏品；找到后请重新盘点或登记移动"
+        )
+    })
+}
+
 /// Everything that stops the object from being booked for these days: other bookings, and what
 /// ails it, its set or its parts.
 pub(crate) fn obstacles(
@@ -50,13 +66,28 @@ pub(crate) fn obstacles(
 ) -> Result<Vec<Problem>> {
     let mut problems = clashes(decision, object, claim, days)?;
     problems.extend(unfit(object));
-    for &id in object.set.iter().chain(&object.parts) {
-        let relative = decision.register.object(id)?;
-        if relative.is_in_care() {
-            problems.extend(unfit(&relative));
-        }
+    for relative in relatives_in_care(decision, object)? {
+        problems.extend(unfit(&relative));
     }
     Ok(problems)
+}
+
+/// Its set and its parts, whose troubles are its own. A set that is missing is left out once this
+/// part has turned up.
+pub(crate) fn relatives_in_care(decision: &Decision<'_>, object: &Object) -> Result<Vec<Object>> {
+    let sighted = object.sighted.as_ref().map(Latest::order);
+    let mut relatives = Vec::new();
+    for &id in object.set.iter().chain(&object.parts) {
+        let relative = decision.register.object(id)?;
+        let has_left_it = object.set == Some(id)
+            && relative
+                .absence()
+                .is_some_and(|absence| Some(absence.order()) < sighted);
+        if relative.is_in_care() && !has_left_it {
+            relatives.push(relative);
+        }
+    }
+    Ok(relatives)
 }
 
 #[cfg(test)]

@@ -94,7 +94,7 @@ impl Query for GetStocktake {
     fn answer(&self, context: &Context<'_>) -> Result<StocktakeRow> {
         let state = context.state;
         let stocktake = state.stocktake(&self.id)?;
-        let tally = stocktake.result(state)?;
+        let tally = stocktake.result_on(state, context.today, context.today)?;
         let mut seen_at = BTreeMap::new();
         for (object, place, _) in state.counted(&self.id)? {
             seen_at.insert(object, place);

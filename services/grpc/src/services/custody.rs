@@ -5,7 +5,7 @@ use shiqu_domain::custody::deaccession::{
 };
 use shiqu_domain::custody::moves::{AddPlace, MoveObjects, UnmarkInstitution};
 use shiqu_domain::custody::stocktake::{
-    CloseStocktake, CountObjects, OpenStocktake, SignStocktake,
+    CancelStocktake, CloseStocktake, CountObjects, OpenStocktake, SignStocktake,
 };
 
 use super::service;
@@ -25,5 +25,6 @@ service! {
         }
         approve_deaccession: ApproveDeaccession as ApproveDeaccessionRequest { number, document }
         decline_deaccession: DeclineDeaccession as DeclineDeaccessionRequest { number }
+        cancel_stocktake: CancelStocktake as CancelStocktakeRequest { id }
     }
 }
