@@ -16,6 +16,8 @@ pub(crate) const CONTENTS: Table<()> = Table::new(b'p');
 pub(crate) const STOCKTAKES: Table<Stocktake> = Table::new(b'T');
 /// Stocktake, object → where it was last seen.
 pub(crate) const COUNTED: Table<Sighting> = Table::new(b't');
+/// Day on which it was last seen, number, object. It has what is in the museum's care.
+pub(crate) const UNSEEN: Table<()> = Table::new(b's');
 /// The objects that are missing by an entry of their own.
 pub(crate) const MISSING: Table<()> = Table::new(b'm');
 /// The objects whose deaccession awaits approval.
@@ -49,6 +51,10 @@ pub(crate) fn add_index_keys(object: &Object, order: &[u8], keys: &mut Vec<Key<(
     {
         let contents = path(&CONTENTS, &place.value).bytes(&[END_OF_PATH]);
         keys.push(contents.bytes(order).id(object.id));
+    }
+    if object.is_in_care() {
+        let last_seen = UNSEEN.key().day(object.last_seen());
+        keys.push(last_seen.bytes(order).id(object.id));
     }
     if object.absence().is_some() {
         keys.push(MISSING.key().id(object.id));

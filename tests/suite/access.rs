@@ -38,7 +38,8 @@ const GRANTS: &[Grant] = &[
         rpcs: "CheckRecords ListProvenance ListTimeline ListExposure ListPolicy ListWork
                ListAssessments ListTreatments ListBacklog ListLoans GetLoan CheckLoan
                ExportCalendar ListPlaces ListContents LocateObject ListStocktakes GetStocktake
-               ListDeaccessions ListHistory ListDifferences ListImports Watch GetNextNumber",
+               ListDeaccessions ListHistory ListDifferences ListImports Watch GetNextNumber
+               ListUnseen",
     },
     Grant {
         roles: &["auditor"],

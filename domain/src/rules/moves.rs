@@ -43,7 +43,7 @@ pub fn lineage(place: &str) -> impl Iterator<Item = &str> {
 }
 
 /// Whether a place is `outer`, or is inside it.
-pub(super) fn is_within(place: &str, outer: &str) -> bool {
+pub fn is_within(place: &str, outer: &str) -> bool {
     let outer = number::key(outer);
     lineage(place).any(|level| number::key(level) == outer)
 }

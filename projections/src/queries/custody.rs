@@ -1,6 +1,7 @@
 //! Places, whereabouts, stocktakes and pending deaccessions.
 
 mod stocktakes;
+mod unseen;
 mod whereabouts;
 
 use shiqu_domain::access::Operation;
@@ -10,12 +11,13 @@ use shiqu_domain::custody::moves::checked_place;
 use shiqu_domain::{Lookup, Result, form, refuse};
 
 pub use self::stocktakes::{GetStocktake, ListStocktakes, StocktakeRow, StrayRow};
+pub use self::unseen::{ListUnseen, UnseenRow};
 pub use self::whereabouts::{LocateObject, PresenceRow, Whereabouts};
 use super::objects::ObjectRow;
 use super::{Context, Page, Query};
 use crate::custody::{CONTENTS, LEAVING, PLACES, path};
 use crate::table::last_id;
-use crate::view;
+use crate::{State, view};
 
 form! {
     ListPlaces "List places", "列出库位" {}
@@ -42,6 +44,19 @@ view! {
     }
 }
 
+/// The checked place, or `NOT_FOUND`.
+fn known_place(state: &State<'_>, place: &str) -> Result<String> {
+    let place = checked_place(place)?;
+    if state.find_place(&place)?.is_none() {
+        refuse!(
+            NotFound,
+            "there is no place “{place}”; see `shiqu place list`",
+            "没有库位“{place}”，请查看 `shiqu place list`"
+        );
+    }
+    Ok(place)
+}
+
 impl Query for ListPlaces {
     const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<PlaceRow>;
@@ -56,14 +71,7 @@ impl Query for ListContents {
     type Answer = Page<ObjectRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
-        let place = checked_place(&self.place)?;
-        if context.state.find_place(&place)?.is_none() {
-            refuse!(
-                NotFound,
-                "there is no place “{place}”; see `shiqu place list`",
-                "没有库位“{place}”，请查看 `shiqu place list`"
-            );
-        }
+        let place = known_place(context.state, &self.place)?;
         context.scan(path(&CONTENTS, &place), |key, ()| {
             let object = context.state.object(last_id(key))?;
             if is_out(context.state, &object)? {

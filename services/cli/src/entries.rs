@@ -35,7 +35,8 @@ use shiqu_projections::queries::conservation::{
     ListAssessments, ListBacklog, ListTreatments, ListWork,
 };
 use shiqu_projections::queries::custody::{
-    GetStocktake, ListContents, ListDeaccessions, ListPlaces, ListStocktakes, LocateObject,
+    GetStocktake, ListContents, ListDeaccessions, ListPlaces, ListStocktakes, ListUnseen,
+    LocateObject,
 };
 use shiqu_projections::queries::exhibitions::{
     GetExhibition, ListExhibitions, ListExposure, ListShowings,
@@ -170,6 +171,7 @@ entries! {
     "stocktake cancel" => write(CancelStocktake: id);
     "stocktake list" => list(ListStocktakes);
     "stocktake show" => show::stocktake(GetStocktake: id);
+    "stocktake unseen" => list(ListUnseen);
 
     "deaccession propose" => write(ProposeDeaccession: number);
     "deaccession approve" => write(ApproveDeaccession: number);

@@ -2,7 +2,9 @@
 
 use shiqu_projections::queries::audit::{HistoryRow, ImportRow};
 use shiqu_projections::queries::conservation::{AssessmentRow, BacklogRow, TreatmentRow, WorkRow};
-use shiqu_projections::queries::custody::{DeaccessionRow, PlaceRow, StocktakeRow, StrayRow};
+use shiqu_projections::queries::custody::{
+    DeaccessionRow, PlaceRow, StocktakeRow, StrayRow, UnseenRow,
+};
 use shiqu_projections::queries::describe::Difference;
 use shiqu_projections::queries::exhibitions::{ExhibitRow, ExhibitionRow, ExposureRow, ShowingRow};
 use shiqu_projections::queries::loans::{LoanItem, LoanRow, Note};
@@ -63,6 +65,7 @@ tabular! {
     TermRow { name }
     TimelineRow {}
     TreatmentRow { number }
+    UnseenRow { number }
     UserRow { name }
     WorkRow { number, why }
 }

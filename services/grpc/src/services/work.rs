@@ -7,7 +7,7 @@ use shiqu_projections::queries::conservation::{
 };
 use shiqu_projections::queries::custody::{
     DeaccessionRow, GetStocktake, ListContents, ListDeaccessions, ListPlaces, ListStocktakes,
-    LocateObject, PlaceRow, StocktakeRow, StrayRow, Whereabouts,
+    ListUnseen, LocateObject, PlaceRow, StocktakeRow, StrayRow, UnseenRow, Whereabouts,
 };
 use shiqu_projections::queries::loans::{
     CheckLoan, GetLoan, ListLoans, LoanCheck, LoanDetails, LoanItem, LoanRow,
@@ -36,6 +36,7 @@ service! {
         list_stocktakes: ListStocktakes as ListStocktakesRequest {}
         get_stocktake: GetStocktake as GetStocktakeRequest { id }
         list_deaccessions: ListDeaccessions as ListDeaccessionsRequest {}
+        list_unseen: ListUnseen as ListUnseenRequest { place }
     }
     functions {
         export_calendar(v1::ExportCalendarRequest) -> Replies<v1::FilePart> as ExportCalendarStream;
@@ -70,6 +71,7 @@ rows! {
     StocktakeRow { id, place, stage, opened, taken_by, signed_by, found, misplaced, missing }
     StrayRow { number, title, location, seen_at }
     DeaccessionRow { number, title, disposal, grounds, proposed_by }
+    UnseenRow { number, title, location, last_seen, whereabouts }
 }
 
 pages! {
@@ -81,6 +83,7 @@ pages! {
     PlacePage of PlaceRow
     StocktakePage of StocktakeRow
     DeaccessionPage of DeaccessionRow
+    UnseenPage of UnseenRow
 }
 
 async fn export_calendar(
