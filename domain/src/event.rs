@@ -18,6 +18,7 @@ use crate::stored::condition::{Assessment, ReportKind};
 use crate::stored::deaccession::Disposal;
 use crate::stored::entry::Kind;
 use crate::stored::exhibition::{Details, Showing};
+use crate::stored::handover::Occasion;
 use crate::stored::identity::ObjectId;
 pub use crate::stored::identity::{Digest, Position};
 pub use crate::stored::import::{ImportedFile, Origin};
@@ -285,6 +286,16 @@ changes! {
             recovered: Vec<ObjectId>,
         }
         StocktakeCancelled "Stocktake cancelled", "取消盘点" { id: String }
+        /// What was noted of these objects at the handover that the event at `entry` recorded,
+        /// under the loan, use or deposit `id`. It takes the place of that event's own words.
+        ConditionNoted "Condition noted at a handover", "点交状况" {
+            id: String,
+            occasion: Occasion,
+            entry: Position,
+            text: String,
+            damaged: bool,
+            objects: Vec<ObjectId>,
+        }
     }
 
     replaced {}
@@ -360,6 +371,7 @@ impl Change {
             | ReturnVoided { objects, .. }
             | LoanWrittenOff { objects, .. }
             | PastLoanRecorded { objects, .. }
+            | ConditionNoted { objects, .. }
             | LoanReceived { objects, .. } => objects.clone(),
             StocktakeClosed {
                 misplaced, missing, ..

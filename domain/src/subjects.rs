@@ -48,6 +48,7 @@ pub mod condition {
     pub use crate::rules::condition::*;
     pub use crate::state::condition::*;
     pub use crate::stored::condition::*;
+    pub use crate::stored::handover::*;
 }
 
 /// Mending a mistake. The wrong event stays in the log, and a later one names it.

@@ -97,6 +97,15 @@ impl State<'_> {
         self.entries(object.id, kind)
     }
 
+    /// As [`State::entries_of`], with those of its set after its own.
+    pub(crate) fn entries_with_set(&self, object: &Object, kind: Kind) -> Result<Vec<Entry>> {
+        let mut entries = self.entries_of(object, kind)?;
+        if let Some(set) = object.set {
+            entries.extend(self.entries(set, kind)?);
+        }
+        Ok(entries)
+    }
+
     /// The treatment that is neither completed nor cancelled.
     pub(crate) fn open_treatment(&self, object: &Object) -> Result<Option<Entry>> {
         match &object.treatment {
@@ -141,6 +150,7 @@ fn revise(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
         ShowingReplaced { entry, showing, .. } => {
             replace(state, event, object, *entry, Body::Showing(showing.clone()))
         }
+        ReturnVoided { .. } | LoanCancelled { .. } => remove_undone_notes(state, event, object),
         ObjectWithdrawn { .. } => remove_all(state, object),
         ObjectTakenOffShow {
             entry, last_day, ..
@@ -187,6 +197,18 @@ fn note_again(state: &State<'_>, object: &mut Object) -> Result<()> {
     }
     object.note_again(entries);
     Ok(())
+}
+
+fn remove_undone_notes(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<()> {
+    let mut notes = state.entries(object.id, Kind::Handover)?;
+    notes.retain(|note| note.is_undone_by(&event.change));
+    if notes.is_empty() {
+        return Ok(());
+    }
+    for note in notes {
+        state.remove_entry(object.id, Kind::Handover, note.position)?;
+    }
+    note_again(state, object)
 }
 
 fn remove_all(state: &mut State<'_>, object: &mut Object) -> Result<()> {

@@ -25,6 +25,7 @@ pub mod booking;
 mod correction;
 mod export_ban;
 mod findings;
+mod handover;
 mod order;
 mod overwrite;
 mod sets;

@@ -1,5 +1,6 @@
 //! Where an object's assessments leave it.
 
+use crate::language::excerpt;
 use serde::{Deserialize, Serialize};
 
 use crate::state::entry::{Entry, Latest};
@@ -27,12 +28,19 @@ pub struct Condition {
     pub completeness: Option<Latest<String>>,
     /// The latest of all.
     pub assessed: Option<Latest<()>>,
+    /// The latest that a conservator recorded.
+    examined: Option<Latest<()>>,
+    /// The latest report of damage, cut short.
+    damage: Option<Latest<String>>,
 }
 
 impl Condition {
     /// Folds in the assessment that `entry` holds. Each part counts only if it is the latest.
     pub fn evolve(&mut self, entry: &Entry, assessment: &Assessment) {
         Latest::offer(&mut self.assessed, entry, ());
+        if !entry.is_imported {
+            Latest::offer(&mut self.examined, entry, ());
+        }
         if let Some(priority) = assessment.priority {
             let ranking = Ranking {
                 priority,
@@ -48,6 +56,18 @@ impl Condition {
                 assessment.completeness.clone(),
             );
         }
+    }
+
+    pub(crate) fn note_damage(&mut self, entry: &Entry, text: &str) {
+        Latest::offer(&mut self.damage, entry, excerpt(text));
+    }
+
+    /// The latest report of damage, unless a conservator has assessed the object since.
+    pub fn unexamined_damage(&self) -> Option<&Latest<String>> {
+        let examined = self.examined.as_ref().map(Latest::order);
+        self.damage
+            .as_ref()
+            .filter(|damage| Some(damage.order()) > examined)
     }
 
     /// `None` if no assessment gave one.

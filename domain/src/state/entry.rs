@@ -1,8 +1,9 @@
 //! The dated entries that accumulate beside a record: assessments, moves, showings and the like.
 
+use crate::stored::handover::Occasion;
 use serde::{Deserialize, Serialize};
 
-use crate::event::Event;
+use crate::event::{Change, Event};
 use crate::state::loan::Booking;
 use crate::state::treatment::Treatment;
 use crate::stored::attachment::Attachment;
@@ -47,6 +48,8 @@ pub enum Body {
     Booking(Booking),
     /// A treatment was proposed. The entry changes as the treatment does.
     Treatment(Treatment),
+    /// Its condition was noted as it changed hands.
+    Handover(Handover),
     /// A stocktake saw it.
     Counted {
         /// The stocktake's id.
@@ -61,6 +64,19 @@ pub enum Body {
     },
 }
 
+/// What was noted of an object as it changed hands.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Handover {
+    /// The loan, use or deposit.
+    pub id: String,
+    /// Which of its handovers.
+    pub occasion: Occasion,
+    /// Its condition, in the words of whoever handed it over.
+    pub text: String,
+    /// They said that it is damaged.
+    pub damaged: bool,
+}
+
 /// One dated fact about an object.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Entry {
@@ -72,6 +88,8 @@ pub struct Entry {
     pub actor: String,
     /// The reason that was given, or empty.
     pub reason: String,
+    /// An import brought it, so nobody here vouches for it.
+    pub is_imported: bool,
     /// What it says.
     pub body: Body,
 }
@@ -84,6 +102,7 @@ impl Entry {
             on: event.on,
             actor: event.actor.clone(),
             reason: event.reason.clone(),
+            is_imported: !event.batch.is_empty(),
             body,
         }
     }
@@ -99,6 +118,18 @@ impl Entry {
         }
     }
 
+    /// Whether it is the note of a handover that this change takes back.
+    pub fn is_undone_by(&self, change: &Change) -> bool {
+        let Body::Handover(note) = &self.body else {
+            return false;
+        };
+        match (change, note.occasion) {
+            (Change::ReturnVoided { id, .. }, Occasion::LoanReturn)
+            | (Change::LoanCancelled { id, .. }, Occasion::LoanDispatch) => *id == note.id,
+            _ => false,
+        }
+    }
+
     /// The kind under which it is kept, and by which a correction names it.
     pub fn kind(&self) -> Kind {
         match self.body {
@@ -111,6 +142,7 @@ impl Entry {
             Body::Amendment { .. } => Kind::Amendment,
             Body::Booking(_) => Kind::Booking,
             Body::Treatment(_) => Kind::Treatment,
+            Body::Handover(_) => Kind::Handover,
             Body::Counted { .. } | Body::Missed { .. } => Kind::Count,
         }
     }
@@ -169,6 +201,7 @@ mod tests {
                 on: day.and_then(|day| Day::new(2024, 1, day)),
                 actor: String::new(),
                 reason: String::new(),
+                is_imported: false,
                 body: Body::Amendment { terms: Vec::new() },
             };
             Latest::offer(&mut slot, &entry, ());

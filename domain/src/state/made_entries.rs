@@ -2,14 +2,15 @@
 
 use crate::event::{Change, Event};
 use crate::record::profile::NUMBER;
-use crate::state::entry::{Body, Entry};
+use crate::state::entry::{Body, Entry, Handover};
 use crate::state::treatment::Treatment;
 use crate::stored::condition::ReportKind;
+use crate::stored::handover::Occasion;
 use crate::stored::identity::ObjectId;
 use crate::stored::place::Placement;
 
 impl Entry {
-    /// The new entries of a lifted event, each with its object. Those of loans are not among them,
+    /// The new entries of a lifted event, each with its object. Bookings are not among them,
     /// since they follow the whole loan.
     pub fn made_by(event: &Event) -> Vec<(ObjectId, Self)> {
         let for_each = |objects: &[ObjectId], body: Body| {
@@ -46,6 +47,18 @@ impl Entry {
                 made.extend(for_each(recovered, found));
                 made
             }
+            Change::ConditionNoted {
+                id,
+                occasion,
+                entry,
+                text,
+                damaged,
+                objects,
+            } => {
+                let mut made = for_each(objects, handover(id, *occasion, text, *damaged));
+                made.iter_mut().for_each(|(_, note)| note.position = *entry);
+                made
+            }
             change => match body_of(change) {
                 Some(body) => for_each(&change.objects(), body),
                 None => Vec::new(),
@@ -67,6 +80,12 @@ fn body_of(change: &Change) -> Option<Body> {
             stocktake: id.clone(),
             place: place.clone(),
         },
+        LoanDispatched { id, condition, .. } if !condition.is_empty() => {
+            handover(id, Occasion::LoanDispatch, condition, false)
+        }
+        LoanReturned { id, condition, .. } if !condition.is_empty() => {
+            handover(id, Occasion::LoanReturn, condition, false)
+        }
         ProvenanceAdded { ownership, .. } => Body::Provenance(ownership.clone()),
         ObjectExhibited { showing, .. } => Body::Showing(showing.clone()),
         ReportFiled { kind, text, .. } => Body::Report {
@@ -85,5 +104,14 @@ fn body_of(change: &Change) -> Option<Body> {
             Body::Treatment(Treatment::proposed(plan, assignee))
         }
         _ => return None,
+    })
+}
+
+fn handover(id: &str, occasion: Occasion, text: &str, damaged: bool) -> Body {
+    Body::Handover(Handover {
+        id: id.to_owned(),
+        occasion,
+        text: text.to_owned(),
+        damaged,
     })
 }

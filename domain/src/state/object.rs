@@ -12,7 +12,7 @@ use crate::record::summary;
 use crate::record::terms::LOCATION;
 use crate::state::condition::Condition;
 use crate::state::deaccession::Proposal;
-use crate::state::entry::{Body, Entry, Latest};
+use crate::state::entry::{Body, Entry, Handover, Latest};
 use crate::state::treatment::OpenTreatment;
 use crate::state::veil::Veil;
 use crate::stored::condition::ReportKind;
@@ -39,7 +39,13 @@ impl Standing {
 }
 
 /// The kinds of entry whose effects [`Object::forget_notes`] undoes.
-pub const NOTED_KINDS: &[Kind] = &[Kind::Assessment, Kind::Move, Kind::Report, Kind::Count];
+pub const NOTED_KINDS: &[Kind] = &[
+    Kind::Assessment,
+    Kind::Move,
+    Kind::Report,
+    Kind::Count,
+    Kind::Handover,
+];
 
 /// What the rules and the lists need to know about an object.
 /// Its size does not grow with its history.
@@ -87,7 +93,7 @@ pub struct Object {
     pub has_provenance: bool,
     /// A showing was recorded at some time.
     pub has_showings: bool,
-    /// Damage, a loss or a find was reported at some time.
+    /// Damage, a loss or a find was reported, or a handover noted, at some time.
     pub has_reports: bool,
     /// Some assessment had a note or a kind of damage.
     pub has_condition_notes: bool,
@@ -170,7 +176,7 @@ impl Object {
 
     /// Takes in a new entry.
     pub fn note(&mut self, entry: &Entry) {
-        self.has_reports |= matches!(entry.body, Body::Report { .. });
+        self.has_reports |= matches!(entry.body, Body::Report { .. } | Body::Handover(_));
         self.has_bookings |= matches!(entry.body, Body::Showing(_) | Body::Treatment(_));
         match &entry.body {
             Body::Showing(_) => self.has_showings = true,
@@ -186,6 +192,15 @@ impl Object {
             Body::Treatment(treatment) => self.treatment = treatment.open(entry.position),
             Body::Counted { .. } => Latest::offer(&mut self.sighted, entry, ()),
             Body::Missed { stocktake } => Latest::offer(&mut self.missed, entry, stocktake.clone()),
+            Body::Report {
+                kind: ReportKind::Damage,
+                text,
+            }
+            | Body::Handover(Handover {
+                damaged: true,
+                text,
+                ..
+            }) => self.condition.note_damage(entry, text),
             Body::Provenance(_) => self.has_provenance = true,
             Body::Report {
                 kind: kind @ (ReportKind::Loss | ReportKind::Found),

@@ -15,5 +15,6 @@ vocabulary! {
         Booking = "booking", "Loan", "借展";
         Treatment = "treatment", "Treatment", "修复";
         Count = "count", "Stocktake", "盘点";
+        Handover = "handover", "Handover", "点交";
     }
 }

@@ -10,6 +10,7 @@ pub mod condition;
 pub mod deaccession;
 pub mod entry;
 pub mod exhibition;
+pub mod handover;
 pub mod identity;
 pub mod import;
 pub mod loan;

@@ -4,7 +4,7 @@ mod difference;
 mod owners;
 
 use shiqu_domain::catalogue::summary::Summary;
-use shiqu_domain::condition::Assessment;
+use shiqu_domain::condition::{Assessment, Occasion};
 use shiqu_domain::entry::Body;
 use shiqu_domain::exhibition::Showing;
 use shiqu_domain::time::{Period, day_text};
@@ -43,6 +43,15 @@ fn assessment_line(assessment: &Assessment, lang: Lang) -> String {
     ])
 }
 
+fn handover_line(id: &str, occasion: Occasion, text: &str, damaged: bool, lang: Lang) -> String {
+    let damage = if damaged {
+        lang.pick("damaged", "有损坏")
+    } else {
+        ""
+    };
+    joined(&[id, occasion.label().get(lang), damage, text])
+}
+
 fn showing_line(state: &State<'_>, showing: &Showing) -> Result<String> {
     let exhibition = state.find_exhibition(&showing.id)?;
     let details = exhibition
@@ -74,6 +83,9 @@ pub fn entry(state: &State<'_>, body: &Body, lang: Lang) -> Result<String> {
         ]),
         Body::Counted { stocktake, place } => joined(&[stocktake, place]),
         Body::Missed { stocktake } => joined(&[stocktake, lang.pick("not found", "未见")]),
+        Body::Handover(note) => {
+            handover_line(&note.id, note.occasion, &note.text, note.damaged, lang)
+        }
         Body::Treatment(treatment) => joined(&[
             treatment.stage.label().get(lang),
             &treatment.plan,
@@ -188,6 +200,13 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
             );
             joined(&[id, findings.get(lang)])
         }
+        ConditionNoted {
+            id,
+            occasion,
+            text,
+            damaged,
+            ..
+        } => handover_line(id, *occasion, text, *damaged, lang),
         PolicySet { .. }
         | ObjectAmended { .. }
         | ObjectWithdrawn { .. }

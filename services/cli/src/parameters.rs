@@ -3,6 +3,7 @@
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 use shiqu_domain::condition::RecordCondition;
 use shiqu_domain::form::{Arguments, Input, Parameter};
+use shiqu_domain::loan::ReturnLoan;
 use shiqu_domain::vocabulary::Choice;
 use shiqu_domain::{Field, Lang, Result};
 use shiqu_projections::queries::objects::ListObjects;
@@ -21,6 +22,9 @@ const PERIOD: Parameter = ListObjects::made;
 const WORK_TYPE: Parameter = ListObjects::work_type;
 /// Its pairs are `HEADER=TERM`, where those of any other are `TERM=VALUE`.
 const COLUMN_MAP: Parameter = Import::map;
+
+/// Its pairs are `NUMBER=TEXT`.
+const OBJECT_CONDITION: Parameter = ReturnLoan::object_condition;
 
 /// A parameter that is given by its place.
 pub fn operand(parameter: &'static Parameter, lang: Lang) -> Arg {
@@ -59,6 +63,7 @@ pub fn option(parameter: &'static Parameter, lang: Lang) -> Arg {
 fn value_name(parameter: &Parameter) -> String {
     match parameter.input {
         Input::Fields if parameter.name == COLUMN_MAP.name => "HEADER=TERM".into(),
+        Input::Fields if parameter.name == OBJECT_CONDITION.name => "NUMBER=TEXT".into(),
         Input::Fields => "TERM=VALUE".into(),
         Input::Date => "DATE".into(),
         // Each value of `numbers` is a NUMBER.

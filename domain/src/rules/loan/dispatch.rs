@@ -5,12 +5,14 @@ use crate::decision::Decision;
 use crate::error::{Error, Result};
 use crate::event::Change;
 use crate::form;
+use crate::rules::handover::Notes;
 use crate::rules::loan::approval::approval_lacks;
 use crate::rules::loan::lendable::obstacles_to_lending;
 use crate::rules::loan::steps::{check_follows_steps, ids_of, loan_in_status, objects_of};
 use crate::rules::loan::term::agreed_days;
 use crate::rules::overwrite::overwrite;
 use crate::state::loan::Status;
+use crate::stored::handover::Occasion;
 
 form! {
     /// The objects and the approval are checked again, since either may no longer be good.
@@ -18,6 +20,12 @@ form! {
         need id: Text => "Loan id", "借展编号";
         may condition: Long => "Condition at dispatch", "出库时的状况";
         may courier: Text => "Courier", "押运人";
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        may damaged: Flag =>
+            "They are damaged, and a conservator is to examine them", "有损坏，须请修复师检查";
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        may object_condition: Fields =>
+            "One object's own condition, as NUMBER=TEXT", "单件藏品的状况，写作 总登记号=状况";
     }
 }
 
@@ -46,13 +54,20 @@ impl DispatchLoan {
 
         let mut courier = loan.terms.courier;
         overwrite(&mut courier, &self.courier);
+        let handover = decision.next_position();
         decision.emit(Change::LoanDispatched {
-            id: loan.id,
+            id: loan.id.clone(),
             condition: self.condition.trim().into(),
             courier,
             objects: ids_of(&objects),
         });
-        Ok(())
+        let notes = Notes {
+            occasion: Occasion::LoanDispatch,
+            for_all: &self.condition,
+            for_each: &self.object_condition,
+            damaged: self.damaged,
+        };
+        notes.emit(decision, &loan.id, handover, &ids_of(&objects))
     }
 }
 

@@ -6,6 +6,7 @@ use crate::error::{Error, Problem, Result};
 use crate::event::Change;
 use crate::rules::booking::clash::{Claim, clashes};
 use crate::rules::exhibition::showings::end_showings;
+use crate::rules::handover::Notes;
 use crate::rules::loan::steps::{RUNNING, check_status, ids_of};
 use crate::rules::loan::term::agreed_days;
 use crate::state::entry::Body;
@@ -13,6 +14,7 @@ use crate::state::loan::{Item, Loan};
 use crate::state::object::{Object, Standing};
 use crate::stored::entry::Kind;
 use crate::stored::exhibition::Details;
+use crate::stored::handover::Occasion;
 use crate::stored::identity::{ObjectId, Position};
 use crate::time::Day;
 use crate::{form, problem, refuse};
@@ -24,6 +26,12 @@ form! {
         need id: Text => "Loan id", "借展编号";
         may condition: Long => "Condition at return", "归还时的状况";
         may numbers: List => "Registration numbers (default: all)", "总登记号（默认全部）";
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        may damaged: Flag =>
+            "They are damaged, and a conservator is to examine them", "有损坏，须请修复师检查";
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        may object_condition: Fields =>
+            "One object's own condition, as NUMBER=TEXT", "单件藏品的状况，写作 总登记号=状况";
     }
 }
 
@@ -52,11 +60,19 @@ impl ReturnLoan {
         if !mistaken.is_empty() {
             void_return(decision, &loan, mistaken, &objects)?;
         }
+        let handover = decision.next_position();
         decision.emit(Change::LoanReturned {
             id: loan.id.clone(),
             condition: self.condition.trim().into(),
             objects: objects.clone(),
         });
+        let notes = Notes {
+            occasion: Occasion::LoanReturn,
+            for_all: &self.condition,
+            for_each: &self.object_condition,
+            damaged: self.damaged,
+        };
+        notes.emit(decision, &loan.id, handover, &objects)?;
         for object in objects {
             leave_exhibitions(decision, &loan, object)?;
         }

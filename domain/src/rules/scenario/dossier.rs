@@ -86,6 +86,11 @@ impl Dossier {
             Change::ShowingReplaced { entry, showing, .. } => {
                 *self.body_at(*entry) = Body::Showing(showing.clone());
             }
+            Change::ReturnVoided { .. } | Change::LoanCancelled { .. } => {
+                self.entries
+                    .retain(|_, entry| !entry.is_undone_by(&event.change));
+                self.note_again();
+            }
             Change::ObjectWithdrawn { .. } => {
                 self.entries.clear();
                 self.note_again();
