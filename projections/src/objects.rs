@@ -79,7 +79,14 @@ fn changes_search(old: &Object, new: &Object, event: &Event) -> bool {
         Change::ConditionAssessed { assessment, .. } => {
             !assessment.note.is_empty() || !assessment.damage.is_empty()
         }
+        Change::LoanDispatched { condition, .. } | Change::LoanReturned { condition, .. } => {
+            !condition.is_empty()
+        }
         Change::ReportFiled { .. }
+        | Change::ConditionNoted { .. }
+        | Change::ReturnVoided { .. }
+        | Change::LoanCancelled { .. }
+        | Change::StocktakeApplied { .. }
         | Change::ProvenanceAdded { .. }
         | Change::ProvenanceReplaced { .. }
         | Change::ObjectExhibited { .. }

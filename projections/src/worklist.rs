@@ -17,6 +17,8 @@ pub(crate) const WORK: Table<()> = Table::new(b'W');
 pub(crate) const ASSIGNED: Table<()> = Table::new(b'w');
 /// Day of the next check, object.
 pub(crate) const CHECKS: Table<()> = Table::new(b'C');
+/// Day of the damage that awaits an assessment, number, object.
+pub(crate) const TO_EXAMINE: Table<()> = Table::new(b'd');
 /// The objects with an open treatment.
 pub(crate) const TREATED: Table<()> = Table::new(b'M');
 /// Day → how the backlog changed on it.
@@ -73,6 +75,9 @@ pub(crate) fn add_index_keys(object: &Object, order: &[u8], keys: &mut Vec<Key<(
     let next_check = ranking.and_then(|ranking| ranking.value.next_check);
     if next_check.is_some() {
         keys.push(CHECKS.key().day(next_check).id(object.id));
+    }
+    if let Some(damage) = object.condition.unexamined_damage() {
+        keys.push(TO_EXAMINE.key().day(damage.on).bytes(order).id(object.id));
     }
     if object.treatment.is_some() {
         keys.push(TREATED.key().id(object.id));

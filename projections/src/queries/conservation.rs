@@ -3,7 +3,7 @@
 mod work;
 
 use shiqu_domain::access::Operation;
-use shiqu_domain::condition::{DamageLevel, Priority};
+use shiqu_domain::condition::{DamageLevel, Occasion, Priority};
 use shiqu_domain::entry::{Body, Entry, Kind};
 use shiqu_domain::loan::Authority;
 use shiqu_domain::treatment::Stage;
@@ -16,7 +16,7 @@ use crate::view;
 use crate::worklist::{BACKLOG, TREATED};
 
 form! {
-    /// They come by date, the undated first.
+    /// They come by date, the undated first, with what was noted at each handover of it or its set.
     ListAssessments "Show an object's assessments", "查看藏品的历次评估" {
         need number: Text => "Registration number", "总登记号";
     }
@@ -29,7 +29,7 @@ form! {
 }
 
 view! {
-    /// One assessment of an object's condition.
+    /// One assessment of an object's condition, or what was noted of that at a handover.
     AssessmentRow {
         position: u64 => "Event", "事件";
         /// An imported assessment may have no date.
@@ -44,6 +44,11 @@ view! {
         next_check: Option<Day> => "Next check", "下次检查";
         assignee: String => "Assigned to", "负责人";
         actor: String => "Recorded by", "记录人";
+        /// Absent for an assessment.
+        occasion: Option<Occasion> => "Handover", "点交环节" in Occasion::CHOICES;
+        /// The loan, use or deposit of the handover.
+        reference: String => "Under", "单据编号";
+        damaged: bool => "Damaged", "有损坏";
     }
     /// One treatment of an object.
     TreatmentRow {
@@ -72,12 +77,26 @@ view! {
 impl AssessmentRow {
     /// The row of an entry, unless that is of another kind.
     pub(super) fn new(entry: Entry) -> Option<Self> {
-        let Body::Assessment(assessment) = entry.body else {
-            return None;
-        };
-        Some(Self {
+        let dated = Self {
             position: entry.position,
             on: entry.on,
+            actor: entry.actor,
+            ..Self::default()
+        };
+        let assessment = match entry.body {
+            Body::Assessment(assessment) => assessment,
+            Body::Handover(note) => {
+                return Some(Self {
+                    occasion: Some(note.occasion),
+                    reference: note.id,
+                    note: note.text,
+                    damaged: note.damaged,
+                    ..dated
+                });
+            }
+            _ => return None,
+        };
+        Some(Self {
             priority: assessment.priority,
             wording: assessment.wording,
             completeness: assessment.completeness,
@@ -86,7 +105,7 @@ impl AssessmentRow {
             note: assessment.note,
             next_check: assessment.next_check,
             assignee: assessment.assignee,
-            actor: entry.actor,
+            ..dated
         })
     }
 }
@@ -121,6 +140,7 @@ impl Query for ListAssessments {
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         let object = context.state.numbered(&self.number)?;
         let mut entries = context.state.entries(object.id, Kind::Assessment)?;
+        entries.extend(context.state.entries_with_set(&object, Kind::Handover)?);
         entries.sort_by_key(|entry| (entry.on, entry.position));
         context.list(entries.into_iter().filter_map(AssessmentRow::new))
     }

@@ -2,15 +2,16 @@
 
 use shiqu_domain::access::Operation;
 use shiqu_domain::command::Meta;
-use shiqu_domain::loan::{Authority, BorrowerKind, Loan, RequestLoan, Ruling, Status};
+use shiqu_domain::entry::{Body, Kind};
+use shiqu_domain::loan::{Authority, BorrowerKind, Item, Loan, RequestLoan, Ruling, Status};
 use shiqu_domain::{
-    Code, Command, Day, Decision, Lang, Lookup, Moment, Problem, Result, form, policy,
+    Code, Command, Day, Decision, Lang, Lookup, Moment, Position, Problem, Result, form, policy,
 };
 
 use super::record::AttachmentRow;
 use super::{Context, Page, Query, given};
 use crate::loans::{LOANS, OPEN_LOANS};
-use crate::view;
+use crate::{State, view};
 
 form! {
     /// With both `due_soon` and `overdue`, it lists those that are either.
@@ -83,6 +84,9 @@ view! {
         title: String => "Title", "名称";
         returned: Option<Day> => "Returned", "归还日期";
         condition_at_return: String => "Condition at return", "归还时的状况";
+        condition_at_dispatch: String => "Condition at dispatch", "出库时的状况";
+        /// It was noted as damaged at either handover.
+        damaged: bool => "Damaged", "有损坏";
     }
     /// Whether a request would be accepted, and why not.
     LoanCheck {
@@ -131,6 +135,37 @@ impl LoanRow {
             history: loan.history,
             ..Self::default()
         }
+    }
+}
+
+impl LoanItem {
+    /// `dispatch` is the position of the loan's handover.
+    fn new(state: &State<'_>, item: Item, dispatch: Position) -> Result<Self> {
+        let object = state.object(item.object)?;
+        let note_at = |position| -> Result<_> {
+            Ok(
+                match state
+                    .entry(object.id, Kind::Handover, position)?
+                    .map(|entry| entry.body)
+                {
+                    Some(Body::Handover(note)) => Some(note),
+                    _ => None,
+                },
+            )
+        };
+        let at_dispatch = note_at(dispatch)?;
+        let at_return = note_at(item.returned_at)?;
+        Ok(Self {
+            damaged: at_dispatch
+                .iter()
+                .chain(&at_return)
+                .any(|note| note.damaged),
+            condition_at_dispatch: at_dispatch.map(|note| note.text).unwrap_or_default(),
+            condition_at_return: at_return.map_or(item.condition_at_return, |note| note.text),
+            returned: item.returned,
+            number: object.number,
+            title: object.title,
+        })
     }
 }
 
@@ -201,13 +236,8 @@ impl Query for GetLoan {
         let mut loan = context.state.loan(&self.id)?;
         let mut row = LoanRow::new(&loan, context.today);
         for item in loan.items.drain(..) {
-            let object = context.state.object(item.object)?;
-            row.objects.push(LoanItem {
-                number: object.number,
-                title: object.title,
-                returned: item.returned,
-                condition_at_return: item.condition_at_return,
-            });
+            row.objects
+                .push(LoanItem::new(context.state, item, loan.handed_over_at)?);
         }
         // A loan does not keep the events that attached its files.
         for file in loan.attachments.drain(..) {

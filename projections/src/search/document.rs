@@ -198,12 +198,14 @@ impl Draft {
         kinds.extend(object.has_provenance.then_some(Kind::Provenance));
         kinds.extend(object.has_condition_notes.then_some(Kind::Assessment));
         kinds.extend(object.has_reports.then_some(Kind::Report));
+        kinds.extend(object.has_reports.then_some(Kind::Handover));
         let mut add = |text: &str| self.document.add_text(self.fields.restricted, text);
         for kind in kinds {
             for entry in state.entries(object.id, kind)? {
                 match entry.body {
                     Body::Provenance(ownership) => add(&ownership.summary()),
                     Body::Report { text, .. } => add(&text),
+                    Body::Handover(note) => add(&note.text),
                     Body::Assessment(assessment) => {
                         add(&assessment.note);
                         assessment.damage.iter().for_each(|damage| add(damage));

@@ -18,7 +18,7 @@ use crate::queries::{Context, Page, Query, given};
 use crate::table::{Key, last_id};
 use crate::totals::NEVER_ASSESSED;
 use crate::view;
-use crate::worklist::{self, ASSIGNED, CHECKS, TREATED, WORK};
+use crate::worklist::{self, ASSIGNED, CHECKS, TO_EXAMINE, TREATED, WORK};
 
 vocabulary! {
     /// The lists beside the worklist proper.
@@ -26,6 +26,7 @@ vocabulary! {
         NeverAssessed = "never-assessed", "Never assessed", "从未评估" | "unassessed";
         ChecksOverdue = "checks-overdue", "Checks overdue", "逾期未检查";
         Promised = "promised", "Promised while unfit", "已安排借展但状况不宜";
+        ToExamine = "to-examine", "Damage to examine", "待检查的损坏";
     }
 }
 
@@ -59,12 +60,16 @@ view! {
         treatment: Option<Stage> => "Treatment", "修复进度" in Stage::CHOICES;
         /// The loans and exhibitions that are waiting for it.
         promised_to: Vec<String> => "Promised to", "已安排";
+        /// The start of the latest report of damage, if no conservator has assessed it since.
+        damage: String => "Damage to examine", "待检查的损坏";
+        damaged_on: Option<Day> => "Reported", "报告日期";
     }
 }
 
 impl WorkRow {
     fn new(context: &Context<'_>, object: Object) -> Result<Self> {
         let ranking = object.condition.ranking.as_ref();
+        let damage = object.condition.unexamined_damage();
         let promised_to = match booking::unfit(&object) {
             Some(_) => promises(context, &object)?,
             None => Vec::new(),
@@ -79,6 +84,10 @@ impl WorkRow {
             assignee: worklist::assignee(&object).into(),
             treatment: object.treatment.as_ref().map(|open| open.stage),
             promised_to,
+            damage: damage
+                .map(|damage| damage.value.clone())
+                .unwrap_or_default(),
+            damaged_on: damage.and_then(|damage| damage.on),
             number: object.number,
             title: object.title,
         })
@@ -232,6 +241,9 @@ impl Query for ListWork {
                 selection.on_lists(context, NEVER_ASSESSED..=NEVER_ASSESSED)
             }
             Some(List::ChecksOverdue) => selection.overdue(context),
+            Some(List::ToExamine) => context.scan(TO_EXAMINE.key(), |key, ()| {
+                selection.row(context, last_id(key))
+            }),
             Some(List::Promised) => selection.promised(context),
         }
     }
@@ -291,5 +303,35 @@ mod tests {
         );
         let promises = scene.list::<ListWork, _, _>("list=promised", |row| row.promised_to);
         assert_eq!(promises, [["E"]]);
+    }
+
+    #[test]
+    fn damage_however_reported_is_to_be_examined_and_a_handover_joins_the_history() {
+        use crate::queries::conservation::ListAssessments;
+
+        let mut scene = Scene::with_complete_objects("A B C");
+        scene.given(
+            "SetPolicy legal-rules=off
+             RequestLoan id=L borrower=甲馆 borrower_kind=state from=2025-01-15 to=2025-03-01 \
+                 numbers=A,C
+             ApproveLoan id=L by=other
+             DispatchLoan id=L condition=完好
+             ReturnLoan id=L numbers=A condition=轴头开裂 damaged=
+             ReturnLoan id=L condition=完好
+             FileReport number=B kind=damage text=受潮 on=2025-01-10",
+        );
+        let listed = |scene: &Scene| {
+            let rows = scene.ask::<ListWork>("list=to-examine").rows;
+            Vec::from_iter(rows.into_iter().map(|row| row.number + &row.damage))
+        };
+        assert_eq!(listed(&scene), ["B受潮", "A轴头开裂"]);
+        let history = scene.ask::<ListAssessments>("number=A").rows;
+        assert_eq!(
+            Vec::from_iter(history.iter().map(|row| &row.note)),
+            ["完好", "轴头开裂"]
+        );
+
+        scene.given("RecordCondition number=A priority=repair");
+        assert_eq!(listed(&scene), ["B受潮"]);
     }
 }

@@ -164,7 +164,11 @@ pub fn condition_report(visit: &Visit, parameters: address::ConditionReport) -> 
 fn assessments_of(visit: &Visit, number: &str) -> Result<Table> {
     let number = number.into();
     let rows = visit.first_rows(&ListAssessments { number }, LISTED_ROWS)?;
-    let columns = [&[AssessmentRow::on], CONDITION_FOUND].concat();
+    let columns = [
+        &[AssessmentRow::on, AssessmentRow::occasion],
+        CONDITION_FOUND,
+    ]
+    .concat();
     Ok(visit.reader.table_of(&columns, &rows))
 }
 

@@ -10,7 +10,7 @@ use crate::wire::{pages, rows};
 rows! {
     AssessmentRow {
         position, on, priority, wording, completeness, damage, damage_level, note, next_check,
-        assignee, actor,
+        assignee, actor, occasion, reference, damaged,
     }
     TreatmentRow {
         position, number, title, stage, plan, assignee, authority, document, started, ended, report,

@@ -50,7 +50,7 @@ requests! {
 rows! {
     WorkRow {
         number, title, priority, why, grade, completeness, assessed_on, next_check, assignee,
-        treatment, promised_to,
+        treatment, promised_to, damage, damaged_on,
     }
     BacklogRow { day, urgent, repair }
     LoanRow {
@@ -62,7 +62,7 @@ rows! {
         requested_by, approved_by, agreement, decision, authority, document, dispatched,
         condition_at_dispatch,
     }
-    LoanItem { number, title, returned, condition_at_return }
+    LoanItem { number, title, returned, condition_at_return, condition_at_dispatch, damaged }
     LoanCheck { ok, problems, warnings }
     PlaceRow { place }
     Whereabouts {

@@ -4,7 +4,7 @@ use shiqu_domain::access::Role;
 use shiqu_domain::attachment::AttachmentKind;
 use shiqu_domain::catalogue::measurements::Dimension;
 use shiqu_domain::catalogue::{Grade, Standing};
-use shiqu_domain::condition::{DamageLevel, Priority};
+use shiqu_domain::condition::{DamageLevel, Occasion, Priority};
 use shiqu_domain::custody::whereabouts::Situation;
 use shiqu_domain::custody::{deaccession, stocktake};
 use shiqu_domain::profile::Obligation;
@@ -117,6 +117,7 @@ words! {
     stocktake::Stage,
     treatment::Stage,
     Situation,
+    Occasion,
 }
 
 impl IntoWire for Option<Day> {
