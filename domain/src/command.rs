@@ -8,8 +8,8 @@ use crate::rights::Operation;
 use crate::rules::catalogue::commands as catalogue;
 use crate::rules::loan::commands as loan;
 use crate::rules::{
-    access, condition, deaccession, exhibition, moves, museum, policy, profile, provenance,
-    stocktake, treatment, void_entry,
+    access, assignment, condition, deaccession, exhibition, moves, museum, policy, profile,
+    provenance, stocktake, treatment, void_entry,
 };
 use crate::stored::identity::Position;
 use crate::time::Day;
@@ -162,6 +162,9 @@ commands! {
     }
     ManageCustody {
         stocktake::CancelStocktake,
+    }
+    Annotate {
+        assignment::AssignWork,
     }
 }
 

@@ -296,6 +296,8 @@ changes! {
             damaged: bool,
             objects: Vec<ObjectId>,
         }
+        /// An empty `assignee` leaves the work to nobody.
+        WorkAssigned "Work assigned", "分派任务" { assignee: String, objects: Vec<ObjectId> }
     }
 
     replaced {}
@@ -372,6 +374,7 @@ impl Change {
             | LoanWrittenOff { objects, .. }
             | PastLoanRecorded { objects, .. }
             | ConditionNoted { objects, .. }
+            | WorkAssigned { objects, .. }
             | LoanReceived { objects, .. } => objects.clone(),
             StocktakeClosed {
                 misplaced, missing, ..

@@ -45,6 +45,7 @@ pub mod catalogue {
 
 /// Assessments, and reports of damage or loss.
 pub mod condition {
+    pub use crate::rules::assignment::*;
     pub use crate::rules::condition::*;
     pub use crate::state::condition::*;
     pub use crate::stored::condition::*;

@@ -127,6 +127,9 @@ pub(crate) fn fold(
         state.add_entry(object.id, &entry);
         object.note(&entry);
     }
+    if object.condition.has_broken_run() {
+        note_again(state, object)?;
+    }
     revise(state, event, object)
 }
 
@@ -155,7 +158,8 @@ fn revise(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
         ObjectTakenOffShow {
             entry, last_day, ..
         } => end_showing(state, object.id, *entry, *last_day),
-        TreatmentApproved { .. }
+        WorkAssigned { .. }
+        | TreatmentApproved { .. }
         | TreatmentStarted { .. }
         | TreatmentCompleted { .. }
         | TreatmentCancelled { .. } => advance_treatment(state, event, object),

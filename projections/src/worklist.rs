@@ -11,7 +11,7 @@ use crate::State;
 use crate::table::{Key, Table};
 use crate::totals::NEVER_ASSESSED;
 
-/// List, grade, completeness, day of the assessment, number, object.
+/// List, grade, completeness, day on which the wait began, number, object.
 pub(crate) const WORK: Table<()> = Table::new(b'W');
 /// Assignee, then as in [`WORK`].
 pub(crate) const ASSIGNED: Table<()> = Table::new(b'w');
@@ -44,31 +44,22 @@ fn list_of(object: &Object) -> Option<u8> {
     Some(priority.map_or(NEVER_ASSESSED, |priority| priority as u8))
 }
 
-/// Who is to see to it: whoever has its open treatment, or else whom the assessment names.
-pub(crate) fn assignee(object: &Object) -> &str {
-    match (&object.treatment, &object.condition.ranking) {
-        (Some(treatment), _) if !treatment.assignee.is_empty() => &treatment.assignee,
-        (_, Some(ranking)) => &ranking.value.assignee,
-        _ => "",
-    }
-}
-
 /// Adds the object's keys in each of the conservator's indexes. `order` is its number's sort key.
 pub(crate) fn add_index_keys(object: &Object, order: &[u8], keys: &mut Vec<Key<()>>) {
     let Some(list) = list_of(object) else {
         return;
     };
     let ranking = object.condition.ranking.as_ref();
-    let assessed_on = ranking.and_then(|ranking| ranking.on);
+    let waiting_since = object.condition.waiting_since();
     let grade = object.grade.unwrap_or(Grade::Ungraded) as u8;
     let completeness = completeness_rank(object);
     let in_order = |start: Key<()>| {
-        let ranked = start.bytes(&[list, grade, completeness]).day(assessed_on);
+        let ranked = start.bytes(&[list, grade, completeness]).day(waiting_since);
         ranked.bytes(order).id(object.id)
     };
 
     keys.push(in_order(WORK.key()));
-    let assignee = assignee(object);
+    let assignee = object.assignee();
     if !assignee.is_empty() {
         keys.push(in_order(ASSIGNED.key().name(assignee)));
     }
@@ -163,8 +154,8 @@ mod tests {
             "RecordCondition number=A priority=urgent assignee=张
              ProposeTreatment number=A plan=补 assignee=李",
         );
-        assert_eq!(assignee(&scene.object("A")), "李");
+        assert_eq!(scene.object("A").assignee(), "李");
         scene.given("CancelTreatment number=A");
-        assert_eq!(assignee(&scene.object("A")), "张");
+        assert_eq!(scene.object("A").assignee(), "张");
     }
 }

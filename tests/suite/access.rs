@@ -61,7 +61,7 @@ const GRANTS: &[Grant] = &[
     },
     Grant {
         roles: &["manager", "conservator"],
-        rpcs: "VoidEntry FileReport ApproveTreatment AttachFile",
+        rpcs: "VoidEntry FileReport ApproveTreatment AttachFile AssignWork",
     },
     Grant {
         roles: &[],

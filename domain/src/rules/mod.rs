@@ -5,6 +5,7 @@
 
 // The commands, by subject.
 pub mod access;
+pub mod assignment;
 pub mod attachment;
 pub mod catalogue;
 pub mod condition;

@@ -117,6 +117,8 @@ pub struct Object {
     pub departed: Option<Latest<()>>,
     /// Something has had it, or booked it, at some time.
     pub has_bookings: bool,
+    /// The latest assignment of work on it.
+    pub(crate) assigned: Option<Latest<String>>,
     /// What a viewer is shown instead, if lists would draw on anything restricted.
     pub veil: Option<Box<Veil>>,
 }
@@ -158,6 +160,7 @@ impl Object {
             came_back: None,
             departed: None,
             has_bookings: false,
+            assigned: None,
             veil: None,
         }
     }
@@ -253,6 +256,15 @@ impl Object {
         self.missed
             .clone()
             .filter(|missed| Some(missed.order()) > sighted)
+    }
+
+    /// Who is to see to it: whoever has its open treatment, or else who was last named. Empty for
+    /// nobody.
+    pub fn assignee(&self) -> &str {
+        match &self.treatment {
+            Some(treatment) if !treatment.assignee.is_empty() => &treatment.assignee,
+            _ => self.condition.assignee(&self.assigned),
+        }
     }
 
     /// The last day on which anybody is known to have had it before them.

@@ -38,6 +38,9 @@ impl Object {
             ObjectTakenOffShow { last_day, .. } if last_day.is_some() && *last_day < event.on => {
                 self.came_back = Some(Latest::of_event(event, ()));
             }
+            WorkAssigned { assignee, .. } => {
+                self.assigned = Some(Latest::of_event(event, assignee.clone()))
+            }
             DeaccessionDeclined { .. } => self.deaccession = None,
             _ => {}
         }

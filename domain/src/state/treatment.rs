@@ -84,6 +84,7 @@ impl Treatment {
                 self.started_at = event.position;
                 self.assignee = assignee.clone();
             }
+            Change::WorkAssigned { assignee, .. } => self.assignee.clone_from(assignee),
             Change::TreatmentCompleted { report, .. } => {
                 self.stage = Stage::Completed;
                 self.ended = event.on;

@@ -207,6 +207,7 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
             damaged,
             ..
         } => handover_line(id, *occasion, text, *damaged, lang),
+        WorkAssigned { assignee, .. } => assignee.clone(),
         PolicySet { .. }
         | ObjectAmended { .. }
         | ObjectWithdrawn { .. }

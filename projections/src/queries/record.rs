@@ -257,6 +257,9 @@ impl Record {
             .and_then(AssessmentRow::new);
         if let Some(condition) = &mut self.condition {
             condition.completeness = object.condition.completeness_text().into();
+            if object.treatment.is_none() {
+                condition.assignee = object.assignee().into();
+            }
         }
         let treatment = state.open_treatment(object)?;
         self.treatment = treatment.and_then(|entry| TreatmentRow::new(object, entry));

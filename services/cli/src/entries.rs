@@ -6,7 +6,7 @@ use shiqu_domain::access::{
 };
 use shiqu_domain::attachment::AttachFile;
 use shiqu_domain::catalogue::commands::{AccessionObject, AmendObject, RenumberObject};
-use shiqu_domain::condition::{FileReport, RecordCondition};
+use shiqu_domain::condition::{AssignWork, FileReport, RecordCondition};
 use shiqu_domain::correction::VoidEntry;
 use shiqu_domain::custody::deaccession::{
     ApproveDeaccession, DeclineDeaccession, ProposeDeaccession,
@@ -103,6 +103,7 @@ entries! {
         .titled("Find objects by words, in either script", "按词语检索藏品，简繁通用");
     "count" => list(CountFacets: text).taking_words();
     "worklist" => list(ListWork);
+    "worklist assign" => write(AssignWork: numbers);
 
     "object accession" => write(AccessionObject: number, fields);
     "object next-number" => show::one(GetNextNumber: series);

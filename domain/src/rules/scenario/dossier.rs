@@ -64,6 +64,9 @@ impl Dossier {
                 self.object.note(&entry);
             }
         }
+        if self.object.condition.has_broken_run() {
+            self.note_again();
+        }
     }
 
     pub fn revise_entries(&mut self, event: &Event) {
@@ -102,7 +105,9 @@ impl Dossier {
                     showing.period.to = *last_day;
                 }
             }
-            Change::TreatmentApproved { .. }
+            Change::WorkAssigned { .. } if self.object.treatment.is_none() => {}
+            Change::WorkAssigned { .. }
+            | Change::TreatmentApproved { .. }
             | Change::TreatmentStarted { .. }
             | Change::TreatmentCompleted { .. }
             | Change::TreatmentCancelled { .. } => {

@@ -18,7 +18,7 @@ use crate::queries::{Context, Page, Query, given};
 use crate::table::{Key, last_id};
 use crate::totals::NEVER_ASSESSED;
 use crate::view;
-use crate::worklist::{self, ASSIGNED, CHECKS, TO_EXAMINE, TREATED, WORK};
+use crate::worklist::{ASSIGNED, CHECKS, TO_EXAMINE, TREATED, WORK};
 
 vocabulary! {
     /// The lists beside the worklist proper.
@@ -63,6 +63,8 @@ view! {
         /// The start of the latest report of damage, if no conservator has assessed it since.
         damage: String => "Damage to examine", "待检查的损坏";
         damaged_on: Option<Day> => "Reported", "报告日期";
+        /// The day on which it entered its present priority.
+        waiting_since: Option<Day>;
     }
 }
 
@@ -81,9 +83,10 @@ impl WorkRow {
             completeness: object.condition.completeness_text().into(),
             assessed_on: ranking.and_then(|ranking| ranking.on),
             next_check: ranking.and_then(|ranking| ranking.value.next_check),
-            assignee: worklist::assignee(&object).into(),
+            assignee: object.assignee().into(),
             treatment: object.treatment.as_ref().map(|open| open.stage),
             promised_to,
+            waiting_since: object.condition.waiting_since(),
             damage: damage
                 .map(|damage| damage.value.clone())
                 .unwrap_or_default(),
@@ -125,13 +128,13 @@ fn why(object: &Object, today: Day, lang: Lang) -> String {
 }
 
 fn wait(object: &Object, today: Day) -> Text {
-    let Some(ranking) = &object.condition.ranking else {
+    if object.condition.ranking.is_none() {
         return t!("never assessed", "从未评估");
-    };
-    let Some(assessed_on) = ranking.on else {
+    }
+    let Some(since) = object.condition.waiting_since() else {
         return t!("assessment undated", "评估日期不详");
     };
-    let days = assessed_on.days_until(today);
+    let days = since.days_until(today);
     let unit = if days == 1 { "day" } else { "days" };
     t!("waiting {days} {unit}", "已等待 {days} 天")
 }
@@ -149,8 +152,7 @@ impl Selection {
         let grade = object.grade.unwrap_or(Grade::Ungraded);
         self.grade.is_none_or(|wanted| wanted == grade)
             && (self.priority.is_none() || self.priority == object.condition.priority())
-            && (self.assignee.is_empty()
-                || self.assignee == number::key(worklist::assignee(object)))
+            && (self.assignee.is_empty() || self.assignee == number::key(object.assignee()))
     }
 
     fn row(&self, context: &Context<'_>, id: ObjectId) -> Result<Option<WorkRow>> {

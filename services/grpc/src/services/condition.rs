@@ -1,6 +1,6 @@
 //! `ConditionService`: assessments, reports and treatments.
 
-use shiqu_domain::condition::{FileReport, RecordCondition};
+use shiqu_domain::condition::{AssignWork, FileReport, RecordCondition};
 use shiqu_domain::treatment::{
     ApproveTreatment, CancelTreatment, CompleteTreatment, ProposeTreatment, StartTreatment,
 };
@@ -23,5 +23,6 @@ service! {
             number, priority, completeness, report, next_check,
         }
         cancel_treatment: CancelTreatment as CancelTreatmentRequest { number }
+        assign_work: AssignWork as AssignWorkRequest { numbers, assignee, nobody }
     }
 }

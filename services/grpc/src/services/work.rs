@@ -50,7 +50,7 @@ requests! {
 rows! {
     WorkRow {
         number, title, priority, why, grade, completeness, assessed_on, next_check, assignee,
-        treatment, promised_to, damage, damaged_on,
+        treatment, promised_to, damage, damaged_on, waiting_since,
     }
     BacklogRow { day, urgent, repair }
     LoanRow {
