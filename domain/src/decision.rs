@@ -97,7 +97,7 @@ impl<'a> Decision<'a> {
                 object.number,
                 WrongState,
                 "it went back to its owner",
-                "该藏品已归还出借方"
+                "该藏品已归还所有者"
             ),
             _ => return Ok(object),
         };

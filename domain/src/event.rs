@@ -25,6 +25,7 @@ pub use crate::stored::import::{ImportedFile, Origin};
 use crate::stored::loan::{Approval, LoanTerms};
 use crate::stored::place::Placement;
 use crate::stored::provenance::Ownership;
+use crate::stored::slip::{DepositPurpose, SlipTerms, UsePurpose};
 use crate::time::{Day, Moment};
 
 /// One leaf of the log.
@@ -298,6 +299,43 @@ changes! {
         }
         /// An empty `assignee` leaves the work to nobody.
         WorkAssigned "Work assigned", "分派任务" { assignee: String, objects: Vec<ObjectId> }
+        /// The objects are booked, and stay in the store until a second person approves.
+        UseRequested "Use requested", "申请提用" {
+            id: String,
+            terms: SlipTerms<UsePurpose>,
+            objects: Vec<ObjectId>,
+        }
+        /// The objects are in use from this day.
+        UseApproved "Use approved", "批准提用" { id: String, objects: Vec<ObjectId> }
+        /// The objects are in use from this day, with no approval needed.
+        UseOpened "Taken out for use", "提用出库" {
+            id: String,
+            terms: SlipTerms<UsePurpose>,
+            objects: Vec<ObjectId>,
+        }
+        UseExtended "Use extended", "提用延期" { id: String, due: Day, objects: Vec<ObjectId> }
+        UseReturned "Returned from use", "提用归库" { id: String, objects: Vec<ObjectId> }
+        /// It never took place.
+        UseCancelled "Use cancelled", "取消提用" { id: String, objects: Vec<ObjectId> }
+        /// Another's object, left with the museum. Its id is this event's position.
+        ObjectDeposited "Deposited object received", "接收暂存物品" {
+            object: ObjectId,
+            number: String,
+            title: String,
+            owner: String,
+        }
+        DepositOpened "Deposit received", "暂存" {
+            id: String,
+            terms: SlipTerms<DepositPurpose>,
+            objects: Vec<ObjectId>,
+        }
+        DepositExtended "Deposit extended", "暂存延期" { id: String, due: Day, objects: Vec<ObjectId> }
+        DepositReturned "Deposit returned", "暂存退还" { id: String, objects: Vec<ObjectId> }
+        /// The deposit no longer waits for these objects, which the museum acquires.
+        DepositAccessioned "Deposit closed by accession", "暂存转入藏" {
+            id: String,
+            objects: Vec<ObjectId>,
+        }
     }
 
     replaced {}
@@ -312,6 +350,10 @@ pub enum Subject<'a> {
     Exhibition(&'a str),
     /// The loan with this id.
     Loan(&'a str),
+    /// The use (提用) with this id.
+    Use(&'a str),
+    /// The deposit (暂存) with this id.
+    Deposit(&'a str),
 }
 
 impl Change {
@@ -360,6 +402,7 @@ impl Change {
             | ObjectTakenOffShow { object, .. }
             | ObjectBorrowed { object, .. }
             | EntryRetracted { object, .. }
+            | ObjectDeposited { object, .. }
             | FileAttached { object, .. } => vec![*object],
             ObjectsCounted { objects, .. }
             | LoanRequested { objects, .. }
@@ -375,6 +418,16 @@ impl Change {
             | PastLoanRecorded { objects, .. }
             | ConditionNoted { objects, .. }
             | WorkAssigned { objects, .. }
+            | UseRequested { objects, .. }
+            | UseApproved { objects, .. }
+            | UseOpened { objects, .. }
+            | UseExtended { objects, .. }
+            | UseReturned { objects, .. }
+            | UseCancelled { objects, .. }
+            | DepositOpened { objects, .. }
+            | DepositExtended { objects, .. }
+            | DepositReturned { objects, .. }
+            | DepositAccessioned { objects, .. }
             | LoanReceived { objects, .. } => objects.clone(),
             StocktakeClosed {
                 misplaced, missing, ..
@@ -435,7 +488,7 @@ impl Change {
         }
     }
 
-    /// The loan, exhibition or settings that it is about. The past of one object is replayed
+    /// The procedure or the settings that it is about. The past of one object is replayed
     /// from its own events and those of its subjects.
     pub fn subject(&self) -> Option<Subject<'_>> {
         use Change::*;
@@ -462,6 +515,16 @@ impl Change {
             | PastLoanRecorded { id, .. }
             | LoanReceived { id, .. }
             | FileAttachedToLoan { id, .. } => Some(Subject::Loan(id)),
+            UseRequested { id, .. }
+            | UseApproved { id, .. }
+            | UseOpened { id, .. }
+            | UseExtended { id, .. }
+            | UseReturned { id, .. }
+            | UseCancelled { id, .. } => Some(Subject::Use(id)),
+            DepositOpened { id, .. }
+            | DepositExtended { id, .. }
+            | DepositReturned { id, .. }
+            | DepositAccessioned { id, .. } => Some(Subject::Deposit(id)),
             _ => None,
         }
     }

@@ -1,10 +1,11 @@
 //! What a decision may read.
 
+use crate::state::slip::{Series, Slip};
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::field::Field;
-use crate::language::excerpt;
+use crate::language::{Label, excerpt};
 use crate::record::grade::Grade;
 use crate::record::profile::{self, Profile};
 use crate::state::access::{Token, User};
@@ -77,6 +78,11 @@ pub trait Lookup {
 
     /// Each object that the stocktake has seen, where, and the event that says so.
     fn counted(&self, id: &str) -> Result<Vec<(ObjectId, String, Position)>>;
+
+    /// The use or the deposit, whatever its stage.
+    fn find_slip(&self, _series: Series, _id: &str) -> Result<Option<Slip>> {
+        Ok(None)
+    }
 
     /// Every user, the disabled ones too.
     fn users(&self) -> Result<Vec<User>>;
@@ -164,6 +170,13 @@ pub trait Lookup {
     fn exhibition(&self, id: &str) -> Result<Exhibition> {
         self.find_exhibition(id)?
             .ok_or_else(|| error!(NotFound, "there is no exhibition “{id}”", "没有展览“{id}”"))
+    }
+
+    /// The use or the deposit, or `NOT_FOUND`.
+    fn slip(&self, series: Series, id: &str) -> Result<Slip> {
+        let Label(en, zh) = series.label();
+        self.find_slip(series, id)?
+            .ok_or_else(|| error!(NotFound, "there is no {en} “{id}”", "没有{zh}“{id}”"))
     }
 
     /// The stocktake, or `NOT_FOUND`.

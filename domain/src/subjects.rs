@@ -135,6 +135,12 @@ pub mod register {
     pub use crate::released::Register;
 }
 
+/// Uses (提用) and deposits (暂存).
+pub mod slip {
+    pub use crate::state::slip::*;
+    pub use crate::stored::slip::*;
+}
+
 /// Conservation treatments.
 pub mod treatment {
     pub use crate::rules::treatment::*;

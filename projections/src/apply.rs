@@ -2,7 +2,7 @@
 
 use shiqu_domain::{Event, Result, refuse};
 
-use crate::{State, access, custody, exhibitions, history, loans, objects, settings};
+use crate::{State, access, custody, exhibitions, history, loans, objects, settings, slips};
 
 impl State<'_> {
     /// Folds the next event into every read model. It takes the event as it was stored, and
@@ -31,6 +31,7 @@ impl State<'_> {
         exhibitions::fold(self, event)?;
         objects::fold(self, event)?;
         loans::fold(self, event)?;
+        slips::fold(self, event)?;
         history::fold(self, event)
     }
 }

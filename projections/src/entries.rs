@@ -61,6 +61,19 @@ impl State<'_> {
         self.put(of_kind(object, entry.kind()).id(entry.position), entry);
     }
 
+    /// Stores an entry. If one stands at its position, only the body of that is replaced.
+    pub(crate) fn set_entry(&mut self, object: ObjectId, new: Entry) -> Result<()> {
+        let entry = match self.remove_entry(object, new.kind(), new.position)? {
+            Some(old) => Entry {
+                body: new.body,
+                ..old
+            },
+            None => new,
+        };
+        self.add_entry(object, &entry);
+        Ok(())
+    }
+
     /// Removes an entry with its index keys, and gives it if it was there.
     pub(crate) fn remove_entry(
         &mut self,

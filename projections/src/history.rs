@@ -59,6 +59,8 @@ pub(crate) fn of_subject(subject: Subject<'_>) -> Key<()> {
         Subject::Settings => OF_SUBJECT.key().bytes(b"s"),
         Subject::Exhibition(id) => OF_SUBJECT.key().bytes(b"x").name(id),
         Subject::Loan(id) => OF_SUBJECT.key().bytes(b"l").name(id),
+        Subject::Use(id) => OF_SUBJECT.key().bytes(b"u").name(id),
+        Subject::Deposit(id) => OF_SUBJECT.key().bytes(b"d").name(id),
     }
 }
 

@@ -28,6 +28,7 @@ mod relations;
 mod released;
 pub mod search;
 mod settings;
+mod slips;
 mod state;
 mod store;
 mod table;

@@ -95,15 +95,14 @@ fn book(state: &mut State<'_>, event: &Event, loan: &Loan, item: &Item) -> Resul
     object.follow_loan(&booking, event);
 
     // The entry stands at the position of the loan's first event, whichever event made it.
-    let body = Body::Booking(booking);
-    let entry = match state.remove_entry(object.id, Kind::Booking, loan.position)? {
-        Some(entry) => Entry { body, ..entry },
-        None => Entry {
+    let entry = Entry::new(event, Body::Booking(booking));
+    state.set_entry(
+        object.id,
+        Entry {
             position: loan.position,
-            ..Entry::new(event, body)
+            ..entry
         },
-    };
-    state.add_entry(object.id, &entry);
+    )?;
     state.save_object(Some(&old), &object, event)
 }
 

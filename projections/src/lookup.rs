@@ -1,5 +1,6 @@
 //! Answers the domain's [`Lookup`], through which its decisions read the register.
 
+use shiqu_domain::slip::{Series, Slip};
 use std::sync::Arc;
 
 use shiqu_domain::access::{Token, User};
@@ -14,7 +15,7 @@ use shiqu_domain::profile::Profile;
 use shiqu_domain::{Day, Field, Lookup, Object, ObjectId, Position, Result, t};
 
 use crate::table::last_id;
-use crate::{State, access, custody, entries, exhibitions, loans, objects, settings};
+use crate::{State, access, custody, entries, exhibitions, loans, objects, settings, slips};
 
 impl Lookup for State<'_> {
     fn find_object(&self, id: ObjectId) -> Result<Option<Object>> {
@@ -99,6 +100,10 @@ impl Lookup for State<'_> {
             Ok(true)
         })?;
         Ok(seen)
+    }
+
+    fn find_slip(&self, series: Series, id: &str) -> Result<Option<Slip>> {
+        self.get(slips::of_series(&slips::SLIPS, series).sorted(id))
     }
 
     fn users(&self) -> Result<Vec<User>> {

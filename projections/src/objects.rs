@@ -227,6 +227,12 @@ fn create(state: &mut State<'_>, event: &Event) -> Result<Option<ObjectId>> {
             number,
             title,
             owner,
+        }
+        | Change::ObjectDeposited {
+            object,
+            number,
+            title,
+            owner,
         } => {
             let mut object = Object::new(*object, number, profile::DEFAULT);
             object.standing = Standing::Borrowed;
@@ -235,6 +241,7 @@ fn create(state: &mut State<'_>, event: &Event) -> Result<Option<ObjectId>> {
         }
         _ => return Ok(None),
     };
+    object.evolve(event);
     state.claim_number(&object)?;
     state.write_record(&mut object, &fields, event)?;
     if let Some(origin) = &object.origin

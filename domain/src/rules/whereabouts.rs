@@ -1,5 +1,6 @@
 //! The one answer to "where is it?", on any day.
 
+use crate::state::slip::SlipStage;
 use std::borrow::Cow;
 
 use crate::days::{Days, contains};
@@ -13,7 +14,7 @@ use crate::stored::entry::Kind;
 use crate::time::Day;
 
 /// The kinds of entry that can take an object from its place.
-const ENGAGING_KINDS: &[Kind] = &[Kind::Booking, Kind::Showing, Kind::Treatment];
+const ENGAGING_KINDS: &[Kind] = &[Kind::Booking, Kind::Use, Kind::Showing, Kind::Treatment];
 
 /// Where the object is on `day`. `None` once it has left the museum's care.
 ///
@@ -155,6 +156,13 @@ pub(super) fn engagement(entry: &Entry, today: Day) -> Option<(Presence, Days)> 
                 days,
             )
         }
+        Body::Hold(hold) if hold.stage != SlipStage::Requested => engaged(
+            Situation::InUse,
+            &hold.slip,
+            Some(hold.due),
+            hold.handed_over_at,
+            hold.days(today)?,
+        ),
         Body::Treatment(treatment) => engaged(
             Situation::InTreatment,
             "",

@@ -1,5 +1,6 @@
 //! The dated entries that accumulate beside a record: assessments, moves, showings and the like.
 
+use crate::state::slip::{Hold, Series};
 use crate::stored::handover::Occasion;
 use serde::{Deserialize, Serialize};
 
@@ -48,6 +49,8 @@ pub enum Body {
     Booking(Booking),
     /// A treatment was proposed. The entry changes as the treatment does.
     Treatment(Treatment),
+    /// It is part of a use or of a deposit. The entry changes as that does.
+    Hold(Hold),
     /// Its condition was noted as it changed hands.
     Handover(Handover),
     /// A stocktake saw it.
@@ -107,12 +110,13 @@ impl Entry {
         }
     }
 
-    /// The last day on which a loan, a showing or a treatment may have the object.
+    /// The last day on which a loan, use, showing or treatment may have the object.
     /// It bounds what a rule must read.
     pub fn booked_until(&self) -> Option<Day> {
         match &self.body {
             Body::Booking(booking) => booking.days(Day::MAX).map(|(_, last)| last),
             Body::Showing(showing) => showing.days().map(|(_, last)| last),
+            Body::Hold(hold) => hold.days(Day::MAX).map(|(_, last)| last),
             Body::Treatment(treatment) => treatment.days().map(|(_, last)| last),
             _ => None,
         }
@@ -142,6 +146,8 @@ impl Entry {
             Body::Amendment { .. } => Kind::Amendment,
             Body::Booking(_) => Kind::Booking,
             Body::Treatment(_) => Kind::Treatment,
+            Body::Hold(ref hold) if hold.purpose.series() == Series::Use => Kind::Use,
+            Body::Hold(_) => Kind::Deposit,
             Body::Handover(_) => Kind::Handover,
             Body::Counted { .. } | Body::Missed { .. } => Kind::Count,
         }

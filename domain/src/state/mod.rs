@@ -12,6 +12,7 @@ pub mod object;
 pub mod policy;
 pub mod provenance;
 pub mod relations;
+pub mod slip;
 mod standing;
 pub mod stocktake;
 pub mod treatment;

@@ -27,13 +27,14 @@ vocabulary! {
         Withdrawn = "withdrawn", "Import reverted", "导入已撤销";
         Deaccessioned = "deaccessioned", "Deaccessioned", "已注销";
         Borrowed = "borrowed", "Borrowed", "借入";
-        GivenBack = "given-back", "Returned to its owner", "已归还出借方";
+        GivenBack = "given-back", "Returned to its owner", "已归还所有者" | "已归还出借方";
+        Deposited = "deposited", "Deposited", "暂存";
     }
 }
 
 impl Standing {
     /// Those of what is in the museum's care.
-    pub const IN_CARE: &[Self] = &[Self::Held, Self::Borrowed];
+    pub const IN_CARE: &[Self] = &[Self::Held, Self::Borrowed, Self::Deposited];
     /// Those of what was accessioned, and stands in lists and exports.
     pub const LISTED: &[Self] = &[Self::Held, Self::Deaccessioned];
 }
@@ -105,7 +106,7 @@ pub struct Object {
     pub set: Option<ObjectId>,
     /// Its parts, if it is a set.
     pub parts: Vec<ObjectId>,
-    /// Who a borrowed object belongs to.
+    /// Who a borrowed or deposited object belongs to.
     pub owner: String,
     /// The proposal to deaccession it.
     pub deaccession: Option<Proposal>,
@@ -284,7 +285,7 @@ impl Object {
         days.into_iter().max().flatten()
     }
 
-    /// Whether it is in the museum's care: its own, or borrowed.
+    /// Whether it is in the museum's care: its own, borrowed or deposited.
     pub fn is_in_care(&self) -> bool {
         Standing::IN_CARE.contains(&self.standing)
     }

@@ -29,7 +29,7 @@ impl Object {
                 self.deaccession = None;
                 self.departed = Some(Latest::of_event(event, ()));
             }
-            LoanReturned { .. } | TreatmentCompleted { .. } => {
+            LoanReturned { .. } | UseReturned { .. } | TreatmentCompleted { .. } => {
                 self.came_back = Some(Latest::of_event(event, ()));
             }
             TreatmentCancelled { .. } if self.is_in_treatment() => {
@@ -40,6 +40,12 @@ impl Object {
             }
             WorkAssigned { assignee, .. } => {
                 self.assigned = Some(Latest::of_event(event, assignee.clone()))
+            }
+            ObjectDeposited { .. } => self.standing = Standing::Deposited,
+            UseRequested { .. } | UseOpened { .. } => self.has_bookings = true,
+            DepositReturned { .. } => {
+                self.standing = Standing::GivenBack;
+                self.departed = Some(Latest::of_event(event, ()));
             }
             DeaccessionDeclined { .. } => self.deaccession = None,
             _ => {}

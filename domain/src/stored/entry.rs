@@ -16,5 +16,7 @@ vocabulary! {
         Treatment = "treatment", "Treatment", "修复";
         Count = "count", "Stocktake", "盘点";
         Handover = "handover", "Handover", "点交";
+        Use = "use", "Use", "提用";
+        Deposit = "deposit", "Deposit", "暂存";
     }
 }

@@ -16,3 +16,4 @@ pub mod import;
 pub mod loan;
 pub mod place;
 pub mod provenance;
+pub mod slip;

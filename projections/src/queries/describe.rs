@@ -86,6 +86,13 @@ pub fn entry(state: &State<'_>, body: &Body, lang: Lang) -> Result<String> {
         Body::Handover(note) => {
             handover_line(&note.id, note.occasion, &note.text, note.damaged, lang)
         }
+        Body::Hold(hold) => joined(&[
+            &hold.slip,
+            &hold.party,
+            hold.purpose.label().get(lang),
+            &format!("{} – {}", day_text(hold.opened), hold.due),
+            hold.stage.label().get(lang),
+        ]),
         Body::Treatment(treatment) => joined(&[
             treatment.stage.label().get(lang),
             &treatment.plan,
@@ -130,7 +137,9 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
             let profile = state.profile(profile)?;
             Summary::of(&profile, fields).title.into()
         }
-        ObjectBorrowed { title, owner, .. } => joined(&[title, owner]),
+        ObjectBorrowed { title, owner, .. } | ObjectDeposited { title, owner, .. } => {
+            joined(&[title, owner])
+        }
         EntryVoided { kind, entry, .. } | EntryRetracted { kind, entry, .. } => {
             format!("{} #{entry}", kind.label().get(lang))
         }
@@ -185,6 +194,11 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
         | ReturnVoided { id, .. }
         | LoanWrittenOff { id, .. }
         | StocktakeCancelled { id, .. }
+        | UseApproved { id, .. }
+        | UseReturned { id, .. }
+        | UseCancelled { id, .. }
+        | DepositReturned { id, .. }
+        | DepositAccessioned { id, .. }
         | LoanCancelled { id, .. } => id.clone(),
         FileAttached { attachment, .. } | FileAttachedToLoan { attachment, .. } => {
             attachment.name.clone()
@@ -208,6 +222,21 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
             ..
         } => handover_line(id, *occasion, text, *damaged, lang),
         WorkAssigned { assignee, .. } => assignee.clone(),
+        UseRequested { id, terms, .. } | UseOpened { id, terms, .. } => joined(&[
+            id,
+            &terms.party,
+            terms.purpose.label().get(lang),
+            &terms.due.to_string(),
+        ]),
+        DepositOpened { id, terms, .. } => joined(&[
+            id,
+            &terms.party,
+            terms.purpose.label().get(lang),
+            &terms.due.to_string(),
+        ]),
+        UseExtended { id, due, .. } | DepositExtended { id, due, .. } => {
+            joined(&[id, &due.to_string()])
+        }
         PolicySet { .. }
         | ObjectAmended { .. }
         | ObjectWithdrawn { .. }

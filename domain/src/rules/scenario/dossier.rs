@@ -37,6 +37,12 @@ impl Dossier {
                 number,
                 owner,
                 ..
+            }
+            | Change::ObjectDeposited {
+                object,
+                number,
+                owner,
+                ..
             } => {
                 let mut object = Object::new(*object, number, profile::DEFAULT);
                 object.standing = Standing::Borrowed;

@@ -1,6 +1,7 @@
 //! A register in memory. It folds events as the projections do, with the entities' own `evolve`
 //! and `note`, and answers by searching where they keep an index.
 
+use crate::state::slip::{Series, Slip};
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
@@ -40,6 +41,7 @@ pub(super) struct Memory {
     numbers: BTreeMap<String, ObjectId>,
     numbered_rows: HashMap<(Digest<16>, u64), ObjectId>,
     loans: BTreeMap<String, Loan>,
+    slips: BTreeMap<(Series, String), Slip>,
     exhibitions: BTreeMap<String, Exhibition>,
     places: BTreeMap<String, String>,
     stocktakes: BTreeMap<String, Stocktake>,
@@ -68,6 +70,7 @@ impl Memory {
         self.fold_exhibitions(event);
         self.fold_objects(event);
         self.fold_loans(event);
+        self.fold_slips(event);
     }
 
     fn fold_settings(&mut self, event: &Event) {
@@ -200,7 +203,7 @@ impl Memory {
                 object.origin.clone_from(origin);
                 dossier.fields.clone_from(fields);
             }
-            Change::ObjectBorrowed { title, .. } => {
+            Change::ObjectBorrowed { title, .. } | Change::ObjectDeposited { title, .. } => {
                 dossier.fields = vec![Field::new("title", title)];
             }
             Change::ObjectAmended {
@@ -252,6 +255,21 @@ impl Memory {
             dossier.put(entry);
         }
         self.loans.insert(number::key(id), loan);
+    }
+
+    fn fold_slips(&mut self, event: &Event) {
+        let Some((series, id)) = Slip::named_by(&event.change) else {
+            return;
+        };
+        let mut slip = Slip::opened(event).unwrap_or_else(|| self.slip(series, id).unwrap());
+        slip.evolve(event);
+        for (object, hold) in slip.holds_after(event) {
+            self.dossier_mut(object).put(Entry {
+                position: slip.position,
+                ..Entry::new(event, Body::Hold(hold))
+            });
+        }
+        self.slips.insert((series, number::key(id)), slip);
     }
 
     fn dossier_mut(&mut self, id: ObjectId) -> &mut Dossier {
@@ -346,6 +364,10 @@ impl Lookup for Memory {
         Ok(sightings
             .map(|(object, sighting)| (*object, sighting.place.clone(), sighting.event))
             .collect())
+    }
+
+    fn find_slip(&self, series: Series, id: &str) -> Result<Option<Slip>> {
+        Ok(self.slips.get(&(series, number::key(id))).cloned())
     }
 
     fn users(&self) -> Result<Vec<User>> {

@@ -14,8 +14,12 @@ use crate::table::last_id;
 /// The term under which an object's standing is compared.
 const STANDING: &str = "standing";
 /// The entries that no typed element tells of. Each is compared under the code of its kind.
-const COMPARED_KINDS: [Kind; 4] = [
+const COMPARED_KINDS: &[Kind] = &[
     Kind::Booking,
+    Kind::Use,
+    Kind::Deposit,
+    Kind::Count,
+    Kind::Handover,
     Kind::Treatment,
     Kind::Report,
     Kind::Attachment,

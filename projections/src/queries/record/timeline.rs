@@ -10,7 +10,7 @@ use crate::queries::{Context, Page, Query, describe};
 use crate::view;
 
 /// The entries of a set that tell of its parts too.
-const SHARED_KINDS: &[Kind] = &[Kind::Booking, Kind::Showing];
+const SHARED_KINDS: &[Kind] = &[Kind::Booking, Kind::Showing, Kind::Use];
 
 form! {
     /// A part has its set's loans and exhibitions too.
@@ -47,6 +47,7 @@ impl Beginning {
             Body::Provenance(ownership) => Self::of_holding(ownership),
             Body::Showing(showing) => Self::on(showing.period.from),
             Body::Booking(booking) => Self::on(booking.dispatched.or(booking.period.from)),
+            Body::Hold(hold) => Self::on(hold.opened),
             _ => Self::on(entry.on),
         }
     }

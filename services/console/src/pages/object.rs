@@ -126,7 +126,10 @@ fn state(reader: &Reader, record: &Record, profile: &Profile) -> Facts {
 
 /// The commands that stand at the top. An object that has left the museum's care has none.
 fn daily_steps(record: &Record) -> Vec<Step> {
-    if !matches!(record.standing, Some(Standing::Held | Standing::Borrowed)) {
+    if !record
+        .standing
+        .is_some_and(|standing| Standing::IN_CARE.contains(&standing))
+    {
         return Vec::new();
     }
     let number = &record.number;
