@@ -263,8 +263,17 @@ fn end_of_last_bare_number(value: &str, unit: &str) -> Option<usize> {
     let takes_unit = |end: &usize| {
         let (before, after) = value.split_at(*end);
         let next = after.trim_start().chars().next();
-        let counts_another =
-            next.is_some_and(|next| fold::is_han(next) && !AFTER_A_BARE_NUMBER.contains(next));
+        let is_times = |one: char| fold::fold(one.encode_utf8(&mut [0; 4])).starts_with(TIMES);
+        // What stands apart after 68×45 is a note on it.
+        let ends_a_chain = before
+            .trim_end_matches(is_of_number)
+            .trim_end()
+            .ends_with(is_times)
+            && after.starts_with(char::is_whitespace);
+        let counts_another = next.is_some_and(|next| {
+            is_times(next)
+                || (fold::is_han(next) && !AFTER_A_BARE_NUMBER.contains(next) && !ends_a_chain)
+        });
         let word = before
             .trim_end_matches(is_of_number)
             .trim_end_matches([' ', ':', '：', '约', '量']);
@@ -371,6 +380,14 @@ mod tests {
                 "纵90，横40 厘米",
             ),
             ("尺寸（长×宽 cm）", "dimensions", "30×20", "长×宽 30×20 cm"),
+            ("规格（cm）", "dimensions", "68x45 镜片", "68x45 cm 镜片"),
+            (
+                "规格（cm）",
+                "dimensions",
+                "68×68 约4.2平尺",
+                "68×68 cm 约4.2平尺",
+            ),
+            ("规格（cm）", "dimensions", "2×12开", "2×12开"),
             ("尺寸（画心，cm）", "dimensions", "纵9", "画心纵9 cm"),
             ("外形尺寸(cm) 通高", "dimensions", "5.2", "通高5.2 cm"),
         ] {

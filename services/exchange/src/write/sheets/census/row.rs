@@ -10,6 +10,9 @@ use shiqu_domain::{Field, Label, Lang, dates, field, fold};
 use super::lists::{self, List};
 use crate::write::source::Item;
 
+/// A period whose name has one of these is counted by archaeology.
+const ARCHAEOLOGICAL: [&str; 5] = ["石器时代", "青铜时代", "铁器时代", "铜石并用", "文化"];
+
 /// The columns for periods under 年代, after the one for their kind.
 const PERIOD_COLUMNS: usize = 3;
 const OVERALL_SIZES: [(&str, Dimension); 3] = [
@@ -196,7 +199,9 @@ impl<'a> Builder<'a> {
         }
         let kind = match periods.first() {
             Some(period) if period.contains("世纪") => "公历纪年",
-            Some(period) if period.contains("时代") => "考古学年代",
+            Some(period) if ARCHAEOLOGICAL.iter().any(|word| period.contains(word)) => "考古学年代",
+            // 江户时代 is a period of history, but not of China's.
+            Some(period) if period.contains("时代") && !dates::read(period).is_known() => "",
             Some(period) if dates::read(period).is_known() => "中国历史学年代",
             _ => "",
         };

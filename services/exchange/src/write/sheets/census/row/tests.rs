@@ -25,6 +25,8 @@ fn what_follows_from_a_value_is_filled_in() {
         ("accessionDate=1949", "1949"),
         ("creationDate=清乾隆十年", "公历纪年|公元18世纪|清乾隆十年"),
         ("creationDate=1900年", "公历纪年|公元20世纪|1900年"),
+        ("creationDate=仰韶文化", "考古学年代|仰韶文化"),
+        ("creationDate=日本江户时代", "日本江户时代"),
         ("local:通高=5.2", "5.2"),
         ("level=壹级", "一级"),
         ("dimensions=通高52毫米", "5.2|通高52毫米"),
