@@ -172,6 +172,9 @@ impl ListObjects {
             text: self.text.clone(),
             facets,
             made: made.map(|years| (years.first, years.last)),
+            is_made_a_period: !self
+                .made
+                .contains(|one: char| one.is_numeric() || one == '年'),
             sizes,
             privileged,
             standings,
@@ -301,5 +304,21 @@ mod tests {
 
         scene.today = scene.today.plus_days(30);
         assert_eq!(found(&scene, "whereabouts=on-show"), "");
+    }
+
+    #[test]
+    fn a_dynasty_does_not_find_its_neighbour_by_the_year_that_they_share() {
+        let mut scene = Scene::new();
+        scene.given(
+            "AccessionObject number=A creationDate=明
+             AccessionObject number=B creationDate=清顺治元年
+             AccessionObject number=C creationDate=明末清初",
+        );
+        let found = |filter| {
+            let rows = scene.ask::<ListObjects>(filter).rows;
+            Vec::from_iter(rows.into_iter().map(|row| row.number)).join(" ")
+        };
+        assert_eq!(found("made=清"), "B C");
+        assert_eq!(found("made=1644..1911"), "A B C");
     }
 }

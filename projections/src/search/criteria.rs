@@ -34,6 +34,9 @@ pub struct Criteria {
     pub facets: Vec<(Facet, String)>,
     /// The first and last of the years that one of the object's times of making must overlap.
     pub made: Option<(i64, i64)>,
+    /// `made` is a dynasty or a reign. The one before it ends in the year in which it begins, and is
+    /// not meant.
+    pub is_made_a_period: bool,
     /// For each dimension, the centimetres or grams that one of the object's measurements must be.
     pub sizes: Vec<(Dimension, RangeInclusive<f64>)>,
     /// Whether restricted text is searched too.
@@ -131,10 +134,29 @@ impl Criteria {
             });
         }
         if let Some((first, last)) = self.made {
-            let ends_from = Included(Term::from_field_i64(fields.made_to, first));
-            let begins_by = Included(Term::from_field_i64(fields.made_from, last));
-            conditions.push(Box::new(RangeQuery::new(ends_from, Unbounded)));
-            conditions.push(Box::new(RangeQuery::new(Unbounded, begins_by)));
+            let between = |field, lower: Option<i64>, upper: Option<i64>| -> AnyQuery {
+                let bound = |year: Option<i64>| {
+                    year.map_or(Unbounded, |year| {
+                        Included(Term::from_field_i64(field, year))
+                    })
+                };
+                Box::new(RangeQuery::new(bound(lower), bound(upper)))
+            };
+            let overlapping = |first, last| {
+                all_of(vec![
+                    between(fields.made_to, Some(first), None),
+                    between(fields.made_from, None, Some(last)),
+                ])
+            };
+            conditions.push(if self.is_made_a_period && last.saturating_sub(first) > 1 {
+                let within = vec![
+                    between(fields.made_from, Some(first), None),
+                    between(fields.made_to, None, Some(last)),
+                ];
+                any_of(vec![overlapping(first + 1, last - 1), all_of(within)])
+            } else {
+                overlapping(first, last)
+            });
             if !self.privileged {
                 conditions.push(Box::new(BooleanQuery::new(vec![
                     (Occur::Must, Box::new(AllQuery)),
