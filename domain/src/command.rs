@@ -9,7 +9,7 @@ use crate::rules::catalogue::commands as catalogue;
 use crate::rules::loan::commands as loan;
 use crate::rules::{
     access, assignment, condition, deaccession, exhibition, moves, museum, policy, profile,
-    provenance, stocktake, treatment, void_entry,
+    provenance, slip, stocktake, treatment, void_entry,
 };
 use crate::stored::identity::Position;
 use crate::time::Day;
@@ -166,6 +166,13 @@ commands! {
     Annotate {
         assignment::AssignWork,
     }
+    ManageCustody {
+        slip::OpenUse,
+        slip::ApproveUse,
+        slip::ExtendUse,
+        slip::ReturnUse,
+        slip::CancelUse,
+    }
 }
 
 /// What every write carries beside its own parameters.
@@ -211,6 +218,7 @@ impl Meta {
             );
         }
         decision.on = on;
+        self.reason.trim().clone_into(&mut decision.reason);
         // Positions count from 1, so an absent one arrives as 0.
         decision.corrects = (self.corrects != 0).then_some(self.corrects);
         if decision.corrects.is_some() && self.reason.trim().is_empty() {

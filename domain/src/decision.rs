@@ -36,6 +36,8 @@ pub struct Decision<'a> {
     pub on: Day,
     /// The event that the command corrects.
     pub corrects: Option<Position>,
+    /// Why, in the caller's words, or empty.
+    pub reason: String,
     /// The position that the first fact will have.
     pub first_position: Position,
     /// What is to be recorded, in order.
@@ -60,6 +62,7 @@ impl<'a> Decision<'a> {
             today,
             on: today,
             corrects: None,
+            reason: String::new(),
             first_position,
             facts: Vec::new(),
             warnings: Vec::new(),

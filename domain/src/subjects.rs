@@ -137,6 +137,7 @@ pub mod register {
 
 /// Uses (提用) and deposits (暂存).
 pub mod slip {
+    pub use crate::rules::slip::*;
     pub use crate::state::slip::*;
     pub use crate::stored::slip::*;
 }

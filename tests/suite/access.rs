@@ -53,7 +53,7 @@ const GRANTS: &[Grant] = &[
                DeclineLoan CancelLoan DispatchLoan ExtendLoan ReturnLoan RecordPastLoan
                ReceiveLoan AddPlace MoveObjects OpenStocktake CountObjects CloseStocktake
                SignStocktake ProposeDeaccession ApproveDeaccession DeclineDeaccession
-               UnmarkInstitution CancelStocktake",
+               UnmarkInstitution CancelStocktake OpenUse ApproveUse ExtendUse ReturnUse CancelUse",
     },
     Grant {
         roles: &["conservator"],

@@ -17,6 +17,7 @@ pub mod museum;
 pub mod policy;
 pub mod profile;
 pub mod provenance;
+pub mod slip;
 pub mod stocktake;
 pub mod treatment;
 pub mod void_entry;
@@ -29,6 +30,7 @@ mod findings;
 mod handover;
 mod order;
 mod overwrite;
+mod second_person;
 mod sets;
 pub mod whereabouts;
 

@@ -187,7 +187,7 @@ impl StartTreatment {
             check_approval(decision, &object, approval)?;
         }
         let since_start = (decision.on, decision.today);
-        Error::unless_empty(clashes(decision, &object, Claim::InHouse, since_start)?)?;
+        Error::unless_empty(clashes(decision, &object, Claim::Treatment, since_start)?)?;
         check_follows_steps(decision, &object)?;
         decision.emit(Change::TreatmentStarted {
             object: object.id,

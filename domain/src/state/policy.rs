@@ -91,6 +91,9 @@ settings! {
     DUE_SOON_DAYS "due-soon-days" = 30,
         "A loan is due soon within this many days",
         "距到期不足此天数即为即将到期";
+    USE_APPROVAL_GRADE "use-approval-grade" = 0,
+        "A use needs a second person down to this grade (1 to 3; 4: ordinary; 5: all; 0: never)",
+        "提用此级别及以上的藏品须经第二人批准（1 至 3；4 为一般文物；5 为全部；0 为不需要）";
     IDLE_MINUTES "idle-minutes" = 30,
         "A console session ends after this many idle minutes (0: never)",
         "控制台闲置超过此分钟数即退出登录（0 为不限）";

@@ -27,6 +27,7 @@ use shiqu_domain::museum::SetMuseum;
 use shiqu_domain::policy::SetPolicy;
 use shiqu_domain::profile::AddProfile;
 use shiqu_domain::provenance::{AddProvenance, RecordAcquisition};
+use shiqu_domain::slip::{ApproveUse, CancelUse, ExtendUse, OpenUse, ReturnUse};
 use shiqu_domain::treatment::{
     ApproveTreatment, CancelTreatment, CompleteTreatment, ProposeTreatment, StartTreatment,
 };
@@ -164,6 +165,11 @@ entries! {
     "place unmark" => write(UnmarkInstitution: place);
     "place list" => list(ListPlaces);
     "place show" => list(ListContents: place);
+    "use open" => write(OpenUse: id, numbers);
+    "use approve" => write(ApproveUse: id);
+    "use extend" => write(ExtendUse: id);
+    "use return" => write(ReturnUse: id, numbers);
+    "use cancel" => write(CancelUse: id);
 
     "stocktake open" => write(OpenStocktake: id);
     "stocktake count" => write(CountObjects: id, numbers);
@@ -260,6 +266,7 @@ pub fn group_title(group: &str) -> Option<Label> {
         "place" => Label("Storage places", "库位"),
         "stocktake" => Label("Stocktakes", "盘点"),
         "deaccession" => Label("Deaccessions", "注销"),
+        "use" => Label("Objects out of the store for photography or study", "提用"),
         "attachment" => Label("Photographs and documents", "照片与文件"),
         "profile" => Label("The standards that records follow", "著录规范"),
         "audit" => Label("History and proof", "历史与证明"),

@@ -9,9 +9,11 @@ use crate::problem;
 use crate::state::entry::{Body, Entry};
 use crate::state::loan::{Booking, Loan};
 use crate::state::object::{Object, Standing};
+use crate::state::slip::{Hold, Purpose};
 use crate::stored::entry::Kind;
 use crate::stored::exhibition::{Details, Showing};
 use crate::stored::identity::ObjectId;
+use crate::stored::slip::UsePurpose;
 use crate::time::Day;
 
 /// Who wants the object. That decides with which other bookings it can share its days.
@@ -38,8 +40,15 @@ pub enum Claim<'a> {
         /// Its details as they will be.
         details: &'a Details,
     },
-    /// A treatment or a deaccession, which needs the object at hand and shares with nothing.
+    /// A deaccession, or anything else that needs the object at hand and shares with nothing.
     InHouse,
+    /// A treatment. It shares with a use for conservation.
+    Treatment,
+    /// A use, which shares with nothing.
+    Use {
+        /// The use, whose own booking is no clash.
+        id: &'a str,
+    },
 }
 
 impl<'a> Claim<'a> {
@@ -70,7 +79,7 @@ fn relatives(register: &dyn Lookup, object: &Object) -> Result<Vec<Relative>> {
     Ok(relatives)
 }
 
-/// A loan or an exhibition that has an object for some days.
+/// A loan, a use or an exhibition that has an object for some days.
 struct Rival<'a> {
     kind: Label,
     id: &'a str,
@@ -111,6 +120,7 @@ impl Wanted<'_> {
     ) -> Result<Option<Rival<'e>>> {
         let rival = match &entry.body {
             Body::Booking(booking) => self.rival_loan(booking, decision.today),
+            Body::Hold(hold) => self.rival_use(hold, decision.today),
             Body::Showing(showing) if !showing.history => {
                 self.rival_showing(decision.register, booked, showing)?
             }
@@ -127,7 +137,7 @@ impl Wanted<'_> {
                 details.is_held_by(&booking.loan, &booking.party, Some(self.days))
                     && contains(away, self.days)
             }
-            Claim::InHouse => false,
+            Claim::InHouse | Claim::Treatment | Claim::Use { .. } => false,
         };
         if is_shared {
             return None;
@@ -136,6 +146,19 @@ impl Wanted<'_> {
             kind: Label("loan", "借展"),
             id: &booking.loan,
             days: away,
+        })
+    }
+
+    fn rival_use<'e>(&self, hold: &'e Hold, today: Day) -> Option<Rival<'e>> {
+        let is_shared = match self.claim {
+            Claim::Use { id } => id == hold.slip,
+            Claim::Treatment => hold.purpose == Purpose::Use(UsePurpose::Conservation),
+            _ => false,
+        };
+        Some(Rival {
+            kind: Label("use", "提用"),
+            id: &hold.slip,
+            days: hold.days(today).filter(|_| !is_shared)?,
         })
     }
 
@@ -155,7 +178,7 @@ impl Wanted<'_> {
             }
             Claim::Exhibition { id, .. } => id == showing.id && booked.number.is_some(),
             Claim::Reschedule { id, .. } => id == showing.id,
-            Claim::InHouse => false,
+            Claim::InHouse | Claim::Treatment | Claim::Use { .. } => false,
         };
         if is_shared {
             return Ok(None);

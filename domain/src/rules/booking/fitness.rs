@@ -1,11 +1,11 @@
 //! What is lost, under treatment or in urgent need of repair goes neither out nor on show.
 
-use crate::days::Days;
+use crate::days::{Days, overlap};
 use crate::decision::Decision;
 use crate::error::{Problem, Result};
 use crate::problem;
 use crate::rules::booking::clash::{Claim, clashes};
-use crate::state::entry::Latest;
+use crate::state::entry::{Body, Latest};
 use crate::state::object::Object;
 use crate::state::treatment::Stage;
 use crate::stored::condition::Priority;
@@ -54,6 +54,40 @@ pub(crate) fn missing(object: &Object) -> Option<Problem> {
             "盘点 {stocktake} 未见此藏品；找到后请重新盘点或登记移动"
         )
     })
+}
+
+/// A `CONDITION_UNFIT` for each finished treatment of the object, its set or a part that had it on
+/// one of these days. Only a step that is dated back can meet one.
+pub(crate) fn treated_during(
+    decision: &Decision<'_>,
+    object: &Object,
+    days: Days,
+) -> Result<Vec<Problem>> {
+    let mut problems = Vec::new();
+    if days.0 >= decision.today {
+        return Ok(problems);
+    }
+    for one in [object]
+        .into_iter()
+        .chain(&relatives_in_care(decision, object)?)
+    {
+        for entry in decision.register.booked_since(one.id, days.0)? {
+            if let Body::Treatment(treatment) = entry.body
+                && let Some(ended) = treatment.ended
+                && let Some(treated) = treatment.days()
+                && overlap(treated, days).is_some()
+            {
+                let (started, _) = treated;
+                problems.push(problem!(
+                    one.number,
+                    ConditionUnfit,
+                    "it was under treatment from {started} to {ended}; check the dates",
+                    "{started} 至 {ended} 正在修复；请核对日期"
+                ));
+            }
+        }
+    }
+    Ok(problems)
 }
 
 /// Everything that stops the object from being booked for these days: other bookings, and what

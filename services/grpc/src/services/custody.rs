@@ -1,4 +1,4 @@
-//! `CustodyService`: places, moves, stocktakes and deaccessions.
+//! `CustodyService`: places, moves, uses, deposits, stocktakes and deaccessions.
 
 use shiqu_domain::custody::deaccession::{
     ApproveDeaccession, DeclineDeaccession, ProposeDeaccession,
@@ -7,6 +7,7 @@ use shiqu_domain::custody::moves::{AddPlace, MoveObjects, UnmarkInstitution};
 use shiqu_domain::custody::stocktake::{
     CancelStocktake, CloseStocktake, CountObjects, OpenStocktake, SignStocktake,
 };
+use shiqu_domain::slip::{ApproveUse, CancelUse, ExtendUse, OpenUse, ReturnUse};
 
 use super::service;
 
@@ -26,5 +27,12 @@ service! {
         approve_deaccession: ApproveDeaccession as ApproveDeaccessionRequest { number, document }
         decline_deaccession: DeclineDeaccession as DeclineDeaccessionRequest { number }
         cancel_stocktake: CancelStocktake as CancelStocktakeRequest { id }
+        open_use: OpenUse as OpenUseRequest { id, purpose, by, due, note, condition, numbers }
+        approve_use: ApproveUse as ApproveUseRequest { id }
+        extend_use: ExtendUse as ExtendUseRequest { id, due }
+        return_use: ReturnUse as ReturnUseRequest {
+            id, condition, damaged, object_condition, numbers,
+        }
+        cancel_use: CancelUse as CancelUseRequest { id }
     }
 }
