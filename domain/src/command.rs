@@ -173,6 +173,14 @@ commands! {
         slip::ReturnUse,
         slip::CancelUse,
     }
+    ManageCustody {
+        slip::OpenDeposit,
+        slip::ExtendDeposit,
+        slip::ReturnDeposit,
+    }
+    Catalogue {
+        slip::AccessionEntry,
+    }
 }
 
 /// What every write carries beside its own parameters.

@@ -336,6 +336,17 @@ changes! {
             id: String,
             objects: Vec<ObjectId>,
         }
+        /// The loan in no longer waits for these objects, which the museum acquires.
+        LoanAccessioned "Loan in closed by accession", "借入转入藏" {
+            id: String,
+            objects: Vec<ObjectId>,
+        }
+        /// A deposited or borrowed object joins the collection, with its record and its history.
+        ObjectAcquired "Accessioned from a deposit or a loan", "转为入藏" {
+            object: ObjectId,
+            number: String,
+            profile: String,
+        }
     }
 
     replaced {}
@@ -403,6 +414,7 @@ impl Change {
             | ObjectBorrowed { object, .. }
             | EntryRetracted { object, .. }
             | ObjectDeposited { object, .. }
+            | ObjectAcquired { object, .. }
             | FileAttached { object, .. } => vec![*object],
             ObjectsCounted { objects, .. }
             | LoanRequested { objects, .. }
@@ -428,6 +440,7 @@ impl Change {
             | DepositExtended { objects, .. }
             | DepositReturned { objects, .. }
             | DepositAccessioned { objects, .. }
+            | LoanAccessioned { objects, .. }
             | LoanReceived { objects, .. } => objects.clone(),
             StocktakeClosed {
                 misplaced, missing, ..
@@ -514,6 +527,7 @@ impl Change {
             | LoanWrittenOff { id, .. }
             | PastLoanRecorded { id, .. }
             | LoanReceived { id, .. }
+            | LoanAccessioned { id, .. }
             | FileAttachedToLoan { id, .. } => Some(Subject::Loan(id)),
             UseRequested { id, .. }
             | UseApproved { id, .. }

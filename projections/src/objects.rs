@@ -279,6 +279,11 @@ fn fold_record(state: &mut State<'_>, event: &Event, object: &mut Object) -> Res
             origin,
             ..
         } => amend(state, event, object, terms, fields, origin)?,
+        ObjectAcquired { number, .. } => {
+            renumber(state, event, object, number)?;
+            let record = state.fields(object.id)?;
+            state.write_record(object, &record, event)?;
+        }
         ObjectRenumbered { number, .. } => renumber(state, event, object, number)?,
         ObjectReinstated {
             number,

@@ -53,7 +53,8 @@ const GRANTS: &[Grant] = &[
                DeclineLoan CancelLoan DispatchLoan ExtendLoan ReturnLoan RecordPastLoan
                ReceiveLoan AddPlace MoveObjects OpenStocktake CountObjects CloseStocktake
                SignStocktake ProposeDeaccession ApproveDeaccession DeclineDeaccession
-               UnmarkInstitution CancelStocktake OpenUse ApproveUse ExtendUse ReturnUse CancelUse",
+               UnmarkInstitution CancelStocktake OpenUse ApproveUse ExtendUse ReturnUse CancelUse
+               OpenDeposit ExtendDeposit ReturnDeposit AccessionEntry",
     },
     Grant {
         roles: &["conservator"],

@@ -49,8 +49,8 @@ impl ProposeDeaccession {
             let problem = problem!(
                 object.number,
                 WrongState,
-                "it is borrowed, or its deaccession is proposed already",
-                "该藏品是借入品，或已有待批的注销申请"
+                "it is not the museum's own, or its deaccession is proposed already",
+                "该藏品不是本馆藏品，或已有待批的注销申请"
             );
             return Err(problem.into());
         }

@@ -60,6 +60,11 @@ pub(super) fn as_first_spelled(register: &dyn Lookup, place: &str) -> Result<Str
     Ok(place.to_owned())
 }
 
+/// The place to which a command sends objects, checked and spelled as it was the first time.
+pub(super) fn destination(decision: &mut Decision<'_>, typed: &str) -> Result<String> {
+    as_first_spelled(decision.register, &checked_place(typed)?)
+}
+
 /// Why the object cannot be moved, if there is a reason.
 pub(super) fn immovable(object: &Object) -> Option<Problem> {
     let loan = object.out_on.as_ref()?;

@@ -23,6 +23,7 @@ vocabulary! {
         Returned = "returned", "Returned", "已归还";
         Declined = "declined", "Declined", "已驳回";
         Cancelled = "cancelled", "Cancelled", "已取消";
+        Accessioned = "accessioned", "Accessioned", "已入藏";
     }
 }
 
@@ -37,6 +38,8 @@ pub struct Item {
     pub condition_at_return: String,
     /// The event that recorded its return, or 0.
     pub returned_at: Position,
+    /// It did not go back, since the museum acquired it on the day that `returned` gives.
+    pub is_accessioned: bool,
 }
 
 /// A loan out or in.
@@ -132,7 +135,7 @@ impl Booking {
                 let last = self.returned?.plus_days(-1);
                 (first <= last).then_some((first, last))
             }
-            Status::Received | Status::Declined | Status::Cancelled => None,
+            Status::Received | Status::Declined | Status::Cancelled | Status::Accessioned => None,
         }
     }
 }
@@ -144,6 +147,7 @@ impl Item {
             returned: None,
             condition_at_return: String::new(),
             returned_at: 0,
+            is_accessioned: false,
         }
     }
 
@@ -249,6 +253,12 @@ impl Loan {
             Change::LoanWrittenOff { objects, .. } => {
                 self.settle(objects, event.on, WRITTEN_OFF, 0)
             }
+            Change::LoanAccessioned { objects, .. } => {
+                for item in &mut self.items {
+                    item.is_accessioned |= objects.contains(&item.object);
+                }
+                self.settle(objects, event.on, "", 0);
+            }
             Change::ReturnVoided { objects, .. } => self.reopen(objects),
             Change::FileAttachedToLoan { attachment, .. } => {
                 self.attachments.push(attachment.clone());
@@ -281,7 +291,9 @@ impl Loan {
                 item.returned_at = event;
             }
         }
-        if self.items.iter().all(|item| item.returned.is_some()) {
+        if self.items.iter().all(|item| item.is_accessioned) {
+            self.status = Status::Accessioned;
+        } else if self.items.iter().all(|item| item.returned.is_some()) {
             self.status = Status::Returned;
         }
     }
@@ -307,7 +319,9 @@ impl Loan {
             party: self.terms.party.clone(),
             inward: self.inward,
             history: self.history,
-            status: if item.returned.is_some() {
+            status: if item.is_accessioned {
+                Status::Accessioned
+            } else if item.returned.is_some() {
                 Status::Returned
             } else {
                 self.status

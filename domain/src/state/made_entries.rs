@@ -96,7 +96,7 @@ fn body_of(change: &Change) -> Option<Body> {
         ObjectAmended { terms, .. } => Body::Amendment {
             terms: terms.clone(),
         },
-        ObjectRenumbered { .. } => Body::Amendment {
+        ObjectRenumbered { .. } | ObjectAcquired { .. } => Body::Amendment {
             terms: vec![NUMBER.into()],
         },
         ObjectReinstated { .. } => Body::Amendment { terms: Vec::new() },

@@ -120,6 +120,8 @@ pub struct Object {
     pub has_bookings: bool,
     /// The latest assignment of work on it.
     pub(crate) assigned: Option<Latest<String>>,
+    /// The day of its accession, if a command and not an import recorded that.
+    pub accessioned_on: Option<Day>,
     /// What a viewer is shown instead, if lists would draw on anything restricted.
     pub veil: Option<Box<Veil>>,
 }
@@ -162,6 +164,7 @@ impl Object {
             departed: None,
             has_bookings: false,
             assigned: None,
+            accessioned_on: None,
             veil: None,
         }
     }

@@ -47,6 +47,17 @@ impl Object {
                 self.standing = Standing::GivenBack;
                 self.departed = Some(Latest::of_event(event, ()));
             }
+            ObjectAccessioned { object, .. } | ObjectReinstated { object, .. }
+                if *object == self.id =>
+            {
+                self.accessioned_on = event.on.filter(|_| event.batch.is_empty());
+            }
+            ObjectAcquired { profile, .. } => {
+                self.standing = Standing::Held;
+                self.profile.clone_from(profile);
+                self.owner.clear();
+                self.accessioned_on = event.on;
+            }
             DeaccessionDeclined { .. } => self.deaccession = None,
             _ => {}
         }

@@ -199,6 +199,7 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
         | UseCancelled { id, .. }
         | DepositReturned { id, .. }
         | DepositAccessioned { id, .. }
+        | LoanAccessioned { id, .. }
         | LoanCancelled { id, .. } => id.clone(),
         FileAttached { attachment, .. } | FileAttachedToLoan { attachment, .. } => {
             attachment.name.clone()
@@ -237,6 +238,7 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
         UseExtended { id, due, .. } | DepositExtended { id, due, .. } => {
             joined(&[id, &due.to_string()])
         }
+        ObjectAcquired { number, .. } => number.clone(),
         PolicySet { .. }
         | ObjectAmended { .. }
         | ObjectWithdrawn { .. }

@@ -61,7 +61,7 @@ view! {
         whereabouts: Option<PresenceRow> => "Whereabouts", "去向";
         on_loan: Option<String> => "Out on loan", "随借展在外";
         lost: bool => "Reported lost", "已报丢失";
-        owner: Option<String> => "Owner", "出借单位";
+        owner: Option<String> => "Owner", "所有者";
         part_of: Option<String> => "Part of", "所属套件";
         parts: Vec<String> => "Parts", "分件";
         /// The assessment that counts, with the latest completeness that any gave.

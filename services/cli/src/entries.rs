@@ -27,7 +27,10 @@ use shiqu_domain::museum::SetMuseum;
 use shiqu_domain::policy::SetPolicy;
 use shiqu_domain::profile::AddProfile;
 use shiqu_domain::provenance::{AddProvenance, RecordAcquisition};
-use shiqu_domain::slip::{ApproveUse, CancelUse, ExtendUse, OpenUse, ReturnUse};
+use shiqu_domain::slip::{
+    AccessionEntry, ApproveUse, CancelUse, ExtendDeposit, ExtendUse, OpenDeposit, OpenUse,
+    ReturnDeposit, ReturnUse,
+};
 use shiqu_domain::treatment::{
     ApproveTreatment, CancelTreatment, CompleteTreatment, ProposeTreatment, StartTreatment,
 };
@@ -157,6 +160,7 @@ entries! {
     "loan cancel" => write(CancelLoan: id);
     "loan past" => write(RecordPastLoan: id, numbers);
     "loan receive" => write(ReceiveLoan: id, titles);
+    "loan accession" => write(AccessionEntry: number);
     "loan list" => list(ListLoans);
     "loan show" => show::loan(GetLoan: id);
     "loan calendar" => download::text(ExportCalendar).with(download::arguments);
@@ -170,6 +174,10 @@ entries! {
     "use extend" => write(ExtendUse: id);
     "use return" => write(ReturnUse: id, numbers);
     "use cancel" => write(CancelUse: id);
+    "entry open" => write(OpenDeposit: id, titles);
+    "entry extend" => write(ExtendDeposit: id);
+    "entry return" => write(ReturnDeposit: id, numbers);
+    "entry accession" => write(AccessionEntry: number);
 
     "stocktake open" => write(OpenStocktake: id);
     "stocktake count" => write(CountObjects: id, numbers);
@@ -267,6 +275,7 @@ pub fn group_title(group: &str) -> Option<Label> {
         "stocktake" => Label("Stocktakes", "盘点"),
         "deaccession" => Label("Deaccessions", "注销"),
         "use" => Label("Objects out of the store for photography or study", "提用"),
+        "entry" => Label("Objects deposited with the museum", "暂存"),
         "attachment" => Label("Photographs and documents", "照片与文件"),
         "profile" => Label("The standards that records follow", "著录规范"),
         "audit" => Label("History and proof", "历史与证明"),

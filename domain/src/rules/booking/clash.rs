@@ -212,12 +212,40 @@ pub fn clashes(
     Ok(problems)
 }
 
-/// A problem if the object is borrowed, and goes back to its owner before the last of these days.
+/// The deposit under which the museum has the object, if it is deposited.
+pub(crate) fn deposit_of(register: &dyn Lookup, object: &Object) -> Result<Option<Hold>> {
+    if object.standing != Standing::Deposited {
+        return Ok(None);
+    }
+    Ok(
+        match register
+            .entries(object.id, Kind::Deposit)?
+            .pop()
+            .map(|entry| entry.body)
+        {
+            Some(Body::Hold(hold)) => Some(hold),
+            _ => None,
+        },
+    )
+}
+
+/// A problem if the object is another's, and goes back to its owner before the last of these days.
 pub(crate) fn due_back(
     decision: &Decision<'_>,
     object: &Object,
     (_, last_day): Days,
 ) -> Result<Option<Problem>> {
+    if let Some(hold) = deposit_of(decision.register, object)?
+        && hold.due < last_day
+    {
+        let Hold { slip, due, .. } = hold;
+        return Ok(Some(problem!(
+            object.number,
+            BookingOverlap,
+            "it is deposited only until {due}; extend the deposit {slip} first",
+            "暂存期限至 {due} 为止；请先办理暂存 {slip} 的延期"
+        )));
+    }
     if object.standing != Standing::Borrowed {
         return Ok(None);
     }

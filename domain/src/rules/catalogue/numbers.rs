@@ -83,18 +83,41 @@ pub(super) fn numbers_alike(number: &str, other: &Object) -> Problem {
     )
 }
 
+/// Refuses a number that any other object has, or once had.
+pub(crate) fn check_is_free_for(
+    register: &dyn Lookup,
+    number: &str,
+    object: &Object,
+) -> Result<()> {
+    match register.object_id(number)? {
+        Some(holder) if holder != object.id => {
+            Err(number_taken(number, &register.object(holder)?).into())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Warns if the object's new number could be mistaken for that of another.
+pub(crate) fn warn_if_alike(
+    decision: &mut Decision<'_>,
+    number: &str,
+    object: &Object,
+) -> Result<()> {
+    let other = looking_like(decision.register, number)?.filter(|other| other.id != object.id);
+    decision
+        .warnings
+        .extend(other.map(|other| numbers_alike(number, &other)));
+    Ok(())
+}
+
 impl RenumberObject {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let object = decision.register.numbered(&self.number)?;
         let number = number::checked(&self.to)?;
         check_corrects_record(decision, &object)?;
-        if let Some(holder) = decision.register.object_id(number)?
-            && holder != object.id
-        {
-            let holder = decision.register.object(holder)?;
-            return Err(number_taken(number, &holder).into());
-        }
+        check_is_free_for(decision.register, number, &object)?;
         if number != object.number {
+            warn_if_alike(decision, number, &object)?;
             decision.emit(Change::ObjectRenumbered {
                 object: object.id,
                 number: number.to_owned(),

@@ -9,6 +9,7 @@ use crate::rules::exhibition::showings::end_showings;
 use crate::rules::handover::Notes;
 use crate::rules::loan::steps::{RUNNING, check_status, ids_of};
 use crate::rules::loan::term::agreed_days;
+use crate::rules::slip::deposits::check_can_leave;
 use crate::state::entry::Body;
 use crate::state::loan::{Item, Loan};
 use crate::state::object::{Object, Standing};
@@ -57,6 +58,9 @@ impl ReturnLoan {
         }
         decision.check_is_within(&loan.terms.period);
         let objects = self.returning(decision, &loan, &mistaken)?;
+        if loan.inward {
+            check_can_leave(decision, &objects)?;
+        }
         if !mistaken.is_empty() {
             void_return(decision, &loan, mistaken, &objects)?;
         }

@@ -12,6 +12,7 @@ use crate::rules::loan::commands::{
 use crate::rules::moves::MoveObjects;
 use crate::rules::policy::SetPolicy;
 use crate::rules::scenario::step::{COLLEAGUE, Qualified, Step};
+use crate::rules::slip::OpenDeposit;
 use crate::rules::treatment::{ApproveTreatment, ProposeTreatment, StartTreatment};
 use crate::rules::void_entry::VoidEntry;
 use crate::stored::exhibition::Showing;
@@ -271,6 +272,19 @@ pub(crate) fn borrow(id: &str, from: &str, to: &str) -> ReceiveLoan {
         to: to.into(),
         titles: texts(&["花鸟"]),
         ..ReceiveLoan::default()
+    }
+}
+
+/// An offer of two objects, `ID-1` and `ID-2`, to be returned by the end of the month.
+pub(crate) fn deposit(id: &str) -> OpenDeposit {
+    OpenDeposit {
+        id: id.into(),
+        owner: "A collector".into(),
+        purpose: "offer".into(),
+        due: "2024-06-30".into(),
+        place: "Store".into(),
+        titles: texts(&["山水", "花鸟"]),
+        ..OpenDeposit::default()
     }
 }
 

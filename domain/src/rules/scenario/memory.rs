@@ -218,7 +218,7 @@ impl Memory {
                     object.origin.clone_from(origin);
                 }
             }
-            Change::ObjectRenumbered { number, .. } => {
+            Change::ObjectRenumbered { number, .. } | Change::ObjectAcquired { number, .. } => {
                 let former = std::mem::replace(&mut object.number, number.clone());
                 object.former_numbers.push(former);
             }

@@ -161,7 +161,9 @@ fn values_set_by(state: &State<'_>, change: &Change) -> Result<Option<Vec<Field>
         ShowingReplaced { showing, .. } => {
             entries::line_as_fields(state, Body::Showing(showing.clone()))?
         }
-        ObjectRenumbered { number, .. } => vec![Field::new(NUMBER, number)],
+        ObjectRenumbered { number, .. } | ObjectAcquired { number, .. } => {
+            vec![Field::new(NUMBER, number)]
+        }
         ObjectMoved { place, .. } => vec![Field::new(LOCATION, place)],
         ConditionAssessed { assessment, .. } => {
             let mut stated =

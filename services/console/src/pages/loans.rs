@@ -94,7 +94,8 @@ fn steps(loan: &LoanRow) -> Vec<Step> {
         Some(Status::Dispatched | Status::Received) => {
             vec![Step::of::<ReturnLoan>(ReturnLoan::id, id), extend, amend]
         }
-        Some(Status::Returned | Status::Declined | Status::Cancelled) | None => Vec::new(),
+        Some(Status::Returned | Status::Declined | Status::Cancelled | Status::Accessioned)
+        | None => Vec::new(),
     }
 }
 

@@ -7,7 +7,10 @@ use shiqu_domain::custody::moves::{AddPlace, MoveObjects, UnmarkInstitution};
 use shiqu_domain::custody::stocktake::{
     CancelStocktake, CloseStocktake, CountObjects, OpenStocktake, SignStocktake,
 };
-use shiqu_domain::slip::{ApproveUse, CancelUse, ExtendUse, OpenUse, ReturnUse};
+use shiqu_domain::slip::{
+    AccessionEntry, ApproveUse, CancelUse, ExtendDeposit, ExtendUse, OpenDeposit, OpenUse,
+    ReturnDeposit, ReturnUse,
+};
 
 use super::service;
 
@@ -34,5 +37,11 @@ service! {
             id, condition, damaged, object_condition, numbers,
         }
         cancel_use: CancelUse as CancelUseRequest { id }
+        open_deposit: OpenDeposit as OpenDepositRequest {
+            id, owner, purpose, due, note, condition, place, titles,
+        }
+        extend_deposit: ExtendDeposit as ExtendDepositRequest { id, due }
+        return_deposit: ReturnDeposit as ReturnDepositRequest { id, condition, numbers }
+        accession_entry: AccessionEntry as AccessionEntryRequest { number, to, profile }
     }
 }
