@@ -14,6 +14,7 @@ pub mod objects;
 mod page;
 pub mod record;
 pub mod settings;
+pub mod slips;
 
 use jiff::tz::TimeZone;
 use serde::de::DeserializeOwned;

@@ -51,6 +51,7 @@ use shiqu_projections::queries::record::{GetObject, ListProvenance, ListTimeline
 use shiqu_projections::queries::settings::{
     GetMuseum, ListPolicy, ListProfiles, ListTerms, ListUsers,
 };
+use shiqu_projections::queries::slips::{GetDeposit, GetUse, ListDeposits, ListUses};
 use shiqu_registrar::access_record::ListAccess;
 use shiqu_registrar::audit::bundle::ExportLog;
 use shiqu_registrar::audit::receipt::Prove;
@@ -174,10 +175,14 @@ entries! {
     "use extend" => write(ExtendUse: id);
     "use return" => write(ReturnUse: id, numbers);
     "use cancel" => write(CancelUse: id);
+    "use list" => list(ListUses);
+    "use show" => show::slip(GetUse: id);
     "entry open" => write(OpenDeposit: id, titles);
     "entry extend" => write(ExtendDeposit: id);
     "entry return" => write(ReturnDeposit: id, numbers);
     "entry accession" => write(AccessionEntry: number);
+    "entry list" => list(ListDeposits);
+    "entry show" => show::slip(GetDeposit: id);
 
     "stocktake open" => write(OpenStocktake: id);
     "stocktake count" => write(CountObjects: id, numbers);

@@ -7,7 +7,9 @@ use shiqu_projections::queries::custody::{GetStocktake, StocktakeRow};
 use shiqu_projections::queries::exhibitions::{ExhibitionRow, GetExhibition};
 use shiqu_projections::queries::loans::{CheckLoan, GetLoan, LoanCheck, LoanRow};
 use shiqu_projections::queries::settings::{GetMuseum, MuseumRow};
+use shiqu_projections::queries::slips::SlipRow;
 use shiqu_projections::view::Row;
+use shiqu_proto::{Rpc, v1};
 use shiqu_registrar::{GetStatus, Overview};
 
 use crate::client::Client;
@@ -94,5 +96,18 @@ pub fn stocktake(invocation: &Invocation<'_>, request: Request<GetStocktake>) ->
         output.details(&stocktake)?;
         output.table_section(Label("Misplaced", "错位"), &stocktake.misplaced)?;
         output.table_section(Label("Missing", "未见"), &stocktake.missing)
+    })
+}
+
+/// `use show` and `entry show`.
+pub fn slip<Q>(invocation: &Invocation<'_>, request: Request<Q>) -> Outcome
+where
+    Q: Sendable<Message: Rpc<Reply = v1::SlipRow>>,
+{
+    let output = &invocation.output;
+    let reply = Client::connect(invocation)?.call(request)?;
+    output.reply(reply, |slip: SlipRow| {
+        output.details(&slip)?;
+        output.table_section(Label("Objects", "清单"), &slip.objects)
     })
 }

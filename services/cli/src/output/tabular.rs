@@ -13,6 +13,7 @@ use shiqu_projections::queries::record::{
     AttachmentRow, BookingRow, ProvenanceRow, RelationRow, TimelineRow,
 };
 use shiqu_projections::queries::settings::{ProfileRow, SettingRow, TermRow, UserRow};
+use shiqu_projections::queries::slips::{SlipItemRow, SlipRow};
 use shiqu_projections::view::{ColumnOf, Row};
 use shiqu_registrar::access_record::AccessRow;
 use shiqu_registrar::import::{ColumnRow, Replacement, RowNote};
@@ -60,6 +61,8 @@ tabular! {
     RowNote { message }
     SettingRow { name, meaning }
     ShowingRow { id }
+    SlipItemRow { number }
+    SlipRow { id }
     StocktakeRow { id, place }
     StrayRow { number }
     TermRow { name }

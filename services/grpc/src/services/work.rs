@@ -12,6 +12,9 @@ use shiqu_projections::queries::custody::{
 use shiqu_projections::queries::loans::{
     CheckLoan, GetLoan, ListLoans, LoanCheck, LoanDetails, LoanItem, LoanRow,
 };
+use shiqu_projections::queries::slips::{
+    GetDeposit, GetUse, ListDeposits, ListUses, SlipItemRow, SlipRow,
+};
 use shiqu_proto::v1;
 use shiqu_registrar::export::ExportCalendar;
 
@@ -37,6 +40,10 @@ service! {
         get_stocktake: GetStocktake as GetStocktakeRequest { id }
         list_deaccessions: ListDeaccessions as ListDeaccessionsRequest {}
         list_unseen: ListUnseen as ListUnseenRequest { place }
+        list_uses: ListUses as ListUsesRequest { active, overdue }
+        get_use: GetUse as GetUseRequest { id }
+        list_deposits: ListDeposits as ListDepositsRequest { active, overdue }
+        get_deposit: GetDeposit as GetDepositRequest { id }
     }
     functions {
         export_calendar(v1::ExportCalendarRequest) -> Replies<v1::FilePart> as ExportCalendarStream;
@@ -72,6 +79,11 @@ rows! {
     StrayRow { number, title, location, seen_at }
     DeaccessionRow { number, title, disposal, grounds, proposed_by }
     UnseenRow { number, title, location, last_seen, whereabouts }
+    SlipRow {
+        id, series, status, party, purpose, opened, due, overdue, object_count, note, recorded_by,
+        approved_by, objects,
+    }
+    SlipItemRow { number, title, status, ended }
 }
 
 pages! {
@@ -84,6 +96,7 @@ pages! {
     StocktakePage of StocktakeRow
     DeaccessionPage of DeaccessionRow
     UnseenPage of UnseenRow
+    SlipPage of SlipRow
 }
 
 async fn export_calendar(

@@ -9,6 +9,7 @@ use shiqu_domain::custody::whereabouts::Situation;
 use shiqu_domain::custody::{deaccession, stocktake};
 use shiqu_domain::profile::Obligation;
 use shiqu_domain::provenance::Certainty;
+use shiqu_domain::slip::{Series, SlipStage};
 use shiqu_domain::{Day, Moment, entry, loan, treatment};
 use shiqu_projections::search::Facet;
 use shiqu_registrar::access_record::AccessKind;
@@ -118,6 +119,8 @@ words! {
     treatment::Stage,
     Situation,
     Occasion,
+    Series,
+    SlipStage,
 }
 
 impl IntoWire for Option<Day> {
