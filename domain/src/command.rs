@@ -9,7 +9,7 @@ use crate::rules::catalogue::commands as catalogue;
 use crate::rules::loan::commands as loan;
 use crate::rules::{
     access, assignment, condition, deaccession, exhibition, moves, museum, policy, profile,
-    provenance, slip, stocktake, treatment, void_entry,
+    provenance, slip, stocktake, treatment, valuation, void_entry,
 };
 use crate::stored::identity::Position;
 use crate::time::Day;
@@ -180,6 +180,12 @@ commands! {
     }
     Catalogue {
         slip::AccessionEntry,
+    }
+    Catalogue {
+        valuation::AddValuation [corrects],
+    }
+    Lend {
+        loan::InsureLoan,
     }
 }
 

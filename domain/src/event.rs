@@ -26,6 +26,7 @@ use crate::stored::loan::{Approval, LoanTerms};
 use crate::stored::place::Placement;
 use crate::stored::provenance::Ownership;
 use crate::stored::slip::{DepositPurpose, SlipTerms, UsePurpose};
+use crate::stored::valuation::{Money, Valuation};
 use crate::time::{Day, Moment};
 
 /// One leaf of the log.
@@ -347,6 +348,13 @@ changes! {
             number: String,
             profile: String,
         }
+        ObjectValued "Valued", "估价" { object: ObjectId, valuation: Valuation }
+        /// Each of the objects is insured for `value` under the loan.
+        LoanInsured "Insurance value set", "登记单件保险金额" {
+            id: String,
+            value: Money,
+            objects: Vec<ObjectId>,
+        }
     }
 
     replaced {}
@@ -415,6 +423,7 @@ impl Change {
             | EntryRetracted { object, .. }
             | ObjectDeposited { object, .. }
             | ObjectAcquired { object, .. }
+            | ObjectValued { object, .. }
             | FileAttached { object, .. } => vec![*object],
             ObjectsCounted { objects, .. }
             | LoanRequested { objects, .. }
@@ -441,6 +450,7 @@ impl Change {
             | DepositReturned { objects, .. }
             | DepositAccessioned { objects, .. }
             | LoanAccessioned { objects, .. }
+            | LoanInsured { objects, .. }
             | LoanReceived { objects, .. } => objects.clone(),
             StocktakeClosed {
                 misplaced, missing, ..
@@ -528,6 +538,7 @@ impl Change {
             | PastLoanRecorded { id, .. }
             | LoanReceived { id, .. }
             | LoanAccessioned { id, .. }
+            | LoanInsured { id, .. }
             | FileAttachedToLoan { id, .. } => Some(Subject::Loan(id)),
             UseRequested { id, .. }
             | UseApproved { id, .. }

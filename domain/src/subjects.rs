@@ -147,3 +147,9 @@ pub mod treatment {
     pub use crate::rules::treatment::*;
     pub use crate::state::treatment::*;
 }
+
+/// What objects are worth.
+pub mod valuation {
+    pub use crate::rules::valuation::*;
+    pub use crate::stored::valuation::*;
+}

@@ -54,7 +54,7 @@ const GRANTS: &[Grant] = &[
                ReceiveLoan AddPlace MoveObjects OpenStocktake CountObjects CloseStocktake
                SignStocktake ProposeDeaccession ApproveDeaccession DeclineDeaccession
                UnmarkInstitution CancelStocktake OpenUse ApproveUse ExtendUse ReturnUse CancelUse
-               OpenDeposit ExtendDeposit ReturnDeposit AccessionEntry",
+               OpenDeposit ExtendDeposit ReturnDeposit AccessionEntry AddValuation InsureLoan",
     },
     Grant {
         roles: &["conservator"],

@@ -20,6 +20,7 @@ pub mod provenance;
 pub mod slip;
 pub mod stocktake;
 pub mod treatment;
+pub mod valuation;
 pub mod void_entry;
 
 // What several of them share.
@@ -28,6 +29,7 @@ mod correction;
 mod export_ban;
 mod findings;
 mod handover;
+mod money;
 mod order;
 mod overwrite;
 mod second_person;

@@ -84,6 +84,7 @@ fn corrections() -> Vec<Correction> {
             after(amend("A", &["title=花"]).into()),
             amend("A", &["title=鸟"]).into(),
         ),
+        mend(after(value("A", "1").into()), value("A", "2").into()),
         mend(after(renumber("X").into()), renumber("Y").into()),
         mend(after(held_by("甲").into()), held_by("乙").into()),
         mend(

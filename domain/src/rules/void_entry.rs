@@ -10,13 +10,14 @@ use crate::stored::entry::Kind;
 use crate::{form, problem, refuse};
 
 /// The entries that can be taken back, and the right that each needs.
-const VOIDABLE: [(Kind, Operation); 6] = [
+const VOIDABLE: [(Kind, Operation); 7] = [
     (Kind::Assessment, Operation::Conserve),
     (Kind::Move, Operation::ManageCustody),
     (Kind::Provenance, Operation::Catalogue),
     (Kind::Showing, Operation::Exhibit),
     (Kind::Report, Operation::Annotate),
     (Kind::Attachment, Operation::Annotate),
+    (Kind::Valuation, Operation::Catalogue),
 ];
 
 form! {
@@ -65,8 +66,8 @@ impl VoidEntry {
             object.number,
             NotFound,
             "event {event} is no standing assessment, move, provenance, showing, return, \
-             report or attachment of this object",
-            "事件 {event} 不是该藏品现有的评估、移动、流传经历、展出、归还、报告或附件条目"
+             report, valuation or attachment of this object",
+            "事件 {event} 不是该藏品现有的评估、移动、流传经历、展出、归还、报告、估价或附件条目"
         );
         Err(problem.into())
     }

@@ -2,6 +2,7 @@
 
 use crate::state::slip::{Hold, Series};
 use crate::stored::handover::Occasion;
+use crate::stored::valuation::Valuation;
 use serde::{Deserialize, Serialize};
 
 use crate::event::{Change, Event};
@@ -49,6 +50,8 @@ pub enum Body {
     Booking(Booking),
     /// A treatment was proposed. The entry changes as the treatment does.
     Treatment(Treatment),
+    /// It was valued.
+    Valuation(Valuation),
     /// It is part of a use or of a deposit. The entry changes as that does.
     Hold(Hold),
     /// Its condition was noted as it changed hands.
@@ -146,6 +149,7 @@ impl Entry {
             Body::Amendment { .. } => Kind::Amendment,
             Body::Booking(_) => Kind::Booking,
             Body::Treatment(_) => Kind::Treatment,
+            Body::Valuation(_) => Kind::Valuation,
             Body::Hold(ref hold) if hold.purpose.series() == Series::Use => Kind::Use,
             Body::Hold(_) => Kind::Deposit,
             Body::Handover(_) => Kind::Handover,

@@ -1,5 +1,6 @@
 //! Loans out and in: their state, and how each event changes it.
 
+use crate::stored::valuation::Money;
 use serde::{Deserialize, Serialize};
 
 use crate::days::Days;
@@ -40,6 +41,8 @@ pub struct Item {
     pub returned_at: Position,
     /// It did not go back, since the museum acquired it on the day that `returned` gives.
     pub is_accessioned: bool,
+    /// Its own insurance value, if it was given one.
+    pub insurance: Option<Money>,
 }
 
 /// A loan out or in.
@@ -148,6 +151,7 @@ impl Item {
             condition_at_return: String::new(),
             returned_at: 0,
             is_accessioned: false,
+            insurance: None,
         }
     }
 
@@ -259,6 +263,15 @@ impl Loan {
                 }
                 self.settle(objects, event.on, "", 0);
             }
+            Change::LoanInsured { value, objects, .. } => {
+                for item in self
+                    .items
+                    .iter_mut()
+                    .filter(|item| objects.contains(&item.object))
+                {
+                    item.insurance = Some(value.clone());
+                }
+            }
             Change::ReturnVoided { objects, .. } => self.reopen(objects),
             Change::FileAttachedToLoan { attachment, .. } => {
                 self.attachments.push(attachment.clone());
@@ -274,7 +287,11 @@ impl Loan {
             self.approved_by.clear();
             self.approved_on = None;
             self.first_end = terms.period.to;
-            self.items = Item::all_not_returned(objects);
+            let earlier = std::mem::replace(&mut self.items, Item::all_not_returned(objects));
+            for item in &mut self.items {
+                let same = earlier.iter().find(|old| old.object == item.object);
+                item.insurance = same.and_then(|old| old.insurance.clone());
+            }
         }
         if self.status == Status::Requested && !self.requested_by.contains(actor) {
             self.requested_by.push(actor.clone());
@@ -302,7 +319,10 @@ impl Loan {
     fn reopen(&mut self, objects: &[ObjectId]) {
         for item in &mut self.items {
             if objects.contains(&item.object) {
-                *item = Item::not_returned(item.object);
+                *item = Item {
+                    insurance: item.insurance.take(),
+                    ..Item::not_returned(item.object)
+                };
             }
         }
         self.status = if self.inward {

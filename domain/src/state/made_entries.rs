@@ -86,6 +86,7 @@ fn body_of(change: &Change) -> Option<Body> {
         LoanReturned { id, condition, .. } if !condition.is_empty() => {
             handover(id, Occasion::LoanReturn, condition, false)
         }
+        ObjectValued { valuation, .. } => Body::Valuation(valuation.clone()),
         ProvenanceAdded { ownership, .. } => Body::Provenance(ownership.clone()),
         ObjectExhibited { showing, .. } => Body::Showing(showing.clone()),
         ReportFiled { kind, text, .. } => Body::Report {

@@ -122,6 +122,8 @@ pub struct Object {
     pub(crate) assigned: Option<Latest<String>>,
     /// The day of its accession, if a command and not an import recorded that.
     pub accessioned_on: Option<Day>,
+    /// It was valued at some time.
+    pub has_valuations: bool,
     /// What a viewer is shown instead, if lists would draw on anything restricted.
     pub veil: Option<Box<Veil>>,
 }
@@ -165,6 +167,7 @@ impl Object {
             has_bookings: false,
             assigned: None,
             accessioned_on: None,
+            has_valuations: false,
             veil: None,
         }
     }
@@ -208,6 +211,7 @@ impl Object {
                 text,
                 ..
             }) => self.condition.note_damage(entry, text),
+            Body::Valuation(_) => self.has_valuations = true,
             Body::Provenance(_) => self.has_provenance = true,
             Body::Report {
                 kind: kind @ (ReportKind::Loss | ReportKind::Found),

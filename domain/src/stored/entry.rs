@@ -18,5 +18,6 @@ vocabulary! {
         Handover = "handover", "Handover", "点交";
         Use = "use", "Use", "提用";
         Deposit = "deposit", "Deposit", "暂存";
+        Valuation = "valuation", "Valuation", "估价";
     }
 }

@@ -17,3 +17,4 @@ pub mod loan;
 pub mod place;
 pub mod provenance;
 pub mod slip;
+pub mod valuation;

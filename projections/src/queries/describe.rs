@@ -8,6 +8,7 @@ use shiqu_domain::condition::{Assessment, Occasion};
 use shiqu_domain::entry::Body;
 use shiqu_domain::exhibition::Showing;
 use shiqu_domain::time::{Period, day_text};
+use shiqu_domain::valuation::Valuation;
 use shiqu_domain::{Change, Event, Lang, Lookup, Result, t};
 
 pub use self::difference::{Difference, changes, differences};
@@ -52,6 +53,15 @@ fn handover_line(id: &str, occasion: Occasion, text: &str, damaged: bool, lang: 
     joined(&[id, occasion.label().get(lang), damage, text])
 }
 
+fn valuation_line(valuation: &Valuation, lang: Lang) -> String {
+    joined(&[
+        &valuation.value.to_string(),
+        valuation.purpose.label().get(lang),
+        &valuation.valuer,
+        &valuation.note,
+    ])
+}
+
 fn showing_line(state: &State<'_>, showing: &Showing) -> Result<String> {
     let exhibition = state.find_exhibition(&showing.id)?;
     let details = exhibition
@@ -93,6 +103,7 @@ pub fn entry(state: &State<'_>, body: &Body, lang: Lang) -> Result<String> {
             &format!("{} – {}", day_text(hold.opened), hold.due),
             hold.stage.label().get(lang),
         ]),
+        Body::Valuation(valuation) => valuation_line(valuation, lang),
         Body::Treatment(treatment) => joined(&[
             treatment.stage.label().get(lang),
             &treatment.plan,
@@ -239,6 +250,8 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
             joined(&[id, &due.to_string()])
         }
         ObjectAcquired { number, .. } => number.clone(),
+        ObjectValued { valuation, .. } => valuation_line(valuation, lang),
+        LoanInsured { id, value, .. } => joined(&[id, &value.to_string()]),
         PolicySet { .. }
         | ObjectAmended { .. }
         | ObjectWithdrawn { .. }

@@ -20,8 +20,8 @@ use shiqu_domain::exhibition::{
     WithdrawExhibits,
 };
 use shiqu_domain::loan::{
-    AmendLoan, ApproveLoan, CancelLoan, DeclineLoan, DispatchLoan, ExtendLoan, ReceiveLoan,
-    RecordPastLoan, RequestLoan, ReturnLoan,
+    AmendLoan, ApproveLoan, CancelLoan, DeclineLoan, DispatchLoan, ExtendLoan, InsureLoan,
+    ReceiveLoan, RecordPastLoan, RequestLoan, ReturnLoan,
 };
 use shiqu_domain::museum::SetMuseum;
 use shiqu_domain::policy::SetPolicy;
@@ -34,6 +34,7 @@ use shiqu_domain::slip::{
 use shiqu_domain::treatment::{
     ApproveTreatment, CancelTreatment, CompleteTreatment, ProposeTreatment, StartTreatment,
 };
+use shiqu_domain::valuation::AddValuation;
 use shiqu_projections::queries::audit::{ListDifferences, ListHistory, ListImports};
 use shiqu_projections::queries::conservation::{
     ListAssessments, ListBacklog, ListTreatments, ListWork,
@@ -137,6 +138,7 @@ entries! {
     "provenance add" => write(AddProvenance: number, text);
     "provenance show" => list(ListProvenance: number);
     "provenance acquire" => write(RecordAcquisition: number);
+    "valuation add" => write(AddValuation: number);
 
     "exhibition create" => write(CreateExhibition: id, numbers);
     "exhibition amend" => write(AmendExhibition: id);
@@ -153,6 +155,7 @@ entries! {
     "loan check" => show::loan_check(CheckLoan: numbers);
     "loan request" => write(RequestLoan: id, numbers);
     "loan amend" => write(AmendLoan: id, numbers);
+    "loan insure" => write(InsureLoan: id, numbers);
     "loan approve" => write(ApproveLoan: id);
     "loan decline" => write(DeclineLoan: id);
     "loan dispatch" => write(DispatchLoan: id);
@@ -281,6 +284,7 @@ pub fn group_title(group: &str) -> Option<Label> {
         "deaccession" => Label("Deaccessions", "注销"),
         "use" => Label("Objects out of the store for photography or study", "提用"),
         "entry" => Label("Objects deposited with the museum", "暂存"),
+        "valuation" => Label("Valuations", "估价"),
         "attachment" => Label("Photographs and documents", "照片与文件"),
         "profile" => Label("The standards that records follow", "著录规范"),
         "audit" => Label("History and proof", "历史与证明"),

@@ -1,61 +1,61 @@
-//! A loan's insurance value and its currency.
+//! A loan's insurance: of the whole, and of each object.
 
-use crate::error::Result;
+use crate::decision::Decision;
+use crate::error::{Error, Result};
+use crate::event::Change;
+use crate::rules::money::{self, DEFAULT_CURRENCY, amount};
 use crate::rules::overwrite::overwrite;
 use crate::stored::loan::LoanTerms;
-use crate::{fold, refuse};
+use crate::stored::valuation::Money;
+use crate::{form, problem};
 
-const DEFAULT_CURRENCY: &str = "CNY";
+form! {
+    /// It replaces any earlier value of these objects, and leaves that of the whole loan.
+    InsureLoan "Give objects of a loan their insurance value", "登记单件保险金额" {
+        need id: Text => "Loan id", "借展编号";
+        need value: Text => "Insurance value of each", "每件的保险金额";
+        may currency: Text => "Currency (default: the loan's, or CNY)", "币种（默认与借展相同，或 CNY）";
+        need numbers: List => "Registration numbers", "总登记号";
+    }
+}
+
+impl InsureLoan {
+    pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+        let loan = decision.register.loan(&self.id)?;
+        let value = Money::parse(&self.value, "value", &self.currency, &loan.terms.currency)?;
+        let (named, mut problems) = decision.all_known(&self.numbers);
+        let id = loan.id;
+        let mut objects = Vec::new();
+        for object in named {
+            match loan.items.iter().find(|item| item.object == object.id) {
+                Some(item) if item.insurance.as_ref() == Some(&value) => {}
+                Some(_) => objects.push(object.id),
+                None => problems.push(problem!(
+                    object.number,
+                    WrongState,
+                    "it is not among the objects of the loan {id}",
+                    "不在借展 {id} 的藏品清单之中"
+                )),
+            }
+        }
+        Error::unless_empty(problems)?;
+        if !objects.is_empty() {
+            decision.emit(Change::LoanInsured { id, value, objects });
+        }
+        Ok(())
+    }
+}
 
 /// Writes the value and the currency into the terms. One that is left blank stays as it is.
 pub(super) fn insure(terms: &mut LoanTerms, value: &str, currency: &str) -> Result<()> {
-    let typed = fold::fold(value.trim());
-    let value = typed.replace(',', "");
-    if !(typed.is_empty() || (is_decimal(&value) && commas_group_digits(&typed))) {
-        refuse!(
-            InvalidInput,
-            "insurance_value: write an amount in digits, such as 1200000.50",
-            "insurance_value：请用数字填写金额，如 1200000.50"
-        );
-    }
-    let currency = currency.trim().to_uppercase();
-    if !currency.is_empty() && !is_currency_code(&currency) {
-        refuse!(
-            InvalidInput,
-            "currency: write a three-letter code, such as CNY",
-            "currency：请填写三位字母的币种代码，如 CNY"
-        );
-    }
+    let value = amount(value, "insurance_value")?;
+    let currency = money::currency(currency)?;
     overwrite(&mut terms.insurance_value, &value);
     overwrite(&mut terms.currency, &currency);
     if !terms.insurance_value.is_empty() && terms.currency.is_empty() {
         terms.currency = DEFAULT_CURRENCY.into();
     }
     Ok(())
-}
-
-fn is_decimal(text: &str) -> bool {
-    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-    match text.split_once('.') {
-        Some((whole, fraction)) => is_digits(whole) && is_digits(fraction),
-        None => is_digits(text),
-    }
-}
-
-/// Whether each comma parts thousands, or tens of thousands. That of `1,50` may be a decimal mark.
-fn commas_group_digits(text: &str) -> bool {
-    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-    let Some((first, later)) = whole.split_once(',') else {
-        return !fraction.contains(',');
-    };
-    let has_groups_of = |size| {
-        (1..=size).contains(&first.len()) && later.split(',').all(|group| group.len() == size)
-    };
-    !fraction.contains(',') && !first.starts_with('0') && (has_groups_of(3) || has_groups_of(4))
-}
-
-fn is_currency_code(text: &str) -> bool {
-    text.len() == 3 && text.bytes().all(|byte| byte.is_ascii_uppercase())
 }
 
 #[cfg(test)]
@@ -113,5 +113,33 @@ mod tests {
                 .then_refused(Code::InvalidInput)
                 .saying("currency:");
         }
+    }
+
+    #[test]
+    fn an_object_keeps_its_own_value_while_it_stays_on_the_loan() {
+        use crate::rules::loan::commands::AmendLoan;
+        use crate::rules::scenario::*;
+
+        let insure = |numbers: &[&str]| super::InsureLoan {
+            id: "L1".into(),
+            value: "1,000".into(),
+            currency: String::new(),
+            numbers: texts(numbers),
+        };
+        let history = given_objects().and(request("L1", "2024-07-01", "2024-07-31", &["A", "B"]));
+        history
+            .when(insure(&["C"]))
+            .then_refused_for("C", Code::WrongState);
+
+        let amendment = AmendLoan {
+            id: "L1".into(),
+            numbers: texts(&["C", "A"]),
+            ..AmendLoan::default()
+        };
+        let history = history.and(insure(&["A", "B"])).and(amendment);
+        let items = history.register().loan("L1").unwrap().items.into_iter();
+        let values =
+            Vec::from_iter(items.map(|item| item.insurance.map(|value| value.to_string())));
+        assert_eq!(values, [None, Some("1000 CNY".into())]);
     }
 }

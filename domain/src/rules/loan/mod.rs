@@ -24,6 +24,7 @@ pub mod commands {
     pub use super::call_off::{CancelLoan, DeclineLoan};
     pub use super::dispatch::DispatchLoan;
     pub use super::extension::ExtendLoan;
+    pub use super::insurance::InsureLoan;
     pub use super::inward::ReceiveLoan;
     pub use super::past::RecordPastLoan;
     pub use super::request::RequestLoan;

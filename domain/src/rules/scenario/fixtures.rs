@@ -14,6 +14,7 @@ use crate::rules::policy::SetPolicy;
 use crate::rules::scenario::step::{COLLEAGUE, Qualified, Step};
 use crate::rules::slip::OpenDeposit;
 use crate::rules::treatment::{ApproveTreatment, ProposeTreatment, StartTreatment};
+use crate::rules::valuation::AddValuation;
 use crate::rules::void_entry::VoidEntry;
 use crate::stored::exhibition::Showing;
 use crate::stored::identity::{ObjectId, Position};
@@ -107,6 +108,16 @@ pub(crate) fn report(number: &str, kind: &str) -> FileReport {
         number: number.into(),
         kind: kind.into(),
         text: "seen in the store".into(),
+    }
+}
+
+pub(crate) fn value(number: &str, amount: &str) -> AddValuation {
+    AddValuation {
+        number: number.into(),
+        amount: amount.into(),
+        purpose: "insurance".into(),
+        valuer: "An auction house".into(),
+        ..AddValuation::default()
     }
 }
 

@@ -20,6 +20,7 @@ const COMPARED_KINDS: &[Kind] = &[
     Kind::Deposit,
     Kind::Count,
     Kind::Handover,
+    Kind::Valuation,
     Kind::Treatment,
     Kind::Report,
     Kind::Attachment,

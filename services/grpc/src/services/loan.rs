@@ -1,8 +1,8 @@
 //! `LoanService`: loans out and in.
 
 use shiqu_domain::loan::{
-    AmendLoan, ApproveLoan, CancelLoan, DeclineLoan, DispatchLoan, ExtendLoan, ReceiveLoan,
-    RecordPastLoan, RequestLoan, ReturnLoan,
+    AmendLoan, ApproveLoan, CancelLoan, DeclineLoan, DispatchLoan, ExtendLoan, InsureLoan,
+    ReceiveLoan, RecordPastLoan, RequestLoan, ReturnLoan,
 };
 
 use super::service;
@@ -36,5 +36,6 @@ service! {
         receive_loan: ReceiveLoan as ReceiveLoanRequest {
             id, owner, from, to, agreement, purpose, insurance_value, currency, titles,
         }
+        insure_loan: InsureLoan as InsureLoanRequest { id, value, currency, numbers }
     }
 }

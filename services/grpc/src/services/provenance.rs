@@ -1,6 +1,7 @@
 //! `ProvenanceService`: provenance and acquisition.
 
 use shiqu_domain::provenance::{AddProvenance, RecordAcquisition};
+use shiqu_domain::valuation::AddValuation;
 
 use super::service;
 
@@ -12,6 +13,9 @@ service! {
         }
         record_acquisition: RecordAcquisition as RecordAcquisitionRequest {
             number, from, mode, date, note,
+        }
+        add_valuation: AddValuation as AddValuationRequest {
+            number, amount, currency, purpose, valuer, note,
         }
     }
 }
