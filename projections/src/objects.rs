@@ -23,6 +23,8 @@ pub(crate) const NUMBERS: Table<ObjectId> = Table::new(b'N');
 pub(crate) const LIKENESSES: Table<ObjectId> = Table::new(b'k');
 /// Number in natural order, object. It has the listed objects.
 pub(crate) const ORDER: Table<()> = Table::new(b'n');
+/// As [`ORDER`], for the objects that were ever valued.
+pub(crate) const VALUED: Table<()> = Table::new(b'Y');
 /// File, row → the object that the register numbered for it.
 const NUMBERED_ROWS: Table<ObjectId> = Table::new(b'R');
 /// Prefix → the highest serial number after it.
@@ -66,6 +68,9 @@ fn index_keys(object: &Object) -> Vec<Key<()>> {
     let mut keys = Vec::new();
     if is_listed(object) {
         keys.push(ORDER.key().bytes(&order).id(object.id));
+    }
+    if object.has_valuations {
+        keys.push(VALUED.key().bytes(&order).id(object.id));
     }
     worklist::add_index_keys(object, &order, &mut keys);
     custody::add_index_keys(object, &order, &mut keys);

@@ -4,6 +4,8 @@ use shiqu_domain::access::Operation;
 use shiqu_domain::command::Meta;
 use shiqu_domain::entry::{Body, Kind};
 use shiqu_domain::loan::{Authority, BorrowerKind, Item, Loan, RequestLoan, Ruling, Status};
+use shiqu_domain::valuation::Money;
+use shiqu_domain::words::{Choice, InWords};
 use shiqu_domain::{
     Code, Command, Day, Decision, Lang, Lookup, Moment, Position, Problem, Result, form, policy,
 };
@@ -77,6 +79,17 @@ view! {
         document: String => "Document", "文号";
         dispatched: Option<Day> => "Handed over", "点交日期";
         condition_at_dispatch: String => "Condition at dispatch", "出库时的状况";
+        /// The sums of its objects' own insurance values.
+        insurance_totals: Vec<Amount> => "Insurance of its objects", "单件保险金额合计";
+        /// Absent unless some of its objects have a value of their own, and others have none.
+        without_insurance_value: Option<u64> => "Objects without a value", "未登记保险金额的件数";
+    }
+    /// A sum of money.
+    Amount {
+        /// A decimal number.
+        amount: String;
+        /// A three-letter code.
+        currency: String;
     }
     /// One object of a loan.
     LoanItem {
@@ -87,6 +100,9 @@ view! {
         condition_at_dispatch: String => "Condition at dispatch", "出库时的状况";
         /// It was noted as damaged at either handover.
         damaged: bool => "Damaged", "有损坏";
+        insurance: Option<Amount> => "Insurance value", "保险金额";
+        /// The museum acquired it, on the day that `returned` gives.
+        accessioned: bool => "Accessioned", "已入藏";
     }
     /// Whether a request would be accepted, and why not.
     LoanCheck {
@@ -138,6 +154,18 @@ impl LoanRow {
     }
 }
 
+impl From<Money> for Amount {
+    fn from(Money { amount, currency }: Money) -> Self {
+        Self { amount, currency }
+    }
+}
+
+impl InWords for Amount {
+    fn in_words(&self, _: &[Choice], _: Lang) -> String {
+        format!("{} {}", self.amount, self.currency)
+    }
+}
+
 impl LoanItem {
     /// `dispatch` is the position of the loan's handover.
     fn new(state: &State<'_>, item: Item, dispatch: Position) -> Result<Self> {
@@ -163,6 +191,8 @@ impl LoanItem {
             condition_at_dispatch: at_dispatch.map(|note| note.text).unwrap_or_default(),
             condition_at_return: at_return.map_or(item.condition_at_return, |note| note.text),
             returned: item.returned,
+            insurance: item.insurance.map(Amount::from),
+            accessioned: item.is_accessioned,
             number: object.number,
             title: object.title,
         })
@@ -171,6 +201,9 @@ impl LoanItem {
 
 impl LoanDetails {
     fn new(loan: Loan) -> Self {
+        let values: Vec<_> = loan.items.iter().flat_map(|item| &item.insurance).collect();
+        let without_value = (loan.items.len() - values.len()) as u64;
+        let totals = Money::totals(values);
         let terms = loan.terms;
         let approval = loan.approval.unwrap_or_default();
         Self {
@@ -188,6 +221,9 @@ impl LoanDetails {
             document: approval.document,
             dispatched: loan.dispatched,
             condition_at_dispatch: loan.condition_at_dispatch,
+            without_insurance_value: Some(without_value)
+                .filter(|count| *count > 0 && !totals.is_empty()),
+            insurance_totals: totals.into_iter().map(Amount::from).collect(),
         }
     }
 }
@@ -235,7 +271,7 @@ impl Query for GetLoan {
     fn answer(&self, context: &Context<'_>) -> Result<LoanRow> {
         let mut loan = context.state.loan(&self.id)?;
         let mut row = LoanRow::new(&loan, context.today);
-        for item in loan.items.drain(..) {
+        for item in loan.items.clone() {
             row.objects
                 .push(LoanItem::new(context.state, item, loan.handed_over_at)?);
         }

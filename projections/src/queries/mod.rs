@@ -15,6 +15,7 @@ mod page;
 pub mod record;
 pub mod settings;
 pub mod slips;
+pub mod valuations;
 
 use jiff::tz::TimeZone;
 use serde::de::DeserializeOwned;

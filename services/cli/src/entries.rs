@@ -53,6 +53,7 @@ use shiqu_projections::queries::settings::{
     GetMuseum, ListPolicy, ListProfiles, ListTerms, ListUsers,
 };
 use shiqu_projections::queries::slips::{GetDeposit, GetUse, ListDeposits, ListUses};
+use shiqu_projections::queries::valuations::ListValuations;
 use shiqu_registrar::access_record::ListAccess;
 use shiqu_registrar::audit::bundle::ExportLog;
 use shiqu_registrar::audit::receipt::Prove;
@@ -139,6 +140,7 @@ entries! {
     "provenance show" => list(ListProvenance: number);
     "provenance acquire" => write(RecordAcquisition: number);
     "valuation add" => write(AddValuation: number);
+    "valuation list" => list(ListValuations: number);
 
     "exhibition create" => write(CreateExhibition: id, numbers);
     "exhibition amend" => write(AmendExhibition: id);

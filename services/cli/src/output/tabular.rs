@@ -14,6 +14,7 @@ use shiqu_projections::queries::record::{
 };
 use shiqu_projections::queries::settings::{ProfileRow, SettingRow, TermRow, UserRow};
 use shiqu_projections::queries::slips::{SlipItemRow, SlipRow};
+use shiqu_projections::queries::valuations::ValuationRow;
 use shiqu_projections::view::{ColumnOf, Row};
 use shiqu_registrar::access_record::AccessRow;
 use shiqu_registrar::import::{ColumnRow, Replacement, RowNote};
@@ -70,5 +71,6 @@ tabular! {
     TreatmentRow { number }
     UnseenRow { number }
     UserRow { name }
+    ValuationRow { number, amount }
     WorkRow { number, why }
 }

@@ -10,11 +10,12 @@ use shiqu_projections::queries::custody::{
     ListUnseen, LocateObject, PlaceRow, StocktakeRow, StrayRow, UnseenRow, Whereabouts,
 };
 use shiqu_projections::queries::loans::{
-    CheckLoan, GetLoan, ListLoans, LoanCheck, LoanDetails, LoanItem, LoanRow,
+    Amount, CheckLoan, GetLoan, ListLoans, LoanCheck, LoanDetails, LoanItem, LoanRow,
 };
 use shiqu_projections::queries::slips::{
     GetDeposit, GetUse, ListDeposits, ListUses, SlipItemRow, SlipRow,
 };
+use shiqu_projections::queries::valuations::{ListValuations, ValuationRow};
 use shiqu_proto::v1;
 use shiqu_registrar::export::ExportCalendar;
 
@@ -44,6 +45,7 @@ service! {
         get_use: GetUse as GetUseRequest { id }
         list_deposits: ListDeposits as ListDepositsRequest { active, overdue }
         get_deposit: GetDeposit as GetDepositRequest { id }
+        list_valuations: ListValuations as ListValuationsRequest { number }
     }
     functions {
         export_calendar(v1::ExportCalendarRequest) -> Replies<v1::FilePart> as ExportCalendarStream;
@@ -67,9 +69,12 @@ rows! {
     LoanDetails {
         borrower_kind, purpose, insurance_value, currency, courier, display_conditions,
         requested_by, approved_by, agreement, decision, authority, document, dispatched,
-        condition_at_dispatch,
+        condition_at_dispatch, insurance_totals, without_insurance_value,
     }
-    LoanItem { number, title, returned, condition_at_return, condition_at_dispatch, damaged }
+    LoanItem {
+        number, title, returned, condition_at_return, condition_at_dispatch, damaged, insurance,
+        accessioned,
+    }
     LoanCheck { ok, problems, warnings }
     PlaceRow { place }
     Whereabouts {
@@ -84,6 +89,8 @@ rows! {
         approved_by, objects,
     }
     SlipItemRow { number, title, status, ended }
+    ValuationRow { position, number, on, amount, currency, purpose, valuer, note }
+    Amount { amount, currency }
 }
 
 pages! {
@@ -97,6 +104,7 @@ pages! {
     DeaccessionPage of DeaccessionRow
     UnseenPage of UnseenRow
     SlipPage of SlipRow
+    ValuationPage of ValuationRow
 }
 
 async fn export_calendar(

@@ -10,6 +10,7 @@ use shiqu_domain::custody::{deaccession, stocktake};
 use shiqu_domain::profile::Obligation;
 use shiqu_domain::provenance::Certainty;
 use shiqu_domain::slip::{Series, SlipStage};
+use shiqu_domain::valuation::ValuationPurpose;
 use shiqu_domain::{Day, Moment, entry, loan, treatment};
 use shiqu_projections::search::Facet;
 use shiqu_registrar::access_record::AccessKind;
@@ -121,6 +122,7 @@ words! {
     Occasion,
     Series,
     SlipStage,
+    ValuationPurpose,
 }
 
 impl IntoWire for Option<Day> {
