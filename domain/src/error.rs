@@ -168,6 +168,8 @@ codes! {
         DuplicateNumber = "DUPLICATE_NUMBER",
         /// Two numbers differ only in a dash, a leading zero or something that cannot be seen.
         NumbersAlike = "NUMBERS_ALIKE",
+        /// A new place differs from another only in how it is written.
+        PlacesAlike = "PLACES_ALIKE",
         /// A row already made an object, under another number.
         RowAlreadyImported = "ROW_ALREADY_IMPORTED",
         /// The id or name is in use.

@@ -23,7 +23,7 @@ use crate::stored::identity::ObjectId;
 pub use crate::stored::identity::{Digest, Position};
 pub use crate::stored::import::{ImportedFile, Origin};
 use crate::stored::loan::{Approval, LoanTerms};
-use crate::stored::place::Placement;
+use crate::stored::place::{PlaceChange, Placement};
 use crate::stored::provenance::Ownership;
 use crate::stored::slip::{DepositPurpose, SlipTerms, UsePurpose};
 use crate::stored::valuation::{Money, Valuation};
@@ -355,6 +355,16 @@ changes! {
             value: Money,
             objects: Vec<ObjectId>,
         }
+        /// `from`, with the places inside it, is `to` from now on. `moved` are the objects that
+        /// were there, under their new places.
+        PlaceChanged "Place changed", "变更库位" {
+            from: String,
+            to: String,
+            how: PlaceChange,
+            moved: Vec<Placement>,
+        }
+        /// With the places inside it, all empty.
+        PlaceRetired "Place retired", "停用库位" { place: String }
     }
 
     replaced {}
@@ -455,6 +465,7 @@ impl Change {
             StocktakeClosed {
                 misplaced, missing, ..
             } => [&misplaced[..], missing].concat(),
+            PlaceChanged { moved, .. } => Placement::objects_of(moved).collect(),
             StocktakeApplied {
                 missing,
                 moved,
@@ -489,6 +500,7 @@ impl Change {
             | ExhibitionAmended { .. }
             | ExhibitionCancelled { .. }
             | StocktakeCancelled { .. }
+            | PlaceRetired { .. }
             | FileAttachedToLoan { .. } => Vec::new(),
         }
     }

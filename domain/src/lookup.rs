@@ -1,5 +1,6 @@
 //! What a decision may read.
 
+use crate::state::place::FormerPlace;
 use crate::state::slip::{Series, Slip};
 use std::sync::Arc;
 
@@ -82,6 +83,26 @@ pub trait Lookup {
     /// The use or the deposit, whatever its stage.
     fn find_slip(&self, _series: Series, _id: &str) -> Result<Option<Slip>> {
         Ok(None)
+    }
+
+    /// The place and those inside it, as they were first spelled.
+    fn places_in(&self, _place: &str) -> Result<Vec<String>> {
+        Ok(Vec::new())
+    }
+
+    /// A place that has this [`likeness`](crate::custody::places::likeness).
+    fn place_like(&self, _likeness: &str) -> Result<Option<String>> {
+        Ok(None)
+    }
+
+    /// What became of exactly this place, if it was retired or became another.
+    fn former_place(&self, _place: &str) -> Result<Option<FormerPlace>> {
+        Ok(None)
+    }
+
+    /// The stocktakes that are open, or await their signature.
+    fn unsigned_stocktakes(&self) -> Result<Vec<Stocktake>> {
+        Ok(Vec::new())
     }
 
     /// Every user, the disabled ones too.

@@ -60,7 +60,12 @@ pub mod correction {
 /// Where objects are kept, and how they leave.
 pub mod custody {
     pub use crate::rules::moves;
-    pub use crate::stored::place::*;
+
+    /// Places that are renamed, merged, moved and retired.
+    pub mod places {
+        pub use crate::state::place::*;
+        pub use crate::stored::place::*;
+    }
 
     /// 注销: taking an object out of the collection.
     pub mod deaccession {

@@ -2,7 +2,9 @@
 
 use shiqu_domain::{Event, Result, refuse};
 
-use crate::{State, access, custody, exhibitions, history, loans, objects, settings, slips};
+use crate::{
+    State, access, custody, exhibitions, history, loans, objects, places, settings, slips,
+};
 
 impl State<'_> {
     /// Folds the next event into every read model. It takes the event as it was stored, and
@@ -27,6 +29,7 @@ impl State<'_> {
         let event = &*event.lifted();
         settings::fold(self, event)?;
         access::fold(self, event)?;
+        places::fold(self, event)?;
         custody::fold(self, event)?;
         exhibitions::fold(self, event)?;
         objects::fold(self, event)?;

@@ -1,15 +1,13 @@
-//! The tree of places, what is in each, stocktakes and pending deaccessions.
+//! What is in each place, stocktakes and pending deaccessions.
 
 use serde::{Deserialize, Serialize};
-use shiqu_domain::custody::moves::lineage;
 use shiqu_domain::custody::stocktake::Stocktake;
 use shiqu_domain::{Change, Event, Lookup, Object, ObjectId, Position, Result};
 
 use crate::State;
+use crate::places::{END_OF_PATH, path};
 use crate::table::{Key, Table};
 
-/// Path → the place as it was first spelled.
-pub(crate) const PLACES: Table<String> = Table::new(b'P');
 /// Path, [`END_OF_PATH`], number, object.
 pub(crate) const CONTENTS: Table<()> = Table::new(b'p');
 /// Id → the stocktake.
@@ -23,25 +21,12 @@ pub(crate) const MISSING: Table<()> = Table::new(b'm');
 /// The objects whose deaccession awaits approval.
 pub(crate) const LEAVING: Table<()> = Table::new(b'D');
 
-/// It is the lower of these two, so a place's own objects come before those of the places in it.
-const END_OF_PATH: u8 = 0;
-const START_OF_LEVEL: u8 = 1;
-
 /// Where a stocktake saw an object.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Sighting {
     pub place: String,
     /// The event that says so.
     pub position: Position,
-}
-
-/// The key of a place, which starts those of all places inside it and of no other.
-pub(crate) fn path<V>(table: &Table<V>, place: &str) -> Key<V> {
-    let mut key = table.key();
-    for level in place.split('/') {
-        key = key.bytes(&[START_OF_LEVEL]).sorted(level);
-    }
-    key
 }
 
 /// Adds the object's keys in the indexes above. `order` is its number's sort key.
@@ -66,11 +51,6 @@ pub(crate) fn add_index_keys(object: &Object, order: &[u8], keys: &mut Vec<Key<(
 
 pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     use Change::*;
-    if let PlaceAdded { place } | ObjectMoved { place, .. } | ObjectsCounted { place, .. } =
-        &event.change
-    {
-        add_place(state, place)?;
-    }
     let stocktake = match &event.change {
         StocktakeOpened { id, place } => Some(Stocktake::new(id, place, event.on)),
         ObjectsCounted { id, .. }
@@ -100,18 +80,6 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     Ok(())
 }
 
-/// Adds the place and those around it, outwards until one is known.
-fn add_place(state: &mut State<'_>, place: &str) -> Result<()> {
-    let outermost_first: Vec<_> = lineage(place).collect();
-    for place in outermost_first.into_iter().rev() {
-        if state.find_place(place)?.is_some() {
-            break;
-        }
-        state.put_as(path(&PLACES, place), place);
-    }
-    Ok(())
-}
-
 fn counted(stocktake: &str, object: ObjectId) -> Key<Sighting> {
     COUNTED.key().name(stocktake).id(object)
 }
@@ -130,14 +98,6 @@ fn forget_count(state: &mut State<'_>, stocktake: &str, count: Position) -> Resu
 mod tests {
     use super::*;
     use crate::testing::Scene;
-
-    #[test]
-    fn a_place_brings_those_around_it_and_keeps_its_first_spelling() {
-        let mut scene = Scene::new();
-        scene.given("AddPlace place=Store/A/1\nAddPlace place=STORE/B");
-        let places = scene.state().values(PLACES.key()).unwrap();
-        assert_eq!(places, ["Store", "Store/A", "Store/A/1", "Store/B"]);
-    }
 
     #[test]
     fn a_place_holds_its_own_objects_and_then_those_of_the_places_inside_it() {

@@ -22,6 +22,7 @@ mod objects;
 pub mod past;
 #[cfg(test)]
 mod pinned;
+mod places;
 pub mod public;
 pub mod queries;
 mod relations;

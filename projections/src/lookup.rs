@@ -1,5 +1,6 @@
 //! Answers the domain's [`Lookup`], through which its decisions read the register.
 
+use shiqu_domain::custody::places::FormerPlace;
 use shiqu_domain::slip::{Series, Slip};
 use std::sync::Arc;
 
@@ -15,7 +16,9 @@ use shiqu_domain::profile::Profile;
 use shiqu_domain::{Day, Field, Lookup, Object, ObjectId, Position, Result, t};
 
 use crate::table::last_id;
-use crate::{State, access, custody, entries, exhibitions, loans, objects, settings, slips};
+use crate::{
+    State, access, custody, entries, exhibitions, loans, objects, places, settings, slips,
+};
 
 impl Lookup for State<'_> {
     fn find_object(&self, id: ObjectId) -> Result<Option<Object>> {
@@ -82,11 +85,11 @@ impl Lookup for State<'_> {
     }
 
     fn find_place(&self, place: &str) -> Result<Option<String>> {
-        self.get(custody::path(&custody::PLACES, place))
+        self.get(places::path(&places::PLACES, place))
     }
 
     fn objects_in(&self, place: &str) -> Result<Vec<ObjectId>> {
-        self.ids(custody::path(&custody::CONTENTS, place))
+        self.ids(places::path(&custody::CONTENTS, place))
     }
 
     fn find_stocktake(&self, id: &str) -> Result<Option<Stocktake>> {
@@ -104,6 +107,27 @@ impl Lookup for State<'_> {
 
     fn find_slip(&self, series: Series, id: &str) -> Result<Option<Slip>> {
         self.get(slips::of_series(&slips::SLIPS, series).sorted(id))
+    }
+
+    fn places_in(&self, place: &str) -> Result<Vec<String>> {
+        self.values(places::path(&places::PLACES, place))
+    }
+
+    fn place_like(&self, likeness: &str) -> Result<Option<String>> {
+        Ok(self
+            .values(places::ALIKE.key().text(likeness))?
+            .into_iter()
+            .next())
+    }
+
+    fn former_place(&self, place: &str) -> Result<Option<FormerPlace>> {
+        self.get(places::path(&places::FORMER_PLACES, place))
+    }
+
+    fn unsigned_stocktakes(&self) -> Result<Vec<Stocktake>> {
+        let mut stocktakes = self.values(custody::STOCKTAKES.key())?;
+        stocktakes.retain(Stocktake::is_unsigned);
+        Ok(stocktakes)
     }
 
     fn users(&self) -> Result<Vec<User>> {

@@ -11,7 +11,7 @@ use shiqu_domain::profile::{self, NUMBER};
 use shiqu_domain::{Change, Event, Field, Lookup, Object, ObjectId, Result, number};
 
 use crate::table::{Key, Table, last_id};
-use crate::{State, custody, entries, worklist};
+use crate::{State, custody, entries, places, worklist};
 
 /// Object → what the rules and the lists need of it.
 pub(crate) const OBJECTS: Table<Object> = Table::new(b'O');
@@ -269,6 +269,13 @@ fn update(state: &mut State<'_>, event: &Event, id: ObjectId, made: Vec<Entry>) 
     object.evolve(event);
     fold_record(state, event, &mut object)?;
     entries::fold(state, event, &mut object, made)?;
+    // A correction or a reversal may leave it at a place that has closed since.
+    if object.is_in_care()
+        && let Some(place) = &object.place
+        && (!old.is_in_care() || event.corrects.is_some())
+    {
+        places::add(state, &place.value)?;
+    }
     state.save_object(Some(&old), &object, event)
 }
 

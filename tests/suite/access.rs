@@ -39,7 +39,7 @@ const GRANTS: &[Grant] = &[
                ListAssessments ListTreatments ListBacklog ListLoans GetLoan CheckLoan
                ExportCalendar ListPlaces ListContents LocateObject ListStocktakes GetStocktake
                ListDeaccessions ListHistory ListDifferences ListImports Watch GetNextNumber
-               ListUnseen ListUses GetUse ListDeposits GetDeposit ListValuations",
+               ListUnseen ListUses GetUse ListDeposits GetDeposit ListValuations ListFormerPlaces",
     },
     Grant {
         roles: &["auditor"],

@@ -1,14 +1,16 @@
 //! Places and moves. A place is a path such as `库房一/A架/3层`, and exists once anything names it.
 
 use crate::decision::Decision;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Code, Error, Problem, Result};
 use crate::event::Change;
+use crate::language::Text;
 use crate::lookup::Lookup;
 use crate::rules::correction::{superseded_on, void_corrected};
 use crate::rules::sets::parts_in_care;
 use crate::state::object::Object;
+use crate::state::place::{FormerPlace, likeness};
 use crate::stored::entry::Kind;
-use crate::{field, form, limits, number, problem, refuse};
+use crate::{field, form, limits, number, problem, refuse, t};
 
 /// The place with its levels joined by `/`, and single spaces within each.
 ///
@@ -60,9 +62,75 @@ pub(super) fn as_first_spelled(register: &dyn Lookup, place: &str) -> Result<Str
     Ok(place.to_owned())
 }
 
+/// A place that exists, as it was first spelled. Any other is `NOT_FOUND`, with what became of it.
+pub fn known_place(register: &dyn Lookup, typed: &str) -> Result<String> {
+    let typed = checked_place(typed)?;
+    if let Some(place) = register.find_place(&typed)? {
+        return Ok(place);
+    }
+    let message = what_became_of(register, &typed)?.unwrap_or(t!(
+        "there is no place “{typed}”; see `shiqu place list`",
+        "没有库位“{typed}”，请查看 `shiqu place list`"
+    ));
+    Err(Error::new(Code::NotFound, message))
+}
+
+/// Words for a place that was retired or became another, or is inside such a one.
+fn what_became_of(register: &dyn Lookup, place: &str) -> Result<Option<Text>> {
+    for outer in lineage(place) {
+        let Some(FormerPlace { place, became }) = register.former_place(outer)? else {
+            continue;
+        };
+        return Ok(Some(match became {
+            Some(new) => t!(
+                "“{place}” is now “{new}”; to use the old name for another place, add it first",
+                "库位“{place}”现为“{new}”；如要另设同名库位，请先添加"
+            ),
+            None => t!(
+                "“{place}” was retired; to use it again, add it first",
+                "库位“{place}”已停用；如要重新启用，请先添加"
+            ),
+        }));
+    }
+    Ok(None)
+}
+
 /// The place to which a command sends objects, checked and spelled as it was the first time.
+///
+/// It refuses one that was retired or became another, and warns of a new one that is nearly an
+/// existing one.
 pub(super) fn destination(decision: &mut Decision<'_>, typed: &str) -> Result<String> {
-    as_first_spelled(decision.register, &checked_place(typed)?)
+    let place = checked_place(typed)?;
+    if let Some(known) = decision.register.find_place(&place)? {
+        return Ok(known);
+    }
+    if let Some(message) = what_became_of(decision.register, &place)? {
+        return Err(Error::new(Code::WrongState, message));
+    }
+    let place = as_first_spelled(decision.register, &place)?;
+    warn_if_alike(decision, &place, "")?;
+    Ok(place)
+}
+
+/// Warns if a new level of the place looks like an existing place other than `except`.
+pub(super) fn warn_if_alike(decision: &mut Decision<'_>, place: &str, except: &str) -> Result<()> {
+    for new in lineage(place) {
+        if decision.register.find_place(new)?.is_none()
+            && let Some(known) = decision.register.place_like(&likeness(new))?
+            && known != except
+            && !is_within(new, &known)
+        {
+            let message = t!(
+                "the new place “{new}” is nearly “{known}”; if they are one, merge them",
+                "新库位“{new}”与已有的“{known}”十分相似；如是同一处，请合并库位"
+            );
+            decision
+                .warnings
+                .push(Problem::new(Code::PlacesAlike, message));
+            break;
+        }
+    }
+    Ok(())
 }
 
 /// Why the object cannot be moved, if there is a reason.
@@ -100,6 +168,7 @@ impl AddPlace {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let place = as_first_spelled(decision.register, &checked_place(&self.place)?)?;
         if decision.register.find_place(&place)?.is_none() {
+            warn_if_alike(decision, &place, "")?;
             decision.emit(Change::PlaceAdded {
                 place: place.clone(),
             });
@@ -152,7 +221,7 @@ fn goes_along(part: &Object, named: &[Object]) -> bool {
 
 impl MoveObjects {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let place = as_first_spelled(decision.register, &checked_place(&self.to)?)?;
+        let place = destination(decision, &self.to)?;
         let (mut objects, mut problems) = decision.all_held(&self.numbers);
         // A correction names one event, and each part's move is an event of its own.
         if decision.corrects.is_none() {

@@ -4,7 +4,7 @@ use crate::decision::Decision;
 use crate::error::{Error, Result};
 use crate::event::Change;
 use crate::language::{Label, Lang};
-use crate::rules::moves::{as_first_spelled, checked_place};
+use crate::rules::moves::{destination, known_place};
 use crate::rules::order;
 use crate::state::stocktake::{Stage, Stocktake};
 use crate::stored::entry::Kind;
@@ -74,7 +74,6 @@ fn void_corrected_count(decision: &mut Decision<'_>, id: &str) -> Result<()> {
 impl OpenStocktake {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let id = number::checked(&self.id)?;
-        let typed = checked_place(&self.place)?;
         if decision.register.find_stocktake(id)?.is_some() {
             refuse!(
                 AlreadyExists,
@@ -82,13 +81,7 @@ impl OpenStocktake {
                 "已有盘点“{id}”"
             );
         }
-        let Some(place) = decision.register.find_place(&typed)? else {
-            refuse!(
-                NotFound,
-                "there is no place “{typed}”; see `shiqu place list`",
-                "没有库位“{typed}”，请查看 `shiqu place list`"
-            );
-        };
+        let place = known_place(decision.register, &self.place)?;
         decision.emit(Change::StocktakeOpened {
             id: id.into(),
             place,
@@ -103,7 +96,7 @@ impl CountObjects {
         let place = if self.place.trim().is_empty() {
             stocktake.place
         } else {
-            as_first_spelled(decision.register, &checked_place(&self.place)?)?
+            destination(decision, &self.place)?
         };
         void_corrected_count(decision, &stocktake.id)?;
         decision.check_follows(&[(order::START, stocktake.opened)]);

@@ -2,6 +2,7 @@
 
 use crate::state::slip::{Hold, Series};
 use crate::stored::handover::Occasion;
+use crate::stored::place::PlaceChange;
 use crate::stored::valuation::Valuation;
 use serde::{Deserialize, Serialize};
 
@@ -50,6 +51,13 @@ pub enum Body {
     Booking(Booking),
     /// A treatment was proposed. The entry changes as the treatment does.
     Treatment(Treatment),
+    /// Its place was renamed, merged or carried elsewhere. Nobody need have seen the object.
+    Relocation {
+        /// Its place from then on.
+        place: String,
+        /// What happened to the old one.
+        how: PlaceChange,
+    },
     /// It was valued.
     Valuation(Valuation),
     /// It is part of a use or of a deposit. The entry changes as that does.
@@ -149,6 +157,7 @@ impl Entry {
             Body::Amendment { .. } => Kind::Amendment,
             Body::Booking(_) => Kind::Booking,
             Body::Treatment(_) => Kind::Treatment,
+            Body::Relocation { .. } => Kind::Move,
             Body::Valuation(_) => Kind::Valuation,
             Body::Hold(ref hold) if hold.purpose.series() == Series::Use => Kind::Use,
             Body::Hold(_) => Kind::Deposit,

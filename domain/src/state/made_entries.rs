@@ -59,6 +59,18 @@ impl Entry {
                 made.iter_mut().for_each(|(_, note)| note.position = *entry);
                 made
             }
+            Change::PlaceChanged { how, moved, .. } => {
+                let relocated = |Placement { place, objects }: &Placement| {
+                    for_each(
+                        objects,
+                        Body::Relocation {
+                            place: place.clone(),
+                            how: *how,
+                        },
+                    )
+                };
+                moved.iter().flat_map(relocated).collect()
+            }
             change => match body_of(change) {
                 Some(body) => for_each(&change.objects(), body),
                 None => Vec::new(),

@@ -9,6 +9,7 @@ pub mod loan;
 mod made_entries;
 pub mod museum;
 pub mod object;
+pub mod place;
 pub mod policy;
 pub mod provenance;
 pub mod relations;

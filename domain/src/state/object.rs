@@ -212,6 +212,7 @@ impl Object {
                 ..
             }) => self.condition.note_damage(entry, text),
             Body::Valuation(_) => self.has_valuations = true,
+            Body::Relocation { place, .. } => Latest::offer(&mut self.place, entry, place.clone()),
             Body::Provenance(_) => self.has_provenance = true,
             Body::Report {
                 kind: kind @ (ReportKind::Loss | ReportKind::Found),

@@ -70,6 +70,11 @@ impl Stocktake {
         }
     }
 
+    /// It is open, or awaits its signature.
+    pub fn is_unsigned(&self) -> bool {
+        self.stage < Stage::Signed
+    }
+
     /// Folds in an event about this stocktake, its opening included.
     pub fn evolve(&mut self, event: &Event) {
         match &event.change {

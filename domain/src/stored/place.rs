@@ -1,8 +1,18 @@
-//! Objects that go to places together.
+//! Objects that go to places together, and places that change.
 
 use serde::{Deserialize, Serialize};
 
 use crate::stored::identity::ObjectId;
+use crate::vocabulary;
+
+vocabulary! {
+    /// How a place came to be another.
+    PlaceChange {
+        Renamed = "renamed", "Renamed", "更名";
+        Merged = "merged", "Merged", "合并";
+        Moved = "moved", "Moved with its contents", "整体移动";
+    }
+}
 
 /// The objects that one event puts in one place.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

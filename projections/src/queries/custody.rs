@@ -7,20 +7,23 @@ mod whereabouts;
 use shiqu_domain::access::Operation;
 use shiqu_domain::booking::is_out;
 use shiqu_domain::custody::deaccession::Disposal;
-use shiqu_domain::custody::moves::checked_place;
-use shiqu_domain::{Lookup, Result, form, refuse};
+use shiqu_domain::custody::moves::known_place;
+use shiqu_domain::custody::places::FormerPlace;
+use shiqu_domain::{Lookup, Result, form};
 
 pub use self::stocktakes::{GetStocktake, ListStocktakes, StocktakeRow, StrayRow};
 pub use self::unseen::{ListUnseen, UnseenRow};
 pub use self::whereabouts::{LocateObject, PresenceRow, Whereabouts};
 use super::objects::ObjectRow;
 use super::{Context, Page, Query};
-use crate::custody::{CONTENTS, LEAVING, PLACES, path};
+use crate::custody::{CONTENTS, LEAVING};
+use crate::places::{FORMER_PLACES, PLACES, path};
 use crate::table::last_id;
-use crate::{State, view};
+use crate::view;
 
 form! {
     ListPlaces "List places", "列出库位" {}
+    ListFormerPlaces "List the places that were retired or changed", "列出已停用或已变更的库位" {}
     /// Its own objects come first, then those of the places inside it. What is out on loan is left
     /// out.
     ListContents "Show what is in a place", "查看库位中的藏品" {
@@ -34,6 +37,13 @@ view! {
     PlaceRow {
         place: String => "Place", "库位";
     }
+    /// A place that is no longer in use, with those that were inside it.
+    FormerPlaceRow {
+        place: String => "Place", "库位";
+        /// Absent if it was retired.
+        became: Option<String> => "Became", "现为";
+        retired: bool => "Retired", "已停用";
+    }
     /// A deaccession that awaits approval.
     DeaccessionRow {
         number: String => "Number", "总登记号";
@@ -44,25 +54,27 @@ view! {
     }
 }
 
-/// The checked place, or `NOT_FOUND`.
-fn known_place(state: &State<'_>, place: &str) -> Result<String> {
-    let place = checked_place(place)?;
-    if state.find_place(&place)?.is_none() {
-        refuse!(
-            NotFound,
-            "there is no place “{place}”; see `shiqu place list`",
-            "没有库位“{place}”，请查看 `shiqu place list`"
-        );
-    }
-    Ok(place)
-}
-
 impl Query for ListPlaces {
     const OPERATION: Operation = Operation::ReadRegister;
     type Answer = Page<PlaceRow>;
 
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         context.scan(PLACES.key(), |_, place| Ok([PlaceRow { place }]))
+    }
+}
+
+impl Query for ListFormerPlaces {
+    const OPERATION: Operation = Operation::ReadRegister;
+    type Answer = Page<FormerPlaceRow>;
+
+    fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
+        context.scan(FORMER_PLACES.key(), |_, FormerPlace { place, became }| {
+            Ok([FormerPlaceRow {
+                place,
+                retired: became.is_none(),
+                became,
+            }])
+        })
     }
 }
 

@@ -104,6 +104,7 @@ pub fn entry(state: &State<'_>, body: &Body, lang: Lang) -> Result<String> {
             hold.stage.label().get(lang),
         ]),
         Body::Valuation(valuation) => valuation_line(valuation, lang),
+        Body::Relocation { place, how } => joined(&[place, how.label().get(lang)]),
         Body::Treatment(treatment) => joined(&[
             treatment.stage.label().get(lang),
             &treatment.plan,
@@ -252,6 +253,10 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
         ObjectAcquired { number, .. } => number.clone(),
         ObjectValued { valuation, .. } => valuation_line(valuation, lang),
         LoanInsured { id, value, .. } => joined(&[id, &value.to_string()]),
+        PlaceChanged { from, to, how, .. } => {
+            joined(&[how.label().get(lang), &format!("{from} → {to}")])
+        }
+        PlaceRetired { place } => place.clone(),
         PolicySet { .. }
         | ObjectAmended { .. }
         | ObjectWithdrawn { .. }

@@ -40,8 +40,8 @@ use shiqu_projections::queries::conservation::{
     ListAssessments, ListBacklog, ListTreatments, ListWork,
 };
 use shiqu_projections::queries::custody::{
-    GetStocktake, ListContents, ListDeaccessions, ListPlaces, ListStocktakes, ListUnseen,
-    LocateObject,
+    GetStocktake, ListContents, ListDeaccessions, ListFormerPlaces, ListPlaces, ListStocktakes,
+    ListUnseen, LocateObject,
 };
 use shiqu_projections::queries::exhibitions::{
     GetExhibition, ListExhibitions, ListExposure, ListShowings,
@@ -174,6 +174,7 @@ entries! {
     "place add" => write(AddPlace: place);
     "place unmark" => write(UnmarkInstitution: place);
     "place list" => list(ListPlaces);
+    "place former" => list(ListFormerPlaces);
     "place show" => list(ListContents: place);
     "use open" => write(OpenUse: id, numbers);
     "use approve" => write(ApproveUse: id);

@@ -1,6 +1,7 @@
 //! A register in memory. It folds events as the projections do, with the entities' own `evolve`
 //! and `note`, and answers by searching where they keep an index.
 
+use crate::state::place::{self, FormerPlace};
 use crate::state::slip::{Series, Slip};
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -12,7 +13,7 @@ use crate::lookup::Lookup;
 use crate::number;
 use crate::record::order;
 use crate::record::profile::Profile;
-use crate::rules::moves::lineage;
+use crate::rules::moves::{is_within, lineage};
 use crate::rules::scenario::dossier::Dossier;
 use crate::state::access::{Token, User};
 use crate::state::entry::{Body, Entry};
@@ -44,6 +45,7 @@ pub(super) struct Memory {
     slips: BTreeMap<(Series, String), Slip>,
     exhibitions: BTreeMap<String, Exhibition>,
     places: BTreeMap<String, String>,
+    former_places: BTreeMap<String, FormerPlace>,
     stocktakes: BTreeMap<String, Stocktake>,
     sightings: BTreeMap<String, BTreeMap<ObjectId, Sighting>>,
     users: BTreeMap<String, User>,
@@ -93,15 +95,37 @@ impl Memory {
     }
 
     fn fold_places(&mut self, event: &Event) {
-        if let Change::PlaceAdded { place }
-        | Change::ObjectMoved { place, .. }
-        | Change::ObjectsCounted { place, .. } = &event.change
-        {
-            for level in lineage(place) {
-                let key = number::key(level);
-                self.places.entry(key).or_insert_with(|| level.to_owned());
+        match &event.change {
+            Change::PlaceAdded { place }
+            | Change::ObjectMoved { place, .. }
+            | Change::ObjectsCounted { place, .. } => self.add_place(place),
+            Change::PlaceChanged { from, to, .. } => {
+                for inner in self.close_place(from, Some(to)) {
+                    self.add_place(&place::rebased(&inner, from, to));
+                }
             }
+            Change::PlaceRetired { place } => drop(self.close_place(place, None)),
+            _ => {}
         }
+    }
+
+    fn add_place(&mut self, place: &str) {
+        for level in lineage(place) {
+            let key = number::key(level);
+            self.former_places.remove(&key);
+            self.places.entry(key).or_insert_with(|| level.to_owned());
+        }
+    }
+
+    fn close_place(&mut self, place: &str, became: Option<&String>) -> Vec<String> {
+        let closed = self.places_in(place).unwrap();
+        self.places.retain(|_, known| !closed.contains(known));
+        let former = FormerPlace {
+            place: place.to_owned(),
+            became: became.cloned(),
+        };
+        self.former_places.insert(number::key(place), former);
+        closed
     }
 
     fn fold_stocktakes(&mut self, event: &Event) {
@@ -368,6 +392,36 @@ impl Lookup for Memory {
 
     fn find_slip(&self, series: Series, id: &str) -> Result<Option<Slip>> {
         Ok(self.slips.get(&(series, number::key(id))).cloned())
+    }
+
+    fn places_in(&self, place: &str) -> Result<Vec<String>> {
+        Ok(self
+            .places
+            .values()
+            .filter(|inner| is_within(inner, place))
+            .cloned()
+            .collect())
+    }
+
+    fn place_like(&self, likeness: &str) -> Result<Option<String>> {
+        Ok(self
+            .places
+            .values()
+            .find(|known| place::likeness(known) == likeness)
+            .cloned())
+    }
+
+    fn former_place(&self, place: &str) -> Result<Option<FormerPlace>> {
+        Ok(self.former_places.get(&number::key(place)).cloned())
+    }
+
+    fn unsigned_stocktakes(&self) -> Result<Vec<Stocktake>> {
+        Ok(self
+            .stocktakes
+            .values()
+            .filter(|stocktake| stocktake.is_unsigned())
+            .cloned()
+            .collect())
     }
 
     fn users(&self) -> Result<Vec<User>> {

@@ -1,11 +1,10 @@
 //! What nobody has seen for longest.
 
 use shiqu_domain::access::Operation;
-use shiqu_domain::custody::moves::is_within;
+use shiqu_domain::custody::moves::{is_within, known_place};
 use shiqu_domain::custody::whereabouts::{Situation, presence};
 use shiqu_domain::{Day, Lookup, Result, form};
 
-use super::known_place;
 use crate::custody::UNSEEN;
 use crate::queries::{Context, Page, Query, given};
 use crate::table::last_id;

@@ -45,7 +45,6 @@ view! {
         kind: Option<Situation>;
         whereabouts: Option<PresenceRow> => "Whereabouts", "去向";
     }
-
     /// The state that an object is in on one day.
     PresenceRow {
         /// Absent for what is not in the museum's care.
@@ -167,14 +166,12 @@ impl Whereabouts {
     fn add_last_move(&mut self, state: &State<'_>, then: &Object) -> Result<()> {
         if let Some(place) = &then.place
             && let Some(entry) = state.entry(then.id, Kind::Move, place.position)?
-            && let Body::Move { place, handler } = entry.body
         {
-            self.location = Some(place);
+            self.location = Some(place.value.clone());
             self.since = entry.on;
-            self.handler = if handler.is_empty() {
-                entry.actor
-            } else {
-                handler
+            self.handler = match entry.body {
+                Body::Move { handler, .. } if !handler.is_empty() => handler,
+                _ => entry.actor,
             };
         }
         Ok(())

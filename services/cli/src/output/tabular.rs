@@ -3,7 +3,7 @@
 use shiqu_projections::queries::audit::{HistoryRow, ImportRow};
 use shiqu_projections::queries::conservation::{AssessmentRow, BacklogRow, TreatmentRow, WorkRow};
 use shiqu_projections::queries::custody::{
-    DeaccessionRow, PlaceRow, StocktakeRow, StrayRow, UnseenRow,
+    DeaccessionRow, FormerPlaceRow, PlaceRow, StocktakeRow, StrayRow, UnseenRow,
 };
 use shiqu_projections::queries::describe::Difference;
 use shiqu_projections::queries::exhibitions::{ExhibitRow, ExhibitionRow, ExposureRow, ShowingRow};
@@ -48,6 +48,7 @@ tabular! {
     ExposureRow { number }
     FacetRow {}
     FindingRow { number, message }
+    FormerPlaceRow { place, became }
     HistoryRow {}
     ImportRow {}
     LoanItem { number }

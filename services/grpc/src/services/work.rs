@@ -6,8 +6,9 @@ use shiqu_projections::queries::conservation::{
     TreatmentRow, WorkRow,
 };
 use shiqu_projections::queries::custody::{
-    DeaccessionRow, GetStocktake, ListContents, ListDeaccessions, ListPlaces, ListStocktakes,
-    ListUnseen, LocateObject, PlaceRow, StocktakeRow, StrayRow, UnseenRow, Whereabouts,
+    DeaccessionRow, FormerPlaceRow, GetStocktake, ListContents, ListDeaccessions, ListFormerPlaces,
+    ListPlaces, ListStocktakes, ListUnseen, LocateObject, PlaceRow, StocktakeRow, StrayRow,
+    UnseenRow, Whereabouts,
 };
 use shiqu_projections::queries::loans::{
     Amount, CheckLoan, GetLoan, ListLoans, LoanCheck, LoanDetails, LoanItem, LoanRow,
@@ -46,6 +47,7 @@ service! {
         list_deposits: ListDeposits as ListDepositsRequest { active, overdue }
         get_deposit: GetDeposit as GetDepositRequest { id }
         list_valuations: ListValuations as ListValuationsRequest { number }
+        list_former_places: ListFormerPlaces as ListFormerPlacesRequest {}
     }
     functions {
         export_calendar(v1::ExportCalendarRequest) -> Replies<v1::FilePart> as ExportCalendarStream;
@@ -91,6 +93,7 @@ rows! {
     SlipItemRow { number, title, status, ended }
     ValuationRow { position, number, on, amount, currency, purpose, valuer, note }
     Amount { amount, currency }
+    FormerPlaceRow { place, became, retired }
 }
 
 pages! {
@@ -105,6 +108,7 @@ pages! {
     UnseenPage of UnseenRow
     SlipPage of SlipRow
     ValuationPage of ValuationRow
+    FormerPlacePage of FormerPlaceRow
 }
 
 async fn export_calendar(
