@@ -8,7 +8,7 @@ use crate::rights::Operation;
 use crate::rules::catalogue::commands as catalogue;
 use crate::rules::loan::commands as loan;
 use crate::rules::{
-    access, assignment, condition, deaccession, exhibition, moves, museum, policy, profile,
+    access, assignment, condition, deaccession, exhibition, moves, museum, places, policy, profile,
     provenance, slip, stocktake, treatment, valuation, void_entry,
 };
 use crate::stored::identity::Position;
@@ -186,6 +186,12 @@ commands! {
     }
     Lend {
         loan::InsureLoan,
+    }
+    ManageCustody {
+        places::RenamePlace,
+        places::MergePlaces,
+        places::MovePlace,
+        places::RetirePlace,
     }
 }
 

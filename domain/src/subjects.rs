@@ -63,6 +63,7 @@ pub mod custody {
 
     /// Places that are renamed, merged, moved and retired.
     pub mod places {
+        pub use crate::rules::places::*;
         pub use crate::state::place::*;
         pub use crate::stored::place::*;
     }

@@ -54,7 +54,8 @@ const GRANTS: &[Grant] = &[
                ReceiveLoan AddPlace MoveObjects OpenStocktake CountObjects CloseStocktake
                SignStocktake ProposeDeaccession ApproveDeaccession DeclineDeaccession
                UnmarkInstitution CancelStocktake OpenUse ApproveUse ExtendUse ReturnUse CancelUse
-               OpenDeposit ExtendDeposit ReturnDeposit AccessionEntry AddValuation InsureLoan",
+               OpenDeposit ExtendDeposit ReturnDeposit AccessionEntry AddValuation InsureLoan
+               RenamePlace MergePlaces MovePlace RetirePlace",
     },
     Grant {
         roles: &["conservator"],

@@ -14,6 +14,7 @@ pub mod exhibition;
 pub mod loan;
 pub mod moves;
 pub mod museum;
+pub mod places;
 pub mod policy;
 pub mod profile;
 pub mod provenance;

@@ -12,6 +12,7 @@ use shiqu_domain::custody::deaccession::{
     ApproveDeaccession, DeclineDeaccession, ProposeDeaccession,
 };
 use shiqu_domain::custody::moves::{AddPlace, MoveObjects, UnmarkInstitution};
+use shiqu_domain::custody::places::{MergePlaces, MovePlace, RenamePlace, RetirePlace};
 use shiqu_domain::custody::stocktake::{
     CancelStocktake, CloseStocktake, CountObjects, OpenStocktake, SignStocktake,
 };
@@ -172,6 +173,10 @@ entries! {
     "loan calendar" => download::text(ExportCalendar).with(download::arguments);
 
     "place add" => write(AddPlace: place);
+    "place rename" => write(RenamePlace: place);
+    "place merge" => write(MergePlaces: place);
+    "place move" => write(MovePlace: place);
+    "place retire" => write(RetirePlace: place);
     "place unmark" => write(UnmarkInstitution: place);
     "place list" => list(ListPlaces);
     "place former" => list(ListFormerPlaces);

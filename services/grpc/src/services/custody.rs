@@ -4,6 +4,7 @@ use shiqu_domain::custody::deaccession::{
     ApproveDeaccession, DeclineDeaccession, ProposeDeaccession,
 };
 use shiqu_domain::custody::moves::{AddPlace, MoveObjects, UnmarkInstitution};
+use shiqu_domain::custody::places::{MergePlaces, MovePlace, RenamePlace, RetirePlace};
 use shiqu_domain::custody::stocktake::{
     CancelStocktake, CloseStocktake, CountObjects, OpenStocktake, SignStocktake,
 };
@@ -43,5 +44,9 @@ service! {
         extend_deposit: ExtendDeposit as ExtendDepositRequest { id, due }
         return_deposit: ReturnDeposit as ReturnDepositRequest { id, condition, numbers }
         accession_entry: AccessionEntry as AccessionEntryRequest { number, to, profile }
+        rename_place: RenamePlace as RenamePlaceRequest { place, to }
+        merge_places: MergePlaces as MergePlacesRequest { place, into }
+        move_place: MovePlace as MovePlaceRequest { place, to }
+        retire_place: RetirePlace as RetirePlaceRequest { place }
     }
 }
