@@ -206,6 +206,8 @@ codes! {
         OutOfOrder = "OUT_OF_ORDER",
         /// A step is dated outside the period of its loan, exhibition, use or deposit.
         OutsidePeriod = "OUTSIDE_PERIOD",
+        /// A step is about a set, and leaves some of its parts as they were.
+        PartsLeft = "PARTS_LEFT",
         /// The command was repeated, and its token cannot be shown again.
         TokenNotShown = "TOKEN_NOT_SHOWN",
     }

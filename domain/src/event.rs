@@ -505,6 +505,18 @@ impl Change {
         }
     }
 
+    /// Whether it is a move of one object, or takes one back.
+    pub fn is_of_a_move(&self) -> bool {
+        matches!(
+            self,
+            Self::ObjectMoved { .. }
+                | Self::EntryVoided {
+                    kind: Kind::Move,
+                    ..
+                }
+        )
+    }
+
     /// The user whose account it is about, if it is about one.
     pub fn user(&self) -> Option<&str> {
         use Change::*;

@@ -105,6 +105,12 @@ pub trait Lookup {
         Ok(Vec::new())
     }
 
+    /// The id of the command whose event at `position` made a move or took one back. An import's
+    /// moves have none.
+    fn command_of_move(&self, _position: Position) -> Result<Option<String>> {
+        Ok(None)
+    }
+
     /// Every user, the disabled ones too.
     fn users(&self) -> Result<Vec<User>>;
 

@@ -13,6 +13,8 @@ const OF_OBJECT: Table<()> = Table::new(b'H');
 const OF_SUBJECT: Table<()> = Table::new(b'h');
 /// Command id → its digest and its last event.
 const COMMANDS: Table<(Digest<16>, Position)> = Table::new(b'I');
+/// Position of a move that no import made → its command's id.
+pub(crate) const MOVES: Table<String> = Table::new(b'o');
 /// Position → what that event replaced.
 const BEFORE: Table<Before> = Table::new(b'b');
 /// Batch id → the import.
@@ -141,6 +143,8 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
     state.put(command, &(event.command_digest, position));
     if !event.batch.is_empty() {
         fold_batch(state, event)?;
+    } else if event.change.is_of_a_move() {
+        state.put(MOVES.key().id(position), &event.command_id);
     }
     Ok(())
 }

@@ -17,7 +17,7 @@ use shiqu_domain::{Day, Field, Lookup, Object, ObjectId, Position, Result, t};
 
 use crate::table::last_id;
 use crate::{
-    State, access, custody, entries, exhibitions, loans, objects, places, settings, slips,
+    State, access, custody, entries, exhibitions, history, loans, objects, places, settings, slips,
 };
 
 impl Lookup for State<'_> {
@@ -128,6 +128,10 @@ impl Lookup for State<'_> {
         let mut stocktakes = self.values(custody::STOCKTAKES.key())?;
         stocktakes.retain(Stocktake::is_unsigned);
         Ok(stocktakes)
+    }
+
+    fn command_of_move(&self, position: Position) -> Result<Option<String>> {
+        self.get(history::MOVES.key().id(position))
     }
 
     fn users(&self) -> Result<Vec<User>> {

@@ -9,6 +9,7 @@ use crate::problem;
 use crate::state::entry::Latest;
 use crate::state::object::Object;
 use crate::stored::entry::Kind;
+use crate::stored::identity::Position;
 use crate::time::Day;
 
 /// If the command corrects an event, takes back that event's entry of this kind.
@@ -17,9 +18,12 @@ pub(super) fn void_corrected(
     object: &Object,
     kind: Kind,
 ) -> Result<()> {
-    let Some(entry) = decision.corrects else {
+    let Some(mut entry) = decision.corrects else {
         return Ok(());
     };
+    if kind == Kind::Move {
+        entry = corrected_move(decision, object)?.unwrap_or(entry);
+    }
     if decision.register.entry(object.id, kind, entry)?.is_none() {
         let en = kind.code();
         let zh = kind.label().get(Lang::Zh);
@@ -33,6 +37,27 @@ pub(super) fn void_corrected(
     }
     decision.emit(Change::voiding(object.id, kind, entry));
     Ok(())
+}
+
+/// The object's own standing entry from the move that the command corrects, which may name any
+/// event of a move of several objects.
+pub(super) fn corrected_move(decision: &Decision<'_>, object: &Object) -> Result<Option<Position>> {
+    let register = decision.register;
+    let Some(named) = decision.corrects else {
+        return Ok(None);
+    };
+    if register.entry(object.id, Kind::Move, named)?.is_some() {
+        return Ok(Some(named));
+    }
+    let Some(command) = register.command_of_move(named)? else {
+        return Ok(None);
+    };
+    for entry in register.entries(object.id, Kind::Move)? {
+        if register.command_of_move(entry.position)?.as_ref() == Some(&command) {
+            return Ok(Some(entry.position));
+        }
+    }
+    Ok(None)
 }
 
 /// If the command corrects an event, checks that it is one that wrote this record.

@@ -5,7 +5,7 @@ use crate::error::{Code, Error, Problem, Result};
 use crate::event::Change;
 use crate::language::Text;
 use crate::lookup::Lookup;
-use crate::rules::correction::{superseded_on, void_corrected};
+use crate::rules::correction::{corrected_move, superseded_on, void_corrected};
 use crate::rules::sets::parts_in_care;
 use crate::state::object::Object;
 use crate::state::place::{FormerPlace, likeness};
@@ -156,7 +156,8 @@ form! {
     UnmarkInstitution "Say that a place is no institution after all", "取消位置的收藏单位标记" {
         need place: Text => "Top-level place", "顶级位置";
     }
-    /// A set takes its parts along.
+    /// A set takes its parts along. A correction may name any event of one move, and corrects
+    /// each object that it lists.
     MoveObjects "Move objects", "移动藏品" {
         need numbers: List => "Registration numbers", "总登记号";
         need to: Text => "Place, with / between its levels", "库位，各级以 / 分隔";
@@ -219,13 +220,29 @@ fn goes_along(part: &Object, named: &[Object]) -> bool {
     part.out_on.is_none() && (missed_by(part).is_none() || named.iter().any(is_with_set))
 }
 
+/// A correction touches only the objects that it names, though the mistake took these parts along.
+fn warn_of_parts_left(decision: &mut Decision<'_>, parts: &[Object]) -> Result<()> {
+    for part in parts {
+        if corrected_move(decision, part)?.is_some() {
+            decision.warnings.push(problem!(
+                part.number,
+                PartsLeft,
+                "this part went along in that move, and is corrected only if it is named too",
+                "此分件曾随同移动；须一并列出，才会更正"
+            ));
+        }
+    }
+    Ok(())
+}
+
 impl MoveObjects {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let place = destination(decision, &self.to)?;
         let (mut objects, mut problems) = decision.all_held(&self.numbers);
-        // A correction names one event, and each part's move is an event of its own.
-        if decision.corrects.is_none() {
-            let parts = parts_in_care(decision.register, &objects)?;
+        let parts = parts_in_care(decision.register, &objects)?;
+        if decision.corrects.is_some() {
+            warn_of_parts_left(decision, &parts)?;
+        } else {
             let going_along = parts.into_iter().filter(|part| goes_along(part, &objects));
             objects.extend(Vec::from_iter(going_along));
         }
@@ -241,7 +258,9 @@ impl MoveObjects {
 
     fn move_one(&self, decision: &mut Decision<'_>, object: &Object, place: &str) -> Result<()> {
         let last_move = object.place.as_ref();
-        if let Some(later) = superseded_on(decision, last_move) {
+        let corrected = corrected_move(decision, object)?;
+        let standing = last_move.filter(|last| Some(last.position) != corrected);
+        if let Some(later) = superseded_on(decision, standing) {
             decision.warnings.push(problem!(
                 object.number,
                 Superseded,
@@ -394,7 +413,8 @@ mod tests {
         history
             .and(move_to("Hall", &["A"]).on("2024-03-10"))
             .when(move_to("Hall", &["A"]).correcting(mistake))
-            .then([voided, moved(A, "Hall")]);
+            .then_warned_for("A-1", Code::PartsLeft)
+            .and_records([voided, moved(A, "Hall")]);
     }
 
     #[test]
@@ -402,5 +422,33 @@ mod tests {
         given_objects()
             .when(move_to("Hall", &["A"]).correcting(A))
             .then_refused_for("A", Code::NotFound);
+    }
+
+    #[test]
+    fn a_move_of_several_objects_is_corrected_by_any_of_its_events() {
+        let history = given_objects().and(move_to("Hall", &["A", "B"]));
+        let last = history.last_position();
+        let history = history.and(move_to("Hall", &["C"]));
+        history
+            .when(move_to("Lab", &["C"]).correcting(last))
+            .then_refused_for("C", Code::NotFound);
+
+        let corrected = history.and(move_to("Lab", &["A"]).correcting(last).on("2024-06-01"));
+        let place_of = |history: &Scenario, id| {
+            history
+                .register()
+                .object(id)
+                .unwrap()
+                .place_text()
+                .to_owned()
+        };
+        assert_eq!(
+            [place_of(&corrected, A), place_of(&corrected, B)],
+            ["Lab", "Hall"]
+        );
+        assert_eq!(
+            place_of(&corrected.and(void_entry("B").correcting(last - 1)), B),
+            "Store"
+        );
     }
 }

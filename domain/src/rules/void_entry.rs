@@ -4,7 +4,7 @@ use crate::decision::Decision;
 use crate::error::Result;
 use crate::language::Lang;
 use crate::rights::Operation;
-use crate::rules::correction::void_corrected;
+use crate::rules::correction::{corrected_move, void_corrected};
 use crate::rules::loan::returns::{loan_returned_from, void_return};
 use crate::stored::entry::Kind;
 use crate::{form, problem, refuse};
@@ -53,7 +53,8 @@ impl VoidEntry {
             );
         };
         for (kind, operation) in VOIDABLE {
-            if decision.register.entry(object.id, kind, event)?.is_some() {
+            let is_its_move = kind == Kind::Move && corrected_move(decision, &object)?.is_some();
+            if is_its_move || decision.register.entry(object.id, kind, event)?.is_some() {
                 check_role(decision, kind, operation)?;
                 return void_corrected(decision, &object, kind);
             }

@@ -45,6 +45,7 @@ pub(super) struct Memory {
     slips: BTreeMap<(Series, String), Slip>,
     exhibitions: BTreeMap<String, Exhibition>,
     places: BTreeMap<String, String>,
+    moves: BTreeMap<Position, String>,
     former_places: BTreeMap<String, FormerPlace>,
     stocktakes: BTreeMap<String, Stocktake>,
     sightings: BTreeMap<String, BTreeMap<ObjectId, Sighting>>,
@@ -95,6 +96,9 @@ impl Memory {
     }
 
     fn fold_places(&mut self, event: &Event) {
+        if event.change.is_of_a_move() {
+            self.moves.insert(event.position, event.command_id.clone());
+        }
         match &event.change {
             Change::PlaceAdded { place }
             | Change::ObjectMoved { place, .. }
@@ -422,6 +426,10 @@ impl Lookup for Memory {
             .filter(|stocktake| stocktake.is_unsigned())
             .cloned()
             .collect())
+    }
+
+    fn command_of_move(&self, position: Position) -> Result<Option<String>> {
+        Ok(self.moves.get(&position).cloned())
     }
 
     fn users(&self) -> Result<Vec<User>> {
