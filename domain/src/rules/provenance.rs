@@ -109,7 +109,7 @@ impl RecordAcquisition {
         let amendment = AmendObject {
             number: self.number.clone(),
             fields,
-            expected_version: 0,
+            ..AmendObject::default()
         };
         amendment.decide(decision)
     }

@@ -124,6 +124,10 @@ pub struct Object {
     pub accessioned_on: Option<Day>,
     /// It was valued at some time.
     pub has_valuations: bool,
+    /// The digest of the command that last wrote its record.
+    pub(crate) written_by: Digest<16>,
+    /// The last event that changed its place, unless that came with its record; or 0.
+    pub last_move: Position,
     /// What a viewer is shown instead, if lists would draw on anything restricted.
     pub veil: Option<Box<Veil>>,
 }
@@ -168,6 +172,8 @@ impl Object {
             assigned: None,
             accessioned_on: None,
             has_valuations: false,
+            written_by: Digest([0; 16]),
+            last_move: 0,
             veil: None,
         }
     }

@@ -12,6 +12,7 @@ impl Object {
     pub fn evolve(&mut self, event: &Event) {
         use Change::*;
         self.changed = event.position;
+        self.note_writer(event);
         match &event.change {
             ObjectWithdrawn { .. } => self.standing = Standing::Withdrawn,
             DeaccessionProposed {
@@ -59,6 +60,22 @@ impl Object {
                 self.accessioned_on = event.on;
             }
             DeaccessionDeclined { .. } => self.deaccession = None,
+            _ => {}
+        }
+    }
+
+    /// Keeps apart the moves that a reader of its present version may not have seen.
+    fn note_writer(&mut self, event: &Event) {
+        use Change::*;
+        match &event.change {
+            ObjectAccessioned { object, .. } if *object != self.id => {}
+            ObjectAccessioned { .. } | ObjectReinstated { .. } | ObjectAmended { .. } => {
+                self.written_by = event.command_digest
+            }
+            StocktakeApplied { .. } | PlaceChanged { .. } => self.last_move = event.position,
+            change if change.is_of_a_move() && event.command_digest != self.written_by => {
+                self.last_move = event.position
+            }
             _ => {}
         }
     }

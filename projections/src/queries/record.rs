@@ -59,6 +59,8 @@ view! {
         location: Option<String> => "Location", "所在位置";
         /// Where it is today. `location` stays its storage place.
         whereabouts: Option<PresenceRow> => "Whereabouts", "去向";
+        /// The last move that did not come with the record, or 0; pass it as `expected_move`.
+        last_move: u64;
         on_loan: Option<String> => "Out on loan", "随借展在外";
         lost: bool => "Reported lost", "已报丢失";
         owner: Option<String> => "Owner", "所有者";
@@ -249,6 +251,7 @@ impl Record {
         self.relations = state.relations(object, &self.fields)?;
         self.location = object.place.as_ref().map(|place| place.value.clone());
         self.on_loan = object.out_on.clone();
+        self.last_move = object.last_move;
         self.lost = object.is_lost();
         self.owner = (!object.owner.is_empty()).then(|| object.owner.clone());
 

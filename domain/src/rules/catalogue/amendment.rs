@@ -1,14 +1,16 @@
 //! Amending a record.
 
 use crate::decision::Decision;
-use crate::error::{Code, Problem, Result};
+use crate::error::{Code, Error, Problem, Result};
 use crate::event::Change;
 use crate::field::Field;
 use crate::language::{Lang, Text};
 use crate::record::edit::{Edit, Given};
 use crate::record::groups::pairing::Order;
+use crate::record::mandatory::lacking;
 use crate::record::order;
 use crate::record::profile::Profile;
+use crate::record::terms::LOCATION;
 use crate::rights::Operation;
 use crate::rules::catalogue::check;
 use crate::rules::catalogue::fields::Parted;
@@ -31,6 +33,9 @@ form! {
         need fields: Fields => "TERM=VALUE", "术语=值";
         may expected_version: Count => "Refuse if the record has changed since this version",
             "记录在此版本之后已被修改则拒绝";
+        #[serde(skip_serializing_if = "crate::form::Value::is_blank")]
+        may expected_move: Count => "Refuse a new place if the object has moved since this event",
+            "藏品在此事件之后已被移动，则拒绝修改所在位置";
     }
 }
 
@@ -55,10 +60,9 @@ impl AmendObject {
         if typed.has_assessment() {
             check_may_assess(decision)?;
         }
-        if typed.has_place()
-            && let Some(problem) = immovable(&object)
-        {
-            return Err(problem.into());
+        if typed.has_place() {
+            Error::unless_empty(Vec::from_iter(immovable(&object)))?;
+            self.check_has_not_moved(&object)?;
         }
         let edit = Edit::of(&profile, &record, given, Order::Typed)?;
         if !edit.terms.is_empty() {
@@ -67,6 +71,25 @@ impl AmendObject {
         lines::replace(decision, &profile, &object, lines)?;
         lines::warn_of_appending(decision, &profile, &object, &typed, &self.fields);
         typed.emit(decision, object.id, Some(decision.on), Some(decision.on))
+    }
+
+    /// A move does not change a record's version, so one that a reader has missed is sought apart.
+    fn check_has_not_moved(&self, object: &Object) -> Result<()> {
+        let read_at = self.expected_version.max(self.expected_move);
+        let moved_at = object.last_move;
+        if read_at == 0 || moved_at <= read_at {
+            return Ok(());
+        }
+        let place = object.place_text();
+        let problem = problem!(
+            object.number,
+            StaleVersion,
+            "event {moved_at} has put it at “{place}” since that version; \
+             if you know that, move it, or add --expected-move {moved_at}",
+            "该版本之后，事件 {moved_at} 已将其位置改为“{place}”；\
+             如已知晓，请登记移动，或加上 --expected-move {moved_at}"
+        );
+        Err(problem.into())
     }
 
     /// Refuses an edit of a version that is not the latest, and says who has changed what since.
@@ -156,6 +179,16 @@ pub(super) fn amend_fields(
     // The limits hold for the whole record as it will be, not only for this command.
     order::amend(profile, &mut record, &terms, &fields);
     field::check_limits(&record)?;
+    let mut lost = lacking(profile, &record);
+    lost.retain(|term| term != LOCATION && !object.missing().contains(&term.as_str()));
+    if !lost.is_empty() {
+        let message = check::lacks(profile, &lost);
+        decision.warnings.push(Problem::about(
+            &object.number,
+            Code::RecordIncomplete,
+            message,
+        ));
+    }
 
     let warnings = check::on_entry(profile, &object.number, &fields);
     decision.warnings.extend(warnings);
@@ -315,5 +348,34 @@ mod tests {
                 fields: vec![root],
                 origin: None,
             }]);
+    }
+
+    #[test]
+    fn a_new_place_does_not_overwrite_a_move_made_since_the_version_that_was_read() {
+        let of_version = |pair, expected_move| AmendObject {
+            expected_version: A,
+            expected_move,
+            ..amend("A", &[pair])
+        };
+        given_objects()
+            .when(of_version("currentLocation=Lab", 0))
+            .then_accepted();
+
+        let history = given_objects().and(move_to("Hall", &["A"]));
+        history.when(of_version("title=花", 0)).then_accepted();
+        history
+            .when(of_version("currentLocation=Store", 0))
+            .then_refused_for("A", Code::StaleVersion)
+            .saying("“Hall”");
+        history
+            .when(of_version("currentLocation=Store", history.last_position()))
+            .then_accepted();
+    }
+
+    #[test]
+    fn an_amendment_that_removes_a_mandatory_element_warns_as_an_accession_would() {
+        given_objects()
+            .when(amend("A", &["title="]))
+            .then_warned_for("A", Code::RecordIncomplete);
     }
 }

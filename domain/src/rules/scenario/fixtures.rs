@@ -71,7 +71,7 @@ pub(crate) fn amend(number: &str, pairs: &[&str]) -> AmendObject {
     AmendObject {
         number: number.into(),
         fields: fields(pairs),
-        expected_version: 0,
+        ..AmendObject::default()
     }
 }
 

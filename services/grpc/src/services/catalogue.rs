@@ -23,7 +23,9 @@ service! {
         accession_object: AccessionObject as AccessionObjectRequest {
             number, profile, fields, part_of, strict,
         }
-        amend_object: AmendObject as AmendObjectRequest { number, fields, expected_version }
+        amend_object: AmendObject as AmendObjectRequest {
+            number, fields, expected_version, expected_move,
+        }
         renumber_object: RenumberObject as RenumberObjectRequest { number, to }
         void_entry: VoidEntry as VoidEntryRequest { number }
         add_profile: AddProfile as AddProfileRequest { source }

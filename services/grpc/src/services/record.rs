@@ -10,8 +10,9 @@ use crate::wire::rows;
 rows! {
     Record {
         id, number, former_numbers, profile, title, standing, version, grade, incomplete, missing,
-        made, fields, location, whereabouts, on_loan, lost, owner, part_of, parts, condition,
-        treatment, provenance, exhibitions, loans, relations, attachments, groups, measurements,
+        made, fields, location, whereabouts, last_move, on_loan, lost, owner, part_of, parts,
+        condition, treatment, provenance, exhibitions, loans, relations, attachments, groups,
+        measurements,
     }
     GroupRow { element, fields, unpaired }
     MeasurementRow { dimension, extent, value, unit, standard_value }

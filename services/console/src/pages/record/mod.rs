@@ -237,6 +237,7 @@ async fn record_changes(visit: &Visit, values: &mut Values) -> Result<Receipt> {
         number: values.get(AmendObject::number).into(),
         fields,
         expected_version: values.get(VERSION).parse().unwrap_or(0),
+        expected_move: 0,
     };
     visit.execute(command, meta::read(values)?).await
 }
