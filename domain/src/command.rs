@@ -193,6 +193,12 @@ commands! {
         places::MovePlace,
         places::RetirePlace,
     }
+    Lend {
+        loan::ReinstateLoan,
+    }
+    Exhibit {
+        exhibition::ReinstateExhibition,
+    }
 }
 
 /// What every write carries beside its own parameters.

@@ -6,10 +6,10 @@ use std::collections::BTreeSet;
 use crate::error::{Problem, Result};
 use crate::event::Change;
 use crate::lookup::Lookup;
-use crate::problem;
 use crate::state::object::{Object, Standing};
 use crate::stored::identity::Position;
 use crate::time::{Day, Moment};
+use crate::{problem, refuse};
 
 /// A change, with the day on which it happened. The writer makes an event of each.
 #[derive(Clone, Debug, PartialEq)]
@@ -77,6 +77,18 @@ impl<'a> Decision<'a> {
     /// Adds a fact that happened on another day, or on an unknown one.
     pub(crate) fn emit_on(&mut self, on: Option<Day>, change: Change) {
         self.facts.push(Fact { on, change });
+    }
+
+    /// Refuses a step that undoes another, unless it says why.
+    pub(crate) fn check_has_reason(&self) -> Result<()> {
+        if self.reason.is_empty() {
+            refuse!(
+                ReasonRequired,
+                "taking a step back needs a reason",
+                "撤回操作必须说明原因"
+            );
+        }
+        Ok(())
     }
 
     /// The position that the next fact will have, and so the id of an object that it brings in.

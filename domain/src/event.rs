@@ -365,6 +365,10 @@ changes! {
         }
         /// With the places inside it, all empty.
         PlaceRetired "Place retired", "停用库位" { place: String }
+        /// Its cancellation or refusal is taken back. A loan out that had left must leave again.
+        LoanReinstated "Loan reinstated", "恢复借展" { id: String, objects: Vec<ObjectId> }
+        /// Its cancellation is taken back. Its showings follow, as events of their own.
+        ExhibitionReinstated "Exhibition reinstated", "恢复展览" { id: String }
     }
 
     replaced {}
@@ -461,6 +465,7 @@ impl Change {
             | DepositAccessioned { objects, .. }
             | LoanAccessioned { objects, .. }
             | LoanInsured { objects, .. }
+            | LoanReinstated { objects, .. }
             | LoanReceived { objects, .. } => objects.clone(),
             StocktakeClosed {
                 misplaced, missing, ..
@@ -501,6 +506,7 @@ impl Change {
             | ExhibitionCancelled { .. }
             | StocktakeCancelled { .. }
             | PlaceRetired { .. }
+            | ExhibitionReinstated { .. }
             | FileAttachedToLoan { .. } => Vec::new(),
         }
     }
@@ -548,6 +554,7 @@ impl Change {
             | ProfileAdded { .. } => Some(Subject::Settings),
             ExhibitionCreated { id, .. }
             | ExhibitionAmended { id, .. }
+            | ExhibitionReinstated { id }
             | ExhibitionCancelled { id } => Some(Subject::Exhibition(id)),
             LoanRequested { id, .. }
             | LoanAmended { id, .. }
@@ -563,6 +570,7 @@ impl Change {
             | LoanReceived { id, .. }
             | LoanAccessioned { id, .. }
             | LoanInsured { id, .. }
+            | LoanReinstated { id, .. }
             | FileAttachedToLoan { id, .. } => Some(Subject::Loan(id)),
             UseRequested { id, .. }
             | UseApproved { id, .. }

@@ -11,7 +11,7 @@ use crate::record::grade::Grade;
 use crate::record::profile::{self, Profile};
 use crate::state::access::{Token, User};
 use crate::state::entry::Entry;
-use crate::state::exhibition::Exhibition;
+use crate::state::exhibition::{EndedShowing, Exhibition};
 use crate::state::loan::Loan;
 use crate::state::museum::Museum;
 use crate::state::object::{Object, Standing};
@@ -109,6 +109,11 @@ pub trait Lookup {
     /// moves have none.
     fn command_of_move(&self, _position: Position) -> Result<Option<String>> {
         Ok(None)
+    }
+
+    /// The showings that the command with this id ended, as they were before.
+    fn showings_ended_by(&self, _command: &str) -> Result<Vec<EndedShowing>> {
+        Ok(Vec::new())
     }
 
     /// Every user, the disabled ones too.

@@ -3,6 +3,7 @@
 
 use shiqu_domain::catalogue::{NOTED_KINDS, typed};
 use shiqu_domain::entry::{Body, Entry, Kind};
+use shiqu_domain::exhibition::EndedShowing;
 use shiqu_domain::{Change, Day, Event, Field, Lookup, Object, ObjectId, Position, Result};
 
 use crate::State;
@@ -14,6 +15,8 @@ const ENTRIES: Table<Entry> = Table::new(b'E');
 pub(crate) const BOOKED: Table<Kind> = Table::new(b'B');
 /// Last booked day, position, object.
 pub(crate) const ENGAGED: Table<()> = Table::new(b'e');
+/// Command id, position of its event → the showing that this ended, as it was before.
+pub(crate) const ENDED_SHOWINGS: Table<EndedShowing> = Table::new(b'f');
 /// Exhibition, position of the showing, object.
 pub(crate) const EXHIBITS: Table<()> = Table::new(b'x');
 
@@ -170,7 +173,7 @@ fn revise(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<(
         ObjectWithdrawn { .. } => remove_all(state, object),
         ObjectTakenOffShow {
             entry, last_day, ..
-        } => end_showing(state, object.id, *entry, *last_day),
+        } => end_showing(state, event, object.id, *entry, *last_day),
         WorkAssigned { .. }
         | TreatmentApproved { .. }
         | TreatmentStarted { .. }
@@ -239,16 +242,30 @@ fn remove_all(state: &mut State<'_>, object: &mut Object) -> Result<()> {
 /// Without a last day the object never went on show, and the showing is removed.
 fn end_showing(
     state: &mut State<'_>,
+    event: &Event,
     object: ObjectId,
     position: Position,
     last_day: Option<Day>,
 ) -> Result<()> {
     if let Some(mut entry) = state.remove_entry(object, Kind::Showing, position)?
         && let Body::Showing(showing) = &mut entry.body
-        && last_day.is_some()
     {
+        let ended = EndedShowing {
+            object,
+            entry: position,
+            showing: showing.clone(),
+        };
+        state.put(
+            ENDED_SHOWINGS
+                .key()
+                .text(&event.command_id)
+                .id(event.position),
+            &ended,
+        );
         showing.period.to = last_day;
-        state.add_entry(object, &entry);
+        if last_day.is_some() {
+            state.add_entry(object, &entry);
+        }
     }
     Ok(())
 }

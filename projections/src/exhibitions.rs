@@ -42,6 +42,7 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
             details: details.clone(),
             history: *history,
             cancelled: false,
+            cancelled_by: String::new(),
         },
         Change::ExhibitionAmended { id, details } => {
             let old = state.known_exhibition(id)?;
@@ -55,6 +56,11 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
         }
         Change::ExhibitionCancelled { id } => Exhibition {
             cancelled: true,
+            cancelled_by: event.command_id.clone(),
+            ..state.known_exhibition(id)?
+        },
+        Change::ExhibitionReinstated { id } => Exhibition {
+            cancelled: false,
             ..state.known_exhibition(id)?
         },
         _ => return Ok(()),

@@ -8,7 +8,7 @@ use shiqu_domain::access::{Token, User};
 use shiqu_domain::custody::stocktake::Stocktake;
 use shiqu_domain::entry::{Entry, Kind};
 use shiqu_domain::event::{Digest, Origin};
-use shiqu_domain::exhibition::Exhibition;
+use shiqu_domain::exhibition::{EndedShowing, Exhibition};
 use shiqu_domain::loan::Loan;
 use shiqu_domain::museum::Museum;
 use shiqu_domain::policy::Policy;
@@ -132,6 +132,10 @@ impl Lookup for State<'_> {
 
     fn command_of_move(&self, position: Position) -> Result<Option<String>> {
         self.get(history::MOVES.key().id(position))
+    }
+
+    fn showings_ended_by(&self, command: &str) -> Result<Vec<EndedShowing>> {
+        self.values(entries::ENDED_SHOWINGS.key().text(command))
     }
 
     fn users(&self) -> Result<Vec<User>> {

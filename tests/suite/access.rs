@@ -55,7 +55,7 @@ const GRANTS: &[Grant] = &[
                SignStocktake ProposeDeaccession ApproveDeaccession DeclineDeaccession
                UnmarkInstitution CancelStocktake OpenUse ApproveUse ExtendUse ReturnUse CancelUse
                OpenDeposit ExtendDeposit ReturnDeposit AccessionEntry AddValuation InsureLoan
-               RenamePlace MergePlaces MovePlace RetirePlace",
+               RenamePlace MergePlaces MovePlace RetirePlace ReinstateLoan ReinstateExhibition",
     },
     Grant {
         roles: &["conservator"],

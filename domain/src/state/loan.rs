@@ -80,6 +80,8 @@ pub struct Loan {
     pub handed_over_at: Position,
     /// The event that recorded the last extension, or 0. A correction names it.
     pub extended_at: Position,
+    /// The id of the command that last cancelled or declined it, or empty.
+    pub called_off_by: String,
     /// Its objects, in the order in which they were named.
     pub items: Vec<Item>,
     /// The files kept with it.
@@ -210,6 +212,7 @@ impl Loan {
             condition_at_dispatch: String::new(),
             handed_over_at: 0,
             extended_at: 0,
+            called_off_by: String::new(),
             items: Item::all_not_returned(objects),
             attachments: Vec::new(),
         }
@@ -233,8 +236,9 @@ impl Loan {
                 self.approved_by = event.actor.clone();
                 self.approved_on = event.on;
             }
-            Change::LoanDeclined { .. } => self.status = Status::Declined,
-            Change::LoanCancelled { .. } => self.status = Status::Cancelled,
+            Change::LoanDeclined { .. } => self.call_off(Status::Declined, event),
+            Change::LoanCancelled { .. } => self.call_off(Status::Cancelled, event),
+            Change::LoanReinstated { .. } => self.reinstate(),
             Change::LoanDispatched {
                 condition, courier, ..
             } => {
@@ -297,6 +301,25 @@ impl Loan {
             self.requested_by.push(actor.clone());
         }
         self.terms = terms.clone();
+    }
+
+    fn call_off(&mut self, status: Status, event: &Event) {
+        self.status = status;
+        self.called_off_by.clone_from(&event.command_id);
+    }
+
+    fn reinstate(&mut self) {
+        self.status = match self.approval {
+            _ if self.history => Status::Returned,
+            _ if self.inward => Status::Received,
+            Some(_) => Status::Approved,
+            None => Status::Requested,
+        };
+        if self.is_planned() {
+            self.dispatched = None;
+            self.handed_over_at = 0;
+            self.condition_at_dispatch.clear();
+        }
     }
 
     /// The loan no longer waits for these objects. It ends with the last of its objects.

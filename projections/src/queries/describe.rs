@@ -212,6 +212,8 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
         | DepositReturned { id, .. }
         | DepositAccessioned { id, .. }
         | LoanAccessioned { id, .. }
+        | LoanReinstated { id, .. }
+        | ExhibitionReinstated { id, .. }
         | LoanCancelled { id, .. } => id.clone(),
         FileAttached { attachment, .. } | FileAttachedToLoan { attachment, .. } => {
             attachment.name.clone()

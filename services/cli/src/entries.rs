@@ -17,12 +17,12 @@ use shiqu_domain::custody::stocktake::{
     CancelStocktake, CloseStocktake, CountObjects, OpenStocktake, SignStocktake,
 };
 use shiqu_domain::exhibition::{
-    AddExhibits, AddVenue, AmendExhibition, CancelExhibition, CreateExhibition, RotateExhibit,
-    WithdrawExhibits,
+    AddExhibits, AddVenue, AmendExhibition, CancelExhibition, CreateExhibition,
+    ReinstateExhibition, RotateExhibit, WithdrawExhibits,
 };
 use shiqu_domain::loan::{
     AmendLoan, ApproveLoan, CancelLoan, DeclineLoan, DispatchLoan, ExtendLoan, InsureLoan,
-    ReceiveLoan, RecordPastLoan, RequestLoan, ReturnLoan,
+    ReceiveLoan, RecordPastLoan, ReinstateLoan, RequestLoan, ReturnLoan,
 };
 use shiqu_domain::museum::SetMuseum;
 use shiqu_domain::policy::SetPolicy;
@@ -146,6 +146,7 @@ entries! {
     "exhibition create" => write(CreateExhibition: id, numbers);
     "exhibition amend" => write(AmendExhibition: id);
     "exhibition cancel" => write(CancelExhibition: id);
+    "exhibition reinstate" => write(ReinstateExhibition: id);
     "exhibition venue" => write(AddVenue: id, venue);
     "exhibition add" => write(AddExhibits: id, numbers);
     "exhibition withdraw" => write(WithdrawExhibits: id, numbers);
@@ -165,6 +166,7 @@ entries! {
     "loan extend" => write(ExtendLoan: id);
     "loan return" => write(ReturnLoan: id, numbers);
     "loan cancel" => write(CancelLoan: id);
+    "loan reinstate" => write(ReinstateLoan: id);
     "loan past" => write(RecordPastLoan: id, numbers);
     "loan receive" => write(ReceiveLoan: id, titles);
     "loan accession" => write(AccessionEntry: number);

@@ -8,6 +8,7 @@ use crate::rules::sets::with_its_set;
 use crate::state::entry::{Body, Entry};
 use crate::state::object::Object;
 use crate::state::policy;
+use crate::stored::identity::Position;
 use crate::time::Day;
 
 /// How many days within `window` the showings among `entries` cover. A day counts once, however
@@ -48,11 +49,13 @@ fn length((first, last): Days) -> u32 {
 }
 
 /// A warning if showing the object on these days, too, passes the policy's limit. Two windows are
-/// counted: the one that ends with the showing, and the one that begins with it.
+/// counted: the one that ends with the showing, and the one that begins with it. The showing that
+/// the event at `replaced` made is not counted.
 pub(crate) fn too_much_light(
     decision: &Decision<'_>,
     object: &Object,
     days: Days,
+    replaced: Option<Position>,
 ) -> Result<Option<Problem>> {
     let policy = decision.register.policy()?;
     let most = policy.get(policy::DISPLAY_DAYS);
@@ -61,7 +64,8 @@ pub(crate) fn too_much_light(
     }
     let window_days = policy.get(policy::DISPLAY_WINDOW_DAYS).max(1) as i32;
     let (first, last) = days;
-    let entries = with_its_set(decision.register, object, first.plus_days(1 - window_days))?;
+    let mut entries = with_its_set(decision.register, object, first.plus_days(1 - window_days))?;
+    entries.retain(|entry| Some(entry.position) != replaced);
 
     let total_within = |window: Days| {
         let booked = days_on_show(&entries, window, decision.today);

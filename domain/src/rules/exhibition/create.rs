@@ -75,6 +75,7 @@ impl CreateExhibition {
             details: self.details(decision, period)?,
             history,
             cancelled: false,
+            cancelled_by: String::new(),
         };
         decision.emit(Change::ExhibitionCreated {
             id: id.into(),

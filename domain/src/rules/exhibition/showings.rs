@@ -1,10 +1,11 @@
 //! Putting an object on show and taking it off, for every command that does either.
 
+use crate::days::Days;
 use crate::decision::Decision;
 use crate::error::{Error, Problem, Result};
 use crate::event::Change;
 use crate::rules::booking::clash::{Claim, clashes, due_back};
-use crate::rules::booking::fitness::obstacles;
+use crate::rules::booking::fitness::{obstacles, treated_during};
 use crate::rules::booking::light::too_much_light;
 use crate::rules::export_ban::export_bans;
 use crate::state::entry::{Body, Entry};
@@ -137,7 +138,26 @@ fn check_showing(
     }
     let mut problems = obstacles(decision, object, claim, days)?;
     problems.extend(due_back(decision, object, days)?);
-    let warning = too_much_light(decision, object, days)?;
+    problems.extend(treated_during(decision, object, days)?);
+    let warning = too_much_light(decision, object, days, None)?;
+    decision.warnings.extend(warning);
+    Ok(problems)
+}
+
+/// As [`check_showing`], for a showing of the exhibition `id` that is to have `days` in the place
+/// of those that the event at `replaced` gave it.
+pub(super) fn check_new_days(
+    decision: &mut Decision<'_>,
+    id: &str,
+    details: &Details,
+    object: &Object,
+    days: Days,
+    replaced: Position,
+) -> Result<Vec<Problem>> {
+    let mut problems = obstacles(decision, object, Claim::Reschedule { id, details }, days)?;
+    problems.extend(due_back(decision, object, days)?);
+    problems.extend(treated_during(decision, object, days)?);
+    let warning = too_much_light(decision, object, days, Some(replaced))?;
     decision.warnings.extend(warning);
     Ok(problems)
 }

@@ -1,11 +1,13 @@
 //! Loans that do not take place: declined, cancelled, or entered by mistake.
 
 use crate::decision::Decision;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::event::Change;
+use crate::rules::exhibition::reinstate::restore_showing;
 use crate::rules::exhibition::showings::end_showings;
+use crate::rules::loan::request::check_request;
 use crate::rules::loan::steps::{
-    PLANNED, RUNNING, check_follows_steps, check_status, loan_in_status,
+    PLANNED, RUNNING, check_follows_steps, check_status, loan_in_status, objects_of,
 };
 use crate::state::loan::{Loan, Status};
 use crate::stored::exhibition::Details;
@@ -20,6 +22,10 @@ form! {
     /// It is for a loan that has not left, or for history that was entered by mistake. As a
     /// correction, it takes back a handover that never happened.
     CancelLoan "Cancel a loan", "取消借出" {
+        need id: Text => "Loan id", "借展编号";
+    }
+    /// It is held against the rules of a request again, keeps any approval, and needs a reason.
+    ReinstateLoan "Take back a loan's cancellation or refusal", "恢复已取消或已驳回的借展" {
         need id: Text => "Loan id", "借展编号";
     }
 }
@@ -46,6 +52,30 @@ impl DeclineLoan {
             objects: loan.objects(),
         });
         end_dependent_showings(decision, &loan)
+    }
+}
+
+impl ReinstateLoan {
+    pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+        let loan = loan_in_status(decision, &self.id, &[Status::Cancelled, Status::Declined])?;
+        decision.check_has_reason()?;
+        if !loan.inward && !loan.history {
+            let objects = objects_of(decision, &loan.objects())?;
+            let numbers = Vec::from_iter(objects.into_iter().map(|object| object.number));
+            check_request(decision, &loan.id, &loan.terms, &numbers)?;
+        }
+        decision.emit(Change::LoanReinstated {
+            id: loan.id.clone(),
+            objects: loan.objects(),
+        });
+        let mut problems = Vec::new();
+        for ended in decision.register.showings_ended_by(&loan.called_off_by)? {
+            if !decision.register.exhibition(&ended.showing.id)?.cancelled {
+                let object = decision.register.object(ended.object)?;
+                problems.extend(restore_showing(decision, &object, ended)?);
+            }
+        }
+        Error::unless_empty(problems)
     }
 }
 
@@ -205,5 +235,26 @@ mod tests {
             .when(cancel().correcting(handover))
             .then_accepted();
         assert_eq!(accepted.kinds(), ["LoanCancelled", "ObjectTakenOffShow"]);
+    }
+
+    #[test]
+    fn a_cancellation_is_taken_back_with_its_showings_if_the_objects_are_still_free() {
+        let reinstate = || ReinstateLoan { id: "L1".into() }.because("the wrong loan");
+        let cancelled = given_objects()
+            .and(request("L1", "2024-07-01", "2024-07-31", &["A"]))
+            .and(approve("L1"))
+            .and(exhibition_under("L1", "2024-07-05", "2024-07-25", &["A"]))
+            .and(CancelLoan { id: "L1".into() });
+        let history = cancelled.clone().and(reinstate());
+        assert_eq!(
+            history.register().loan("L1").unwrap().status,
+            Status::Approved
+        );
+        assert_eq!(history.whereabouts("A", "2024-07-05"), "on-show");
+
+        cancelled
+            .and(request("L2", "2024-07-31", "2024-08-31", &["A"]))
+            .when(reinstate())
+            .then_refused_for("A", Code::BookingOverlap);
     }
 }

@@ -21,7 +21,7 @@ mod warnings;
 pub mod commands {
     pub use super::amend::AmendLoan;
     pub use super::approval::ApproveLoan;
-    pub use super::call_off::{CancelLoan, DeclineLoan};
+    pub use super::call_off::{CancelLoan, DeclineLoan, ReinstateLoan};
     pub use super::dispatch::DispatchLoan;
     pub use super::extension::ExtendLoan;
     pub use super::insurance::InsureLoan;

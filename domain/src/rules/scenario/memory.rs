@@ -17,7 +17,7 @@ use crate::rules::moves::{is_within, lineage};
 use crate::rules::scenario::dossier::Dossier;
 use crate::state::access::{Token, User};
 use crate::state::entry::{Body, Entry};
-use crate::state::exhibition::Exhibition;
+use crate::state::exhibition::{EndedShowing, Exhibition};
 use crate::state::loan::Loan;
 use crate::state::museum::Museum;
 use crate::state::object::{Object, Standing};
@@ -45,6 +45,7 @@ pub(super) struct Memory {
     slips: BTreeMap<(Series, String), Slip>,
     exhibitions: BTreeMap<String, Exhibition>,
     places: BTreeMap<String, String>,
+    ended_showings: BTreeMap<String, Vec<EndedShowing>>,
     moves: BTreeMap<Position, String>,
     former_places: BTreeMap<String, FormerPlace>,
     stocktakes: BTreeMap<String, Stocktake>,
@@ -172,13 +173,38 @@ impl Memory {
                     details: details.clone(),
                     history: *history,
                     cancelled: false,
+                    cancelled_by: String::new(),
                 };
                 self.exhibitions.insert(number::key(id), exhibition);
             }
             Change::ExhibitionAmended { id, details } => {
                 named(&mut self.exhibitions, id).details = details.clone();
             }
-            Change::ExhibitionCancelled { id } => named(&mut self.exhibitions, id).cancelled = true,
+            Change::ExhibitionCancelled { id } => {
+                let exhibition = named(&mut self.exhibitions, id);
+                exhibition.cancelled = true;
+                exhibition.cancelled_by.clone_from(&event.command_id);
+            }
+            Change::ExhibitionReinstated { id } => {
+                named(&mut self.exhibitions, id).cancelled = false
+            }
+            Change::ObjectTakenOffShow { object, entry, .. } => {
+                if let Body::Showing(showing) = self.dossiers[object].entries
+                    [&(*entry, Kind::Showing)]
+                    .body
+                    .clone()
+                {
+                    let ended = EndedShowing {
+                        object: *object,
+                        entry: *entry,
+                        showing,
+                    };
+                    self.ended_showings
+                        .entry(event.command_id.clone())
+                        .or_default()
+                        .push(ended);
+                }
+            }
             _ => {}
         }
     }
@@ -430,6 +456,14 @@ impl Lookup for Memory {
 
     fn command_of_move(&self, position: Position) -> Result<Option<String>> {
         Ok(self.moves.get(&position).cloned())
+    }
+
+    fn showings_ended_by(&self, command: &str) -> Result<Vec<EndedShowing>> {
+        Ok(self
+            .ended_showings
+            .get(command)
+            .cloned()
+            .unwrap_or_default())
     }
 
     fn users(&self) -> Result<Vec<User>> {

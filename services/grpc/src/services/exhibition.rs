@@ -1,8 +1,8 @@
 //! `ExhibitionService`: exhibitions and the objects in them.
 
 use shiqu_domain::exhibition::{
-    AddExhibits, AddVenue, AmendExhibition, CancelExhibition, CreateExhibition, RotateExhibit,
-    WithdrawExhibits,
+    AddExhibits, AddVenue, AmendExhibition, CancelExhibition, CreateExhibition,
+    ReinstateExhibition, RotateExhibit, WithdrawExhibits,
 };
 
 use super::service;
@@ -21,5 +21,6 @@ service! {
         add_exhibits: AddExhibits as AddExhibitsRequest { id, from, to, numbers }
         withdraw_exhibits: WithdrawExhibits as WithdrawExhibitsRequest { id, from, numbers }
         rotate_exhibit: RotateExhibit as RotateExhibitRequest { id, out, replacement, from }
+        reinstate_exhibition: ReinstateExhibition as ReinstateExhibitionRequest { id }
     }
 }

@@ -2,7 +2,7 @@
 
 use shiqu_domain::loan::{
     AmendLoan, ApproveLoan, CancelLoan, DeclineLoan, DispatchLoan, ExtendLoan, InsureLoan,
-    ReceiveLoan, RecordPastLoan, RequestLoan, ReturnLoan,
+    ReceiveLoan, RecordPastLoan, ReinstateLoan, RequestLoan, ReturnLoan,
 };
 
 use super::service;
@@ -37,5 +37,6 @@ service! {
             id, owner, from, to, agreement, purpose, insurance_value, currency, titles,
         }
         insure_loan: InsureLoan as InsureLoanRequest { id, value, currency, numbers }
+        reinstate_loan: ReinstateLoan as ReinstateLoanRequest { id }
     }
 }
