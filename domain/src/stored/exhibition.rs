@@ -48,14 +48,16 @@ impl Details {
     /// Whether it is the borrower's own exhibition: it names the loan, or the borrower organises
     /// it, or houses it on all these days. Without `days`, any will do.
     ///
-    /// A host is the borrower if its name opens with the borrower's, as a gallery's does.
+    /// A host is the borrower if it has that very name, alone or before a `/` and a gallery.
     pub fn is_held_by(&self, loan: &str, borrower: &str, days: Option<Days>) -> bool {
         if number::key(&self.loan) == number::key(loan) {
             return true;
         }
         let borrower = fold::key(borrower);
-        let is_borrower =
-            |host: &str| !borrower.is_empty() && fold::key(host).starts_with(&borrower);
+        let is_borrower = |host: &str| {
+            let institution = host.split(['/', '／']).next().unwrap_or_default();
+            !borrower.is_empty() && [host, institution].map(fold::key).contains(&borrower)
+        };
         let houses_it_then = |venue: &Venue| match (venue.period.days(), days) {
             (Some(housed), Some(days)) => days::contains(housed, days),
             _ => true,
@@ -85,5 +87,24 @@ impl Showing {
     /// Its first and last day, if both are exact.
     pub fn days(&self) -> Option<Days> {
         self.period.days()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_that_only_opens_with_the_borrowers_is_another_institution() {
+        let is_held = |organiser: &str| {
+            let details = Details {
+                organiser: organiser.into(),
+                ..Details::default()
+            };
+            details.is_held_by("L1", "南京博物馆", None)
+        };
+        assert!(is_held("南京博物館"));
+        assert!(is_held("南京博物馆/二号厅"));
+        assert!(!is_held("南京博物馆学会"));
     }
 }

@@ -1,13 +1,15 @@
 //! Changing an exhibition's details. Its showings follow its dates.
 
+use std::slice;
+
 use crate::days::contains;
 use crate::decision::Decision;
 use crate::error::{Error, Problem, Result};
 use crate::event::Change;
-use crate::rules::booking::clash::{Claim, clashes, due_back};
-use crate::rules::booking::fitness::unfit;
+use crate::rules::booking::clash::{Claim, clashes};
 use crate::rules::exhibition::schedule::{part_of_period, uncancelled};
-use crate::rules::exhibition::showings::{RecordedShowing, showings_in};
+use crate::rules::exhibition::showings::{RecordedShowing, check_new_days, showings_in};
+use crate::rules::export_ban::export_bans;
 use crate::rules::overwrite::{overwrite, overwrite_period};
 use crate::state::exhibition::Exhibition;
 use crate::state::object::Object;
@@ -94,7 +96,7 @@ impl Amendment {
             let object = decision.register.object(id)?;
             for recorded in showings_in(decision, &self.old.id, id)? {
                 let period = self.period_for(&recorded.showing.period);
-                problems.extend(self.obstacles(decision, &object, &recorded.showing, &period)?);
+                problems.extend(self.obstacles(decision, &object, &recorded, &period)?);
                 if period != recorded.showing.period {
                     replace_period(decision, recorded, period);
                 }
@@ -126,32 +128,48 @@ impl Amendment {
         }
     }
 
-    /// What stops a showing from having this period. Fitness and a loan in count only if it gains a
-    /// day, so that the showing of an unfit object can always be shortened.
+    /// What stops a showing from having this period. If it gains a day, it is held against all the
+    /// rules of a new one. So the showing of an unfit object can always be shortened.
     fn obstacles(
         &self,
-        decision: &Decision<'_>,
+        decision: &mut Decision<'_>,
         object: &Object,
-        showing: &Showing,
+        recorded: &RecordedShowing,
         period: &Period,
     ) -> Result<Vec<Problem>> {
-        if self.old.history || showing.history {
-            return Ok(Vec::new());
-        }
         let Some(days) = period.days() else {
             return Ok(Vec::new());
         };
-        let claim = Claim::Reschedule {
-            id: &self.old.id,
-            details: &self.details,
-        };
-        let mut problems = clashes(decision, object, claim, days)?;
-        let gains_a_day = showing.days().is_none_or(|old| !contains(old, days));
-        if gains_a_day {
-            problems.extend(unfit(object));
-            problems.extend(due_back(decision, object, days)?);
+        let id = &self.old.id;
+        let details = &self.details;
+        let gains_a_day = recorded
+            .showing
+            .days()
+            .is_none_or(|old| !contains(old, days));
+        let is_history = self.old.history || recorded.showing.history;
+        if gains_a_day && !is_history {
+            let mut problems = check_new_days(decision, id, details, object, days, recorded.entry)?;
+            problems.extend(
+                decision
+                    .held(&object.number)
+                    .err()
+                    .iter()
+                    .flat_map(Error::problems)
+                    .cloned(),
+            );
+            if details.abroad {
+                problems.extend(export_bans(decision, slice::from_ref(object))?);
+            }
+            return Ok(problems);
         }
-        Ok(problems)
+        let problems = clashes(decision, object, Claim::Reschedule { id, details }, days)?;
+        if !is_history {
+            return Ok(problems);
+        }
+        if gains_a_day {
+            decision.warnings.extend(problems);
+        }
+        Ok(Vec::new())
     }
 }
 
@@ -400,5 +418,22 @@ mod tests {
             .and(add_venue("", ""))
             .when(add_venue("", ""))
             .then_nothing_changes();
+    }
+
+    #[test]
+    fn a_longer_period_gets_the_warning_about_light_and_a_shifted_one_counts_once() {
+        let moved = |from: &str, to: &str| AmendExhibition {
+            id: "E1".into(),
+            from: from.into(),
+            to: to.into(),
+            ..AmendExhibition::default()
+        };
+        let history = given_objects().and(exhibition("E1", "2024-07-01", "2024-08-31", &["A"]));
+        history
+            .when(moved("", "2024-12-31"))
+            .then_warned_for("A", Code::LightExposure);
+        history
+            .when(moved("2024-09-01", "2024-10-31"))
+            .then_accepted();
     }
 }

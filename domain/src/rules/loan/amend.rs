@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::event::Change;
 use crate::form;
 use crate::rules::loan::insurance::insure;
-use crate::rules::loan::past::check_has_ended;
+use crate::rules::loan::past::{check_has_ended, warn_of_history};
 use crate::rules::loan::request::check_request;
 use crate::rules::loan::steps::{PLANNED, check_status, objects_of};
 use crate::rules::overwrite::{overwrite, overwrite_period};
@@ -41,6 +41,9 @@ impl AmendLoan {
             check_status(&loan, PLANNED)?;
             let numbers = self.numbers_after(decision, &loan)?;
             objects = check_request(decision, &loan.id, &terms, &numbers)?;
+        }
+        if loan.history && loan.is_altered_by(&terms, &objects) {
+            warn_of_history(decision, &loan.id, &terms, &objects_of(decision, &objects)?)?;
         }
         if terms != loan.terms || objects != loan.objects() {
             decision.emit(Change::LoanAmended {
@@ -209,5 +212,18 @@ mod tests {
         history
             .when(of_objects(&["B"]))
             .then_refused(Code::WrongState);
+    }
+
+    #[test]
+    fn history_that_is_given_other_days_gets_the_warnings_of_its_entry() {
+        let longer = AmendLoan {
+            id: "OLD".into(),
+            to: "2015-01-01".into(),
+            ..AmendLoan::default()
+        };
+        given_objects()
+            .and(past_loan("OLD", "2010-01-01", "2010-02-01", &["A"]))
+            .when(longer)
+            .then_warned(Code::LoanTermExceeded);
     }
 }

@@ -5,6 +5,7 @@ use crate::decision::Decision;
 use crate::error::{Error, Result};
 use crate::event::Change;
 use crate::form;
+use crate::rules::booking::fitness::treated_during;
 use crate::rules::handover::Notes;
 use crate::rules::loan::approval::approval_lacks;
 use crate::rules::loan::lendable::obstacles_to_lending;
@@ -50,6 +51,13 @@ impl DispatchLoan {
         let approval = loan.approval.unwrap_or_default();
         let mut problems = obstacles_to_lending(decision, &loan.id, &loan.terms, &objects, away)?;
         problems.extend(approval_lacks(decision, &loan.terms, &objects, &approval)?);
+        for object in &objects {
+            problems.extend(treated_during(
+                decision,
+                object,
+                (decision.on, decision.today),
+            )?);
+        }
         Error::unless_empty(problems)?;
 
         let mut courier = loan.terms.courier;
@@ -162,5 +170,27 @@ mod tests {
                 .when(dispatch("L1").on(day))
                 .then_refused_for("A", Code::BookingOverlap);
         }
+    }
+
+    #[test]
+    fn a_dispatch_is_not_dated_back_into_a_treatment() {
+        let completion = crate::rules::treatment::CompleteTreatment {
+            number: "A".into(),
+            priority: "stable".into(),
+            ..Default::default()
+        };
+        let history = given_objects()
+            .and(propose_treatment("A"))
+            .and(approve_treatment("A"))
+            .and(start_treatment("A").on("2024-06-01"))
+            .and(completion.on("2024-06-10"))
+            .and(request("L1", "2024-06-01", "2024-06-30", &["A"]).on("2024-05-01"))
+            .and(approve("L1").on("2024-05-01"));
+        history
+            .when(dispatch("L1").on("2024-06-09"))
+            .then_refused_for("A", Code::ConditionUnfit);
+        history
+            .when(dispatch("L1").on("2024-06-10"))
+            .then_accepted();
     }
 }

@@ -6,6 +6,7 @@ use crate::event::Change;
 use crate::rules::booking::clash::{Claim, clashes};
 use crate::rules::loan::steps::{ids_of, unused_id};
 use crate::rules::loan::term::exceeded_limits;
+use crate::state::object::Object;
 use crate::stored::loan::{BorrowerKind, LoanTerms};
 use crate::time::{Day, Period};
 use crate::{form, refuse};
@@ -37,6 +38,28 @@ pub(super) fn check_has_ended(to: Option<Day>, today: Day) -> Result<()> {
     Ok(())
 }
 
+/// Warns of each limit that the loan `id` passed, and of each booking that it met.
+pub(super) fn warn_of_history(
+    decision: &mut Decision<'_>,
+    id: &str,
+    terms: &LoanTerms,
+    objects: &[Object],
+) -> Result<()> {
+    let Some(days) = terms.period.days() else {
+        return Ok(());
+    };
+    let claim = Claim::Loan {
+        id,
+        borrower: &terms.party,
+    };
+    let mut warnings = exceeded_limits(decision, terms, days, None)?;
+    for object in objects {
+        warnings.extend(clashes(decision, object, claim, days)?);
+    }
+    decision.warnings.extend(warnings);
+    Ok(())
+}
+
 impl RecordPastLoan {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let id = unused_id(decision, &self.id)?;
@@ -51,17 +74,7 @@ impl RecordPastLoan {
         let (objects, problems) = decision.all_known(&self.numbers);
         Error::unless_empty(problems)?;
 
-        if let Some(days) = terms.period.days() {
-            let claim = Claim::Loan {
-                id: &id,
-                borrower: &terms.party,
-            };
-            let mut warnings = exceeded_limits(decision, &terms, days, None)?;
-            for object in &objects {
-                warnings.extend(clashes(decision, object, claim, days)?);
-            }
-            decision.warnings.extend(warnings);
-        }
+        warn_of_history(decision, &id, &terms, &objects)?;
         decision.emit(Change::PastLoanRecorded {
             id,
             terms,
