@@ -199,6 +199,10 @@ commands! {
     Exhibit {
         exhibition::ReinstateExhibition,
     }
+    Lend {
+        loan::ApproveExtension,
+        loan::DeclineExtension,
+    }
 }
 
 /// What every write carries beside its own parameters.

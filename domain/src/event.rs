@@ -369,6 +369,16 @@ changes! {
         LoanReinstated "Loan reinstated", "恢复借展" { id: String, objects: Vec<ObjectId> }
         /// Its cancellation is taken back. Its showings follow, as events of their own.
         ExhibitionReinstated "Exhibition reinstated", "恢复展览" { id: String }
+        /// The loan keeps its last day until a second person approves `to`.
+        ExtensionRequested "Extension requested", "申请借展延期" {
+            id: String,
+            to: Day,
+            document: String,
+            objects: Vec<ObjectId>,
+        }
+        /// `LoanExtended` follows.
+        ExtensionApproved "Extension approved", "批准借展延期" { id: String, objects: Vec<ObjectId> }
+        ExtensionDeclined "Extension declined", "驳回借展延期" { id: String, objects: Vec<ObjectId> }
     }
 
     replaced {}
@@ -466,6 +476,9 @@ impl Change {
             | LoanAccessioned { objects, .. }
             | LoanInsured { objects, .. }
             | LoanReinstated { objects, .. }
+            | ExtensionRequested { objects, .. }
+            | ExtensionApproved { objects, .. }
+            | ExtensionDeclined { objects, .. }
             | LoanReceived { objects, .. } => objects.clone(),
             StocktakeClosed {
                 misplaced, missing, ..
@@ -571,6 +584,9 @@ impl Change {
             | LoanAccessioned { id, .. }
             | LoanInsured { id, .. }
             | LoanReinstated { id, .. }
+            | ExtensionRequested { id, .. }
+            | ExtensionApproved { id, .. }
+            | ExtensionDeclined { id, .. }
             | FileAttachedToLoan { id, .. } => Some(Subject::Loan(id)),
             UseRequested { id, .. }
             | UseApproved { id, .. }

@@ -55,7 +55,8 @@ const GRANTS: &[Grant] = &[
                SignStocktake ProposeDeaccession ApproveDeaccession DeclineDeaccession
                UnmarkInstitution CancelStocktake OpenUse ApproveUse ExtendUse ReturnUse CancelUse
                OpenDeposit ExtendDeposit ReturnDeposit AccessionEntry AddValuation InsureLoan
-               RenamePlace MergePlaces MovePlace RetirePlace ReinstateLoan ReinstateExhibition",
+               RenamePlace MergePlaces MovePlace RetirePlace ReinstateLoan ReinstateExhibition
+               ApproveExtension DeclineExtension",
     },
     Grant {
         roles: &["conservator"],

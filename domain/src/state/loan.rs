@@ -45,6 +45,19 @@ pub struct Item {
     pub insurance: Option<Money>,
 }
 
+/// An extension that awaits its approval.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Extension {
+    /// The new last day.
+    pub to: Day,
+    /// The number of the paper that it rests on, or empty.
+    pub document: String,
+    /// Who asked for it. Somebody else must approve it.
+    pub by: String,
+    /// The day of that.
+    pub on: Option<Day>,
+}
+
 /// A loan out or in.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Loan {
@@ -80,6 +93,8 @@ pub struct Loan {
     pub handed_over_at: Position,
     /// The event that recorded the last extension, or 0. A correction names it.
     pub extended_at: Position,
+    /// The extension that was asked for. It lapses when the loan ends or needs a new approval.
+    pub extension: Option<Extension>,
     /// The id of the command that last cancelled or declined it, or empty.
     pub called_off_by: String,
     /// Its objects, in the order in which they were named.
@@ -212,6 +227,7 @@ impl Loan {
             condition_at_dispatch: String::new(),
             handed_over_at: 0,
             extended_at: 0,
+            extension: None,
             called_off_by: String::new(),
             items: Item::all_not_returned(objects),
             attachments: Vec::new(),
@@ -251,6 +267,7 @@ impl Loan {
             Change::LoanExtended { to, .. } => {
                 self.terms.period.to = Some(*to);
                 self.extended_at = event.position;
+                self.extension = None;
             }
             Change::LoanReturned {
                 condition, objects, ..
@@ -276,11 +293,23 @@ impl Loan {
                     item.insurance = Some(value.clone());
                 }
             }
+            Change::ExtensionRequested { to, document, .. } => {
+                self.extension = Some(Extension {
+                    to: *to,
+                    document: document.clone(),
+                    by: event.actor.clone(),
+                    on: event.on,
+                })
+            }
+            Change::ExtensionDeclined { .. } => self.extension = None,
             Change::ReturnVoided { objects, .. } => self.reopen(objects),
             Change::FileAttachedToLoan { attachment, .. } => {
                 self.attachments.push(attachment.clone());
             }
             _ => {}
+        }
+        if self.status != Status::Approved && !self.is_running() {
+            self.extension = None;
         }
     }
 

@@ -27,6 +27,7 @@ impl Setting {
             REPAIR_APPROVALS,
             COMPLETE_RECORDS,
             EXPORT_BANS,
+            EXTENSION_APPROVALS,
         ]
         .into_iter()
         .chain(Role::ALL.iter().copied().map(second_factor_of))
@@ -91,6 +92,9 @@ settings! {
     DUE_SOON_DAYS "due-soon-days" = 30,
         "A loan is due soon within this many days",
         "距到期不足此天数即为即将到期";
+    EXTENSION_APPROVALS "extension-approvals" = 0,
+        "Require a second person's approval to extend a loan",
+        "借展延期须经第二人批准";
     USE_APPROVAL_GRADE "use-approval-grade" = 0,
         "A use needs a second person down to this grade (1 to 3; 4: ordinary; 5: all; 0: never)",
         "提用此级别及以上的藏品须经第二人批准（1 至 3；4 为一般文物；5 为全部；0 为不需要）";

@@ -198,7 +198,9 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
         LoanDispatched { id, condition, .. } | LoanReturned { id, condition, .. } => {
             joined(&[id, condition])
         }
-        LoanExtended { id, to, .. } => joined(&[id, &to.to_string()]),
+        LoanExtended { id, to, .. } | ExtensionRequested { id, to, .. } => {
+            joined(&[id, &to.to_string()])
+        }
         StocktakeClosed { id, .. }
         | StocktakeSigned { id }
         | ExhibitionCancelled { id }
@@ -214,6 +216,8 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
         | LoanAccessioned { id, .. }
         | LoanReinstated { id, .. }
         | ExhibitionReinstated { id, .. }
+        | ExtensionApproved { id, .. }
+        | ExtensionDeclined { id, .. }
         | LoanCancelled { id, .. } => id.clone(),
         FileAttached { attachment, .. } | FileAttachedToLoan { attachment, .. } => {
             attachment.name.clone()

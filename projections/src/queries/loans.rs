@@ -61,6 +61,8 @@ view! {
         objects: Vec<LoanItem>;
         /// Its files, as they were attached. Left out of lists.
         attachments: Vec<AttachmentRow>;
+        /// The last day of an extension that awaits approval.
+        extension_to: Option<Day> => "Extension awaiting approval", "待批的延期";
     }
     /// The terms and papers of a loan.
     LoanDetails {
@@ -149,6 +151,7 @@ impl LoanRow {
             days_left,
             inward: loan.inward,
             history: loan.history,
+            extension_to: loan.extension.as_ref().map(|extension| extension.to),
             ..Self::default()
         }
     }

@@ -21,8 +21,9 @@ use shiqu_domain::exhibition::{
     ReinstateExhibition, RotateExhibit, WithdrawExhibits,
 };
 use shiqu_domain::loan::{
-    AmendLoan, ApproveLoan, CancelLoan, DeclineLoan, DispatchLoan, ExtendLoan, InsureLoan,
-    ReceiveLoan, RecordPastLoan, ReinstateLoan, RequestLoan, ReturnLoan,
+    AmendLoan, ApproveExtension, ApproveLoan, CancelLoan, DeclineExtension, DeclineLoan,
+    DispatchLoan, ExtendLoan, InsureLoan, ReceiveLoan, RecordPastLoan, ReinstateLoan, RequestLoan,
+    ReturnLoan,
 };
 use shiqu_domain::museum::SetMuseum;
 use shiqu_domain::policy::SetPolicy;
@@ -164,6 +165,8 @@ entries! {
     "loan decline" => write(DeclineLoan: id);
     "loan dispatch" => write(DispatchLoan: id);
     "loan extend" => write(ExtendLoan: id);
+    "loan approve-extension" => write(ApproveExtension: id);
+    "loan decline-extension" => write(DeclineExtension: id);
     "loan return" => write(ReturnLoan: id, numbers);
     "loan cancel" => write(CancelLoan: id);
     "loan reinstate" => write(ReinstateLoan: id);

@@ -4,21 +4,32 @@ use crate::decision::Decision;
 use crate::error::{Error, Result};
 use crate::event::Change;
 use crate::rules::booking::clash::{Claim, clashes};
+use crate::rules::booking::fitness::unfit;
+use crate::rules::export_ban::export_bans;
 use crate::rules::loan::steps::{check_follows_steps, ids_of, loan_in_status, objects_of};
 use crate::rules::loan::term::{agreed_days, exceeded_limits};
 use crate::rules::loan::warnings::grade_one_warnings;
-use crate::state::loan::{Loan, Status};
+use crate::rules::order;
+use crate::state::loan::{Extension, Loan, Status};
 use crate::state::object::Object;
+use crate::state::policy;
 use crate::time::Day;
 use crate::{form, refuse};
 
 form! {
-    /// It needs no new approval. As a correction of the last extension, it may also shorten the
-    /// loan, as far as its first end.
+    /// It needs a second person only if the policy says so. As a correction of the last extension,
+    /// it may also shorten the loan, as far as its first end.
     ExtendLoan "Extend a loan", "借展延期" {
         need id: Text => "Loan id", "借展编号";
         need to: Date => "New last day", "新的结束日期";
         may document: Text => "Document number", "文号";
+    }
+    /// Whoever asked for it may not give it. The new days are checked again.
+    ApproveExtension "Approve a loan's extension", "批准借展延期" {
+        need id: Text => "Loan id", "借展编号";
+    }
+    DeclineExtension "Decline a loan's extension", "驳回借展延期" {
+        need id: Text => "Loan id", "借展编号";
     }
 }
 
@@ -47,11 +58,78 @@ impl ExtendLoan {
         if decision.corrects.is_none() {
             decision.check_is_by(Some(present_end));
         }
+        let id = loan.id;
+        let document = self.document.trim().into();
+        let objects = ids_of(&objects);
+        if to > present_end && decision.register.policy()?.get(policy::EXTENSION_APPROVALS) > 0 {
+            decision.await_approval(&format!("loan approve-extension {id}"));
+            decision.emit(Change::ExtensionRequested {
+                id,
+                to,
+                document,
+                objects,
+            });
+        } else {
+            decision.emit(Change::LoanExtended {
+                id,
+                to,
+                document,
+                objects,
+            });
+        }
+        Ok(())
+    }
+}
+
+/// The loan and the extension that awaits its decision, which must not be dated before that.
+fn awaiting_extension(decision: &mut Decision<'_>, id: &str) -> Result<(Loan, Extension)> {
+    let loan = decision.register.loan(id)?;
+    let Some(extension) = loan.extension.clone() else {
+        refuse!(
+            WrongState,
+            "no extension of the loan {id} awaits approval",
+            "借展 {id} 没有待批的延期申请"
+        );
+    };
+    decision.check_follows(&[(order::REQUEST, extension.on)]);
+    Ok((loan, extension))
+}
+
+impl ApproveExtension {
+    pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+        let (
+            loan,
+            Extension {
+                to, document, by, ..
+            },
+        ) = awaiting_extension(decision, &self.id)?;
+        decision.check_is_second_to(&by)?;
+        let objects = objects_of(decision, &loan.outstanding())?;
+        if !loan.inward {
+            check_loan_out(decision, &loan, &objects, to)?;
+        }
+        let id = loan.id;
+        let objects = ids_of(&objects);
+        decision.emit(Change::ExtensionApproved {
+            id: id.clone(),
+            objects: objects.clone(),
+        });
         decision.emit(Change::LoanExtended {
-            id: loan.id,
+            id,
             to,
-            document: self.document.trim().into(),
-            objects: ids_of(&objects),
+            document,
+            objects,
+        });
+        Ok(())
+    }
+}
+
+impl DeclineExtension {
+    pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+        let (loan, _) = awaiting_extension(decision, &self.id)?;
+        decision.emit(Change::ExtensionDeclined {
+            objects: loan.outstanding(),
+            id: loan.id,
         });
         Ok(())
     }
@@ -98,6 +176,13 @@ fn check_loan_out(
 
     let warnings = grade_one_warnings(decision, &loan.id, &loan.terms, objects, extended)?;
     decision.warnings.extend(warnings);
+    // They may be away already, so what would stop a request is only a warning here.
+    if to > present_end {
+        decision.warnings.extend(objects.iter().filter_map(unfit));
+        if loan.terms.is_abroad() {
+            decision.warnings.extend(export_bans(decision, objects)?);
+        }
+    }
     Ok(())
 }
 
@@ -194,5 +279,33 @@ mod tests {
         given(borrow("IN", "2024-06-01", "2024-06-30"))
             .when(extend("IN", "2034-06-30"))
             .then_accepted();
+    }
+
+    #[test]
+    fn the_policy_can_ask_for_a_second_person_who_finds_the_days_checked_again() {
+        let approval = || ApproveExtension { id: "L1".into() };
+        let end_of = |history: &Scenario| history.register().loan("L1").unwrap().terms.period.to;
+        let out = given_objects()
+            .and(set_policy(&["extension-approvals=on"]))
+            .and_all(lent("L1", "2024-06-01", "2024-06-30", &["A"]));
+        out.when(approval().by(COLLEAGUE))
+            .then_refused(Code::WrongState);
+
+        let asked = out.and(extend("L1", "2024-07-31"));
+        assert_eq!(end_of(&asked), Some(day("2024-06-30")));
+        asked.when(approval()).then_refused(Code::SelfApproval);
+        assert_eq!(
+            end_of(&asked.clone().and(approval().by(COLLEAGUE))),
+            Some(day("2024-07-31"))
+        );
+        asked
+            .clone()
+            .and(return_from("L1", &[]))
+            .when(approval().by(COLLEAGUE))
+            .then_refused(Code::WrongState);
+        asked
+            .and(assess("A", "urgent"))
+            .when(approval().by(COLLEAGUE))
+            .then_warned_for("A", Code::ConditionUnfit);
     }
 }

@@ -23,7 +23,7 @@ pub mod commands {
     pub use super::approval::ApproveLoan;
     pub use super::call_off::{CancelLoan, DeclineLoan, ReinstateLoan};
     pub use super::dispatch::DispatchLoan;
-    pub use super::extension::ExtendLoan;
+    pub use super::extension::{ApproveExtension, DeclineExtension, ExtendLoan};
     pub use super::insurance::InsureLoan;
     pub use super::inward::ReceiveLoan;
     pub use super::past::RecordPastLoan;

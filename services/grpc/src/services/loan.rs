@@ -1,8 +1,9 @@
 //! `LoanService`: loans out and in.
 
 use shiqu_domain::loan::{
-    AmendLoan, ApproveLoan, CancelLoan, DeclineLoan, DispatchLoan, ExtendLoan, InsureLoan,
-    ReceiveLoan, RecordPastLoan, ReinstateLoan, RequestLoan, ReturnLoan,
+    AmendLoan, ApproveExtension, ApproveLoan, CancelLoan, DeclineExtension, DeclineLoan,
+    DispatchLoan, ExtendLoan, InsureLoan, ReceiveLoan, RecordPastLoan, ReinstateLoan, RequestLoan,
+    ReturnLoan,
 };
 
 use super::service;
@@ -38,5 +39,7 @@ service! {
         }
         insure_loan: InsureLoan as InsureLoanRequest { id, value, currency, numbers }
         reinstate_loan: ReinstateLoan as ReinstateLoanRequest { id }
+        approve_extension: ApproveExtension as ApproveExtensionRequest { id }
+        decline_extension: DeclineExtension as DeclineExtensionRequest { id }
     }
 }

@@ -66,7 +66,7 @@ rows! {
     BacklogRow { day, urgent, repair }
     LoanRow {
         id, status, borrower, from, to, dates, object_count, overdue, days_left, inward, history,
-        details, objects, attachments,
+        details, objects, attachments, extension_to,
     }
     LoanDetails {
         borrower_kind, purpose, insurance_value, currency, courier, display_conditions,
