@@ -208,6 +208,8 @@ codes! {
         OutsidePeriod = "OUTSIDE_PERIOD",
         /// A step is about a set, and leaves some of its parts as they were.
         PartsLeft = "PARTS_LEFT",
+        /// An object is a part of a set that was deaccessioned.
+        SetDeaccessioned = "SET_DEACCESSIONED",
         /// The command was repeated, and its token cannot be shown again.
         TokenNotShown = "TOKEN_NOT_SHOWN",
     }

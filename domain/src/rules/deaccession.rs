@@ -1,12 +1,15 @@
 //! Deaccession (注销): one person proposes it and another approves. The record and its history
 //! remain.
 
+use std::slice;
+
 use crate::decision::Decision;
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
 use crate::event::Change;
 use crate::rules::booking::clash::{Claim, clashes};
 use crate::rules::loan::returns::write_off;
 use crate::rules::order;
+use crate::rules::sets::parts_in_care;
 use crate::state::deaccession::Proposal;
 use crate::state::object::{Object, Standing};
 use crate::stored::deaccession::Disposal;
@@ -18,9 +21,11 @@ form! {
         need number: Text => "Registration number", "总登记号";
         need disposal: Choice<Disposal> => "How it leaves", "退出方式";
         need grounds: Long => "Grounds", "理由";
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        may with_parts: Flag => "Its parts go with it", "连同分件一并注销";
     }
     /// The object must have no booking and no open treatment. One that was lost or destroyed while
-    /// out is written off its loan.
+    /// out is written off its loan. Parts that were proposed with it go too.
     ApproveDeaccession "Approve a deaccession", "批准注销" {
         need number: Text => "Registration number", "总登记号";
         may document: Text => "Document number", "批文文号";
@@ -41,32 +46,61 @@ fn pending_proposal(object: &Object) -> Result<&Proposal> {
     })
 }
 
+/// The object, and those of its parts whose deaccession was proposed with its own.
+fn with_its_proposed_parts(decision: &Decision<'_>, object: Object) -> Result<Vec<Object>> {
+    let command = |object: &Object| Some(object.deaccession.as_ref()?.command.clone());
+    let mut parts = parts_in_care(decision.register, slice::from_ref(&object))?;
+    parts.retain(|part| command(part) == command(&object));
+    Ok([vec![object], parts].concat())
+}
+
+/// Warns of the parts of `leaving[0]` that stay in the collection.
+fn warn_of_parts_left(decision: &mut Decision<'_>, leaving: &[Object]) -> Result<()> {
+    let staying = parts_in_care(decision.register, leaving)?;
+    if let Some(set) = leaving.first().filter(|_| !staying.is_empty()) {
+        let numbers = Vec::from_iter(staying.into_iter().map(|part| part.number)).join("、");
+        decision.warnings.push(problem!(
+            set.number,
+            PartsLeft,
+            "its parts {numbers} stay in the collection; --with-parts takes them along",
+            "其分件 {numbers} 仍为在藏；如要一并注销，请在提出时选择连同分件"
+        ));
+    }
+    Ok(())
+}
+
 impl ProposeDeaccession {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
-        let object = decision.held(&self.number)?;
+        let mut leaving = vec![decision.held(&self.number)?];
         let disposal = Disposal::parse(&self.disposal, "disposal")?;
-        if object.standing != Standing::Held || object.deaccession.is_some() {
-            let problem = problem!(
-                object.number,
-                WrongState,
-                "it is not the museum's own, or its deaccession is proposed already",
-                "该藏品不是本馆藏品，或已有待批的注销申请"
-            );
-            return Err(problem.into());
+        if self.with_parts {
+            leaving.extend(parts_in_care(decision.register, &leaving)?);
         }
-        decision.emit(Change::DeaccessionProposed {
-            object: object.id,
-            disposal,
-            grounds: self.grounds.trim().into(),
-        });
-        Ok(())
+        let mut problems = Vec::new();
+        for object in &leaving {
+            if object.standing != Standing::Held || object.deaccession.is_some() {
+                problems.push(problem!(
+                    object.number,
+                    WrongState,
+                    "it is not the museum's own, or its deaccession is proposed already",
+                    "该藏品不是本馆藏品，或已有待批的注销申请"
+                ));
+            }
+            decision.emit(Change::DeaccessionProposed {
+                object: object.id,
+                disposal,
+                grounds: self.grounds.trim().into(),
+            });
+        }
+        Error::unless_empty(problems)?;
+        warn_of_parts_left(decision, &leaving)
     }
 }
 
 impl ApproveDeaccession {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let object = decision.held(&self.number)?;
-        let proposal = pending_proposal(&object)?;
+        let proposal = pending_proposal(&object)?.clone();
         if proposal.by == decision.actor {
             let problem = problem!(
                 object.number,
@@ -77,33 +111,54 @@ impl ApproveDeaccession {
             return Err(problem.into());
         }
         decision.check_follows(&[(order::PROPOSAL, proposal.on)]);
-        let cannot_come_back = matches!(proposal.disposal, Disposal::Lost | Disposal::Destroyed);
-        let mut problems = match &object.out_on {
-            Some(loan) if cannot_come_back => write_off(decision, &object, loan)?,
-            _ => clashes(decision, &object, Claim::InHouse, (decision.on, Day::MAX))?,
-        };
-        if object.treatment.is_some() {
-            problems.push(problem!(
-                object.number,
-                WrongState,
-                "a treatment is open; complete or cancel it first",
-                "有进行中的修复，请先完成或取消"
-            ));
+        let leaving = with_its_proposed_parts(decision, object)?;
+        let mut problems = Vec::new();
+        for object in &leaving {
+            problems.extend(release(decision, object, &leaving, proposal.disposal)?);
         }
         Error::unless_empty(problems)?;
-        decision.emit(Change::DeaccessionApproved {
-            object: object.id,
-            document: self.document.trim().into(),
-        });
-        Ok(())
+        for object in &leaving {
+            decision.emit(Change::DeaccessionApproved {
+                object: object.id,
+                document: self.document.trim().into(),
+            });
+        }
+        warn_of_parts_left(decision, &leaving)
     }
+}
+
+/// Writes the object off a loan from which it cannot come back, and gives what else still has it.
+fn release(
+    decision: &mut Decision<'_>,
+    object: &Object,
+    leaving: &[Object],
+    disposal: Disposal,
+) -> Result<Vec<Problem>> {
+    let cannot_come_back = matches!(disposal, Disposal::Lost | Disposal::Destroyed);
+    let mut problems = match &object.out_on {
+        Some(loan) if cannot_come_back => write_off(decision, object, loan)?,
+        // A set's bookings are checked with those of all its parts.
+        _ if leaving.iter().any(|set| object.set == Some(set.id)) => Vec::new(),
+        _ => clashes(decision, object, Claim::InHouse, (decision.on, Day::MAX))?,
+    };
+    if object.treatment.is_some() {
+        problems.push(problem!(
+            object.number,
+            WrongState,
+            "a treatment is open; complete or cancel it first",
+            "有进行中的修复，请先完成或取消"
+        ));
+    }
+    Ok(problems)
 }
 
 impl DeclineDeaccession {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let object = decision.held(&self.number)?;
         decision.check_follows(&[(order::PROPOSAL, pending_proposal(&object)?.on)]);
-        decision.emit(Change::DeaccessionDeclined { object: object.id });
+        for object in with_its_proposed_parts(decision, object)? {
+            decision.emit(Change::DeaccessionDeclined { object: object.id });
+        }
         Ok(())
     }
 }
@@ -229,5 +284,30 @@ mod tests {
             .when(approve_deaccession("A"))
             .then_refused_for("A", Code::BookingOverlap)
             .saying("loan L2");
+    }
+
+    #[test]
+    fn a_set_takes_its_parts_along_or_else_names_them() {
+        let history = given_objects().and(accession_part("A-1", "A"));
+        history
+            .when(propose_deaccession("A", "destroyed"))
+            .then_warned_for("A", Code::PartsLeft)
+            .saying("A-1");
+        let lend_part = || request("L1", "2024-07-01", "2024-07-31", &["A-1"]);
+        history
+            .clone()
+            .and_all(deaccessioned("A"))
+            .when(lend_part())
+            .then_warned_for("A-1", Code::SetDeaccessioned);
+
+        let whole = ProposeDeaccession {
+            with_parts: true,
+            ..propose_deaccession("A", "destroyed")
+        };
+        history
+            .and(whole)
+            .and(approve_deaccession("A"))
+            .when(lend_part())
+            .then_refused_for("A-1", Code::WrongState);
     }
 }

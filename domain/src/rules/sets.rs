@@ -1,9 +1,12 @@
 //! A set and its parts, which go together.
 
-use crate::error::Result;
+use std::slice;
+
+use crate::error::{Problem, Result};
 use crate::lookup::Lookup;
+use crate::problem;
 use crate::state::entry::Entry;
-use crate::state::object::Object;
+use crate::state::object::{Object, Standing};
 use crate::time::Day;
 
 /// The parts that go along with these objects: those in the museum's care that are not among them.
@@ -39,4 +42,27 @@ pub fn is_out(register: &dyn Lookup, object: &Object) -> Result<bool> {
         Some(set) => Ok(register.object(set)?.out_on.is_some()),
         None => Ok(false),
     }
+}
+
+/// A warning if the object is a part that stayed when its set was deaccessioned, or is such a set.
+pub fn left_behind(register: &dyn Lookup, object: &Object) -> Result<Option<Problem>> {
+    let set = match object.set {
+        Some(set) if object.is_in_care() => &register.object(set)?,
+        _ => object,
+    };
+    if set.standing != Standing::Deaccessioned {
+        return Ok(None);
+    }
+    let mut parts = parts_in_care(register, slice::from_ref(set))?;
+    parts.retain(|part| object.id == set.id || object.id == part.id);
+    let numbers = Vec::from_iter(parts.iter().map(|part| part.number.as_str())).join("、");
+    let set = &set.number;
+    Ok((!parts.is_empty()).then(|| {
+        problem!(
+            object.number,
+            SetDeaccessioned,
+            "the set {set} was deaccessioned, and {numbers} of it was not; see that this is meant",
+            "套件 {set} 已注销，其分件 {numbers} 仍为在藏；请核实"
+        )
+    }))
 }

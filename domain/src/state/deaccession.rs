@@ -16,4 +16,6 @@ pub struct Proposal {
     pub by: String,
     /// The day on which it was proposed.
     pub on: Option<Day>,
+    /// The id of its command, which the proposals of a set and of its parts share.
+    pub command: String,
 }

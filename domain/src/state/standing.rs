@@ -23,6 +23,7 @@ impl Object {
                     grounds: grounds.clone(),
                     by: event.actor.clone(),
                     on: event.on,
+                    command: event.command_id.clone(),
                 });
             }
             DeaccessionApproved { .. } | PastDeaccessionRecorded { .. } => {

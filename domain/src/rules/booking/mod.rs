@@ -8,4 +8,4 @@ pub(super) mod light;
 pub use self::clash::{Claim, clashes};
 pub use self::fitness::unfit;
 pub use self::light::days_on_show;
-pub use crate::rules::sets::{is_out, with_its_set};
+pub use crate::rules::sets::{is_out, left_behind, with_its_set};

@@ -8,6 +8,7 @@ use crate::rules::booking::clash::{Claim, clashes, due_back};
 use crate::rules::booking::fitness::{obstacles, treated_during};
 use crate::rules::booking::light::too_much_light;
 use crate::rules::export_ban::export_bans;
+use crate::rules::sets::left_behind;
 use crate::state::entry::{Body, Entry};
 use crate::state::exhibition::Exhibition;
 use crate::state::object::Object;
@@ -140,6 +141,9 @@ fn check_showing(
     problems.extend(due_back(decision, object, days)?);
     problems.extend(treated_during(decision, object, days)?);
     let warning = too_much_light(decision, object, days, None)?;
+    decision
+        .warnings
+        .extend(left_behind(decision.register, object)?);
     decision.warnings.extend(warning);
     Ok(problems)
 }

@@ -12,6 +12,7 @@ use crate::rules::loan::lendable::obstacles_to_lending;
 use crate::rules::loan::steps::{check_follows_steps, ids_of, loan_in_status, objects_of};
 use crate::rules::loan::term::agreed_days;
 use crate::rules::overwrite::overwrite;
+use crate::rules::sets::left_behind;
 use crate::state::loan::Status;
 use crate::stored::handover::Occasion;
 
@@ -60,6 +61,11 @@ impl DispatchLoan {
         }
         Error::unless_empty(problems)?;
 
+        for object in &objects {
+            decision
+                .warnings
+                .extend(left_behind(decision.register, object)?);
+        }
         let mut courier = loan.terms.courier;
         overwrite(&mut courier, &self.courier);
         let handover = decision.next_position();

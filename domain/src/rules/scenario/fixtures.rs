@@ -164,6 +164,7 @@ pub(crate) fn propose_deaccession(number: &str, disposal: &str) -> ProposeDeacce
         number: number.into(),
         disposal: disposal.into(),
         grounds: "a duplicate".into(),
+        with_parts: false,
     }
 }
 

@@ -1,6 +1,7 @@
 //! Holds records against the cataloguing rules of their profiles.
 
 use shiqu_domain::access::Operation;
+use shiqu_domain::booking::left_behind;
 use shiqu_domain::catalogue::{check, relations, typed, vra4};
 use shiqu_domain::{Field, Lookup, Object, Result, form};
 
@@ -76,7 +77,14 @@ fn findings(context: &Context<'_>, object: &Object) -> Result<Vec<FindingRow>> {
     for id in unresolved_ids(state, object, &fields)? {
         findings.push(check::unresolved(&profile, id));
     }
-    Ok(findings.into_iter().map(row).collect())
+    let mut rows: Vec<_> = findings.into_iter().map(row).collect();
+    rows.extend(left_behind(state, object)?.map(|problem| FindingRow {
+        number: problem.object,
+        code: problem.code.as_str().into(),
+        message: problem.message.get(context.lang).into(),
+        ..FindingRow::default()
+    }));
+    Ok(rows)
 }
 
 impl Query for CheckRecords {

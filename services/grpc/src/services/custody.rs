@@ -26,7 +26,7 @@ service! {
         close_stocktake: CloseStocktake as CloseStocktakeRequest { id }
         sign_stocktake: SignStocktake as SignStocktakeRequest { id }
         propose_deaccession: ProposeDeaccession as ProposeDeaccessionRequest {
-            number, disposal, grounds,
+            number, disposal, grounds, with_parts,
         }
         approve_deaccession: ApproveDeaccession as ApproveDeaccessionRequest { number, document }
         decline_deaccession: DeclineDeaccession as DeclineDeaccessionRequest { number }
