@@ -9,7 +9,7 @@ use crate::rules::catalogue::commands as catalogue;
 use crate::rules::loan::commands as loan;
 use crate::rules::{
     access, assignment, condition, deaccession, exhibition, moves, museum, places, policy, profile,
-    provenance, slip, stocktake, treatment, valuation, void_entry,
+    provenance, reversal, slip, stocktake, treatment, valuation, void_entry,
 };
 use crate::stored::identity::Position;
 use crate::time::Day;
@@ -202,6 +202,9 @@ commands! {
     Lend {
         loan::ApproveExtension,
         loan::DeclineExtension,
+    }
+    ManageCustody {
+        reversal::ReverseDeaccession,
     }
 }
 

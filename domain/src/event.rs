@@ -379,6 +379,11 @@ changes! {
         /// `LoanExtended` follows.
         ExtensionApproved "Extension approved", "批准借展延期" { id: String, objects: Vec<ObjectId> }
         ExtensionDeclined "Extension declined", "驳回借展延期" { id: String, objects: Vec<ObjectId> }
+        /// The event's reason says why the object is to come back.
+        ReversalProposed "Reversal of a deaccession proposed", "提出撤销注销" { object: ObjectId }
+        /// The object is in the collection again.
+        DeaccessionReversed "Deaccession reversed", "撤销注销" { object: ObjectId, document: String }
+        ReversalDeclined "Reversal of a deaccession declined", "驳回撤销注销" { object: ObjectId }
     }
 
     replaced {}
@@ -448,6 +453,9 @@ impl Change {
             | ObjectDeposited { object, .. }
             | ObjectAcquired { object, .. }
             | ObjectValued { object, .. }
+            | ReversalProposed { object, .. }
+            | DeaccessionReversed { object, .. }
+            | ReversalDeclined { object, .. }
             | FileAttached { object, .. } => vec![*object],
             ObjectsCounted { objects, .. }
             | LoanRequested { objects, .. }

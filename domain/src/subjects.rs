@@ -71,6 +71,7 @@ pub mod custody {
     /// 注销: taking an object out of the collection.
     pub mod deaccession {
         pub use crate::rules::deaccession::*;
+        pub use crate::rules::reversal::*;
         pub use crate::state::deaccession::*;
         pub use crate::stored::deaccession::*;
     }

@@ -18,7 +18,7 @@ pub(crate) const COUNTED: Table<Sighting> = Table::new(b't');
 pub(crate) const UNSEEN: Table<()> = Table::new(b's');
 /// The objects that are missing by an entry of their own.
 pub(crate) const MISSING: Table<()> = Table::new(b'm');
-/// The objects whose deaccession awaits approval.
+/// The objects whose deaccession, or its reversal, awaits approval.
 pub(crate) const LEAVING: Table<()> = Table::new(b'D');
 
 /// Where a stocktake saw an object.
@@ -44,7 +44,7 @@ pub(crate) fn add_index_keys(object: &Object, order: &[u8], keys: &mut Vec<Key<(
     if object.absence().is_some() {
         keys.push(MISSING.key().id(object.id));
     }
-    if object.deaccession.is_some() {
+    if object.deaccession.is_some() || object.reversal.is_some() {
         keys.push(LEAVING.key().id(object.id));
     }
 }

@@ -56,7 +56,7 @@ const GRANTS: &[Grant] = &[
                UnmarkInstitution CancelStocktake OpenUse ApproveUse ExtendUse ReturnUse CancelUse
                OpenDeposit ExtendDeposit ReturnDeposit AccessionEntry AddValuation InsureLoan
                RenamePlace MergePlaces MovePlace RetirePlace ReinstateLoan ReinstateExhibition
-               ApproveExtension DeclineExtension",
+               ApproveExtension DeclineExtension ReverseDeaccession",
     },
     Grant {
         roles: &["conservator"],

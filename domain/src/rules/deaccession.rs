@@ -8,8 +8,8 @@ use crate::error::{Error, Problem, Result};
 use crate::event::Change;
 use crate::rules::booking::clash::{Claim, clashes};
 use crate::rules::loan::returns::write_off;
-use crate::rules::order;
 use crate::rules::sets::parts_in_care;
+use crate::rules::{order, reversal};
 use crate::state::deaccession::Proposal;
 use crate::state::object::{Object, Standing};
 use crate::stored::deaccession::Disposal;
@@ -25,7 +25,8 @@ form! {
         may with_parts: Flag => "Its parts go with it", "连同分件一并注销";
     }
     /// The object must have no booking and no open treatment. One that was lost or destroyed while
-    /// out is written off its loan. Parts that were proposed with it go too.
+    /// out is written off its loan. Parts that were proposed with it go too. It also
+    /// approves the taking back of a deaccession.
     ApproveDeaccession "Approve a deaccession", "批准注销" {
         need number: Text => "Registration number", "总登记号";
         may document: Text => "Document number", "批文文号";
@@ -99,6 +100,10 @@ impl ProposeDeaccession {
 
 impl ApproveDeaccession {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+        let named = decision.register.numbered(&self.number)?;
+        if let Some(pending) = &named.reversal {
+            return reversal::approve(decision, &named, pending, &self.document);
+        }
         let object = decision.held(&self.number)?;
         let proposal = pending_proposal(&object)?.clone();
         if proposal.by == decision.actor {
@@ -154,6 +159,10 @@ fn release(
 
 impl DeclineDeaccession {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
+        let named = decision.register.numbered(&self.number)?;
+        if let Some(pending) = &named.reversal {
+            return reversal::decline(decision, &named, pending);
+        }
         let object = decision.held(&self.number)?;
         decision.check_follows(&[(order::PROPOSAL, pending_proposal(&object)?.on)]);
         for object in with_its_proposed_parts(decision, object)? {

@@ -18,6 +18,7 @@ pub mod places;
 pub mod policy;
 pub mod profile;
 pub mod provenance;
+pub mod reversal;
 pub mod slip;
 pub mod stocktake;
 pub mod treatment;

@@ -11,7 +11,7 @@ use crate::record::profile::Profile;
 use crate::record::summary;
 use crate::record::terms::LOCATION;
 use crate::state::condition::Condition;
-use crate::state::deaccession::Proposal;
+use crate::state::deaccession::{Pending, Proposal};
 use crate::state::entry::{Body, Entry, Handover, Latest};
 use crate::state::treatment::OpenTreatment;
 use crate::state::veil::Veil;
@@ -128,6 +128,8 @@ pub struct Object {
     pub(crate) written_by: Digest<16>,
     /// The last event that changed its place, unless that came with its record; or 0.
     pub last_move: Position,
+    /// The proposal to take back its deaccession.
+    pub reversal: Option<Box<Pending>>,
     /// What a viewer is shown instead, if lists would draw on anything restricted.
     pub veil: Option<Box<Veil>>,
 }
@@ -174,6 +176,7 @@ impl Object {
             has_valuations: false,
             written_by: Digest([0; 16]),
             last_move: 0,
+            reversal: None,
             veil: None,
         }
     }

@@ -1,7 +1,7 @@
 //! How events change what an object does not derive from its record or its entries.
 
 use crate::event::{Change, Event};
-use crate::state::deaccession::Proposal;
+use crate::state::deaccession::{Pending, Proposal};
 use crate::state::entry::Latest;
 use crate::state::loan::{Booking, Status};
 use crate::state::object::{Object, Standing};
@@ -59,6 +59,13 @@ impl Object {
                 self.profile.clone_from(profile);
                 self.owner.clear();
                 self.accessioned_on = event.on;
+            }
+            ReversalProposed { .. } => self.reversal = Some(Pending::of(event)),
+            ReversalDeclined { .. } => self.reversal = None,
+            DeaccessionReversed { .. } => {
+                self.standing = Standing::Held;
+                self.reversal = None;
+                self.departed = None;
             }
             DeaccessionDeclined { .. } => self.deaccession = None,
             _ => {}

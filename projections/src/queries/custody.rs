@@ -51,6 +51,8 @@ view! {
         disposal: Option<Disposal> => "How it leaves", "退出方式" in Disposal::CHOICES;
         grounds: String => "Grounds", "理由";
         proposed_by: String => "Proposed by", "提出人";
+        /// What is proposed is to take a deaccession back.
+        reversal: bool => "To be taken back", "撤销注销";
     }
 }
 
@@ -101,12 +103,24 @@ impl Query for ListDeaccessions {
     fn answer(&self, context: &Context<'_>) -> Result<Self::Answer> {
         context.scan(LEAVING.key(), |key, ()| {
             let object = context.state.object(last_id(key))?;
-            Ok(object.deaccession.map(|proposal| DeaccessionRow {
+            let row = DeaccessionRow {
                 number: object.number,
                 title: object.title,
+                ..DeaccessionRow::default()
+            };
+            if let Some(pending) = object.reversal {
+                return Ok(Some(DeaccessionRow {
+                    grounds: pending.reason,
+                    proposed_by: pending.by,
+                    reversal: true,
+                    ..row
+                }));
+            }
+            Ok(object.deaccession.map(|proposal| DeaccessionRow {
                 disposal: Some(proposal.disposal),
                 grounds: proposal.grounds,
                 proposed_by: proposal.by,
+                ..row
             }))
         })
     }

@@ -263,6 +263,8 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
             joined(&[how.label().get(lang), &format!("{from} → {to}")])
         }
         PlaceRetired { place } => place.clone(),
+        ReversalProposed { .. } | ReversalDeclined { .. } => String::new(),
+        DeaccessionReversed { document, .. } => document.clone(),
         PolicySet { .. }
         | ObjectAmended { .. }
         | ObjectWithdrawn { .. }

@@ -9,7 +9,7 @@ use shiqu_domain::catalogue::commands::{AccessionObject, AmendObject, RenumberOb
 use shiqu_domain::condition::{AssignWork, FileReport, RecordCondition};
 use shiqu_domain::correction::VoidEntry;
 use shiqu_domain::custody::deaccession::{
-    ApproveDeaccession, DeclineDeaccession, ProposeDeaccession,
+    ApproveDeaccession, DeclineDeaccession, ProposeDeaccession, ReverseDeaccession,
 };
 use shiqu_domain::custody::moves::{AddPlace, MoveObjects, UnmarkInstitution};
 use shiqu_domain::custody::places::{MergePlaces, MovePlace, RenamePlace, RetirePlace};
@@ -212,6 +212,7 @@ entries! {
     "deaccession propose" => write(ProposeDeaccession: number);
     "deaccession approve" => write(ApproveDeaccession: number);
     "deaccession decline" => write(DeclineDeaccession: number);
+    "deaccession reverse" => write(ReverseDeaccession: number);
     "deaccession list" => list(ListDeaccessions);
 
     "attachment add" => writes::attach(AttachFile: name).taking_a_file();

@@ -1,7 +1,7 @@
 //! `CustodyService`: places, moves, uses, deposits, stocktakes and deaccessions.
 
 use shiqu_domain::custody::deaccession::{
-    ApproveDeaccession, DeclineDeaccession, ProposeDeaccession,
+    ApproveDeaccession, DeclineDeaccession, ProposeDeaccession, ReverseDeaccession,
 };
 use shiqu_domain::custody::moves::{AddPlace, MoveObjects, UnmarkInstitution};
 use shiqu_domain::custody::places::{MergePlaces, MovePlace, RenamePlace, RetirePlace};
@@ -48,5 +48,6 @@ service! {
         merge_places: MergePlaces as MergePlacesRequest { place, into }
         move_place: MovePlace as MovePlaceRequest { place, to }
         retire_place: RetirePlace as RetirePlaceRequest { place }
+        reverse_deaccession: ReverseDeaccession as ReverseDeaccessionRequest { number, with_parts }
     }
 }

@@ -84,7 +84,7 @@ rows! {
     }
     StocktakeRow { id, place, stage, opened, taken_by, signed_by, found, misplaced, missing }
     StrayRow { number, title, location, seen_at }
-    DeaccessionRow { number, title, disposal, grounds, proposed_by }
+    DeaccessionRow { number, title, disposal, grounds, proposed_by, reversal }
     UnseenRow { number, title, location, last_seen, whereabouts }
     SlipRow {
         id, series, status, party, purpose, opened, due, overdue, object_count, note, recorded_by,
