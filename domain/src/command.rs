@@ -206,6 +206,11 @@ commands! {
     ManageCustody {
         reversal::ReverseDeaccession,
     }
+    Catalogue {
+        catalogue::MergeObjects,
+        catalogue::ApproveMerge,
+        catalogue::DeclineMerge,
+    }
 }
 
 /// What every write carries beside its own parameters.

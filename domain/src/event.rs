@@ -384,6 +384,11 @@ changes! {
         /// The object is in the collection again.
         DeaccessionReversed "Deaccession reversed", "撤销注销" { object: ObjectId, document: String }
         ReversalDeclined "Reversal of a deaccession declined", "驳回撤销注销" { object: ObjectId }
+        /// `object` and `into` are said to be two records of one thing.
+        MergeProposed "Merge of records proposed", "提出合并记录" { object: ObjectId, into: ObjectId }
+        /// `into` stays, and has the numbers and the entries of `object` too.
+        RecordsMerged "Records merged", "合并记录" { object: ObjectId, into: ObjectId }
+        MergeDeclined "Merge of records declined", "驳回合并记录" { object: ObjectId, into: ObjectId }
     }
 
     replaced {}
@@ -491,6 +496,9 @@ impl Change {
             StocktakeClosed {
                 misplaced, missing, ..
             } => [&misplaced[..], missing].concat(),
+            MergeProposed { object, into }
+            | RecordsMerged { object, into }
+            | MergeDeclined { object, into } => vec![*object, *into],
             PlaceChanged { moved, .. } => Placement::objects_of(moved).collect(),
             StocktakeApplied {
                 missing,

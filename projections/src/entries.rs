@@ -219,6 +219,22 @@ fn note_again(state: &State<'_>, object: &mut Object) -> Result<()> {
     Ok(())
 }
 
+/// Gives all entries of one record to another. Where one event made an entry for each, the other
+/// keeps its own. Amendments stay, since they tell of a record and not of the thing.
+pub(crate) fn pass_on(state: &mut State<'_>, from: ObjectId, to: &mut Object) -> Result<()> {
+    for entry in state.all_entries(from)? {
+        let kind = entry.kind();
+        if kind == Kind::Amendment {
+            continue;
+        }
+        state.remove_entry(from, kind, entry.position)?;
+        if state.entry(to.id, kind, entry.position)?.is_none() {
+            state.add_entry(to.id, &entry);
+        }
+    }
+    note_again(state, to)
+}
+
 fn remove_undone_notes(state: &mut State<'_>, event: &Event, object: &mut Object) -> Result<()> {
     let mut notes = state.entries(object.id, Kind::Handover)?;
     notes.retain(|note| note.is_undone_by(&event.change));

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use shiqu_domain::event::{Digest, ImportedFile, Origin, Subject};
-use shiqu_domain::{Change, Event, Field, Moment, ObjectId, Position, Result};
+use shiqu_domain::{Change, Event, Field, Lookup, Moment, ObjectId, Position, Result};
 
 use crate::State;
 use crate::table::{Key, Table, last_id};
@@ -119,6 +119,17 @@ impl State<'_> {
         self.scan(later_events, &from.to_be_bytes(), |key, ()| {
             visit(last_id(key))
         })
+    }
+
+    /// As [`State::events_of`], with those of each record that was merged into it.
+    pub fn whole_history_of(&self, object: ObjectId) -> Result<Vec<Position>> {
+        let mut positions = self.events_of(object)?;
+        for other in self.object(object)?.merged {
+            positions.extend(self.events_of(other)?);
+        }
+        positions.sort_unstable();
+        positions.dedup();
+        Ok(positions)
     }
 
     /// The positions of all of an object's events, in order. The object must exist.

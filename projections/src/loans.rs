@@ -87,9 +87,12 @@ pub(crate) fn fold(state: &mut State<'_>, event: &Event) -> Result<()> {
 /// Brings one object, and its entry for the loan, into line with the loan.
 fn book(state: &mut State<'_>, event: &Event, loan: &Loan, item: &Item) -> Result<()> {
     // A replay of one object's past does not know the others in its loans.
-    let Some(old) = state.find_object(item.object)? else {
+    let Some(mut old) = state.find_object(item.object)? else {
         return Ok(());
     };
+    while let Some(survivor) = old.merged_into {
+        old = state.object(survivor)?;
+    }
     let booking = loan.booking(item);
     let mut object = old.clone();
     object.follow_loan(&booking, event);

@@ -25,6 +25,8 @@ pub(crate) const LIKENESSES: Table<ObjectId> = Table::new(b'k');
 pub(crate) const ORDER: Table<()> = Table::new(b'n');
 /// As [`ORDER`], for the objects that were ever valued.
 pub(crate) const VALUED: Table<()> = Table::new(b'Y');
+/// The objects whose merge into another awaits approval.
+pub(crate) const MERGING: Table<()> = Table::new(b'g');
 /// File, row → the object that the register numbered for it.
 const NUMBERED_ROWS: Table<ObjectId> = Table::new(b'R');
 /// Prefix → the highest serial number after it.
@@ -51,7 +53,7 @@ pub(crate) fn is_listed(object: &Object) -> bool {
 
 /// Whether a search can find it, if need be by its standing.
 pub(crate) fn is_indexed(object: &Object) -> bool {
-    object.standing != Standing::Withdrawn
+    !matches!(object.standing, Standing::Withdrawn | Standing::Merged)
 }
 
 /// A condition as fields, for showing what an assessment changed.
@@ -68,6 +70,9 @@ fn index_keys(object: &Object) -> Vec<Key<()>> {
     let mut keys = Vec::new();
     if is_listed(object) {
         keys.push(ORDER.key().bytes(&order).id(object.id));
+    }
+    if object.merge.is_some() {
+        keys.push(MERGING.key().id(object.id));
     }
     if object.has_valuations {
         keys.push(VALUED.key().bytes(&order).id(object.id));
@@ -296,6 +301,10 @@ fn fold_record(state: &mut State<'_>, event: &Event, object: &mut Object) -> Res
             let record = state.fields(object.id)?;
             state.write_record(object, &record, event)?;
         }
+        RecordsMerged {
+            object: other,
+            into,
+        } if *into == object.id => absorb(state, event, object, *other)?,
         ObjectRenumbered { number, .. } => renumber(state, event, object, number)?,
         ObjectReinstated {
             number,
@@ -345,6 +354,29 @@ fn amend(
         object.origin.clone_from(origin);
     }
     state.write_record(object, &record, event)
+}
+
+/// Gives `object` the numbers and the entries of the record that is merged into it.
+fn absorb(
+    state: &mut State<'_>,
+    event: &Event,
+    object: &mut Object,
+    other: ObjectId,
+) -> Result<()> {
+    let other = state.object(other)?;
+    for number in other.former_numbers.iter().chain([&other.number]) {
+        state.put(NUMBERS.key().name(number), &object.id);
+        let likeness = number::likeness(number);
+        if likeness != number::key(number) {
+            state.put(LIKENESSES.key().text(&likeness), &object.id);
+        }
+    }
+    if let Some(origin) = other.origin.as_ref().filter(|origin| origin.numbered) {
+        state.put(numbered_row(origin), &object.id);
+    }
+    object.absorb(&other);
+    object.version = event.position;
+    entries::pass_on(state, other.id, object)
 }
 
 fn renumber(state: &mut State<'_>, event: &Event, object: &mut Object, new: &str) -> Result<()> {

@@ -39,7 +39,8 @@ const GRANTS: &[Grant] = &[
                ListAssessments ListTreatments ListBacklog ListLoans GetLoan CheckLoan
                ExportCalendar ListPlaces ListContents LocateObject ListStocktakes GetStocktake
                ListDeaccessions ListHistory ListDifferences ListImports Watch GetNextNumber
-               ListUnseen ListUses GetUse ListDeposits GetDeposit ListValuations ListFormerPlaces",
+               ListUnseen ListUses GetUse ListDeposits GetDeposit ListValuations ListFormerPlaces
+               ListMerges",
     },
     Grant {
         roles: &["auditor"],
@@ -56,7 +57,8 @@ const GRANTS: &[Grant] = &[
                UnmarkInstitution CancelStocktake OpenUse ApproveUse ExtendUse ReturnUse CancelUse
                OpenDeposit ExtendDeposit ReturnDeposit AccessionEntry AddValuation InsureLoan
                RenamePlace MergePlaces MovePlace RetirePlace ReinstateLoan ReinstateExhibition
-               ApproveExtension DeclineExtension ReverseDeaccession",
+               ApproveExtension DeclineExtension ReverseDeaccession MergeObjects ApproveMerge
+               DeclineMerge",
     },
     Grant {
         roles: &["conservator"],

@@ -29,6 +29,7 @@ vocabulary! {
         Borrowed = "borrowed", "Borrowed", "借入";
         GivenBack = "given-back", "Returned to its owner", "已归还所有者" | "已归还出借方";
         Deposited = "deposited", "Deposited", "暂存";
+        Merged = "merged", "Merged into another record", "已并入其他记录";
     }
 }
 
@@ -130,6 +131,12 @@ pub struct Object {
     pub last_move: Position,
     /// The proposal to take back its deaccession.
     pub reversal: Option<Box<Pending>>,
+    /// The proposal to merge it into another record.
+    pub merge: Option<(ObjectId, Box<Pending>)>,
+    /// The record that it was merged into.
+    pub merged_into: Option<ObjectId>,
+    /// The records that were merged into it, or into one of those.
+    pub merged: Vec<ObjectId>,
     /// What a viewer is shown instead, if lists would draw on anything restricted.
     pub veil: Option<Box<Veil>>,
 }
@@ -177,6 +184,9 @@ impl Object {
             written_by: Digest([0; 16]),
             last_move: 0,
             reversal: None,
+            merge: None,
+            merged_into: None,
+            merged: Vec::new(),
             veil: None,
         }
     }
@@ -322,6 +332,6 @@ impl Object {
     }
 }
 
-fn day_of<T>(slot: &Option<Latest<T>>) -> Option<Day> {
+pub(super) fn day_of<T>(slot: &Option<Latest<T>>) -> Option<Day> {
     slot.as_ref()?.on
 }

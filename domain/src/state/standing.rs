@@ -4,7 +4,7 @@ use crate::event::{Change, Event};
 use crate::state::deaccession::{Pending, Proposal};
 use crate::state::entry::Latest;
 use crate::state::loan::{Booking, Status};
-use crate::state::object::{Object, Standing};
+use crate::state::object::{Object, Standing, day_of};
 use crate::state::treatment::Stage;
 
 impl Object {
@@ -67,8 +67,32 @@ impl Object {
                 self.reversal = None;
                 self.departed = None;
             }
+            MergeProposed { object, into } if *object == self.id => {
+                self.merge = Some((*into, Pending::of(event)))
+            }
+            MergeDeclined { object, .. } if *object == self.id => self.merge = None,
+            RecordsMerged { object, into } if *object == self.id => {
+                self.standing = Standing::Merged;
+                self.merge = None;
+                self.merged_into = Some(*into);
+            }
             DeaccessionDeclined { .. } => self.deaccession = None,
             _ => {}
+        }
+    }
+
+    /// Takes over the numbers of a record that is merged into it. The caller passes on the entries.
+    pub fn absorb(&mut self, other: &Self) {
+        self.former_numbers
+            .extend(other.former_numbers.iter().cloned());
+        self.former_numbers.push(other.number.clone());
+        self.merged.extend(other.merged.iter().chain([&other.id]));
+        self.has_provenance |= other.has_provenance;
+        self.has_showings |= other.has_showings;
+        self.has_bookings |= other.has_bookings;
+        self.has_valuations |= other.has_valuations;
+        if day_of(&other.came_back) > day_of(&self.came_back) {
+            self.came_back.clone_from(&other.came_back);
         }
     }
 

@@ -19,10 +19,12 @@ impl State<'_> {
         position: Position,
     ) -> Result<State<'static>> {
         let alone = self.replay(log, &[id], position)?;
-        let Some(object) = alone.find_object(id)? else {
-            return Ok(alone);
-        };
-        let mut objects = self.kin_of(&object, &alone)?;
+        let mut objects = Vec::new();
+        for one in self.object(id)?.merged.into_iter().chain([id]) {
+            if let Some(object) = alone.find_object(one)? {
+                objects.extend(self.kin_of(&object, &alone)?);
+            }
+        }
         if objects.is_empty() {
             return Ok(alone);
         }
@@ -54,7 +56,12 @@ impl State<'_> {
     ) -> Result<State<'static>> {
         let mut own_events = BTreeMap::new();
         for object in objects {
-            for position in self.events_of(*object)? {
+            // A record that was merged needs the one that it went into.
+            let mut survivor = *object;
+            while let Some(next) = self.object(survivor)?.merged_into {
+                survivor = next;
+            }
+            for position in self.whole_history_of(survivor)? {
                 if position <= until {
                     own_events.insert(position, lifted(log.event(position)?));
                 }

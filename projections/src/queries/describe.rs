@@ -265,6 +265,15 @@ pub fn event(state: &State<'_>, event: &Event, lang: Lang) -> Result<String> {
         PlaceRetired { place } => place.clone(),
         ReversalProposed { .. } | ReversalDeclined { .. } => String::new(),
         DeaccessionReversed { document, .. } => document.clone(),
+        MergeProposed { object, into }
+        | RecordsMerged { object, into }
+        | MergeDeclined { object, into } => {
+            format!(
+                "{} → {}",
+                state.object(*object)?.number,
+                state.object(*into)?.number
+            )
+        }
         PolicySet { .. }
         | ObjectAmended { .. }
         | ObjectWithdrawn { .. }

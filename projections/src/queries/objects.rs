@@ -2,6 +2,7 @@
 
 mod counts;
 mod findings;
+mod merges;
 mod series;
 mod sizes;
 mod years;
@@ -15,6 +16,7 @@ use shiqu_domain::{Lookup, Object, ObjectId, Result, form, refuse};
 
 pub use self::counts::{CountFacets, FacetRow};
 pub use self::findings::{CheckRecords, FindingRow};
+pub use self::merges::{ListMerges, MergeRow};
 pub use self::series::{GetNextNumber, NextNumber};
 use self::years::YearRange;
 use super::{Context, Page, Query, given};

@@ -5,7 +5,9 @@ use shiqu_domain::access::{
     AddUser, ChangeRole, DisableUser, EnableUser, IssueToken, ResetSecondFactor, RevokeTokens,
 };
 use shiqu_domain::attachment::AttachFile;
-use shiqu_domain::catalogue::commands::{AccessionObject, AmendObject, RenumberObject};
+use shiqu_domain::catalogue::commands::{
+    AccessionObject, AmendObject, ApproveMerge, DeclineMerge, MergeObjects, RenumberObject,
+};
 use shiqu_domain::condition::{AssignWork, FileReport, RecordCondition};
 use shiqu_domain::correction::VoidEntry;
 use shiqu_domain::custody::deaccession::{
@@ -49,7 +51,9 @@ use shiqu_projections::queries::exhibitions::{
     GetExhibition, ListExhibitions, ListExposure, ListShowings,
 };
 use shiqu_projections::queries::loans::{CheckLoan, GetLoan, ListLoans};
-use shiqu_projections::queries::objects::{CheckRecords, CountFacets, GetNextNumber, ListObjects};
+use shiqu_projections::queries::objects::{
+    CheckRecords, CountFacets, GetNextNumber, ListMerges, ListObjects,
+};
 use shiqu_projections::queries::record::{GetObject, ListProvenance, ListTimeline};
 use shiqu_projections::queries::settings::{
     GetMuseum, ListPolicy, ListProfiles, ListTerms, ListUsers,
@@ -125,6 +129,10 @@ entries! {
     "object check" => list(CheckRecords: number);
     "object renumber" => write(RenumberObject: number);
     "object correct" => write(VoidEntry: number);
+    "object merge" => write(MergeObjects: number);
+    "object approve-merge" => write(ApproveMerge: number);
+    "object decline-merge" => write(DeclineMerge: number);
+    "object merges" => list(ListMerges);
 
     "condition record" => write(RecordCondition: number);
     "condition history" => list(ListAssessments: number);

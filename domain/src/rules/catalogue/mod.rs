@@ -5,6 +5,7 @@ pub(super) mod amendment;
 pub mod check;
 mod fields;
 pub mod import;
+mod merge;
 mod new_record;
 pub(super) mod numbers;
 pub mod series;
@@ -14,5 +15,6 @@ pub mod typed;
 pub mod commands {
     pub use super::accession::AccessionObject;
     pub use super::amendment::AmendObject;
+    pub use super::merge::{ApproveMerge, DeclineMerge, MergeObjects};
     pub use super::numbers::RenumberObject;
 }

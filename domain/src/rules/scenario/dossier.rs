@@ -135,7 +135,7 @@ impl Dossier {
             .body
     }
 
-    fn note_again(&mut self) {
+    pub fn note_again(&mut self) {
         let mut entries = Vec::from_iter(self.entries.values().cloned());
         entries.retain(|entry| NOTED_KINDS.contains(&entry.kind()));
         self.object.note_again(entries);

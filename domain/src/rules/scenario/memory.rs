@@ -73,6 +73,7 @@ impl Memory {
         self.fold_stocktakes(event);
         self.fold_exhibitions(event);
         self.fold_objects(event);
+        self.fold_merge(event);
         self.fold_loans(event);
         self.fold_slips(event);
     }
@@ -228,6 +229,23 @@ impl Memory {
             }
             self.dossiers.insert(id, dossier);
         }
+    }
+
+    /// Passes the entries and the numbers of one record to another.
+    fn fold_merge(&mut self, event: &Event) {
+        let Change::RecordsMerged { object, into } = event.change else {
+            return;
+        };
+        let other = self.dossier_mut(object).clone();
+        self.dossier_mut(object).entries.clear();
+        self.numbers
+            .values_mut()
+            .filter(|id| **id == object)
+            .for_each(|id| *id = into);
+        let survivor = self.dossier_mut(into);
+        survivor.object.absorb(&other.object);
+        survivor.entries.extend(other.entries);
+        survivor.note_again();
     }
 
     fn fold_record(&self, dossier: &mut Dossier, event: &Event) {

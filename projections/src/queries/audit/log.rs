@@ -144,10 +144,13 @@ impl Query for ListHistory {
         match filter.object {
             None if self.newest_first => visit_while(remaining.rev(), offer)?,
             None => visit_while(remaining, offer)?,
-            Some(object) if self.newest_first => {
-                let mut positions = state.events_of(object)?;
+            Some(object) if self.newest_first || !state.object(object)?.merged.is_empty() => {
+                let mut positions = state.whole_history_of(object)?;
                 positions.retain(|position| remaining.contains(position));
-                visit_while(positions.into_iter().rev(), offer)?;
+                if self.newest_first {
+                    positions.reverse();
+                }
+                visit_while(positions.into_iter(), offer)?;
             }
             Some(object) => state.each_event_of(object, *remaining.start(), |position| {
                 Ok(remaining.contains(&position) && offer(position)?)

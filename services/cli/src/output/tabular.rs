@@ -8,7 +8,7 @@ use shiqu_projections::queries::custody::{
 use shiqu_projections::queries::describe::Difference;
 use shiqu_projections::queries::exhibitions::{ExhibitRow, ExhibitionRow, ExposureRow, ShowingRow};
 use shiqu_projections::queries::loans::{LoanItem, LoanRow, Note};
-use shiqu_projections::queries::objects::{FacetRow, FindingRow, ObjectRow};
+use shiqu_projections::queries::objects::{FacetRow, FindingRow, MergeRow, ObjectRow};
 use shiqu_projections::queries::record::{
     AttachmentRow, BookingRow, ProvenanceRow, RelationRow, TimelineRow,
 };
@@ -53,6 +53,7 @@ tabular! {
     ImportRow {}
     LoanItem { number }
     LoanRow { id }
+    MergeRow { number, into }
     Note { message }
     ObjectRow { number }
     PlaceRow { place }

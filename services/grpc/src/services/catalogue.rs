@@ -2,7 +2,9 @@
 
 use shiqu_domain::Result;
 use shiqu_domain::attachment::AttachFile;
-use shiqu_domain::catalogue::commands::{AccessionObject, AmendObject, RenumberObject};
+use shiqu_domain::catalogue::commands::{
+    AccessionObject, AmendObject, ApproveMerge, DeclineMerge, MergeObjects, RenumberObject,
+};
 use shiqu_domain::correction::VoidEntry;
 use shiqu_domain::profile::AddProfile;
 use shiqu_proto::v1;
@@ -29,6 +31,9 @@ service! {
         renumber_object: RenumberObject as RenumberObjectRequest { number, to }
         void_entry: VoidEntry as VoidEntryRequest { number }
         add_profile: AddProfile as AddProfileRequest { source }
+        merge_objects: MergeObjects as MergeObjectsRequest { number, into }
+        approve_merge: ApproveMerge as ApproveMergeRequest { number }
+        decline_merge: DeclineMerge as DeclineMergeRequest { number }
     }
     functions {
         attach_file(Streaming<v1::AttachFileRequest>) -> v1::Receipt;

@@ -13,6 +13,7 @@ use shiqu_projections::queries::custody::{
 use shiqu_projections::queries::loans::{
     Amount, CheckLoan, GetLoan, ListLoans, LoanCheck, LoanDetails, LoanItem, LoanRow,
 };
+use shiqu_projections::queries::objects::{ListMerges, MergeRow};
 use shiqu_projections::queries::slips::{
     GetDeposit, GetUse, ListDeposits, ListUses, SlipItemRow, SlipRow,
 };
@@ -48,6 +49,7 @@ service! {
         get_deposit: GetDeposit as GetDepositRequest { id }
         list_valuations: ListValuations as ListValuationsRequest { number }
         list_former_places: ListFormerPlaces as ListFormerPlacesRequest {}
+        list_merges: ListMerges as ListMergesRequest {}
     }
     functions {
         export_calendar(v1::ExportCalendarRequest) -> Replies<v1::FilePart> as ExportCalendarStream;
@@ -94,6 +96,7 @@ rows! {
     ValuationRow { position, number, on, amount, currency, purpose, valuer, note }
     Amount { amount, currency }
     FormerPlaceRow { place, became, retired }
+    MergeRow { number, title, into, into_title, reason, proposed_by }
 }
 
 pages! {
@@ -109,6 +112,7 @@ pages! {
     SlipPage of SlipRow
     ValuationPage of ValuationRow
     FormerPlacePage of FormerPlaceRow
+    MergePage of MergeRow
 }
 
 async fn export_calendar(

@@ -46,7 +46,7 @@ impl Prove {
         let mut events = BTreeSet::new();
         let number = self.number.trim();
         if !number.is_empty() {
-            events.extend(state.events_of(state.numbered(number)?.id)?);
+            events.extend(state.whole_history_of(state.numbered(number)?.id)?);
         }
         if self.position > size {
             let beyond = self.position - size;
