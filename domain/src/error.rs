@@ -170,6 +170,8 @@ codes! {
         NumbersAlike = "NUMBERS_ALIKE",
         /// A new place differs from another only in how it is written.
         PlacesAlike = "PLACES_ALIKE",
+        /// Several attachments have the name that was asked for.
+        NameShared = "NAME_SHARED",
         /// A row already made an object, under another number.
         RowAlreadyImported = "ROW_ALREADY_IMPORTED",
         /// The id or name is in use.

@@ -7,9 +7,11 @@ use shiqu_domain::access::Operation;
 use shiqu_domain::attachment::{self, AttachFile, Attachment, Content};
 use shiqu_domain::command::Meta;
 use shiqu_domain::event::Digest;
-use shiqu_domain::{Change, Decision, Error, Event, Result, form, limits, refuse};
+use shiqu_domain::{
+    Change, Code, Decision, Error, Event, Lang, Problem, Result, form, limits, refuse, t,
+};
 use shiqu_projections::queries::Scope;
-use shiqu_projections::queries::loans::GetLoan;
+use shiqu_projections::queries::loans::{GetLoan, Note};
 use shiqu_projections::queries::record::{AttachmentRow, GetObject};
 
 use crate::export::{Download, FileInfo};
@@ -83,6 +85,29 @@ fn choose(attachments: Vec<AttachmentRow>, name: &str) -> Result<AttachmentRow> 
     }
 }
 
+/// A warning that names each file that `name` could mean, if their contents differ.
+fn namesakes(attachments: &[AttachmentRow], name: &str, lang: Lang) -> Vec<Note> {
+    let mut files: Vec<_> = attachments
+        .iter()
+        .filter(|file| file.name == name)
+        .collect();
+    files.dedup_by_key(|file| &file.sha256);
+    if files.len() < 2 {
+        return Vec::new();
+    }
+    let hashes = files
+        .iter()
+        .map(|file| &file.sha256[..2 * SHORTEST_HASH_PREFIX]);
+    let hashes = Vec::from_iter(hashes).join(", ");
+    let count = files.len();
+    let message = t!(
+        "{count} files are named “{name}”, and this is the last; \
+         give the start of a SHA-256 for another: {hashes}",
+        "有 {count} 个附件名为“{name}”，此为最后添加的一个；如需其他附件，请改用其 SHA-256 的开头：{hashes}"
+    );
+    Note::all(&[Problem::new(Code::NameShared, message)], lang)
+}
+
 impl Registrar {
     /// An empty file in the data folder, which goes when it is dropped.
     pub fn temporary_file(&self) -> Result<tempfile::NamedTempFile> {
@@ -131,7 +156,9 @@ impl Registrar {
         caller: &Caller,
         request: &GetAttachment,
     ) -> Result<(AttachmentRow, Download)> {
-        let found = choose(self.attachments_of(caller, request)?, &request.name)?;
+        let attachments = self.attachments_of(caller, request)?;
+        let warnings = namesakes(&attachments, &request.name, caller.lang);
+        let found = choose(attachments, &request.name)?;
         let mut sha256 = [0; 32];
         hex::decode_to_slice(&found.sha256, &mut sha256).map_err(Error::internal)?;
         let download = Download {
@@ -140,7 +167,7 @@ impl Registrar {
                 name: found.name.clone(),
                 size: found.size,
                 lost: Vec::new(),
-                warnings: Vec::new(),
+                warnings,
             },
             operation: Operation::ReadCatalogue,
         };
@@ -219,5 +246,21 @@ mod tests {
         assert_eq!(chosen("正面.jpg"), Some(6));
         assert_eq!(chosen("01234567"), Some(5));
         assert_eq!(chosen("0123456"), None);
+    }
+
+    #[test]
+    fn two_files_of_one_name_are_both_named() {
+        let file = |digit: &str| AttachmentRow {
+            name: "a.jpg".into(),
+            sha256: digit.repeat(64),
+            ..AttachmentRow::default()
+        };
+        assert!(namesakes(&[file("1"), file("1")], "a.jpg", Lang::En).is_empty());
+        let warnings = namesakes(&[file("1"), file("2")], "a.jpg", Lang::En);
+        assert!(
+            warnings[0]
+                .message
+                .ends_with("1111111111111111, 2222222222222222")
+        );
     }
 }

@@ -37,6 +37,10 @@ fn is_approval(change: &Change) -> bool {
             | Change::TreatmentApproved { .. }
             | Change::DeaccessionApproved { .. }
             | Change::StocktakeSigned { .. }
+            | Change::UseApproved { .. }
+            | Change::ExtensionApproved { .. }
+            | Change::DeaccessionReversed { .. }
+            | Change::RecordsMerged { .. }
     )
 }
 
@@ -53,8 +57,12 @@ fn proposer_of(approval: &Event, context: &Context<'_>) -> Result<String> {
             (
                 LoanApproved { id, .. },
                 LoanRequested { id: own, .. } | LoanAmended { id: own, .. },
-            ) => id == own,
+            )
+            | (UseApproved { id, .. }, UseRequested { id: own, .. })
+            | (ExtensionApproved { id, .. }, ExtensionRequested { id: own, .. }) => id == own,
             (TreatmentApproved { .. }, TreatmentProposed { .. })
+            | (DeaccessionReversed { .. }, ReversalProposed { .. })
+            | (RecordsMerged { .. }, MergeProposed { .. })
             | (DeaccessionApproved { .. }, DeaccessionProposed { .. }) => true,
             _ => false,
         };

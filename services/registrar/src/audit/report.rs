@@ -62,7 +62,9 @@ const TOPICS: [Topic; 6] = [
 fn is_accession(change: &Change) -> bool {
     matches!(
         change,
-        Change::ObjectAccessioned { .. } | Change::ObjectReinstated { .. }
+        Change::ObjectAccessioned { .. }
+            | Change::ObjectReinstated { .. }
+            | Change::ObjectAcquired { .. }
     )
 }
 
@@ -73,7 +75,9 @@ fn is_deaccession(change: &Change) -> bool {
             | Change::DeaccessionApproved { .. }
             | Change::DeaccessionDeclined { .. }
             | Change::PastDeaccessionRecorded { .. }
-            | Change::ObjectWithdrawn { .. }
+            | Change::ReversalProposed { .. }
+            | Change::ReversalDeclined { .. }
+            | Change::DeaccessionReversed { .. }
     )
 }
 
@@ -86,7 +90,16 @@ fn is_change_of_grade(change: &Change) -> bool {
 }
 
 fn is_correction(event: &Event) -> bool {
-    event.corrects.is_some() || matches!(event.change, Change::ObjectRenumbered { .. })
+    event.corrects.is_some()
+        || matches!(
+            event.change,
+            Change::ObjectRenumbered { .. }
+                | Change::ObjectWithdrawn { .. }
+                | Change::RecordsMerged { .. }
+                | Change::LoanReinstated { .. }
+                | Change::ExhibitionReinstated { .. }
+                | Change::DeaccessionReversed { .. }
+        )
 }
 
 fn is_administration(change: &Change) -> bool {
@@ -283,8 +296,8 @@ mod tests {
     }
 
     #[test]
-    fn an_undone_import_counts_among_the_deaccessions() {
+    fn an_undone_import_is_a_correction_and_no_deaccession() {
         let withdrawal = event(5, Change::ObjectWithdrawn { object: 4 });
-        assert_eq!(sheets_of(&withdrawal), ["Deaccessions"]);
+        assert_eq!(sheets_of(&withdrawal), ["Corrections"]);
     }
 }

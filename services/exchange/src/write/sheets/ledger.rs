@@ -3,6 +3,7 @@
 use shiqu_domain::catalogue::Standing;
 use shiqu_domain::catalogue::summary::{self, Value};
 use shiqu_domain::profile::{NUMBER, Term};
+use shiqu_domain::time::day_text;
 use shiqu_domain::{Label, Lang, Object, Result, field};
 
 use crate::write::grid::interface::{Grid, as_cells};
@@ -62,6 +63,10 @@ pub fn ledger(source: &dyn Source, lang: Lang, grid: &mut dyn Grid) -> Result<()
     source.each(&mut |item| {
         let values = summary::values(&item.profile, &item.fields);
         let mut row: Vec<_> = COLUMNS.iter().map(|column| column.text(&values)).collect();
+        // The first column is the day of accession.
+        if row[0].is_empty() {
+            row[0] = day_text(item.object.accessioned_on);
+        }
         row.push(remarks(&item.object, lang));
         grid.row(&as_cells(&row))
     })
@@ -126,5 +131,17 @@ mod tests {
         export.items[0].object.standing = Standing::Deaccessioned;
 
         assert!(only_row(export).ends_with("|原号 A, B; 已注销"));
+    }
+
+    #[test]
+    fn the_day_of_the_accession_stands_where_the_record_gives_none() {
+        let row_of = |record: &[&str]| {
+            let mut export = Export::default().with("relic", fields(record));
+            export.items[0].object.accessioned_on = shiqu_domain::Day::new(2024, 3, 1);
+            only_row(export)
+        };
+
+        assert!(row_of(&[]).starts_with("2024-03-01|"));
+        assert!(row_of(&["accessionDate=1985"]).starts_with("1985|"));
     }
 }
