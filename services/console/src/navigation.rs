@@ -63,6 +63,18 @@ const SECTIONS: &[Section] = &[
         other_paths: &[address::Place::PATH, address::Stocktake::PATH],
     },
     Section {
+        label: Label("Uses", "提用"),
+        operation: Operation::ReadRegister,
+        path: address::Uses::PATH,
+        other_paths: &[address::Use::PATH],
+    },
+    Section {
+        label: Label("Deposits", "暂存"),
+        operation: Operation::ReadRegister,
+        path: address::Deposits::PATH,
+        other_paths: &[address::Deposit::PATH],
+    },
+    Section {
         label: Label("Worklist", "修复清单"),
         operation: Operation::ReadRegister,
         path: address::Worklist::PATH,

@@ -2,6 +2,7 @@
 
 use shiqu_domain::form::{Arguments, FromArguments, Parameter};
 use shiqu_domain::language::excerpt;
+use shiqu_domain::loan::ReturnLoan;
 use shiqu_domain::{Field, Label, Result, error};
 
 /// What a browser sends for a ticked checkbox.
@@ -126,7 +127,16 @@ impl Arguments for Values {
 
     fn fields(&self, parameter: &Parameter) -> Result<Vec<Field>> {
         let mut fields = Vec::new();
-        for item in items(self.get(*parameter)) {
+        let typed = self.get(*parameter);
+        // A condition is prose, and has semicolons of its own.
+        let pairs: Vec<_> = match parameter.name == ReturnLoan::object_condition.name {
+            true => typed
+                .lines()
+                .filter(|line| !line.trim().is_empty())
+                .collect(),
+            false => items(typed).collect(),
+        };
+        for item in pairs {
             let Some((term, text)) = item.split_once(['=', '＝']) else {
                 let item = excerpt(item);
                 let Label(en, zh) = parameter.label;

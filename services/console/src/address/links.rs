@@ -5,6 +5,7 @@ use shiqu_domain::attachment::AttachFile;
 use shiqu_domain::catalogue::commands::AccessionObject;
 use shiqu_domain::command::IsCommand;
 use shiqu_domain::condition::Priority;
+use shiqu_domain::custody::whereabouts::Situation;
 use shiqu_domain::form::{Parameter, Request};
 use shiqu_projections::queries::conservation::{List, ListWork};
 use shiqu_projections::queries::exhibitions::ListExhibitions;
@@ -18,7 +19,7 @@ use shiqu_registrar::export::{Export, ExportTemplate, Format};
 
 use super::pages::{
     Accession, Attach, Attachment, CommandForm, DownloadExport, DownloadReceipt, DownloadReport,
-    DownloadTemplate, Exhibitions, Loans, Worklist,
+    DownloadTemplate, Exhibitions, Loans, Search, Worklist,
 };
 use super::parameters::Filled;
 use super::url::Address;
@@ -87,6 +88,13 @@ impl Exhibitions {
     /// The exhibitions that are running or planned.
     pub fn current() -> Address {
         Self::link().with(ListExhibitions::current, TICKED)
+    }
+}
+
+impl Search {
+    /// What is missing.
+    pub fn missing() -> Address {
+        Self::link().with(ListObjects::whereabouts, Situation::Missing.code())
     }
 }
 

@@ -5,9 +5,12 @@ use shiqu_domain::command::CommandKind;
 use shiqu_domain::{Command, Position, Result};
 use shiqu_projections::queries::audit::{ListDifferences, ListHistory};
 use shiqu_projections::queries::conservation::ListWork;
+use shiqu_projections::queries::custody::ListUnseen;
 use shiqu_projections::queries::exhibitions::ListExhibitions;
 use shiqu_projections::queries::loans::ListLoans;
 use shiqu_projections::queries::objects::ListObjects;
+use shiqu_projections::queries::slips::{ListDeposits, ListUses};
+use shiqu_projections::queries::valuations::ListValuations;
 use shiqu_registrar::GetAttachment;
 use shiqu_registrar::access_record::ListAccess;
 use shiqu_registrar::audit::ExportReport;
@@ -182,6 +185,43 @@ addresses! {
     Stocktake at "/stocktake", link(id: &str) {
         /// The stocktake's id.
         id: String,
+    }
+    /// What has not been seen for longest.
+    Unseen at "/custody/unseen", link() {
+        /// Which place, if not all.
+        filter: Filled<ListUnseen>,
+    }
+    /// The uses (提用).
+    Uses at "/uses", link() {
+        /// Which of them.
+        filter: Filled<ListUses>,
+    }
+    /// One use.
+    Use at "/use", link(id: &str) {
+        /// The use's id.
+        id: String,
+    }
+    /// The deposits (暂存).
+    Deposits at "/deposits", link() {
+        /// Which of them.
+        filter: Filled<ListDeposits>,
+    }
+    /// One deposit.
+    Deposit at "/deposit", link(id: &str) {
+        /// The number of its receipt.
+        id: String,
+    }
+    /// The valuations of one object, or of all.
+    Valuations at "/objects/valuations", link() {
+        /// Whose.
+        filter: Filled<ListValuations>,
+    }
+    /// The next free number of a series.
+    NextNumber at "/objects/next-number", link() {
+        /// The start of its numbers.
+        series: String,
+        /// The profile of the record that is to have it.
+        profile: String,
     }
     /// What to treat first.
     Worklist at "/worklist", link() {

@@ -4,7 +4,7 @@ use askama::Template;
 use axum::response::Response;
 use shiqu_domain::access::Operation;
 use shiqu_domain::attachment::AttachmentKind;
-use shiqu_domain::condition::RecordCondition;
+use shiqu_domain::condition::{AssignWork, RecordCondition};
 use shiqu_domain::form::Request;
 use shiqu_domain::treatment::{
     ApproveTreatment, CancelTreatment, CompleteTreatment, ProposeTreatment, Stage, StartTreatment,
@@ -75,6 +75,7 @@ pub fn work_table(reader: &Reader, rows: &[WorkRow]) -> Table {
 struct WorklistPage {
     frame: Frame,
     filters: Vec<Input>,
+    steps: Steps,
     work: Table,
     pager: Pager,
     /// `None` while the backlog has never changed.
@@ -89,6 +90,7 @@ pub fn worklist(visit: &Visit, parameters: address::Worklist) -> Result<Response
     render(&WorklistPage {
         frame: visit.frame(),
         filters: Input::all_of(&ListWork::FORM, &parameters.filter.values, visit.lang()),
+        steps: visit.reader.offer([Step::blank::<AssignWork>()]),
         work: work_table(&visit.reader, &work.rows),
         pager: visit.pager(&work),
         backlog: (!changes.is_empty()).then(|| chart::backlog(&changes, today, visit.lang())),

@@ -2,21 +2,26 @@
 
 use askama::Template;
 use axum::response::Response;
-use shiqu_domain::Result;
 use shiqu_domain::access::Operation;
+use shiqu_domain::catalogue::commands::{ApproveMerge, DeclineMerge};
 use shiqu_domain::custody::deaccession::{ApproveDeaccession, DeclineDeaccession};
 use shiqu_domain::custody::moves::{AddPlace, MoveObjects, UnmarkInstitution};
+use shiqu_domain::custody::places::{MergePlaces, MovePlace, RenamePlace, RetirePlace};
 use shiqu_domain::custody::stocktake::{
-    CloseStocktake, CountObjects, OpenStocktake, SignStocktake, Stage,
+    CancelStocktake, CloseStocktake, CountObjects, OpenStocktake, SignStocktake, Stage,
 };
+use shiqu_domain::form::Request;
+use shiqu_domain::{Label, Result};
 use shiqu_projections::queries::custody::{
-    DeaccessionRow, GetStocktake, ListContents, ListDeaccessions, ListPlaces, ListStocktakes,
-    StocktakeRow,
+    DeaccessionRow, GetStocktake, ListContents, ListDeaccessions, ListFormerPlaces, ListPlaces,
+    ListStocktakes, ListUnseen, StocktakeRow,
 };
+use shiqu_projections::queries::objects::{ListMerges, MergeRow};
 use shiqu_projections::queries::settings::GetMuseum;
 
+use super::listing::Listing;
 use crate::address::{self, CommandForm};
-use crate::components::{Cell, Facts, Pager, Steps, Table};
+use crate::components::{Cell, Facts, Input, Pager, Steps, Table};
 use crate::frame::Frame;
 use crate::reader::{Reader, Step};
 use crate::render::render;
@@ -32,6 +37,8 @@ struct CustodyPage {
     frame: Frame,
     steps: Steps,
     deaccessions: Table,
+    merges: Table,
+    former_places: Table,
     stocktakes: Table,
     institutions: Table,
     places: Table,
@@ -52,6 +59,8 @@ pub fn custody(visit: &Visit, _: address::Custody) -> Result<Response> {
             Step::blank::<AddPlace>(),
         ]),
         deaccessions: deaccession_table(reader, &deaccessions),
+        merges: merge_table(reader, &visit.first_rows(&ListMerges {}, LISTED_ROWS)?),
+        former_places: reader.table(&visit.first_rows(&ListFormerPlaces {}, LISTED_ROWS)?),
         stocktakes: reader.table(&stocktakes),
         institutions: institution_table(reader, &visit.ask(&GetMuseum {})?.institutions),
         places: reader.table(&places.rows),
@@ -70,6 +79,22 @@ fn institution_table(reader: &Reader, places: &[String]) -> Table {
         table.add_actions(places.iter().map(|place| {
             let form = CommandForm::of::<UnmarkInstitution>(UnmarkInstitution::place, place);
             Cell::new(reader.say("Unmark", "取消标记")).linked(form)
+        }));
+    }
+    table
+}
+
+/// The merges of records that await approval. Whoever may decide them has the links to do so.
+pub fn merge_table(reader: &Reader, rows: &[MergeRow]) -> Table {
+    let mut table = reader.table(rows);
+    if reader.may(Operation::Catalogue) {
+        table.add_actions(rows.iter().map(|row| {
+            let form = CommandForm::of::<ApproveMerge>(ApproveMerge::number, &row.number);
+            Cell::new(reader.say("Approve", "批准")).linked(form)
+        }));
+        table.add_actions(rows.iter().map(|row| {
+            let form = CommandForm::of::<DeclineMerge>(DeclineMerge::number, &row.number);
+            Cell::new(reader.say("Decline", "驳回")).linked(form)
         }));
     }
     table
@@ -113,10 +138,30 @@ pub fn place(visit: &Visit, parameters: address::Place) -> Result<Response> {
         steps: visit.reader.offer([
             Step::of::<MoveObjects>(MoveObjects::to, &place),
             Step::of::<OpenStocktake>(OpenStocktake::place, &place),
+            Step::of::<MovePlace>(MovePlace::place, &place),
+            Step::of::<RenamePlace>(RenamePlace::place, &place),
+            Step::of::<MergePlaces>(MergePlaces::place, &place),
+            Step::of::<RetirePlace>(RetirePlace::place, &place),
         ]),
         objects: visit.reader.table(&contents.rows),
         pager: visit.pager(&contents),
         place,
+    })
+}
+
+/// Shows one page of what has not been seen for longest.
+pub fn unseen(visit: &Visit, parameters: address::Unseen) -> Result<Response> {
+    let filter = parameters.filter;
+    let title = Label("Not seen for longest", "最久未见的藏品");
+    render(&Listing {
+        steps: visit.reader.offer([Step::blank::<OpenStocktake>()]),
+        filters: Input::all_of(&ListUnseen::FORM, &filter.values, visit.lang()),
+        ..Listing::new(
+            visit,
+            title,
+            address::Unseen::link(),
+            &visit.browse(&filter.request)?,
+        )
     })
 }
 
@@ -149,12 +194,14 @@ pub fn stocktake(visit: &Visit, parameters: address::Stocktake) -> Result<Respon
 
 fn stocktake_steps(stocktake: &StocktakeRow) -> Vec<Step> {
     let id = &stocktake.id;
+    let cancel = Step::of::<CancelStocktake>(CancelStocktake::id, id);
     match stocktake.stage {
         Some(Stage::Open) => vec![
             Step::of::<CountObjects>(CountObjects::id, id),
             Step::of::<CloseStocktake>(CloseStocktake::id, id),
+            cancel,
         ],
-        Some(Stage::Closed) => vec![Step::of::<SignStocktake>(SignStocktake::id, id)],
+        Some(Stage::Closed) => vec![Step::of::<SignStocktake>(SignStocktake::id, id), cancel],
         Some(Stage::Signed | Stage::Cancelled) | None => Vec::new(),
     }
 }

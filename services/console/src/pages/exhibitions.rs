@@ -4,8 +4,8 @@ use askama::Template;
 use axum::response::Response;
 use shiqu_domain::Result;
 use shiqu_domain::exhibition::{
-    AddExhibits, AddVenue, AmendExhibition, CancelExhibition, CreateExhibition, RotateExhibit,
-    WithdrawExhibits,
+    AddExhibits, AddVenue, AmendExhibition, CancelExhibition, CreateExhibition,
+    ReinstateExhibition, RotateExhibit, WithdrawExhibits,
 };
 use shiqu_projections::queries::exhibitions::{ExhibitionRow, GetExhibition};
 
@@ -62,10 +62,10 @@ pub fn exhibition(visit: &Visit, parameters: address::Exhibition) -> Result<Resp
 }
 
 fn steps(exhibition: &ExhibitionRow) -> Vec<Step> {
-    if exhibition.cancelled {
-        return Vec::new();
-    }
     let id = &exhibition.id;
+    if exhibition.cancelled {
+        return vec![Step::of::<ReinstateExhibition>(ReinstateExhibition::id, id)];
+    }
     vec![
         Step::of::<AddExhibits>(AddExhibits::id, id),
         Step::of::<RotateExhibit>(RotateExhibit::id, id),

@@ -5,16 +5,19 @@ use axum::response::Response;
 use shiqu_domain::access::{Operation, Role};
 use shiqu_domain::condition::Priority;
 use shiqu_domain::loan::Status;
+use shiqu_domain::slip::SlipStage;
 use shiqu_domain::{Day, Result};
 use shiqu_projections::queries::audit::ListHistory;
 use shiqu_projections::queries::conservation::{List, ListTreatments, ListWork};
 use shiqu_projections::queries::custody::ListDeaccessions;
 use shiqu_projections::queries::exhibitions::ListExhibitions;
 use shiqu_projections::queries::loans::ListLoans;
-use shiqu_projections::queries::objects::ListObjects;
+use shiqu_projections::queries::objects::{ListMerges, ListObjects};
+use shiqu_projections::queries::slips::{ListDeposits, ListUses};
 use shiqu_registrar::Overview;
 
 use super::conservation::work_table;
+use super::custody::merge_table;
 use crate::address;
 use crate::components::{Card, Input, Table};
 use crate::frame::Frame;
@@ -79,6 +82,7 @@ pub fn home(visit: &Visit, parameters: address::Home) -> Result<Response> {
 
 struct Conservation {
     treat_first: Table,
+    to_examine: Table,
     checks_overdue: Table,
     open_treatments: Table,
 }
@@ -88,6 +92,7 @@ impl Conservation {
         let treatments = visit.first_rows(&ListTreatments::default(), SHOWN_ROWS)?;
         Ok(Self {
             treat_first: top_of_worklist(visit, None)?,
+            to_examine: top_of_worklist(visit, Some(List::ToExamine))?,
             checks_overdue: top_of_worklist(visit, Some(List::ChecksOverdue))?,
             open_treatments: visit.reader.table(&treatments),
         })
@@ -135,20 +140,43 @@ impl PressingLoans {
 struct Approvals {
     loans: Table,
     deaccessions: Table,
+    merges: Table,
+    /// The uses that await approval, and the uses and deposits that are overdue.
+    slips: Table,
 }
 
 impl Approvals {
     fn ask(visit: &Visit) -> Result<Self> {
-        let requested = ListLoans {
+        let active = ListLoans {
             active: true,
-            status: Status::Requested.code().into(),
             ..ListLoans::default()
         };
-        let loans = visit.first_rows(&requested, COUNTED_LOANS)?;
+        let mut loans = visit.first_rows(&active, COUNTED_LOANS)?;
+        loans.retain(|loan| loan.status == Some(Status::Requested) || loan.extension_to.is_some());
+        let mut slips = visit.first_rows(
+            &ListUses {
+                active: true,
+                overdue: false,
+            },
+            COUNTED_LOANS,
+        )?;
+        slips.retain(|slip| slip.overdue || slip.status == Some(SlipStage::Requested));
+        slips.extend(visit.first_rows(
+            &ListDeposits {
+                active: true,
+                overdue: true,
+            },
+            COUNTED_LOANS,
+        )?);
         let deaccessions = visit.first_rows(&ListDeaccessions {}, SHOWN_ROWS)?;
         Ok(Self {
             loans: visit.reader.table(&loans),
             deaccessions: visit.reader.table(&deaccessions),
+            merges: merge_table(
+                &visit.reader,
+                &visit.first_rows(&ListMerges {}, SHOWN_ROWS)?,
+            ),
+            slips: visit.reader.table(&slips),
         })
     }
 }

@@ -5,8 +5,9 @@ use axum::response::Response;
 use shiqu_domain::Result;
 use shiqu_domain::access::Operation;
 use shiqu_domain::loan::{
-    AmendLoan, ApproveLoan, CancelLoan, DeclineLoan, DispatchLoan, ExtendLoan, ReceiveLoan,
-    RecordPastLoan, RequestLoan, ReturnLoan, Status,
+    AmendLoan, ApproveExtension, ApproveLoan, CancelLoan, DeclineExtension, DeclineLoan,
+    DispatchLoan, ExtendLoan, InsureLoan, ReceiveLoan, RecordPastLoan, ReinstateLoan, RequestLoan,
+    ReturnLoan, Status,
 };
 use shiqu_projections::queries::loans::{GetLoan, ListLoans, LoanDetails, LoanItem, LoanRow};
 use shiqu_projections::view::Row;
@@ -81,7 +82,7 @@ fn steps(loan: &LoanRow) -> Vec<Step> {
     let amend = Step::of::<AmendLoan>(AmendLoan::id, id);
     let cancel = Step::of::<CancelLoan>(CancelLoan::id, id);
     let extend = Step::of::<ExtendLoan>(ExtendLoan::id, id);
-    match loan.status {
+    let mut steps = match loan.status {
         Some(Status::Requested) => {
             let approve = Step::of::<ApproveLoan>(ApproveLoan::id, id);
             let decline = Step::of::<DeclineLoan>(DeclineLoan::id, id);
@@ -94,9 +95,17 @@ fn steps(loan: &LoanRow) -> Vec<Step> {
         Some(Status::Dispatched | Status::Received) => {
             vec![Step::of::<ReturnLoan>(ReturnLoan::id, id), extend, amend]
         }
-        Some(Status::Returned | Status::Declined | Status::Cancelled | Status::Accessioned)
-        | None => Vec::new(),
+        Some(Status::Declined | Status::Cancelled) => {
+            return vec![Step::of::<ReinstateLoan>(ReinstateLoan::id, id)];
+        }
+        Some(Status::Returned | Status::Accessioned) | None => return Vec::new(),
+    };
+    if loan.extension_to.is_some() {
+        steps.push(Step::of::<ApproveExtension>(ApproveExtension::id, id));
+        steps.push(Step::of::<DeclineExtension>(DeclineExtension::id, id));
     }
+    steps.push(Step::of::<InsureLoan>(InsureLoan::id, id));
+    steps
 }
 
 /// While the loan runs, each object that is still away has a link to return it alone.

@@ -13,6 +13,7 @@ mod exhibitions;
 mod home;
 mod import;
 mod imprint;
+mod listing;
 mod loans;
 mod log;
 mod object;
@@ -22,6 +23,7 @@ mod record;
 mod recorded;
 mod search;
 mod second_factor;
+mod slips;
 mod users;
 
 use crate::routes::Routes;
@@ -46,6 +48,8 @@ pub fn routes() -> Routes {
         .show(search::search)
         .show(object::object)
         .show(object::record_sheet)
+        .show(object::valuations)
+        .show(record::next_number)
         .show(record::accession_form)
         .post(record::accession)
         .show(record::edit_form)
@@ -75,6 +79,11 @@ pub fn routes() -> Routes {
         .show(custody::custody)
         .show(custody::place)
         .show(custody::stocktake)
+        .show(custody::unseen)
+        .show(slips::uses)
+        .show(slips::one_use)
+        .show(slips::deposits)
+        .show(slips::deposit)
         .show(conservation::worklist)
         .show(conservation::treatments)
         .show(conservation::condition_report)

@@ -2,25 +2,30 @@
 
 use askama::Template;
 use axum::response::Response;
-use shiqu_domain::Result;
 use shiqu_domain::access::Operation;
 use shiqu_domain::attachment::AttachmentKind;
 use shiqu_domain::catalogue::Standing;
-use shiqu_domain::catalogue::commands::RenumberObject;
+use shiqu_domain::catalogue::commands::{MergeObjects, RenumberObject};
 use shiqu_domain::condition::{FileReport, RecordCondition};
 use shiqu_domain::correction::VoidEntry;
-use shiqu_domain::custody::deaccession::ProposeDeaccession;
+use shiqu_domain::custody::deaccession::{ProposeDeaccession, ReverseDeaccession};
 use shiqu_domain::custody::moves::MoveObjects;
+use shiqu_domain::form::Request;
 use shiqu_domain::loan::RequestLoan;
 use shiqu_domain::profile::Profile;
 use shiqu_domain::provenance::{AddProvenance, RecordAcquisition};
+use shiqu_domain::slip::{AccessionEntry, OpenUse};
+use shiqu_domain::valuation::AddValuation;
+use shiqu_domain::{Label, Result};
 use shiqu_projections::queries::conservation::{AssessmentRow, TreatmentRow};
 use shiqu_projections::queries::exhibitions::ShowingRow;
 use shiqu_projections::queries::objects::{CheckRecords, FindingRow};
 use shiqu_projections::queries::record::{ListTimeline, Record, TimelineRow};
+use shiqu_projections::queries::valuations::{ListValuations, ValuationRow};
 
 use super::conservation::{CONDITION_FOUND, treatment_steps};
 use super::imprint::Imprint;
+use super::listing::Listing;
 use super::{attachments, description};
 use crate::address::{self, AS_OF};
 use crate::components::{Facts, Gallery, Hidden, Input, Steps, Table};
@@ -34,7 +39,7 @@ use crate::visit::Visit;
 /// The timeline comes oldest first, so the newest entries are sought among so many.
 const FETCHED_ENTRIES: u64 = 5_000;
 const SHOWN_ENTRIES: usize = 500;
-const SHOWN_FINDINGS: u64 = 500;
+const SHOWN_ROWS: u64 = 500;
 
 #[derive(Template)]
 #[template(path = "pages/object.html", blocks = ["title"])]
@@ -51,6 +56,7 @@ struct ObjectPage {
     exhibitions: Table,
     loans: Table,
     files: Table,
+    valuations: Table,
     holders: Table,
     findings: Table,
     state: Facts,
@@ -68,10 +74,17 @@ pub fn object(visit: &Visit, parameters: address::Object) -> Result<Response> {
 
     let mut timeline = Vec::new();
     let mut findings = Vec::new();
+    let mut valuations = Vec::new();
     if is_staff {
         timeline = newest_entries(visit, &record.number)?;
         let number = record.number.clone();
-        findings = visit.first_rows(&CheckRecords { number }, SHOWN_FINDINGS)?;
+        valuations = visit.first_rows(
+            &ListValuations {
+                number: number.clone(),
+            },
+            SHOWN_ROWS,
+        )?;
+        findings = visit.first_rows(&CheckRecords { number }, SHOWN_ROWS)?;
     }
     // Provenance that is only free text makes no chain, and the timeline has it.
     let has_chain = record.provenance.iter().any(|row| !row.holder.is_empty());
@@ -91,10 +104,11 @@ pub fn object(visit: &Visit, parameters: address::Object) -> Result<Response> {
             address::Attachment::of_object(&record.number, file)
         }),
         holders: reader.table(holders),
+        valuations: reader.table_of(&all_but(&[ValuationRow::number]), &valuations),
         findings: reader.table_of(&[FindingRow::message, FindingRow::clause], &findings),
         state: state(reader, &record, &profile),
         timeline,
-        rare_steps: reader.offer(rare_steps(&record.number)),
+        rare_steps: reader.offer(rare_steps(&record)),
         number: record.number,
     })
 }
@@ -139,20 +153,53 @@ fn daily_steps(record: &Record) -> Vec<Step> {
     steps.extend([
         Step::of::<MoveObjects>(MoveObjects::numbers, number),
         Step::of::<RequestLoan>(RequestLoan::numbers, number),
+        Step::of::<OpenUse>(OpenUse::numbers, number),
         Step::of::<AddProvenance>(AddProvenance::number, number),
     ]);
     steps
 }
 
 /// The commands that stand at the foot.
-fn rare_steps(number: &str) -> Vec<Step> {
-    vec![
+fn rare_steps(record: &Record) -> Vec<Step> {
+    let number = &record.number;
+    let mut steps = vec![
         Step::of::<FileReport>(FileReport::number, number),
         Step::of::<RecordAcquisition>(RecordAcquisition::number, number),
         Step::of::<RenumberObject>(RenumberObject::number, number),
         Step::of::<VoidEntry>(VoidEntry::number, number),
-        Step::of::<ProposeDeaccession>(ProposeDeaccession::number, number),
-    ]
+        Step::of::<AddValuation>(AddValuation::number, number),
+    ];
+    match record.standing {
+        Some(Standing::Held) => steps.extend([
+            Step::of::<MergeObjects>(MergeObjects::number, number),
+            Step::of::<ProposeDeaccession>(ProposeDeaccession::number, number),
+        ]),
+        Some(Standing::Deaccessioned) => steps.push(Step::of::<ReverseDeaccession>(
+            ReverseDeaccession::number,
+            number,
+        )),
+        Some(Standing::Borrowed | Standing::Deposited) => {
+            steps.push(Step::of::<AccessionEntry>(AccessionEntry::number, number))
+        }
+        _ => {}
+    }
+    steps
+}
+
+/// Shows one page of the valuations that the address asks for.
+pub fn valuations(visit: &Visit, parameters: address::Valuations) -> Result<Response> {
+    let filter = parameters.filter;
+    let title = Label("Valuations", "估价");
+    render(&Listing {
+        steps: visit.reader.offer([Step::blank::<AddValuation>()]),
+        filters: Input::all_of(&ListValuations::FORM, &filter.values, visit.lang()),
+        ..Listing::new(
+            visit,
+            title,
+            address::Valuations::link(),
+            &visit.browse(&filter.request)?,
+        )
+    })
 }
 
 #[derive(Template)]

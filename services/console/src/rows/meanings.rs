@@ -2,19 +2,25 @@
 
 use shiqu_domain::condition::Priority;
 use shiqu_domain::custody::stocktake;
+use shiqu_domain::custody::whereabouts::Situation;
 use shiqu_domain::loan::Status;
+use shiqu_domain::slip::{Series, SlipStage};
 use shiqu_domain::{Moment, Position, treatment};
 use shiqu_projections::queries::audit::{HistoryRow, ImportRow};
 use shiqu_projections::queries::conservation::{AssessmentRow, TreatmentRow, WorkRow};
-use shiqu_projections::queries::custody::{DeaccessionRow, PlaceRow, StocktakeRow, StrayRow};
+use shiqu_projections::queries::custody::{
+    DeaccessionRow, FormerPlaceRow, PlaceRow, StocktakeRow, StrayRow, UnseenRow,
+};
 use shiqu_projections::queries::describe::Difference;
 use shiqu_projections::queries::exhibitions::{ExhibitRow, ExhibitionRow, ShowingRow};
 use shiqu_projections::queries::loans::{LoanDetails, LoanItem, LoanRow};
-use shiqu_projections::queries::objects::{FindingRow, ObjectRow};
+use shiqu_projections::queries::objects::{FindingRow, MergeRow, ObjectRow};
 use shiqu_projections::queries::record::{
     AttachmentRow, BookingRow, ProvenanceRow, Record, RelationRow, TimelineRow,
 };
 use shiqu_projections::queries::settings::{MuseumRow, ProfileRow, SettingRow, UserRow};
+use shiqu_projections::queries::slips::{SlipItemRow, SlipRow};
+use shiqu_projections::queries::valuations::ValuationRow;
 use shiqu_projections::view::{ColumnOf, Row};
 use shiqu_registrar::access_record::AccessRow;
 use shiqu_registrar::audit::Verdict;
@@ -174,6 +180,7 @@ impl Shown for ObjectRow {
             (Self::number, Meaning::Object(&self.number)),
             (Self::priority, badge(self.priority, Priority::code)),
             (Self::location, Meaning::Place(or_empty(&self.location))),
+            (Self::whereabouts, badge(self.whereabouts, Situation::code)),
         ]
     }
 }
@@ -265,6 +272,63 @@ impl Shown for WorkRow {
             (Self::number, Meaning::Object(&self.number)),
             (Self::priority, badge(self.priority, Priority::code)),
             (Self::treatment, treatment),
+        ]
+    }
+}
+
+impl Shown for FormerPlaceRow {
+    fn meanings(&self) -> Meanings<'_, Self> {
+        vec![(Self::became, Meaning::Place(or_empty(&self.became)))]
+    }
+}
+
+impl Shown for MergeRow {
+    fn meanings(&self) -> Meanings<'_, Self> {
+        vec![
+            (Self::number, Meaning::Object(&self.number)),
+            (Self::into, Meaning::Object(&self.into)),
+        ]
+    }
+}
+
+impl Shown for SlipItemRow {
+    fn meanings(&self) -> Meanings<'_, Self> {
+        vec![
+            (Self::number, Meaning::Object(&self.number)),
+            (Self::status, badge(self.status, SlipStage::code)),
+        ]
+    }
+}
+
+impl Shown for SlipRow {
+    fn meanings(&self) -> Meanings<'_, Self> {
+        let page = match self.series {
+            Some(Series::Deposit) => address::Deposit::link(&self.id),
+            _ => address::Use::link(&self.id),
+        };
+        vec![
+            (Self::id, Meaning::OwnId(page)),
+            (Self::status, badge(self.status, SlipStage::code)),
+            (Self::overdue, Meaning::Alarm),
+        ]
+    }
+}
+
+impl Shown for UnseenRow {
+    fn meanings(&self) -> Meanings<'_, Self> {
+        vec![
+            (Self::number, Meaning::Object(&self.number)),
+            (Self::location, Meaning::Place(&self.location)),
+            (Self::whereabouts, badge(self.whereabouts, Situation::code)),
+        ]
+    }
+}
+
+impl Shown for ValuationRow {
+    fn meanings(&self) -> Meanings<'_, Self> {
+        vec![
+            (Self::position, Meaning::Event(self.position)),
+            (Self::number, Meaning::Object(&self.number)),
         ]
     }
 }

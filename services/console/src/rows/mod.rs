@@ -5,7 +5,8 @@ mod meanings;
 use shiqu_domain::access::Operation;
 use shiqu_projections::view::{ColumnOf, Row};
 
-use self::meanings::{Meaning, Shown};
+use self::meanings::Meaning;
+pub use self::meanings::Shown;
 use crate::address;
 use crate::components::{Cell, Facts, Style, Table};
 use crate::reader::Reader;

@@ -25,10 +25,25 @@ pub const SUBJECT_ID: Parameter = GetLoan::id;
 pub fn onward(command: &Command, values: &Values) -> Address {
     match command {
         Command::MoveObjects(command) => match command.numbers.as_slice() {
-            [only] => address::Object::link(only),
+            // One line may list several.
+            [only] if !only.contains([',', '，', '、', ';']) => address::Object::link(only),
             _ => address::Place::link(&command.to),
         },
-        Command::AddPlace(_) | Command::UnmarkInstitution(_) => address::Custody::link(),
+        Command::AddPlace(_)
+        | Command::UnmarkInstitution(_)
+        | Command::RenamePlace(_)
+        | Command::RetirePlace(_) => address::Custody::link(),
+        Command::MergePlaces(command) => address::Place::link(&command.into),
+        Command::MovePlace(command) => address::Place::link(&command.to),
+        Command::OpenUse(_)
+        | Command::ApproveUse(_)
+        | Command::ExtendUse(_)
+        | Command::ReturnUse(_)
+        | Command::CancelUse(_) => address::Use::link(values.get(SUBJECT_ID)),
+        Command::OpenDeposit(_) | Command::ExtendDeposit(_) | Command::ReturnDeposit(_) => {
+            address::Deposit::link(values.get(SUBJECT_ID))
+        }
+        Command::AssignWork(_) => address::Worklist::link(),
         Command::SetPolicy(_) | Command::AddProfile(_) | Command::SetMuseum(_) => {
             address::Policy::link()
         }

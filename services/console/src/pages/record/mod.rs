@@ -8,11 +8,12 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
+use shiqu_projections::queries::objects::GetNextNumber;
 use std::sync::Arc;
 
 use askama::Template;
 use axum::extract::Request;
-use axum::response::Response;
+use axum::response::{IntoResponse, Redirect, Response};
 use shiqu_domain::access::Operation;
 use shiqu_domain::catalogue::commands::{AccessionObject, AmendObject};
 use shiqu_domain::command::IsCommand;
@@ -60,6 +61,17 @@ struct AccessionPage<'a> {
 /// Asks for a new record under the profile that the address names, or the default one.
 pub fn accession_form(visit: &Visit, parameters: address::Accession) -> Result<Response> {
     accession_page(visit, &parameters.prefilled, None)
+}
+
+/// Asks for a new record, with the next free number of a series filled in.
+pub fn next_number(visit: &Visit, parameters: address::NextNumber) -> Result<Response> {
+    let next = visit
+        .ask(&GetNextNumber {
+            series: parameters.series,
+        })?
+        .next;
+    let form = address::Accession::under(&parameters.profile).with(AccessionObject::number, &next);
+    Ok(Redirect::to(&form.to_string()).into_response())
 }
 
 /// Accessions the object and goes on to it, or shows the form again with the refusal.
