@@ -130,7 +130,11 @@ impl State<'_> {
             self.totals.objects = self.one_less(self.totals.objects)?;
         }
         worklist::count(self, old, new, event)?;
-        self.reindex(old.map(index_keys).unwrap_or_default(), index_keys(new));
+        self.reindex(
+            new.id,
+            old.map(index_keys).unwrap_or_default(),
+            index_keys(new),
+        );
         self.put(OBJECTS.key().id(new.id), new);
         Ok(())
     }

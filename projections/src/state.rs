@@ -35,6 +35,8 @@ pub struct State<'a> {
     base: Option<Snapshot<'a>>,
     writes: Writes,
     pub(crate) totals: Totals,
+    /// The last event that `base` has.
+    base_position: Position,
     pub(crate) stale: BTreeSet<ObjectId>,
     /// It holds the history of a few objects only, so positions have gaps.
     pub(crate) partial: bool,
@@ -91,6 +93,7 @@ impl<'a> State<'a> {
             base: None,
             writes: Writes::new(),
             totals: Totals::default(),
+            base_position: 0,
             stale: BTreeSet::new(),
             partial: false,
         }
@@ -102,6 +105,7 @@ impl<'a> State<'a> {
             ..Self::empty()
         };
         state.totals = state.get(TOTALS.key())?.unwrap_or_default();
+        state.base_position = state.totals.position;
         Ok(state)
     }
 
@@ -170,16 +174,22 @@ impl<'a> State<'a> {
         self.writes.insert(key.bytes, None);
     }
 
-    /// Replaces one set of index keys by another. A key that is in both is not written.
-    pub(crate) fn reindex(&mut self, mut old: Vec<Key<()>>, new: Vec<Key<()>>) {
+    /// Replaces one set of an object's index keys by another. A key that is in both is not written.
+    pub(crate) fn reindex(&mut self, object: ObjectId, mut old: Vec<Key<()>>, new: Vec<Key<()>>) {
         for key in new {
             match old.iter().position(|old| old.bytes == key.bytes) {
                 Some(kept) => drop(old.swap_remove(kept)),
                 None => self.put(key, &()),
             }
         }
+        // Each key ends with its object's id, so the store has none of an object that it lacks.
+        let is_stored = object <= self.base_position;
         for key in old {
-            self.delete(key);
+            if is_stored {
+                self.delete(key);
+            } else {
+                self.writes.remove(&key.bytes);
+            }
         }
     }
 
@@ -323,9 +333,14 @@ mod tests {
     fn reindexing_writes_only_the_keys_that_differ() {
         let key = |id| INDEX.key().id(id);
         let mut state = State::empty();
-        state.reindex(vec![key(1), key(2)], vec![key(2), key(3)]);
+        state.base_position = 9;
+        state.reindex(9, vec![key(1), key(2)], vec![key(2), key(3)]);
         let expected = [(key(1).bytes, None), (key(3).bytes, Some(Vec::new()))];
         assert_eq!(state.writes, Writes::from(expected));
+
+        // Nothing is stored of a newer object, so nothing need be deleted.
+        state.reindex(10, vec![key(3)], Vec::new());
+        assert_eq!(state.writes, Writes::from([(key(1).bytes, None)]));
     }
 
     #[test]
