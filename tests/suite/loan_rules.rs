@@ -122,7 +122,7 @@ fn history_books_nothing_and_is_never_overdue() {
         )
         .then(
             &request("L", "state", "2009-03-01", "2009-04-01", "A"),
-            "ok",
+            "ok OUTSIDE_PERIOD",
         )
         .lists("ListLoans overdue=", "id", "");
 }

@@ -420,7 +420,7 @@ mod tests {
             .and(return_from("L1", &[]).on("2024-06-10"));
         history
             .when(start_treatment("A").on("2024-06-10"))
-            .then_accepted();
+            .then_warned(Code::OutOfOrder);
         history
             .when(start_treatment("A").on("2024-06-09"))
             .then_refused_for("A", Code::BookingOverlap);

@@ -48,14 +48,17 @@ impl Details {
     /// Whether it is the borrower's own exhibition: it names the loan, or the borrower organises
     /// it, or houses it on all these days. Without `days`, any will do.
     ///
-    /// A host is the borrower if it has that very name, alone or before a `/` and a gallery.
+    /// A host is the borrower if it has that very name, alone or with a gallery after `/` or a comma.
     pub fn is_held_by(&self, loan: &str, borrower: &str, days: Option<Days>) -> bool {
         if number::key(&self.loan) == number::key(loan) {
             return true;
         }
         let borrower = fold::key(borrower);
         let is_borrower = |host: &str| {
-            let institution = host.split(['/', '／']).next().unwrap_or_default();
+            let institution = host
+                .split(['/', '／', ',', '，'])
+                .next()
+                .unwrap_or_default();
             !borrower.is_empty() && [host, institution].map(fold::key).contains(&borrower)
         };
         let houses_it_then = |venue: &Venue| match (venue.period.days(), days) {

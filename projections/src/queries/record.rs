@@ -207,7 +207,12 @@ impl Record {
     }
 
     /// They have no line, since no amendment of this record can name them.
-    fn add_showings_of_set(&mut self, rows: Vec<ShowingRow>, set: &str) {
+    fn add_showings_of_set(&mut self, mut rows: Vec<ShowingRow>, set: &str) {
+        let is_same = |one: &ShowingRow, other: &ShowingRow| {
+            (&one.id, &one.title, one.from, one.to)
+                == (&other.id, &other.title, other.from, other.to)
+        };
+        rows.retain(|row| !self.exhibitions.iter().any(|own| is_same(own, row)));
         self.exhibitions
             .extend(rows.into_iter().map(|row| ShowingRow {
                 line: 0,
@@ -270,7 +275,8 @@ impl Record {
         self.provenance = provenance_rows(state.entries_of(object, Kind::Provenance)?);
         self.loans = BookingRow::all(state, object, None)?;
         if let Some(set) = object.set {
-            let of_set = BookingRow::all(state, &state.object(set)?, self.part_of.as_deref())?;
+            let mut of_set = BookingRow::all(state, &state.object(set)?, self.part_of.as_deref())?;
+            of_set.retain(|row| self.loans.iter().all(|own| own.id != row.id));
             self.loans.extend(of_set);
         }
         for entry in state.entries_of(object, Kind::Attachment)? {

@@ -230,7 +230,8 @@ mod tests {
     fn an_empty_value_removes_its_term() {
         given_objects()
             .when(amend("A", &["title=", "formerTitle="]))
-            .then([amended(&["title"], &[])]);
+            .then_warned_for("A", Code::RecordIncomplete)
+            .and_records([amended(&["title"], &[])]);
     }
 
     #[test]
@@ -370,12 +371,5 @@ mod tests {
         history
             .when(of_version("currentLocation=Store", history.last_position()))
             .then_accepted();
-    }
-
-    #[test]
-    fn an_amendment_that_removes_a_mandatory_element_warns_as_an_accession_would() {
-        given_objects()
-            .when(amend("A", &["title="]))
-            .then_warned_for("A", Code::RecordIncomplete);
     }
 }

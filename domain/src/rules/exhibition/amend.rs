@@ -365,11 +365,13 @@ mod tests {
     }
 
     #[test]
-    fn history_is_extended_unchecked_up_to_yesterday() {
+    fn history_is_extended_up_to_yesterday_with_warnings_at_most() {
         let history = given_objects()
             .and(exhibition("E1", "2024-05-01", "2024-05-31", &["A"]))
             .and_all(lent("L1", "2024-06-01", "2024-06-30", &["A"]));
-        history.when(reschedule("", "2024-06-14")).then_accepted();
+        history
+            .when(reschedule("", "2024-06-14"))
+            .then_warned_for("A", Code::BookingOverlap);
         history
             .when(reschedule("", TODAY))
             .then_refused(Code::WrongState)

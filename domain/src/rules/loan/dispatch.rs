@@ -170,7 +170,7 @@ mod tests {
             .and(return_from("L2", &[]).on("2024-06-10"));
         history
             .when(dispatch("L1").on("2024-06-10"))
-            .then_accepted();
+            .then_warned_of_all(&[("", Code::OutOfOrder), ("", Code::OutsidePeriod)]);
         for day in ["2024-06-09", "2024-05-01"] {
             history
                 .when(dispatch("L1").on(day))

@@ -254,7 +254,7 @@ mod tests {
             .and(return_from("L2", &[]).on("2024-06-10"))
             .and(dispatch("L1"))
             .when(extend("L1", "2024-07-31"))
-            .then_accepted();
+            .then_warned(Code::OutsidePeriod);
     }
 
     #[test]

@@ -33,6 +33,8 @@ pub fn is_back_dated(event: &Event, zone: &TimeZone) -> bool {
 pub struct Filter {
     /// The one object in whose history an event must stand, if there is one.
     pub object: Option<ObjectId>,
+    /// The records that were merged into it, whose history is its own.
+    pub merged: Vec<ObjectId>,
     /// Folded; empty is anybody.
     actor: String,
     kinds: Vec<&'static str>,
@@ -44,9 +46,15 @@ pub struct Filter {
 impl Filter {
     /// It fails if the query's `kind` names no kind of event, or its `number` no object.
     pub fn new(query: &ListHistory, state: &State<'_>) -> Result<Self> {
+        let object = object_named(state, &query.number)?;
         Ok(Self {
             kinds: kinds_named(&query.kind)?,
-            object: object_named(state, &query.number)?,
+            object,
+            merged: object
+                .map(|id| state.object(id))
+                .transpose()?
+                .map(|object| object.merged)
+                .unwrap_or_default(),
             actor: number::key(&query.actor),
             batch: number::key(&query.batch),
             back_dated: query.back_dated,
@@ -61,9 +69,12 @@ impl Filter {
             && (self.actor.is_empty() || number::key(&event.actor) == self.actor)
             && (self.batch.is_empty() || self.is_of_batch(event))
             && (!self.back_dated || is_back_dated(event, zone))
-            && self
-                .object
-                .is_none_or(|object| change.objects().contains(&object))
+            && self.object.is_none_or(|object| {
+                change
+                    .objects()
+                    .iter()
+                    .any(|id| *id == object || self.merged.contains(id))
+            })
     }
 
     fn is_of_batch(&self, event: &Event) -> bool {

@@ -144,7 +144,7 @@ impl Query for ListHistory {
         match filter.object {
             None if self.newest_first => visit_while(remaining.rev(), offer)?,
             None => visit_while(remaining, offer)?,
-            Some(object) if self.newest_first || !state.object(object)?.merged.is_empty() => {
+            Some(object) if self.newest_first || !filter.merged.is_empty() => {
                 let mut positions = state.whole_history_of(object)?;
                 positions.retain(|position| remaining.contains(position));
                 if self.newest_first {

@@ -92,6 +92,8 @@ impl Query for ListTimeline {
             .map(|entry| (Beginning::of(&entry), entry))
             .collect();
         dated.sort_by_key(|(began, entry)| (began.year, began.day, entry.position));
+        // One loan may name both a part and its set.
+        dated.dedup_by_key(|(_, entry)| (entry.position, entry.kind()));
 
         let mut rows = Vec::new();
         for (began, entry) in dated {

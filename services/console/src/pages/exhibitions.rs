@@ -81,10 +81,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_cancelled_exhibition_offers_no_change() {
+    fn a_cancelled_exhibition_offers_only_to_be_reinstated() {
         let mut exhibition = ExhibitionRow::default();
-        assert!(!steps(&exhibition).is_empty());
+        assert!(steps(&exhibition).len() > 1);
         exhibition.cancelled = true;
-        assert!(steps(&exhibition).is_empty());
+        assert_eq!(steps(&exhibition).len(), 1);
     }
 }

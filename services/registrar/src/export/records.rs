@@ -17,8 +17,8 @@ pub(crate) struct Records<'a> {
     state: &'a State<'a>,
     /// False for a viewer, who gets only what [`shiqu_projections::public`] lets through.
     privileged: bool,
-    /// The day for which a record tells its whereabouts. Without one it tells none.
-    today: Option<Day>,
+    /// The day for which a record tells its whereabouts.
+    today: Day,
     /// Absent for all of them.
     chosen: Option<Vec<ObjectId>>,
     /// A writer was given a storage place, and no holder to put in its stead.
@@ -33,7 +33,7 @@ impl<'a> Records<'a> {
         Self {
             state: context.state,
             privileged: context.privileged,
-            today: Some(context.today),
+            today: context.today,
             chosen,
             gave_place: Cell::new(false),
             origin: None,
@@ -41,11 +41,11 @@ impl<'a> Records<'a> {
     }
 
     /// The chosen records, or all, with nothing withheld.
-    pub fn in_full(state: &'a State<'a>, chosen: Option<Vec<ObjectId>>) -> Self {
+    pub fn in_full(state: &'a State<'a>, chosen: Option<Vec<ObjectId>>, today: Day) -> Self {
         Self {
             state,
             privileged: true,
-            today: None,
+            today,
             chosen,
             gave_place: Cell::new(false),
             origin: None,
@@ -61,10 +61,7 @@ impl<'a> Records<'a> {
     /// Writes each record as `object show --json` gives it, a line each.
     pub fn write_json_lines(&self, out: &mut dyn Write) -> Result<()> {
         self.each_object(|object| {
-            let record = match self.today {
-                Some(today) => self.state.record_on(&object, self.privileged, today)?,
-                None => self.state.record(&object, self.privileged)?,
-            };
+            let record = self.state.record_on(&object, self.privileged, self.today)?;
             serde_json::to_writer(&mut *out, &record).map_err(std::io::Error::from)?;
             Ok(writeln!(out)?)
         })
@@ -200,10 +197,10 @@ mod tests {
     #[test]
     fn a_viewers_export_names_the_object_and_not_its_place() {
         let state = register();
-        let for_staff = Records::in_full(&state, None);
+        let for_staff = Records::in_full(&state, None, Day::MAX);
         let for_viewer = Records {
             privileged: false,
-            ..Records::in_full(&state, None)
+            ..Records::in_full(&state, None, Day::MAX)
         };
 
         for output in both_outputs(&for_staff) {

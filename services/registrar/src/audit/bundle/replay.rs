@@ -51,12 +51,17 @@ pub fn replay(folder: &Path, as_of: &str, number: &str, out: &mut dyn Write) -> 
     replay_lines(1, Limit::Position(1))?;
     let zone = scratch.store.state()?.collection()?.zone();
     let size = receipt::size_of(&std::fs::read_to_string(folder.join(CHECKPOINT))?);
-    replay_lines(usize::MAX, Limit::read(as_of, "as_of", size, &zone)?)?;
+    let limit = Limit::read(as_of, "as_of", size, &zone)?;
+    replay_lines(usize::MAX, limit)?;
 
     let state = scratch.store.state()?;
     let chosen = match number.trim() {
         "" => None,
         _ => Some(vec![state.numbered(number)?.id]),
     };
-    Records::in_full(&state, chosen).write_json_lines(out)
+    let then = match limit {
+        Limit::Moment(moment) => moment,
+        Limit::Position(_) => state.totals().recorded_at,
+    };
+    Records::in_full(&state, chosen, then.day(&zone)).write_json_lines(out)
 }
