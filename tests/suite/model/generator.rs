@@ -1,5 +1,7 @@
 //! Random commands that mostly fit the register as it stands, so that the rules have the last word.
 
+mod procedures;
+
 use shiqu_domain::entry::Kind;
 use shiqu_domain::{Change, Day, Lookup, ObjectId};
 use shiqu_tests::Random;
@@ -32,10 +34,39 @@ pub enum Step {
     AmendObject,
     RenumberObject,
     VoidEntry,
+    OpenUse,
+    ApproveUse,
+    ExtendUse,
+    ReturnUse,
+    CancelUse,
+    OpenDeposit,
+    ReturnDeposit,
+    AccessionEntry,
+    ProposeTreatment,
+    ApproveTreatment,
+    StartTreatment,
+    CompleteTreatment,
+    FileReport,
+    OpenStocktake,
+    CountObjects,
+    CloseStocktake,
+    SignStocktake,
+    ChangePlace,
+    CorrectMove,
+    CancelExhibition,
+    ReinstateExhibition,
+    ReinstateLoan,
+    ProposeDeaccession,
+    ApproveDeaccession,
+    ReverseDeaccession,
+    MergeObjects,
+    ApproveMerge,
+    AssignWork,
+    AddValuation,
 }
 
 impl Step {
-    pub const ALL: [Self; 18] = [
+    pub const ALL: [Self; 47] = [
         Self::RequestLoan,
         Self::ApproveLoan,
         Self::DispatchLoan,
@@ -54,10 +85,40 @@ impl Step {
         Self::AmendObject,
         Self::RenumberObject,
         Self::VoidEntry,
+        Self::OpenUse,
+        Self::ApproveUse,
+        Self::ExtendUse,
+        Self::ReturnUse,
+        Self::CancelUse,
+        Self::OpenDeposit,
+        Self::ReturnDeposit,
+        Self::AccessionEntry,
+        Self::ProposeTreatment,
+        Self::ApproveTreatment,
+        Self::StartTreatment,
+        Self::CompleteTreatment,
+        Self::FileReport,
+        Self::OpenStocktake,
+        Self::CountObjects,
+        Self::CloseStocktake,
+        Self::SignStocktake,
+        Self::ChangePlace,
+        Self::CorrectMove,
+        Self::CancelExhibition,
+        Self::ReinstateExhibition,
+        Self::ReinstateLoan,
+        Self::ProposeDeaccession,
+        Self::ApproveDeaccession,
+        Self::ReverseDeaccession,
+        Self::MergeObjects,
+        Self::ApproveMerge,
+        Self::AssignWork,
+        Self::AddValuation,
     ];
 
     /// Those that claim an object's days, and so can meet another claim.
-    pub const BOOKING: [Self; 7] = [
+    pub const BOOKING: [Self; 8] = [
+        Self::OpenUse,
         Self::RequestLoan,
         Self::AmendLoan,
         Self::ExtendLoan,
@@ -73,6 +134,12 @@ impl Step {
         match self {
             Self::RequestLoan | Self::ApproveLoan | Self::DispatchLoan => 4,
             Self::AmendLoan | Self::ExtendLoan | Self::ReturnOne | Self::ReturnAll => 2,
+            Self::ReturnUse
+            | Self::CompleteTreatment
+            | Self::CountObjects
+            | Self::ReverseDeaccession
+            | Self::ApproveDeaccession
+            | Self::MoveObjects => 3,
             _ => 1,
         }
     }
@@ -129,7 +196,7 @@ impl Generator<'_> {
             Step::ReturnOne => {
                 let id = self.loan(&["dispatched"])?;
                 let lent = self.number_among(&self.scene.state.loan(&id).unwrap().objects())?;
-                format!("ReturnLoan id={id} numbers={lent} on={on}")
+                format!("ReturnLoan id={id} numbers={lent} on={on} condition=裂 damaged=")
             }
             Step::ReturnAll => format!("ReturnLoan id={}", self.loan(&["dispatched"])?),
             Step::CorrectReturn => self.correct_last_return()?,
@@ -150,7 +217,7 @@ impl Generator<'_> {
             }
             Step::MoveObjects => {
                 let store = self.random.below(3);
-                format!("MoveObjects numbers={one} to=库{store}/架 on={on}")
+                format!("MoveObjects numbers={one},{other} to=库{store}/架 on={on}")
             }
             Step::AmendObject => {
                 let grade = self.random.pick(&["二级", "三级", ""]);
@@ -158,6 +225,7 @@ impl Generator<'_> {
             }
             Step::RenumberObject => format!("RenumberObject number={one} to={one}改{position}"),
             Step::VoidEntry => self.void_entry()?,
+            _ => self.procedure(step, one, on)?,
         })
     }
 

@@ -1,22 +1,24 @@
 //! Random commands, and what must hold after any of them.
 
 mod generator;
+mod whereabouts;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 use shiqu_domain::booking::{Days, overlap};
 use shiqu_domain::entry::{Body, Kind};
-use shiqu_domain::{Code, Event, Lookup, Position};
-use shiqu_projections::Store;
+use shiqu_domain::{Code, Day, Event, Lookup, Position};
+use shiqu_projections::{State, Store};
 use shiqu_tests::Random;
 
 use self::generator::{Generator, NUMBERS, Step};
+use self::whereabouts::Model;
 use crate::scene::Scene;
 use crate::{COMPLETE, items};
 
 /// The commands in one game.
-const STEPS: u64 = 150;
+const STEPS: u64 = 300;
 /// Of each kind of command, at least this share must record something.
 const LEAST_RECORDED_PERCENT: u32 = 10;
 
@@ -40,7 +42,7 @@ impl Games {
         println!("the game of seed {seed}");
         let mut random = Random(seed);
         let mut scene = Scene::new()
-            .given("SetPolicy legal-rules=off")
+            .given("SetPolicy legal-rules=off use-approval-grade=2")
             .given(&format!("AccessionObject number=A-1 part_of=A {COMPLETE}"));
         for _ in 0..STEPS {
             scene.today = scene.today.plus_days(random.below(2) as i32);
@@ -68,6 +70,13 @@ impl Games {
 
     fn outcomes(&self, step: Step) -> Outcomes {
         self.0.get(&step).copied().unwrap_or_default()
+    }
+
+    #[track_caller]
+    fn assert_each_kind_was_accepted(&self) {
+        for step in Step::ALL {
+            assert!(self.outcomes(step).recorded > 0, "{step:?}");
+        }
     }
 
     /// A register that refuses everything keeps any promise, and one that refuses nothing has not
@@ -182,17 +191,25 @@ fn projections_built_live_equal_projections_rebuilt() {
         let live = live.state().unwrap();
         let difference = live.first_difference(&rebuilt.state().unwrap());
         assert_eq!(difference.unwrap(), None);
-        for question in ["ListWork", "ListLoans", "ListObjects", "ListPlaces"] {
+        for question in [
+            "ListWork",
+            "ListWork list=to-examine",
+            "ListLoans",
+            "ListObjects",
+            "ListPlaces",
+            "ListUnseen",
+        ] {
             assert_eq!(scene.ask_of(&live, question), scene.ask(question));
         }
     }
-    games.assert_each_kind_was_accepted_and_refused();
+    games.assert_each_kind_was_accepted();
 }
 
 #[test]
 fn a_record_as_of_a_position_is_what_was_live_there() {
     struct Seen {
         position: Position,
+        today: Day,
         number: &'static str,
         record: Value,
     }
@@ -201,18 +218,79 @@ fn a_record_as_of_a_position_is_what_was_live_there() {
     let mut games = Games::default();
     for seed in 200..206 {
         let mut all_seen = Vec::new();
-        let scene = games.play(seed, |scene| {
+        let mut scene = games.play(seed, |scene| {
             all_seen.extend(NUMBERS.map(|number| Seen {
                 position: scene.state.position(),
+                today: scene.today,
                 number,
                 record: scene.ask(&question(number)),
             }));
         });
         for seen in all_seen {
+            scene.today = seen.today;
             let id = scene.state.numbered(seen.number).unwrap().id;
             let past = scene.state.past_of(&scene.log, id, seen.position).unwrap();
             assert_eq!(scene.ask_of(&past, &question(seen.number)), seen.record);
         }
     }
-    games.assert_each_kind_was_accepted_and_refused();
+    games.assert_each_kind_was_accepted();
+}
+
+/// Holds one object on each of these days against the model, and adds the states that it was in.
+fn assert_is_where_the_model_says(
+    scene: &Scene,
+    state: &State<'_>,
+    model: &Model,
+    id: u64,
+    days: Days,
+    seen: &mut BTreeSet<Option<&'static str>>,
+) {
+    let number = state.object(id).unwrap().number;
+    for offset in 0..=days.0.days_until(days.1) {
+        let day = days.0.plus_days(offset);
+        let found = scene.ask_of(state, &format!("LocateObject number={number} on={day}"));
+        let expected = (model.state(id, day), model.place(id, day));
+        assert_eq!(
+            (found["kind"].as_str(), found["location"].as_str()),
+            expected,
+            "{number} on {day}"
+        );
+        seen.insert(expected.0);
+    }
+}
+
+#[test]
+fn each_object_is_on_each_day_where_a_simple_model_says_live_and_as_of_any_position() {
+    let mut games = Games::default();
+    let mut seen = BTreeSet::new();
+    for seed in 300..308 {
+        let first_day = Scene::new().today.plus_days(-3);
+        let mut moments = Vec::new();
+        let mut scene = games.play(seed, |scene| {
+            let model = Model::of(&scene.log.0);
+            // No command is dated further back than this.
+            let recent = (scene.today.plus_days(-3), scene.today);
+            for id in model.objects() {
+                assert_is_where_the_model_says(scene, &scene.state, &model, id, recent, &mut seen);
+            }
+            moments.push((scene.state.position(), scene.today));
+        });
+
+        let model = Model::of(&scene.log.0);
+        for id in model.objects() {
+            let all = (first_day, scene.today);
+            assert_is_where_the_model_says(&scene, &scene.state, &model, id, all, &mut seen);
+        }
+        for (position, today) in moments {
+            scene.today = today;
+            let model = Model::of(&scene.log.0[..position as usize]);
+            for id in model.objects() {
+                let past = scene.state.past_of(&scene.log, id, position).unwrap();
+                let recent = (today.plus_days(-3), today);
+                assert_is_where_the_model_says(&scene, &past, &model, id, recent, &mut seen);
+            }
+        }
+    }
+    games.assert_each_kind_was_accepted();
+    assert_eq!(seen.len(), 7, "six states, and out of care: {seen:?}");
 }

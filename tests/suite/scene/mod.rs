@@ -14,7 +14,7 @@ use shiqu_domain::{
     Change, Command, Day, Decision, Error, Event, Lang, Moment, Position, Problem, Result,
 };
 use shiqu_projections::queries::{
-    Context, Query, Scope, audit, conservation, custody, exhibitions, loans, objects, record,
+    Context, Query, Scope, audit, conservation, custody, exhibitions, loans, objects, record, slips,
 };
 use shiqu_projections::{Log, State};
 
@@ -231,4 +231,11 @@ const QUERIES: &[KnownQuery] = &[
     known::<loans::ListLoans>(),
     known::<record::GetObject>(),
     known::<record::ListProvenance>(),
+    known::<conservation::ListTreatments>(),
+    known::<custody::ListDeaccessions>(),
+    known::<custody::ListStocktakes>(),
+    known::<custody::ListUnseen>(),
+    known::<objects::ListMerges>(),
+    known::<slips::ListDeposits>(),
+    known::<slips::ListUses>(),
 ];
