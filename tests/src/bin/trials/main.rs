@@ -10,6 +10,7 @@ mod postgres;
 mod records;
 mod scale;
 mod sizes;
+mod stocktakes;
 mod umadb;
 
 use std::path::{Path, PathBuf};
@@ -25,12 +26,14 @@ usage: trials faults [SEED [FAULTS [COMMANDS]]]
        trials imports [ROUNDS [RECORDS]] --against SHIQU_BINARY
        trials alone [CLIENTS]
        trials cluster [ROUNDS]
+       trials stocktakes [ROUNDS [OBJECTS]]
        trials scale [ROUNDS [SMALL [LARGE [LARGE_ROUNDS]]]]
        trials growth [ROUNDS [SMALL [LARGE]]]";
 
 const ROUNDS: u64 = 3;
 const SMALL_RECORDS: u64 = 200_000;
 const LARGE_RECORDS: u64 = 2_000_000;
+const SMALL_STOCKTAKE: u64 = 5_000;
 
 fn main() {
     let mut arguments: Vec<_> = std::env::args().skip(1).collect();
@@ -58,6 +61,10 @@ fn main() {
         }
         ("alone", None) => appends::alone(next_or(appends::MANY_CLIENTS)),
         ("cluster", None) => appends::on_a_cluster(next_or(ROUNDS)),
+        ("stocktakes", None) => {
+            let rounds = next_or(ROUNDS);
+            stocktakes::compare(rounds, next_or(SMALL_STOCKTAKE));
+        }
         ("scale", None) => {
             let small_rounds = next_or(ROUNDS);
             scale::compare(scale::Plan {
