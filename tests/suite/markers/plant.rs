@@ -59,6 +59,11 @@ const COMMANDS: &str = "\
     loan request L --borrower §borrower --borrower-kind state --from 2997-01-01 --to 2997-02-01 A
     attachment add agreement.txt --loan L
     stocktake open S --place 库房
+    valuation add A --amount 1 --purpose market --valuer §valuer
+    use open S --purpose research --by §user --due 2996-01-01 --condition §handover V4
+    entry open L --owner §depositor --purpose offer --due 2996-01-01 §deposited
+    worklist assign A --assignee §assignee
+    object merge V3 --into V4 --reason §merge
     deaccession propose V3 --disposal transfer --grounds §grounds";
 
 /// What was planted.
