@@ -79,7 +79,9 @@ pub fn sort_key(number: &str) -> Vec<u8> {
         let (part, after) = rest.split_at(run_length.max(first.len_utf8()));
         if first.is_ascii_digit() {
             push_digits(&mut sorted, part);
-        } else if let Some(digits) = numerals::in_digits(part) {
+        } else if run_length > 0
+            && let Some(digits) = numerals::in_digits(part)
+        {
             push_digits(&mut sorted, &digits);
         } else if let Some(place) = numerals::stem(first) {
             sorted.extend("甲".bytes());

@@ -29,14 +29,15 @@ pub(crate) struct Sighting {
     pub position: Position,
 }
 
-/// Adds the object's keys in the indexes above. `order` is its number's sort key.
+/// The object's key in [`CONTENTS`], if it has one. `order` is its number's sort key.
+pub(crate) fn contents_key(object: &Object, order: &[u8]) -> Option<Key<()>> {
+    let place = object.place.as_ref().filter(|_| object.is_in_care())?;
+    let contents = path(&CONTENTS, &place.value).bytes(&[END_OF_PATH]);
+    Some(contents.bytes(order).id(object.id))
+}
+
+/// Adds its keys in the other indexes above.
 pub(crate) fn add_index_keys(object: &Object, order: &[u8], keys: &mut Vec<Key<()>>) {
-    if let Some(place) = &object.place
-        && object.is_in_care()
-    {
-        let contents = path(&CONTENTS, &place.value).bytes(&[END_OF_PATH]);
-        keys.push(contents.bytes(order).id(object.id));
-    }
     if object.is_in_care() {
         let last_seen = UNSEEN.key().day(object.last_seen());
         keys.push(last_seen.bytes(order).id(object.id));

@@ -64,12 +64,14 @@ pub(crate) fn condition_as_fields(priority: Option<Priority>, completeness: &str
     ]
 }
 
-/// Every key of an index that the object should have.
-fn index_keys(object: &Object) -> Vec<Key<()>> {
+/// Every key of an index that the object should have. With `is_as_placed`, it leaves out those that
+/// only its number, its standing and its place decide.
+fn index_keys(object: &Object, is_as_placed: bool) -> Vec<Key<()>> {
     let order = number::sort_key(&object.number);
     let mut keys = Vec::new();
-    if is_listed(object) {
-        keys.push(ORDER.key().bytes(&order).id(object.id));
+    if !is_as_placed {
+        keys.extend(is_listed(object).then(|| ORDER.key().bytes(&order).id(object.id)));
+        keys.extend(custody::contents_key(object, &order));
     }
     if object.merge.is_some() {
         keys.push(MERGING.key().id(object.id));
@@ -130,11 +132,12 @@ impl State<'_> {
             self.totals.objects = self.one_less(self.totals.objects)?;
         }
         worklist::count(self, old, new, event)?;
-        self.reindex(
-            new.id,
-            old.map(index_keys).unwrap_or_default(),
-            index_keys(new),
-        );
+        let is_as_placed = old.is_some_and(|old| {
+            (&old.number, old.standing, old.place_text())
+                == (&new.number, new.standing, new.place_text())
+        });
+        let keys_of = |object| index_keys(object, is_as_placed);
+        self.reindex(new.id, old.map(keys_of).unwrap_or_default(), keys_of(new));
         self.put(OBJECTS.key().id(new.id), new);
         Ok(())
     }

@@ -2,40 +2,37 @@
 
 use super::span::astronomical;
 
-/// The forms of each digit, from 0.
-const DIGITS: [&str; 10] = [
-    "〇零",
-    "一壹",
-    "二贰两",
-    "三叁",
-    "四肆",
-    "五伍",
-    "六陆",
-    "七柒",
-    "八捌",
-    "九玖",
-];
-const UNITS: &str = "十拾廿卅卌百千";
 /// No year is longer, and no number of this length overflows.
 const LONGEST_NUMBER_CHARS: usize = 12;
 
-const STEMS: &str = "甲乙丙丁戊己庚辛壬癸";
+const STEMS: [char; 10] = ['甲', '乙', '丙', '丁', '戊', '己', '庚', '辛', '壬', '癸'];
 const BRANCHES: &str = "子丑寅卯辰巳午未申酉戌亥";
 const CYCLE_YEARS: i64 = 60;
 /// A year that was 甲子.
 const CYCLE_START: i64 = 4;
 
+// Every number and place is sorted through these, so they search no text.
 fn digit(character: char) -> Option<i64> {
-    if let Some(digit) = character.to_digit(10) {
-        return Some(digit.into());
-    }
-    let digit = DIGITS.iter().position(|forms| forms.contains(character))?;
-    Some(digit as i64)
+    Some(match character {
+        '0'..='9' => i64::from(character as u8 - b'0'),
+        '〇' | '零' => 0,
+        '一' | '壹' => 1,
+        '二' | '贰' | '两' => 2,
+        '三' | '叁' => 3,
+        '四' | '肆' => 4,
+        '五' | '伍' => 5,
+        '六' | '陆' => 6,
+        '七' | '柒' => 7,
+        '八' | '捌' => 8,
+        '九' | '玖' => 9,
+        _ => return None,
+    })
 }
 
 /// Whether the character can be part of a number, Chinese or Arabic.
 pub fn is_numeral(character: char) -> bool {
-    digit(character).is_some() || UNITS.contains(character)
+    digit(character).is_some()
+        || matches!(character, '十' | '拾' | '廿' | '卅' | '卌' | '百' | '千')
 }
 
 /// Reads 一五七八, 二十一, 廿一 or 21.
@@ -65,7 +62,10 @@ pub fn in_digits(text: &str) -> Option<String> {
 
 /// The place of a heavenly stem among the ten: 甲 is 0.
 pub fn stem(character: char) -> Option<u8> {
-    place_in(STEMS, character).map(|place| place as u8)
+    STEMS
+        .iter()
+        .position(|stem| *stem == character)
+        .map(|place| place as u8)
 }
 
 /// Reads 二十一 or 廿一. The units must fall from left to right.
@@ -100,7 +100,7 @@ fn number_with_units(text: &str) -> Option<i64> {
 /// The place in the cycle (甲子 is 0) of the two characters that open `text`, and the rest of it.
 pub fn cycle(text: &str) -> Option<(i64, &str)> {
     let mut characters = text.chars();
-    let stem = place_in(STEMS, characters.next()?)?;
+    let stem = i64::from(stem(characters.next()?)?);
     let branch = place_in(BRANCHES, characters.next()?)?;
     // Only half of the pairs occur: 甲丑 has no place.
     let place = (0..CYCLE_YEARS).find(|place| place % 10 == stem && place % 12 == branch)?;

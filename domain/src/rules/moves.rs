@@ -100,14 +100,18 @@ fn what_became_of(register: &dyn Lookup, place: &str) -> Result<Option<Text>> {
 /// It refuses one that was retired or became another, and warns of a new one that is nearly an
 /// existing one.
 pub(super) fn destination(decision: &mut Decision<'_>, typed: &str) -> Result<String> {
-    let place = checked_place(typed)?;
-    if let Some(known) = decision.register.find_place(&place)? {
+    checked_destination(decision, &checked_place(typed)?)
+}
+
+/// As [`destination`], for a place that [`checked_place`] has given.
+pub(super) fn checked_destination(decision: &mut Decision<'_>, place: &str) -> Result<String> {
+    if let Some(known) = decision.register.find_place(place)? {
         return Ok(known);
     }
-    if let Some(message) = what_became_of(decision.register, &place)? {
+    if let Some(message) = what_became_of(decision.register, place)? {
         return Err(Error::new(Code::WrongState, message));
     }
-    let place = as_first_spelled(decision.register, &place)?;
+    let place = as_first_spelled(decision.register, place)?;
     warn_if_alike(decision, &place, "")?;
     Ok(place)
 }

@@ -1,5 +1,7 @@
 //! The entries that an event makes.
 
+use std::iter::repeat_n;
+
 use crate::event::{Change, Event};
 use crate::record::profile::NUMBER;
 use crate::state::entry::{Body, Entry, Handover};
@@ -15,7 +17,7 @@ impl Entry {
     pub fn made_by(event: &Event) -> Vec<(ObjectId, Self)> {
         let for_each = |objects: &[ObjectId], body: Body| {
             let entry = Self::new(event, body);
-            Vec::from_iter(objects.iter().map(|object| (*object, entry.clone())))
+            Vec::from_iter(objects.iter().copied().zip(repeat_n(entry, objects.len())))
         };
         match &event.change {
             Change::StocktakeApplied {

@@ -6,7 +6,7 @@ use crate::event::Change;
 use crate::refuse;
 use crate::rules::catalogue::typed::elements::{StatedMove, Typed, is_same_place};
 use crate::rules::catalogue::typed::exhibitions::past_showing;
-use crate::rules::moves::destination;
+use crate::rules::moves::checked_destination;
 use crate::stored::identity::ObjectId;
 use crate::stored::provenance::Ownership;
 use crate::time::Day;
@@ -28,7 +28,7 @@ impl Typed {
         for stated in self.moves.into_iter().chain(last_move) {
             let change = Change::ObjectMoved {
                 object,
-                place: destination(decision, &stated.place)?,
+                place: checked_destination(decision, &stated.place)?,
                 handler: String::new(),
             };
             decision.emit_on(stated.on.or(moved_on), change);
