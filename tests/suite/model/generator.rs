@@ -140,6 +140,11 @@ impl Step {
             | Self::ReverseDeaccession
             | Self::ApproveDeaccession
             | Self::MoveObjects => 3,
+            Self::OpenUse
+            | Self::ApproveUse
+            | Self::CancelUse
+            | Self::CreateExhibition
+            | Self::RotateExhibit => 2,
             _ => 1,
         }
     }

@@ -84,7 +84,8 @@ impl Generator<'_> {
                 "SignStocktake id={} by=other on={on}",
                 self.stocktake_at("closed")?
             ),
-            Step::ChangePlace => match self.random.below(3) {
+            Step::ChangePlace => match self.random.below(4) {
+                3 => format!("AddPlace place={place}/架"),
                 0 => format!("MovePlace place={place}/架 to=外库{position}"),
                 1 => format!("MergePlaces place={place}/架 into={place}"),
                 _ => format!("RenamePlace place={place}/架 to=架{position}"),
