@@ -45,6 +45,8 @@ pub struct Stocktake {
     pub last_counted: Option<Day>,
     /// The day on which it was closed.
     pub closed: Option<Day>,
+    /// The event that closed it.
+    pub closed_at: Option<Position>,
     /// Everyone who opened, counted or closed it. None of them may sign it.
     pub taken_by: Vec<String>,
     /// Who signed it off. Empty until then.
@@ -64,6 +66,7 @@ impl Stocktake {
             position: 0,
             last_counted: None,
             closed: None,
+            closed_at: None,
             taken_by: Vec::new(),
             signed_by: String::new(),
             tally: None,
@@ -98,6 +101,7 @@ impl Stocktake {
             } => {
                 self.stage = Stage::Closed;
                 self.closed = event.on;
+                self.closed_at = Some(event.position);
                 self.tally = Some(Tally {
                     found: *found,
                     misplaced: misplaced.clone(),

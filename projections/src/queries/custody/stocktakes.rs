@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use shiqu_domain::access::Operation;
 use shiqu_domain::custody::stocktake::{Stage, Stocktake};
-use shiqu_domain::{Day, Lookup, ObjectId, Result, form};
+use shiqu_domain::entry::{Body, Kind};
+use shiqu_domain::{Day, Lookup, Object, ObjectId, Position, Result, form};
 
 use crate::custody::STOCKTAKES;
 use crate::queries::{Context, Page, Query};
@@ -37,6 +38,7 @@ view! {
     StrayRow {
         number: String => "Number", "总登记号";
         title: String => "Title", "名称";
+        /// As it was when the stocktake was closed.
         location: String => "In the register", "账面位置";
         seen_at: String => "Seen at", "实际位置";
     }
@@ -58,16 +60,37 @@ impl StocktakeRow {
     }
 }
 
+/// The place that the register had for an object before the event at `position`.
+fn place_before(state: &State<'_>, object: &Object, position: Position) -> Result<String> {
+    if object
+        .place
+        .as_ref()
+        .is_none_or(|place| place.position < position)
+    {
+        return Ok(object.place_text().into());
+    }
+    let moves = state.entries(object.id, Kind::Move)?.into_iter();
+    let last = moves
+        .filter(|entry| entry.position < position)
+        .max_by_key(|entry| (entry.on, entry.position));
+    Ok(match last.map(|entry| entry.body) {
+        Some(Body::Move { place, .. } | Body::Relocation { place, .. }) => place,
+        _ => String::new(),
+    })
+}
+
 fn stray_rows(
     state: &State<'_>,
+    stocktake: &Stocktake,
     strays: &[ObjectId],
     seen_at: &BTreeMap<ObjectId, String>,
 ) -> Result<Vec<StrayRow>> {
+    let closed_at = stocktake.closed_at.unwrap_or(Position::MAX);
     let mut rows = Vec::new();
     for id in strays {
         let object = state.object(*id)?;
         rows.push(StrayRow {
-            location: object.place_text().into(),
+            location: place_before(state, &object, closed_at)?,
             seen_at: seen_at.get(id).cloned().unwrap_or_default(),
             number: object.number,
             title: object.title,
@@ -101,8 +124,8 @@ impl Query for GetStocktake {
         }
         Ok(StocktakeRow {
             found: Some(tally.found),
-            misplaced: stray_rows(state, &tally.misplaced, &seen_at)?,
-            missing: stray_rows(state, &tally.missing, &seen_at)?,
+            misplaced: stray_rows(state, &stocktake, &tally.misplaced, &seen_at)?,
+            missing: stray_rows(state, &stocktake, &tally.missing, &seen_at)?,
             ..StocktakeRow::new(stocktake)
         })
     }
@@ -128,5 +151,21 @@ mod tests {
         assert_eq!(row.misplaced[0].location, "展厅");
         assert_eq!(row.misplaced[0].seen_at, "库房");
         assert_eq!(scene.ask::<ListStocktakes>("").rows[0].found, None);
+    }
+
+    #[test]
+    fn the_result_keeps_the_places_that_the_register_had_at_the_close() {
+        let mut scene = Scene::with_objects("A B");
+        scene.given(
+            "MoveObjects numbers=A to=库房
+             MoveObjects numbers=B to=别库
+             OpenStocktake id=S place=库房
+             CountObjects id=S numbers=B
+             CloseStocktake id=S
+             MoveObjects numbers=A,B to=展厅",
+        );
+        let result = scene.ask::<GetStocktake>("id=S");
+        assert_eq!(result.missing[0].location, "库房");
+        assert_eq!(result.misplaced[0].location, "别库");
     }
 }
