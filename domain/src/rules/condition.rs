@@ -5,6 +5,7 @@ use crate::decision::Decision;
 use crate::error::Result;
 use crate::event::Change;
 use crate::language::{Label, Lang};
+use crate::rules::booking::fitness::absence_with_its_set;
 use crate::rules::correction::{superseded_on, void_corrected};
 use crate::state::object::Object;
 use crate::stored::condition::{Assessment, Completeness, DamageLevel, Priority, ReportKind};
@@ -111,8 +112,11 @@ impl FileReport {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let object = decision.held(&self.number)?;
         let kind = ReportKind::parse(&self.kind, "kind")?;
+        let absence = object
+            .absence()
+            .or(absence_with_its_set(decision, &object)?);
         // A correction may replace the very report by which the object counts as found.
-        if kind == ReportKind::Found && object.absence().is_none() && decision.corrects.is_none() {
+        if kind == ReportKind::Found && absence.is_none() && decision.corrects.is_none() {
             let problem = problem!(
                 object.number,
                 WrongState,
@@ -122,7 +126,7 @@ impl FileReport {
             return Err(problem.into());
         }
         if kind == ReportKind::Found && decision.corrects.is_none() {
-            let since = object.absence().and_then(|absence| absence.on);
+            let since = absence.and_then(|absence| absence.on);
             decision.check_follows(&[(Label("the loss", "丢失"), since)]);
         }
         void_corrected(decision, &object, Kind::Report)?;

@@ -1,14 +1,15 @@
 //! The condition of each object as it changes hands.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::decision::Decision;
 use crate::error::Result;
 use crate::event::Change;
 use crate::field::Field;
-use crate::problem;
+use crate::state::object::Object;
 use crate::stored::handover::Occasion;
 use crate::stored::identity::{ObjectId, Position};
+use crate::{problem, refuse};
 
 /// What a command says of the objects that it hands over.
 pub(super) struct Notes<'a> {
@@ -19,11 +20,34 @@ pub(super) struct Notes<'a> {
     pub for_each: &'a [Field],
     /// All of the objects are damaged.
     pub damaged: bool,
+    /// These are damaged, whatever the others are.
+    pub damaged_numbers: &'a [String],
+}
+
+/// The object with this number. It fails unless that, or its set, is one of `objects`.
+fn handed_over(decision: &Decision<'_>, number: &str, objects: &[ObjectId]) -> Result<Object> {
+    let object = decision.register.numbered(number)?;
+    if !objects
+        .iter()
+        .any(|id| *id == object.id || Some(*id) == object.set)
+    {
+        let problem = problem!(
+            object.number,
+            InvalidInput,
+            "it is not among the objects of this handover",
+            "不在本次点交的藏品之中"
+        );
+        return Err(problem.into());
+    }
+    Ok(object)
 }
 
 impl Notes<'_> {
     /// Records them for the handover of `objects` that the event at `entry` recorded under `id`.
-    /// It fails if a text is for another object, or if one object has two.
+    /// A part of one of them may be named too.
+    ///
+    /// It fails if another object is named, if one has two texts, or if all are said to be damaged
+    /// though their texts differ.
     pub fn emit(
         &self,
         decision: &mut Decision<'_>,
@@ -32,24 +56,39 @@ impl Notes<'_> {
         objects: &[ObjectId],
     ) -> Result<()> {
         let own = self.own_texts(decision, objects)?;
+        let mut damaged = BTreeSet::new();
+        for number in self.damaged_numbers {
+            damaged.insert(handed_over(decision, number, objects)?.id);
+        }
+        let noted = BTreeSet::from_iter(objects.iter().chain(own.keys()).chain(&damaged));
         let mut by_text = BTreeMap::<_, Vec<_>>::new();
-        for object in objects {
+        for object in noted {
             let text = own.get(object).copied().unwrap_or(self.for_all.trim());
-            by_text.entry(text).or_default().push(*object);
+            let is_damaged = self.damaged || damaged.contains(object);
+            by_text.entry((text, is_damaged)).or_default().push(*object);
+        }
+        if self.damaged && (by_text.len() > 1 || !damaged.is_empty()) {
+            refuse!(
+                InvalidInput,
+                "damaged: that says it of every object here, though they differ; leave it out, \
+                 and name the damaged ones with --damaged-numbers",
+                "damaged：此项表示本次全部藏品都有损坏，而各件的状况不同；请去掉此项，\
+                 在“有损坏的藏品”（--damaged-numbers）中逐件列出"
+            );
         }
         // A loan's own event has the text for all.
         let said_already = match self.occasion {
             Occasion::LoanDispatch | Occasion::LoanReturn => self.for_all.trim(),
             _ => "",
         };
-        for (text, objects) in by_text {
-            if self.damaged || text != said_already {
+        for ((text, damaged), objects) in by_text {
+            if damaged || text != said_already {
                 decision.emit(Change::ConditionNoted {
                     id: id.to_owned(),
                     occasion: self.occasion,
                     entry,
                     text: text.to_owned(),
-                    damaged: self.damaged,
+                    damaged,
                     objects,
                 });
             }
@@ -68,14 +107,13 @@ impl Notes<'_> {
             .iter()
             .filter(|note| !note.text.trim().is_empty())
         {
-            let object = decision.register.numbered(&note.term)?;
-            if !objects.contains(&object.id) || texts.insert(object.id, note.text.trim()).is_some()
-            {
+            let object = handed_over(decision, &note.term, objects)?;
+            if texts.insert(object.id, note.text.trim()).is_some() {
                 let problem = problem!(
                     object.number,
                     InvalidInput,
-                    "it is not among the objects of this handover, or its condition is given twice",
-                    "不在本次点交的藏品之中，或其状况填写了两次"
+                    "its condition is given twice",
+                    "其状况填写了两次"
                 );
                 return Err(problem.into());
             }
@@ -162,5 +200,44 @@ mod tests {
             .and(void_entry("A").correcting(mistake));
         assert!(notes(history.register(), A).is_empty());
         assert!(!awaits_examination(&history, "A"));
+    }
+
+    #[test]
+    fn damage_that_nobody_has_examined_is_named_when_the_object_is_promised_again() {
+        let damaged = approved().and(dispatch("L1")).and(damaged_return());
+        damaged
+            .when(request("L2", "2024-08-01", "2024-08-31", &["A"]))
+            .then_warned_for("A", Code::ConditionUnfit);
+        damaged
+            .when(exhibition("E1", "2024-08-01", "2024-08-31", &["A"]))
+            .then_warned_for("A", Code::ConditionUnfit);
+    }
+
+    #[test]
+    fn damage_is_sealed_only_on_the_objects_that_are_named() {
+        let out = approved()
+            .and(accession_part("B-1", "B"))
+            .and(dispatch("L1"));
+        let differing = || ReturnLoan {
+            object_condition: fields(&["A=完好", "B-1=撕裂"]),
+            ..return_from("L1", &[])
+        };
+        out.when(ReturnLoan {
+            damaged: true,
+            ..differing()
+        })
+        .then_refused(Code::InvalidInput);
+        out.when(ReturnLoan {
+            damaged_numbers: texts(&["C"]),
+            ..differing()
+        })
+        .then_refused_for("C", Code::InvalidInput);
+
+        let back = out.and(ReturnLoan {
+            damaged_numbers: texts(&["B-1"]),
+            ..differing()
+        });
+        let awaiting = ["A", "B", "B-1"].map(|number| awaits_examination(&back, number));
+        assert_eq!(awaiting, [false, false, true]);
     }
 }

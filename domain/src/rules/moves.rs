@@ -5,6 +5,7 @@ use crate::error::{Code, Error, Problem, Result};
 use crate::event::Change;
 use crate::language::Text;
 use crate::lookup::Lookup;
+use crate::rules::booking::fitness::absence_with_its_set;
 use crate::rules::correction::{corrected_move, superseded_on, void_corrected};
 use crate::rules::sets::parts_in_care;
 use crate::state::object::Object;
@@ -282,7 +283,8 @@ impl MoveObjects {
                 "已报丢失；报告找回之前仍按下落不明处理"
             ));
         }
-        let turns_up = object.absence().is_some() && !object.is_lost();
+        let absence = object.absence().or(absence_with_its_set(decision, object)?);
+        let turns_up = absence.is_some() && !object.is_lost();
         if was_there && !turns_up && decision.corrects.is_none() {
             return Ok(());
         }

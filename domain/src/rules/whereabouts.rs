@@ -16,7 +16,8 @@ use crate::time::Day;
 /// The kinds of entry that can take an object from its place.
 const ENGAGING_KINDS: &[Kind] = &[Kind::Booking, Kind::Use, Kind::Showing, Kind::Treatment];
 
-/// Where the object is on `day`. `None` once it has left the museum's care.
+/// Where the object is on `day`. `None` once it has left the museum's care, and before
+/// another's property came into it.
 ///
 /// For `today` or a later day, its cost does not grow with the object's history.
 pub fn presence(
@@ -26,7 +27,8 @@ pub fn presence(
     today: Day,
 ) -> Result<Option<Presence>> {
     let left_on = object.departed.as_ref().and_then(|departed| departed.on);
-    if !object.is_in_care() && left_on <= Some(day) {
+    let has_left = !object.is_in_care() && left_on <= Some(day);
+    if has_left || object.arrived > Some(day) {
         return Ok(None);
     }
     let object = noted_until(register, object, day)?;
@@ -231,5 +233,23 @@ mod tests {
         let history = given_objects().and(past_loan("OLD", "2024-06-01", TODAY, &["A"]));
         assert_eq!(history.whereabouts("A", "2024-06-14"), "on-loan");
         assert_eq!(history.whereabouts("A", TODAY), "stored");
+    }
+
+    #[test]
+    fn a_part_of_a_lost_set_turns_up_by_a_report_or_at_its_own_place() {
+        let lost = || {
+            given_objects()
+                .and(accession_part("A-1", "A"))
+                .and(move_to("Store", &["A-1"]))
+                .and(report("A", "loss"))
+        };
+        assert_eq!(lost().whereabouts("A-1", TODAY), "missing");
+        for history in [
+            lost().and(report("A-1", "found")),
+            lost().and(move_to("Store", &["A-1"])),
+        ] {
+            assert_eq!(history.whereabouts("A-1", TODAY), "stored");
+            assert_eq!(history.whereabouts("A", TODAY), "missing");
+        }
     }
 }

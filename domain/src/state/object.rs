@@ -2,6 +2,8 @@
 
 use crate::stored::entry::Kind;
 use crate::time::Day;
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use crate::field::{self, Field};
@@ -137,6 +139,8 @@ pub struct Object {
     pub merged_into: Option<ObjectId>,
     /// The records that were merged into it, or into one of those.
     pub merged: Vec<ObjectId>,
+    /// The day on which it came, if it came as another's property.
+    pub(crate) arrived: Option<Day>,
     /// What a viewer is shown instead, if lists would draw on anything restricted.
     pub veil: Option<Box<Veil>>,
 }
@@ -187,6 +191,7 @@ impl Object {
             merge: None,
             merged_into: None,
             merged: Vec::new(),
+            arrived: None,
             veil: None,
         }
     }
@@ -249,6 +254,16 @@ impl Object {
     /// Derives its condition, place and loss anew, from all its entries of the [`NOTED_KINDS`].
     pub fn note_again(&mut self, mut entries: Vec<Entry>) {
         self.forget_notes();
+        // A stocktake that counted one of two merged records saw the object, and missed only its
+        // double.
+        let counted_in = |entry: &Entry| match &entry.body {
+            Body::Counted { stocktake, .. } => Some(stocktake.clone()),
+            _ => None,
+        };
+        let counts = BTreeSet::from_iter(entries.iter().filter_map(counted_in));
+        entries.retain(
+            |entry| !matches!(&entry.body, Body::Missed { stocktake } if counts.contains(stocktake)),
+        );
         entries.sort_by_key(|entry| (entry.on, entry.position));
         entries.iter().for_each(|entry| self.note(entry));
     }

@@ -43,7 +43,11 @@ impl Object {
             WorkAssigned { assignee, .. } => {
                 self.assigned = Some(Latest::of_event(event, assignee.clone()))
             }
-            ObjectDeposited { .. } => self.standing = Standing::Deposited,
+            ObjectBorrowed { .. } => self.arrived = event.on,
+            ObjectDeposited { .. } => {
+                self.standing = Standing::Deposited;
+                self.arrived = event.on;
+            }
             UseRequested { .. } | UseOpened { .. } => self.has_bookings = true,
             DepositReturned { .. } => {
                 self.standing = Standing::GivenBack;

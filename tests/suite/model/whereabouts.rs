@@ -34,8 +34,10 @@ struct Spell {
 enum Mark {
     Lost,
     Found,
-    Missed,
-    Counted,
+    /// By this stocktake.
+    Missed(String),
+    /// By this stocktake.
+    Counted(String),
     Moved(String),
     /// Its place changed around it.
     Relocated(String),
@@ -44,6 +46,7 @@ enum Mark {
 #[derive(Default)]
 struct Thing {
     set: Option<ObjectId>,
+    arrived: Option<Day>,
     left: Option<Day>,
     spells: Vec<Spell>,
     marks: Vec<(When, Mark)>,
@@ -69,7 +72,7 @@ impl Thing {
 
     fn sighted(&self, day: Day) -> Option<When> {
         let is_sighting =
-            |mark: &Mark| matches!(mark, Mark::Moved(_) | Mark::Counted | Mark::Found);
+            |mark: &Mark| matches!(mark, Mark::Moved(_) | Mark::Counted(_) | Mark::Found);
         self.latest(day, is_sighting).map(|(when, _)| *when)
     }
 
@@ -80,7 +83,13 @@ impl Thing {
         {
             return (0, *when);
         }
-        if let Some((when, _)) = self.latest(day, |mark| *mark == Mark::Missed)
+        let is_missed = |mark: &Mark| match mark {
+            Mark::Missed(id) => self
+                .latest(day, |other| *other == Mark::Counted(id.clone()))
+                .is_none(),
+            _ => false,
+        };
+        if let Some((when, _)) = self.latest(day, is_missed)
             && Some(*when) > self.sighted(day)
         {
             return (0, *when);
@@ -131,20 +140,25 @@ impl Thing {
         let mut mark = |mark: Option<Mark>| self.marks.extend(mark.map(|mark| (when, mark)));
         match &event.change {
             ObjectAccessioned { object, set, .. } if *object == id => self.set = *set,
+            ObjectBorrowed { .. } | ObjectDeposited { .. } => self.arrived = event.on,
             ObjectMoved { place, .. } => mark(Some(Mark::Moved(place.clone()))),
             PlaceChanged { moved, .. } => mark(place_in(moved).map(Mark::Relocated)),
-            ObjectsCounted { .. } => mark(Some(Mark::Counted)),
+            ObjectsCounted { id, .. } => mark(Some(Mark::Counted(id.clone()))),
             ReportFiled { kind, .. } => {
                 mark((*kind == ReportKind::Loss).then_some(Mark::Lost));
                 mark((*kind == ReportKind::Found).then_some(Mark::Found));
             }
             StocktakeApplied {
+                id: stocktake,
                 missing,
                 moved,
                 recovered,
-                ..
             } => {
-                mark(missing.contains(&id).then_some(Mark::Missed));
+                mark(
+                    missing
+                        .contains(&id)
+                        .then(|| Mark::Missed(stocktake.clone())),
+                );
                 mark(recovered.contains(&id).then_some(Mark::Found));
                 mark(place_in(moved).map(Mark::Moved));
             }
@@ -203,8 +217,9 @@ impl Model {
                 let stays = things.get_mut(&into).unwrap();
                 stays.spells.extend(gone.spells);
                 let own = Vec::from_iter(stays.marks.iter().map(|(when, _)| *when));
-                let is_new =
-                    |(when, mark): &(When, Mark)| !own.contains(when) || *mark == Mark::Missed;
+                let is_new = |(when, mark): &(When, Mark)| {
+                    !own.contains(when) || matches!(mark, Mark::Missed(_))
+                };
                 stays.marks.extend(gone.marks.into_iter().filter(is_new));
             }
         }
@@ -220,10 +235,10 @@ impl Model {
         Some(self.0[&id].place(day)?.1)
     }
 
-    /// An object's state on a day up to today, unless it has left by then.
+    /// An object's state on a day up to today, unless it had not come or had left.
     pub fn state(&self, id: ObjectId, day: Day) -> Option<&'static str> {
         let thing = &self.0[&id];
-        if thing.left.is_some_and(|left| left <= day) {
+        if thing.arrived > Some(day) || thing.left.is_some_and(|left| left <= day) {
             return None;
         }
         let (own, _) = thing.state(day);

@@ -56,6 +56,19 @@ pub(crate) fn missing(object: &Object) -> Option<Problem> {
     })
 }
 
+/// The absence of the object's set, if the object shares it: it has not turned up since.
+pub(crate) fn absence_with_its_set(
+    decision: &Decision<'_>,
+    object: &Object,
+) -> Result<Option<Latest<String>>> {
+    let Some(set) = object.set else {
+        return Ok(None);
+    };
+    let sighted = object.sighted.as_ref().map(Latest::order);
+    let absence = decision.register.object(set)?.absence();
+    Ok(absence.filter(|absence| Some(absence.order()) >= sighted))
+}
+
 /// A `CONDITION_UNFIT` for each finished treatment of the object, its set or a part that had it on
 /// one of these days. Only a step that is dated back can meet one.
 pub(crate) fn treated_during(
@@ -104,6 +117,24 @@ pub(crate) fn obstacles(
         problems.extend(unfit(&relative));
     }
     Ok(problems)
+}
+
+/// A warning for damage to the object, its set or a part that no conservator has looked at.
+pub(crate) fn unexamined(decision: &Decision<'_>, object: &Object) -> Result<Vec<Problem>> {
+    let relatives = relatives_in_care(decision, object)?;
+    let damaged = [object]
+        .into_iter()
+        .chain(&relatives)
+        .filter(|one| one.condition.unexamined_damage().is_some());
+    let warning = |one: &Object| {
+        problem!(
+            one.number,
+            ConditionUnfit,
+            "it was reported damaged, and no conservator has assessed it since",
+            "已报告损坏，修复师尚未评估"
+        )
+    };
+    Ok(damaged.map(warning).collect())
 }
 
 /// Its set and its parts, whose troubles are its own. A set that is missing is left out once this

@@ -210,6 +210,7 @@ impl DeclineMerge {
 mod tests {
     use super::*;
     use crate::rules::scenario::*;
+    use crate::rules::stocktake::{CloseStocktake, CountObjects, OpenStocktake, SignStocktake};
 
     fn merge(number: &str, into: &str) -> MergeObjects {
         MergeObjects {
@@ -271,5 +272,26 @@ mod tests {
             .and(approval("A").by(COLLEAGUE))
             .when(approval("B").by(COLLEAGUE))
             .then_refused_for("A", Code::WrongState);
+    }
+
+    #[test]
+    fn an_object_that_was_counted_is_not_missing_because_its_double_was() {
+        let id = || "S1".to_owned();
+        let signed = given_objects()
+            .and(OpenStocktake {
+                id: id(),
+                place: "Store".into(),
+            })
+            .and(CountObjects {
+                id: id(),
+                place: String::new(),
+                numbers: texts(&["A"]),
+            })
+            .and(CloseStocktake { id: id() })
+            .and(SignStocktake { id: id() }.by(COLLEAGUE));
+        assert_eq!(signed.whereabouts("B", TODAY), "missing");
+
+        let merged = signed.and(merge("B", "A")).and(approval("B").by(COLLEAGUE));
+        assert_eq!(merged.whereabouts("A", TODAY), "stored");
     }
 }

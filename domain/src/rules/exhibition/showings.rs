@@ -5,7 +5,7 @@ use crate::decision::Decision;
 use crate::error::{Error, Problem, Result};
 use crate::event::Change;
 use crate::rules::booking::clash::{Claim, clashes, due_back};
-use crate::rules::booking::fitness::{obstacles, treated_during};
+use crate::rules::booking::fitness::{obstacles, treated_during, unexamined};
 use crate::rules::booking::light::too_much_light;
 use crate::rules::export_ban::export_bans;
 use crate::rules::sets::left_behind;
@@ -144,7 +144,8 @@ fn check_showing(
     decision
         .warnings
         .extend(left_behind(decision.register, object)?);
-    decision.warnings.extend(warning);
+    let damage = unexamined(decision, object)?;
+    decision.warnings.extend(warning.into_iter().chain(damage));
     Ok(problems)
 }
 

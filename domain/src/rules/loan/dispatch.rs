@@ -5,7 +5,7 @@ use crate::decision::Decision;
 use crate::error::{Error, Result};
 use crate::event::Change;
 use crate::form;
-use crate::rules::booking::fitness::treated_during;
+use crate::rules::booking::fitness::{treated_during, unexamined};
 use crate::rules::handover::Notes;
 use crate::rules::loan::approval::approval_lacks;
 use crate::rules::loan::lendable::obstacles_to_lending;
@@ -24,10 +24,14 @@ form! {
         may courier: Text => "Courier", "押运人";
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         may damaged: Flag =>
-            "They are damaged, and a conservator is to examine them", "有损坏，须请修复师检查";
+            "All of them are damaged, and a conservator is to examine them",
+            "全部有损坏，须请修复师检查";
         #[serde(skip_serializing_if = "Vec::is_empty")]
         may object_condition: Fields =>
             "One object's own condition, as NUMBER=TEXT", "单件藏品的状况，写作 总登记号=状况";
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        may damaged_numbers: List =>
+            "Numbers of the damaged ones, if only some are", "有损坏的藏品（仅部分损坏时填写）";
     }
 }
 
@@ -65,6 +69,8 @@ impl DispatchLoan {
             decision
                 .warnings
                 .extend(left_behind(decision.register, object)?);
+            let damage = unexamined(decision, object)?;
+            decision.warnings.extend(damage);
         }
         let mut courier = loan.terms.courier;
         overwrite(&mut courier, &self.courier);
@@ -80,6 +86,7 @@ impl DispatchLoan {
             for_all: &self.condition,
             for_each: &self.object_condition,
             damaged: self.damaged,
+            damaged_numbers: &self.damaged_numbers,
         };
         notes.emit(decision, &loan.id, handover, &ids_of(&objects))
     }

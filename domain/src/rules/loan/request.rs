@@ -4,6 +4,7 @@ use crate::decision::Decision;
 use crate::error::{Error, Result};
 use crate::event::Change;
 use crate::form;
+use crate::rules::booking::fitness::unexamined;
 use crate::rules::loan::insurance::insure;
 use crate::rules::loan::lendable::obstacles_to_lending;
 use crate::rules::loan::steps::{ids_of, unused_id};
@@ -47,6 +48,8 @@ pub(super) fn check_request(
         decision
             .warnings
             .extend(left_behind(decision.register, object)?);
+        let damage = unexamined(decision, object)?;
+        decision.warnings.extend(damage);
     }
     let warnings = grade_one_warnings(decision, id, terms, &objects, days)?;
     decision.warnings.extend(warnings);

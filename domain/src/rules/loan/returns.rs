@@ -29,10 +29,14 @@ form! {
         may numbers: List => "Registration numbers (default: all)", "总登记号（默认全部）";
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         may damaged: Flag =>
-            "They are damaged, and a conservator is to examine them", "有损坏，须请修复师检查";
+            "All of them are damaged, and a conservator is to examine them",
+            "全部有损坏，须请修复师检查";
         #[serde(skip_serializing_if = "Vec::is_empty")]
         may object_condition: Fields =>
             "One object's own condition, as NUMBER=TEXT", "单件藏品的状况，写作 总登记号=状况";
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        may damaged_numbers: List =>
+            "Numbers of the damaged ones, if only some are", "有损坏的藏品（仅部分损坏时填写）";
     }
 }
 
@@ -75,6 +79,7 @@ impl ReturnLoan {
             for_all: &self.condition,
             for_each: &self.object_condition,
             damaged: self.damaged,
+            damaged_numbers: &self.damaged_numbers,
         };
         notes.emit(decision, &loan.id, handover, &objects)?;
         for object in objects {
@@ -103,7 +108,19 @@ impl ReturnLoan {
         let id = &loan.id;
         let (objects, mut problems) = decision.all_known(&self.numbers);
         for object in &objects {
-            if !outstanding.contains(&object.id) && !mistaken.contains(&object.id) {
+            if outstanding.contains(&object.id) || mistaken.contains(&object.id) {
+                continue;
+            }
+            if object.set.is_some_and(|set| outstanding.contains(&set)) {
+                problems.push(problem!(
+                    object.number,
+                    WrongState,
+                    "it comes back with its set; return that, and name the part with \
+                     --object-condition or --damaged-numbers",
+                    "分件随套件归还；请登记套件归还，并用 --object-condition 或 --damaged-numbers \
+                     记录此分件"
+                ));
+            } else {
                 problems.push(problem!(
                     object.number,
                     WrongState,

@@ -72,6 +72,7 @@ impl OpenDeposit {
             occasion: Occasion::DepositReceipt,
             for_all: &self.condition,
             for_each: &[],
+            damaged_numbers: &[],
             damaged: false,
         };
         notes.emit(decision, &id, handover, &objects)
@@ -131,6 +132,7 @@ impl ReturnDeposit {
             occasion: Occasion::DepositReturn,
             for_all: &self.condition,
             for_each: &[],
+            damaged_numbers: &[],
             damaged: false,
         };
         notes.emit(decision, &slip.id, handover, &objects)
@@ -179,6 +181,7 @@ mod tests {
     #[test]
     fn a_deposit_is_in_care_until_it_is_returned() {
         let history = given(deposit("D1").on("2024-06-01")).and(give_back(&["D1-1"]));
+        assert_eq!(history.whereabouts("D1-1", "2024-05-31"), "");
         assert_eq!(history.whereabouts("D1-1", "2024-06-14"), "stored");
         assert_eq!(history.whereabouts("D1-1", TODAY), "");
         assert_eq!(history.whereabouts("D1-2", TODAY), "stored");

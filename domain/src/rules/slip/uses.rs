@@ -41,9 +41,12 @@ form! {
         need id: Text => "Use id", "提用单号";
         may condition: Long => "Condition at return", "归还时的状况";
         may damaged: Flag =>
-            "They are damaged, and a conservator is to examine them", "有损坏，须请修复师检查";
+            "All of them are damaged, and a conservator is to examine them",
+            "全部有损坏，须请修复师检查";
         may object_condition: Fields =>
             "One object's own condition, as NUMBER=TEXT", "单件藏品的状况，写作 总登记号=状况";
+        may damaged_numbers: List =>
+            "Numbers of the damaged ones, if only some are", "有损坏的藏品（仅部分损坏时填写）";
         may numbers: List => "Registration numbers (default: all)", "总登记号（默认全部）";
     }
     /// It declines a request, or takes back a use that never was. What has come back stays so.
@@ -165,6 +168,7 @@ impl OpenUse {
             occasion: Occasion::UseStart,
             for_all: &self.condition,
             for_each: &[],
+            damaged_numbers: &[],
             damaged: false,
         };
         notes.emit(decision, &id, handover, &ids)
@@ -231,6 +235,7 @@ impl ReturnUse {
             for_all: &self.condition,
             for_each: &self.object_condition,
             damaged: self.damaged,
+            damaged_numbers: &self.damaged_numbers,
         };
         notes.emit(decision, &slip.id, handover, &objects)
     }

@@ -35,7 +35,7 @@ service! {
         approve_use: ApproveUse as ApproveUseRequest { id }
         extend_use: ExtendUse as ExtendUseRequest { id, due }
         return_use: ReturnUse as ReturnUseRequest {
-            id, condition, damaged, object_condition, numbers,
+            id, condition, damaged, object_condition, damaged_numbers, numbers,
         }
         cancel_use: CancelUse as CancelUseRequest { id }
         open_deposit: OpenDeposit as OpenDepositRequest {

@@ -25,11 +25,11 @@ service! {
         decline_loan: DeclineLoan as DeclineLoanRequest { id }
         cancel_loan: CancelLoan as CancelLoanRequest { id }
         dispatch_loan: DispatchLoan as DispatchLoanRequest {
-            id, condition, courier, damaged, object_condition,
+            id, condition, courier, damaged, object_condition, damaged_numbers,
         }
         extend_loan: ExtendLoan as ExtendLoanRequest { id, to, document }
         return_loan: ReturnLoan as ReturnLoanRequest {
-            id, condition, numbers, damaged, object_condition,
+            id, condition, numbers, damaged, object_condition, damaged_numbers,
         }
         record_past_loan: RecordPastLoan as RecordPastLoanRequest {
             id, borrower, borrower_kind, from, to, purpose, numbers,
