@@ -5,6 +5,7 @@ use crate::event::Change;
 use crate::rules::catalogue::accession::AccessionObject;
 use crate::rules::catalogue::import::row::{Outcome, Row, Rules};
 use crate::rules::catalogue::import::undo::Undo;
+use crate::rules::catalogue::merge::{ApproveMerge, MergeObjects};
 use crate::rules::catalogue::numbers::RenumberObject;
 use crate::rules::scenario::*;
 use crate::stored::entry::Kind;
@@ -24,6 +25,8 @@ struct Import {
     place: &'static str,
     other_cells: &'static [&'static str],
     row: u64,
+    /// The object that an earlier run made of it.
+    made: Option<u64>,
     rules: Rules,
 }
 
@@ -36,6 +39,7 @@ fn row(number: &'static str) -> Import {
         place: "Store",
         other_cells: &[],
         row: 1,
+        made: None,
         rules: Rules::default(),
     }
 }
@@ -90,7 +94,8 @@ impl From<Import> for Step {
             let cells = import.cells();
             let cells: Vec<_> = cells.iter().map(String::as_str).collect();
             let profile = decision.register.profile(import.profile)?;
-            let row = Row::new(profile, fields(&cells), import.origin())?;
+            let mut row = Row::new(profile, fields(&cells), import.origin())?;
+            row.earlier.object = import.made;
             let outcome = row.decide(&import.rules, decision)?;
             let by_facts = match decision.facts.first().map(|fact| &fact.change) {
                 None => Outcome::Unchanged,
@@ -412,4 +417,19 @@ fn an_object_that_was_changed_since_stays() {
     for undo in [planned_before_the_change, undo_of_creation(None)] {
         history.when(undo).then_refused_for("A", Code::ChangedSince);
     }
+}
+
+#[test]
+fn a_row_whose_record_was_merged_into_another_changes_nothing() {
+    given_objects()
+        .and(MergeObjects {
+            number: "A".into(),
+            into: "B".into(),
+        })
+        .and(ApproveMerge { number: "A".into() }.by(COLLEAGUE))
+        .when(Import {
+            made: Some(A),
+            ..row("A")
+        })
+        .then_nothing_changes();
 }
