@@ -85,7 +85,12 @@ pub(super) fn currency(text: &str) -> Result<String> {
             "currency：请填写三位字母的币种代码，如 CNY"
         );
     }
-    Ok(currency)
+    // RMB is no code of ISO 4217, and would be totalled apart from the same money.
+    Ok(if currency == "RMB" {
+        DEFAULT_CURRENCY.to_owned()
+    } else {
+        currency
+    })
 }
 
 fn is_decimal(text: &str) -> bool {
@@ -139,5 +144,10 @@ mod tests {
         for amount in ["1000000000000000000", "0.00001"] {
             assert_eq!(money(amount, "").unwrap_err().code(), Code::LimitExceeded);
         }
+    }
+
+    #[test]
+    fn rmb_is_cny() {
+        assert_eq!(currency("rmb").unwrap(), "CNY");
     }
 }
