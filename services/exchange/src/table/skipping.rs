@@ -22,32 +22,41 @@ const OFFICE_ENDINGS: [&str; 7] = ["人", "员", "馆长", "主任", "单位", "
 const LONGEST_OFFICE_CHARS: usize = 6;
 /// A heading may have a numeral, as 一号库房 and 第2展厅 do.
 const HEADING_ENDINGS: [char; 9] = ['库', '房', '柜', '架', '厅', '室', '区', '类', '部'];
-/// These open a note or a form's example, as any of [`FOOTER_WORDS`] does.
-const NOTE_WORDS: [&str; 10] = [
-    "附注",
-    "馆长",
+/// These open a note, as any of [`FOOTER_WORDS`] does.
+const NOTE_WORDS: [&str; 4] = ["附注", "馆长", "Note", "Notes"];
+/// These mark the row in which a form shows how it is filled in.
+const EXAMPLE_WORDS: [&str; 8] = [
     "例",
+    "例如",
     "示例",
     "样例",
     "范例",
     "填写示例",
-    "Note",
-    "Notes",
-    "Example",
+    "example",
+    "e.g.",
 ];
-const UNUSED_WORDS: [&str; 12] = [
+/// No object is called so, whatever remark stands beside it.
+const NEVER_USED_WORDS: [&str; 11] = [
     "空号",
     "缺号",
     "废号",
     "跳号",
+    "此号未用",
+    "number not used",
+    "not used",
+    "number unused",
+    "unused number",
+    "not assigned",
+    "number not assigned",
+];
+const UNUSED_WORDS: [&str; 7] = [
     "作废",
     "注销",
     "已注销",
     "此号作废",
     "此号注销",
-    "此号未用",
     "以下空白",
-    "Number not used",
+    "unused",
 ];
 /// These lead from a number that was given up to the one that took its place.
 const POINTERS: [&str; 5] = ["并入", "併入", "合并至", "改号", "改为"];
@@ -183,7 +192,20 @@ fn is_note(row: &Row, header: &Header) -> bool {
     };
     let bare = word.trim_end_matches([':', '：', '人', '员']);
     has_no_other_number
-        && (NOTE_WORDS.contains(&bare) || FOOTER_WORDS.contains(&bare) || is_page_number(word))
+        && (NOTE_WORDS.contains(&bare)
+            || FOOTER_WORDS.contains(&bare)
+            || is_page_number(word)
+            || is_example(word))
+}
+
+fn is_one_of(words: &[&str], text: &str) -> bool {
+    words.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
+/// `示例`, `例：0002` or `0002（示例）`.
+fn is_example(cell: &str) -> bool {
+    cell.split([':', '：', '(', '（', ')', '）'])
+        .any(|words| is_one_of(&EXAMPLE_WORDS, words.trim()))
 }
 
 /// `此表一式三份` stands alone in the column of numbers. A real number with so many characters is
@@ -203,12 +225,16 @@ fn is_unused_number(row: &Row, header: &Header) -> bool {
     let mut said = row.cells.iter().enumerate().filter(|(column, cell)| {
         Some(*column) != header.number_column && !cell.bytes().all(|byte| byte.is_ascii_digit())
     });
-    let is_unused = |cell: &str| {
-        let words = cell.trim_matches(['(', '（', ')', '）']);
-        let pointer = words.trim_start_matches("此号").trim_start_matches('已');
-        UNUSED_WORDS.contains(&words) || POINTERS.iter().any(|word| pointer.starts_with(word))
+    let Some((_, cell)) = said.next() else {
+        return false;
     };
-    said.next().is_some_and(|(_, cell)| is_unused(cell)) && said.next().is_none()
+    let words = cell.trim_matches(['(', '（', ')', '）', '[', ']']);
+    if is_one_of(&NEVER_USED_WORDS, words) {
+        return said.nth(1).is_none();
+    }
+    let pointer = words.trim_start_matches("此号").trim_start_matches('已');
+    let is_pointer = POINTERS.iter().any(|word| pointer.starts_with(word));
+    (is_pointer || is_one_of(&UNUSED_WORDS, words)) && said.next().is_none()
 }
 
 /// `制表人：…`, with nothing but its like and a date beside it.
@@ -365,6 +391,25 @@ mod tests {
 
         assert_eq!(after_header("4|Z-4|（空号）|"), Some(Skip::UnusedNumber));
         assert_eq!(after_header("4|Z-4|已并入Z-3|"), Some(Skip::UnusedNumber));
+        assert_eq!(
+            after_header("4|Z-4|number not used|"),
+            Some(Skip::UnusedNumber)
+        );
+        assert_eq!(
+            after_header("4|Z-4|空号|登记时跳过"),
+            Some(Skip::UnusedNumber)
+        );
         assert_eq!(after_header("4|Z-4|碗|已注销"), None);
+    }
+
+    #[test]
+    fn the_example_of_a_form_is_no_record() {
+        let after_header = |row| last_of(&["编号|名称", row]);
+
+        for row in ["例：0002|瓶", "0002（示例）|瓶", "Example: 1|Vase"] {
+            assert_eq!(after_header(row), Some(Skip::HeadingOrFooter), "{row}");
+        }
+        assert_eq!(after_header("例1|瓶"), None);
+        assert_eq!(after_header("1|Example"), None);
     }
 }

@@ -46,7 +46,11 @@ pub(super) fn is_wording_of_total(cell: &str) -> bool {
     let key = fold::key(cell);
     let text = without_opening(&key, SCOPES).unwrap_or(&key);
     match without_opening(text, TOTALS) {
-        Some(rest) => rest.is_empty() || without_number(rest) == Some("") || is_counts(rest),
+        Some(rest) => {
+            // What follows a figure may be any noun. A Chinese numeral may open a word: 一览表.
+            let has_figure = rest.starts_with(|one: char| one.is_ascii_digit());
+            rest.is_empty() || has_figure || without_number(rest) == Some("") || is_counts(rest)
+        }
         None => without_opening(text, "共有 共").is_some_and(is_counts),
     }
 }
@@ -78,6 +82,7 @@ mod tests {
             "以上共计6件/套，金额12000元",
             "Grand Total",
             "Total: 3 items",
+            "Total: 1 manuscripts",
         ] {
             assert!(is_wording_of_total(cell), "{cell}");
         }
@@ -86,6 +91,7 @@ mod tests {
             "总3",
             "共和行政简",
             "合计簿",
+            "合计一览表",
             "Totem 1",
             "Total eclipse",
         ] {
