@@ -182,9 +182,8 @@ impl TermCell<'_> {
             return None;
         }
         let key = fold::key(text);
-        let words = key.strip_prefix('已').unwrap_or(&key);
-        let is_state = STATES.split(' ').any(|state| words.starts_with(state));
-        (is_state && !words.ends_with(['库', '室', '区', '柜', '架'])).then(|| {
+        let is_place = key.ends_with(['库', '室', '区', '柜', '架']);
+        (!is_place && STATES.split(' ').any(|state| key.contains(state))).then(|| {
             let message = t!(
                 "{header}: “{text}” is only the name of a place here; no loan, exhibition, \
                  treatment or deaccession is recorded by it",
@@ -450,7 +449,7 @@ mod tests {
 
     #[test]
     fn a_state_in_a_column_of_places_is_named() {
-        for text in ["已调拨", "外借省博", "On loan", "修復中"] {
+        for text in ["已调拨", "外借省博", "On loan", "修復中", "送省博修复中"] {
             assert_eq!(
                 doubt(typed(LOCATION, text)),
                 Some(Code::ValueNotListed),
