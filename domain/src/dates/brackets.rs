@@ -12,6 +12,8 @@ use crate::pattern::pattern;
 
 /// A smaller number in brackets is not taken for a year.
 const LARGEST_STRAY_NUMBER: i64 = 20;
+/// No reign counts as far as this.
+const FIRST_YEAR_PAST_SMALL_NUMBERS: i64 = 120;
 /// How far a cataloguer's end of a dynasty may be from the table's, and still be that end.
 const END_TOLERANCE_YEARS: i64 = 20;
 
@@ -67,6 +69,9 @@ pub fn with_brackets(text: &str) -> Option<Span> {
         return Some(gregorian_of(span, outside, &inside));
     }
     let named = list(outside);
+    if let Some(stated) = year_of_the_reign(outside, &inside, named.as_ref()) {
+        return Some(doubted(stated, named.as_ref()));
+    }
     if (named.is_some() || may_name_a_time(outside))
         && let Some(stated) = stated_years(text, &inside, named.as_ref())
     {
@@ -76,6 +81,20 @@ pub fn with_brackets(text: &str) -> Option<Span> {
         .map(|named| beside_another_period(named, &inside))
         .or_else(|| range(western::before_remark(outside)?, western::read))
         .or_else(|| statements::read(outside))
+}
+
+/// The year in brackets of `光绪丙午(三十二年)` or `光绪(三十二年)`, which counts in that reign.
+fn year_of_the_reign(outside: &str, inside: &[String], named: Option<&Span>) -> Option<Span> {
+    const CYCLE: &str = "甲乙丙丁戊己庚辛壬癸子丑寅卯辰巳午未申酉戌亥年";
+    let [year] = inside else { return None };
+    // Of an earlier time, a small number may well be the Western year.
+    if named?.earliest_year()? < FIRST_YEAR_PAST_SMALL_NUMBERS || !year.ends_with('年') {
+        return None;
+    }
+    let reign = outside.trim_end_matches(|one| CYCLE.contains(one));
+    let is_small = western::read(year, None)?.earliest_year()? < FIRST_YEAR_PAST_SMALL_NUMBERS;
+    let stated = chinese::read(&format!("{reign}{year}"), None)?;
+    (is_small && stated.is_known() && stated.is_one_point()).then_some(stated)
 }
 
 /// With both readings if a period in brackets is neither a part of it nor holds it: `明（南明）`.

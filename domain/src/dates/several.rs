@@ -4,7 +4,7 @@ use super::reader::read;
 use super::span::Span;
 use crate::field::SEPARATOR;
 
-const LIST_MARKS: [char; 4] = ['；', ';', '、', '或'];
+const LIST_MARKS: [char; 6] = ['；', ';', '、', '或', ',', '，'];
 
 /// The span of each date that a text lists, or else its one span. None if it cannot be read.
 pub fn read_each(text: &str) -> Vec<Span> {
@@ -30,9 +30,9 @@ pub fn read_each(text: &str) -> Vec<Span> {
         .collect();
     // In 光绪十一、十二年 the second leans on the first, and means something else by itself.
     let bounds = Span::outer_bounds(spans.iter().cloned().map(Some));
-    if bounds
-        .is_some_and(|bounds| (bounds.earliest, bounds.latest) == (whole.earliest, whole.latest))
-    {
+    let is_whole =
+        |bounds: Span| (bounds.earliest, bounds.latest) == (whole.earliest, whole.latest);
+    if spans.iter().all(Span::is_known) && bounds.is_some_and(is_whole) {
         spans
     } else {
         vec![whole]
@@ -57,5 +57,17 @@ mod tests {
     #[test]
     fn an_item_that_leans_on_another_is_not_read_by_itself() {
         assert_eq!(spans("1958、59年"), ["1958/1959"]);
+    }
+
+    #[test]
+    fn a_comma_parts_dates_but_not_the_parts_of_one() {
+        assert_eq!(read_each("1914-18, 1939").len(), 2);
+        for text in ["May 5, 1850", "北京：中华书局，1936", "1,200 BC"] {
+            assert_eq!(
+                read_each(text),
+                Vec::from_iter(Some(read(text)).filter(Span::is_known)),
+                "{text}"
+            );
+        }
     }
 }
