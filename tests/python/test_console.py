@@ -121,10 +121,13 @@ def test_a_manager_takes_a_loan_from_request_to_return(server, sign_in):
     colleague.goto(page.url)
     send(colleague, **approval)
     says(colleague, "Approved")
-    page.goto("/loan?id=L1")
     for step in ["Dispatch a loan", "Record a return"]:
+        page.goto("/loan?id=L1")
         click(page, step)
         send(page, condition="完好")
+        # Both steps are dated long before the loan's period.
+        says(page, "before the agreed first day")
+    page.goto("/loan?id=L1")
     click(page, "Handover list")
     says(page, "Received by")
     assert server.json("loan", "show", "L1")["status"] == "returned"
