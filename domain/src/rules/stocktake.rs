@@ -1,14 +1,17 @@
 //! Stocktakes (盘点): count a place, compare with the register, and have a second person sign.
 
+use std::collections::BTreeSet;
+
 use crate::decision::Decision;
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
 use crate::event::Change;
 use crate::language::{Label, Lang};
 use crate::rules::moves::{destination, known_place};
 use crate::rules::order;
+use crate::state::object::Object;
 use crate::state::stocktake::{Stage, Stocktake};
 use crate::stored::entry::Kind;
-use crate::{form, number, refuse};
+use crate::{form, number, problem, refuse};
 
 form! {
     /// It covers the place and every place inside it.
@@ -71,6 +74,23 @@ fn void_corrected_count(decision: &mut Decision<'_>, id: &str) -> Result<()> {
     Ok(())
 }
 
+/// A warning for each set that is counted without any of its parts.
+fn sets_without_parts(counted: &[Object]) -> Vec<Problem> {
+    let with_a_part = BTreeSet::from_iter(counted.iter().filter_map(|object| object.set));
+    let sets = counted
+        .iter()
+        .filter(|object| !object.parts.is_empty() && !with_a_part.contains(&object.id));
+    sets.map(|set| {
+        problem!(
+            set.number,
+            PartsLeft,
+            "its parts are counted by their own numbers; one that is not will be missing",
+            "分件须按各自的号逐件盘点；未盘点的分件将记为未见"
+        )
+    })
+    .collect()
+}
+
 impl OpenStocktake {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let id = number::checked(&self.id)?;
@@ -102,6 +122,7 @@ impl CountObjects {
         decision.check_follows(&[(order::START, stocktake.opened)]);
         let (objects, problems) = decision.all_known(&self.numbers);
         Error::unless_empty(problems)?;
+        decision.warnings.extend(sets_without_parts(&objects));
         decision.emit(Change::ObjectsCounted {
             id: stocktake.id,
             place,
@@ -328,5 +349,16 @@ mod tests {
         for step in [count("", &["A"]).on("2024-06-14"), close().on("2024-06-14")] {
             history.when(step).then_warned(Code::OutOfOrder);
         }
+    }
+
+    #[test]
+    fn counting_a_set_alone_says_that_its_parts_are_not_counted() {
+        let history = given_a_stocktake().and(accession_part("A-1", "A"));
+        history
+            .when(count("", &["A"]))
+            .then_warned_for("A", Code::PartsLeft);
+        history
+            .when(count("", &["A", "A-1"]))
+            .then_warned_of_all(&[]);
     }
 }
