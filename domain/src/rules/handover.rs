@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::event::Change;
 use crate::field::Field;
 use crate::state::object::Object;
+use crate::stored::entry::Kind;
 use crate::stored::handover::Occasion;
 use crate::stored::identity::{ObjectId, Position};
 use crate::{problem, refuse};
@@ -22,6 +23,25 @@ pub(super) struct Notes<'a> {
     pub damaged: bool,
     /// These are damaged, whatever the others are.
     pub damaged_numbers: &'a [String],
+}
+
+/// Records a change that may take back a handover. The notes on its objects go with it by
+/// themselves, but it does not name their parts.
+pub(super) fn emit_undoing(decision: &mut Decision<'_>, change: Change) -> Result<()> {
+    let mut of_parts = Vec::new();
+    for object in change.objects() {
+        for part in decision.register.object(object)?.parts {
+            let notes = decision.register.entries(part, Kind::Handover)?;
+            let undone = notes.iter().filter(|note| note.is_undone_by(&change));
+            of_parts
+                .extend(undone.map(|note| Change::voiding(part, Kind::Handover, note.position)));
+        }
+    }
+    decision.emit(change);
+    for voiding in of_parts {
+        decision.emit(voiding);
+    }
+    Ok(())
 }
 
 /// The object with this number. It fails unless that, or its set, is one of `objects`.
@@ -239,5 +259,21 @@ mod tests {
         });
         let awaiting = ["A", "B", "B-1"].map(|number| awaits_examination(&back, number));
         assert_eq!(awaiting, [false, false, true]);
+    }
+
+    #[test]
+    fn the_note_on_a_part_goes_with_the_return_of_its_set() {
+        let out = approved()
+            .and(accession_part("B-1", "B"))
+            .and(dispatch("L1"));
+        let mistake = out.next_position();
+        let back = out.and(ReturnLoan {
+            damaged_numbers: texts(&["B-1"]),
+            ..return_from("L1", &["B"])
+        });
+        assert!(awaits_examination(&back, "B-1"));
+
+        let corrected = back.and(return_from("L1", &["B"]).correcting(mistake));
+        assert!(!awaits_examination(&corrected, "B-1"));
     }
 }

@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::event::Change;
 use crate::rules::exhibition::reinstate::restore_showing;
 use crate::rules::exhibition::showings::end_showings;
+use crate::rules::handover::emit_undoing;
 use crate::rules::loan::request::check_request;
 use crate::rules::loan::steps::{
     PLANNED, RUNNING, check_follows_steps, check_status, loan_in_status, objects_of,
@@ -89,10 +90,11 @@ impl CancelLoan {
             None => check_status(&loan, PLANNED)?,
         }
         check_follows_steps(decision, &loan);
-        decision.emit(Change::LoanCancelled {
+        let cancellation = Change::LoanCancelled {
             id: loan.id.clone(),
             objects: loan.objects(),
-        });
+        };
+        emit_undoing(decision, cancellation)?;
         end_dependent_showings(decision, &loan)
     }
 

@@ -6,7 +6,7 @@ use crate::error::{Error, Problem, Result};
 use crate::event::Change;
 use crate::rules::booking::clash::{Claim, clashes};
 use crate::rules::exhibition::showings::end_showings;
-use crate::rules::handover::Notes;
+use crate::rules::handover::{Notes, emit_undoing};
 use crate::rules::loan::steps::{RUNNING, check_status, ids_of};
 use crate::rules::loan::term::agreed_days;
 use crate::rules::slip::deposits::check_can_leave;
@@ -202,11 +202,8 @@ pub(crate) fn void_return(
         }
     }
     Error::unless_empty(problems)?;
-    decision.emit(Change::ReturnVoided {
-        id: loan.id.clone(),
-        objects,
-    });
-    Ok(())
+    let id = loan.id.clone();
+    emit_undoing(decision, Change::ReturnVoided { id, objects })
 }
 
 /// What stops a returned object from having been away for longer.
