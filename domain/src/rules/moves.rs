@@ -1,5 +1,7 @@
 //! Places and moves. A place is a path such as `库房一/A架/3层`, and exists once anything names it.
 
+use std::collections::BTreeSet;
+
 use crate::decision::Decision;
 use crate::error::{Code, Error, Problem, Result};
 use crate::event::Change;
@@ -9,7 +11,7 @@ use crate::rules::booking::fitness::absence_with_its_set;
 use crate::rules::correction::{corrected_move, superseded_on, void_corrected};
 use crate::rules::sets::parts_in_care;
 use crate::state::object::Object;
-use crate::state::place::{FormerPlace, likeness};
+use crate::state::place::{FormerPlace, likeness, rebased};
 use crate::stored::entry::Kind;
 use crate::{field, form, limits, number, problem, refuse, t};
 
@@ -94,6 +96,27 @@ fn what_became_of(register: &dyn Lookup, place: &str) -> Result<Option<Text>> {
         }));
     }
     Ok(None)
+}
+
+/// What a place is called today, after whatever renamed, merged or moved it. `None` if it was
+/// retired.
+pub(super) fn successor(register: &dyn Lookup, place: &str) -> Result<Option<String>> {
+    let mut place = place.to_owned();
+    let mut followed = BTreeSet::new();
+    while register.find_place(&place)?.is_none() {
+        let mut former = None;
+        for outer in lineage(&place) {
+            former = former.or(register.former_place(outer)?);
+        }
+        let Some(former) = former.filter(|former| followed.insert(former.place.clone())) else {
+            break;
+        };
+        let Some(became) = former.became else {
+            return Ok(None);
+        };
+        place = rebased(&place, &former.place, &became);
+    }
+    Ok(Some(place))
 }
 
 /// The place to which a command sends objects, checked and spelled as it was the first time.

@@ -3,6 +3,7 @@
 use crate::decision::Decision;
 use crate::error::Result;
 use crate::event::Change;
+use crate::rules::moves::successor;
 use crate::rules::order;
 use crate::state::deaccession::Pending;
 use crate::state::object::{Object, Standing};
@@ -80,6 +81,7 @@ pub(super) fn approve(
 ) -> Result<()> {
     decision.check_is_second_to(&pending.by)?;
     for one in proposed_together(decision, object, pending)? {
+        follow_its_place(decision, &one)?;
         decision.emit(Change::DeaccessionReversed {
             object: one.id,
             document: document.trim().into(),
@@ -92,6 +94,40 @@ pub(super) fn approve(
             });
         }
     }
+    Ok(())
+}
+
+/// A change of a place passes over what has left. This catches up before the object comes back,
+/// which would otherwise bring the old name into use again.
+fn follow_its_place(decision: &mut Decision<'_>, object: &Object) -> Result<()> {
+    let old = object.place_text();
+    if old.is_empty() {
+        return Ok(());
+    }
+    let warning = match successor(decision.register, old)? {
+        Some(place) if place == old => return Ok(()),
+        Some(place) => {
+            let warning = problem!(
+                object.number,
+                Superseded,
+                "its last place “{old}” is now “{place}”, and it is recorded there",
+                "其原库位“{old}”现为“{place}”，已登记在该处"
+            );
+            decision.emit(Change::ObjectMoved {
+                object: object.id,
+                place,
+                handler: String::new(),
+            });
+            warning
+        }
+        None => problem!(
+            object.number,
+            Superseded,
+            "its last place “{old}” was retired, and is in use again; move the object",
+            "其原库位“{old}”本已停用，现重新启用；请登记移动"
+        ),
+    };
+    decision.warnings.push(warning);
     Ok(())
 }
 
@@ -110,6 +146,7 @@ pub(super) fn decline(
 mod tests {
     use super::*;
     use crate::rules::deaccession::DeclineDeaccession;
+    use crate::rules::places::RenamePlace;
     use crate::rules::scenario::*;
 
     fn reverse(number: &str) -> ReverseDeaccession {
@@ -159,5 +196,25 @@ mod tests {
             .and(DeclineDeaccession { number: "A".into() })
             .when(approve_deaccession("A-1"))
             .then_refused_for("A-1", Code::WrongState);
+    }
+
+    #[test]
+    fn it_comes_back_to_its_place_under_the_name_that_that_has_now() {
+        let rename = |place: &str, to: &str| RenamePlace {
+            place: place.into(),
+            to: to.into(),
+        };
+        let back = given_objects()
+            .and(move_to("Store/1", &["A"]))
+            .and_all(deaccessioned("A"))
+            .and(rename("Store", "Vault"))
+            .and(rename("Vault/1", "Rack"))
+            .and(reverse("A").because("found"))
+            .and(approve_deaccession("A"));
+        assert_eq!(
+            back.register().numbered("A").unwrap().place_text(),
+            "Vault/Rack"
+        );
+        assert_eq!(back.register().find_place("Store").unwrap(), None);
     }
 }
