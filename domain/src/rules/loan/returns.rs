@@ -66,6 +66,7 @@ impl ReturnLoan {
             check_can_leave(decision, &objects)?;
         }
         if !mistaken.is_empty() {
+            warn_of_those_left_out(decision, &mistaken, &objects)?;
             void_return(decision, &loan, mistaken, &objects)?;
         }
         let handover = decision.next_position();
@@ -132,6 +133,25 @@ impl ReturnLoan {
         Error::unless_empty(problems)?;
         Ok(ids_of(&objects))
     }
+}
+
+/// A correction takes the place of the whole return, so what it does not name is out again.
+fn warn_of_those_left_out(
+    decision: &mut Decision<'_>,
+    mistaken: &[ObjectId],
+    returning: &[ObjectId],
+) -> Result<()> {
+    for id in mistaken.iter().filter(|id| !returning.contains(id)) {
+        let number = decision.register.object(*id)?.number;
+        decision.warnings.push(problem!(
+            number,
+            Superseded,
+            "the corrected return had it too, and it now counts as not returned; \
+             if it did come back, record that again",
+            "被更正的归还记录也包括此藏品，现按未归还处理；如确已归还，请重新登记"
+        ));
+    }
+    Ok(())
 }
 
 /// What is back is no longer on show at the borrower's; what went home is on show nowhere here.
@@ -368,7 +388,8 @@ mod tests {
             .then([voided(&[A]), returned(&[A])]);
         history
             .when(return_from("L1", &["B"]).correcting(mistake))
-            .then([voided(&[A]), returned(&[B])]);
+            .then_warned_for("A", Code::Superseded)
+            .and_records([voided(&[A]), returned(&[B])]);
     }
 
     #[test]
