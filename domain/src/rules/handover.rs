@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::decision::Decision;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::event::Change;
 use crate::field::Field;
 use crate::state::object::Object;
@@ -44,9 +44,8 @@ pub(super) fn emit_undoing(decision: &mut Decision<'_>, change: Change) -> Resul
     Ok(())
 }
 
-/// The object with this number. It fails unless that, or its set, is one of `objects`.
-fn handed_over(decision: &Decision<'_>, number: &str, objects: &[ObjectId]) -> Result<Object> {
-    let object = decision.register.numbered(number)?;
+/// It fails unless the object, or its set, is one of `objects`.
+fn check_is_handed_over(object: &Object, objects: &[ObjectId]) -> Result<()> {
     if !objects
         .iter()
         .any(|id| *id == object.id || Some(*id) == object.set)
@@ -59,7 +58,7 @@ fn handed_over(decision: &Decision<'_>, number: &str, objects: &[ObjectId]) -> R
         );
         return Err(problem.into());
     }
-    Ok(object)
+    Ok(())
 }
 
 impl Notes<'_> {
@@ -77,8 +76,11 @@ impl Notes<'_> {
     ) -> Result<()> {
         let own = self.own_texts(decision, objects)?;
         let mut damaged = BTreeSet::new();
-        for number in self.damaged_numbers {
-            damaged.insert(handed_over(decision, number, objects)?.id);
+        let (named, problems) = decision.all_known(self.damaged_numbers);
+        Error::unless_empty(problems)?;
+        for object in named {
+            check_is_handed_over(&object, objects)?;
+            damaged.insert(object.id);
         }
         let noted = BTreeSet::from_iter(objects.iter().chain(own.keys()).chain(&damaged));
         let mut by_text = BTreeMap::<_, Vec<_>>::new();
@@ -127,7 +129,8 @@ impl Notes<'_> {
             .iter()
             .filter(|note| !note.text.trim().is_empty())
         {
-            let object = handed_over(decision, &note.term, objects)?;
+            let object = decision.register.numbered(&note.term)?;
+            check_is_handed_over(&object, objects)?;
             if texts.insert(object.id, note.text.trim()).is_some() {
                 let problem = problem!(
                     object.number,
@@ -248,7 +251,7 @@ mod tests {
         })
         .then_refused(Code::InvalidInput);
         out.when(ReturnLoan {
-            damaged_numbers: texts(&["C"]),
+            damaged_numbers: texts(&["A、C"]),
             ..differing()
         })
         .then_refused_for("C", Code::InvalidInput);
