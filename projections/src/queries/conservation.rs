@@ -142,6 +142,8 @@ impl Query for ListAssessments {
         let mut entries = context.state.entries(object.id, Kind::Assessment)?;
         entries.extend(context.state.entries_with_set(&object, Kind::Handover)?);
         entries.sort_by_key(|entry| (entry.on, entry.position));
+        // A part's own note, which comes first, stands in for its set's at that handover.
+        entries.dedup_by_key(|entry| entry.position);
         context.list(entries.into_iter().filter_map(AssessmentRow::new))
     }
 

@@ -105,6 +105,8 @@ view! {
         insurance: Option<Amount> => "Insurance value", "保险金额";
         /// The museum acquired it, on the day that `returned` gives.
         accessioned: bool => "Accessioned", "已入藏";
+        /// The parts of a set that were noted as damaged at either handover.
+        damaged_parts: Vec<String> => "Damaged parts", "有损坏的分件";
     }
     /// Whether a request would be accepted, and why not.
     LoanCheck {
@@ -173,19 +175,22 @@ impl LoanItem {
     /// `dispatch` is the position of the loan's handover.
     fn new(state: &State<'_>, item: Item, dispatch: Position) -> Result<Self> {
         let object = state.object(item.object)?;
-        let note_at = |position| -> Result<_> {
-            Ok(
-                match state
-                    .entry(object.id, Kind::Handover, position)?
-                    .map(|entry| entry.body)
-                {
-                    Some(Body::Handover(note)) => Some(note),
-                    _ => None,
-                },
-            )
+        let note_at = |id, position| -> Result<_> {
+            let entry = state.entry(id, Kind::Handover, position)?;
+            Ok(match entry.map(|entry| entry.body) {
+                Some(Body::Handover(note)) => Some(note),
+                _ => None,
+            })
         };
-        let at_dispatch = note_at(dispatch)?;
-        let at_return = note_at(item.returned_at)?;
+        let mut damaged_parts = Vec::new();
+        for part in &object.parts {
+            let notes = [note_at(*part, dispatch)?, note_at(*part, item.returned_at)?];
+            if notes.iter().flatten().any(|note| note.damaged) {
+                damaged_parts.push(state.object(*part)?.number);
+            }
+        }
+        let at_dispatch = note_at(object.id, dispatch)?;
+        let at_return = note_at(object.id, item.returned_at)?;
         Ok(Self {
             damaged: at_dispatch
                 .iter()
@@ -196,6 +201,7 @@ impl LoanItem {
             returned: item.returned,
             insurance: item.insurance.map(Amount::from),
             accessioned: item.is_accessioned,
+            damaged_parts,
             number: object.number,
             title: object.title,
         })
@@ -331,6 +337,7 @@ impl Query for CheckLoan {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::queries::conservation::ListAssessments;
     use crate::testing::Scene;
 
     fn scene_with_a_out_until_march() -> Scene {
@@ -370,5 +377,24 @@ mod tests {
         assert!(check("B").ok);
         assert!(!check("A").ok);
         assert_eq!(check("A").problems[0].code, Code::BookingOverlap.as_str());
+    }
+
+    #[test]
+    fn a_damaged_part_is_named_on_the_loan_and_is_not_called_sound_with_its_set() {
+        let mut scene = Scene::with_complete_objects("A");
+        scene.given(
+            "AccessionObject number=A-1 part_of=A title=甲
+             RequestLoan id=L borrower=甲馆 borrower_kind=state from=2025-01-15 to=2025-03-01 \
+                 numbers=A
+             ApproveLoan id=L agreement=协1 decision=filed authority=supervising document=文1 by=other
+             DispatchLoan id=L
+             ReturnLoan id=L condition=完好 damaged_numbers=A-1",
+        );
+        assert_eq!(
+            scene.ask::<GetLoan>("id=L").objects[0].damaged_parts,
+            ["A-1"]
+        );
+        let history = scene.list::<ListAssessments, _, _>("number=A-1", |row| row.damaged);
+        assert_eq!(history, [true]);
     }
 }

@@ -77,7 +77,7 @@ rows! {
     }
     LoanItem {
         number, title, returned, condition_at_return, condition_at_dispatch, damaged, insurance,
-        accessioned,
+        accessioned, damaged_parts,
     }
     LoanCheck { ok, problems, warnings }
     PlaceRow { place }
