@@ -8,7 +8,9 @@ use crate::error::{Error, Problem, Result};
 use crate::event::Change;
 use crate::rules::booking::clash::{Claim, clashes};
 use crate::rules::exhibition::schedule::{part_of_period, uncancelled};
-use crate::rules::exhibition::showings::{RecordedShowing, check_new_days, showings_in};
+use crate::rules::exhibition::showings::{
+    RecordedShowing, check_new_days, no_longer_held, showings_in,
+};
 use crate::rules::export_ban::export_bans;
 use crate::rules::overwrite::{overwrite, overwrite_period};
 use crate::state::exhibition::Exhibition;
@@ -149,14 +151,7 @@ impl Amendment {
         let is_history = self.old.history || recorded.showing.history;
         if gains_a_day && !is_history {
             let mut problems = check_new_days(decision, id, details, object, days, recorded.entry)?;
-            problems.extend(
-                decision
-                    .held(&object.number)
-                    .err()
-                    .iter()
-                    .flat_map(Error::problems)
-                    .cloned(),
-            );
+            problems.extend(no_longer_held(decision, object));
             if details.abroad {
                 problems.extend(export_bans(decision, slice::from_ref(object))?);
             }

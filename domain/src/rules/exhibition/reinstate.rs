@@ -5,7 +5,7 @@ use std::slice;
 use crate::decision::Decision;
 use crate::error::{Error, Problem, Result};
 use crate::event::Change;
-use crate::rules::exhibition::showings::{check_new_days, showings_in};
+use crate::rules::exhibition::showings::{check_new_days, no_longer_held, showings_in};
 use crate::rules::export_ban::export_bans;
 use crate::state::exhibition::EndedShowing;
 use crate::state::object::Object;
@@ -39,14 +39,7 @@ impl ReinstateExhibition {
         {
             let object = decision.register.object(ended.object)?;
             if !ended.showing.history {
-                problems.extend(
-                    decision
-                        .held(&object.number)
-                        .err()
-                        .iter()
-                        .flat_map(Error::problems)
-                        .cloned(),
-                );
+                problems.extend(no_longer_held(decision, &object));
             }
             problems.extend(restore_showing(decision, &object, ended)?);
         }

@@ -167,6 +167,14 @@ pub(super) fn check_new_days(
     Ok(problems)
 }
 
+/// Why the object of an earlier showing is not in the museum's care now. Empty if it is.
+pub(super) fn no_longer_held(decision: &Decision<'_>, object: &Object) -> Vec<Problem> {
+    match decision.held(&object.number) {
+        Ok(_) => Vec::new(),
+        Err(refusal) => refusal.problems().to_vec(),
+    }
+}
+
 /// Takes the object off show, from the decision's day, in the exhibitions that `is_affected` picks.
 /// History stays, and so do showings that begin after `beginning_by`, if that is given.
 pub(crate) fn end_showings(

@@ -5,14 +5,13 @@ use crate::decision::Decision;
 use crate::error::{Error, Result};
 use crate::event::Change;
 use crate::form;
-use crate::rules::booking::fitness::{treated_during, unexamined};
+use crate::rules::booking::fitness::treated_during;
 use crate::rules::handover::Notes;
 use crate::rules::loan::approval::approval_lacks;
-use crate::rules::loan::lendable::obstacles_to_lending;
+use crate::rules::loan::lendable::{obstacles_to_lending, warn_before_lending};
 use crate::rules::loan::steps::{check_follows_steps, ids_of, loan_in_status, objects_of};
 use crate::rules::loan::term::agreed_days;
 use crate::rules::overwrite::overwrite;
-use crate::rules::sets::left_behind;
 use crate::state::loan::Status;
 use crate::stored::handover::Occasion;
 
@@ -65,13 +64,7 @@ impl DispatchLoan {
         }
         Error::unless_empty(problems)?;
 
-        for object in &objects {
-            decision
-                .warnings
-                .extend(left_behind(decision.register, object)?);
-            let damage = unexamined(decision, object)?;
-            decision.warnings.extend(damage);
-        }
+        warn_before_lending(decision, &objects)?;
         let mut courier = loan.terms.courier;
         overwrite(&mut courier, &self.courier);
         let handover = decision.next_position();

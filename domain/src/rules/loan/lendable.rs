@@ -6,9 +6,10 @@ use crate::error::{Problem, Result};
 use crate::language::Text;
 use crate::problem;
 use crate::rules::booking::clash::Claim;
-use crate::rules::booking::fitness::obstacles;
+use crate::rules::booking::fitness::{obstacles, unexamined};
 use crate::rules::catalogue::check;
 use crate::rules::export_ban::export_bans;
+use crate::rules::sets::left_behind;
 use crate::state::object::{Object, Standing};
 use crate::state::policy;
 use crate::stored::loan::LoanTerms;
@@ -47,6 +48,17 @@ pub(super) fn obstacles_to_lending(
         problems.extend(export_bans(decision, objects)?);
     }
     Ok(problems)
+}
+
+/// Warns of what stops no loan: a set that was deaccessioned without its parts, and damage that
+/// nobody has examined.
+pub(super) fn warn_before_lending(decision: &mut Decision<'_>, objects: &[Object]) -> Result<()> {
+    for object in objects {
+        let parted = left_behind(decision.register, object)?;
+        let damage = unexamined(decision, object)?;
+        decision.warnings.extend(parted.into_iter().chain(damage));
+    }
+    Ok(())
 }
 
 /// By our reading of 文物保护法 art. 58, an object is not lent while its record lacks a mandatory

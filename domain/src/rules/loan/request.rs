@@ -4,13 +4,11 @@ use crate::decision::Decision;
 use crate::error::{Error, Result};
 use crate::event::Change;
 use crate::form;
-use crate::rules::booking::fitness::unexamined;
 use crate::rules::loan::insurance::insure;
-use crate::rules::loan::lendable::obstacles_to_lending;
+use crate::rules::loan::lendable::{obstacles_to_lending, warn_before_lending};
 use crate::rules::loan::steps::{ids_of, unused_id};
 use crate::rules::loan::term::{agreed_days, exceeded_limits};
 use crate::rules::loan::warnings::grade_one_warnings;
-use crate::rules::sets::left_behind;
 use crate::stored::identity::ObjectId;
 use crate::stored::loan::{BorrowerKind, LoanTerms};
 use crate::time::{Day, Period};
@@ -44,13 +42,7 @@ pub(super) fn check_request(
     problems.extend(exceeded_limits(decision, terms, days, None)?);
     problems.extend(obstacles_to_lending(decision, id, terms, &objects, days)?);
     Error::unless_empty(problems)?;
-    for object in &objects {
-        decision
-            .warnings
-            .extend(left_behind(decision.register, object)?);
-        let damage = unexamined(decision, object)?;
-        decision.warnings.extend(damage);
-    }
+    warn_before_lending(decision, &objects)?;
     let warnings = grade_one_warnings(decision, id, terms, &objects, days)?;
     decision.warnings.extend(warnings);
     Ok(ids_of(&objects))
