@@ -112,9 +112,7 @@ impl FileReport {
     pub(crate) fn decide(&self, decision: &mut Decision<'_>) -> Result<()> {
         let object = decision.held(&self.number)?;
         let kind = ReportKind::parse(&self.kind, "kind")?;
-        let absence = object
-            .absence()
-            .or(absence_with_its_set(decision, &object)?);
+        let absence = absence_with_its_set(decision, &object)?;
         // A correction may replace the very report by which the object counts as found.
         if kind == ReportKind::Found && absence.is_none() && decision.corrects.is_none() {
             let problem = problem!(

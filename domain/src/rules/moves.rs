@@ -78,24 +78,31 @@ pub fn known_place(register: &dyn Lookup, typed: &str) -> Result<String> {
     Err(Error::new(Code::NotFound, message))
 }
 
-/// Words for a place that was retired or became another, or is inside such a one.
-fn what_became_of(register: &dyn Lookup, place: &str) -> Result<Option<Text>> {
+/// The outermost place that was retired or became another, of this one and those around it.
+fn former_around(register: &dyn Lookup, place: &str) -> Result<Option<FormerPlace>> {
     for outer in lineage(place) {
-        let Some(FormerPlace { place, became }) = register.former_place(outer)? else {
-            continue;
-        };
-        return Ok(Some(match became {
-            Some(new) => t!(
-                "“{place}” is now “{new}”; to use the old name for another place, add it first",
-                "库位“{place}”现为“{new}”；如要另设同名库位，请先添加"
-            ),
-            None => t!(
-                "“{place}” was retired; to use it again, add it first",
-                "库位“{place}”已停用；如要重新启用，请先添加"
-            ),
-        }));
+        if let Some(former) = register.former_place(outer)? {
+            return Ok(Some(former));
+        }
     }
     Ok(None)
+}
+
+/// Words for a place that was retired or became another, or is inside such a one.
+fn what_became_of(register: &dyn Lookup, place: &str) -> Result<Option<Text>> {
+    let Some(FormerPlace { place, became }) = former_around(register, place)? else {
+        return Ok(None);
+    };
+    Ok(Some(match became {
+        Some(new) => t!(
+            "“{place}” is now “{new}”; to use the old name for another place, add it first",
+            "库位“{place}”现为“{new}”；如要另设同名库位，请先添加"
+        ),
+        None => t!(
+            "“{place}” was retired; to use it again, add it first",
+            "库位“{place}”已停用；如要重新启用，请先添加"
+        ),
+    }))
 }
 
 /// What a place is called today, after whatever renamed, merged or moved it. `None` if it was
@@ -104,10 +111,7 @@ pub(super) fn successor(register: &dyn Lookup, place: &str) -> Result<Option<Str
     let mut place = place.to_owned();
     let mut followed = BTreeSet::new();
     while register.find_place(&place)?.is_none() {
-        let mut former = None;
-        for outer in lineage(&place) {
-            former = former.or(register.former_place(outer)?);
-        }
+        let former = former_around(register, &place)?;
         let Some(former) = former.filter(|former| followed.insert(former.place.clone())) else {
             break;
         };
@@ -306,7 +310,7 @@ impl MoveObjects {
                 "已报丢失；报告找回之前仍按下落不明处理"
             ));
         }
-        let absence = object.absence().or(absence_with_its_set(decision, object)?);
+        let absence = absence_with_its_set(decision, object)?;
         let turns_up = absence.is_some() && !object.is_lost();
         if was_there && !turns_up && decision.corrects.is_none() {
             return Ok(());

@@ -56,13 +56,14 @@ pub(crate) fn missing(object: &Object) -> Option<Problem> {
     })
 }
 
-/// The absence of the object's set, if the object shares it: it has not turned up since.
+/// The object's own absence, or else its set's if it has not turned up since.
 pub(crate) fn absence_with_its_set(
     decision: &Decision<'_>,
     object: &Object,
 ) -> Result<Option<Latest<String>>> {
-    let Some(set) = object.set else {
-        return Ok(None);
+    let own = object.absence();
+    let (None, Some(set)) = (&own, object.set) else {
+        return Ok(own);
     };
     let sighted = object.sighted.as_ref().map(Latest::order);
     let absence = decision.register.object(set)?.absence();
