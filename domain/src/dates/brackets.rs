@@ -6,7 +6,7 @@ use regex::Regex;
 
 use super::ranges::{list, range};
 use super::span::{Point, Span};
-use super::{calendars, chinese, shorthand, statements, western};
+use super::{calendars, chinese, numerals, shorthand, statements, western};
 use crate::fold;
 use crate::pattern::pattern;
 
@@ -85,13 +85,12 @@ pub fn with_brackets(text: &str) -> Option<Span> {
 
 /// The year in brackets of `光绪丙午(三十二年)` or `光绪(三十二年)`, which counts in that reign.
 fn year_of_the_reign(outside: &str, inside: &[String], named: Option<&Span>) -> Option<Span> {
-    const CYCLE: &str = "甲乙丙丁戊己庚辛壬癸子丑寅卯辰巳午未申酉戌亥年";
     let [year] = inside else { return None };
     // Of an earlier time, a small number may well be the Western year.
     if named?.earliest_year()? < FIRST_YEAR_PAST_SMALL_NUMBERS || !year.ends_with('年') {
         return None;
     }
-    let reign = outside.trim_end_matches(|one| CYCLE.contains(one));
+    let reign = outside.trim_end_matches(|one| numerals::is_of_the_cycle(one) || one == '年');
     let is_small = western::read(year, None)?.earliest_year()? < FIRST_YEAR_PAST_SMALL_NUMBERS;
     let stated = chinese::read(&format!("{reign}{year}"), None)?;
     (is_small && stated.is_known() && stated.is_one_point()).then_some(stated)

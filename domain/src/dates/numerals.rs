@@ -60,6 +60,11 @@ pub fn in_digits(text: &str) -> Option<String> {
     digits.or_else(|| Some(number(text)?.to_string()))
 }
 
+/// Whether it is a heavenly stem or an earthly branch.
+pub fn is_of_the_cycle(character: char) -> bool {
+    STEMS.contains(&character) || BRANCHES.contains(character)
+}
+
 /// The place of a heavenly stem among the ten: 甲 is 0.
 pub fn stem(character: char) -> Option<u8> {
     STEMS
