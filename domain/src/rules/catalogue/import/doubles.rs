@@ -11,13 +11,15 @@ use crate::{number, problem};
 
 impl Row {
     /// Fails if the row has made another object than `known`, which is the one with its number.
+    /// `made` is what an earlier run of this very file made of the row.
     pub(super) fn check_is_no_double(
         &self,
+        made: Option<Object>,
         known: Option<&Object>,
         register: &dyn Lookup,
     ) -> Result<()> {
-        let made = match self.earlier.object {
-            Some(id) => Some(register.object(id)?),
+        let made = match made {
+            Some(made) => Some(made),
             None if known.is_none() => self.made_by_an_earlier_version(register)?,
             None => None,
         };

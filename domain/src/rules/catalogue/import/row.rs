@@ -176,13 +176,16 @@ impl Row {
 
     /// Adds the row's facts to a decision that has none yet, or refuses the row.
     pub fn decide(&self, rules: &Rules, decision: &mut Decision<'_>) -> Result<Outcome> {
-        if let Some(made) = self.earlier.object
-            && decision.register.object(made)?.standing == Standing::Merged
+        let made = self.earlier.object.map(|id| decision.register.object(id));
+        let made = made.transpose()?;
+        if made
+            .as_ref()
+            .is_some_and(|made| made.standing == Standing::Merged)
         {
             return Ok(Outcome::Unchanged);
         }
         let known = self.known_object(rules, decision.register)?;
-        self.check_is_no_double(known.as_ref(), decision.register)?;
+        self.check_is_no_double(made, known.as_ref(), decision.register)?;
         match known {
             Some(object) if object.standing != Standing::Withdrawn => {
                 self.update(&object, rules, decision)
