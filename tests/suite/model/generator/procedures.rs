@@ -143,7 +143,9 @@ impl Generator<'_> {
     fn correct_last_move(&mut self, blind: &str) -> Option<String> {
         let events = self.scene.log.0.iter().rev();
         let mut moves = events.filter(|event| matches!(event.change, Change::ObjectMoved { .. }));
-        let (last, before) = (moves.next()?, moves.next()?);
+        // The two may be of one command, and then the correction is accepted.
+        let last = moves.next()?;
+        let before = moves.next()?;
         let object = self.scene.state.object(before.change.objects()[0]).unwrap();
         let number = if self.is_blind() {
             blind
